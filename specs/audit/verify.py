@@ -13,7 +13,7 @@ from huegate.specs.audit.digest import GENESIS, entry_hash, of_bytes, record_dig
 from huegate.specs.lots.rows import altered_row
 from huegate.specs.storage.database import Database
 from huegate.specs.storage.engine import pieces
-from huegate.specs.storage.schema import METADATA
+from huegate.specs.storage.schema import DERIVED, METADATA
 
 _ENTRIES = METADATA.tables["audit_entries"]
 _IN_BULK = ("samples", "results")  # Sealed by their submission's digests, not one by one.
@@ -156,7 +156,8 @@ def verify(
                 progress("Verifying", entry["id"] / total)
             walk.check_end()
             for table in METADATA.sorted_tables:
-                walk.check_nothing_else(table)
+                if table.name not in DERIVED:
+                    walk.check_nothing_else(table)
         except Altered as error:
             fault = str(error)
         except (*_UNREADABLE, KeyError):

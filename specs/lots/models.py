@@ -1,23 +1,37 @@
 """The tables of lots. Arrays are stored as little-endian 64-bit floats, so a number comes back bit for bit."""
 
+from datetime import datetime
+
 from sqlalchemy import CheckConstraint, ForeignKey, Index, UniqueConstraint, func
 from sqlalchemy.orm import Mapped, mapped_column
 
-from huegate.specs.storage.base import SORTED_TEXT, Attributed, Base
+from huegate.specs.storage.base import SORTED_TEXT, Attributed, Base, Derived
 
 _VERDICT = "verdict = 'pass' OR verdict = 'marginal' OR verdict = 'fail' OR verdict = 'cannot_judge'"
 
 
 class Lot(Attributed):
-    """`key` is the name without its letter case. Two standards may each have a lot of the same name."""
+    """`key` is the `name_key` of the name. Two standards, or two suppliers, may each have a lot of the same name."""
 
     __tablename__ = "lots"
-    __table_args__ = (UniqueConstraint("key", "standard_id"), Index(None, "standard_id", "id"))
+    __table_args__ = (Index(None, "standard_id", "id"),)
 
     standard_id: Mapped[int] = mapped_column(ForeignKey("standards.id"))
     name: Mapped[str]
     key: Mapped[str] = mapped_column(SORTED_TEXT)
     supplier: Mapped[str | None]
+
+
+Index("ix_lots_key", Lot.key, Lot.standard_id, func.coalesce(Lot.supplier, ""), unique=True)
+
+
+class LotSupplier(Attributed):
+    """The supplier of a lot that began without one."""
+
+    __tablename__ = "lot_suppliers"
+
+    lot_id: Mapped[int] = mapped_column(ForeignKey("lots.id"), unique=True)
+    supplier: Mapped[str]
 
 
 class OriginalFile(Base):
@@ -138,3 +152,44 @@ class RetryKey(Attributed):
     key: Mapped[str]
     request: Mapped[str]
     receipts: Mapped[str]
+
+
+class ReadingMark(Derived):
+    """The first lot to have a reading. The id is the reading's mark."""
+
+    __tablename__ = "reading_marks"
+
+    lot_id: Mapped[int] = mapped_column(ForeignKey("lots.id"))
+
+
+class Rejection(Attributed):
+    """A file that the watched folder could not record for a lot.
+
+    Without `lot_id`, there was no such lot yet. A lot of that key gets a copy of the row when it begins.
+    """
+
+    __tablename__ = "rejections"
+
+    lot_id: Mapped[int | None] = mapped_column(ForeignKey("lots.id"), index=True)
+    lot_key: Mapped[str] = mapped_column(index=True)
+    standard_id: Mapped[int | None] = mapped_column(ForeignKey("standards.id"))
+    supplier: Mapped[str | None]
+    file_name: Mapped[str]
+    sha256: Mapped[str]
+    reason: Mapped[str]
+    rejected_at: Mapped[datetime]
+
+
+class Bookmark(Attributed):
+    """How far a watched file was read: its first `size` bytes, with their digest. The newest of a `place` holds.
+
+    `heading` is those bytes less their readings: what rows that come later need above them.
+    """
+
+    __tablename__ = "bookmarks"
+    __table_args__ = (Index(None, "place", "id"),)
+
+    place: Mapped[str]
+    size: Mapped[int]
+    sha256: Mapped[str]
+    heading: Mapped[bytes]

@@ -16,7 +16,10 @@ class Standard(Attributed):
 
 
 class StandardVersion(Attributed):
-    """`document` is the specification as JSON, less its criteria. The other columns serve lists and search."""
+    """`document` is the specification as JSON, less its criteria. The other columns serve lists and search.
+
+    `authors` is JSON, for a version that followed from another record: those who wrote what is new in it.
+    """
 
     __tablename__ = "standard_versions"
     __table_args__ = (UniqueConstraint("standard_id", "number"), Index(None, "standard_id", "id"))
@@ -35,6 +38,7 @@ class StandardVersion(Attributed):
     lab_l: Mapped[float | None]
     lab_a: Mapped[float | None]
     lab_b: Mapped[float | None]
+    authors: Mapped[str | None]
 
 
 class Tolerance(Base):

@@ -55,6 +55,12 @@ class Attributed(Base):
     created_by: Mapped[str] = mapped_column(sort_order=-1)
 
 
+class Derived(Base):
+    """Not a record, but an aid to finding records. It follows from them, so no audit entry seals it."""
+
+    __abstract__ = True
+
+
 def to_json(value: object) -> str:
     """The one way JSON is written to the database and to digests."""
     return json.dumps(value, sort_keys=True, separators=(",", ":"), ensure_ascii=False, allow_nan=False)

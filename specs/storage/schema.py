@@ -15,14 +15,16 @@ import huegate.specs.lab.models
 import huegate.specs.lots.models
 import huegate.specs.people.models
 import huegate.specs.standards.models
+import huegate.specs.storage.names
 from huegate.specs.errors import StorageError
-from huegate.specs.storage.base import Base
+from huegate.specs.storage.base import Base, Derived
 
 if TYPE_CHECKING:
     from alembic.config import Config
 
-REVISION = "0001"  # Named here so that opening a current database need not import Alembic.
+REVISION = "0002"  # Named here so that opening a current database need not import Alembic.
 METADATA = Base.metadata
+DERIVED = {model.__tablename__ for model in Derived.__subclasses__()}
 
 
 def revision_of(connection: Connection) -> str | None:

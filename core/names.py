@@ -1,0 +1,33 @@
+"""When two names are the same name."""
+
+import re
+import unicodedata
+from functools import cache
+
+from huegate.core.fields import clean
+
+# Besides Unicode's format characters: joiners, fillers and variation selectors.
+_UNSEEN = re.compile(
+    "[\u034f\u115f\u1160\u17b4\u17b5\u180b-\u180f\u2800\u3164\ufe00-\ufe0f\uffa0\U000e0100-\U000e01ef]"
+)
+# Word processors put these in place of what was typed. Turkish pairs I with ı, and İ with i.
+_TYPED = dict.fromkeys("‐‑‒–—−﹣", "-") | dict.fromkeys("‘’", "'") | dict.fromkeys("“”", '"') | {"ı": "i"}
+# Unicode would make 10² into 102, and 1½ into 11⁄2. They do not look the same.
+_LOOKS_DIFFERENT = ("<super>", "<sub>", "<fraction>", "<circle>")
+
+
+@cache
+def _plain(character: str) -> str:
+    if unicodedata.category(character) == "Cf" or _UNSEEN.match(character):
+        return ""
+    if unicodedata.decomposition(character).startswith(_LOOKS_DIFFERENT):
+        return character
+    return _TYPED.get(character) or unicodedata.normalize("NFKD", character)
+
+
+def name_key(name: str) -> str:
+    """What names that look the same share: it has no letter case, Unicode form, or invisible character."""
+    if not name.isascii():
+        name = "".join(map(_plain, "".join(map(_plain, name)).casefold()))
+        name = unicodedata.normalize("NFC", name).replace("i\u0307", "i")
+    return " ".join(clean(name).lower().split())

@@ -1,0 +1,143 @@
+"""Names that look the same, lots by supplier, the authors of versions, and what the watched folder remembers."""
+
+import string
+from collections.abc import Iterator
+from itertools import islice
+from typing import Any
+
+import sqlalchemy as sa
+from alembic import op
+
+from huegate.core.names import name_key
+from huegate.migrations.triggers import protect
+from huegate.specs.lots.copies import marks_of
+
+revision = "0002"
+down_revision = "0001"
+
+WHOLE = sa.BigInteger().with_variant(sa.Integer(), "sqlite")
+KEY = sa.Text().with_variant(sa.Text(collation="C"), "postgresql")
+_AT_ONCE = 5000
+
+
+def _table(name: str, *parts: sa.schema.SchemaItem) -> sa.Table:
+    table = op.create_table(
+        name,
+        sa.Column("id", WHOLE, autoincrement=False, nullable=False),
+        *parts,
+        sa.PrimaryKeyConstraint("id", name=f"pk_{name}"),
+    )
+    protect(name)
+    return table
+
+
+def _attributed(name: str, *parts: sa.schema.SchemaItem) -> None:
+    _table(
+        name,
+        sa.Column("created_at", sa.DateTime(), nullable=False),
+        sa.Column("created_by", sa.Text(), nullable=False),
+        *parts,
+    )
+
+
+def _rows(table: str, columns: str, first: int = 1, last: int = 2**62) -> Iterator[sa.Row[*tuple[Any, ...]]]:
+    query = sa.text(f"SELECT id, {columns} FROM {table} WHERE id BETWEEN :first AND :last ORDER BY id LIMIT {_AT_ONCE}")
+    while rows := op.get_bind().execute(query, {"first": first, "last": last}).all():
+        yield from rows
+        first = rows[-1].id + 1
+
+
+def _lots_by_supplier() -> None:
+    if op.get_bind().dialect.name == "sqlite":  # It can drop a constraint only by making the table again.
+        op.execute("PRAGMA defer_foreign_keys = ON")
+        op.execute("CREATE TABLE lots_kept AS SELECT * FROM lots")
+        op.drop_table("lots")
+        _attributed(
+            "lots",
+            sa.Column("standard_id", WHOLE, nullable=False),
+            sa.Column("name", sa.Text(), nullable=False),
+            sa.Column("key", KEY, nullable=False),
+            sa.Column("supplier", sa.Text(), nullable=True),
+            sa.ForeignKeyConstraint(["standard_id"], ["standards.id"], name="fk_lots_standard_id"),
+        )
+        op.execute("INSERT INTO lots SELECT * FROM lots_kept")
+        op.drop_table("lots_kept")
+        op.create_index("ix_lots_standard_id_id", "lots", ["standard_id", "id"])
+    else:
+        op.drop_constraint("uq_lots_key_standard_id", "lots")
+    op.create_index("ix_lots_key", "lots", ["key", "standard_id", sa.text("coalesce(supplier, '')")], unique=True)
+    _attributed(
+        "lot_suppliers",
+        sa.Column("lot_id", WHOLE, nullable=False),
+        sa.Column("supplier", sa.Text(), nullable=False),
+        sa.ForeignKeyConstraint(["lot_id"], ["lots.id"], name="fk_lot_suppliers_lot_id"),
+        sa.UniqueConstraint("lot_id", name="uq_lot_suppliers_lot_id"),
+    )
+
+
+def _keys_that_differ() -> Iterator[dict[str, object]]:
+    sources = {"standards": "key", "standard_versions": "search_text", "lots": "key", "samples": "name"}
+    lower = str.maketrans(string.ascii_uppercase, string.ascii_lowercase)
+    for table, column in sources.items():
+        for row_id, stored in _rows(table, column):
+            if (key := name_key(stored)) != stored.translate(lower):
+                yield {"kind": table, "key": key, "row_id": row_id}
+
+
+def _name_keys() -> None:
+    table = _table(
+        "name_keys",
+        sa.Column("kind", sa.Text(), nullable=False),
+        sa.Column("key", KEY, nullable=False),
+        sa.Column("row_id", WHOLE, nullable=False),
+    )
+    rows = ({"id": number, **row} for number, row in enumerate(_keys_that_differ(), 1))
+    while some := list(islice(rows, _AT_ONCE)):
+        op.bulk_insert(table, some)
+    op.create_index("ix_name_keys_kind_key", "name_keys", ["kind", "key"])
+
+
+def _reading_marks() -> None:
+    _table(
+        "reading_marks",
+        sa.Column("lot_id", WHOLE, nullable=False),
+        sa.ForeignKeyConstraint(["lot_id"], ["lots.id"], name="fk_reading_marks_lot_id"),
+    )
+    add = sa.text("INSERT INTO reading_marks (id, lot_id) VALUES (:mark, :lot_id) ON CONFLICT DO NOTHING")
+    for _, lot_id, first, count in _rows("submissions", "lot_id, first_sample_id, sample_count"):
+        if marks := marks_of(row.reading for row in _rows("samples", "reading", first, first + count - 1)):
+            op.get_bind().execute(add, [{"mark": mark, "lot_id": lot_id} for mark in marks])
+
+
+def _watched_folder() -> None:
+    _attributed(
+        "rejections",
+        sa.Column("lot_id", WHOLE, nullable=True),
+        sa.Column("lot_key", sa.Text(), nullable=False),
+        sa.Column("standard_id", WHOLE, nullable=True),
+        sa.Column("supplier", sa.Text(), nullable=True),
+        sa.Column("file_name", sa.Text(), nullable=False),
+        sa.Column("sha256", sa.Text(), nullable=False),
+        sa.Column("reason", sa.Text(), nullable=False),
+        sa.Column("rejected_at", sa.DateTime(), nullable=False),
+        sa.ForeignKeyConstraint(["lot_id"], ["lots.id"], name="fk_rejections_lot_id"),
+        sa.ForeignKeyConstraint(["standard_id"], ["standards.id"], name="fk_rejections_standard_id"),
+    )
+    op.create_index("ix_rejections_lot_id", "rejections", ["lot_id"])
+    op.create_index("ix_rejections_lot_key", "rejections", ["lot_key"])
+    _attributed(
+        "bookmarks",
+        sa.Column("place", sa.Text(), nullable=False),
+        sa.Column("size", WHOLE, nullable=False),
+        sa.Column("sha256", sa.Text(), nullable=False),
+        sa.Column("heading", sa.LargeBinary(), nullable=False),
+    )
+    op.create_index("ix_bookmarks_place_id", "bookmarks", ["place", "id"])
+
+
+def upgrade() -> None:
+    _lots_by_supplier()
+    _name_keys()
+    _reading_marks()
+    _watched_folder()
+    op.add_column("standard_versions", sa.Column("authors", sa.Text(), nullable=True))
