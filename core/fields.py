@@ -16,7 +16,7 @@ def clean(text: str) -> str:
     """Text on one line, without the control characters that databases, terminals and XML choke on."""
     if text.isprintable():
         return text.strip()
-    return re.sub(r"[\s\x00-\x1f\x7f-\x9f\ud800-\udfff\ufeff\ufffe\uffff]+", " ", text).strip()
+    return re.sub(r"[\s\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]+", " ", text.replace("\ufeff", "")).strip()
 
 
 def checked_name(text: str, what: str) -> str:

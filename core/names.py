@@ -2,9 +2,14 @@
 
 import re
 import unicodedata
+from collections.abc import Callable, Iterable
 from functools import cache
+from typing import TypeVar
 
+from huegate.core.errors import InputError
 from huegate.core.fields import clean
+
+T = TypeVar("T")
 
 # Besides Unicode's format characters: joiners, fillers and variation selectors.
 _UNSEEN = re.compile(
@@ -31,3 +36,21 @@ def name_key(name: str) -> str:
         name = "".join(map(_plain, "".join(map(_plain, name)).casefold()))
         name = unicodedata.normalize("NFC", name).replace("i\u0307", "i")
     return " ".join(clean(name).lower().split())
+
+
+def new_key(name: str, what: str) -> str:
+    """The key under which a name is first stored."""
+    if not (key := name_key(name)):
+        raise InputError(f"{what} has no character that can be seen.")
+    return key
+
+
+def _spelling(name: str) -> str:
+    return " ".join(clean(name).casefold().split())
+
+
+def called(name: str, things: Iterable[T], name_of: Callable[[T], str]) -> list[T]:
+    """The things of this name. Release 0.1.0 stored names apart that look the same: each answers to its spelling."""
+    key, spelling = name_key(name), _spelling(name)
+    alike = [thing for thing in things if name_key(name_of(thing)) == key]
+    return [thing for thing in alike if _spelling(name_of(thing)) == spelling] or alike

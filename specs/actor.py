@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 
 from huegate.core.fields import clean
+from huegate.core.names import name_key
 from huegate.specs.errors import Forbidden
 
 
@@ -33,7 +34,7 @@ class Actor:
             raise Forbidden(f"this needs the role {' or '.join(roles)}, which {self.name} does not have.")
 
     def is_(self, name: str) -> bool:
-        return self.name.casefold() == name.casefold()
+        return name_key(self.name) == name_key(name)
 
 
 def system_user(via: str = "command") -> Actor:

@@ -1,6 +1,5 @@
 """Names that look the same, lots by supplier, the authors of versions, and what the watched folder remembers."""
 
-import string
 from collections.abc import Iterator
 from itertools import islice
 from typing import Any
@@ -8,9 +7,9 @@ from typing import Any
 import sqlalchemy as sa
 from alembic import op
 
-from huegate.core.names import name_key
 from huegate.migrations.triggers import protect
 from huegate.specs.lots.copies import marks_of
+from huegate.specs.storage.names import keys_that_differ
 
 revision = "0002"
 down_revision = "0001"
@@ -77,10 +76,9 @@ def _lots_by_supplier() -> None:
 
 def _keys_that_differ() -> Iterator[dict[str, object]]:
     sources = {"standards": "key", "standard_versions": "search_text", "lots": "key", "samples": "name"}
-    lower = str.maketrans(string.ascii_uppercase, string.ascii_lowercase)
     for table, column in sources.items():
         for row_id, stored in _rows(table, column):
-            if (key := name_key(stored)) != stored.translate(lower):
+            for _, key in keys_that_differ([row_id], [stored]):
                 yield {"kind": table, "key": key, "row_id": row_id}
 
 
@@ -137,6 +135,9 @@ def _watched_folder() -> None:
 
 def upgrade() -> None:
     _lots_by_supplier()
+    op.create_index("ix_submissions_lot_id_verdict", "submissions", ["lot_id", "verdict"])
+    some = sa.text("skipped <> '[]'")
+    op.create_index("ix_submissions_skipped", "submissions", ["lot_id"], sqlite_where=some, postgresql_where=some)
     _name_keys()
     _reading_marks()
     _watched_folder()

@@ -7,6 +7,7 @@ from datetime import date, datetime
 from typing import Any
 
 from sqlalchemy import ColumnElement, select
+from sqlalchemy.orm import Session
 
 from huegate.core.fields import clean
 from huegate.specs.audit.digest import columns_of
@@ -14,7 +15,8 @@ from huegate.specs.audit.models import AuditEntry
 from huegate.specs.lots.models import Lot
 from huegate.specs.standards.models import Standard
 from huegate.specs.storage.database import Database
-from huegate.specs.storage.paging import PAGE_SIZE, Page, numeric_cursor, page_of, search_key, within_days
+from huegate.specs.storage.names import named, spellings
+from huegate.specs.storage.paging import PAGE_SIZE, Page, numeric_cursor, page_of, within_days
 
 
 @dataclass(frozen=True)
@@ -32,8 +34,18 @@ class Entry:
 
 
 def _entry(row: AuditEntry) -> Entry:
-    said = (row.at, row.actor, row.via, row.action, row.summary, row.standard_id, row.lot_id)
-    return Entry(row.id, *said, json.loads(row.details), row.hash)
+    return Entry(
+        number=row.id,
+        at=row.at,
+        actor=row.actor,
+        via=row.via,
+        action=row.action,
+        summary=row.summary,
+        standard_id=row.standard_id,
+        lot_id=row.lot_id,
+        details=json.loads(row.details),
+        hash=row.hash,
+    )
 
 
 @dataclass(frozen=True)
@@ -47,33 +59,31 @@ class Filter:
     lot: str = ""
 
 
-def _conditions(only: Filter) -> list[ColumnElement[bool]]:
+def _conditions(session: Session, only: Filter) -> list[ColumnElement[bool]]:
     found = within_days(AuditEntry.at, only.first, only.last)
-    if person := clean(only.person):
-        found.append(AuditEntry.actor.in_({person, person.lower()}))
+    if clean(only.person):
+        found.append(AuditEntry.actor.in_(spellings(session, AuditEntry.actor, only.person)))
     if only.standard:
-        found.append(
-            AuditEntry.standard_id
-            == select(Standard.id).where(Standard.key == search_key(only.standard)).scalar_subquery()
-        )
+        standards = session.scalars(select(Standard.id).where(named(Standard.key, only.standard)))
+        found.append(AuditEntry.standard_id.in_(standards.all()))
     if only.lot:
-        found.append(AuditEntry.lot_id.in_(select(Lot.id).where(Lot.key == search_key(only.lot))))
+        found.append(AuditEntry.lot_id.in_(select(Lot.id).where(named(Lot.key, only.lot))))
     return found
 
 
 def trail(db: Database, only: Filter | None = None, after: str | None = None, size: int = PAGE_SIZE) -> Page[Entry]:
     """Entries, newest first."""
-    query = select(AuditEntry).where(*_conditions(only or Filter())).order_by(AuditEntry.id.desc()).limit(size + 1)
+    query = select(AuditEntry).order_by(AuditEntry.id.desc()).limit(size + 1)
     if (cursor := numeric_cursor(after)) is not None:
         query = query.where(AuditEntry.id < cursor)
     with db.read() as session:
-        rows = session.scalars(query).all()
+        rows = session.scalars(query.where(*_conditions(session, only or Filter()))).all()
         return page_of([_entry(row) for row in rows], [row.id for row in rows], size)
 
 
 def stored_entries(db: Database, only: Filter) -> Iterator[dict[str, object]]:
     """Entries as they are stored, oldest first, so that their hashes can be checked elsewhere."""
-    query = select(AuditEntry).where(*_conditions(only)).order_by(AuditEntry.id).execution_options(yield_per=1000)
+    query = select(AuditEntry).order_by(AuditEntry.id).execution_options(yield_per=1000)
     with db.read() as session:
-        for row in session.scalars(query):
+        for row in session.scalars(query.where(*_conditions(session, only))):
             yield columns_of(row) | {"at": row.at.isoformat(timespec="microseconds")}

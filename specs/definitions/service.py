@@ -13,7 +13,7 @@ from huegate.specs.definitions.models import StoredDefinition
 from huegate.specs.errors import Conflict
 from huegate.specs.storage.base import to_json
 from huegate.specs.storage.database import Database
-from huegate.specs.storage.paging import search_key
+from huegate.specs.storage.names import key_in
 
 
 def _loaded(row: StoredDefinition) -> Definition:
@@ -21,7 +21,7 @@ def _loaded(row: StoredDefinition) -> Definition:
 
 
 def _newest(session: Session, name: str) -> Definition | None:
-    query = select(StoredDefinition).where(StoredDefinition.key == search_key(name))
+    query = select(StoredDefinition).where(StoredDefinition.key == key_in(session, StoredDefinition.key, name))
     row = session.scalar(query.order_by(StoredDefinition.number.desc()).limit(1))
     return _loaded(row) if row else None
 
@@ -55,7 +55,10 @@ def save_definition(db: Database, actor: Actor, definition: Definition) -> Defin
         saved = replace(definition, name=newest.name if newest else definition.name, version=number)
         journal.add(
             StoredDefinition(
-                name=saved.name, key=search_key(saved.name), number=number, document=to_json(saved.document())
+                name=saved.name,
+                key=key_in(journal.session, StoredDefinition.key, saved.name),
+                number=number,
+                document=to_json(saved.document()),
             )
         )
         journal.log("definition.save", f"The {KINDS[saved.kind]} {saved}", {"method": saved.method})

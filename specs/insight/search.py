@@ -1,21 +1,23 @@
 """One search over standards, lots and samples."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from sqlalchemy import ColumnElement, func, literal, select
+from sqlalchemy import SQLColumnExpression, func, select
+from sqlalchemy.orm import Session
 
-from huegate.core.fields import clean
+from huegate.core.names import name_key
 from huegate.core.tolerance.verdict import Verdict
 from huegate.specs.lots.models import Lot, Measurement, Result, Sample, Submission
 from huegate.specs.lots.queries import lot_views
 from huegate.specs.lots.views import LotView
 from huegate.specs.standards.queries import VersionSummary, list_standards
 from huegate.specs.storage.database import Database
-from huegate.specs.storage.paging import numeric_cursor, search_key
+from huegate.specs.storage.names import NameKey, begins
+from huegate.specs.storage.paging import numeric_cursor
 
 MOST = 20
-_LAST = "\U0010ffff"
 
 
 class FoundSample(NamedTuple):
@@ -33,33 +35,39 @@ class Found:
     samples: list[FoundSample]
 
 
+def _beginning(session: Session, model: type[Lot | Sample], keys: SQLColumnExpression[str], text: str) -> list[int]:
+    """The ids of the last rows, by name, whose names begin with `text`."""
+    own = select(keys, model.id).where(begins(keys, text)).order_by(keys.desc(), model.id.desc())
+    listed = select(NameKey.key, NameKey.row_id).where(NameKey.kind == model.__tablename__, begins(NameKey.key, text))
+    found = [
+        (key, row_id)
+        for query in (own, listed.order_by(NameKey.key.desc(), NameKey.id.desc()))
+        for key, row_id in session.execute(query.limit(MOST))
+    ]
+    return list(dict.fromkeys(row_id for _, row_id in sorted(found, reverse=True)))[:MOST]
+
+
+def _samples(session: Session, ids: Sequence[int]) -> list[FoundSample]:
+    query = (
+        select(Sample.id, Sample.name, Result.verdict, Submission.lot_id, Lot.name.label("lot"))
+        .join(Result, Result.id == Sample.id)
+        .join(Measurement, Measurement.id == Sample.measurement_id)
+        .join(Submission, Submission.id == Measurement.submission_id)
+        .join(Lot, Lot.id == Submission.lot_id)
+    )
+    return [
+        FoundSample(id=row.id, name=row.name, verdict=Verdict(row.verdict), lot_id=row.lot_id, lot=row.lot)
+        for row in session.execute(query.where(Sample.id.in_(ids)).order_by(Sample.id.desc()))
+    ]
+
+
 def search(db: Database, text: str) -> Found:
     """Standards by any of their words. Lots and samples, of which there are millions, by how their names begin."""
-    if not (text := clean(text)):
+    if not (text := name_key(text)):
         return Found([], [], [])
-    key, name = search_key(text), func.lower(Sample.name)
-    first, last = (func.lower(literal(each, Sample.name.type)) for each in (text, text + _LAST))
-    begins: ColumnElement[bool] = (name >= first) & (name <= last)
     number = numeric_cursor(text[1:]) if text.startswith("#") else None
-    named = (
-        select(Sample.id).where(begins).order_by(name.desc(), Sample.id.desc())
-        if number is None
-        else select(Sample.id).where(Sample.id == number)
-    )
     with db.read() as session:
-        lots = session.scalars(
-            select(Lot.id).where(Lot.key >= key, Lot.key <= key + _LAST).order_by(Lot.key.desc()).limit(MOST)
-        ).all()
-        query = select(Sample.id, Sample.name, Result.verdict, Lot.id, Lot.name).join(Result, Result.id == Sample.id)
-        query = query.join(Measurement, Measurement.id == Sample.measurement_id).join(
-            Submission, Submission.id == Measurement.submission_id
-        )
-        query = query.join(Lot, Lot.id == Submission.lot_id).where(
-            Sample.id.in_(session.scalars(named.limit(MOST)).all())
-        )
-        samples = [
-            FoundSample(i, n, Verdict(v), lot_id, lot)
-            for i, n, v, lot_id, lot in session.execute(query.order_by(Sample.id.desc()))
-        ]
-        views = lot_views(session, lots)
-    return Found(list(list_standards(db, text, size=MOST).items), views, samples)
+        lots = lot_views(session, _beginning(session, Lot, Lot.key, text))
+        ids = _beginning(session, Sample, func.lower(Sample.name), text) if number is None else [number]
+        samples = _samples(session, ids)
+    return Found(standards=list(list_standards(db, text, size=MOST).items), lots=lots, samples=samples)

@@ -23,7 +23,7 @@ class Logo(Attributed):
 
 
 class InstrumentRow(Attributed):
-    """`key` is the serial number without its letter case. Dates are ISO text, and `uncertainty` is JSON."""
+    """`key` is the `name_key` of the serial number. Dates are ISO text, and `uncertainty` is JSON."""
 
     __tablename__ = "instruments"
     __table_args__ = (Index(None, "key", "id"),)

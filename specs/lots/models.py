@@ -2,12 +2,13 @@
 
 from datetime import datetime
 
-from sqlalchemy import CheckConstraint, ForeignKey, Index, UniqueConstraint, func
+from sqlalchemy import CheckConstraint, ForeignKey, Index, UniqueConstraint, func, select, text
 from sqlalchemy.orm import Mapped, mapped_column
 
 from huegate.specs.storage.base import SORTED_TEXT, Attributed, Base, Derived
 
 _VERDICT = "verdict = 'pass' OR verdict = 'marginal' OR verdict = 'fail' OR verdict = 'cannot_judge'"
+SKIPPED_SOME = text("skipped <> '[]'")
 
 
 class Lot(Attributed):
@@ -34,6 +35,11 @@ class LotSupplier(Attributed):
     supplier: Mapped[str]
 
 
+SUPPLIER = func.coalesce(
+    Lot.supplier, select(LotSupplier.supplier).where(LotSupplier.lot_id == Lot.id).correlate(Lot).scalar_subquery()
+)
+
+
 class OriginalFile(Base):
     __tablename__ = "files"
 
@@ -55,6 +61,8 @@ class Submission(Attributed):
         Index(None, "standard_id", "id"),
         Index(None, "lot_id", "id"),
         Index(None, "verdict", "id"),
+        Index(None, "lot_id", "verdict"),
+        Index("ix_submissions_skipped", "lot_id", sqlite_where=SKIPPED_SOME, postgresql_where=SKIPPED_SOME),
     )
 
     lot_id: Mapped[int] = mapped_column(ForeignKey("lots.id"))

@@ -26,7 +26,8 @@ from huegate.specs.standards.models import Standard, StandardVersion
 from huegate.specs.standards.queries import find_standard, whole
 from huegate.specs.standards.versions import lab_of
 from huegate.specs.storage.database import Database
-from huegate.specs.storage.paging import PAGE_SIZE, Page, contains, numeric_cursor, page_of, search_key
+from huegate.specs.storage.names import contains, named
+from huegate.specs.storage.paging import PAGE_SIZE, Page, numeric_cursor, page_of
 
 UNSIGNED = ~exists().where(SignatureRow.lot_id == Submission.lot_id)
 
@@ -93,7 +94,7 @@ def get_lot(db: Database, lot_id: int) -> LotView:
 def find_lot(db: Database, name: str, code: str | None = None) -> LotView:
     """The lot of this name. Where several standards have one, `code` says which."""
     with db.read() as session:
-        query = select(Lot.id).where(Lot.key == search_key(name))
+        query = select(Lot.id).where(named(Lot.key, name))
         query = query.where(Lot.standard_id == find_standard(session, code).id) if code else query
         found = lot_views(session, session.scalars(query.limit(20)).all())
     if not found:

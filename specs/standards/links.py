@@ -14,16 +14,17 @@ from sqlalchemy.orm import Session
 
 from huegate.core.errors import InputError, located, unknown
 from huegate.core.fields import Document, checked_name, entry
+from huegate.core.names import new_key
 from huegate.core.tolerance.spec_file import parse_specification, specification_document
 from huegate.core.tolerance.specification import Specification
 from huegate.specs.audit.journal import Journal, changes
 from huegate.specs.standards.models import Standard, StandardVersion, ToleranceSet
-from huegate.specs.standards.queries import find_standard, judging_row, newest_versions, standard_by_code
+from huegate.specs.standards.queries import find_standard, judging_row, newest_versions
 from huegate.specs.standards.status import Status, last_event, status_of
-from huegate.specs.standards.versions import specification_of
+from huegate.specs.standards.versions import specification_of, standard_by_code
 from huegate.specs.storage.base import to_json
 from huegate.specs.storage.database import Database
-from huegate.specs.storage.paging import search_key
+from huegate.specs.storage.names import key_in
 
 _OF_A_SET = ("criteria", "decision_rule", "accept_estimates")
 _OF_A_BASE = ("reference", "illuminant", "observer", "measurement")
@@ -35,7 +36,7 @@ def _part(spec: Specification, keys: tuple[str, ...]) -> Document:
 
 
 def _newest_set(session: Session, name: str) -> ToleranceSet | None:
-    query = select(ToleranceSet).where(ToleranceSet.key == search_key(name))
+    query = select(ToleranceSet).where(ToleranceSet.key == key_in(session, ToleranceSet.key, name))
     return session.scalar(query.order_by(ToleranceSet.number.desc()).limit(1))
 
 
@@ -51,7 +52,10 @@ def store_set(journal: Journal, name: str, spec: Specification, reason: str) -> 
     if not newest or newest.document != to_json(shared):
         row = journal.add(
             ToleranceSet(
-                name=name, key=search_key(name), number=newest.number + 1 if newest else 1, document=to_json(shared)
+                name=name,
+                key=newest.key if newest else new_key(name, "the set's name"),
+                number=newest.number + 1 if newest else 1,
+                document=to_json(shared),
             )
         )
         journal.log(
@@ -113,7 +117,7 @@ def without_broken_links(session: Session, spec: Specification) -> Specification
             spec = replace(spec, tolerance_set="")
     if spec.based_on:
         base = standard_by_code(session, spec.based_on)
-        last = last_event(session, base.id) if base and base.key != search_key(spec.code) else None
+        last = last_event(session, base.id) if base and base.code != spec.code else None
         if (
             not last
             or last.status != Status.APPROVED
@@ -135,7 +139,7 @@ def _followers(session: Session, link: ColumnElement[bool], dropped: str) -> lis
 
 
 def followers_of_set(session: Session, name: str) -> list[tuple[Specification, bool]]:
-    return _followers(session, StandardVersion.tolerance_set == search_key(name), "criteria")
+    return _followers(session, StandardVersion.tolerance_set == key_in(session, ToleranceSet.key, name), "criteria")
 
 
 def followers_of_standard(session: Session, standard: Standard) -> list[tuple[Specification, bool]]:

@@ -7,7 +7,7 @@ from huegate.specs.storage.base import Attributed, Base
 
 
 class Standard(Attributed):
-    """`key` is the code without its letter case."""
+    """`key` is the `name_key` of the code."""
 
     __tablename__ = "standards"
 

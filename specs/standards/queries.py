@@ -8,13 +8,15 @@ from sqlalchemy import Select, func, select
 from sqlalchemy.orm import Session, aliased, defer
 
 from huegate.core.errors import unknown
+from huegate.core.fields import clean
 from huegate.core.tolerance.specification import Lab, Specification
 from huegate.specs.errors import Conflict, NotFound
 from huegate.specs.standards.models import Standard, StandardEvent, StandardVersion
 from huegate.specs.standards.status import Status, last_event, last_event_id, status_of
-from huegate.specs.standards.versions import lab_of, specification_of
+from huegate.specs.standards.versions import lab_of, specification_of, standard_by_code
 from huegate.specs.storage.database import Database
-from huegate.specs.storage.paging import PAGE_SIZE, Page, contains, page_of, search_key
+from huegate.specs.storage.names import contains
+from huegate.specs.storage.paging import PAGE_SIZE, Page, page_of
 
 NOTICE = timedelta(days=30)
 
@@ -63,10 +65,6 @@ def whole(session: Session, version: StandardVersion) -> Version:
     )
     listed = summary(standard, version, status)
     return Version(**vars(listed), specification=specification_of(session, version))
-
-
-def standard_by_code(session: Session, code: str) -> Standard | None:
-    return session.scalar(select(Standard).where(Standard.key == search_key(code)))
 
 
 def find_standard(session: Session, which: str | int) -> Standard:
@@ -156,7 +154,7 @@ def list_standards(
         query = query.where(StandardEvent.version_id.is_distinct_from(StandardVersion.id))
     elif status is Status.RETIRED:
         query = query.where(StandardEvent.status == status.value, StandardEvent.version_id == StandardVersion.id)
-    query = query.where(Standard.key > search_key(after or ""))
+    query = query.where(Standard.key > clean(after or ""))
     query = query.where(*(contains(StandardVersion.search_text, word) for word in search.split()[:10]))
     with db.read() as session:
         rows = session.execute(

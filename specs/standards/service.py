@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 from huegate.core.errors import InputError
 from huegate.core.fields import clean
+from huegate.core.names import new_key
 from huegate.core.tolerance.spec_file import specification_document
 from huegate.core.tolerance.specification import Specification
 from huegate.specs.actor import Actor, Role
@@ -13,11 +14,10 @@ from huegate.specs.errors import Conflict, Forbidden
 from huegate.specs.lab.settings import settings_in
 from huegate.specs.standards import links
 from huegate.specs.standards.models import Standard, StandardEvent, StandardVersion
-from huegate.specs.standards.queries import VersionSummary, find_standard, find_version, standard_by_code, summary
+from huegate.specs.standards.queries import VersionSummary, find_standard, find_version, summary
 from huegate.specs.standards.status import Status, last_event, status_of
-from huegate.specs.standards.versions import specification_of, store_version
+from huegate.specs.standards.versions import specification_of, standard_by_code, store_version
 from huegate.specs.storage.database import Database
-from huegate.specs.storage.paging import search_key
 
 
 @dataclass(frozen=True)
@@ -75,7 +75,7 @@ def add_version(
             f"{newest.created_by} saved version {newest.number} of {spec.code} while you were editing "
             f"version {based_on}. Nothing was overwritten: look at their version, and revise that."
         )
-    standard = standard or journal.add(Standard(code=spec.code, key=search_key(spec.code)))
+    standard = standard or journal.add(Standard(code=spec.code, key=new_key(spec.code, "the code")))
     spec = links.without_broken_links(session, replace(spec, code=standard.code))
     changed = changes(
         specification_document(specification_of(session, newest)) if newest else {}, specification_document(spec)

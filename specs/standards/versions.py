@@ -7,21 +7,27 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from huegate.core.fields import Document
+from huegate.core.names import name_key
 from huegate.core.tolerance.criterion import LIMITS
 from huegate.core.tolerance.spec_file import parse_specification, specification_document
 from huegate.core.tolerance.specification import Lab, Specification
 from huegate.specs.audit.journal import Journal
-from huegate.specs.standards.models import Standard, StandardVersion, Tolerance
+from huegate.specs.standards.models import Standard, StandardVersion, Tolerance, ToleranceSet
 from huegate.specs.storage.base import to_json
-from huegate.specs.storage.paging import search_key
+from huegate.specs.storage.names import key_in, named, the_one
 
 _OWN_COLUMNS = ("metric", *LIMITS, "decimals", "critical")
+
+
+def standard_by_code(session: Session, code: str) -> Standard | None:
+    return the_one(code, session.scalars(select(Standard).where(named(Standard.key, code))), lambda found: found.code)
 
 
 def store_version(
     journal: Journal, standard: Standard, number: int, spec: Specification, reason: str
 ) -> StandardVersion:
-    document = specification_document(spec)
+    session, document = journal.session, specification_document(spec)
+    base = standard_by_code(session, spec.based_on) if spec.based_on else None
     tables = cast(list[Document], document.pop("criteria"))
     lab_l, lab_a, lab_b = spec.reference_lab or (None, None, None)
     version = journal.add(
@@ -31,12 +37,12 @@ def store_version(
             reason=reason,
             document=to_json(document),
             name=spec.name,
-            search_text=search_key(
+            search_text=name_key(
                 " ".join([spec.code, spec.name, spec.description, spec.customer, spec.product, *spec.tags])
             ),
             review_by=spec.review_by and str(spec.review_by),
-            based_on=search_key(spec.based_on) or None,
-            tolerance_set=search_key(spec.tolerance_set) or None,
+            based_on=base.key if base else None,
+            tolerance_set=key_in(session, ToleranceSet.key, spec.tolerance_set) if spec.tolerance_set else None,
             illuminant=spec.conditions.illuminant,
             observer=spec.conditions.observer,
             lab_l=lab_l,

@@ -1,9 +1,19 @@
 """Finding records by name, alike on both engines."""
 
-from sqlalchemy import Index
-from sqlalchemy.orm import Mapped, mapped_column
+import string
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any, TypeVar
 
+from sqlalchemy import ColumnElement, Index, SQLColumnExpression, func, insert, or_, select, union_all
+from sqlalchemy.orm import InstrumentedAttribute, Mapped, Session, mapped_column
+
+from huegate.core.names import called, name_key
+from huegate.specs.errors import Conflict
 from huegate.specs.storage.base import SORTED_TEXT, Derived
+
+T = TypeVar("T")
+_LAST = "\U0010ffff"
+_SQL_LOWER = str.maketrans(string.ascii_uppercase, string.ascii_lowercase)
 
 
 class NameKey(Derived):
@@ -18,3 +28,62 @@ class NameKey(Derived):
     kind: Mapped[str]
     key: Mapped[str] = mapped_column(SORTED_TEXT)
     row_id: Mapped[int]
+
+
+def keys_that_differ(ids: Iterable[int], names: Iterable[str]) -> list[tuple[int, str]]:
+    """The id and key of each name whose key is not what SQL's `lower` makes of it."""
+    return [
+        (row_id, key)
+        for row_id, name in zip(ids, names, strict=True)
+        if (not name.isascii() or "  " in name) and (key := name_key(name)) != name.translate(_SQL_LOWER)
+    ]
+
+
+def store_keys(session: Session, kind: str, keys: Sequence[tuple[int, str]]) -> None:
+    if keys:
+        first = (session.scalar(select(func.max(NameKey.id))) or 0) + 1
+        rows = [{"id": n, "kind": kind, "key": key, "row_id": row_id} for n, (row_id, key) in enumerate(keys, first)]
+        session.connection().execute(insert(NameKey), rows)
+
+
+def begins(column: SQLColumnExpression[str], text: str) -> ColumnElement[bool]:
+    """In a way that an index on a column of keys can serve."""
+    return (column >= name_key(text)) & (column <= name_key(text) + _LAST)
+
+
+def named(column: InstrumentedAttribute[str], name: str) -> ColumnElement[bool]:
+    """The rows that have this name. `column` holds their keys."""
+    model: Any = column.class_
+    own = select(model.id).where(column == name_key(name)).correlate(None)
+    listed = select(NameKey.row_id).where(NameKey.kind == model.__tablename__, NameKey.key == name_key(name))
+    found: ColumnElement[bool] = model.id.in_(union_all(own, listed))
+    return found
+
+
+def contains(column: InstrumentedAttribute[str], text: str) -> ColumnElement[bool]:
+    """The rows that have this text in their name. `column` holds their keys."""
+    model: Any = column.class_
+    listed = select(NameKey.row_id).where(
+        NameKey.kind == model.__tablename__, NameKey.key.contains(name_key(text), autoescape=True)
+    )
+    return or_(column.contains(name_key(text), autoescape=True), model.id.in_(listed))
+
+
+def spellings(session: Session, column: SQLColumnExpression[Any], name: str, *where: ColumnElement[bool]) -> list[str]:
+    """The ways in which a name is written in a column that has few different values."""
+    key = name_key(name)
+    return [text for text in session.scalars(select(column).where(*where).distinct()) if text and name_key(text) == key]
+
+
+def the_one(name: str, things: Iterable[T], name_of: Callable[[T], str]) -> T | None:
+    """The thing of this name, if there is one."""
+    found = called(name, things, name_of)
+    if len(found) > 1:
+        listed = " and ".join(ascii(name_of(thing)) for thing in found)
+        raise Conflict(f'"{name}" could be {listed}, which look the same. Copy the one you mean from its list.')
+    return found[0] if found else None
+
+
+def key_in(session: Session, column: InstrumentedAttribute[str], name: str) -> str:
+    """The key that a name has, or would get, in a small table."""
+    return the_one(name, spellings(session, column, name), str) or name_key(name)

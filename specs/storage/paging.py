@@ -8,7 +8,7 @@ from typing import Generic, TypeVar
 from sqlalchemy import ColumnElement
 from sqlalchemy.orm import InstrumentedAttribute
 
-from huegate.core.fields import clean
+from huegate.core.names import name_key
 
 T = TypeVar("T")
 PAGE_SIZE = 50
@@ -31,13 +31,7 @@ def numeric_cursor(after: str | None) -> int | None:
     return int(after) if after and after.isascii() and after.isdigit() and len(after) < 18 else None
 
 
-def search_key(text: str) -> str:
-    """Text as it is stored for comparing without regard to letter case."""
-    return " ".join(clean(text).casefold().split())
-
-
-def contains(column: InstrumentedAttribute[str], text: str) -> ColumnElement[bool]:
-    return column.contains(search_key(text), autoescape=True)
+search_key = name_key
 
 
 def within_days(
