@@ -47,8 +47,8 @@ def check(
     with progress_bar() as progress:
         read = [read_bytes(load_bytes(path), path.name, options, specification.expectation, progress) for path in files]
     if code or instrument:
-        from huegate.specs.lab.instruments import list_instruments, with_calibration
+        from huegate.specs.lab.calibrations import get_register, with_calibration
 
         db = shared.database()
-        read = [with_calibration(readings, list_instruments(db), instrument, db.today()) for readings in read]
+        read = [with_calibration(readings, get_register(db), instrument, db.today()) for readings in read]
     report([_part(judge(specification, samples_for(specification, readings))) for readings in read], form)

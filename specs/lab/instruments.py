@@ -1,25 +1,24 @@
-"""The register of instruments, and what it says about a file's readings."""
+"""The register of instruments."""
 
 import json
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date
 
 from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
-from huegate.core.errors import InputError, unknown
+from huegate.core.errors import InputError
 from huegate.core.fields import as_date, as_number, checked_name
 from huegate.core.metrics.registry import find_metric
-from huegate.core.readings.collection import Placed, Readings
-from huegate.core.readings.setup import ANY_DELTA_E, Calibration
+from huegate.core.readings.setup import ANY_DELTA_E
 from huegate.specs.actor import Actor, Role
 from huegate.specs.audit.journal import changes
 from huegate.specs.lab.models import InstrumentRow
 from huegate.specs.storage.base import to_json
 from huegate.specs.storage.database import Database
-from huegate.specs.storage.paging import search_key
+from huegate.specs.storage.names import key_in, the_one
 
 
 @dataclass(frozen=True)
@@ -42,6 +41,8 @@ class Instrument:
     def problem(self, day: date) -> str | None:
         if not self.in_service:
             return f"{self.name} ({self.serial}) is out of service"
+        if day < self.calibrated_on:
+            return f"{self.name} ({self.serial}) has no calibration on record before {self.calibrated_on}"
         return f"the calibration of {self.name} ({self.serial}) was due on {self.due_on}" if day > self.due_on else None
 
     def document(self) -> dict[str, object]:
@@ -58,29 +59,34 @@ def parse_instrument(
         by_metric[find_metric(metric.strip()).name if metric.strip() else ANY_DELTA_E] = as_number(
             number, "an uncertainty"
         )
-    dates = as_date(calibrated_on, "the date of calibration"), as_date(due_on, "the due date")
-    if dates[1] < dates[0] or min(by_metric.values(), default=1) <= 0:
+    first, last = as_date(calibrated_on, "the date of calibration"), as_date(due_on, "the due date")
+    if last < first or min(by_metric.values(), default=1) <= 0:
         raise InputError("the next calibration cannot be due before the last, and an uncertainty must be above zero.")
     return Instrument(
-        checked_name(serial, "the serial number"), checked_name(name, "the name"), *dates, by_metric, in_service
+        serial=checked_name(serial, "the serial number"),
+        name=checked_name(name, "the name"),
+        calibrated_on=first,
+        due_on=last,
+        uncertainty=by_metric,
+        in_service=in_service,
+    )
+
+
+def instrument_of(row: InstrumentRow) -> Instrument:
+    return Instrument(
+        serial=row.serial,
+        name=row.name,
+        calibrated_on=date.fromisoformat(row.calibrated_on),
+        due_on=date.fromisoformat(row.due_on),
+        uncertainty=json.loads(row.uncertainty),
+        in_service=row.in_service,
     )
 
 
 def instruments_in(session: Session) -> list[Instrument]:
     newest = select(func.max(InstrumentRow.id)).group_by(InstrumentRow.key)
-    return [
-        Instrument(
-            row.serial,
-            row.name,
-            date.fromisoformat(row.calibrated_on),
-            date.fromisoformat(row.due_on),
-            json.loads(row.uncertainty),
-            row.in_service,
-        )
-        for row in session.scalars(
-            select(InstrumentRow).where(InstrumentRow.id.in_(newest)).order_by(InstrumentRow.due_on)
-        )
-    ]
+    query = select(InstrumentRow).where(InstrumentRow.id.in_(newest)).order_by(InstrumentRow.due_on)
+    return [instrument_of(row) for row in session.scalars(query)]
 
 
 def list_instruments(db: Database) -> list[Instrument]:
@@ -90,7 +96,7 @@ def list_instruments(db: Database) -> list[Instrument]:
 
 
 def find_instrument(register: Sequence[Instrument], serial: str | None) -> Instrument | None:
-    return next((known for known in register if search_key(known.serial) == search_key(serial or "")), None)
+    return the_one(serial, register, lambda known: known.serial) if serial else None
 
 
 def save_instrument(db: Database, actor: Actor, instrument: Instrument) -> None:
@@ -100,7 +106,7 @@ def save_instrument(db: Database, actor: Actor, instrument: Instrument) -> None:
         if old != instrument:
             row = instrument.document() | {
                 "uncertainty": to_json(instrument.uncertainty),
-                "key": search_key(instrument.serial),
+                "key": key_in(journal.session, InstrumentRow.key, instrument.serial),
             }
             journal.add(InstrumentRow(**row))
             journal.log(
@@ -108,25 +114,3 @@ def save_instrument(db: Database, actor: Actor, instrument: Instrument) -> None:
                 f"{instrument.name} ({instrument.serial})",
                 changes(old.document() if old else {}, instrument.document()),
             )
-
-
-def with_calibration(readings: Readings, register: Sequence[Instrument], chosen: str | None, today: date) -> Readings:
-    """The readings with the state of their instrument: the one with the file's serial number, or the one `chosen`."""
-    named = find_instrument(register, chosen)
-    if chosen and not named:
-        raise unknown("instrument", chosen, [known.serial for known in register])
-    batches = []
-    for rows, batch in readings.batches:
-        own = find_instrument(register, batch.setup.serial)
-        if named and own and own != named:
-            raise InputError(f"{readings.source} was measured on {own.name} ({own.serial}), not on {named.name}.")
-        if instrument := own or named:
-            # A time before the calibration is more likely a wrong clock than a reason to excuse the instrument.
-            day = max(
-                date.fromisoformat((readings.labels[row].measured_at or str(today))[:10]) for row in rows.tolist()
-            )
-            problem = instrument.problem(day if day >= instrument.calibrated_on else today)
-            setup = batch.setup._replace(instrument=batch.setup.instrument or instrument.name, serial=instrument.serial)
-            batch = replace(batch, setup=setup, calibration=Calibration(instrument.uncertainty, problem))
-        batches.append(Placed(rows, batch))
-    return replace(readings, batches=batches)

@@ -13,14 +13,14 @@ from huegate.core.errors import InputError
 from huegate.core.fields import checked_name
 from huegate.core.formats.options import Expectation, Progress, ReadOptions
 from huegate.core.formats.read import read_bytes
+from huegate.core.names import name_key
 from huegate.core.readings.collection import Problem, Readings
 from huegate.core.tolerance.judge import Judgement, judge, samples_for
 from huegate.core.tolerance.library import marked_standards
 from huegate.specs.errors import NotFound
 from huegate.specs.insight.nearest import with_mix_up_warning
-from huegate.specs.lab.instruments import instruments_in, with_calibration
+from huegate.specs.lab.calibrations import register_in, with_calibration
 from huegate.specs.standards.queries import Version, judging_version
-from huegate.specs.storage.paging import search_key
 
 UNKNOWN_STANDARD = Expectation(Conditions("D65", 10))  # Only to find out which standards a file names.
 
@@ -51,17 +51,18 @@ class Judged(NamedTuple):
 
 
 def _grouped(names: list[str | None]) -> dict[str | None, list[int]]:
-    """The rows of each name, whatever its letter case."""
+    """The rows of each name, however it is written."""
     spelling: dict[str | None, str | None] = {}
     groups: dict[str | None, list[int]] = {}
     for row, name in enumerate(names):
-        groups.setdefault(spelling.setdefault(name and search_key(name), name), []).append(row)
+        groups.setdefault(spelling.setdefault(name and name_key(name), name), []).append(row)
     return groups
 
 
 def _by_lot(readings: Readings, to: Destination) -> Iterator[tuple[str, Readings]]:
     if to.lot:
-        if others := {label.lot for label in readings.labels if label.lot and label.lot not in (to.lot, label.name)}:
+        named = {label.lot for label in readings.labels if label.lot and label.lot != label.name}
+        if others := {lot for lot in named if name_key(lot) != name_key(to.lot)}:
             note = f"The file's own lots ({', '.join(sorted(others)[:5])}) were overruled."
             readings = replace(readings, notes=(*readings.notes, note))
         yield checked_name(to.lot, "the lot's name"), readings
@@ -116,7 +117,7 @@ def route(
     upload: Upload, to: Destination, options: ReadOptions, session: Session, today: date, progress: Progress
 ) -> Iterator[Judged]:
     """A file's readings, judged lot by lot."""
-    find, register = partial(judging_version, session), instruments_in(session)
+    find, register = partial(judging_version, session), register_in(session)
     read = cache(lambda expectation: read_bytes(upload.content, upload.name, options, expectation, progress))
     if to.standard:
         version = find(to.standard)
