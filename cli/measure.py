@@ -15,6 +15,7 @@ from huegate.core.color.munsell import notation
 from huegate.core.errors import InputError
 from huegate.core.formats.options import Expectation, ReadOptions
 from huegate.core.formats.read import load_bytes, read_bytes
+from huegate.core.metrics.bounds import bound_word, cell_of
 from huegate.core.metrics.measure import Measure, parse_measure, quantity_for
 from huegate.core.metrics.parameters import Scope
 from huegate.core.readings.batch import Kind
@@ -34,11 +35,13 @@ def _keys(texts: Sequence[str], measures: Sequence[Measure]) -> list[str]:
 
 
 def _notes(readings: Readings, found: Measurements) -> list[str]:
-    missing: dict[str, Counter[str]] = {}
-    for (_, column), reason in found.reasons.items():
-        missing.setdefault(reason, Counter())[found.measures[column].metric.name] += 1
+    missing: dict[tuple[str, str], Counter[str]] = {}
+    for cell, reason in found.reasons.items():
+        lack = "Only a bound on" if cell in found.bounds else "No"
+        missing.setdefault((lack, reason), Counter())[found.measures[cell[1]].metric.name] += 1
     gaps = [
-        f"No {', '.join(names)} for {max(names.values())} of {len(readings)}: {why}." for why, names in missing.items()
+        f"{lack} {', '.join(names)} for {max(names.values())} of {len(readings)}: {why}."
+        for (lack, why), names in missing.items()
     ]
     notes = [f"{readings.source}: {sentence}" for sentence in (*readings.notes, *found.notes, *gaps)]
     return [*notes, *readings.doubts, *(f"Skipped {problem.at(readings.source)}" for problem in readings.skipped)]
@@ -54,7 +57,7 @@ def _munsell(measures: Sequence[Measure], numbers: FloatArray) -> str | None:
 
 def _rows(measured: Measured) -> Iterator[tuple[dict[str, object], list[float | None]]]:
     for readings, found in measured:
-        for (label, batch, _), numbers in zip(readings.each(), found.values, strict=True):
+        for row, ((label, batch, _), numbers) in enumerate(zip(readings.each(), found.values, strict=True)):
             said = {
                 "measured_at": label.measured_at,
                 "lot": label.lot,
@@ -63,7 +66,15 @@ def _rows(measured: Measured) -> Iterator[tuple[dict[str, object], list[float | 
             about = {"name": label.name, "file": readings.source, **{key: text for key, text in said.items() if text}}
             if (munsell := _munsell(found.measures, numbers)) is not None:
                 about["munsell"] = munsell
-            yield dict(about), [None if isnan(number) else number for number in numbers.tolist()]
+            yield (
+                dict(about),
+                [found.bounds.get((row, column)) if isnan(n) else n for column, n in enumerate(numbers.tolist())],
+            )
+
+
+def _values(keys: list[str], row: list[float | None]) -> dict[str, object]:
+    values = dict(zip(keys, row, strict=True))
+    return {"values": values, "bounds": {key: word for key, value in values.items() if (word := bound_word(value))}}
 
 
 def _print(measured: Measured, keys: list[str], conditions: Conditions, form: str, notes: list[str]) -> None:
@@ -76,9 +87,7 @@ def _print(measured: Measured, keys: list[str], conditions: Conditions, form: st
             "estimates": [key for key, measure in zip(keys, measures, strict=True) if measure.estimate],
             "notes": notes,
         }
-        print_json(
-            head, "samples", (about | {"values": dict(zip(keys, row, strict=True))} for about, row in _rows(measured))
-        )
+        print_json(head, "samples", (about | _values(keys, row) for about, row in _rows(measured)))
         return
     keys = [f"{key} (estimate)" if measure.estimate else key for key, measure in zip(keys, measures, strict=True)]
     # A sample read in two modes would otherwise be two rows that look alike.
@@ -87,7 +96,7 @@ def _print(measured: Measured, keys: list[str], conditions: Conditions, form: st
     extra += ["munsell"] * (sum(m.metric.group == "Munsell" for m in measures) >= 3)
     labelled = (([str(about.get(key, "")) for key in ("name", *extra)], row) for about, row in _rows(measured))
     if form == "csv":
-        print_csv(["name", *extra, *keys], ([*labels, *row] for labels, row in labelled))
+        print_csv(["name", *extra, *keys], ([*labels, *map(cell_of, row)] for labels, row in labelled))
         return
     decimals = [measure.metric.decimals for measure in measures]
     texts = (

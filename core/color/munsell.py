@@ -11,6 +11,8 @@ from huegate.core.color.spaces import chromaticity, split
 _FAMILIES = ("R", "YR", "Y", "GY", "G", "BG", "B", "PB", "P", "RP")
 _VALUES = np.linspace(0, 11, 4401)
 _LUMINANCES = np.polyval([0.0008404, -0.021009, 0.23951, -0.23111, 1.2219, 0], _VALUES)
+# Y at the values 1 and 10. Eq. 6 is relative to magnesium oxide, and Y to the perfect diffuser, which has the value 10.
+END_LUMINANCES = 100 * np.interp([1, 10], _VALUES, _LUMINANCES) / np.interp(10, _VALUES, _LUMINANCES)
 
 
 def value_function(percent: FloatArray) -> FloatArray:

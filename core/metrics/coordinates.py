@@ -32,7 +32,7 @@ def _chroma(sample: Colors) -> FloatArray:
     return spaces.chroma(sample.lab)
 
 
-@metric("h", "Hue angle h", unit="°", valid="Not for an exact neutral.")
+@metric("h", "Hue angle h", unit="°", period=360, valid="Not for an exact neutral.")
 def _hue(sample: Colors) -> Values:
     return values(spaces.hue_angle(sample.lab)).unless(spaces.chroma(sample.lab) < 1e-6, "a neutral has no hue")
 

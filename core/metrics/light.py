@@ -11,6 +11,7 @@ from huegate.core.color.adaptation import PRIMARIES, adapt
 from huegate.core.color.conditions import NANOMETRES, Conditions
 from huegate.core.color.spaces import xyz_to_lab
 from huegate.core.errors import Unavailable
+from huegate.core.metrics.bounds import Side
 from huegate.core.metrics.differences import FORMULAS, formula
 from huegate.core.metrics.parameters import choice, illuminant, number
 from huegate.core.metrics.registry import Group, Needs, Values, values
@@ -62,35 +63,42 @@ def _inconstancy(sample: Colors, *, against: Conditions, adaptation: str, formul
     )
 
 
-def _near_locus(numbers: FloatArray, kelvin: FloatArray, off: FloatArray) -> Values:
-    found = values(numbers).unless(np.abs(off) > temperature.FURTHEST, "it is too far from the Planckian locus")
-    return found.unless(
-        (kelvin < temperature.RANGE[0]) | (kelvin > temperature.RANGE[1]), "it is outside 1000 to 100000 K"
+def _near_locus(kelvin: FloatArray, off: FloatArray) -> Values:
+    low, high = temperature.RANGE
+    return (
+        values(kelvin)
+        .unless(np.abs(off) > temperature.FURTHEST, "it is too far from the Planckian locus")
+        .bounded(kelvin < low, Side.UNDER, low, f"it is under {low} K")
+        .bounded(kelvin > high, Side.OVER, high, f"it is over {high} K")
     )
 
 
-@metric("cct", "Correlated color temperature", unit="K", valid=_NEAR_LOCUS)
+def _where_graded(numbers: FloatArray, kelvins: Values) -> Values:
+    """Numbers that hold only for the lamps that have a color temperature."""
+    return Values(np.where(np.isnan(kelvins.numbers), np.nan, numbers), kelvins.reasons, {})
+
+
+@metric("cct", "Correlated color temperature", unit="K", floor=0, valid=_NEAR_LOCUS)
 def _cct(sample: Colors) -> Values:
-    kelvin, duv = temperature.cct_and_duv(sample.xyz)
-    return _near_locus(kelvin, kelvin, duv)
+    return _near_locus(*temperature.cct_and_duv(sample.xyz))
 
 
 @metric("duv", "Duv", decimals=4, signed=True, valid=f"Positive is greenish. {_NEAR_LOCUS}")
 def _duv(sample: Colors) -> Values:
     kelvin, duv = temperature.cct_and_duv(sample.xyz)
-    return _near_locus(duv, kelvin, duv)
+    return _where_graded(duv, _near_locus(kelvin, duv))
 
 
 @metric(
     "judd_temperature",
     "Judd's nearest color temperature",
     unit="K",
+    floor=0,
     source="Judd 1936, JOSA 26, 421",
     valid=_NEAR_LOCUS,
 )
 def _judd_temperature(sample: Colors) -> Values:
-    kelvin, off = temperature.nearest_planckian(sample.xyz, temperature.judd_plane)
-    return _near_locus(kelvin, kelvin, off)
+    return _near_locus(*temperature.nearest_planckian(sample.xyz, temperature.judd_plane))
 
 
 def _each_lamp(sample: Colors, index: Callable[[FloatArray, float], float], coolest: float = 25_000) -> Values:
@@ -98,11 +106,10 @@ def _each_lamp(sample: Colors, index: Callable[[FloatArray, float], float], cool
     if sample.batch.kind is not Kind.EMISSION:
         raise Unavailable(f"it needs a lamp's emission spectrum, and the {sample.role} is {sample.batch.kind.label}")
     found = _cct(sample)
-    kelvins, reasons = found.unless(found.numbers > coolest, f"it is above {coolest:g} K")
+    kelvins = found.unless(found.numbers > coolest, f"it is above {coolest:g} K")
     powers = (lamps.power_at_1nm(sample.batch.wavelengths, row) for row in sample.batch.corrected)
-    return Values(
-        np.array([index(p, k) if np.isfinite(k) else np.nan for p, k in zip(powers, kelvins, strict=True)]), reasons
-    )
+    numbers = [index(p, k) if np.isfinite(k) else np.nan for p, k in zip(powers, kelvins.numbers, strict=True)]
+    return _where_graded(np.array(numbers), kelvins)
 
 
 @metric(

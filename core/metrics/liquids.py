@@ -9,9 +9,10 @@ from huegate.core.color.conditions import C2
 from huegate.core.color.differences import distance
 from huegate.core.color.indices import yellowness
 from huegate.core.definitions.definition import Definition
+from huegate.core.metrics.bounds import Bound, Side
 from huegate.core.metrics.parameters import cell, definition
 from huegate.core.metrics.registry import Group, Needs, Values, values
-from huegate.core.metrics.series import graded, max_offset
+from huegate.core.metrics.series import continues, graded, max_offset
 from huegate.core.readings.colors import Colors
 from huegate.core.scales.series import published_series
 
@@ -21,8 +22,8 @@ _TOO_DARK = 3.0  # Absorbance past which stray light rules most spectrophotomete
 
 
 def _along(name: str, sample: Colors, *, cell: float, max_offset: float) -> Values:
-    series = published_series(name)
-    return graded(series, series.grade(sample.in_cell(cell).xy), max_offset)
+    series, colors = published_series(name), sample.in_cell(cell)
+    return graded(series, colors, series.grade(colors.xy), max_offset)
 
 
 @metric(
@@ -30,15 +31,18 @@ def _along(name: str, sample: Colors, *, cell: float, max_offset: float) -> Valu
     "Gardner color",
     parameters=(cell(10), max_offset(0.03)),
     source="ASTM D6166",
+    floor=0,
     valid="1 to 18, near the locus.",
 )
 def _gardner(sample: Colors, *, cell: float, max_offset: float) -> Values:
-    series, xy = published_series("gardner"), sample.in_cell(cell).xy
+    series, colors = published_series("gardner"), sample.in_cell(cell)
+    xy = colors.xy
     # D6166 starts from the standard with the next lower x, and projects in x, y.
     lower = np.clip(np.searchsorted(series.xy[:, 0], xy[:, 0], side="right") - 1, 0, len(series.xy) - 2)
     along = series.xy[lower + 1] - series.xy[lower]
     share = ((xy - series.xy[lower]) * along).sum(axis=1) / np.square(along).sum(axis=1)
-    found = graded(series, series.grade(xy)._replace(grade=np.clip(series.grades[lower] + share, 1, 18)), max_offset)
+    projected = series.grade(xy)._replace(grade=np.clip(series.grades[lower] + share, 1, 18))
+    found = graded(series, colors, projected, max_offset)
     return found.unless(np.abs(share - 0.5) > 1, "it is too far off the Gardner locus to fall between two standards")
 
 
@@ -47,6 +51,7 @@ metric(
     "ASTM color",
     parameters=(cell(32.5), max_offset(0.03)),
     source="ASTM D1500",
+    floor=0,
     valid="0.5 to 8, near the locus.",
 )(partial(_along, "astm_color"))
 
@@ -56,16 +61,24 @@ metric(
     "ASTM color by density",
     parameters=(cell(32.5),),
     source="ASTM D6045",
+    floor=0,
     valid="0.5 to 8, near the D1500 locus.",
 )
 def _astm_by_density(sample: Colors, *, cell: float) -> Values:
     colors = sample.in_cell(cell)
     grade = 0.25 + 0.8695 * -np.log10(colors.xyz / [98.072, 100, 118.225]).sum(axis=1)
-    off_locus = np.abs(published_series("astm_color").grade(colors.xy).offset) > 0.03
+    series = published_series("astm_color")
+    found = series.grade(colors.xy)
+    on_locus = np.abs(found.offset) <= 0.03
+    pale = (grade < 0.45) & continues(series, Side.UNDER, colors, 0.03)
+    # A deep oil passes so little blue that noise can leave its Z without a logarithm. Then only the locus can tell.
+    past_last = (found.overshoot > 0) & continues(series, Side.OVER, colors, 0.03) & ~(grade <= 8.05)
+    dark = past_last | (on_locus & np.isfinite(grade) & (grade > 8.05))
     return (
         values(grade)
-        .unless(~((grade >= 0.45) & (grade <= 8.05)), "it is outside 0.5 to 8")
-        .unless(off_locus, "it is not the color of an oil")
+        .bounded(pale, Side.UNDER, 0.5, "it is under 0.5")
+        .bounded(dark, Side.OVER, 8, "it is over 8")
+        .unless(~on_locus | (grade < 0.45), "it is not the color of an oil")
     )
 
 
@@ -74,6 +87,7 @@ metric(
     "Union color",
     parameters=(cell(32.5), max_offset(0.03)),
     source="ASTM D155",
+    floor=0,
     valid="1 to 8, near the locus.",
 )(partial(_along, "union"))
 
@@ -96,9 +110,13 @@ def _saybolt(sample: Colors, *, cell: float) -> Values:
     colors = sample.in_cell(cell)
     gap = np.log10(distance(np.array([100.0, 0, 0]), colors.lab)) - 2.55
     grade = 51.1 + 44.5 / gap
-    found = values(grade).unless(_not_yellow(colors), "it is not a clear yellow")
-    return found.unless((gap >= 0) | (grade < -16.5), "it is darker than −16").unless(
-        grade > 30.5, "it is lighter than +30"
+    dark = (gap >= 0) | (grade < -16.5)
+    brown = dark & (colors.lab[:, 1:] > 2).all(axis=1)  # What a yellow oil becomes as it darkens.
+    return (
+        values(grade)
+        .unless(_not_yellow(colors) & ~brown, "it is not a clear yellow")
+        .bounded(dark, Side.UNDER, -16, "it is darker than −16")
+        .bounded(grade > 30.5, Side.OVER, 30, "it is lighter than +30")
     )
 
 
@@ -114,6 +132,7 @@ def _in_own_cell(sample: Colors, defined: Definition) -> Colors:
     decimals=0,
     parameters=(definition("solutions", "pt_co"),),
     source="ASTM D5386",
+    floor=0,
     valid="Within the range of the lab's own solutions.",
 )
 def _pt_co(sample: Colors, *, solutions: Definition) -> Values:
@@ -123,7 +142,8 @@ def _pt_co(sample: Colors, *, solutions: Definition) -> Values:
     return (
         values(grade)
         .unless(_not_yellow(colors), "it is not a clear yellow")
-        .unless(outside, f"it is outside the solutions' {low:g} to {high:g}")
+        .bounded(outside & (grade < low), Side.UNDER, low, f"it is under the solutions' {low:g} to {high:g}")
+        .bounded(outside & (grade > high), Side.OVER, high, f"it is over the solutions' {low:g} to {high:g}")
     )
 
 
@@ -138,7 +158,8 @@ _own = Group("Liquids", illuminant="C", observer=2, source="Judd 1935, JOSA 25, 
     valid="Between the series' ends, near its locus.",
 )
 def _own_grade(sample: Colors, *, series: Definition, max_offset: float) -> Values:
-    return graded(series.series, series.series.grade(_in_own_cell(sample, series).xy), max_offset)
+    colors = _in_own_cell(sample, series)
+    return graded(series.series, colors, series.series.grade(colors.xy), max_offset)
 
 
 @_own(
@@ -154,10 +175,17 @@ def _own_offset(sample: Colors, *, series: Definition) -> FloatArray:
 
 
 def _absorbances(sample: Colors, length: float, coefficients: dict[float, float]) -> Values:
-    nm = np.array(list(coefficients))
-    total = -np.log10(sample.in_cell(length).factors_at(nm)) @ list(coefficients.values())
-    return values(total).unless(
-        sample.factors_at(nm).min(axis=1) < 10**-_TOO_DARK, "it is too dark to read: dilute it, or use a shorter cell"
+    """An absorbance that is too dark to read is at least the darkest that can be, which bounds a sum that adds it."""
+    nm, weights = np.array(list(coefficients)), np.array(list(coefficients.values()))
+    absorbances, too_dark = -np.log10(sample.in_cell(length).factors_at(nm)), sample.factors_at(nm) < 10**-_TOO_DARK
+    least = np.where(too_dark, _TOO_DARK * length / (sample.batch.path_length or length), absorbances) @ weights
+    reason = "it is too dark to read: dilute it, or use a shorter cell"
+    return (
+        values(absorbances @ weights)
+        .bounded(
+            too_dark.any(axis=1) & ~too_dark[:, weights < 0].any(axis=1) & np.isfinite(least), Side.OVER, least, reason
+        )
+        .unless(np.asarray(too_dark.any(axis=1)), reason)
     )
 
 
@@ -178,8 +206,9 @@ def _ebc(sample: Colors) -> Values:
     "brewers_lovibond", "Brewers' °L", source="(SRM + 0.76) / 1.3546", cell=10.0, valid="Not the scale of the glasses."
 )
 def _degrees(sample: Colors) -> Values:
-    numbers, reasons = _srm(sample)
-    return Values((numbers + 0.76) / 1.3546, reasons)
+    srm = _srm(sample)
+    bounds = {row: Bound((bound + 0.76) / 1.3546, bound.side) for row, bound in srm.bounds.items()}
+    return Values((srm.numbers + 0.76) / 1.3546, srm.reasons, bounds)
 
 
 @_photometric(

@@ -4,11 +4,13 @@ from collections.abc import Mapping
 from functools import partial
 from typing import Any
 
+import numpy as np
+
 from huegate.core.arrays import FloatArray
 from huegate.core.definitions.definition import Definition
 from huegate.core.metrics.parameters import cell, definition
 from huegate.core.metrics.registry import Group, Needs, Values, values
-from huegate.core.metrics.series import graded, max_offset
+from huegate.core.metrics.series import graded, max_offset, water
 from huegate.core.readings.colors import Colors
 from huegate.core.readings.setup import OIL_CELL
 from huegate.core.scales.glasses import COLORS, GAMUT, Match, built_in
@@ -17,6 +19,7 @@ from huegate.core.scales.series import published_series
 metric = Group(
     "Lovibond", needs=Needs.TRANSPARENT, illuminant="C", observer=2, source="Judd 1935; NBS Monograph 104, Table 16"
 )
+_RED_IN_WATER = 1.3  # The red that moves water by the locus's first step; an estimate, from the fitted glasses.
 
 
 @metric(
@@ -24,11 +27,17 @@ metric = Group(
     "Lovibond red (35Y)",
     decimals=1,
     parameters=(cell(OIL_CELL), max_offset(0.02)),
+    floor=0,
     valid="0 to 100 red, near the locus. The NBS scale: not AOCS red, nor a Tintometer reading.",
 )
 def _red_with_35_yellow(sample: Colors, *, cell: float, max_offset: float) -> Values:
-    series = published_series("lovibond_35y_red")
-    return graded(series, series.grade(sample.in_cell(cell).xy), max_offset)
+    series, colors = published_series("lovibond_35y_red"), sample.in_cell(cell)
+    found = series.grade(colors.xy)
+    # A liquid with less than 35 yellow falls before the start even with some red in it. It may have as much red as
+    # would bring water that far along.
+    hidden = _RED_IN_WATER * (found.overshoot - series.grade(water()).overshoot)
+    start = np.where(np.abs(found.offset) > max_offset, np.ceil(10 * hidden.clip(0).round(3)) / 10, 0)
+    return graded(series, colors, found, max_offset, start)
 
 
 @metric(

@@ -87,7 +87,7 @@ def quantity_for(measures: Iterable[Measure]) -> Kind:
 
 
 def unavailable(count: int, reason: str) -> Values:
-    return Values(np.full(count, np.nan), dict.fromkeys(range(count), reason))
+    return Values(np.full(count, np.nan), dict.fromkeys(range(count), reason), {})
 
 
 def _brief(value: object) -> str:

@@ -8,6 +8,7 @@ from huegate.core.arrays import FloatArray
 from huegate.core.color import munsell
 from huegate.core.color.differences import distance
 from huegate.core.color.spaces import xyz_to_uvw
+from huegate.core.metrics.bounds import Side
 from huegate.core.metrics.registry import Group, Needs, Values, values
 from huegate.core.readings.colors import Colors
 
@@ -33,10 +34,23 @@ def _axis(index: int, sample: Colors) -> Values:
     )
 
 
-_coordinate("munsell_hue", "Munsell hue", unit="0–100", valid="5R is 5, 5Y is 25, 5G is 45, 5B is 65, 5P is 85.")(
-    partial(_axis, 0)
-)
-_coordinate("munsell_value", "Munsell value", valid="Values from 1 to 10.")(partial(_axis, 1))
+_coordinate(
+    "munsell_hue", "Munsell hue", unit="0–100", period=100, valid="5R is 5, 5Y is 25, 5G is 45, 5B is 65, 5P is 85."
+)(partial(_axis, 0))
+
+
+@_coordinate("munsell_value", "Munsell value", floor=0, valid="Values from 1 to 10.")
+def _value(sample: Colors) -> Values:
+    """Value depends on Y alone, so a color that the renotation does not reach is still known to be past its ends."""
+    found, luminance = munsell.munsell(sample.xyz)[:, 1], sample.xyz[:, 1]
+    return (
+        values(found)
+        .bounded(np.isnan(found) & (luminance < munsell.END_LUMINANCES[0]), Side.UNDER, 1, "it is under 1")
+        .bounded(np.isnan(found) & (luminance > munsell.END_LUMINANCES[1]), Side.OVER, 10, "it is over 10")
+        .unless(np.isnan(found), _OUTSIDE)
+    )
+
+
 _coordinate("munsell_chroma", "Munsell chroma")(partial(_axis, 2))
 
 

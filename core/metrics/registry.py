@@ -9,6 +9,7 @@ import numpy as np
 
 from huegate.core.arrays import BoolArray, FloatArray
 from huegate.core.errors import unknown
+from huegate.core.metrics.bounds import Bound, Side
 from huegate.core.metrics.parameters import Parameter
 
 
@@ -21,21 +22,31 @@ class Needs(Flag):
 
 
 class Values(NamedTuple):
-    """One number a reading. Where there is none it is NaN, and `reasons` says why, by row."""
+    """One number a reading. Where there is none it is NaN, and `reasons` says why, by row.
+
+    Of those rows, the ones that are past an end of the scale have their `bounds`.
+    """
 
     numbers: FloatArray
     reasons: dict[int, str]
+    bounds: dict[int, Bound]
 
     def unless(self, outside: BoolArray, reason: str) -> "Values":
         """Withdraw the rows that are `outside` the metric's range. A row keeps its first reason."""
         rows = np.flatnonzero(np.broadcast_to(outside, self.numbers.shape)).tolist()
         if not rows:
             return self
-        return Values(np.where(outside, np.nan, self.numbers), dict.fromkeys(rows, reason) | self.reasons)
+        return Values(np.where(outside, np.nan, self.numbers), dict.fromkeys(rows, reason) | self.reasons, self.bounds)
+
+    def bounded(self, past: BoolArray, side: Side, end: float | FloatArray, reason: str) -> "Values":
+        """The rows that are `past` the `end` get it as their bound, unless they were withdrawn before."""
+        ends = np.broadcast_to(end, self.numbers.shape)
+        bounds = {row: Bound(ends[row], side) for row in np.flatnonzero(past).tolist() if row not in self.reasons}
+        return self.unless(past, reason)._replace(bounds=self.bounds | bounds)
 
 
 def values(numbers: FloatArray) -> Values:
-    return Values(numbers, {})
+    return Values(numbers, {}, {})
 
 
 Function = Callable[..., FloatArray | Values]
@@ -49,6 +60,7 @@ class Metric:
     `illuminant`, `observer` and `cell` are set where the metric is defined under fixed conditions. A `slow` metric
     works on one reading at a time. `usual_max` is the limit where none is given. `estimate` says whether
     the values are only estimates with these parameters, and `check` refuses parameters that do not go together.
+    A circular scale starts again after its `period`. No value is below the `floor`, not even one that is under a bound.
     """
 
     name: str
@@ -65,6 +77,8 @@ class Metric:
     cell: float | None = None
     valid: str = ""
     signed: bool = False
+    period: int | None = None
+    floor: float = -np.inf
     slow: bool = False
     information_only: bool = False
     usual_max: str | None = None

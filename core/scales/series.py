@@ -49,6 +49,22 @@ class Series:
             np.where(at_end, beyond, 0),
         )
 
+    def off_continuation(self, xy: FloatArray, end: int) -> FloatArray:
+        """The distance D from the straight line that carries the series on past its first (0) or last (-1) standard."""
+        tip, before = xy_to_plane(self.xy[[end, 1 if end == 0 else -2]])
+        return _from_line(xy_to_plane(xy), tip, tip - before, np.inf)[1]
+
+    def off_dilution(self, xy: FloatArray, end: int, white: FloatArray) -> tuple[FloatArray, FloatArray]:
+        """The share of the way from `white` to an end standard, and the distance D from the line between them."""
+        start, tip = xy_to_plane(np.array([white, self.xy[end]]))
+        return _from_line(xy_to_plane(xy), start, tip - start, 1)
+
+
+def _from_line(points: FloatArray, start: FloatArray, along: FloatArray, most: float) -> tuple[FloatArray, FloatArray]:
+    """The nearest place on a line, in lengths of `along` from 0 to `most`, and the distance from it."""
+    share = np.clip((points - start) @ along / (along @ along), 0, most)
+    return share, np.linalg.norm(points - start - share[:, None] * along, axis=1)
+
 
 _TITLES = {
     "lovibond_35y_red": "Lovibond 35Y + red",

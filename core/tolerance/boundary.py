@@ -9,6 +9,7 @@ from huegate.core.readings.batch import Batch, Kind
 from huegate.core.readings.colors import Colors
 from huegate.core.tolerance.criterion import Criterion
 from huegate.core.tolerance.specification import Specification
+from huegate.core.tolerance.verdict import Verdict
 
 _FURTHEST = 40.0
 
@@ -24,10 +25,10 @@ def excess(
     """For each color: negative inside every limit (or every warning level), and zero on the boundary."""
     worst = np.full(len(colors.batch), -np.inf)
     for criterion in criteria:
-        low = criterion.warn_min if warning and criterion.warn_min is not None else criterion.min
-        high = criterion.warn_max if warning and criterion.warn_max is not None else criterion.max
-        value = criterion.measure.evaluate(colors, standard).numbers
-        past = np.maximum(value - (np.inf if high is None else high), (-np.inf if low is None else low) - value)
+        found = criterion.measure.evaluate(colors, standard)
+        past = criterion.excess(found.numbers, warning=warning)
+        for row, bound in found.bounds.items():
+            past[row] = -1 if criterion.bound_rank(bound) <= Verdict.MARGINAL.rank - warning else 1
         past += (criterion.guard or 0) * guarded
         past -= 0.5 * 10.0**-criterion.decimals  # Limits apply to the rounded value.
         worst = np.maximum(worst, np.nan_to_num(past * 10.0 ** (criterion.measure.metric.decimals - 2), nan=1.0))

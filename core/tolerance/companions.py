@@ -1,7 +1,6 @@
 """Values that a result shows for information, beside those that its standard asks for."""
 
 from collections.abc import Iterable, Sequence
-from math import isnan
 from typing import NamedTuple
 
 from huegate.core.metrics.measure import Measure, parse_measure
@@ -15,7 +14,7 @@ from huegate.core.tolerance.specification import Specification
 
 
 class Companion(NamedTuple):
-    """A measure, and for each reading its value as text, or else the reason why it has none."""
+    """A measure, and for each reading its value or bound as text, and the reason why it has no value."""
 
     measure: Measure
     texts: list[str | None]
@@ -33,8 +32,8 @@ def _evaluated(spec: Specification, batches: Sequence[Batch], names: Iterable[st
     found = measure_all(Readings.of(batches), measures, spec)
     columns = []
     for column, measure in enumerate(measures):
-        numbers, metric = found.values[:, column].tolist(), measure.metric
-        texts = [None if isnan(n) else shown(n, metric.decimals, signed=metric.signed) for n in numbers]
+        numbers, metric = [found.value(row, column) for row in range(len(found.values))], measure.metric
+        texts = [None if n is None else shown(n, metric.decimals, signed=metric.signed) for n in numbers]
         columns.append(Companion(measure, texts, [found.reasons.get((row, column)) for row in range(len(texts))]))
     return Companions(columns, found.notes)
 

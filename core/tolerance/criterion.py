@@ -3,20 +3,23 @@
 import math
 from dataclasses import dataclass
 from decimal import Decimal
-from itertools import combinations
+from functools import cached_property
 
 import numpy as np
 
 from huegate.core.arrays import BoolArray, FloatArray, IntArray
+from huegate.core.color.circle import turns_towards
 from huegate.core.errors import InputError
 from huegate.core.fields import Document, Fields, as_decimal
+from huegate.core.metrics.bounds import Bound, Side
 from huegate.core.metrics.measure import Measure, build_measure, measure_fields
 from huegate.core.metrics.parameters import Scope
 from huegate.core.readings.setup import ANY_DELTA_E, Calibration
+from huegate.core.tolerance.limits import LIMITS as LIMITS
+from huegate.core.tolerance.limits import in_line, parse_limits
 from huegate.core.tolerance.rules import DecisionRule
 from huegate.core.tolerance.verdict import CONDITIONAL, NO_LIMIT, Verdict
 
-LIMITS = ("min", "warn_min", "warn_max", "max")
 _MOST_DECIMALS = 8
 
 
@@ -28,9 +31,10 @@ def rounded(numbers: FloatArray, decimals: int) -> FloatArray:
 
 
 def shown(value: float, decimals: int, *, signed: bool = False) -> str:
-    """The text of the very number that limits are applied to."""
+    """The text of the very number that limits are applied to. A bound has its sign, as in "< 1.0"."""
     number = float(rounded(np.asarray(value), decimals))
-    return f"{number:{'+' if signed and number else ''}.{decimals}f}"
+    text = f"{number:{'+' if signed and number else ''}.{decimals}f}"
+    return f"{value.side.sign} {text}" if isinstance(value, Bound) else text
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,51 +90,70 @@ class Criterion:
         )
         return None if width is None else math.ceil(width * 10**self.decimals - 1e-9) / 10**self.decimals
 
-    def _outside_by(self, value: FloatArray, width: float) -> BoolArray:
-        """Whether each value is outside the limits, once they are widened by `width`."""
-        low, high = (
-            None if limit is None else round(limit + sign * width, self.decimals)
-            for limit, sign in ((self.min, -1), (self.max, 1))
-        )
-        return _outside(value, low, high)
+    @cached_property
+    def line(self) -> dict[str, float]:
+        """The limits that it has, in rising order even where they span the zero of a circular scale."""
+        written: dict[str, float] = {key: limit for key in LIMITS if (limit := getattr(self, key)) is not None}
+        return {key: round(at, _MOST_DECIMALS) for key, at in in_line(written, self.measure.metric.period).items()}
 
-    def ranks(self, numbers: FloatArray, rule: DecisionRule = DecisionRule.SIMPLE, width: float = 0) -> IntArray:
-        """The rank of each value's verdict, under a decision rule with a guard band of `width`."""
-        value = rounded(numbers, self.decimals)
+    @property
+    def middle(self) -> float | None:
+        """On a circular scale, the place on `line` that values are brought near to.
+
+        A lone limit within the first turn has the scale's zero for its other end, so values stay as they are.
+        """
+        period, ends = self.measure.metric.period, [self.line[key] for key in ("min", "max") if key in self.line]
+        if not period or not ends or (len(ends) == 1 and 0 <= ends[0] <= period):
+            return None
+        return sum(ends) / len(ends)
+
+    def on_line(self, numbers: FloatArray) -> FloatArray:
+        """Values as they are held against `line`."""
+        period, middle = self.measure.metric.period, self.middle
+        if not period or middle is None:
+            return numbers
+        return np.round(numbers + turns_towards(middle, numbers, period), 10)
+
+    def excess(self, numbers: FloatArray, *, warning: bool = False) -> FloatArray:
+        """How far each value is past the limits, or past the warning levels where it has any. Negative inside."""
+        low, high = self.line.get("min", -np.inf), self.line.get("max", np.inf)
+        if warning:
+            low, high = self.line.get("warn_min", low), self.line.get("warn_max", high)
+        placed = self.on_line(numbers)
+        return np.maximum(placed - high, low - placed)
+
+    def _outside_by(self, value: FloatArray, width: float, prefix: str = "") -> BoolArray:
+        """Whether each value is outside the limits, once they are widened by `width`."""
+        low, high = self.line.get(f"{prefix}min", -np.inf), self.line.get(f"{prefix}max", np.inf)
+        return (value < round(low - width, self.decimals)) | (value > round(high + width, self.decimals))
+
+    def _ranked(self, value: FloatArray, rule: DecisionRule, width: float) -> IntArray:
         ranks = np.full(len(value), Verdict.PASS.rank if self.limited else NO_LIMIT)
-        ranks[_outside(value, self.warn_min, self.warn_max)] = Verdict.MARGINAL.rank
+        ranks[self._outside_by(value, 0, "warn_")] = Verdict.MARGINAL.rank
         ranks[self._outside_by(value, -width if rule is DecisionRule.GUARDED else 0)] = Verdict.FAIL.rank
         if rule is DecisionRule.FOUR_WAY:
             ranks[self._outside_by(value, -width) & ~self._outside_by(value, width)] += CONDITIONAL
-        ranks[~np.isfinite(value)] = Verdict.CANNOT_JUDGE.rank
         return ranks
 
+    def ranks(self, numbers: FloatArray, rule: DecisionRule = DecisionRule.SIMPLE, width: float = 0) -> IntArray:
+        """The rank of each value's verdict, under a decision rule with a guard band of `width`."""
+        ranks = self._ranked(self.on_line(rounded(numbers, self.decimals)), rule, width)
+        ranks[~np.isfinite(numbers)] = Verdict.CANNOT_JUDGE.rank
+        return ranks
 
-def _outside(value: FloatArray, low: float | None, high: float | None) -> BoolArray:
-    return (value < (-np.inf if low is None else low)) | (value > (np.inf if high is None else high))
-
-
-def _limits(fields: Fields, usual_max: str | None) -> dict[str, Decimal]:
-    limits = {key: as_decimal(fields[key], key) for key in LIMITS if key in fields}
-    if usual_max is not None:
-        limits.setdefault("max", Decimal(usual_max))
-    if "warn" in fields:
-        warn = as_decimal(fields["warn"], "warn")
-        if "warn_min" in limits or "warn_max" in limits:
-            raise InputError("give warn, or warn_min and warn_max, but not both.")
-        if len(limits) == 2 and limits["min"] == -limits["max"]:
-            limits |= {"warn_min": -abs(warn), "warn_max": abs(warn)}
-        elif len(limits) == 2:
-            raise InputError("the limits are lopsided, so give warn_min and warn_max in place of warn.")
-        else:
-            limits["warn_min" if "min" in limits else "warn_max"] = warn
-    for side in ("min", "max"):
-        if f"warn_{side}" in limits and side not in limits:
-            raise InputError(f"a warning level needs its limit, {side}.")
-    for lower, upper in combinations([key for key in LIMITS if key in limits], 2):
-        if limits[lower] > limits[upper]:
-            raise InputError(f"{lower} ({limits[lower]}) is above {upper} ({limits[upper]}).")
-    return limits
+    def bound_rank(self, bound: Bound, rule: DecisionRule = DecisionRule.SIMPLE, width: float = 0) -> int:
+        """The rank that holds wherever past its bound the value lies; of a pass and a marginal, the worse."""
+        end = float(rounded(np.asarray(bound), self.decimals))
+        furthest = np.inf if bound.side is Side.OVER else min(self.measure.metric.floor, end)
+        nearest = end if furthest == end else round(end + bound.side * 10.0**-self.decimals, self.decimals)
+        at_end, at_nearest, at_furthest = self._ranked(np.array([end, nearest, furthest]), rule, width).tolist()
+        if Verdict.FAIL.rank not in (at_end % CONDITIONAL, at_furthest % CONDITIONAL):
+            return int(max(at_end % CONDITIONAL, at_furthest % CONDITIONAL) + ((at_end | at_furthest) & CONDITIONAL))
+        limit = self.max if bound.side is Side.OVER else self.min
+        margin = width if rule is DecisionRule.GUARDED else 0
+        if limit is not None and round(bound.side * (bound - limit) + margin, _MOST_DECIMALS) >= 0:
+            return int(at_nearest)
+        return Verdict.CANNOT_JUDGE.rank
 
 
 def _decimals(fields: Fields, usual: int, limits: dict[str, Decimal]) -> int:
@@ -151,7 +174,7 @@ def _guard(fields: Fields) -> float | None:
 
 def parse_criterion(table: object, scope: Scope) -> Criterion:
     metric, fields = measure_fields(table, [*LIMITS, "warn", "guard", "decimals", "critical"])
-    limits = _limits(fields, metric.usual_max)
+    limits = parse_limits(fields, metric)
     criterion = Criterion(
         build_measure(metric, fields, scope),
         _decimals(fields, metric.decimals, limits),

@@ -3,23 +3,28 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property, reduce
+from functools import cache, cached_property, reduce
 from math import isfinite
 from typing import NamedTuple
 
 import numpy as np
 
 from huegate.core.arrays import BoolArray, FloatArray, IntArray
+from huegate.core.metrics.bounds import Bound, Side
+from huegate.core.readings.batch import Batch
 from huegate.core.readings.collection import Readings, span
 from huegate.core.tolerance.criterion import Criterion
-from huegate.core.tolerance.measurements import measure_all
+from huegate.core.tolerance.measurements import Measurements, measure_all
 from huegate.core.tolerance.rules import DecisionRule
 from huegate.core.tolerance.specification import Lab, Specification, finite_lab
-from huegate.core.tolerance.verdict import BY_RANK, CONDITIONAL, Verdict, worst
+from huegate.core.tolerance.verdict import BY_RANK, CONDITIONAL, OVER, UNDER, Verdict, worst
 
 
 class Outcome(NamedTuple):
-    """One criterion on one sample. `value` is unrounded; an informational value with no limit has no verdict."""
+    """One criterion on one sample. An informational value with no limit has no verdict.
+
+    `value` is unrounded. Past the end of a scale it is a `Bound`.
+    """
 
     criterion: Criterion
     value: float | None
@@ -29,12 +34,14 @@ class Outcome(NamedTuple):
 
 
 class SampleResult(NamedTuple):
-    """`flags` say how the reading deviates from the standard's way of measuring."""
+    """`flags` say how the reading deviates from the standard's way of measuring. It is `row` of `batch`."""
 
     verdict: Verdict
     outcomes: tuple[Outcome, ...]
     lab: Lab | None
     flags: tuple[str, ...] = ()
+    batch: Batch | None = None
+    row: int = 0
 
     @property
     def conditional(self) -> bool:
@@ -45,23 +52,38 @@ class SampleResult(NamedTuple):
         return self.verdict is not Verdict.CANNOT_JUDGE and any(outcome.conditional for outcome in deciding)
 
 
-_BY_CODE = {
-    rank + mark: (verdict, bool(mark)) for rank, verdict in enumerate([*BY_RANK, None]) for mark in (0, CONDITIONAL)
-}
+_VERDICTS = (*BY_RANK, None)
+_SIDES = {UNDER: Side.UNDER, OVER: Side.OVER}
+
+
+def sides_of(ranks: IntArray) -> IntArray:
+    """The `Side` that each rank marks its value as a bound on, or 0."""
+    return np.asarray(np.sign(ranks & OVER) - np.sign(ranks & UNDER))
+
+
+def _outcome(criterion: Criterion, value: float, rank: int, reason: str | None) -> Outcome:
+    side = _SIDES.get(rank & (UNDER | OVER))
+    return Outcome(
+        criterion=criterion,
+        value=Bound(value, side) if side else value if isfinite(value) else None,
+        verdict=_VERDICTS[rank % CONDITIONAL],
+        reason=reason,
+        conditional=bool(rank & CONDITIONAL),
+    )
 
 
 def outcomes(
     criteria: Sequence[Criterion], values: Sequence[float], ranks: Sequence[int], reasons: Sequence[str | None]
 ) -> tuple[Outcome, ...]:
-    return tuple(
-        Outcome(criterion, value if isfinite(value) else None, _BY_CODE[rank][0], reason, _BY_CODE[rank][1])
-        for criterion, value, rank, reason in zip(criteria, values, ranks, reasons, strict=True)
-    )
+    return tuple(_outcome(*each) for each in zip(criteria, values, ranks, reasons, strict=True))
 
 
 @dataclass(frozen=True, eq=False)
 class Judgement:
-    """One row a sample of `readings`, and one column a criterion. Ranks index `Verdict`, best first."""
+    """One row a sample of `readings`, and one column a criterion. Ranks index `Verdict`, best first.
+
+    A criterion's rank also carries the marks CONDITIONAL, UNDER and OVER.
+    """
 
     specification: Specification
     readings: Readings
@@ -76,6 +98,11 @@ class Judgement:
     def verdicts(self) -> list[Verdict]:
         verdicts: list[Verdict] = np.array(BY_RANK, dtype=object).take(self.sample_ranks).tolist()
         return verdicts
+
+    @property
+    def bounds(self) -> IntArray:
+        """For each of `values`: -1 or 1 if it is the end of a scale that the true value is under or over, else 0."""
+        return sides_of(self.ranks)
 
     @property
     def acceptable(self) -> BoolArray:
@@ -98,17 +125,20 @@ class Judgement:
 
     def conditional_verdicts(self) -> list[Verdict]:
         """The verdicts of the samples that are marked conditional."""
-        results = map(self.result, np.flatnonzero(self.ranks.max(axis=1) >= CONDITIONAL).tolist())
+        results = map(self.result, np.flatnonzero((self.ranks & CONDITIONAL).any(axis=1)).tolist())
         return [result.verdict for result in results if result.conditional]
 
     def result(self, row: int) -> SampleResult:
         criteria = self.specification.criteria
         reasons = [self.reasons.get((row, column)) for column in range(len(criteria))]
+        number, place = self.readings.places[row].tolist()
         return SampleResult(
-            BY_RANK[self.sample_ranks[row]],
-            outcomes(criteria, self.values[row].tolist(), self.ranks[row].tolist(), reasons),
-            finite_lab(self.lab[row].tolist()),
-            self.flags[self.readings.places[row, 0]],
+            verdict=BY_RANK[self.sample_ranks[row]],
+            outcomes=outcomes(criteria, self.values[row].tolist(), self.ranks[row].tolist(), reasons),
+            lab=finite_lab(self.lab[row].tolist()),
+            flags=self.flags[number],
+            batch=self.readings.batches[number].batch,
+            row=place,
         )
 
     @property
@@ -156,6 +186,25 @@ def samples_for(spec: Specification, readings: Readings) -> Readings:
 _NO_GUARD = "the decision rule needs a guard band, and neither the criterion nor a registered instrument gives one"
 
 
+def _judge_bounds(
+    found: Measurements, ranks: IntArray, rows: IntArray, column: int, spec: Specification, width: float | None
+) -> None:
+    """Put each bound among these rows into the values, with its rank. One that decides needs no reason."""
+    criterion = spec.criteria[column]
+    rank_of = cache(lambda end, side: criterion.bound_rank(Bound(end, side), spec.decision_rule, width or 0))
+    for row in rows.tolist():
+        if (bound := found.bounds.get(cell := (row, column))) is None:
+            continue
+        rank = Verdict.CANNOT_JUDGE.rank if width is None else rank_of(float(bound), bound.side)
+        found.values[cell], ranks[cell] = bound, rank + (OVER if bound.side is Side.OVER else UNDER)
+        if width is None:
+            found.reasons[cell] = _NO_GUARD
+        elif rank == Verdict.CANNOT_JUDGE.rank:
+            found.reasons[cell] += f", which leaves open whether it is {criterion.limit_text}"
+        else:
+            del found.reasons[cell]
+
+
 def judge(spec: Specification, readings: Readings) -> Judgement:
     """Judge every reading. A sample takes its worst critical criterion."""
     found = measure_all(readings, [criterion.measure for criterion in spec.criteria], spec)
@@ -173,8 +222,10 @@ def judge(spec: Specification, readings: Readings) -> Judgement:
                 reasons |= {(row, column): reasons.get((row, column), _NO_GUARD) for row in rows.tolist()}
             else:
                 ranks[where, column] = criterion.ranks(found.values[where, column], spec.decision_rule, width)
+            if found.bounds:
+                _judge_bounds(found, ranks, rows, column, spec, width)
     deciding = [column for column, criterion in zip(ranks.T, spec.criteria, strict=True) if criterion.critical]
-    if spec.decision_rule is DecisionRule.FOUR_WAY:
+    if spec.decision_rule is DecisionRule.FOUR_WAY or found.bounds:
         deciding = [column % CONDITIONAL for column in deciding]
     flags = dict.fromkeys(f"Flagged: {flag}." for _, batch in readings.batches for flag in spec.flags(batch))
     notes = (*readings.notes, *found.notes, *flags)

@@ -7,6 +7,7 @@ import numpy as np
 
 from huegate.core.arrays import FloatArray
 from huegate.core.errors import Unavailable
+from huegate.core.metrics.bounds import Bound
 from huegate.core.metrics.measure import Measure, unavailable
 from huegate.core.readings.collection import Readings, span
 from huegate.core.readings.colors import Colors, Notes
@@ -14,19 +15,28 @@ from huegate.core.tolerance.specification import Specification
 
 
 class Measurements(NamedTuple):
-    """One row a sample and one column a measure. `reasons` explain each NaN, by row and column."""
+    """One row a sample and one column a measure. `reasons` explain each NaN, by row and column.
+
+    Where the reason is the end of a scale, `bounds` has that end.
+    """
 
     measures: Sequence[Measure]
     values: FloatArray
     reasons: dict[tuple[int, int], str]
+    bounds: dict[tuple[int, int], Bound]
     lab: FloatArray
     notes: tuple[str, ...]
+
+    def value(self, row: int, column: int) -> float | None:
+        """The number, or else its bound, if it has one."""
+        return self.bounds.get((row, column)) if (row, column) in self.reasons else float(self.values[row, column])
 
 
 def measure_all(readings: Readings, measures: Sequence[Measure], spec: Specification | None = None) -> Measurements:
     """With a specification, samples are compared with its reference, and must have been read its way."""
     values, lab = np.empty((len(readings), len(measures))), np.empty((len(readings), 3), order="F")
     reasons: dict[tuple[int, int], str] = {}
+    bounds: dict[tuple[int, int], Bound] = {}
     notes: Notes = {}
     standard = spec.standard_colors(notes) if spec else None
     for rows, batch in readings.blocks():
@@ -39,7 +49,8 @@ def measure_all(readings: Readings, measures: Sequence[Measure], spec: Specifica
             found = [measure.evaluate(sample, standard) for measure in measures]
         except Unavailable as reason:
             found = [unavailable(len(batch), str(reason))] * len(measures)
-        for column, (numbers, missing) in enumerate(found):
+        for column, (numbers, missing, past) in enumerate(found):
             values[where, column] = numbers
             reasons |= {(int(rows[row]), column): reason for row, reason in missing.items()}
-    return Measurements(measures, values, reasons, lab, tuple(notes))
+            bounds |= {(int(rows[row]), column): bound for row, bound in past.items()}
+    return Measurements(measures=measures, values=values, reasons=reasons, bounds=bounds, lab=lab, notes=tuple(notes))

@@ -1,6 +1,7 @@
 """Results as JSON, the same for the command and every other reader."""
 
 from huegate.core.fields import Document
+from huegate.core.metrics.bounds import bound_word
 from huegate.core.tolerance.judge import Outcome, SampleResult
 from huegate.core.tolerance.verdict import Verdict
 
@@ -10,6 +11,7 @@ def _outcome(outcome: Outcome) -> Document:
     return {
         "metric": measure.metric.name,
         "value": outcome.value,
+        "bound": bound_word(outcome.value),
         "min": criterion.min,
         "max": criterion.max,
         "verdict": outcome.verdict,

@@ -21,7 +21,7 @@ _LIQUID_GROUPS = ("Lovibond", "Liquids")
 
 
 class Row(NamedTuple):
-    """A measure and its value, or else the reason why it has none."""
+    """A measure and its value, or else the reason why it has none, or only a bound."""
 
     measure: Measure
     value: float | None
@@ -43,7 +43,7 @@ class Survey(NamedTuple):
     @property
     def munsell(self) -> str | None:
         hue, value, chroma = (self.value(f"munsell_{part}") for part in ("hue", "value", "chroma"))
-        return None if value is None else notation(hue or 0, value, chroma or 0)
+        return None if value is None or chroma is None else notation(hue or 0, value, chroma)
 
     def color_vision(self) -> list[str]:
         """Whether red-green color-blind people can tell the two apart. The bands are a rule of thumb."""
@@ -78,9 +78,8 @@ def _surveyed(
     found = measure_all(Readings.of([reading]), measures, spec)
     groups: dict[str, list[Row]] = {}
     for column, measure in enumerate(measures):
-        reason = found.reasons.get((0, column))
         groups.setdefault(measure.metric.group, []).append(
-            Row(measure, None if reason else float(found.values[0, column]), reason)
+            Row(measure, found.value(0, column), found.reasons.get((0, column)))
         )
     kept = {
         name: rows for name, rows in groups.items() if name in _LIQUID_GROUPS or any(r.value is not None for r in rows)

@@ -28,6 +28,7 @@ class Verdict(StrEnum):
 BY_RANK = tuple(Verdict)
 NO_LIMIT = len(BY_RANK)  # In an array of ranks: an informational value with nothing to be held against.
 CONDITIONAL = 8  # Added to a rank whose value lies within a guard band.
+UNDER, OVER = 16, 32  # Added to a rank whose value is a bound.
 
 
 def worst(verdicts: Iterable[Verdict]) -> Verdict:

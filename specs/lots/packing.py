@@ -14,7 +14,7 @@ from huegate.core.readings.collection import span
 from huegate.core.readings.setup import Calibration, Setup
 from huegate.core.tolerance.judge import Judgement, SampleResult, outcomes
 from huegate.core.tolerance.specification import Specification, finite_lab
-from huegate.core.tolerance.verdict import BY_RANK, Verdict
+from huegate.core.tolerance.verdict import BY_RANK, CONDITIONAL, Verdict
 from huegate.specs.lots.models import Measurement, Result
 from huegate.specs.lots.rows import Block
 from huegate.specs.storage.base import to_json
@@ -103,7 +103,8 @@ def result_rows(judgement: Judgement, first_id: int) -> Iterator[Block]:
         part = slice(start, start + BLOCK_ROWS)
         verdicts = [words[rank] for rank in judgement.sample_ranks[part].tolist()]
         reasons: list[str | None] = [None] * len(verdicts)
-        for row in np.flatnonzero((judgement.ranks[part] == Verdict.CANNOT_JUDGE.rank).any(axis=1)).tolist():
+        unjudged = judgement.ranks[part] % CONDITIONAL == Verdict.CANNOT_JUDGE.rank
+        for row in np.flatnonzero(unjudged.any(axis=1)).tolist():
             reasons[row] = to_json([judgement.reasons.get((start + row, column)) for column in columns])
         numbers = _row_bytes(np.hstack([judgement.lab[part], judgement.values[part]]))
         ids = range(first_id + start, first_id + start + len(verdicts))
@@ -114,8 +115,9 @@ def result_of(spec: Specification, row: Result, reading: Batch) -> SampleResult:
     numbers = unpack([row.numbers])[0].tolist()
     reasons = json.loads(row.reasons) if row.reasons else [None] * len(row.ranks)
     return SampleResult(
-        Verdict(row.verdict),
-        outcomes(spec.criteria, numbers[3:], row.ranks, reasons),
-        finite_lab(numbers[:3]),
-        spec.flags(reading),
+        verdict=Verdict(row.verdict),
+        outcomes=outcomes(spec.criteria, numbers[3:], row.ranks, reasons),
+        lab=finite_lab(numbers[:3]),
+        flags=spec.flags(reading),
+        batch=reading,
     )
