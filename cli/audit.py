@@ -7,12 +7,12 @@ from pathlib import Path
 import click
 
 from huegate.cli import options as shared
-from huegate.cli.output import note, print_csv, print_json, progress_bar, write_file
+from huegate.cli.output import note, print_csv, print_json, print_lists, progress_bar, write_file
 from huegate.core.errors import InputError
 from huegate.specs.audit import verify as verification
 from huegate.specs.audit.checkpoints import read_checkpoints, signed_checkpoint
 from huegate.specs.audit.models import AuditEntry
-from huegate.specs.audit.recompute import recompute
+from huegate.specs.audit.recompute import Recomputed, recompute
 from huegate.specs.audit.trail import Filter, stored_entries
 from huegate.specs.lab.keys import expected_fingerprint
 from huegate.specs.reports.audit_report import FORMATS, audit_report, report_file
@@ -40,12 +40,15 @@ def verify(again: bool, kept: tuple[Path, ...], key: str | None, form: str) -> N
         found = verification.verify(
             db, progress, [each for file in held for each in file], key and expected_fingerprint(key)
         )
-        if again and not found.fault:
-            found = replace(found, fault=recompute(db, progress))
+        judged = recompute(db, progress) if again and not found.fault else Recomputed()
+    found = replace(found, fault=found.fault or judged.fault)
     if form == "json":
-        print_json({"intact": found.fault is None, "recomputed": again, **vars(found)})
+        print_json(
+            {"intact": found.fault is None, "recomputed": again, **vars(found), "corrections": judged.corrections}
+        )
     else:
-        click.echo(found.sentence + " Every verdict was recomputed, and agrees." * (again and not found.fault))
+        click.echo(found.sentence + f" {judged.agreement}" * (again and not found.fault))
+        print_lists(judged.reports)
     click.get_current_context().exit(1 if found.fault else 0)
 
 

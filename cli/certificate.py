@@ -5,7 +5,7 @@ from pathlib import Path
 import click
 
 from huegate.cli import options as shared
-from huegate.cli.output import note, print_json, write_file
+from huegate.cli.output import note, print_json, print_lists, write_file
 from huegate.core.errors import located
 from huegate.core.formats.read import load_bytes
 from huegate.specs.actor import system_user
@@ -67,6 +67,7 @@ def verify(file: Path, key: str | None, form: str) -> None:
                 "fingerprint": checked.fingerprint,
                 "key_checked": bool(key),
                 **(checked.said or {}),
+                "corrections": checked.recomputed.corrections,
             }
         )
     elif checked.fault:
@@ -84,6 +85,7 @@ def verify(file: Path, key: str | None, form: str) -> None:
                 else "\nAnyone can make a key: compare this fingerprint with the lab's, or use --key."
             )
         )
+        print_lists(checked.recomputed.reports)
     click.get_current_context().exit(1 if checked.fault else 0)
 
 

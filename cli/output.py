@@ -71,6 +71,12 @@ def print_records(form: str, key: str, headings: Sequence[str], rows: Iterable[S
         print_table([heading.replace("_", " ") for heading in headings], texts)
 
 
+def print_lists(lists: Iterable[tuple[str, Iterable[str]]]) -> None:
+    """Each sentence, with its items indented under it."""
+    for sentence, items in lists:
+        click.echo("\n  ".join([sentence, *items]))
+
+
 def write_file(path: Path | None, content: bytes) -> None:
     """To `path`, or without one to standard output."""
     if path is None:

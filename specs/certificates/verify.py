@@ -4,16 +4,17 @@ import hashlib
 import io
 import json
 import logging
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 from pypdf import PdfReader
 
 from huegate.core.errors import InputError
+from huegate.core.metrics.bounds import Side
 from huegate.core.tolerance.spec_file import parse_specification
 from huegate.core.tolerance.verdict import Verdict, worst
-from huegate.specs.audit.recompute import Recorded, disagreement
+from huegate.specs.audit.recompute import Recomputed, Recorded
 from huegate.specs.certificates.content import FORMAT, reading_from
 from huegate.specs.certificates.seal import EVIDENCE_FILE, seal_of
 from huegate.specs.decisions.manifest import manifest_digest
@@ -29,6 +30,7 @@ class Checked:
     fault: str | None
     fingerprint: str | None = None
     said: dict[str, object] | None = None
+    recomputed: Recomputed = field(default_factory=Recomputed)
 
 
 def _embedded(pdf: bytes) -> bytes:
@@ -38,7 +40,7 @@ def _embedded(pdf: bytes) -> bytes:
         return b""
 
 
-def _inner_fault(evidence: dict[str, Any]) -> str | None:
+def _inner_fault(evidence: dict[str, Any], again: Recomputed) -> str | None:
     """What does not add up, in evidence that the key did sign."""
     manifest, samples = evidence["manifest"], evidence["samples"]
     if not evidence["signatures"] or any(s["digest"] != manifest_digest(manifest) for s in evidence["signatures"]):
@@ -48,12 +50,21 @@ def _inner_fault(evidence: dict[str, Any]) -> str | None:
     specifications = {
         submission["id"]: parse_specification(submission["specification"]) for submission in manifest["submissions"]
     }
+    software = {submission["id"]: submission["software"] for submission in manifest["submissions"]}
     for sample in samples:
+        sides = [Side[word.upper()] if word else 0 for word in sample.get("bounds", ())]
         recorded = Recorded(
-            [f'"{sample["name"]}"'], [sample["verdict"]], np.array([sample["values"]], dtype=np.float64)
+            software=software[sample["submission"]],
+            lot=manifest["lot"],
+            ids=[sample["id"]],
+            names=[sample["name"]],
+            verdicts=[sample["verdict"]],
+            values=np.array([sample["values"]], dtype=np.float64),
+            sides=np.array([sides]) if sides else None,
         )
-        if fault := disagreement(specifications[sample["submission"]], reading_from(sample["reading"]), recorded):
-            return fault
+        again.check(specifications[sample["submission"]], reading_from(sample["reading"]), recorded)
+        if again.fault:
+            return again.fault
     voided = {void["sample"] for void in manifest["voids"]}
     if (verdict := worst(Verdict(s["verdict"]) for s in samples if s["id"] not in voided)) != manifest["verdict"]:
         return f"the lot is recorded as {manifest['verdict']}, but its samples give {verdict}"
@@ -77,7 +88,7 @@ def verify_certificate(pdf: bytes, expected: str | None = None) -> Checked:
         evidence = json.loads(embedded)
         if evidence["format"] != FORMAT:
             raise InputError(f"its evidence is in format {evidence['format']}. Upgrade Huegate to check it.")
-        if fault := _inner_fault(evidence):
+        if fault := _inner_fault(evidence, again := Recomputed()):
             return Checked(fault, key)
         manifest = evidence["manifest"]
         said = {
@@ -85,7 +96,7 @@ def verify_certificate(pdf: bytes, expected: str | None = None) -> Checked:
             "replaces": evidence["replaces"],
             "lab": evidence["lab"]["name"],
             "issued_at": evidence["issued_at"],
-            **{field: manifest[field] for field in ("lot", "standard", "verdict")},
+            **{part: manifest[part] for part in ("lot", "standard", "verdict")},
             "disposition": manifest["disposition"]["decision"],
             "samples": len(evidence["samples"]),
             "voided": len(manifest["voids"]),
@@ -93,4 +104,4 @@ def verify_certificate(pdf: bytes, expected: str | None = None) -> Checked:
         }
     except (KeyError, TypeError, ValueError, IndexError):
         return Checked("its evidence is not in Huegate's format", key)
-    return Checked(None, key, said)
+    return Checked(None, key, said, again)

@@ -117,7 +117,7 @@ def rebuild_chain(db):
 
 
 def test_a_rebuilt_chain_is_caught_by_checkpoints_and_a_forged_result_by_recomputing(filled, tmp_path):
-    assert recompute(filled) is None
+    assert recompute(filled).fault is None
     tamper(filled, "UPDATE tolerances SET max = 5")
     rebuild_chain(filled)
     assert "the chain was rebuilt at or before audit entry 2" in verify(filled).fault
@@ -126,7 +126,7 @@ def test_a_rebuilt_chain_is_caught_by_checkpoints_and_a_forged_result_by_recompu
     filled.checkpoints.unlink()
     assert "No checkpoint was found" in verify(filled).sentence
     assert "rebuilt" in verify(filled, checkpoints=kept[-1:]).fault
-    assert 'sample 2 ("Bad") is recorded as fail, but its reading gives pass' in recompute(filled)
+    assert 'sample 2 ("Bad") is recorded as fail, but its reading gives pass' in recompute(filled).fault
 
     forged = signed_checkpoint(tmp_path / "forger", 7, verify(filled).head, "today")
     assert (

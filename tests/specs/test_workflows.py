@@ -124,7 +124,7 @@ def test_an_overdue_instrument_or_another_setup_does_as_the_standard_says(db, po
     samples = [get_sample(db, number)[1] for number in range(1, 6)]
     assert [sample.result.verdict for sample in samples] == [verdict, verdict, "pass", "pass", verdict]
     assert ("was due on" in samples[0].words, "aperture is SAV" in samples[1].words) == (True, True)
-    assert (lot.flagged, recompute(db)) == (3 if policy else 0, None)
+    assert (lot.flagged, recompute(db).fault) == (3 if policy else 0, None)
 
 
 def test_a_conditional_mark_is_stored_and_reaches_the_lot(db):

@@ -27,9 +27,10 @@ def index() -> str:
 
 @pages.post("/verify")
 def check() -> str:
-    found, again = verify(db()), "recompute" in request.form
-    if again and not found.fault:
-        found = replace(found, fault=recompute(db()))
+    found, again = verify(db()), None
+    if "recompute" in request.form and not found.fault:
+        again = recompute(db())
+        found = replace(found, fault=again.fault)
     return render_template("audit/verified.html", found=found, again=again)
 
 

@@ -1,0 +1,72 @@
+"""The methods that a release has corrected, so that what an earlier one recorded can be worked out as it was."""
+
+import re
+from collections.abc import Callable
+from dataclasses import replace
+from typing import NamedTuple
+
+from huegate.core.arrays import FloatArray
+from huegate.core.metrics.registry import Metric, Values
+from huegate.core.tolerance.criterion import Criterion
+from huegate.core.tolerance.specification import Specification
+
+
+class Correction(NamedTuple):
+    """From `release` on, `words` hold for these `metrics`. `undo` gives one of them as it was before."""
+
+    name: str
+    release: str
+    words: str
+    metrics: frozenset[str]
+    undo: Callable[[Metric], Metric]
+
+    def undone(self, spec: Specification) -> Specification:
+        def before(criterion: Criterion) -> Criterion:
+            if (measure := criterion.measure).metric.name not in self.metrics:
+                return criterion
+            return replace(criterion, measure=replace(measure, metric=self.undo(measure.metric)))
+
+        return replace(spec, criteria=tuple(map(before, spec.criteria)))
+
+
+def _without_bounds(metric: Metric) -> Metric:
+    def function(*colors: object, **parameters: object) -> FloatArray | Values:
+        found = metric.function(*colors, **parameters)
+        return found._replace(bounds={}) if isinstance(found, Values) else found
+
+    return replace(metric, function=function)
+
+
+_SERIES = ("lovibond_35y_red", "gardner", "astm_color", "astm_color_d6045", "union", "saybolt", "pt_co", "series_grade")
+_PHOTOMETRIC = ("srm", "ebc", "brewers_lovibond", "aocs_photometric")
+
+CORRECTIONS = (
+    Correction(
+        name="bounds",
+        release="0.2.0",
+        words="past the end of a scale the value is a bound, which decides where it can",
+        metrics=frozenset({*_SERIES, *_PHOTOMETRIC, "cct", "judd_temperature", "munsell_value"}),
+        undo=_without_bounds,
+    ),
+    Correction(
+        name="circular_limits",
+        release="0.2.0",
+        words="limits on a hue may span zero",
+        metrics=frozenset({"h", "munsell_hue"}),
+        undo=lambda metric: replace(metric, period=None),
+    ),
+)
+
+
+def release_number(software: str) -> tuple[int, ...] | None:
+    """A version without its suffix: one in development has the corrections of the release that it leads to."""
+    numbers = re.match(r"(\d{1,9})\.(\d{1,9})\.(\d{1,9})", software)
+    return tuple(map(int, numbers.groups())) if numbers else None
+
+
+def corrections_since(software: str, spec: Specification) -> list[Correction]:
+    """Those that came after the release `software`, and that touch a criterion of `spec`."""
+    then, asked = release_number(software), {criterion.measure.metric.name for criterion in spec.criteria}
+    return [
+        each for each in CORRECTIONS if then and then < (release_number(each.release) or ()) and each.metrics & asked
+    ]
