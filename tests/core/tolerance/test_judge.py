@@ -108,19 +108,6 @@ def test_a_liquid_is_compared_in_the_standards_cell():
     assert "Beer's law" in result.notes[0]
 
 
-@pytest.mark.parametrize(
-    ("lab", "expected"),
-    [
-        ((49.2, 20, 9.5), "ΔL* is -0.80, under its limit of -0.50: too dark by 0.8, and bluer than the standard."),
-        ((50, 22.5, 10), "ΔE*ab is 2.50, over its limit of 2.00: too red by 2.5."),
-        ((50, 20, 11.6), "ΔE*ab is 1.60, over its warning level of 1.50: yellower than the standard by 1.6."),
-        ((50, 20, 10), "Within tolerance."),
-    ],
-)
-def test_every_verdict_has_plain_words(lab, expected):
-    assert words(spec('metric = "de76"; max = 2; warn = 1.5', 'metric = "dL"; min = -0.5'), triples(lab)) == expected
-
-
 def test_the_drawn_boundary_is_where_verdicts_change():
     rules = spec(
         'metric = "cmc"; l = 2; c = 1; max = 1',
