@@ -50,6 +50,7 @@ def trend(
         "metric": criterion.measure.metric.name,
         "method": criterion.measure.method,
         "samples": len(found.points),
+        "bounds": found.bounds,
         "charted": "lot means" if found.by_lot else "samples",
         **{key: getattr(found.control, key, None) for key in ("center", "lower", "upper")},
         **{key: getattr(found.capability, key, None) for key in ("cp", "cpk", "ppk")},

@@ -43,13 +43,9 @@ def _telling(values: np.ndarray) -> Sequence[int]:
 
 
 def chart_of(trend: Trend) -> Chart:
-    criterion, control, values = trend.criterion, trend.control, np.array([point.value for point in trend.points])
-    levels = [
-        (criterion.max, "limit", "Limit"),
-        (criterion.min, "limit", "Limit"),
-        (criterion.warn_max, "warning", "Warning"),
-        (criterion.warn_min, "warning", "Warning"),
-    ]
+    criterion, control, values = trend.criterion, trend.control, trend.values
+    levels = [(trend.limits.get(key), "limit", "Limit") for key in ("max", "min")]
+    levels += [(trend.limits.get(key), "warning", "Warning") for key in ("warn_max", "warn_min")]
     if control:
         levels += [
             (control.upper, "control", "Control limit"),
@@ -82,7 +78,7 @@ def chart_of(trend: Trend) -> Chart:
         else "",
         [(x(middles[index]), y(trend.means[index])) for index in ringed],
         lines,
-        [(y(tick), f"{round(tick, 10) + 0.0:g}") for tick in ticks],
+        [(y(tick), f"{trend.on_scale(round(tick, 10) + 0.0):g}") for tick in ticks],
         [
             (x(row), trend.points[row].time)
             for row in np.unique(np.linspace(0, len(values) - 1, 7).astype(int)).tolist()

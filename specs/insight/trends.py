@@ -9,12 +9,14 @@ import numpy as np
 from sqlalchemy.orm import Session
 
 from huegate.core.arrays import FloatArray
+from huegate.core.color.circle import turns_towards, unrolled
 from huegate.core.errors import InputError
+from huegate.core.metrics.bounds import Bound, bound_word
 from huegate.core.metrics.measure import parse_measure
 from huegate.core.metrics.parameters import Scope
 from huegate.core.statistics.control import FEWEST_POINTS, Capability, Control, capability, control
 from huegate.core.tolerance.criterion import Criterion
-from huegate.core.tolerance.measurements import measure_all
+from huegate.core.tolerance.measurements import Measurements, measure_all
 from huegate.core.tolerance.specification import Specification
 from huegate.core.tolerance.verdict import BY_RANK, Verdict
 from huegate.specs.insight.history import History, Window, history_in
@@ -32,6 +34,7 @@ class Point(NamedTuple):
     time: datetime
     value: float
     verdict: Verdict
+    bound: str | None
 
 
 @dataclass(frozen=True)
@@ -40,10 +43,13 @@ class Trend:
 
     Samples of one lot are alike, which would make any run rule fire. So where there are enough lots, the
     control limits and rules apply to lot means: `groups` are the indexes into `points` behind each of `means`.
+
+    `values` are those of the points, on a line: hues of 359 and 1 lie side by side, and a bound counts as its end.
     """
 
     criterion: Criterion
     points: Sequence[Point]
+    values: FloatArray
     groups: Sequence[Sequence[int]]
     means: FloatArray
     control: Control | None
@@ -56,11 +62,31 @@ class Trend:
         return len(self.groups) < len(self.points)
 
     @property
+    def bounds(self) -> int:
+        """How many of the points are past an end of the scale."""
+        return sum(isinstance(point.value, Bound) for point in self.points)
+
+    @property
+    def limits(self) -> dict[str, float]:
+        """The criterion's limits, on the same turn of a circular scale as the values."""
+        line, period, middle = self.criterion.line, self.criterion.measure.metric.period, self.criterion.middle
+        if not period or not line or not len(self.values):
+            return line
+        place = float(np.mean(list(line.values()))) if middle is None else middle
+        return {key: at + float(turns_towards(self.values.mean(), place, period)) for key, at in line.items()}
+
+    def on_scale(self, value: float | None) -> float | None:
+        """A place on the line, as the scale reads there: 361° is 1°."""
+        period = self.criterion.measure.metric.period
+        return value % period if period and value is not None else value
+
+    @property
     def signals(self) -> list[tuple[Point, float, str]]:
         """The last sample of each group that breaks a rule, the group's mean, and the rule."""
         found = self.control.signals if self.control else {}
         return [
-            (self.points[self.groups[index][-1]], float(self.means[index]), words) for index, words in found.items()
+            (self.points[self.groups[index][-1]], self.on_scale(float(self.means[index])) or 0.0, words)
+            for index, words in found.items()
         ]
 
 
@@ -93,29 +119,45 @@ def _groups(lot_ids: np.ndarray) -> list[range]:
     return by_lot if len(by_lot) >= FEWEST_POINTS else [range(row, row + 1) for row in range(len(lot_ids))]
 
 
-def _trend(history: History, criterion: Criterion, column: FloatArray) -> Trend:
-    rows, measure = np.flatnonzero(np.isfinite(column)), criterion.measure
-    values, labels, groups = column[rows], history.readings.labels, _groups(history.lot_ids[rows])
-    said = zip(
-        rows.tolist(), history.sample_ids[rows].tolist(), values.tolist(), history.ranks[rows].tolist(), strict=True
-    )
-    points = [
-        Point(number, labels[row].name, labels[row].lot or "", history.times[row], value, BY_RANK[rank])
-        for row, number, value, rank in said
-    ]
+def _points(history: History, found: Measurements, column: int) -> dict[int, Point]:
+    """By their rows, the samples that have a value or a bound."""
+    labels, ids, ranks = history.readings.labels, history.sample_ids.tolist(), history.ranks.tolist()
+    return {
+        row: Point(
+            sample_id=ids[row],
+            name=label.name,
+            lot=label.lot or "",
+            time=history.times[row],
+            value=value,
+            verdict=BY_RANK[ranks[row]],
+            bound=bound_word(value),
+        )
+        for row, label in enumerate(labels)
+        if (value := found.value(row, column)) is not None
+    }
+
+
+def _trend(history: History, criterion: Criterion, found: Measurements, column: int) -> Trend:
+    points, measure = _points(history, found, column), criterion.measure
+    values, groups = np.array([point.value for point in points.values()]), _groups(history.lot_ids[list(points)])
+    if measure.metric.period:
+        values = unrolled(values, measure.metric.period)
     means = (
         np.add.reduceat(values, [group[0] for group in groups]) / [len(group) for group in groups] if groups else values
     )
     is_distance = measure.needs_reference and not measure.metric.signed and not measure.metric.unit
     return Trend(
-        criterion,
-        points,
-        groups,
-        means,
-        control(means, only_upward=is_distance),
-        capability(values, criterion.min, criterion.max) if measure.metric.signed else None,
-        dict(zip((5, 50, 95, 99), np.percentile(values, [5, 50, 95, 99]).tolist(), strict=True)) if len(values) else {},
-        history.cut,
+        criterion=criterion,
+        points=list(points.values()),
+        values=values,
+        groups=groups,
+        means=means,
+        control=control(means, only_upward=is_distance),
+        capability=capability(values, criterion.min, criterion.max) if measure.metric.signed else None,
+        percentiles=dict(zip((5, 50, 95, 99), np.percentile(values, [5, 50, 95, 99]).tolist(), strict=True))
+        if len(values)
+        else {},
+        cut=history.cut,
     )
 
 
@@ -123,9 +165,7 @@ def trend(db: Database, version: Version, criterion: Criterion, window: Window) 
     most = min(max(window.most, 1), 200 if criterion.measure.metric.slow else MOST_POINTS)
     with db.read() as session:
         history = history_in(session, version.standard_id, replace(window, most=most))
-    return _trend(
-        history, criterion, measure_all(history.readings, [criterion.measure], version.specification).values[:, 0]
-    )
+    return _trend(history, criterion, measure_all(history.readings, [criterion.measure], version.specification), 0)
 
 
 def drift(session: Session, version: Version) -> str | None:
@@ -134,9 +174,9 @@ def drift(session: Session, version: Version) -> str | None:
     criteria = [criterion for criterion in charted(spec) if not criterion.measure.metric.slow]
     if len(history.readings) < FEWEST_POINTS or not criteria:
         return None
-    values, found = measure_all(history.readings, [criterion.measure for criterion in criteria], spec).values, []
-    for criterion, column in zip(criteria, values.T, strict=True):
-        chart = _trend(history, criterion, column)
+    measured, found = measure_all(history.readings, [criterion.measure for criterion in criteria], spec), []
+    for column, criterion in enumerate(criteria):
+        chart = _trend(history, criterion, measured, column)
         if chart.control and (words := chart.control.signals.get(len(chart.means) - 1)):
             found.append(f"{spec.label(criterion)}: {words}")
     return "; ".join(found) or None
