@@ -64,7 +64,7 @@ def test_a_standard_from_import_to_audit(huegate, write, rules, lab):
     assert json.loads(huegate("standard", "list", "--format", "json").stdout)["standards"][0]["code"] == "T-1"
     assert "at most 1.00" in huegate("standard", "show", "T-1").stdout
     submit = ("submit", write("a.csv", LOT), "--standard", "T-1", "--lot", "1")
-    assert "too light by 3.0" in huegate(*submit, status=1).stdout
+    assert "too light (ΔL* +3.00)" in huegate(*submit, status=1).stdout
     assert "already recorded" in huegate(*submit, status=1).stderr
     assert "Intact" in huegate("audit", "verify").stdout
     tamper(lab, "UPDATE results SET verdict = 'pass'")
