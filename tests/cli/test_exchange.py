@@ -85,7 +85,7 @@ def test_contact_details_are_not_stored(huegate, write, lab, content):
 def test_a_lot_is_exported_with_its_results_and_reads_back(huegate, write, lab, tmp_path):
     standard(lab)
     huegate("submit", write("a.csv", LOT), "--standard", "T-1", "--lot", "1", status=1)
-    assert "too light by 3.0" in huegate("export", "1").stdout
+    assert "too light (ΔL* +3.00)" in huegate("export", "1").stdout
     huegate("export", "1", "-o", tmp_path / "out.xlsx")
     huegate("convert", tmp_path / "out.xlsx", "-o", tmp_path / "out.cxf")
     assert "1 fail, 1 pass" in huegate("check", tmp_path / "out.cxf", "--standard", "T-1", status=1).stdout

@@ -32,7 +32,7 @@ def test_from_an_empty_database_to_a_verdict(server, page, huegate):
     page.locator("[name=lot]").fill("2026-117")
     page.get_by_role("button", name="Judge and record").click()
     expect(page.get_by_label("Verdict", exact=True)).to_contain_text("1 fail, 5 pass")
-    expect(page.get_by_role("row", name="Panel 5")).to_contain_text("too dark by 1.1")
+    expect(page.get_by_role("row", name="Panel 5")).to_contain_text("too dark (ΔL* -1.1")
     page.wait_for_load_state("load")
     assert page.evaluate("[...document.images].map(image => image.naturalWidth > 0)") == [True, True]
     assert "6 samples" in huegate("audit", "verify").stdout

@@ -39,7 +39,7 @@ def test_a_file_pasted_cells_or_typed_values_become_a_verdict(client, lab, readi
     standard(lab)
     page = client.post("/check", data={"standard": "T-1", "lot": "7", **readings()}, follow_redirects=True).text
     assert "1 fail, 1 pass" in page
-    assert "too light by 3.0" in page
+    assert "too light (ΔL* +3.00)" in page
 
 
 def test_a_refused_form_keeps_what_was_typed_and_stores_nothing(client, lab):
