@@ -57,7 +57,7 @@ def run_import(files: Sequence[Path], *, batches: bool, **given: Any) -> None:
     note(*done.notes)
     for saved in done.standards:
         click.echo(saved.sentence)
-    if new := [receipt.verdict for receipt in done.receipts if not receipt.duplicate]:
+    if new := [receipt.standing.verdict for receipt in done.receipts if not receipt.duplicate]:
         click.echo(f"Recorded {len(new)} lots: {count_text({verdict: new.count(verdict) for verdict in set(new)})}.")
 
 

@@ -5,21 +5,25 @@ from pathlib import Path
 import click
 
 from huegate.cli import options as shared
-from huegate.cli.output import print_json, print_records, print_table
+from huegate.cli.output import note, print_json, print_records, print_table
 from huegate.cli.submit import report_receipts
 from huegate.core.formats.options import ReadOptions
 from huegate.core.formats.read import load_bytes
-from huegate.core.tolerance.report import count_text
 from huegate.specs.actor import system_user
 from huegate.specs.decisions import service
 from huegate.specs.lots.documents import lot_document, sample_document
 from huegate.specs.lots.queries import find_lot, get_submission, list_lots
 from huegate.specs.lots.routing import Upload
 from huegate.specs.lots.samples import all_samples
-from huegate.specs.lots.views import Decision
+from huegate.specs.lots.views import Decision, LotView
 from huegate.specs.standards.queries import get_version
 
 _sample = click.argument("sample", type=click.IntRange(1, 10**17))
+
+
+def _heading(view: LotView) -> str:
+    supplier = f" from {view.supplier}" if view.supplier else ""
+    return f"Lot {view.name} of {view.code}{supplier}: {view.verdict.word.upper()} ({view.tally})"
 
 
 @click.group()
@@ -37,10 +41,12 @@ def list_(code: str | None, unsigned: bool, most: int, form: str) -> None:
     db = shared.database()
     page = list_lots(db, get_version(db, code).standard_id if code else None, size=most, unsigned=unsigned)
     rows = (
-        (v.name, v.code, v.verdict, count_text(v.counts), v.disposition and v.disposition.decision, v.closed)
+        (v.name, v.code, v.verdict, v.tally, v.disposition and v.disposition.decision, v.closed, v.supplier, f"#{v.id}")
         for v in page.items
     )
-    print_records(form, "lots", ["lot", "standard", "verdict", "samples", "disposition", "signed"], rows)
+    print_records(
+        form, "lots", ["lot", "standard", "verdict", "samples", "disposition", "signed", "supplier", "number"], rows
+    )
 
 
 @lot.command()
@@ -53,7 +59,9 @@ def show(lot: str, code: str | None, form: str) -> None:
     samples = (sample for listed in view.submissions for sample in all_samples(db, get_submission(db, listed.id)))
     if form == "json":
         return print_json(lot_document(view), "samples", map(sample_document, samples))
-    click.echo(f"Lot {view.name} of {view.code}: {view.verdict.word.upper()} ({count_text(view.counts)})")
+    click.echo(_heading(view))
+    for rejected in view.rejected:
+        click.echo(f"Not recorded: {rejected.file_name}. {rejected.reason}")
     if made := view.disposition:
         click.echo(f"{made.decision.word} by {made.created_by}. {made.reason}")
     for signature in view.signatures:
@@ -108,5 +116,6 @@ def sign(lot: str, code: str | None, login: str, meaning: str) -> None:
     """Sign a lot's results and disposition, which closes it."""
     db = shared.database()
     view = find_lot(db, lot, code)
+    note(_heading(view))
     service.sign(db, "command", login, shared.password(f"Password of {login}"), view.id, meaning, view.state)
     click.echo(f"Lot {view.name} is signed.")

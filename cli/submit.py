@@ -7,12 +7,13 @@ import click
 
 from huegate.cli import options as shared
 from huegate.cli.output import note, progress_bar
-from huegate.cli.verdicts import Part, report
+from huegate.cli.verdicts import LotLine, Part, report
 from huegate.core.formats.options import ReadOptions
 from huegate.core.formats.read import load_bytes
 from huegate.specs.actor import system_user
 from huegate.specs.lots import submit as service
-from huegate.specs.lots.queries import get_lot, get_submission
+from huegate.specs.lots.documents import standing_document
+from huegate.specs.lots.queries import get_submission
 from huegate.specs.lots.routing import Destination, Upload
 from huegate.specs.lots.samples import all_samples
 from huegate.specs.storage.database import Database
@@ -20,23 +21,30 @@ from huegate.specs.storage.database import Database
 
 def _part(db: Database, receipt: service.Receipt) -> Part:
     """What is printed is read back from the database: it is the record itself."""
-    stored, lot = get_submission(db, receipt.submission_id), get_lot(db, receipt.lot_id)
-    where = f"lot {lot.name} of {lot.code} version {stored.version_number} (submission {stored.id})"
+    stored, standing = get_submission(db, receipt.submission_id), receipt.standing
+    where = f"lot {receipt.lot} of {receipt.code} version {stored.version_number} (submission {stored.id})"
     if receipt.duplicate:
         note(f"{stored.file_name} is already recorded in {where}. Nothing was added; these are its recorded results.")
     else:
         note(f"Recorded {stored.file_name} in {where}.")
-    note(*filter(None, [receipt.drift]))
-    if lot.verdict is not stored.verdict:
-        note(f"With its other submissions, the lot as a whole is: {lot.verdict.word.lower()}.")
+    note(*(warning for warning in receipt.warnings if warning not in stored.notes))
+    if standing.verdict is not stored.verdict:
+        note(f"With its other submissions, the lot as a whole is: {standing.verdict.word.lower()}.")
+    record = {
+        "lot": receipt.lot,
+        "version": stored.version_number,
+        "submission": stored.id,
+        "duplicate": receipt.duplicate,
+    }
     return Part(
-        stored.file_name,
-        stored.version.specification,
-        stored.counts,
-        stored.notes,
-        stored.skipped,
-        lambda only: ((sample.name, sample.result, sample.words) for sample in all_samples(db, stored, only)),
-        {"lot": lot.name, "version": stored.version_number, "submission": stored.id, "duplicate": receipt.duplicate},
+        source=stored.file_name,
+        spec=stored.version.specification,
+        counts=stored.counts,
+        notes=stored.notes,
+        skipped=stored.skipped,
+        samples=lambda only: ((sample.name, sample.result, sample.words) for sample in all_samples(db, stored, only)),
+        record={**record, **standing_document(standing)},
+        lot=LotLine(standing.verdict, f"Lot {receipt.lot} of {receipt.code} as a whole: {standing.text}"),
     )
 
 

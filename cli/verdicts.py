@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import islice
+from typing import NamedTuple
 
 import click
 
@@ -13,10 +14,18 @@ from huegate.core.tolerance.judge import Outcome, SampleResult
 from huegate.core.tolerance.report import count_text, result_document
 from huegate.core.tolerance.specification import Specification
 from huegate.core.tolerance.verdict import Verdict, worst
+from huegate.specs.left_out import left_out_text
 
 _EXIT_STATUS = {Verdict.FAIL: 1, Verdict.CANNOT_JUDGE: 3}
 _LONGEST_TABLE, _EXTRACT = 2000, 50
 _SIGNS = {Verdict.FAIL: " x", Verdict.MARGINAL: " !", Verdict.CANNOT_JUDGE: " ?"}
+
+
+class LotLine(NamedTuple):
+    """A whole lot's verdict, and a sentence that gives it."""
+
+    verdict: Verdict
+    sentence: str
 
 
 @dataclass(frozen=True)
@@ -24,6 +33,7 @@ class Part:
     """One file's results against one specification.
 
     `samples` gives each name, result and plain words; if it is given a verdict, only those that have it.
+    `record` says where they are recorded, if they are, and how their `lot` stands.
     """
 
     source: str
@@ -33,6 +43,7 @@ class Part:
     skipped: Sequence[Problem]
     samples: Callable[[Verdict | None], Iterable[tuple[str, SampleResult, str]]]
     record: dict[str, object] = field(default_factory=dict)
+    lot: LotLine | None = None
 
 
 def _cell(outcome: Outcome) -> str:
@@ -81,17 +92,19 @@ def _csv_rows(parts: Sequence[Part]) -> Iterator[Sequence[object]]:
                     words,
                     part.spec.code,
                     part.source,
+                    *((part.record["lot"], part.lot.verdict) if part.lot else ()),
                 )
 
 
 def report(parts: Sequence[Part], form: str) -> None:
-    """Print the results, and exit with the status of the worst."""
+    """Print the results, and exit with the status of the worst of them, whatever else their lots hold."""
     counts = Counter[Verdict]()
     for part in parts:
         counts.update(part.counts)
         note(*(f"{part.source}: {sentence}" for sentence in part.notes))
         note(*(f"Skipped {problem.at(part.source)}" for problem in part.skipped))
-    verdict = worst(+counts)
+    verdict, lots = worst(+counts), [part.lot for part in parts if part.lot]
+    skipped = len({(part.source, problem) for part in parts for problem in part.skipped})
     if form == "json":
         files = [
             {"file": p.source, "standard": p.spec.code, "notes": p.notes, "skipped": [s._asdict() for s in p.skipped]}
@@ -103,12 +116,15 @@ def report(parts: Sequence[Part], form: str) -> None:
             for p in parts
             for sample in p.samples(None)
         )
-        print_json({"verdict": verdict, "files": files}, "samples", samples)
+        whole = {"lot_verdict": worst(lot.verdict for lot in lots)} if lots else {}
+        print_json({"verdict": verdict, **whole, "skipped_rows": skipped, "files": files}, "samples", samples)
     elif form == "csv":
         headings = "name verdict metric method value min max critical estimate criterion_verdict summary standard file"
-        print_csv(headings.split(), _csv_rows(parts))
+        print_csv(headings.split() + ["lot", "lot_verdict"] * bool(lots), _csv_rows(parts))
     else:
         for part in parts:
             _table(part)
-        click.echo(f"{verdict.word.upper()}: {count_text(counts)}")
+        click.echo("; ".join([f"{verdict.word.upper()}: {count_text(counts)}", *left_out_text(skipped)]))
+        for lot in dict.fromkeys(lots):
+            click.echo(lot.sentence)
     click.get_current_context().exit(_EXIT_STATUS.get(verdict, 0))

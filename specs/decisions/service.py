@@ -1,6 +1,7 @@
 """Voiding, re-measuring, deciding and signing."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from huegate.core.fields import as_choice, clean
 from huegate.core.formats.options import ReadOptions
@@ -13,6 +14,7 @@ from huegate.specs.lab.settings import settings_in
 from huegate.specs.lots.queries import get_lot, lot_view
 from huegate.specs.lots.routing import Destination, Upload
 from huegate.specs.lots.samples import find_sample, get_sample
+from huegate.specs.lots.standing import standing_of
 from huegate.specs.lots.submit import Receipt, plan, record
 from huegate.specs.lots.views import Decision, LotView
 from huegate.specs.people.accounts import Person
@@ -72,11 +74,12 @@ def remeasure(
     lot = get_lot(db, get_sample(db, sample_id)[0].lot_id)
     parts = plan(db, uploads, Destination(lot.code, lot.name, instrument=instrument), options)
     with db.write(actor, Role.OPERATOR) as journal:
-        receipts = record(journal, parts, options)
+        receipts = record(journal, parts, options, lot_id=lot.id)
         if any(receipt.duplicate for receipt in receipts):
             raise Conflict("those readings are in the lot already, so they are no new measurement.")
         _void(journal, sample_id, reason, receipts[0].submission_id)
-        return receipts
+        standing = standing_of(journal.session, lot.id)
+        return [replace(receipt, standing=standing) for receipt in receipts]
 
 
 def decide(db: Database, actor: Actor, lot_id: int, decision: str, reason: str, seen: str | None = None) -> None:

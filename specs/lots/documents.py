@@ -3,6 +3,7 @@
 from huegate.core.fields import Document
 from huegate.core.tolerance.report import result_document
 from huegate.specs.lots.samples import SampleView
+from huegate.specs.lots.standing import Standing
 from huegate.specs.lots.views import LotView
 
 
@@ -18,6 +19,9 @@ def lot_document(lot: LotView) -> Document:
         "counts": lot.counts,
         "voided": len(lot.voids),
         "flagged": lot.flagged,
+        "skipped_rows": lot.skipped_rows,
+        "rejected_files": len(lot.rejected),
+        "rejected": [{"file": r.file_name, "reason": r.reason, "at": r.rejected_at.isoformat()} for r in lot.rejected],
         "state": lot.state,
         "submissions": [
             {
@@ -25,6 +29,7 @@ def lot_document(lot: LotView) -> Document:
                 "file": s.file_name,
                 "version": s.version_number,
                 "verdict": s.verdict,
+                "skipped_rows": s.skipped_rows,
                 "by": s.created_by,
                 "at": s.created_at.isoformat(),
             }
@@ -41,6 +46,16 @@ def lot_document(lot: LotView) -> Document:
             {"name": s.full_name, "meaning": s.meaning, "at": s.created_at.isoformat(), "digest": s.digest}
             for s in lot.signatures
         ],
+    }
+
+
+def standing_document(standing: Standing) -> Document:
+    """What goes beside a submission's own verdict."""
+    return {
+        "lot_verdict": standing.verdict,
+        "lot_disposition": standing.decision,
+        "lot_skipped_rows": standing.skipped_rows,
+        "lot_rejected_files": standing.rejected_files,
     }
 
 

@@ -5,6 +5,7 @@ from datetime import datetime
 from sqlalchemy import CheckConstraint, ForeignKey, Index, UniqueConstraint, func, select, text
 from sqlalchemy.orm import Mapped, mapped_column
 
+from huegate.core.tolerance.verdict import Verdict
 from huegate.specs.storage.base import SORTED_TEXT, Attributed, Base, Derived
 
 _VERDICT = "verdict = 'pass' OR verdict = 'marginal' OR verdict = 'fail' OR verdict = 'cannot_judge'"
@@ -87,6 +88,14 @@ class Submission(Attributed):
     sample_count: Mapped[int]
     samples_digest: Mapped[str]
     results_digest: Mapped[str]
+
+
+COUNTS = {
+    Verdict.PASS: Submission.passed,
+    Verdict.MARGINAL: Submission.marginal,
+    Verdict.CANNOT_JUDGE: Submission.unjudged,
+    Verdict.FAIL: Submission.failed,
+}
 
 
 class Measurement(Base):

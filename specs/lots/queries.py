@@ -3,6 +3,7 @@
 import json
 from collections import defaultdict
 from collections.abc import Sequence
+from typing import TypeVar
 
 from sqlalchemy import ColumnElement, exists, select
 from sqlalchemy.orm import Session, aliased, defer
@@ -10,25 +11,29 @@ from sqlalchemy.orm import Session, aliased, defer
 from huegate.core.readings.collection import Problem
 from huegate.core.tolerance.verdict import Verdict
 from huegate.specs.decisions.models import DispositionRow, SignatureRow, Void
-from huegate.specs.errors import Conflict, NotFound
-from huegate.specs.lots.models import Lot, OriginalFile, Submission
+from huegate.specs.errors import NotFound
+from huegate.specs.lots.identity import lots_where, meant, namesakes, only_lot
+from huegate.specs.lots.models import COUNTS, Lot, OriginalFile, Rejection, Submission
+from huegate.specs.lots.rejections import OUTSTANDING
 from huegate.specs.lots.routing import Upload
 from huegate.specs.lots.views import (
     Decision,
     Disposition,
     LotView,
+    RejectedFile,
     Signature,
     SubmissionSummary,
     SubmissionView,
     Voided,
 )
-from huegate.specs.standards.models import Standard, StandardVersion
+from huegate.specs.standards.models import StandardVersion
 from huegate.specs.standards.queries import find_standard, whole
 from huegate.specs.standards.versions import lab_of
 from huegate.specs.storage.database import Database
-from huegate.specs.storage.names import contains, named
+from huegate.specs.storage.names import contains
 from huegate.specs.storage.paging import PAGE_SIZE, Page, numeric_cursor, page_of
 
+R = TypeVar("R", DispositionRow, SignatureRow, Rejection)
 UNSIGNED = ~exists().where(SignatureRow.lot_id == Submission.lot_id)
 
 
@@ -37,47 +42,93 @@ def _voids(session: Session, *where: ColumnElement[bool]) -> dict[int, list[Void
     for row in session.scalars(
         select(Void).join(Submission, Submission.id == Void.submission_id).where(*where).order_by(Void.id)
     ):
-        said = (row.conditional, row.reason, row.remeasured_in, row.created_at, row.created_by)
-        found[row.submission_id].append(Voided(row.sample_id, Verdict(row.verdict), *said))
+        found[row.submission_id].append(
+            Voided(
+                sample_id=row.sample_id,
+                verdict=Verdict(row.verdict),
+                conditional=row.conditional,
+                reason=row.reason,
+                remeasured_in=row.remeasured_in,
+                created_at=row.created_at,
+                created_by=row.created_by,
+            )
+        )
     return found
 
 
 def _summary(row: Submission, version_number: int, voids: Sequence[Voided]) -> SubmissionSummary:
-    counts = dict(zip(Verdict, (row.passed, row.marginal, row.unjudged, row.failed), strict=True))
-    marks = (row.conditional_passes, row.conditional_fails, row.flagged)
     return SubmissionSummary(
-        row.id, row.lot_id, row.file_name, version_number, counts, *marks, tuple(voids), row.created_at, row.created_by
+        id=row.id,
+        lot_id=row.lot_id,
+        file_name=row.file_name,
+        version_number=version_number,
+        recorded={verdict: getattr(row, column.key) for verdict, column in COUNTS.items()},
+        conditional_passes=row.conditional_passes,
+        conditional_fails=row.conditional_fails,
+        flagged=row.flagged,
+        skipped_rows=len(json.loads(row.skipped)),
+        voids=tuple(voids),
+        created_at=row.created_at,
+        created_by=row.created_by,
     )
+
+
+def _disposition(row: DispositionRow) -> Disposition:
+    return Disposition(
+        decision=Decision(row.decision),
+        reason=row.reason,
+        basis=row.basis,
+        created_at=row.created_at,
+        created_by=row.created_by,
+    )
+
+
+def _signature(row: SignatureRow) -> Signature:
+    return Signature(
+        full_name=row.full_name,
+        meaning=row.meaning,
+        digest=row.digest,
+        created_at=row.created_at,
+        created_by=row.created_by,
+    )
+
+
+def _rejected(row: Rejection) -> RejectedFile:
+    return RejectedFile(file_name=row.file_name, reason=row.reason, rejected_at=row.rejected_at)
+
+
+def _by_lot(
+    session: Session, model: type[R], ids: Sequence[int], *where: ColumnElement[bool]
+) -> dict[int | None, list[R]]:
+    found: dict[int | None, list[R]] = defaultdict(list)
+    for row in session.scalars(select(model).where(model.lot_id.in_(ids), *where).order_by(model.id)):
+        found[row.lot_id].append(row)
+    return found
 
 
 def lot_views(session: Session, ids: Sequence[int]) -> list[LotView]:
     """The lots with these ids, in this order, in a fixed number of queries."""
-    query = (
-        select(Lot, Standard.code, Submission, StandardVersion)
-        .join(Standard, Standard.id == Lot.standard_id)
-        .join(Submission, Submission.lot_id == Lot.id)
-        .join(StandardVersion, StandardVersion.id == Submission.version_id)
-        .where(Lot.id.in_(ids))
-        .options(defer(StandardVersion.document), defer(Submission.skipped))
-    )
-    voids, heads = _voids(session, Submission.lot_id.in_(ids)), {}
-    submissions, dispositions, signatures = defaultdict(list), defaultdict(list), defaultdict(list)
-    for lot, code, submission, version in sorted(session.execute(query), key=lambda row: row[2].id):
-        submissions[lot.id].append(_summary(submission, version.number, voids[submission.id]))
-        heads[lot.id] = (lot.id, lot.name, lot.supplier, lot.standard_id, code, version.name, lab_of(version))
-    for made in session.scalars(
-        select(DispositionRow).where(DispositionRow.lot_id.in_(ids)).order_by(DispositionRow.id)
-    ):
-        dispositions[made.lot_id].append(
-            Disposition(Decision(made.decision), made.reason, made.basis, made.created_at, made.created_by)
+    query = select(Submission, StandardVersion).join(StandardVersion, StandardVersion.id == Submission.version_id)
+    query = query.where(Submission.lot_id.in_(ids)).options(defer(StandardVersion.document))
+    voids, submissions, versions = _voids(session, Submission.lot_id.in_(ids)), defaultdict(list), {}
+    for submission, version in sorted(session.execute(query), key=lambda row: row[0].id):
+        submissions[submission.lot_id].append(_summary(submission, version.number, voids[submission.id]))
+        versions[submission.lot_id] = version
+    dispositions, signatures = _by_lot(session, DispositionRow, ids), _by_lot(session, SignatureRow, ids)
+    rejections = _by_lot(session, Rejection, ids, OUTSTANDING)
+    views = {
+        lot.id: LotView(
+            **lot._asdict(),
+            standard_name=versions[lot.id].name,
+            lab=lab_of(versions[lot.id]),
+            submissions=tuple(submissions[lot.id]),
+            dispositions=tuple(map(_disposition, dispositions[lot.id])),
+            signatures=tuple(map(_signature, signatures[lot.id])),
+            rejected=tuple(map(_rejected, rejections[lot.id])),
         )
-    for row in session.scalars(select(SignatureRow).where(SignatureRow.lot_id.in_(ids)).order_by(SignatureRow.id)):
-        signatures[row.lot_id].append(Signature(row.full_name, row.meaning, row.digest, row.created_at, row.created_by))
-    return [
-        LotView(*heads[i], tuple(submissions[i]), tuple(dispositions[i]), tuple(signatures[i]))
-        for i in ids
-        if i in heads
-    ]
+        for lot in lots_where(session, Lot.id.in_(versions))
+    }
+    return [views[lot_id] for lot_id in ids if lot_id in views]
 
 
 def lot_view(session: Session, lot_id: int) -> LotView:
@@ -91,17 +142,19 @@ def get_lot(db: Database, lot_id: int) -> LotView:
         return lot_view(session, lot_id)
 
 
-def find_lot(db: Database, name: str, code: str | None = None) -> LotView:
-    """The lot of this name. Where several standards have one, `code` says which."""
+def find_lot(db: Database, name: str, code: str | None = None, supplier: str | None = None) -> LotView:
+    """The lot of this name, or else with a number such as #12. `code` and `supplier` choose among namesakes."""
     with db.read() as session:
-        query = select(Lot.id).where(named(Lot.key, name))
-        query = query.where(Lot.standard_id == find_standard(session, code).id) if code else query
-        found = lot_views(session, session.scalars(query.limit(20)).all())
-    if not found:
-        raise NotFound(f'there is no lot called "{name}"{f" of {code}" if code else ""}.')
-    if len(found) > 1:
-        raise Conflict(f'{", ".join(lot.code for lot in found)} each have a lot "{name}". Choose one with --standard.')
-    return found[0]
+        standard_id = find_standard(session, code).id if code else None
+        lots = namesakes(session, name, standard_id)
+        if not lots and name.startswith("#") and (number := numeric_cursor(name[1:])):
+            lots = [lot for lot in lots_where(session, Lot.id == number) if standard_id in (None, lot.standard_id)]
+            name = lots[0].name if lots else name
+        if found := only_lot([lot for lot in meant(lots, name, supplier) if lot.supplier or not supplier], name):
+            return lot_view(session, found.id)
+    raise NotFound(
+        f'there is no lot called "{name}"{f" of {code}" if code else ""}{f" from {supplier}" if supplier else ""}.'
+    )
 
 
 def list_lots(

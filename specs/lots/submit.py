@@ -3,11 +3,8 @@
 import hashlib
 import json
 from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import partial
+from dataclasses import dataclass, replace
 from itertools import groupby
-from operator import attrgetter
-from typing import NamedTuple
 
 from sqlalchemy import select
 from sqlalchemy.orm import Session
@@ -15,28 +12,31 @@ from sqlalchemy.orm import Session
 from huegate.core.errors import InputError
 from huegate.core.fields import clean
 from huegate.core.formats.options import Progress, ReadOptions, no_progress
-from huegate.core.formats.read import without_personal_data
-from huegate.core.tolerance.judge import Judgement
+from huegate.core.names import name_key
 from huegate.core.tolerance.verdict import Verdict
-from huegate.core.version import VERSION
 from huegate.specs.actor import Actor, Role
 from huegate.specs.audit.journal import Journal
 from huegate.specs.decisions.models import SignatureRow
 from huegate.specs.errors import Conflict
 from huegate.specs.insight.models import DriftWarning
 from huegate.specs.insight.trends import drift
-from huegate.specs.lots import packing, rows
-from huegate.specs.lots.models import Lot, Measurement, OriginalFile, RetryKey, Sample, Submission
+from huegate.specs.lots.identity import NamedLot, begin_lot, give_supplier, meant, namesakes, only_lot
+from huegate.specs.lots.models import RetryKey, Submission
+from huegate.specs.lots.rejections import take_over_rejections
 from huegate.specs.lots.routing import Destination, Judged, Upload, route
+from huegate.specs.lots.standing import Standing, standing_of
+from huegate.specs.lots.writing import StoredFile, same_readings, store_file, write_submission
 from huegate.specs.standards.queries import find_standard, judging_row
 from huegate.specs.storage.base import to_json
 from huegate.specs.storage.database import Database
-from huegate.specs.storage.paging import search_key
 
 
 @dataclass(frozen=True)
 class Receipt:
-    """Where a file is recorded. If it is a `duplicate`, that is where it was recorded before."""
+    """Where a file is recorded. If it is a `duplicate`, that is where it was recorded before.
+
+    `verdict` is the submission's own, and `standing` the whole lot's.
+    """
 
     lot_id: int
     submission_id: int
@@ -44,127 +44,106 @@ class Receipt:
     code: str
     lot: str
     verdict: Verdict
+    standing: Standing
     drift: str | None = None
+    copied: str | None = None
+    namesake: str | None = None
+
+    @property
+    def warnings(self) -> list[str]:
+        return [warning for warning in (self.copied, self.namesake, self.drift) if warning]
 
 
-def _lot(journal: Journal, standard_id: int, name: str, supplier: str | None) -> Lot:
-    key = search_key(name)
-    found = journal.session.scalar(select(Lot).where(Lot.standard_id == standard_id, Lot.key == key))
-    return found or journal.add(
-        Lot(standard_id=standard_id, name=name, key=key, supplier=clean(supplier or "") or None)
-    )
-
-
-class _File(NamedTuple):
-    """A stored file, and the digest of the file as it was received."""
-
-    id: int
-    sha256: str
-    notes: tuple[str, ...]
-
-
-def _store_file(journal: Journal, judged: Judged, options: ReadOptions) -> _File:
-    received = judged.upload.content
-    content = without_personal_data(received, judged.judgement.readings.format, options)
-    sha256 = hashlib.sha256(content).hexdigest()
-    found = journal.session.scalar(select(OriginalFile.id).where(OriginalFile.sha256 == sha256))
-    file_id = found or journal.add(OriginalFile(sha256=sha256, content=content)).id
-    if content is received:
-        return _File(file_id, sha256, ())
-    return _File(file_id, hashlib.sha256(received).hexdigest(), ("The file is stored without its contact details.",))
-
-
-def _same_readings(journal: Journal, earlier: Submission, judgement: Judgement) -> bool:
-    """Whether the file was understood now as it was when it was recorded."""
-    query = select(Measurement).where(Measurement.submission_id == earlier.id).order_by(Measurement.id)
-    stored = journal.session.scalars(query).all()
-    fresh = [packing.measurement_of(batch, earlier.id) for _, batch in judgement.readings.batches]
-    digest = rows.seal(rows.SAMPLES, packing.sample_rows(judgement, earlier.first_sample_id, stored[0].id)).digest
-    how = attrgetter("kind", "path_length", "correction", "bandpass")
-    same_kinds = list(map(how, stored)) == list(map(how, fresh))
-    return same_kinds and digest == earlier.samples_digest
-
-
-def _record(
-    journal: Journal, judged: Judged, file: _File, options: ReadOptions, supplier: str | None, progress: Progress
-) -> Receipt:
-    _, version, lot_name, judgement = judged
-    session, readings, counts = journal.session, judgement.readings, judgement.counts
-    if readings.doubts:
-        raise InputError("\n".join(readings.doubts))
+def _check(session: Session, judged: Judged) -> None:
+    version = judged.version
+    if doubts := judged.judgement.readings.doubts:
+        raise InputError("\n".join(doubts))
     if judging_row(session, find_standard(session, version.standard_id)).id != version.version_id:
         raise Conflict(f"{version.code} was revised while the file was being read. Submit it again.")
-    lot = _lot(journal, version.standard_id, lot_name, supplier)
-    if earlier := session.scalar(select(Submission).where(Submission.lot_id == lot.id, Submission.file_id == file.id)):
-        if earlier.options != to_json(options.chosen()) and not _same_readings(journal, earlier, judgement):
-            raise Conflict(
-                f"{readings.source} is recorded in lot {lot.name} already, and was read in another way then."
-            )
-        return Receipt(lot.id, earlier.id, True, version.code, lot.name, Verdict(earlier.verdict))
-    if session.scalar(select(SignatureRow.id).where(SignatureRow.lot_id == lot.id).limit(1)):
-        raise Conflict(f"lot {lot.name} of {version.code} is signed, and so closed. Use a new lot.")
-    conditional = judgement.conditional_verdicts()
-    first = journal.next_id(Sample)
-    # The digests must be stored before the rows. Making the rows twice is quick, and saves holding them all.
-    samples = partial(packing.sample_rows, judgement, first, journal.next_id(Measurement))
-    results = partial(packing.result_rows, judgement, first)
-    of_samples, of_results = rows.seal(rows.SAMPLES, samples()), rows.seal(rows.RESULTS, results())
-    submission = journal.add(
-        Submission(
-            lot_id=lot.id,
-            standard_id=version.standard_id,
-            conditional_passes=len(conditional) - conditional.count(Verdict.FAIL),
-            conditional_fails=conditional.count(Verdict.FAIL),
-            flagged=sum(
-                len(batch) for (_, batch), flags in zip(readings.batches, judgement.flags, strict=True) if flags
-            ),
-            version_id=version.version_id,
-            file_id=file.id,
-            file_name=readings.source,
-            format=readings.format,
-            options=to_json(options.chosen()),
-            notes=to_json(judgement.notes + file.notes),
-            skipped=to_json(readings.skipped),
-            software=VERSION,
-            verdict=judgement.verdict.value,
-            passed=counts[Verdict.PASS],
-            marginal=counts[Verdict.MARGINAL],
-            failed=counts[Verdict.FAIL],
-            unjudged=counts[Verdict.CANNOT_JUDGE],
-            first_sample_id=first,
-            sample_count=len(readings),
-            samples_digest=of_samples.digest,
-            results_digest=of_results.digest,
-        )
+
+
+def _lot(journal: Journal, judged: Judged, supplier: str | None, lot_id: int | None) -> tuple[NamedLot, str | None]:
+    """The lot that the readings go to, begun if it is new; and a warning if another lot has its name."""
+    version, name = judged.version, judged.lot
+    lots = namesakes(journal.session, name, version.standard_id)
+    lot = only_lot([each for each in lots if each.id == lot_id] or meant(lots, name, supplier), name)
+    if lot is None:
+        lot = begin_lot(journal, name, version.standard_id, version.code, supplier)
+        take_over_rejections(journal, lot)
+    if other := next((each for each in reversed(lots) if each.id != lot.id), None):
+        verdict = standing_of(journal.session, other.id).verdict
+        return lot, f"Warning: {other.title} is another lot, and is kept apart. Its verdict is: {verdict.word.lower()}."
+    return lot, None
+
+
+def _earlier(
+    journal: Journal, lot: NamedLot, judged: Judged, file: StoredFile, options: ReadOptions
+) -> Submission | None:
+    """The submission by which the lot has this file already."""
+    earlier = journal.session.scalar(
+        select(Submission).where(Submission.lot_id == lot.id, Submission.file_id == file.id)
     )
-    for _, batch in readings.batches:
-        journal.add(packing.measurement_of(batch, submission.id))
-    for number, (sample_block, result_block) in enumerate(zip(samples(), results(), strict=True)):
-        rows.insert(session.connection(), rows.SAMPLES, sample_block, of_samples.checksums[number])
-        rows.insert(session.connection(), rows.RESULTS, result_block, of_results.checksums[number])
-        progress("Recording", (number + 1) / len(of_samples.checksums))
-    if drifting := drift(session, version):
-        journal.add(DriftWarning(submission_id=submission.id, words=drifting))
+    if (
+        earlier
+        and earlier.options != to_json(options.chosen())
+        and not same_readings(journal, earlier, judged.judgement)
+    ):
+        source = judged.judgement.readings.source
+        raise Conflict(f"{source} is recorded in lot {lot.name} already, and was read in another way then.")
+    return earlier
+
+
+def _log(journal: Journal, lot: NamedLot, judged: Judged, file: StoredFile, lot_verdict: Verdict) -> None:
+    judgement, version = judged.judgement, judged.version
+    whole = "" if lot_verdict is judgement.verdict else f"; the whole lot: {lot_verdict.word.lower()}"
     journal.log(
         "lot.submit",
-        f"{readings.source} for lot {lot.name} of {version.code} version {version.number}: "
-        f"{judgement.verdict.word.lower()}",
+        f"{judgement.readings.source} for lot {lot.name} of {version.code} version {version.number}: "
+        f"{judgement.verdict.word.lower()}{whole}",
         {
             "file_sha256": file.sha256,
-            "samples": {v.value: count for v, count in counts.items() if count},
-            "skipped_rows": len(readings.skipped),
+            "samples": {verdict.value: count for verdict, count in judgement.counts.items() if count},
+            "skipped_rows": len(judgement.readings.skipped),
+            "lot_verdict": lot_verdict,
         },
         standard_id=version.standard_id,
         lot_id=lot.id,
     )
+
+
+def _duplicate(session: Session, lot: NamedLot, earlier: Submission) -> Receipt:
     return Receipt(
-        lot.id,
-        submission.id,
-        False,
-        version.code,
-        lot.name,
-        judgement.verdict,
-        drifting and f"{version.code} may be drifting. {drifting}.",
+        lot_id=lot.id,
+        submission_id=earlier.id,
+        duplicate=True,
+        code=lot.code,
+        lot=lot.name,
+        verdict=Verdict(earlier.verdict),
+        standing=standing_of(session, lot.id),
+    )
+
+
+def _add(
+    journal: Journal, lot: NamedLot, judged: Judged, file: StoredFile, options: ReadOptions, progress: Progress
+) -> Receipt:
+    session = journal.session
+    if session.scalar(select(SignatureRow.id).where(SignatureRow.lot_id == lot.id).limit(1)):
+        raise Conflict(f"lot {lot.name} of {lot.code} is signed, and so closed. Use a new lot.")
+    written = write_submission(journal, lot.id, judged, file, options, progress)
+    if drifting := drift(session, judged.version):
+        journal.add(DriftWarning(submission_id=written.submission_id, words=drifting))
+    standing = standing_of(session, lot.id)
+    _log(journal, lot, judged, file, standing.verdict)
+    return Receipt(
+        lot_id=lot.id,
+        submission_id=written.submission_id,
+        duplicate=False,
+        code=lot.code,
+        lot=lot.name,
+        verdict=judged.judgement.verdict,
+        standing=standing,
+        drift=drifting and f"{lot.code} may be drifting. {drifting}.",
+        copied=written.copied,
     )
 
 
@@ -174,21 +153,34 @@ def record(
     options: ReadOptions,
     supplier: str | None = None,
     progress: Progress = no_progress,
+    *,
+    lot_id: int | None = None,
 ) -> list[Receipt]:
-    """Store each part with its audit entry, unless its lot has that file already."""
-    receipts = []
+    """Store each part with its audit entry, unless its lot has that file already.
+
+    `lot_id` chooses among lots of one name.
+    """
+    receipts, supplier = [], clean(supplier) if supplier and name_key(supplier) else None
     for _, group in groupby(parts, lambda part: id(part.upload)):
         of_one_file = list(group)
-        file = _store_file(journal, of_one_file[0], options)
-        receipts += [_record(journal, part, file, options, supplier, progress) for part in of_one_file]
-    return receipts
+        file = store_file(journal, of_one_file[0], options)
+        for judged in of_one_file:
+            _check(journal.session, judged)
+            lot, namesake = _lot(journal, judged, supplier, lot_id)
+            if earlier := _earlier(journal, lot, judged, file, options):
+                receipts.append(_duplicate(journal.session, lot, earlier))
+                continue
+            receipts.append(replace(_add(journal, lot, judged, file, options, progress), namesake=namesake))
+            if supplier and not lot.supplier:
+                give_supplier(journal, lot, supplier)
+    in_the_end = {receipt.lot_id: receipt.standing for receipt in receipts}
+    return [replace(receipt, standing=in_the_end[receipt.lot_id]) for receipt in receipts]
 
 
 def plan(
     db: Database, uploads: Sequence[Upload], to: Destination, options: ReadOptions, progress: Progress = no_progress
 ) -> list[Judged]:
     """What `submit` would record."""
-
     with db.read() as session:
         parts = [part for upload in uploads for part in route(upload, to, options, session, db.today(), progress)]
     if not parts:
@@ -200,11 +192,12 @@ def _earlier_answer(session: Session, actor: Actor, key: str, request: str) -> l
     earlier = session.scalar(select(RetryKey).where(RetryKey.created_by == actor.name, RetryKey.key == key))
     if earlier and earlier.request != request:
         raise Conflict(f'the idempotency key "{key}" was used for another request.')
-    return (
-        [Receipt(**said | {"verdict": Verdict(said["verdict"])}) for said in json.loads(earlier.receipts)]
-        if earlier
-        else None
-    )
+    if earlier is None:
+        return None
+    return [
+        Receipt(**kept | {"verdict": Verdict(kept["verdict"]), "standing": standing_of(session, kept["lot_id"])})
+        for kept in json.loads(earlier.receipts)
+    ]
 
 
 def submit(
@@ -232,6 +225,7 @@ def submit(
             return earlier
         receipts = record(journal, parts, options, to.supplier, progress)
         if key:
-            journal.add(RetryKey(key=key, request=request, receipts=to_json([vars(receipt) for receipt in receipts])))
+            kept = [vars(receipt) | {"standing": None} for receipt in receipts]  # It may be another by the retry.
+            journal.add(RetryKey(key=key, request=request, receipts=to_json(kept)))
             journal.log("lot.retry_key", f"Idempotency key {key}")
         return receipts

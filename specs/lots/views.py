@@ -5,8 +5,10 @@ from datetime import datetime
 from enum import StrEnum
 
 from huegate.core.readings.collection import Problem
+from huegate.core.tolerance.report import count_text
 from huegate.core.tolerance.specification import Lab
 from huegate.core.tolerance.verdict import Verdict, worst
+from huegate.specs.left_out import left_out_text
 from huegate.specs.standards.queries import Version
 
 Counts = dict[Verdict, int]
@@ -14,6 +16,11 @@ Counts = dict[Verdict, int]
 
 def verdict_of(counts: Counts) -> Verdict:
     return worst(verdict for verdict, count in counts.items() if count)
+
+
+def basis_of(submissions: int, voids: int) -> str:
+    """What a disposition rests on. It changes whenever the results do: submissions and voids are only ever added."""
+    return f"{submissions}-{voids}"
 
 
 class Decision(StrEnum):
@@ -56,6 +63,13 @@ class Signature:
 
 
 @dataclass(frozen=True)
+class RejectedFile:
+    file_name: str
+    reason: str
+    rejected_at: datetime
+
+
+@dataclass(frozen=True)
 class SubmissionSummary:
     """`recorded` counts every sample, and `counts` those that are not void."""
 
@@ -67,6 +81,7 @@ class SubmissionSummary:
     conditional_passes: int
     conditional_fails: int
     flagged: int
+    skipped_rows: int
     voids: tuple[Voided, ...]
     created_at: datetime
     created_by: str
@@ -109,6 +124,7 @@ class LotView:
     submissions: tuple[SubmissionSummary, ...]
     dispositions: tuple[Disposition, ...]
     signatures: tuple[Signature, ...]
+    rejected: tuple[RejectedFile, ...]
 
     @property
     def counts(self) -> Counts:
@@ -128,6 +144,21 @@ class LotView:
         return sum(submission.flagged for submission in self.submissions)
 
     @property
+    def skipped_rows(self) -> int:
+        return sum(submission.skipped_rows for submission in self.submissions)
+
+    @property
+    def left_out(self) -> list[str]:
+        return left_out_text(self.skipped_rows, len(self.rejected))
+
+    @property
+    def tally(self) -> str:
+        """What stands beside the verdict: the samples that count, and all that does not."""
+        marks = {"voided": len(self.voids), "flagged": self.flagged}
+        counted = count_text(self.counts) or "no sample counts"
+        return "; ".join([counted, *(f"{count:,} {mark}" for mark, count in marks.items() if count), *self.left_out])
+
+    @property
     def conditional(self) -> bool:
         """A pass with any sample in a guard band; a fail with no sample clearly past one."""
         voided = [void.verdict.acceptable for void in self.voids if void.conditional]
@@ -137,8 +168,7 @@ class LotView:
 
     @property
     def basis(self) -> str:
-        """Changes whenever the results do: submissions and voids are only ever added."""
-        return f"{len(self.submissions)}-{len(self.voids)}"
+        return basis_of(len(self.submissions), len(self.voids))
 
     @property
     def disposition(self) -> Disposition | None:
@@ -148,7 +178,7 @@ class LotView:
     @property
     def state(self) -> str:
         """Changes whenever anything that a signer looks at does."""
-        return f"{self.basis}-{len(self.dispositions)}"
+        return f"{self.basis}-{len(self.dispositions)}" + (f"-{len(self.rejected)}" if self.rejected else "")
 
     @property
     def closed(self) -> bool:

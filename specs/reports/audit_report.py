@@ -13,7 +13,6 @@ from sqlalchemy.orm import Session
 
 from huegate.core.errors import InputError
 from huegate.core.export.tables import Cell, xlsx_bytes
-from huegate.core.tolerance.report import count_text
 from huegate.core.tolerance.verdict import Verdict
 from huegate.specs.audit.models import AuditEntry
 from huegate.specs.audit.verify import verify
@@ -74,7 +73,7 @@ def _lots(title: str, lots: Sequence[LotView]) -> Section:
             lot.name,
             lot.code,
             lot.verdict.value,
-            count_text(lot.counts),
+            lot.tally,
             lot.disposition.decision.value if lot.disposition else "",
             ", ".join(s.full_name for s in lot.signatures),
         )

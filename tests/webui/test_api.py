@@ -152,3 +152,17 @@ def test_errors_have_one_shape_and_name_their_cause(caller, lab, method, path, s
     standard(lab)
     error = caller("line")(method, path, **sent).json["error"]
     assert (sorted(error), error["code"], words in error["message"]) == (["code", "message"], code, True), error
+
+
+def test_a_submission_gives_its_lots_verdict_as_it_stands_now(caller, lab):
+    line, key = caller("line"), {"Idempotency-Key": "8841"}
+    standard(lab)
+    assert line("POST", "/submissions", 201, key, json=SAMPLES).json["lot_verdict"] == "pass"
+    send(lab, LOT + "Torn,1\n", skip_bad_rows=True)
+    line("POST", "/lots/1/dispositions", 201, json={"decision": "reject", "reason": "Too light"})
+    for headers in (key, None):
+        answer = line("POST", "/submissions", 201, headers, json=SAMPLES).json
+        (recorded,) = answer["submissions"]
+        assert (answer["verdict"], answer["lot_verdict"]) == ("pass", "fail")
+        assert [recorded[f"lot_{key}"] for key in ("verdict", "disposition", "skipped_rows")] == ["fail", "reject", 1]
+    assert line("GET", "/lots/1", 200).json["skipped_rows"] == 1

@@ -109,6 +109,7 @@ class SamplePage(Paged):
 
 class Checked(BaseModel):
     verdict: Verdict
+    skipped_rows: int
     notes: list[str]
     samples: list[Result]
 
@@ -119,14 +120,20 @@ class Recorded(BaseModel):
     lot: str
     standard: str
     version: int
-    verdict: Verdict
+    verdict: Verdict = Field(description="Of this submission alone. Never release on it.")
     counts: dict[Verdict, int]
+    skipped_rows: int
+    lot_verdict: Verdict = Field(description="Of the whole lot, as it stands now.")
+    lot_disposition: Decision | None = Field(description="The one in force. New results make it lapse.")
+    lot_skipped_rows: int
+    lot_rejected_files: int
     duplicate: bool = Field(description="The lot had this file already, and nothing was added.")
     notes: list[str]
 
 
 class Submitted(BaseModel):
-    verdict: Verdict
+    verdict: Verdict = Field(description="The worst of these submissions alone. Never release on it.")
+    lot_verdict: Verdict = Field(description="The worst of the lots that they went to, as those stand now.")
     submissions: list[Recorded]
     samples: list[Sample] = Field(description="The first 1000. The lot's samples can be paged through.")
 
@@ -136,7 +143,14 @@ class Submission(BaseModel):
     file: str
     version: int
     verdict: Verdict
+    skipped_rows: int
     by: str
+    at: datetime
+
+
+class RejectedFile(BaseModel):
+    file: str
+    reason: str
     at: datetime
 
 
@@ -161,6 +175,9 @@ class Lot(BaseModel):
     counts: dict[Verdict, int]
     voided: int
     flagged: int
+    skipped_rows: int = Field(description="Bad rows that were left out, and never judged.")
+    rejected_files: int = Field(description="Files that were meant for the lot, and could not be recorded.")
+    rejected: list[RejectedFile]
     state: str = Field(description="Send it as seen, to decide or sign only if nothing has changed since.")
     submissions: list[Submission]
     disposition: Disposition | None

@@ -6,19 +6,21 @@ from typing import Annotated, Any, Literal
 from pydantic import Field, WithJsonSchema
 
 from huegate.core.errors import InputError
+from huegate.core.fields import Document
 from huegate.core.formats.options import ReadOptions, Scale
 from huegate.core.readings.batch import Kind
 from huegate.core.tolerance.report import result_document
 from huegate.core.tolerance.verdict import worst
 from huegate.specs.actor import Role
 from huegate.specs.lots import submit as service
-from huegate.specs.lots.documents import sample_document
+from huegate.specs.lots.documents import sample_document, standing_document
 from huegate.specs.lots.queries import get_submission
 from huegate.specs.lots.routing import Destination, Upload
 from huegate.specs.lots.samples import all_samples
+from huegate.specs.lots.views import SubmissionView
 from huegate.specs.storage.base import to_json
 from huegate.webui.api.operation import operation
-from huegate.webui.api.schemas import Checked, Given, Recorded, Submitted
+from huegate.webui.api.schemas import Checked, Given, Submitted
 from huegate.webui.context import actor, db
 from huegate.webui.uploads import uploaded
 
@@ -106,13 +108,18 @@ def _request(body: JsonSamples | FileSamples, lot: str | None) -> tuple[list[Upl
         chosen |= {"quantity": body.quantity and Kind(body.quantity), "scale": body.scale and Scale(body.scale)}
     else:
         raise InputError("file: send at least one, with a file name.")
-    return uploads, Destination(body.standard, lot, body.supplier, body.instrument), ReadOptions(**chosen)
+    return (
+        uploads,
+        Destination(standard=body.standard, lot=lot, supplier=body.supplier, instrument=body.instrument),
+        ReadOptions(**chosen),
+    )
 
 
 @operation("POST", "/check", Role.OPERATOR)
 def check(body: JsonSamples | FileSamples) -> Checked:
     """Judge samples, and store nothing."""
-    parts = [part.judgement for part in service.plan(db(), *_request(body, "check"))]
+    planned = service.plan(db(), *_request(body, "check"))
+    parts = [part.judgement for part in planned]
     if sum(len(part.readings) for part in parts) > _MOST_CHECKED:
         raise InputError(f"a check takes {_MOST_CHECKED:,} samples at most. Submit them instead.")
     samples: list[dict[str, object]] = []
@@ -123,9 +130,31 @@ def check(body: JsonSamples | FileSamples) -> Checked:
         for part in parts
         for note in (*part.notes, *(f"Skipped {p.at(part.readings.source)}" for p in part.readings.skipped))
     ]
+    skipped = {(id(part.upload), row) for part in planned for row in part.judgement.readings.skipped}
     return Checked.model_validate(
-        {"verdict": worst(part.verdict for part in parts), "notes": notes, "samples": samples}
+        {
+            "verdict": worst(part.verdict for part in parts),
+            "skipped_rows": len(skipped),
+            "notes": notes,
+            "samples": samples,
+        }
     )
+
+
+def _recorded(receipt: service.Receipt, view: SubmissionView) -> Document:
+    skipped = (f"Skipped {problem.at(view.file_name)}" for problem in view.skipped)
+    return standing_document(receipt.standing) | {
+        "id": view.id,
+        "lot_id": view.lot_id,
+        "lot": receipt.lot,
+        "standard": receipt.code,
+        "version": view.version_number,
+        "verdict": view.verdict,
+        "counts": view.recorded,
+        "skipped_rows": view.skipped_rows,
+        "duplicate": receipt.duplicate,
+        "notes": list(dict.fromkeys([*view.notes, *skipped, *receipt.warnings])),
+    }
 
 
 @operation("POST", "/submissions", Role.OPERATOR, status=201)
@@ -133,25 +162,12 @@ def submit(body: JsonSamples | FileSamples, headers: Retry) -> Submitted:
     """Judge samples, and record them in their lots: all of them or none."""
     receipts = service.submit(db(), actor(), *_request(body, body.lot), retry_key=headers.key)
     stored = [get_submission(db(), receipt.submission_id) for receipt in receipts]
-    recorded = [
-        Recorded(
-            id=view.id,
-            lot_id=view.lot_id,
-            lot=receipt.lot,
-            standard=receipt.code,
-            version=view.version_number,
-            verdict=view.verdict,
-            counts=view.recorded,
-            duplicate=receipt.duplicate,
-            notes=[
-                *view.notes,
-                *(f"Skipped {problem.at(view.file_name)}" for problem in view.skipped),
-                *filter(None, [receipt.drift]),
-            ],
-        )
-        for receipt, view in zip(receipts, stored, strict=True)
-    ]
     samples = islice((sample_document(sample) for view in stored for sample in all_samples(db(), view)), _MOST_RETURNED)
     return Submitted.model_validate(
-        {"verdict": worst(view.verdict for view in stored), "submissions": recorded, "samples": list(samples)}
+        {
+            "verdict": worst(view.verdict for view in stored),
+            "lot_verdict": worst(receipt.standing.verdict for receipt in receipts),
+            "submissions": list(map(_recorded, receipts, stored)),
+            "samples": list(samples),
+        }
     )

@@ -70,12 +70,12 @@ def _submit() -> str:
     receipts = submit(db(), actor(), readings_given(), _destination(), read_options())
     if any(receipt.duplicate for receipt in receipts):
         flash("Readings that were already recorded in their lot were not added again.")
-    for warning in [receipt.drift for receipt in receipts if receipt.drift][-3:]:
+    for warning in [warning for receipt in receipts for warning in receipt.warnings][-3:]:
         flash(warning)
     if (lots := len({receipt.lot_id for receipt in receipts})) > 1:
         flash(
             f"The samples belong to {lots} lots. The worst verdict is: "
-            f"{worst(r.verdict for r in receipts).word.lower()}."
+            f"{worst(r.standing.verdict for r in receipts).word.lower()}."
         )
         return url_for("lots.index")
     return url_for("lots.show", lot_id=receipts[-1].lot_id, submission=receipts[-1].submission_id)
