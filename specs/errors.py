@@ -15,5 +15,14 @@ class StorageError(Exception):
     """The database cannot be used just now. Nothing was stored."""
 
 
+class Busy(StorageError):
+    """Another write has taken too long to wait for."""
+
+    def __init__(self) -> None:
+        super().__init__(
+            "the database is busy with another write, such as a large import. Nothing was stored. Try again."
+        )
+
+
 class Forbidden(InputError):
     """The actor may not do this, or is not who they claim to be."""

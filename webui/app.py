@@ -12,6 +12,7 @@ from huegate.core.formats import limits
 from huegate.specs.demo.lab import demo_password
 from huegate.specs.storage.database import Database
 from huegate.specs.storage.location import secret_file
+from huegate.specs.storage.queue import WriteQueue
 from huegate.webui import access, display, failures, logs
 from huegate.webui.api.openapi import api
 from huegate.webui.exposure import Exposure
@@ -36,6 +37,8 @@ from huegate.webui.pages import (
 
 _POLICY = "default-src 'self'; img-src 'self' data:; base-uri 'none'; form-action 'self'; frame-ancestors 'none'"
 _IMAGE_POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
+WAITING_WRITERS = 8
+_PATIENCE = 10  # Seconds that a request waits for its turn to write.
 
 
 class _Id(IntegerConverter):
@@ -55,6 +58,7 @@ def _guard_headers(response: Response) -> Response:
 def create_app(db: Database, exposure: Exposure | None = None) -> Flask:
     app, exposure = Flask(__name__), exposure or Exposure()
     app.extensions["huegate"] = db
+    db.writers = WriteQueue(_PATIENCE, WAITING_WRITERS)
     secret = os.environ.get("HUEGATE_SECRET_KEY", "").encode() or secret_file(
         db.keys / "session.key", lambda: secrets.token_hex(32).encode()
     )

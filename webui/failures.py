@@ -69,7 +69,14 @@ def _http(error: HTTPException) -> Response:
     return response
 
 
+def _when_to_retry(response: Response) -> Response:
+    if response.status_code == 503:
+        response.headers.setdefault("Retry-After", "5")
+    return response
+
+
 def install(app: Flask) -> None:
+    app.after_request(_when_to_retry)
     app.register_error_handler(InputError, _refused)
     app.register_error_handler(StorageError, _refused)
     app.register_error_handler(OSError, _disk)

@@ -3,7 +3,7 @@
 import logging
 import sqlite3
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from datetime import UTC, date, datetime
 from pathlib import Path
 
@@ -14,10 +14,20 @@ from sqlalchemy.orm import Session
 from huegate.specs.actor import Actor, Role
 from huegate.specs.audit.checkpoints import Checkpoint, append, checkpoint_file, read_checkpoints, signed_checkpoint
 from huegate.specs.audit.journal import Journal
-from huegate.specs.errors import StorageError
+from huegate.specs.errors import Busy, StorageError
 from huegate.specs.storage import schema
-from huegate.specs.storage.engine import begin, cause_of, copy_file, make_engine, parse_url, sqlite_path
+from huegate.specs.storage.engine import (
+    WAIT_SECONDS,
+    begin,
+    cause_of,
+    copy_file,
+    is_busy,
+    make_engine,
+    parse_url,
+    sqlite_path,
+)
 from huegate.specs.storage.location import data_folder, database_url
+from huegate.specs.storage.queue import WriteQueue
 
 
 class Database:
@@ -30,6 +40,7 @@ class Database:
         self.checkpoints = checkpoint_file(self.keys, self.url)
         self.clock: Callable[[], datetime] = lambda: datetime.now(UTC)
         self.kept: Path | None = None
+        self.writers = WriteQueue(WAIT_SECONDS)
         self.engine = make_engine(self.url)
         try:
             self._check_schema(upgrade)
@@ -70,16 +81,18 @@ class Database:
     @contextmanager
     def transaction(self, *, writing: bool) -> Iterator[Connection]:
         """Commits at the end, or leaves no trace."""
-        try:
-            with self.engine.begin() as connection:
-                begin(connection, writing=writing)
-                yield connection
-        except (IntegrityError, DataError):
-            raise
-        except (DatabaseError, InterfaceError, sqlite3.Error) as error:
-            self.close()  # The next request connects afresh, so service resumes when the fault is gone.
-            cause = cause_of(getattr(error, "orig", error))
-            raise StorageError(f"the database {self} cannot be used: {cause}.") from error
+        with self.writers.turn() if writing else nullcontext(WAIT_SECONDS) as wait:
+            try:
+                with self.engine.begin() as connection:
+                    begin(connection, writing=writing, wait=wait)
+                    yield connection
+            except (IntegrityError, DataError):
+                raise
+            except (DatabaseError, InterfaceError, sqlite3.Error) as error:
+                if is_busy(cause := getattr(error, "orig", error)):
+                    raise Busy from error
+                self.close()  # The next request connects afresh, so service resumes when the fault is gone.
+                raise StorageError(f"the database {self} cannot be used: {cause_of(cause)}.") from error
 
     @contextmanager
     def read(self) -> Iterator[Session]:

@@ -12,7 +12,7 @@ from sqlalchemy.exc import ArgumentError
 
 from huegate.specs.errors import StorageError
 
-WAIT_SECONDS = 600  # How long a writer waits for another, such as a large import.
+WAIT_SECONDS = 600  # How long a command waits for another writer, such as a large import.
 _PIECE = 8 * 2**20
 _LOCK_KEY = 0x48756567  # "Hueg"
 
@@ -22,7 +22,6 @@ _CAUSES = {
     ("malformed", "not a database"): "the file is damaged, or is not a database. Restore it from a backup",
     ("unable to open",): "the file cannot be opened. Check its path and permissions",
     ("disk i/o",): "the disk reported an error. Check that it is not full",
-    ("locked",): "another program has kept it locked for too long",
     ("connection", "shutting down", "starting up"): "the server cannot be reached. Try again when it is back",
 }
 
@@ -32,6 +31,13 @@ def cause_of(error: BaseException) -> str:
     said = (str(error).strip().splitlines() or [""])[0]
     plain = (cause for signs, cause in _CAUSES.items() if any(sign in said.lower() for sign in signs))
     return f"{next(plain, 'it refused the request')} ({said})"
+
+
+def is_busy(error: BaseException) -> bool:
+    """Whether a driver's error says only that the wait for a lock ran out."""
+    return getattr(error, "sqlstate", None) == "55P03" or getattr(error, "sqlite_errorname", "").startswith(
+        "SQLITE_BUSY"
+    )
 
 
 def parse_url(text: str) -> URL:
@@ -82,14 +88,17 @@ def make_engine(url: URL) -> Engine:
     return engine
 
 
-def begin(connection: Connection, *, writing: bool) -> None:
+def begin(connection: Connection, *, writing: bool, wait: float = WAIT_SECONDS) -> None:
     """Readers get one unchanging view and block nobody. Writers queue, so the audit chain has one order."""
+    milliseconds = max(round(1000 * wait), 50)
     if connection.dialect.name == "sqlite":
         # In kB. Pages that spill from the cache in a large import are written twice.
         connection.exec_driver_sql(f"PRAGMA cache_size = -{100_000 if writing else 8000}")
+        connection.exec_driver_sql(f"PRAGMA busy_timeout = {milliseconds}")
         connection.exec_driver_sql("BEGIN IMMEDIATE" if writing else "BEGIN")
     elif writing:
         connection.exec_driver_sql("SET TRANSACTION ISOLATION LEVEL READ COMMITTED")
+        connection.exec_driver_sql(f"SET LOCAL lock_timeout = {milliseconds}")
         connection.exec_driver_sql(f"SELECT pg_advisory_xact_lock({_LOCK_KEY})")
     else:
         connection.exec_driver_sql("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ READ ONLY")
