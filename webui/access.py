@@ -1,5 +1,6 @@
 """Who may use which page. A route that is not listed here is closed to everyone."""
 
+import secrets
 import time
 from urllib.parse import urlsplit
 
@@ -43,7 +44,7 @@ def may(endpoint: str) -> bool:
 
 def begin_session(person: Person) -> None:
     session.clear()
-    session.update(login=person.login, epoch=person.epoch, seen=int(time.time()))
+    session.update(login=person.login, name=secrets.token_hex(16), epoch=person.epoch, seen=int(time.time()))
 
 
 def safe_next() -> str:
@@ -57,7 +58,7 @@ def guard() -> ResponseReturnValue | None:
     """Runs before every request. The API's operations check their own tokens."""
     if request.endpoint in PUBLIC or request.routing_exception or request.blueprint == "api":
         return None
-    found = standing(db(), session["login"]) if "login" in session else None
+    found = standing(db(), session["login"], session["name"]) if "login" in session and "name" in session else None
     idle = found and time.time() - session["seen"] > 60 * found.settings.idle_minutes
     if not found or idle or not found.person.active or found.person.epoch != session["epoch"]:
         session.pop("login", None)

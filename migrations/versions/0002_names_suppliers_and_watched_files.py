@@ -142,3 +142,8 @@ def upgrade() -> None:
     _reading_marks()
     _watched_folder()
     op.add_column("standard_versions", sa.Column("authors", sa.Text(), nullable=True))
+    _attributed(
+        "ended_sessions",
+        sa.Column("name", sa.Text(), nullable=False),
+        sa.UniqueConstraint("name", name="uq_ended_sessions_name"),
+    )

@@ -30,6 +30,14 @@ class AccountState(Attributed):
     epoch: Mapped[int]
 
 
+class EndedSession(Attributed):
+    """A session that was signed out of, so that a copy of its cookie is worth nothing."""
+
+    __tablename__ = "ended_sessions"
+
+    name: Mapped[str] = mapped_column(unique=True)
+
+
 class Token(Attributed):
     __tablename__ = "tokens"
 

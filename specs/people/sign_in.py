@@ -6,6 +6,7 @@ from functools import cache
 from typing import NamedTuple
 
 from sqlalchemy import func, select
+from sqlalchemy.orm import Session
 from werkzeug.security import check_password_hash, generate_password_hash
 
 from huegate.core.errors import InputError
@@ -15,7 +16,7 @@ from huegate.specs.audit.models import AuditEntry
 from huegate.specs.errors import Forbidden
 from huegate.specs.lab.settings import Settings, settings_in
 from huegate.specs.people.accounts import Person, find_account, hashed, next_state, person_of
-from huegate.specs.people.models import AccountState
+from huegate.specs.people.models import AccountState, EndedSession
 from huegate.specs.storage.database import Database
 
 ATTEMPTS, WINDOW = 5, timedelta(minutes=15)
@@ -71,9 +72,14 @@ class Standing(NamedTuple):
     must_change: bool
 
 
-def standing(db: Database, login: str) -> Standing | None:
+def _has_ended(session: Session, session_name: str) -> bool:
+    return session.scalar(select(EndedSession.id).where(EndedSession.name == session_name)) is not None
+
+
+def standing(db: Database, login: str, session_name: str) -> Standing | None:
+    """None once that session was signed out of."""
     with db.read() as session:
-        if not (found := find_account(session, login)):
+        if _has_ended(session, session_name) or not (found := find_account(session, login)):
             return None
         person, settings = person_of(*found), settings_in(session)
     return Standing(person, settings, _must_change(db.clock(), person, settings))
@@ -100,7 +106,9 @@ def change_password(db: Database, via: str, login: str, old: str, new: str) -> P
         return person_of(account, state)
 
 
-def note(db: Database, actor: Actor, action: str, summary: str) -> None:
-    """An entry for something that changes no record, such as signing out."""
+def end_session(db: Database, actor: Actor, session_name: str) -> None:
+    """The person's sessions on other computers go on."""
     with db.write(actor) as journal:
-        journal.log(action, summary)
+        if not _has_ended(journal.session, session_name):
+            journal.add(EndedSession(name=session_name))
+            journal.log("account.sign_out", "Signed out")

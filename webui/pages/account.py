@@ -10,7 +10,7 @@ from huegate.specs.demo.lab import DEMO_ACCOUNTS, demo_password
 from huegate.specs.errors import Forbidden
 from huegate.specs.lab.settings import change_settings
 from huegate.specs.people.accounts import create_first_administrator, has_accounts
-from huegate.specs.people.sign_in import authenticate, change_password, note
+from huegate.specs.people.sign_in import authenticate, change_password, end_session
 from huegate.specs.people.tokens import create_token, list_tokens, revoke_token
 from huegate.webui.access import begin_session, safe_next
 from huegate.webui.context import actor, db, field, form_page
@@ -70,7 +70,7 @@ def enter_demo() -> ResponseReturnValue:
 
 @pages.post("/sign-out")
 def sign_out() -> ResponseReturnValue:
-    note(db(), actor(), "account.sign_out", "Signed out")
+    end_session(db(), actor(), session["name"])
     session.clear()
     return redirect(url_for("account.sign_in"))
 
