@@ -8,12 +8,11 @@ from flask import Flask, Response, current_app
 from flask_wtf import CSRFProtect
 from werkzeug.routing import IntegerConverter
 
-from huegate.core.formats import limits
 from huegate.specs.demo.lab import demo_password
 from huegate.specs.storage.database import Database
 from huegate.specs.storage.location import secret_file
 from huegate.specs.storage.queue import WriteQueue
-from huegate.webui import access, display, failures, logs
+from huegate.webui import access, display, failures, incoming, logs
 from huegate.webui.api.openapi import api
 from huegate.webui.exposure import Exposure
 from huegate.webui.pages import (
@@ -70,10 +69,10 @@ def create_app(db: Database, exposure: Exposure | None = None) -> Flask:
         SESSION_COOKIE_SAMESITE="Lax",
         SESSION_COOKIE_SECURE=exposure.networked,
         TRUSTED_HOSTS=exposure.host_names,
-        MAX_CONTENT_LENGTH=limits.FILE_BYTES + 1_000_000,
-        MAX_FORM_MEMORY_SIZE=50_000_000,
         WTF_CSRF_TIME_LIMIT=None,
+        **incoming.LIMITS,
     )
+    app.request_class = incoming.CountingRequest
     app.url_map.converters["id"] = _Id
     logs.install(app)
     app.before_request(access.guard)  # Before CSRF, so that nobody who is signed out can have an upload parsed.

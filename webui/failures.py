@@ -8,8 +8,8 @@ from werkzeug.exceptions import HTTPException, RequestEntityTooLarge, SecurityEr
 from werkzeug.wrappers import Response
 
 from huegate.core.errors import InputError
-from huegate.core.formats import limits
 from huegate.specs.errors import Conflict, Forbidden, NotFound, StorageError
+from huegate.webui.incoming import excess
 from huegate.webui.logs import log
 
 _CODES = {
@@ -61,9 +61,7 @@ def _http(error: HTTPException) -> Response:
     if isinstance(error, CSRFError):
         message = "This form has expired, or came from another site. Nothing was stored. Reload the page and try again."
     elif isinstance(error, RequestEntityTooLarge):
-        message = (
-            f"That is too much to send at once. A file may have {limits.FILE_BYTES // 10**6} MB, and pasted text 50 MB."
-        )
+        message = excess(request)
     response = _failure(error.code or 500, error.name, message)
     response.headers.extend(header for header in error.get_headers() if header[0] == "Allow")
     return response
