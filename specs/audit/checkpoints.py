@@ -52,7 +52,7 @@ def signed_checkpoint(keys: Path, entry: int, head: str, at: str) -> Checkpoint:
 
 
 def append(path: Path, checkpoint: Checkpoint) -> None:
-    path.parent.mkdir(parents=True, exist_ok=True)
+    path.parent.mkdir(0o700, parents=True, exist_ok=True)
     with path.open("ab", buffering=0) as file:
         file.write(b"\n" + checkpoint.line.encode())  # Its own line, even after one that a crash cut short.
 

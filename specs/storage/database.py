@@ -22,11 +22,14 @@ from huegate.specs.storage.engine import (
     cause_of,
     copy_file,
     is_busy,
+    lacks_character,
     make_engine,
     parse_url,
+    require_utf8,
     sqlite_path,
 )
 from huegate.specs.storage.location import data_folder, database_url
+from huegate.specs.storage.privacy import close_folder
 from huegate.specs.storage.queue import WriteQueue
 
 
@@ -42,6 +45,7 @@ class Database:
         self.kept: Path | None = None
         self.writers = WriteQueue(WAIT_SECONDS)
         self.engine = make_engine(self.url)
+        close_folder(self.keys)
         try:
             self._check_schema(upgrade)
         except StorageError:
@@ -55,7 +59,9 @@ class Database:
         """A database with records in it is changed only on request, so that nobody is surprised by it."""
         with self.transaction(writing=False) as connection:
             revision = schema.revision_of(connection)
-            if revision not in (None, schema.REVISION):
+            if revision is None:  # A lab that is already in another encoding must still open, to be copied out.
+                require_utf8(connection)
+            elif revision != schema.REVISION:
                 schema.refuse_newer(connection, revision)
         if revision not in (None, schema.REVISION):
             if not upgrade:
@@ -86,10 +92,11 @@ class Database:
                 with self.engine.begin() as connection:
                     begin(connection, writing=writing, wait=wait)
                     yield connection
-            except (IntegrityError, DataError):
-                raise
             except (DatabaseError, InterfaceError, sqlite3.Error) as error:
-                if is_busy(cause := getattr(error, "orig", error)):
+                cause = getattr(error, "orig", error)
+                if isinstance(error, IntegrityError | DataError) and not lacks_character(cause):
+                    raise
+                if is_busy(cause):
                     raise Busy from error
                 self.close()  # The next request connects afresh, so service resumes when the fault is gone.
                 raise StorageError(f"the database {self} cannot be used: {cause_of(cause)}.") from error

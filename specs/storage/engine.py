@@ -11,11 +11,13 @@ from sqlalchemy import URL, Connection, Engine, create_engine, event, make_url
 from sqlalchemy.exc import ArgumentError
 
 from huegate.specs.errors import StorageError
+from huegate.specs.storage.privacy import private_database
 
 WAIT_SECONDS = 600  # How long a command waits for another writer, such as a large import.
 _PIECE = 8 * 2**20
 _LOCK_KEY = 0x48756567  # "Hueg"
 
+_UTF8_NEEDED = "Make one with: CREATE DATABASE name ENCODING 'UTF8' TEMPLATE template0"
 _CAUSES = {
     ("disk is full", "no space left"): "the disk is full. Free some space and try again",
     ("readonly", "read-only"): "it is read-only. Check the permissions of the file and its folder",
@@ -26,9 +28,18 @@ _CAUSES = {
 }
 
 
+def lacks_character(error: BaseException) -> bool:
+    """Whether a driver's error says that the database's encoding has no such character."""
+    return getattr(error, "sqlstate", None) == "22P05"
+
+
 def cause_of(error: BaseException) -> str:
     """A driver's error in plain words, followed by its own."""
     said = (str(error).strip().splitlines() or [""])[0]
+    if lacks_character(error):
+        return (
+            f"it is not UTF-8, and cannot hold this text ({said}). {_UTF8_NEEDED}, and move there with huegate db copy"
+        )
     plain = (cause for signs, cause in _CAUSES.items() if any(sign in said.lower() for sign in signs))
     return f"{next(plain, 'it refused the request')} ({said})"
 
@@ -76,16 +87,29 @@ def _prepare_sqlite(connection: sqlite3.Connection, _: object) -> None:
 def make_engine(url: URL) -> Engine:
     if (path := sqlite_path(url)) is None:
         try:
-            return create_engine(url, pool_pre_ping=True, max_overflow=40, connect_args={"connect_timeout": 10})
+            arguments = {"connect_timeout": 10, "client_encoding": "utf8"}
+            return create_engine(url, pool_pre_ping=True, max_overflow=40, connect_args=arguments)
         except ImportError:
             raise StorageError('PostgreSQL needs a driver: install Huegate with its "postgres" extra.') from None
     try:
-        path.parent.mkdir(parents=True, exist_ok=True)
+        path.parent.mkdir(0o700, parents=True, exist_ok=True)
     except OSError as error:
         raise StorageError(f"the folder {path.parent} cannot be made: {error.strerror}.") from None
+    private_database(path)
     engine = create_engine(url, max_overflow=40, connect_args={"timeout": WAIT_SECONDS})
     event.listen(engine, "connect", _prepare_sqlite)
     return engine
+
+
+def require_utf8(connection: Connection) -> None:
+    if (
+        connection.dialect.name != "sqlite"
+        and (encoding := connection.exec_driver_sql("SHOW server_encoding").scalar()) != "UTF8"
+    ):
+        raise StorageError(
+            f"the database {connection.engine.url.database} has the encoding {encoding}, and Huegate needs UTF-8 "
+            f"for names and for signs such as Δ. {_UTF8_NEEDED}"
+        )
 
 
 def begin(connection: Connection, *, writing: bool, wait: float = WAIT_SECONDS) -> None:
@@ -119,6 +143,7 @@ def pieces(connection: Connection, table: str, column: str, row_id: int) -> Iter
 
 def copy_file(source: Path, target: Path) -> None:
     """By SQLite's own backup, which readers and writers of either file may go on through."""
+    private_database(target)
     try:
         with closing(sqlite3.connect(source)) as origin, closing(sqlite3.connect(target, timeout=WAIT_SECONDS)) as copy:
             origin.backup(copy)
