@@ -1,7 +1,10 @@
 """Backing up, restoring and moving a whole lab. A backup is a SQLite file, whichever engine the lab is on."""
 
-from contextlib import closing, suppress
+import shutil
+from collections.abc import Iterator
+from contextlib import ExitStack, closing, contextmanager, suppress
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from sqlalchemy import Connection, insert, select
 
@@ -14,6 +17,7 @@ from huegate.specs.errors import Conflict, StorageError
 from huegate.specs.storage.database import Database
 from huegate.specs.storage.engine import copy_file, parse_url, sqlite_path
 from huegate.specs.storage.location import sqlite_url
+from huegate.specs.storage.privacy import private_folder
 from huegate.specs.storage.schema import METADATA
 
 _BIG_ROWS = ("files", "certificates")
@@ -48,7 +52,8 @@ def copy_database(source: Database, target: Database, progress: Progress = no_pr
             raise Conflict(f"{target} holds records already. Copy into an empty database.")
         _copy_tables(source, connection, progress)
     found = _sound(verify(target, progress, held, own_checkpoints=False), "the copy")
-    target.checkpoints.parent.mkdir(parents=True, exist_ok=True)
+    private_folder(target.keys)
+    private_folder(target.checkpoints.parent)
     target.checkpoints.write_text("".join(checkpoint.line for checkpoint in held), encoding="ascii")
     return found
 
@@ -96,7 +101,7 @@ def _opened_for_restore(
     """The database to restore into, and where what it held was put."""
     file, db = sqlite_path(parse_url(url)), None
     try:
-        db = Database(url, keys)
+        db = Database(url, keys, upgrade=replace)
         if not _entries(db):
             return db, None
         if not replace:
@@ -116,6 +121,24 @@ def _opened_for_restore(
     return Database(url, keys), kept
 
 
+@contextmanager
+def _working_copy(path: Path, keys: Path) -> Iterator[Database]:
+    """A backup is never opened itself: SQLite would write beside it, and one from an earlier release is upgraded."""
+    with ExitStack() as stack:
+        try:
+            private_folder(keys)
+            copy = Path(stack.enter_context(TemporaryDirectory(prefix="restoring-", dir=keys)), "backup.db")
+            for ending in ("", "-wal"):  # A file that was copied from a running lab has its last writes in the second.
+                if (part := Path(f"{path}{ending}")).exists():
+                    shutil.copyfile(part, f"{copy}{ending}")
+            saved = stack.enter_context(closing(Database(sqlite_url(copy), keys, upgrade=True)))
+        except OSError as error:
+            raise StorageError(f"{path} cannot be copied into {keys} to be checked: {error.strerror}.") from None
+        except StorageError as error:
+            raise StorageError(str(error).replace(str(copy), str(path))) from None
+        yield saved
+
+
 def restore(
     url: str, keys: Path, actor: Actor, path: Path, *, replace: bool, progress: Progress = no_progress
 ) -> tuple[Verification, Path | None]:
@@ -123,7 +146,7 @@ def restore(
     actor.require(Role.ADMINISTRATOR)
     if not path.is_file() or not path.stat().st_size:
         raise InputError(f"{path} is not a backup.")
-    with closing(Database(sqlite_url(path), keys)) as saved:
+    with _working_copy(path, keys) as saved:
         found = _sound(verify(saved, progress, own_checkpoints=False), str(path))
         stamp = f"{saved.clock():%Y%m%d-%H%M%S-%f}"
         db, kept = _opened_for_restore(url, keys, stamp, replace, progress)

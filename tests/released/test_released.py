@@ -44,6 +44,5 @@ def test_the_specification_judges_as_it_did(folder, huegate):
 
 
 def test_the_database_restores_as_a_backup(folder, huegate, monkeypatch):
-    huegate("db", "upgrade")
     monkeypatch.delenv("HUEGATE_DATABASE_URL")
     assert "Intact" in huegate("restore", folder / "lab.db").stdout
