@@ -12,21 +12,37 @@ from huegate.core.formats.options import ReadOptions
 from huegate.specs.actor import system_user
 from huegate.specs.errors import StorageError
 from huegate.specs.lots.routing import Destination
-from huegate.specs.lots.watch import Watcher
+from huegate.specs.lots.watch import Handled, Watcher
+
+
+def _print(handled: Handled) -> None:
+    name = handled.name
+    if handled.reason:
+        click.echo(f"{name}: REJECTED. {handled.reason.splitlines()[0]}")
+    elif not handled.receipts:
+        click.echo(f"{name}: no new rows")
+    for receipt in handled.receipts:
+        again = " (recorded before)" * receipt.duplicate
+        click.echo(
+            f"{name}: {receipt.verdict.word.upper()} in lot {receipt.lot} of {receipt.code}{again}. "
+            f"The lot as a whole: {receipt.standing.text}"
+        )
+        note(*(f"{name}: {warning}" for warning in receipt.warnings))
+    if handled.trouble:
+        note(f"{name}: {handled.trouble}")
 
 
 def _look(watcher: Watcher) -> None:
-    for name, receipts, reason in watcher.look():
-        if reason:
-            click.echo(f"{name}: REJECTED. {reason.splitlines()[0]}")
-        for receipt in receipts:
-            again = " (recorded before)" * receipt.duplicate
-            click.echo(f"{name}: {receipt.verdict.word.upper()} in lot {receipt.lot} of {receipt.code}{again}")
+    try:
+        for handled in watcher.look():
+            _print(handled)
+    except OSError as error:
+        raise StorageError(f"{watcher.folder} cannot be read ({error.strerror}).") from None
 
 
 @click.command()
 @click.argument("folder", type=shared.PATH)
-@click.option("--pattern", help="Where a file's name gives its standard and lot, such as '{standard}_{lot}_*'.")
+@click.option("--pattern", help='Where a file\'s name gives its standard and lot, such as "{standard}_{lot}_*".')
 @shared.destination
 @click.option(
     "--settle", type=click.FloatRange(0, 3600), default=3.0, show_default=True, help="Seconds a file must rest."
@@ -34,7 +50,10 @@ def _look(watcher: Watcher) -> None:
 @click.option("--once", is_flag=True, help="Handle what is there, and stop.")
 @shared.reading
 def watch(folder: Path, pattern: str | None, to: Destination, settle: float, once: bool, options: ReadOptions) -> None:
-    """Submit each file dropped into FOLDER, then move it to done/ or rejected/."""
+    """Submit each file dropped into FOLDER, then move it to done/ or rejected/.
+
+    Of a table that an instrument keeps adding to, each row is submitted once.
+    """
     watcher = Watcher(shared.database(), system_user("watched folder"), folder, to, options, pattern, settle)
     if once:
         _look(watcher)
@@ -45,7 +64,7 @@ def watch(folder: Path, pattern: str | None, to: Destination, settle: float, onc
         while True:
             try:
                 _look(watcher)
-            except (StorageError, OSError) as error:
+            except StorageError as error:
                 note(f"Waiting to try again: {error}")
                 time.sleep(5)
             time.sleep(min(max(settle / 3, 0.05), 1))

@@ -180,7 +180,7 @@ class ReadingMark(Derived):
 
 
 class Rejection(Attributed):
-    """A file that the watched folder could not record for a lot.
+    """A file that was meant for a lot, and of which nothing could be recorded there.
 
     Without `lot_id`, there was no such lot yet. A lot of that key gets a copy of the row when it begins.
     """
@@ -198,9 +198,9 @@ class Rejection(Attributed):
 
 
 class Bookmark(Attributed):
-    """How far a watched file was read: its first `size` bytes, with their digest. The newest of a `place` holds.
+    """How far a watched file was read: its first `size` characters, with their digest. The newest of a `place` holds.
 
-    `heading` is those bytes less their readings: what rows that come later need above them.
+    `heading` is those in UTF-8, less their samples: what rows that come later need above them.
     """
 
     __tablename__ = "bookmarks"

@@ -1,18 +1,20 @@
 """Files that were meant for a lot and could not be recorded. Their readings may have failed, so the lot shows them."""
 
 import hashlib
-from collections.abc import Iterable
-from typing import NamedTuple
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
 from sqlalchemy import exists, select
 
 from huegate.core.fields import clean
+from huegate.core.formats.options import ReadOptions
 from huegate.core.names import name_key
 from huegate.specs.audit.digest import columns_of
 from huegate.specs.audit.journal import Journal
+from huegate.specs.lots.addresses import Address, row_addresses
 from huegate.specs.lots.identity import NamedLot, may_be, meant, namesakes
 from huegate.specs.lots.models import OriginalFile, Rejection, Submission
-from huegate.specs.lots.routing import Upload
+from huegate.specs.lots.routing import Judged, Upload
 from huegate.specs.standards.models import Standard
 from huegate.specs.storage.names import named
 
@@ -28,14 +30,6 @@ OUTSTANDING = ~(
     )
     .correlate(Rejection)
 )
-
-
-class Address(NamedTuple):
-    """The lot that a file or a row was meant for, as far as it says."""
-
-    lot: str
-    standard: str | None
-    supplier: str | None
 
 
 def _log(journal: Journal, row: Rejection, lot: str) -> None:
@@ -85,3 +79,32 @@ def take_over_rejections(journal: Journal, lot: NamedLot) -> None:
     }
     for row in waiting.values():
         journal.add(Rejection(**columns_of(row) | {"lot_id": lot.id, "standard_id": lot.standard_id}))
+
+
+def place_skipped(
+    journal: Journal, parts: Sequence[Judged], options: ReadOptions, supplier: str | None
+) -> list[Judged]:
+    """One file's parts, less the skipped rows that name another part's lot.
+
+    A lot whose rows were all skipped gets no submission to count them in, so the file is noted as rejected for it.
+    """
+    upload, problems = parts[0].upload, {p.line: p for part in parts for p in part.judgement.readings.skipped}
+    rows = list(row_addresses(upload, options)) if problems else []
+    own = {label.line: name_key(part.lot) for part in parts for label in part.judgement.readings.labels} if rows else {}
+    if not rows or any(own[line] != name_key(lot) for line, lot, _ in rows if line in own):
+        return list(parts)  # The column of lots did not decide where the rows went.
+    lots, codes = set(own.values()), {part.version.code for part in parts}
+    owners = {line: name_key(lot) for line, lot, _ in rows if line in problems}
+    for line, lot, standard in rows:
+        if line in owners and owners[line] not in lots:
+            address = Address(
+                lot=lot, standard=standard or (min(codes) if len(codes) == 1 else None), supplier=supplier
+            )
+            reject(journal, upload, f"Its rows for this lot were skipped. {problems[line].at(upload.name)}", [address])
+
+    def placed(part: Judged) -> Judged:
+        others, readings = lots - {name_key(part.lot)}, part.judgement.readings
+        skipped = tuple(problem for problem in readings.skipped if owners.get(problem.line) not in others)
+        return part._replace(judgement=replace(part.judgement, readings=replace(readings, skipped=skipped)))
+
+    return list(map(placed, parts))

@@ -22,7 +22,7 @@ from huegate.specs.insight.models import DriftWarning
 from huegate.specs.insight.trends import drift
 from huegate.specs.lots.identity import NamedLot, begin_lot, give_supplier, meant, namesakes, only_lot
 from huegate.specs.lots.models import RetryKey, Submission
-from huegate.specs.lots.rejections import take_over_rejections
+from huegate.specs.lots.rejections import place_skipped, take_over_rejections
 from huegate.specs.lots.routing import Destination, Judged, Upload, route
 from huegate.specs.lots.standing import Standing, standing_of
 from huegate.specs.lots.writing import StoredFile, same_readings, store_file, write_submission
@@ -162,7 +162,7 @@ def record(
     """
     receipts, supplier = [], clean(supplier) if supplier and name_key(supplier) else None
     for _, group in groupby(parts, lambda part: id(part.upload)):
-        of_one_file = list(group)
+        of_one_file = place_skipped(journal, list(group), options, supplier)
         file = store_file(journal, of_one_file[0], options)
         for judged in of_one_file:
             _check(journal.session, judged)

@@ -1,6 +1,6 @@
 """A folder that an instrument drops files into.
 
-A file is moved only after it is recorded, and a lot recognises a file that it has. So a restart at any
+A file is moved only after it is recorded, and the records say how far it was read. So a restart at any
 moment neither loses nor doubles one.
 """
 
@@ -9,30 +9,53 @@ import re
 import sys
 import time
 from collections.abc import Iterator
-from dataclasses import replace
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from itertools import count
 from pathlib import Path
 from typing import NamedTuple
 
 from huegate.core.errors import InputError
+from huegate.core.fields import clean
 from huegate.core.formats.options import ReadOptions
 from huegate.core.formats.read import load_bytes
 from huegate.specs.actor import Actor
-from huegate.specs.lots.routing import Destination, Upload
-from huegate.specs.lots.submit import Receipt, submit
+from huegate.specs.lots.growing import whole_lines
+from huegate.specs.lots.intake import Intake, Taken
+from huegate.specs.lots.routing import Destination
+from huegate.specs.lots.submit import Receipt
 from huegate.specs.storage.database import Database
 
 _UNFINISHED = re.compile(
     r"^[.~]|\.(tmp|temp|part|partial|crdownload|filepart)$|^(thumbs\.db|desktop\.ini)$", re.IGNORECASE
 )
+_REASON = ".reason.txt"
+_LONGEST_NAME = 255 - len(_REASON)  # In bytes.
+_REMEMBERED = 50  # Files in done/ that are looked at in case they grow.
+State = tuple[int, int]
 
 
 class Handled(NamedTuple):
-    """A file that was recorded, or else the reason why it was rejected."""
+    """A file that was recorded, or else the reason why it was rejected. `trouble` says why it was not put away."""
 
     name: str
     receipts: list[Receipt]
     reason: str | None = None
+    trouble: str | None = None
+
+
+@dataclass
+class _Seen:
+    """A file in the folder: its state, since when it has had that, and since when it has waited to be read.
+
+    `followed` is the state in which its rows were last taken. `taken` is set once only its move is left to do.
+    """
+
+    state: State
+    changed: float
+    waiting: float
+    followed: State | None = None
+    taken: Taken | None = None
 
 
 def name_pattern(text: str) -> re.Pattern[str]:
@@ -64,19 +87,41 @@ def _open_for_writing(path: Path) -> bool:
     return False
 
 
-def _state(path: Path) -> tuple[int, int]:
+def _state(path: Path) -> State:
     status = path.stat()
     return status.st_size, status.st_mtime_ns
 
 
+def _name_of(path: Path) -> str:
+    """A name that is not Unicode comes from an old Windows program."""
+    try:
+        path.name.encode()
+    except UnicodeError:
+        return clean(os.fsencode(path.name).decode("cp1252", errors="replace"))
+    return clean(path.name) or "unnamed"
+
+
 def _free_name(folder: Path, name: Path) -> Path:
+    """One that is not in use, and is short enough to have a reason beside it."""
     folder.mkdir(exist_ok=True)
-    names = (folder / (f"{name.stem} ({number}){name.suffix}" if number else name.name) for number in count())
-    return next(path for path in names if not path.exists())
+    for number in count():
+        stem, ending = name.stem, f" ({number})" * bool(number) + name.suffix[:20]
+        while len(os.fsencode(stem + ending)) > _LONGEST_NAME:
+            stem = stem[:-1]
+        if not os.path.lexists(path := folder / (stem + ending)):
+            break
+    return path
+
+
+def _write_reason(beside: Path, reason: str) -> None:
+    beside.with_name(beside.name + _REASON).write_text(f"{reason}\n", encoding="utf-8", errors="replace")
 
 
 class Watcher:
-    """A file is complete once it has not changed for `settle` seconds and nobody is writing to it."""
+    """A file is finished once it has not changed for `settle` seconds and nobody is writing to it.
+
+    One that stays unfinished for three times as long is followed: its new rows are taken, and it is left in place.
+    """
 
     def __init__(
         self,
@@ -88,46 +133,102 @@ class Watcher:
         pattern: str | None,
         settle: float,
     ) -> None:
-        if not folder.is_dir() or not os.access(folder, os.W_OK):
-            raise InputError(f"{folder} is not a folder that can be written to.")
+        if not os.path.isdir(folder) or not os.access(folder, os.R_OK):
+            raise InputError(f"{clean(str(folder))} is not a folder that can be read.")
         self.db, self.actor, self.folder, self.to, self.options, self.settle = db, actor, folder, to, options, settle
         self.pattern = name_pattern(pattern) if pattern else None
-        self._seen: dict[Path, tuple[tuple[int, int], float]] = {}
+        self.patience, self.clock = max(3 * settle, 1), time.monotonic
+        self._seen: dict[Path, _Seen] = {}
+        self._done: dict[Path, tuple[Path, State]] = {}
 
-    def _destination(self, path: Path) -> Destination:
-        match = self.pattern and (self.pattern.fullmatch(path.stem) or self.pattern.fullmatch(path.name))
+    def _intake(self, path: Path) -> Intake:
+        name = _name_of(path)
+        match = self.pattern and (self.pattern.fullmatch(name.rpartition(".")[0]) or self.pattern.fullmatch(name))
         named = match.groupdict() if match else {}
-        return replace(self.to, standard=self.to.standard or named.get("standard"), lot=self.to.lot or named.get("lot"))
+        to = replace(self.to, standard=self.to.standard or named.get("standard"), lot=self.to.lot or named.get("lot"))
+        return Intake(
+            db=self.db, actor=self.actor, folder=os.path.abspath(self.folder), name=name, to=to, options=self.options
+        )
 
-    def _handle(self, path: Path, state: tuple[int, int]) -> Handled | None:
+    def _put_away(self, path: Path, state: State, reason: str | None) -> str | None:
+        """Returns why that could not be done."""
+        place = "rejected" if reason else "done"
+        try:
+            if _state(path) == state:  # Otherwise the instrument has written more under the same name.
+                target = _free_name(self.folder / place, path)
+                path.rename(target)
+                if reason:
+                    _write_reason(target, reason)
+                else:
+                    self._done = dict([*self._done.items(), (target, (path, state))][-_REMEMBERED:])
+        except OSError as error:
+            return f"It could not be put in {place}/ ({error.strerror})."
+        return None
+
+    def _finish(self, path: Path, seen: _Seen) -> Handled | None:
+        intake = self._intake(path)
         try:
             content = load_bytes(path)
-            if _state(path) != state:
-                return None
-            receipts = submit(self.db, self.actor, [Upload(path.name, content)], self._destination(path), self.options)
-            handled = Handled(path.name, receipts)
         except InputError as error:
-            handled = Handled(path.name, [], str(error))
-        if _state(path) == state:  # Otherwise the instrument has written a new file under the same name.
-            target = _free_name(self.folder / ("rejected" if handled.reason else "done"), path)
-            if handled.reason:
-                target.with_name(f"{target.name}.reason.txt").write_text(f"{handled.reason}\n", encoding="utf-8")
-            path.rename(target)
-        return handled
+            seen.taken = intake.refuse(b"", str(error)) if path.exists() else None
+        else:
+            seen.taken = intake.take(content, finished=True) if _state(path) == seen.state else None
+        if not (taken := seen.taken):
+            return None
+        trouble = self._put_away(path, seen.state, taken.reason)
+        return Handled(name=intake.name, receipts=taken.receipts, reason=taken.reason, trouble=trouble)
+
+    def _follow(self, path: Path, seen: _Seen) -> Handled | None:
+        """Rows that are rejected are copied to rejected/, since their file cannot go there."""
+        intake, taken, trouble = self._intake(path), None, None
+        with suppress(InputError):  # The instrument may have locked it. It is read when it is finished.
+            taken = intake.take(whole_lines(load_bytes(path)), finished=False)
+        seen.followed, seen.waiting = seen.state, self.clock()
+        if taken is None:
+            return None
+        if taken.reason:
+            try:
+                (target := _free_name(self.folder / "rejected", path)).write_bytes(taken.content)
+                _write_reason(target, taken.reason)
+            except OSError as error:
+                trouble = f"Its rows could not be put in rejected/ ({error.strerror})."
+        return Handled(name=intake.name, receipts=taken.receipts, reason=taken.reason, trouble=trouble)
+
+    def _handle(self, path: Path) -> Handled | None:
+        state, now = _state(path), self.clock()
+        if (seen := self._seen.get(path)) is None or (seen.taken and seen.state != state):
+            self._seen[path] = _Seen(state=state, changed=now, waiting=now)
+            return None
+        if seen.taken:
+            self._put_away(path, state, seen.taken.reason)
+            return None
+        resting = seen.state == state
+        if not resting:
+            seen.state, seen.changed = state, now
+        # Many instruments make an empty file when the scan starts, and fill it when it ends.
+        if resting and now - seen.changed >= self.settle * (1 if state[0] else 30) and not _open_for_writing(path):
+            return self._finish(path, seen)
+        return self._follow(path, seen) if now - seen.waiting >= self.patience and seen.followed != state else None
+
+    def _fetch_back(self) -> None:
+        """Where an open file cannot be told from a finished one, its instrument goes on writing to it in done/."""
+        for target, (path, state) in list(self._done.items()):
+            with suppress(OSError, InputError):
+                if _state(target) != state and not path.exists():
+                    del self._done[target]
+                    if self._intake(path).has_grown(load_bytes(target)):
+                        target.rename(path)
 
     def look(self) -> Iterator[Handled]:
         """One look at the folder. If the database is away, the error is raised and the file stays."""
-        before, self._seen = self._seen, {}
-        for path in sorted(self.folder.iterdir()):
-            try:
-                if not path.is_file() or _UNFINISHED.search(path.name):
-                    continue
-                state, now = _state(path), time.monotonic()
-                since = before[path][1] if path in before and before[path][0] == state else None
-                self._seen[path] = state, now if since is None else since
-                # Many instruments make an empty file when the scan starts, and fill it when it ends.
-                ripe = since is not None and now - since >= self.settle * (1 if state[0] else 30)
-                if ripe and not _open_for_writing(path) and (handled := self._handle(path, state)):
-                    yield handled
-            except FileNotFoundError:
-                continue
+        self._fetch_back()
+        paths = [
+            path for path in sorted(self.folder.iterdir()) if os.path.isfile(path) and not _UNFINISHED.search(path.name)
+        ]
+        self._seen = {path: self._seen[path] for path in paths if path in self._seen}
+        for path in paths:
+            handled = None
+            with suppress(OSError):  # It has gone, or cannot be reached just now.
+                handled = self._handle(path)
+            if handled:
+                yield handled

@@ -1,0 +1,72 @@
+"""Which lots a file was meant for, even where its readings cannot be read."""
+
+import csv
+from collections.abc import Iterator
+from contextlib import suppress
+from typing import NamedTuple
+
+from huegate.core.errors import InputError
+from huegate.core.fields import LONGEST_NAME, clean
+from huegate.core.formats.headings import label_roles
+from huegate.core.formats.options import ReadOptions
+from huegate.core.formats.text import decode, lines
+from huegate.core.readings.collection import Readings
+from huegate.specs.lots.routing import Destination, Upload
+
+_HEAD = 200  # Lines in which a table's headings must stand.
+
+
+class Address(NamedTuple):
+    """A lot, as far as a file or its sender says."""
+
+    lot: str
+    standard: str | None
+    supplier: str | None
+
+
+class _Columns(NamedTuple):
+    separator: str
+    lot: int
+    standard: int | None
+
+
+def _cells(line: str, separator: str) -> list[str]:
+    with suppress(csv.Error):
+        return next(csv.reader([line], delimiter=separator), [])
+    return []
+
+
+def _columns(line: str, options: ReadOptions) -> _Columns | None:
+    for separator in "\t;,":
+        cells = [cell.strip().casefold() for cell in _cells(line, separator)]
+        chosen = {role: cells.index(key) for role, name in options.columns.items() if (key := name.casefold()) in cells}
+        if len(cells) > 3 and "lot" in (roles := label_roles(cells, chosen)):
+            return _Columns(separator=separator, lot=roles["lot"], standard=roles.get("standard"))
+    return None
+
+
+def row_addresses(upload: Upload, options: ReadOptions) -> Iterator[tuple[int, str, str | None]]:
+    """The line, lot and standard of each row of a text table that has a column of lots."""
+    try:
+        text, _ = decode(upload.content, upload.name, options.encoding)
+    except InputError:
+        return
+    columns = None
+    for number, line in enumerate(lines(text), 1):
+        if columns:
+            cells = dict(enumerate(map(clean, _cells(line, columns.separator))))
+            if lot := cells.get(columns.lot):
+                yield number, lot[:LONGEST_NAME], None if columns.standard is None else cells.get(columns.standard)
+        elif number <= _HEAD:
+            columns = _columns(line, options)
+
+
+def addresses_of(upload: Upload, to: Destination, options: ReadOptions, readable: Readings | None) -> list[Address]:
+    """`readable` is as much of the file as can be read."""
+    named = [(label.lot, label.standard) for label in (readable.labels if readable else ()) if not label.is_standard]
+    named += [(lot, standard) for _, lot, standard in row_addresses(upload, options)]
+    found = (
+        Address(lot=to.lot or lot or "", standard=to.standard or standard, supplier=to.supplier)
+        for lot, standard in named or [(None, None)]
+    )
+    return [address for address in dict.fromkeys(found) if address.lot]
