@@ -17,7 +17,7 @@ from huegate.specs.colors import NamedColor, find_color, standard_color
 
 _USUAL = Conditions("D65", 10)
 COLOR_HELP = (
-    "A color is a standard's code, '#12' for stored sample 12, a specification file, a file of one reading, "
+    'A color is a standard\'s code, "#12" for stored sample 12, a specification file, a file of one reading, '
     "or FILE:SAMPLE."
 )
 

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from huegate.cli.paths import FilePath, every_match
 from huegate.core.color.conditions import Conditions, parse_observer
 from huegate.core.definitions.definition import Definition
 from huegate.core.errors import InputError, located
@@ -24,9 +25,9 @@ if TYPE_CHECKING:
     from huegate.specs.storage.database import Database
 
 Command = Callable[..., Any]
-PATH = click.Path(path_type=Path, readable=False)
+PATH = FilePath()
 
-files = click.argument("files", nargs=-1, required=True, type=PATH)
+files = click.argument("files", nargs=-1, required=True, type=PATH, callback=every_match)
 
 
 def choice(*choices: str) -> click.Choice[str]:
