@@ -12,7 +12,7 @@ from huegate.specs.demo.lab import demo_password
 from huegate.specs.storage.database import Database
 from huegate.specs.storage.location import secret_file
 from huegate.specs.storage.queue import WriteQueue
-from huegate.webui import access, display, failures, incoming, logs
+from huegate.webui import access, display, downloads, failures, incoming, logs
 from huegate.webui.api.openapi import api
 from huegate.webui.exposure import Exposure
 from huegate.webui.pages import (
@@ -82,6 +82,7 @@ def create_app(db: Database, exposure: Exposure | None = None) -> Flask:
     display.install(app)
     failures.install(app)
     app.after_request(_guard_headers)
+    app.after_request(downloads.with_static_type)  # Runs first, since the headers depend on the type.
     for area in (
         home,
         insight,

@@ -1,19 +1,29 @@
 """Responses that are not pages."""
 
 import io
-import mimetypes
+from pathlib import PurePosixPath
 
-from flask import Response, send_file
+from flask import Response, request, send_file
 
 from huegate.core.fields import clean
 from huegate.specs.plots.canvas import Drawing, render
+
+# Stated here, because Python on Windows takes them from the registry, where any program may have changed them.
+_DOWNLOADS = {".pdf": "application/pdf", ".csv": "text/csv", ".json": "application/json"}
+_STATIC = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
+
+
+def with_static_type(response: Response) -> Response:
+    if request.endpoint == "static" and response.status_code < 400:
+        response.mimetype = _STATIC.get(PurePosixPath(request.path).suffix, "application/octet-stream")
+    return response
 
 
 def download(name: str, content: bytes) -> Response:
     """A file to save. It is never shown in the browser, whatever a user called it."""
     name = clean(name).replace("/", "-").replace("\\", "-") or "file"
-    kind = mimetypes.guess_type(name)[0] if name.endswith((".pdf", ".csv", ".json")) else None
-    return send_file(io.BytesIO(content), kind or "application/octet-stream", as_attachment=True, download_name=name)
+    kind = _DOWNLOADS.get(PurePosixPath(name).suffix, "application/octet-stream")
+    return send_file(io.BytesIO(content), kind, as_attachment=True, download_name=name)
 
 
 def plot(drawing: Drawing, size: tuple[float, float] = (5.8, 4.4)) -> Response:
