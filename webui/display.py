@@ -4,7 +4,7 @@ import re
 from datetime import datetime
 from typing import Any
 
-from flask import Flask, request, url_for
+from flask import Flask, g, request, url_for
 
 from huegate.core.color.srgb import swatch
 from huegate.core.tolerance.criterion import shown
@@ -30,8 +30,8 @@ def in_form_terms(message: str) -> str:
 
 
 def when(moment: datetime) -> str:
-    """In the server's time zone, which is named."""
-    return f"{moment.astimezone():%Y-%m-%d %H:%M %Z}"
+    """In the lab's time zone, which is named."""
+    return f"{moment.astimezone(g.settings.zone):%Y-%m-%d %H:%M %Z}"
 
 
 def plain(value: object) -> str:

@@ -14,9 +14,10 @@ from huegate.core.arrays import IntArray
 from huegate.core.readings.collection import Label, Placed, Readings
 from huegate.core.tolerance.verdict import Verdict
 from huegate.specs.decisions.models import Void
+from huegate.specs.lab.zone import on_days
 from huegate.specs.lots.models import Lot, Measurement, Result, Sample, Submission
 from huegate.specs.lots.packing import batch_of
-from huegate.specs.storage.paging import search_key, within_days
+from huegate.specs.storage.paging import search_key
 
 _HOW = attrgetter(*(column for column in Measurement.__table__.columns.keys() if column not in ("id", "submission_id")))  # noqa: SIM118
 
@@ -63,7 +64,7 @@ def _submissions(
         Lot.name,
     )
     query = query.join(Lot, Lot.id == Submission.lot_id).where(Submission.standard_id == standard_id)
-    query = query.where(*within_days(Submission.created_at, window.first, window.last))
+    query = query.where(*on_days(session, Submission.created_at, window.first, window.last))
     if supplier := window.supplier.replace("\0", "").strip():
         query = query.where(func.lower(Lot.supplier) == func.lower(supplier))
     if on:

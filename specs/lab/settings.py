@@ -1,9 +1,9 @@
 """The lab's settings."""
 
 import io
-import json
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from datetime import tzinfo
 from typing import Any
 
 from sqlalchemy import select
@@ -14,6 +14,7 @@ from huegate.core.fields import as_flag, as_number, clean
 from huegate.specs.actor import Actor, Role
 from huegate.specs.audit.journal import Journal, changes
 from huegate.specs.lab.models import Logo, SettingsRow
+from huegate.specs.lab.zone import parse_zone, stored_settings, zone_named
 from huegate.specs.storage.base import to_json
 from huegate.specs.storage.database import Database
 
@@ -25,6 +26,7 @@ class Settings:
     """With `second_person`, nobody approves their own version of a standard or signs their own measurements.
 
     `password_days` of 0 lets passwords last. `key_fingerprint` is that of the key that signs certificates.
+    Without a `time_zone`, it is the one that TZ names, or else the server's.
     """
 
     lab_name: str = ""
@@ -33,11 +35,15 @@ class Settings:
     idle_minutes: int = 30
     password_days: int = 0
     key_fingerprint: str = ""
+    time_zone: str = ""
+
+    @property
+    def zone(self) -> tzinfo | None:
+        return zone_named(self.time_zone)
 
 
 def settings_in(session: Session) -> Settings:
-    document = session.scalar(select(SettingsRow.document).order_by(SettingsRow.id.desc()).limit(1))
-    return Settings(**json.loads(document or "{}"))
+    return Settings(**stored_settings(session))
 
 
 def get_settings(db: Database) -> Settings:
@@ -53,6 +59,8 @@ def _parsed(key: str, value: object) -> Any:
         if (number := as_number(value, key)) not in range(low, high + 1):
             raise InputError(f"{key} must be a whole number from {low} to {high}.")
         return int(number)
+    if key == "time_zone":
+        return parse_zone(clean(str(value)))
     return as_flag(value, key) if key == "second_person" else clean(str(value))[:300]
 
 

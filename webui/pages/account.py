@@ -9,6 +9,7 @@ from huegate.core.errors import InputError
 from huegate.specs.demo.lab import DEMO_ACCOUNTS, demo_password
 from huegate.specs.errors import Forbidden
 from huegate.specs.lab.settings import change_settings
+from huegate.specs.lab.zone import parse_zone, zone_names
 from huegate.specs.people.accounts import create_first_administrator, has_accounts
 from huegate.specs.people.sign_in import authenticate, change_password, end_session
 from huegate.specs.people.tokens import create_token, list_tokens, revoke_token
@@ -40,12 +41,13 @@ def setup() -> ResponseReturnValue:
         )
 
     def claim() -> str:
+        zone = parse_zone(field("time_zone"))
         person = create_first_administrator(db(), "web", field("login"), field("full_name"), new_password())
-        change_settings(db(), person.actor("web"), {"lab_name": field("lab_name")})
+        change_settings(db(), person.actor("web"), {"lab_name": field("lab_name"), "time_zone": zone})
         begin_session(person)
         return url_for("home.index")
 
-    return form_page("account/setup.html", claim)
+    return form_page("account/setup.html", claim, zones=zone_names())
 
 
 @pages.route("/sign-in", methods=["GET", "POST"])

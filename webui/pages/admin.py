@@ -5,6 +5,7 @@ from flask.typing import ResponseReturnValue
 
 from huegate.specs.lab.keys import fingerprint, lab_key, public_bytes
 from huegate.specs.lab.settings import change_settings
+from huegate.specs.lab.zone import zone_names
 from huegate.specs.people.accounts import change_account, create_account, get_person, list_people, reset_password
 from huegate.webui.context import actor, db, field, form_page
 from huegate.webui.pages.account import new_password
@@ -42,6 +43,7 @@ def person(login: str) -> ResponseReturnValue:
 def settings() -> ResponseReturnValue:
     def save() -> str:
         given = {key: field(key) for key in ("lab_name", "lab_address", "idle_minutes", "password_days")}
+        given |= {"time_zone": field("time_zone")} if "time_zone" in request.form else {}
         logo = next((upload.content for upload in uploaded()), b"" if "no_logo" in request.form else None)
         change_settings(db(), actor(), {**given, "second_person": "second_person" in request.form}, logo)
         flash("The settings are saved.")
@@ -51,5 +53,6 @@ def settings() -> ResponseReturnValue:
         "admin/settings.html",
         save,
         values=request.form or vars(g.settings),
+        zones=zone_names(),
         own_key=fingerprint(public_bytes(lab_key(db().keys))),
     )

@@ -81,6 +81,11 @@ for (const button of document.querySelectorAll("[data-repeat]")) {
   });
 }
 
+for (const select of document.querySelectorAll("[data-browser-zone]")) {
+  const zone = Intl.DateTimeFormat().resolvedOptions().timeZone;
+  if ([...select.options].some((option) => option.value === zone)) select.value = zone;
+}
+
 for (const input of document.querySelectorAll("[data-suggest]")) {
   input.addEventListener("input", async () => {
     const answer = await fetch(`${input.dataset.suggest}?${new URLSearchParams({ q: input.value })}`);

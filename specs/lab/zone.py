@@ -1,0 +1,64 @@
+"""The lab's time zone, in which times are shown and days begin. They are stored in UTC."""
+
+import json
+import os
+from datetime import UTC, date, datetime, time, timedelta, tzinfo
+from functools import cache
+from typing import Any
+from zoneinfo import ZoneInfo, available_timezones
+
+from sqlalchemy import ColumnElement, select
+from sqlalchemy.orm import InstrumentedAttribute, Session
+
+from huegate.core.errors import InputError
+from huegate.specs.lab.models import SettingsRow
+
+
+@cache
+def zone_names() -> list[str]:
+    return sorted(available_timezones() - {"localtime", "Factory"})
+
+
+def parse_zone(text: str) -> str:
+    """A zone's own spelling; or nothing, for the default."""
+    wanted = text.strip().replace(" ", "_").casefold()
+    if not wanted:
+        return ""
+    if found := next((name for name in zone_names() if name.casefold() == wanted), None):
+        return found
+    near = [name for name in zone_names() if name.casefold().endswith(f"/{wanted}")] or ["Asia/Tokyo"]
+    raise InputError(f'"{text}" is not a time zone. Give its region and city, such as {near[0]}.')
+
+
+def zone_named(name: str) -> tzinfo | None:
+    """Without a name, the zone that TZ names; without that, None, which `astimezone` takes for the system's.
+
+    TZ is read here because Windows' own clock functions take "Asia/Tokyo" for something else.
+    """
+    for key in filter(None, (name, os.environ.get("TZ", "").lstrip(":"))):
+        try:
+            return ZoneInfo(key)
+        except (KeyError, ValueError, OSError):
+            continue
+    return None
+
+
+def stored_settings(session: Session) -> dict[str, Any]:
+    document = session.scalar(select(SettingsRow.document).order_by(SettingsRow.id.desc()).limit(1))
+    return dict(json.loads(document or "{}"))
+
+
+def zone_in(session: Session) -> tzinfo | None:
+    return zone_named(stored_settings(session).get("time_zone", ""))
+
+
+def on_days(
+    session: Session, column: InstrumentedAttribute[datetime], first: date | None, last: date | None
+) -> list[ColumnElement[bool]]:
+    """Times on these days in the lab, both included."""
+
+    def start(day: date, later: int = 0) -> datetime:
+        day = min(max(day, date(1971, 1, 1)), date(2999, 1, 1)) + timedelta(later)
+        return datetime.combine(day, time.min, zone_in(session)).astimezone(UTC)
+
+    return ([column >= start(first)] if first else []) + ([column < start(last, 1)] if last else [])
