@@ -9,6 +9,7 @@ from typing import NamedTuple
 import click
 
 from huegate.cli.output import note, print_csv, print_json, print_table
+from huegate.core.metrics.bounds import bound_word
 from huegate.core.readings.collection import Problem
 from huegate.core.tolerance.judge import Outcome, SampleResult
 from huegate.core.tolerance.report import count_text, result_document
@@ -92,6 +93,7 @@ def _csv_rows(parts: Sequence[Part]) -> Iterator[Sequence[object]]:
                     words,
                     part.spec.code,
                     part.source,
+                    bound_word(value),
                     *((part.record["lot"], part.lot.verdict) if part.lot else ()),
                 )
 
@@ -120,7 +122,7 @@ def report(parts: Sequence[Part], form: str) -> None:
         print_json({"verdict": verdict, **whole, "skipped_rows": skipped, "files": files}, "samples", samples)
     elif form == "csv":
         headings = "name verdict metric method value min max critical estimate criterion_verdict summary standard file"
-        print_csv(headings.split() + ["lot", "lot_verdict"] * bool(lots), _csv_rows(parts))
+        print_csv([*headings.split(), "bound"] + ["lot", "lot_verdict"] * bool(lots), _csv_rows(parts))
     else:
         for part in parts:
             _table(part)

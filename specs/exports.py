@@ -6,6 +6,7 @@ from huegate.core.errors import InputError
 from huegate.core.export.shapes import Item
 from huegate.core.export.tables import Cell
 from huegate.core.export.write import Written, write
+from huegate.core.metrics.bounds import cell_of
 from huegate.core.readings.collection import Label
 from huegate.core.tolerance.library import standard_item
 from huegate.core.tolerance.spec_file import specification_toml
@@ -29,7 +30,9 @@ def export_standards(specifications: Sequence[Specification], form: str) -> Writ
 
 
 def _results(spec: Specification, sample: SampleView) -> dict[str, Cell]:
-    values = {f"{spec.label(o.criterion)} [{o.criterion.measure.method}]": o.value for o in sample.result.outcomes}
+    values = {
+        f"{spec.label(o.criterion)} [{o.criterion.measure.method}]": cell_of(o.value) for o in sample.result.outcomes
+    }
     return {
         "verdict": sample.result.verdict.value,
         "void": sample.void.reason if sample.void else None,

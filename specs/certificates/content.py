@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from huegate.core.color.conditions import Conditions
+from huegate.core.metrics.bounds import bound_word
 from huegate.core.readings.batch import Batch, Kind, Repeats
 from huegate.core.readings.setup import Calibration, Setup
 from huegate.specs.lab.settings import Settings
@@ -99,6 +100,7 @@ def evidence(content: Content) -> dict[str, Any]:
             "verdict": sample.result.verdict.value,
             "conditional": sample.result.conditional,
             "values": [outcome.value for outcome in sample.result.outcomes],
+            "bounds": [bound_word(outcome.value) for outcome in sample.result.outcomes],
         }
         for submission, views in content.parts
         for sample in views

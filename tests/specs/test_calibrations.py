@@ -49,7 +49,7 @@ def test_each_reading_has_the_calibration_of_its_own_day(lab):
     assert [s.reading.calibration.uncertainty["de"] for s in found[1:4]] == [0.4, 0.1, 0.4]
     assert "no calibration on record before 2024-01-01" in found[0].words
     assert "was due on 2025-01-01" in found[4].words
-    assert (verify(lab).fault, recompute(lab)) == (None, None)
+    assert (verify(lab).fault, recompute(lab).fault) == (None, None)
 
 
 def test_a_calibration_that_is_still_to_come_covers_nothing(lab):

@@ -1,7 +1,7 @@
 """What the API gives."""
 
 from datetime import date, datetime
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 
@@ -59,6 +59,9 @@ class StandardPage(Paged):
 class Criterion(BaseModel):
     metric: str
     value: float | None = Field(description="Unrounded. Limits apply to it rounded to decimals.")
+    bound: Literal["under", "over"] | None = Field(
+        description="Set where value is only the end of a scale that the sample is past."
+    )
     min: float | None
     max: float | None
     warn_min: float | None
