@@ -82,9 +82,7 @@ def show(code: str, number: int | None, form: str) -> None:
         click.echo("  L* {:.2f}  a* {:.2f}  b* {:.2f}".format(*version.lab))
     print_criteria(spec)
     click.echo()
-    rows = (
-        (v.number, v.status, f"{v.created_at:%Y-%m-%d %H:%M} UTC", v.created_by, v.reason) for v in history(db, code)
-    )
+    rows = ((v.number, v.status, f"{v.created_at:%Y-%m-%d %H:%M} UTC", v.author, v.reason) for v in history(db, code))
     print_records("table", "", ["version", "status", "saved", "by", "reason"], rows)
 
 

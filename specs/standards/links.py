@@ -7,7 +7,7 @@ which standards get a new version when the shared thing changes.
 import json
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from sqlalchemy import ColumnElement, select
 from sqlalchemy.orm import Session
@@ -18,6 +18,7 @@ from huegate.core.names import new_key
 from huegate.core.tolerance.spec_file import parse_specification, specification_document
 from huegate.core.tolerance.specification import Specification
 from huegate.specs.audit.journal import Journal, changes
+from huegate.specs.standards.authors import authors_of
 from huegate.specs.standards.models import Standard, StandardVersion, ToleranceSet
 from huegate.specs.standards.queries import find_standard, judging_row, newest_versions
 from huegate.specs.standards.status import Status, last_event, status_of
@@ -127,22 +128,30 @@ def without_broken_links(session: Session, spec: Specification) -> Specification
     return spec
 
 
-def _followers(session: Session, link: ColumnElement[bool], dropped: str) -> list[tuple[Specification, bool]]:
-    """Each follower brought up to date, and whether it is a draft. Retired ones are left alone."""
-    rows = session.execute(newest_versions().where(link)).all()
-    found = [(version, status_of(version, event, newest=True)) for _, version, event in rows]
+class Follower(NamedTuple):
+    """A standard brought up to date with what it shares. If it was a draft, `drafted_by` are its authors."""
+
+    spec: Specification
+    drafted_by: tuple[str, ...]
+
+
+def _followers(session: Session, link: ColumnElement[bool], dropped: str) -> list[Follower]:
+    """Retired ones are left alone."""
     return [
-        (_refreshed(session, specification_of(session, v), dropped), s is Status.DRAFT)
-        for v, s in found
-        if s is not Status.RETIRED
+        Follower(
+            spec=_refreshed(session, specification_of(session, version), dropped),
+            drafted_by=authors_of(session, version) if status is Status.DRAFT else (),
+        )
+        for _, version, event in session.execute(newest_versions().where(link)).all()
+        if (status := status_of(version, event, newest=True)) is not Status.RETIRED
     ]
 
 
-def followers_of_set(session: Session, name: str) -> list[tuple[Specification, bool]]:
+def followers_of_set(session: Session, name: str) -> list[Follower]:
     return _followers(session, StandardVersion.tolerance_set == key_in(session, ToleranceSet.key, name), "criteria")
 
 
-def followers_of_standard(session: Session, standard: Standard) -> list[tuple[Specification, bool]]:
+def followers_of_standard(session: Session, standard: Standard) -> list[Follower]:
     if session.scalar(select(StandardVersion.id).where(StandardVersion.based_on == standard.key).limit(1)) is None:
         return []
     return _followers(session, StandardVersion.based_on == standard.key, "reference")

@@ -18,7 +18,7 @@ class Standard(Attributed):
 class StandardVersion(Attributed):
     """`document` is the specification as JSON, less its criteria. The other columns serve lists and search.
 
-    `authors` is JSON, for a version that followed from another record: those who wrote what is new in it.
+    `authors` is JSON: those who wrote what is new in it. Release 0.1.0 left it empty.
     """
 
     __tablename__ = "standard_versions"

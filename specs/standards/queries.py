@@ -11,6 +11,7 @@ from huegate.core.errors import unknown
 from huegate.core.fields import clean
 from huegate.core.tolerance.specification import Lab, Specification
 from huegate.specs.errors import Conflict, NotFound
+from huegate.specs.standards.authors import stated_authors
 from huegate.specs.standards.models import Standard, StandardEvent, StandardVersion
 from huegate.specs.standards.status import Status, last_event, last_event_id, status_of
 from huegate.specs.standards.versions import lab_of, specification_of, standard_by_code
@@ -35,8 +36,13 @@ class VersionSummary:
     reason: str
     created_at: datetime
     created_by: str
+    authors: tuple[str, ...]
     status: Status
     review_by: date | None
+
+    @property
+    def author(self) -> str:
+        return " and ".join(self.authors)
 
 
 @dataclass(frozen=True)
@@ -45,16 +51,20 @@ class Version(VersionSummary):
 
 
 def summary(standard: Standard, version: StandardVersion, status: Status) -> VersionSummary:
-    conditions = f"{version.illuminant}/{version.observer}°"
-    made = (
-        version.reason,
-        version.created_at,
-        version.created_by,
-        status,
-        date.fromisoformat(version.review_by) if version.review_by else None,
-    )
     return VersionSummary(
-        standard.id, version.id, standard.code, version.number, version.name, conditions, lab_of(version), *made
+        standard_id=standard.id,
+        version_id=version.id,
+        code=standard.code,
+        number=version.number,
+        name=version.name,
+        conditions=f"{version.illuminant}/{version.observer}°",
+        lab=lab_of(version),
+        reason=version.reason,
+        created_at=version.created_at,
+        created_by=version.created_by,
+        authors=stated_authors(version),
+        status=status,
+        review_by=date.fromisoformat(version.review_by) if version.review_by else None,
     )
 
 

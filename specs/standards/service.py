@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from huegate.core.errors import InputError
+from huegate.core.errors import InputError, located
 from huegate.core.fields import clean
 from huegate.core.names import new_key
 from huegate.core.tolerance.spec_file import specification_document
@@ -13,9 +13,11 @@ from huegate.specs.audit.journal import Journal, changes
 from huegate.specs.errors import Conflict, Forbidden
 from huegate.specs.lab.settings import settings_in
 from huegate.specs.standards import links
+from huegate.specs.standards.authors import authors_of, stated_authors
 from huegate.specs.standards.models import Standard, StandardEvent, StandardVersion
 from huegate.specs.standards.queries import VersionSummary, find_standard, find_version, summary
 from huegate.specs.standards.status import Status, last_event, status_of
+from huegate.specs.standards.usable import never_judges
 from huegate.specs.standards.versions import specification_of, standard_by_code, store_version
 from huegate.specs.storage.database import Database
 
@@ -44,8 +46,10 @@ def _status(journal: Journal, newest: StandardVersion) -> Status:
     return status_of(newest, last_event(journal.session, newest.standard_id), newest=True)
 
 
-def _approve(journal: Journal, standard: Standard, version: StandardVersion) -> None:
+def _approve(journal: Journal, standard: Standard, version: StandardVersion, spec: Specification) -> None:
     """Standards that are based on this one get a version with its reference."""
+    if obstacle := never_judges(spec):
+        raise InputError(f"{standard.code} cannot be approved. {obstacle}. Change that criterion or the reference.")
     journal.add(StandardEvent(standard_id=standard.id, version_id=version.id, status=Status.APPROVED.value, reason=""))
     named = f"{standard.code} version {version.number}"
     journal.log(
@@ -54,16 +58,25 @@ def _approve(journal: Journal, standard: Standard, version: StandardVersion) -> 
         changes({"status": Status.DRAFT}, {"status": Status.APPROVED}),
         standard_id=standard.id,
     )
-    for spec, is_draft in links.followers_of_standard(journal.session, standard):
-        add_version(journal, spec, f"Follows {named}", draft=is_draft)
+    for follower in links.followers_of_standard(journal.session, standard):
+        authors = follower.drafted_by or authors_of(journal.session, version)
+        with located(f"{follower.spec.code} is based on {standard.code}"):
+            add_version(journal, follower.spec, f"Follows {named}", draft=bool(follower.drafted_by), authors=authors)
 
 
 def add_version(
-    journal: Journal, spec: Specification, reason: str, based_on: int | None = None, *, draft: bool = False
+    journal: Journal,
+    spec: Specification,
+    reason: str,
+    based_on: int | None = None,
+    *,
+    draft: bool = False,
+    authors: Sequence[str] = (),
 ) -> Saved:
     """Store `spec` as the next version of its code. With `based_on`, that must still be the newest; 0 means none.
 
-    It is approved at once, unless it is a `draft` or the lab requires a second person.
+    It is approved at once, unless it is a `draft` or the lab requires a second person. `authors` are those who
+    wrote it, if the actor did not.
     """
     session = journal.session
     standard = standard_by_code(session, spec.code)
@@ -88,8 +101,9 @@ def add_version(
         newest.number + 1 if newest else 1,
         spec,
         required_reason(reason) if newest else clean(reason),
+        authors or [journal.actor.name],
     )
-    details = {"reason": version.reason, "assumptions": spec.assumptions, **changed}
+    details = {"reason": version.reason, "authors": stated_authors(version), "assumptions": spec.assumptions, **changed}
     journal.log(
         "standard.revise" if newest else "standard.create",
         f"{standard.code} version {version.number}",
@@ -97,7 +111,7 @@ def add_version(
         standard_id=standard.id,
     )
     if not draft and not settings_in(session).second_person:
-        _approve(journal, standard, version)
+        _approve(journal, standard, version, spec)
     return Saved(summary(standard, version, _status(journal, version)), changed=True)
 
 
@@ -124,12 +138,13 @@ def approve(db: Database, actor: Actor, which: str | int, number: int | None = N
             raise Conflict(f"{standard.code} has a newer version, {version.number}. Look at that one.")
         if (status := _status(journal, version)) is not Status.DRAFT:
             raise Conflict(f"{standard.code} version {version.number} is {status}, not a draft.")
-        if settings_in(journal.session).second_person and (actor.account_id is None or actor.is_(version.created_by)):
+        authors = authors_of(journal.session, version)
+        if settings_in(journal.session).second_person and (actor.account_id is None or any(map(actor.is_, authors))):
             raise Forbidden(
-                f"this lab requires a second person: someone other than {version.created_by} must approve "
+                f"this lab requires a second person: someone other than {' and '.join(authors)} must approve "
                 "it, from their own account."
             )
-        _approve(journal, standard, version)
+        _approve(journal, standard, version, specification_of(journal.session, version))
         return summary(standard, version, Status.APPROVED)
 
 
@@ -159,8 +174,16 @@ def share_tolerance(db: Database, actor: Actor, which: str | int, name: str, rea
         source = find_version(session, find_standard(session, which))
         spec = specification_of(session, source)
         name = links.store_set(journal, name, spec, reason)
-        users = [(replace(spec, tolerance_set=name), _status(journal, source) is Status.DRAFT)]
-        users += [pair for pair in links.followers_of_set(session, name) if pair[0].code != spec.code]
+        drafted_by = authors_of(session, source) if _status(journal, source) is Status.DRAFT else ()
+        users = [links.Follower(spec=replace(spec, tolerance_set=name), drafted_by=drafted_by)]
+        users += [user for user in links.followers_of_set(session, name) if user.spec.code != spec.code]
         return [
-            add_version(journal, user, f"Tolerance set {name}: {reason}", draft=is_draft) for user, is_draft in users
+            add_version(
+                journal,
+                user.spec,
+                f"Tolerance set {name}: {reason}",
+                draft=bool(user.drafted_by),
+                authors=[*user.drafted_by, *drafted_by, actor.name],
+            )
+            for user in users
         ]

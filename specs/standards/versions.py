@@ -1,6 +1,7 @@
 """A specification to rows and back."""
 
 import json
+from collections.abc import Sequence
 from typing import cast
 
 from sqlalchemy import select
@@ -8,7 +9,7 @@ from sqlalchemy.orm import Session
 
 from huegate.core.fields import Document
 from huegate.core.names import name_key
-from huegate.core.tolerance.criterion import LIMITS
+from huegate.core.tolerance.limits import LIMITS
 from huegate.core.tolerance.spec_file import parse_specification, specification_document
 from huegate.core.tolerance.specification import Lab, Specification
 from huegate.specs.audit.journal import Journal
@@ -24,7 +25,7 @@ def standard_by_code(session: Session, code: str) -> Standard | None:
 
 
 def store_version(
-    journal: Journal, standard: Standard, number: int, spec: Specification, reason: str
+    journal: Journal, standard: Standard, number: int, spec: Specification, reason: str, authors: Sequence[str]
 ) -> StandardVersion:
     session, document = journal.session, specification_document(spec)
     base = standard_by_code(session, spec.based_on) if spec.based_on else None
@@ -35,6 +36,7 @@ def store_version(
             standard_id=standard.id,
             number=number,
             reason=reason,
+            authors=to_json(list(dict.fromkeys(authors))),
             document=to_json(document),
             name=spec.name,
             search_text=name_key(

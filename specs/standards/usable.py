@@ -1,0 +1,52 @@
+"""Whether a specification could ever judge a sample."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from huegate.core.errors import Unavailable
+from huegate.core.metrics.measure import Measure
+from huegate.core.readings.batch import QUANTITIES, Batch, Kind, Repeats
+from huegate.core.tolerance.specification import Specification
+
+_NANOMETRES = np.arange(360.0, 831, 5)
+
+
+def _complete_samples(spec: Specification, measure: Measure) -> Iterator[Batch]:
+    """A grey in each form that the specification takes, with everything that a metric could ask for."""
+    forms = [(kind, np.full((2, len(_NANOMETRES)), 0.5)) for kind in QUANTITIES]
+    for kind, values in [(Kind.XYZ, np.full((2, 3), 50.0)), *forms]:
+        batch = Batch(
+            kind=kind,
+            values=values[:1],
+            wavelengths=_NANOMETRES if kind.spectral else np.empty(0),
+            conditions=None if kind.spectral else measure.conditions,
+            path_length=spec.cell or measure.cell,
+            repeats=Repeats(values, np.array([2])),
+            over_black=values[:1],
+        )
+        if not (kind.spectral and spec.quantity and not spec.quantity.comparable(kind)):
+            yield batch
+
+
+def _obstacle(spec: Specification, measure: Measure) -> str | None:
+    if measure.needs_reference and (standard := spec.standard_colors({})):
+        return next(iter(measure.evaluate(standard, standard).reasons.values()), None)
+    reason = None
+    for batch in _complete_samples(spec, measure):
+        try:
+            with np.errstate(all="ignore"):
+                measure.metric.function(spec.colors(batch, {}).under(measure.conditions), **measure.parameters)
+        except Unavailable as error:
+            reason = str(error)
+        else:
+            return None
+    return reason
+
+
+def never_judges(spec: Specification) -> str | None:
+    """Why no sample at all could pass: a criterion that decides has no value, whatever is measured."""
+    for criterion in spec.criteria:
+        if criterion.critical and (reason := _obstacle(spec, criterion.measure)):
+            return f"{spec.label(criterion)} can never be judged: {reason}"
+    return None
