@@ -2,17 +2,40 @@
 
 from collections.abc import Callable
 from contextlib import suppress
+from typing import Any
 
 from flask import Flask
 from waitress.server import create_server
+from waitress.task import ThreadedTaskDispatcher
 
 from huegate.core.errors import InputError
 from huegate.webui import logs
 from huegate.webui.app import WAITING_WRITERS
 from huegate.webui.exposure import Exposure
 
-_THREADS = 2 * WAITING_WRITERS  # Half are left for readers, however many writers wait.
 _CONNECTIONS = 400  # Clients that were told to try again keep theirs open. On Windows, 512 can be watched at most.
+
+
+class Lanes(ThreadedTaskDispatcher):
+    """Requests that only read have threads of their own, so they never queue behind writers.
+
+    Of the rest, half are kept from waiting writers, for the forms that store nothing and for telling writers to retry.
+    """
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._readers = ThreadedTaskDispatcher()
+        self._readers.set_thread_count(8)
+        self.set_thread_count(2 * WAITING_WRITERS)
+
+    def add_task(self, task: Any) -> None:
+        if getattr(task.requests[0], "command", None) in ("GET", "HEAD"):  # A malformed request has none.
+            self._readers.add_task(task)
+        else:
+            super().add_task(task)
+
+    def shutdown(self, cancel_pending: bool = True, timeout: int = 5) -> bool:
+        return self._readers.shutdown(cancel_pending, timeout) & super().shutdown(cancel_pending, timeout)
 
 
 def run(app: Flask, exposure: Exposure, port: int, announce: Callable[[str], None]) -> None:
@@ -25,7 +48,7 @@ def run(app: Flask, exposure: Exposure, port: int, announce: Callable[[str], Non
             host=host,
             port=port,
             url_scheme=scheme,
-            threads=_THREADS,
+            _dispatcher=Lanes(),
             connection_limit=_CONNECTIONS,
             ident="Huegate",
         )
