@@ -4,6 +4,7 @@ import numpy as np
 
 from huegate.core.arrays import BoolArray, FloatArray
 from huegate.core.color.conditions import C2
+from huegate.core.color.judd import xy_to_plane
 from huegate.core.color.spaces import chroma, chromaticity
 from huegate.core.color.weights import white_point
 from huegate.core.metrics.bounds import Side
@@ -37,13 +38,14 @@ def _is_clear(colors: Colors) -> BoolArray:
 def continues(series: Series, side: Side, colors: Colors, furthest: float) -> BoolArray:
     """Whether each color is what the series would become past that end, and not merely another color.
 
-    An end that faces the white is diluted towards water, and stops there. Any other goes straight on.
+    An end that faces the white, or lies beside it, is diluted down to water. Any other goes straight on.
     """
     end = 0 if side is Side.UNDER else -1
-    if side * series.grade(water()).overshoot[0] <= 0:
+    length = float(np.linalg.norm(xy_to_plane(series.xy[end]) - xy_to_plane(water())))
+    if side * series.grade(water()).overshoot[0] <= 0 and length > furthest:
         return series.off_continuation(colors.xy, end) <= furthest
     share, distance = series.off_dilution(colors.xy, end, water()[0])
-    return (distance <= np.maximum(share * furthest, min(_COLORLESS, furthest))) & _is_clear(colors)
+    return (distance <= np.minimum(_COLORLESS + share * min(length, furthest), furthest)) & _is_clear(colors)
 
 
 def graded(series: Series, colors: Colors, found: Grade, furthest: float, start: FloatArray | None = None) -> Values:

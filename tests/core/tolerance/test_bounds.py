@@ -8,9 +8,12 @@ from hypothesis import strategies as st
 from huegate.core.color.conditions import C2
 from huegate.core.color.temperature import planckian_xyz
 from huegate.core.metrics.bounds import Bound, Side
+from huegate.core.metrics.series import graded
 from huegate.core.readings.batch import Kind
+from huegate.core.readings.colors import Colors
 from huegate.core.scales.glasses import GRID as GLASS_GRID
 from huegate.core.scales.glasses import built_in
+from huegate.core.scales.series import Series
 from huegate.core.tolerance.rules import DecisionRule
 from huegate.core.tolerance.verdict import CONDITIONAL, Verdict
 from support import GRID, evaluate, judged, spec, spectra, triples, xy
@@ -59,6 +62,12 @@ def test_water_passes_and_tar_fails_on_every_scale(metric, of_water, of_tar):
 )
 def test_another_color_is_not_taken_for_water(metric, factors):
     assert not outcome(f'metric = "{metric}"; {PALE[metric]}', liquid(factors)).verdict.acceptable
+
+
+def test_a_series_that_starts_at_water_does_not_go_on_into_blue():
+    series = Series("own", np.array([0.0, 1, 2]), np.array([[0.3095, 0.3155], [0.32, 0.33], [0.33, 0.345]]))
+    colors = Colors(xy([[0.3082, 0.3137], [0.29, 0.288]], 99), C2, {})
+    assert list(graded(series, colors, series.grade(colors.xy), 0.02).bounds) == [0]
 
 
 @pytest.mark.parametrize("yellow", [0, 1, 3, 10])
