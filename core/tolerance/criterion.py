@@ -21,18 +21,20 @@ from huegate.core.tolerance.rules import DecisionRule
 from huegate.core.tolerance.verdict import CONDITIONAL, NO_LIMIT, Verdict
 
 _MOST_DECIMALS = 8
+_HALF = 0.5 + 1e-9
 
 
 def rounded(numbers: FloatArray, decimals: int) -> FloatArray:
     """Round half away from zero, as a person would: 1.005 gives 1.01 although its binary form is smaller."""
     scale = 10.0**decimals
-    result: FloatArray = np.copysign(np.floor(np.abs(numbers) * scale + (0.5 + 1e-9)), numbers) / scale + 0.0
+    result: FloatArray = np.copysign(np.floor(np.abs(numbers) * scale + _HALF), numbers) / scale + 0.0
     return result
 
 
 def shown(value: float, decimals: int, *, signed: bool = False) -> str:
     """The text of the very number that limits are applied to. A bound has its sign, as in "< 1.0"."""
-    number = float(rounded(np.asarray(value), decimals))
+    scale = 10.0**decimals  # As in `rounded`, which takes ten times as long over one number.
+    number = math.copysign((abs(value) * scale + _HALF) // 1, value) / scale + 0.0
     text = f"{number:{'+' if signed and number else ''}.{decimals}f}"
     return f"{value.side.sign} {text}" if isinstance(value, Bound) else text
 
@@ -96,7 +98,7 @@ class Criterion:
         written: dict[str, float] = {key: limit for key in LIMITS if (limit := getattr(self, key)) is not None}
         return {key: round(at, _MOST_DECIMALS) for key, at in in_line(written, self.measure.metric.period).items()}
 
-    @property
+    @cached_property
     def middle(self) -> float | None:
         """On a circular scale, the place on `line` that values are brought near to.
 

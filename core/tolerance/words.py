@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from functools import cache
+from functools import cache, lru_cache
 from typing import NamedTuple, cast
 
 import numpy as np
@@ -47,10 +47,25 @@ def _amount(outcome: Outcome) -> str:
     return f"{value.side.word} {criterion.show(float(value))}"
 
 
-def _excludes_zero(criterion: Criterion, verdict: Verdict | None = Verdict.FAIL) -> bool:
-    """Whether a perfect match would get this verdict: the sample is meant to differ from the standard."""
-    warning = verdict is not Verdict.FAIL
-    return criterion.measure.metric.signed and criterion.excess(np.zeros(1), warning=warning)[0] > 0
+def _match(criterion: Criterion) -> float:
+    """The value of a sample that is just like the standard."""
+    return 100 if criterion.measure.metric.name == "strength" else 0
+
+
+@lru_cache(maxsize=256)
+def _excludes_match(criterion: Criterion, *, warning: bool = False) -> bool:
+    """Whether the sample is meant to differ from the standard."""
+    return bool(criterion.excess(np.array([_match(criterion)], dtype=np.float64), warning=warning)[0] > 0)
+
+
+def _needs_a_match(outcome: Outcome) -> bool:
+    """Whether being just like the standard would cure this outcome, so that the direction from it is of use."""
+    criterion = outcome.criterion
+    return (
+        criterion.measure.needs_reference
+        and not _excludes_match(criterion, warning=outcome.verdict is not Verdict.FAIL)
+        and _is_over(outcome) == ((outcome.value or 0) > _match(criterion))
+    )
 
 
 def _is_over(outcome: Outcome) -> bool:
@@ -59,7 +74,7 @@ def _is_over(outcome: Outcome) -> bool:
     low, high = (criterion.line.get(prefix + key) for key in ("min", "max"))
     if low is None or high is None:
         return low is None
-    value = float(criterion.on_line(np.array([outcome.value]))[0])
+    value = float(criterion.on_line(np.asarray(outcome.value)))
     if isinstance(outcome.value, Bound):
         return value >= high if outcome.value.side is Side.OVER else value > high
     return value > (low + high) / 2
@@ -67,17 +82,16 @@ def _is_over(outcome: Outcome) -> bool:
 
 def _advice(outcome: Outcome, sample: Lab | None, *, over: bool) -> str:
     """What a passed limit means, or which way to go, where the direction from the standard would not say."""
-    criterion, measure = outcome.criterion, outcome.criterion.measure
-    axis = _AXES.get(measure.metric.name)
-    if measure.needs_reference and _excludes_zero(criterion, outcome.verdict):
-        return f"it needs to be {way(axis, sample, up=not over) if axis and sample else ('higher', 'lower')[over]}"
-    if not measure.needs_reference and axis and sample:
-        return f"it needs to be {way(axis, sample, up=not over)}"
+    measure = outcome.criterion.measure
     if measure.metric.name in _MEANINGS:
         return _MEANINGS[measure.metric.name][over] * (outcome.verdict is Verdict.FAIL)
-    if measure.needs_reference and not measure.metric.signed and not over:
-        return "it needs to differ more from the standard"
-    return ""
+    if _needs_a_match(outcome):
+        return ""
+    if sample and (axis := _AXES.get(measure.metric.name)):
+        return f"it needs to be {way(axis, sample, up=not over)}"
+    if measure.needs_reference and measure.metric.signed:
+        return f"it needs to be {'lower' if over else 'higher'}"
+    return "it needs to differ more from the standard" * (measure.needs_reference and not over)
 
 
 def _excess(spec: Specification, outcome: Outcome, sample: Lab | None) -> str:
@@ -120,6 +134,7 @@ class _View(NamedTuple):
     center: tuple[float, ...] | None = None
 
 
+@lru_cache(maxsize=256)
 def _view(criterion: Criterion) -> _View:
     measure = criterion.measure
     if isinstance(against := measure.parameters.get("against"), Conditions):
@@ -145,7 +160,7 @@ class _Explainer:
         self._standard_under = cache(lambda light: self._lab(spec.reference, light, "standard"))
         deciding = [c for c in spec.criteria if c.critical and c.measure.needs_reference]
         # Where the lab wants an offset, lighter than the standard need not be too light.
-        self._aims_off = any(_excludes_zero(criterion) or _view(criterion).center for criterion in deciding)
+        self._aims_off = any(_excludes_match(criterion) or _view(criterion).center for criterion in deciding)
 
     def _lab(self, reading: Batch | None, light: Conditions, role: str) -> Lab | None:
         try:
@@ -160,13 +175,7 @@ class _Explainer:
 
     def _direction(self, result: SampleResult, view: _View, causes: list[Outcome]) -> str:
         """From the standard to the sample, for the criteria that want the two alike."""
-        criteria = [
-            o.criterion
-            for o in causes
-            if o.criterion.measure.needs_reference
-            and not _excludes_zero(o.criterion, o.verdict)
-            and (o.criterion.measure.metric.signed or o.criterion.measure.metric.unit or _is_over(o))
-        ]
+        criteria = [outcome.criterion for outcome in causes if _needs_a_match(outcome)]
         standard = self._standard_under(view.light) if criteria else None
         if not standard or not (sample := self._sample_under(result, view.light)):
             return ""

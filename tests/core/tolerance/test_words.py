@@ -75,6 +75,17 @@ def test_a_limit_that_excludes_the_standard_says_which_way_to_go(criterion, samp
     assert words((50, -40, 0), sample, f"metric = {criterion}").endswith(ending)
 
 
+def test_inside_the_guard_band_of_a_limit_at_zero_the_way_is_from_the_limit():
+    head = 'illuminant = "D65"\nobserver = 10\ndecision_rule = "guarded"'
+    rules = spec('metric = "dL"; min = 0; max = 2; guard = 0.3', head=head)
+    assert judged(rules, triples([50.2, 20, 10])).summaries[0].endswith("(it needs to be lighter).")
+
+
+def test_a_dye_that_must_be_stronger_is_not_too_dark_for_being_a_little_stronger():
+    rules = spec('metric = "strength"; min = 120', reference=spectrum_reference())
+    assert judged(rules, spectra(0.97 * curve())).summaries[0].endswith("under its limit of 120.0 (too weak).")
+
+
 def test_where_lighter_is_wanted_nothing_is_too_light_for_being_lighter():
     assert "too light" not in words((50, 0, 0), (51.2, 0, 0), DELTA_E, 'metric = "dL"; min = 1.5; max = 2')
 
