@@ -86,7 +86,7 @@ def verify_certificate(pdf: bytes, expected: str | None = None) -> Checked:
         return Checked(f"it was sealed with the key {key}, not with {expected}", key)
     try:
         evidence = json.loads(embedded)
-        if evidence["format"] != FORMAT:
+        if evidence["format"] not in range(1, FORMAT + 1):
             raise InputError(f"its evidence is in format {evidence['format']}. Upgrade Huegate to check it.")
         if fault := _inner_fault(evidence, again := Recomputed()):
             return Checked(fault, key)
