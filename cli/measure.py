@@ -73,8 +73,12 @@ def _rows(measured: Measured) -> Iterator[tuple[dict[str, object], list[float | 
 
 
 def _values(keys: list[str], row: list[float | None]) -> dict[str, object]:
-    values = dict(zip(keys, row, strict=True))
-    return {"values": values, "bounds": {key: word for key, value in values.items() if (word := bound_word(value))}}
+    """A bound is kept out of `values`, where a script would take it for a reading."""
+    pairs = list(zip(keys, row, strict=True))
+    return {
+        "values": {key: None if bound_word(value) else value for key, value in pairs},
+        "bounds": {key: {"value": value, "bound": word} for key, value in pairs if (word := bound_word(value))},
+    }
 
 
 def _print(measured: Measured, keys: list[str], conditions: Conditions, form: str, notes: list[str]) -> None:

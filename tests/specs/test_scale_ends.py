@@ -44,7 +44,8 @@ def test_json_says_that_a_value_is_a_bound(lab, huegate, write):
     water, straw = (s["criteria"][0] for s in answer("submit", file, "--standard", "T-1", "--lot", "L1")["samples"])
     assert (water["value"], water["bound"], straw["bound"]) == (1, "under", None)
     water, straw = answer("measure", file, "--metric", "gardner")["samples"]
-    assert (water["values"], water["bounds"], straw["bounds"]) == ({"gardner": 1}, {"gardner": "under"}, {})
+    assert (water["values"], straw["bounds"]) == ({"gardner": None}, {})
+    assert water["bounds"] == {"gardner": {"value": 1, "bound": "under"}}
     assert [point["bound"] for point in answer("trend", "T-1")["points"]] == ["under", None]
 
 
