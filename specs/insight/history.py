@@ -7,17 +7,18 @@ from operator import attrgetter
 from typing import Any
 
 import numpy as np
-from sqlalchemy import ColumnElement, case, exists, func, select
+from sqlalchemy import ColumnElement, case, exists, or_, select
 from sqlalchemy.orm import Session
 
 from huegate.core.arrays import IntArray
+from huegate.core.fields import clean
 from huegate.core.readings.collection import Label, Placed, Readings
 from huegate.core.tolerance.verdict import Verdict
 from huegate.specs.decisions.models import Void
 from huegate.specs.lab.zone import on_days
-from huegate.specs.lots.models import Lot, Measurement, Result, Sample, Submission
+from huegate.specs.lots.models import SUPPLIER, Lot, Measurement, Result, Sample, Submission
 from huegate.specs.lots.packing import batch_of
-from huegate.specs.storage.paging import search_key
+from huegate.specs.storage.names import spellings
 
 _HOW = attrgetter(*(column for column in Measurement.__table__.columns.keys() if column not in ("id", "submission_id")))  # noqa: SIM118
 
@@ -65,8 +66,8 @@ def _submissions(
     )
     query = query.join(Lot, Lot.id == Submission.lot_id).where(Submission.standard_id == standard_id)
     query = query.where(*on_days(session, Submission.created_at, window.first, window.last))
-    if supplier := window.supplier.replace("\0", "").strip():
-        query = query.where(func.lower(Lot.supplier) == func.lower(supplier))
+    if supplier := clean(window.supplier):
+        query = query.where(SUPPLIER.in_(spellings(session, SUPPLIER, supplier, Lot.standard_id == standard_id)))
     if on:
         query = query.where(exists().where(Measurement.submission_id == Submission.id, *on))
     found: dict[int, Any] = {}
@@ -80,9 +81,14 @@ def _submissions(
     return found, start, room < 0
 
 
+def _on_instrument(session: Session, standard_id: int, name: str) -> ColumnElement[bool]:
+    of_standard = (Measurement.submission_id == Submission.id, Submission.standard_id == standard_id)
+    columns = (Measurement.serial, Measurement.instrument)
+    return or_(*(column.in_(spellings(session, column, name, *of_standard)) for column in columns))
+
+
 def history_in(session: Session, standard_id: int, window: Window) -> History:
-    name = window.instrument.replace("\0", "").strip()
-    on = [(func.lower(Measurement.serial) == search_key(name)) | (Measurement.instrument == name)] if name else []
+    on = [_on_instrument(session, standard_id, name)] if (name := clean(window.instrument)) else []
     submissions, start, cut = _submissions(session, standard_id, window, on)
     # Too many ids to list are found again by their range.
     mine = (
