@@ -100,6 +100,7 @@ def verify_certificate(pdf: bytes, expected: str | None = None) -> Checked:
             "disposition": manifest["disposition"]["decision"],
             "samples": len(evidence["samples"]),
             "voided": len(manifest["voids"]),
+            **{part: evidence.get(part) for part in ("skipped_rows", "rejected_files")},
             "signed_by": ", ".join(signature["name"] for signature in evidence["signatures"]),
         }
     except (KeyError, TypeError, ValueError, IndexError):
