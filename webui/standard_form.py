@@ -12,7 +12,7 @@ from huegate.core.metrics.registry import METRICS
 from huegate.core.readings.batch import COLUMNS, Batch
 from huegate.core.readings.document import reading_document
 from huegate.core.readings.setup import SETTINGS
-from huegate.core.tolerance.criterion import LIMITS
+from huegate.core.tolerance.limits import LIMITS
 from huegate.core.tolerance.rules import POLICY_CHOICES
 from huegate.core.tolerance.spec_file import parse_specification, specification_document
 from huegate.core.tolerance.specification import Specification

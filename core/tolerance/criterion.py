@@ -15,8 +15,7 @@ from huegate.core.metrics.bounds import Bound, Side
 from huegate.core.metrics.measure import Measure, build_measure, measure_fields
 from huegate.core.metrics.parameters import Scope
 from huegate.core.readings.setup import ANY_DELTA_E, Calibration
-from huegate.core.tolerance.limits import LIMITS as LIMITS
-from huegate.core.tolerance.limits import in_line, parse_limits
+from huegate.core.tolerance.limits import LIMITS, in_line, parse_limits
 from huegate.core.tolerance.rules import DecisionRule
 from huegate.core.tolerance.verdict import CONDITIONAL, NO_LIMIT, Verdict
 
