@@ -1,27 +1,20 @@
 """Recomputing the chain and the digest of every record, to name the first thing that was altered."""
 
 import json
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any
 
-from sqlalchemy import Connection, Table, bindparam, func, or_, select
+from sqlalchemy import Connection, Table, func, or_, select
 
 from huegate.core.formats.options import Progress, no_progress
 from huegate.specs.audit.checkpoints import Checkpoint
-from huegate.specs.audit.digest import GENESIS, entry_hash, of_bytes, record_digest
+from huegate.specs.audit.digest import GENESIS
+from huegate.specs.audit.sealed import ENTRIES, UNREADABLE, Altered, Row, check_link, entries_after, sealed_row, thing
 from huegate.specs.lots.rows import altered_row
 from huegate.specs.storage.database import Database
-from huegate.specs.storage.engine import pieces
 from huegate.specs.storage.schema import DERIVED, METADATA
 
-_ENTRIES = METADATA.tables["audit_entries"]
 _IN_BULK = ("samples", "results")  # Sealed by their submission's digests, not one by one.
-_UNREADABLE = (ValueError, TypeError, AttributeError)  # SQLite lets an edit put any type into any column.
-
-
-class Altered(Exception):
-    """The first fault found."""
 
 
 @dataclass(frozen=True)
@@ -48,10 +41,6 @@ class Verification:
         )
 
 
-def _thing(table: str) -> str:
-    return table.replace("_", " ").replace("ies", "y").replace("ches", "ch").removesuffix("s")
-
-
 class _Walk:
     def __init__(self, connection: Connection, checkpoints: Iterable[Checkpoint], key: str | None) -> None:
         self.key, self.confirmed = key, 0
@@ -62,25 +51,10 @@ class _Walk:
         self.connection = connection
         self.sealed = dict.fromkeys(METADATA.tables, 0)
         self.head = GENESIS
-        self._by_id = {name: select(t).where(t.c.id == bindparam("id")) for name, t in METADATA.tables.items()}
-        files = METADATA.tables["files"]  # An original file may be larger than the memory to spare.
-        self._by_id["files"] = self._by_id["files"].with_only_columns(*(c for c in files.c if c.name != "content"))
 
-    def entries(self) -> Iterator[Mapping[Any, Any]]:
-        """The entries in order, a few at a time."""
-        query, last = select(_ENTRIES).order_by(_ENTRIES.c.id).limit(500), 0
-        while rows := self.connection.execute(query.where(_ENTRIES.c.id > last)).mappings().all():
-            yield from rows
-            last = rows[-1]["id"]
-
-    def check_entry(self, entry: Mapping[Any, Any]) -> None:
-        number = self.sealed[_ENTRIES.name] + 1
-        if entry["id"] != number:
-            raise Altered(f"audit entry {number} was removed")
-        if entry_hash(entry) != entry["hash"]:
-            raise Altered(f"audit entry {number} was changed or moved")
-        if entry["previous"] != self.head:
-            raise Altered(f"audit entry {number} does not follow entry {number - 1}: one of them was replaced")
+    def check_entry(self, entry: Row) -> None:
+        number = self.sealed[ENTRIES.name] + 1
+        check_link(entry, number, self.head)
         for table, row_id, digest in json.loads(entry["seals"]):
             if fault := self._record_fault(table, row_id, digest):
                 raise Altered(f"{fault}; it was recorded by audit entry {number} ({entry['summary']})")
@@ -94,14 +68,14 @@ class _Walk:
                     f"signed at {checkpoint.at}"
                 )
             self.confirmed += 1
-        self.sealed[_ENTRIES.name], self.head = number, entry["hash"]
+        self.sealed[ENTRIES.name], self.head = number, entry["hash"]
 
     def _check_signature(self, checkpoint: Checkpoint) -> None:
         if not checkpoint.signed_by(self.key):
             raise Altered(f"the checkpoint of audit entry {checkpoint.entry} is not signed by the lab's key")
 
     def check_end(self) -> None:
-        if (reached := self.sealed[_ENTRIES.name]) < self.last_checkpoint:
+        if (reached := self.sealed[ENTRIES.name]) < self.last_checkpoint:
             self._check_signature(last := self.checkpoints[self.last_checkpoint][0])
             raise Altered(
                 f"the trail's end was cut off: it stops at entry {reached}, and entry {last.entry} was "
@@ -110,17 +84,12 @@ class _Walk:
 
     def _record_fault(self, table: str, row_id: int, digest: str) -> str | None:
         if row_id != self.sealed[table] + 1:
-            raise Altered(f"{_thing(table)} {self.sealed[table] + 1} was inserted without an audit entry")
+            raise Altered(f"{thing(table)} {self.sealed[table] + 1} was inserted without an audit entry")
         self.sealed[table] = row_id
         try:
-            row = self.connection.execute(self._by_id[table], {"id": row_id}).mappings().first()
-            if row is None:
-                return f"{_thing(table)} {row_id} was deleted"
-            large = {"content": of_bytes(pieces(self.connection, table, "content", row_id))} if table == "files" else {}
-            if record_digest(table, {**row, **large}) != digest:
-                return f"{_thing(table)} {row_id} was changed"
-        except _UNREADABLE:
-            return f"{_thing(table)} {row_id} was changed"
+            row = sealed_row(self.connection, table, row_id, digest)
+        except Altered as fault:
+            return str(fault)
         if table != "submissions":
             return None
         if row["first_sample_id"] != self.sealed["samples"] + 1:
@@ -132,7 +101,7 @@ class _Walk:
         outside = or_(table.c.id < 1, table.c.id > self.sealed[table.name])
         if (stray := self.connection.scalar(select(func.min(table.c.id)).where(outside))) is not None:
             raise Altered(
-                f"{_thing(table.name)} {stray} has no audit entry: it was inserted, or the trail's end was cut off"
+                f"{thing(table.name)} {stray} has no audit entry: it was inserted, or the trail's end was cut off"
             )
 
 
@@ -149,9 +118,9 @@ def verify(
     held = [*checkpoints, *(db.own_checkpoints() if own_checkpoints else ())]
     with db.transaction(writing=False) as connection:
         walk, fault = _Walk(connection, held, key), None
-        total = connection.scalar(select(func.max(_ENTRIES.c.id))) or 1
+        total = connection.scalar(select(func.max(ENTRIES.c.id))) or 1
         try:
-            for entry in walk.entries():
+            for entry in entries_after(connection, 0):
                 walk.check_entry(entry)
                 progress("Verifying", entry["id"] / total)
             walk.check_end()
@@ -160,6 +129,6 @@ def verify(
                     walk.check_nothing_else(table)
         except Altered as error:
             fault = str(error)
-        except (*_UNREADABLE, KeyError):
-            fault = f"an audit entry after entry {walk.sealed[_ENTRIES.name]} was changed, and cannot be read"
-        return Verification(walk.sealed[_ENTRIES.name], walk.sealed["samples"], walk.head, fault, walk.confirmed)
+        except UNREADABLE:
+            fault = f"an audit entry after entry {walk.sealed[ENTRIES.name]} was changed, and cannot be read"
+        return Verification(walk.sealed[ENTRIES.name], walk.sealed["samples"], walk.head, fault, walk.confirmed)

@@ -11,18 +11,17 @@ from sqlalchemy.orm import Session, defer
 from huegate.core.errors import InputError
 from huegate.core.fields import as_date, clean
 from huegate.specs.actor import Actor, Role
-from huegate.specs.audit.digest import columns_of
 from huegate.specs.audit.journal import Journal, chain_head, changes
 from huegate.specs.certificates.content import Content, Details, evidence
 from huegate.specs.certificates.models import CertificateRow
 from huegate.specs.certificates.seal import EVIDENCE_FILE, SEAL_FILE, blank_seal, sealed
 from huegate.specs.decisions.manifest import manifest, manifest_digest
+from huegate.specs.decisions.seals import checked_digest
 from huegate.specs.errors import Conflict, NotFound
 from huegate.specs.lab.keys import fingerprint, lab_key, public_bytes
 from huegate.specs.lab.settings import logo_in, settings_in, store_settings
-from huegate.specs.lots.models import Submission
+from huegate.specs.lab.zone import zone_in
 from huegate.specs.lots.queries import lot_view, submission_view
-from huegate.specs.lots.rows import altered_row
 from huegate.specs.lots.samples import sample_views
 from huegate.specs.storage.base import to_json
 from huegate.specs.storage.database import Database
@@ -51,13 +50,13 @@ class Printed(NamedTuple):
 
 def _view(row: CertificateRow) -> Certificate:
     return Certificate(
-        row.id,
-        row.lot_id,
-        row.number,
-        Details(**json.loads(row.details)),
-        row.replaces_id,
-        row.created_at,
-        row.created_by,
+        id=row.id,
+        lot_id=row.lot_id,
+        number=row.number,
+        details=Details(**json.loads(row.details)),
+        replaces_id=row.replaces_id,
+        created_at=row.created_at,
+        created_by=row.created_by,
     )
 
 
@@ -101,18 +100,18 @@ def _content(
         received=given.received and str(as_date(given.received, "the date of receipt")),
     )
     return Content(
-        number,
-        replaces,
-        now,
-        by,
-        details,
-        settings,
-        logo_in(session),
-        lot,
-        parts,
-        manifest(session, lot),
-        chain_head(session),
-        settings.key_fingerprint,
+        number=number,
+        replaces=replaces,
+        issued_at=now,
+        issued_by=by,
+        details=details,
+        settings=settings,
+        logo=logo_in(session),
+        lot=lot,
+        parts=parts,
+        manifest=manifest(session, lot),
+        chain=chain_head(session),
+        fingerprint=settings.key_fingerprint,
     )
 
 
@@ -138,14 +137,9 @@ def _check_key(journal: Journal, own: str) -> None:
         store_settings(journal, {"key_fingerprint": own})
 
 
-def _check_records(session: Session, content: Content) -> None:
-    faults = [
-        altered_row(session.connection(), columns_of(session.get_one(Submission, s.id)))
-        for s in content.lot.submissions
-    ]
-    if any(faults) or any(
-        signature.digest != manifest_digest(content.manifest) for signature in content.lot.signatures
-    ):
+def _check_signed(content: Content, checked: str) -> None:
+    """`checked` is the digest of the records whose seals were checked."""
+    if {checked} != {manifest_digest(content.manifest), *(signature.digest for signature in content.lot.signatures)}:
         raise Conflict(f"lot {content.lot.name} is not as it was signed. Run huegate audit verify.")
 
 
@@ -153,6 +147,8 @@ def issue(db: Database, actor: Actor, lot_id: int, details: Details) -> tuple[Ce
     """Issue the certificate of a signed lot. If it has one, this is an amendment, and needs `details.reason`."""
     from huegate.specs.certificates.layout import lay_out
 
+    actor.require(Role.REVIEWER)
+    checked = checked_digest(db, lot_id)
     with db.write(actor, Role.REVIEWER) as journal:
         session, key = journal.session, lab_key(db.keys)
         if not (lot := lot_view(session, lot_id)).closed:
@@ -169,11 +165,11 @@ def issue(db: Database, actor: Actor, lot_id: int, details: Details) -> tuple[Ce
         if earlier:
             details = Details(*(new or old for new, old in zip(details, earlier.details, strict=True)))
         _check_key(journal, fingerprint(public_bytes(key)))
-        number = f"{journal.now:%Y}-{journal.next_id(CertificateRow):05}"
+        number = f"{journal.now.astimezone(zone_in(session)):%Y}-{journal.next_id(CertificateRow):05}"
         content = _content(
             session, lot_id, details, journal.now, actor.name, number, earlier.number if earlier else None
         )
-        _check_records(session, content)
+        _check_signed(content, checked)
         document, proof = lay_out(content), to_json(evidence(content)).encode()
         document.embed_file(bytes=proof, basename=EVIDENCE_FILE, compress=True)
         document.embed_file(bytes=blank_seal(key, proof), basename=SEAL_FILE, compress=False)

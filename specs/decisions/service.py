@@ -9,6 +9,7 @@ from huegate.specs.actor import Actor, Role
 from huegate.specs.audit.journal import Journal, changes
 from huegate.specs.decisions.manifest import manifest, manifest_digest
 from huegate.specs.decisions.models import DispositionRow, SignatureRow, Void
+from huegate.specs.decisions.seals import checked_digest
 from huegate.specs.errors import Conflict, Forbidden
 from huegate.specs.lab.settings import settings_in
 from huegate.specs.lots.queries import get_lot, lot_view
@@ -40,13 +41,22 @@ def _void(journal: Journal, sample_id: int, reason: str, remeasured_in: int | No
     lot, result = _lot(journal, submission.lot_id), sample.result
     if sample.void:
         raise Conflict(f"sample {sample_id} is void already.")
-    said = {"verdict": result.verdict.value, "conditional": result.conditional, "reason": required_reason(reason)}
-    journal.add(Void(sample_id=sample_id, submission_id=submission.id, remeasured_in=remeasured_in, **said))
+    reason = required_reason(reason)
+    journal.add(
+        Void(
+            sample_id=sample_id,
+            submission_id=submission.id,
+            verdict=result.verdict.value,
+            conditional=result.conditional,
+            reason=reason,
+            remeasured_in=remeasured_in,
+        )
+    )
     journal.log(
         "sample.remeasure" if remeasured_in else "sample.void",
         f"{sample.name} (sample {sample_id}, {result.verdict.word.lower()}) in lot {lot.name}",
         {
-            "reason": said["reason"],
+            "reason": reason,
             **changes({"lot verdict": lot.verdict}, {"lot verdict": lot_view(journal.session, lot.id).verdict}),
         },
         standard_id=lot.standard_id,
@@ -72,7 +82,7 @@ def remeasure(
     """Record new readings in the sample's lot and void the sample, both or neither."""
     actor.require(Role.OPERATOR)
     lot = get_lot(db, get_sample(db, sample_id)[0].lot_id)
-    parts = plan(db, uploads, Destination(lot.code, lot.name, instrument=instrument), options)
+    parts = plan(db, uploads, Destination(standard=lot.code, lot=lot.name, instrument=instrument), options)
     with db.write(actor, Role.OPERATOR) as journal:
         receipts = record(journal, parts, options, lot_id=lot.id)
         if any(receipt.duplicate for receipt in receipts):
@@ -106,7 +116,9 @@ def sign(db: Database, via: str, login: str, password: str, lot_id: int, meaning
 
 def record_signature(db: Database, via: str, person: Person, lot_id: int, meaning: str, seen: str | None) -> None:
     """The part of `sign` after the password. Only the demo, which simulates a hundred signatures, calls it alone."""
-    with db.write(actor := person.actor(via), Role.REVIEWER) as journal:
+    (actor := person.actor(via)).require(Role.REVIEWER)
+    checked = checked_digest(db, lot_id)
+    with db.write(actor, Role.REVIEWER) as journal:
         lot = _lot(journal, lot_id, seen, must_be_open=False)
         if lot.disposition is None:
             raise Conflict(f"lot {lot.name} needs a disposition of its present results before it is signed.")
@@ -114,7 +126,8 @@ def record_signature(db: Database, via: str, person: Person, lot_id: int, meanin
             raise Forbidden("this lab requires a second person: you measured this lot, so someone else must sign it.")
         if any(actor.is_(earlier.created_by) and earlier.meaning == meaning for earlier in lot.signatures):
             raise Conflict(f"you have signed lot {lot.name} already.")
-        digest = manifest_digest(manifest(journal.session, lot))
+        if (digest := manifest_digest(manifest(journal.session, lot))) != checked:
+            raise Conflict(f"lot {lot.name} has changed since you looked at it. Look again.")
         journal.add(
             SignatureRow(
                 lot_id=lot.id, account_id=person.id, full_name=person.full_name, meaning=meaning, digest=digest
@@ -123,7 +136,7 @@ def record_signature(db: Database, via: str, person: Person, lot_id: int, meanin
         journal.log(
             "lot.sign",
             f"Lot {lot.name}: {meaning.lower()} by {person.full_name}",
-            {"digest": digest},
+            {"digest": digest, "verdict": lot.verdict, "samples": lot.tally},
             standard_id=lot.standard_id,
             lot_id=lot.id,
         )
