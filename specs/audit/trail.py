@@ -12,11 +12,12 @@ from sqlalchemy.orm import Session
 from huegate.core.fields import clean
 from huegate.specs.audit.digest import columns_of
 from huegate.specs.audit.models import AuditEntry
+from huegate.specs.lab.zone import on_days
 from huegate.specs.lots.models import Lot
 from huegate.specs.standards.models import Standard
 from huegate.specs.storage.database import Database
 from huegate.specs.storage.names import named, spellings
-from huegate.specs.storage.paging import PAGE_SIZE, Page, numeric_cursor, page_of, within_days
+from huegate.specs.storage.paging import PAGE_SIZE, Page, numeric_cursor, page_of
 
 
 @dataclass(frozen=True)
@@ -60,7 +61,7 @@ class Filter:
 
 
 def _conditions(session: Session, only: Filter) -> list[ColumnElement[bool]]:
-    found = within_days(AuditEntry.at, only.first, only.last)
+    found = on_days(session, AuditEntry.at, only.first, only.last)
     if clean(only.person):
         found.append(AuditEntry.actor.in_(spellings(session, AuditEntry.actor, only.person)))
     if only.standard:

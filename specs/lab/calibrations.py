@@ -2,8 +2,9 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from datetime import date
+from datetime import date, datetime, tzinfo
 
 import numpy as np
 from sqlalchemy import select
@@ -15,6 +16,7 @@ from huegate.core.readings.collection import Placed, Readings
 from huegate.core.readings.setup import Calibration, Setup
 from huegate.specs.lab.instruments import Instrument, instrument_of
 from huegate.specs.lab.models import InstrumentRow
+from huegate.specs.lab.zone import zone_in
 from huegate.specs.storage.database import Database
 from huegate.specs.storage.names import the_one
 
@@ -23,6 +25,7 @@ from huegate.specs.storage.names import the_one
 class History:
     """One instrument's calibrations, oldest first, and the days on which it left service and came back."""
 
+    zone: tzinfo | None
     calibrations: list[Instrument] = field(default_factory=list)
     absences: list[tuple[date, date]] = field(default_factory=list)
 
@@ -30,8 +33,9 @@ class History:
     def now(self) -> Instrument:
         return self.calibrations[-1]
 
-    def add(self, entry: Instrument, entered_on: date) -> None:
+    def add(self, entry: Instrument, entered_at: datetime) -> None:
         """An entry corrects those that give the same date of calibration, or a later one."""
+        entered_on = entered_at.astimezone(self.zone).date()
         was_in_service = not self.calibrations or self.now.in_service
         if was_in_service and not entry.in_service:
             self.absences.append((entered_on, date.max))
@@ -50,9 +54,9 @@ class History:
 
 
 def register_in(session: Session) -> list[History]:
-    histories: defaultdict[str, History] = defaultdict(History)
+    histories: defaultdict[str, History] = defaultdict(lambda: History(zone=zone_in(session)))
     for row in session.scalars(select(InstrumentRow).order_by(InstrumentRow.id)):
-        histories[row.key].add(instrument_of(row), row.created_at.astimezone().date())
+        histories[row.key].add(instrument_of(row), row.created_at)
     return list(histories.values())
 
 
@@ -81,10 +85,18 @@ def _instrument(register: Sequence[History], setup: Setup, chosen: History | Non
     return chosen
 
 
+def _day(time: str | None, zone: tzinfo | None) -> str:
+    """The lab's day of an ISO 8601 time. One that names no zone is the lab's own."""
+    if time and len(time) > len("2026-01-01T00:00") and (moment := datetime.fromisoformat(time)).tzinfo:
+        with suppress(OverflowError, OSError, ValueError):  # At the ends of the calendar.
+            return moment.astimezone(zone).date().isoformat()
+    return (time or "")[:10]
+
+
 def _by_calibration(readings: Readings, placed: Placed, instrument: History, today: date) -> Iterator[Placed]:
     """A batch, cut where its readings were taken under different calibrations. One without a date is from today."""
     rows, batch = placed
-    days = [(readings.labels[row].measured_at or "")[:10] for row in rows.tolist()]
+    days = [_day(readings.labels[row].measured_at, instrument.zone) for row in rows.tolist()]
     states: list[Calibration] = []
     number_of = {}
     for text in dict.fromkeys(days):

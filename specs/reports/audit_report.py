@@ -18,11 +18,11 @@ from huegate.specs.audit.models import AuditEntry
 from huegate.specs.audit.verify import verify
 from huegate.specs.lab.instruments import instruments_in
 from huegate.specs.lab.settings import settings_in
+from huegate.specs.lab.zone import on_days
 from huegate.specs.lots.queries import lot_views
 from huegate.specs.lots.views import LotView
 from huegate.specs.standards.queries import reviews_due_in
 from huegate.specs.storage.database import Database
-from huegate.specs.storage.paging import within_days
 
 FORMATS = ("pdf", "xlsx", "json")
 _PRINTED_ROWS = 1000
@@ -43,7 +43,7 @@ class Report:
 def _entries(session: Session, first: date, last: date, *actions: str) -> Sequence[AuditEntry]:
     return session.scalars(
         select(AuditEntry)
-        .where(*within_days(AuditEntry.at, first, last), AuditEntry.action.in_(actions))
+        .where(*on_days(session, AuditEntry.at, first, last), AuditEntry.action.in_(actions))
         .order_by(AuditEntry.id)
     ).all()
 
@@ -83,13 +83,13 @@ def _lots(title: str, lots: Sequence[LotView]) -> Section:
 
 
 def audit_report(db: Database, first: date, last: date) -> Report:
-    """Days are the server's. Lots are those that had a submission in the period, as they stand now."""
+    """Days are the lab's. Lots are those that had a submission in the period, as they stand now."""
     if last < first:
         raise InputError("the period ends before it begins.")
     found, today = verify(db), db.today()
     with db.read() as session:
         submitted = select(AuditEntry.lot_id).where(
-            *within_days(AuditEntry.at, first, last), AuditEntry.action == "lot.submit"
+            *on_days(session, AuditEntry.at, first, last), AuditEntry.action == "lot.submit"
         )
         ids = sorted({lot_id for lot_id in session.scalars(submitted) if lot_id})
         lots = [lot for start in range(0, len(ids), 500) for lot in lot_views(session, ids[start : start + 500])]

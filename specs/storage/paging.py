@@ -2,11 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import date, datetime, time
 from typing import Generic, TypeVar
-
-from sqlalchemy import ColumnElement
-from sqlalchemy.orm import InstrumentedAttribute
 
 from huegate.core.names import name_key
 
@@ -32,14 +28,3 @@ def numeric_cursor(after: str | None) -> int | None:
 
 
 search_key = name_key
-
-
-def within_days(
-    column: InstrumentedAttribute[datetime], first: date | None, last: date | None
-) -> list[ColumnElement[bool]]:
-    """Times on these days, in the server's time zone."""
-
-    def at(day: date, clock: time) -> datetime:
-        return datetime.combine(min(max(day, date(1971, 1, 1)), date(2999, 1, 1)), clock).astimezone()
-
-    return ([column >= at(first, time.min)] if first else []) + ([column <= at(last, time.max)] if last else [])
