@@ -125,6 +125,8 @@ def evidence(content: Content) -> dict[str, Any]:
         "details": content.details._asdict(),
         "manifest": content.manifest,
         "samples": samples,
+        "skipped_rows": content.lot.skipped_rows,
+        "rejected_files": len(content.lot.rejected),
         "signatures": signatures,
         "audit_chain": {"entry": content.chain[0], "hash": content.chain[1]},
     }

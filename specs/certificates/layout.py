@@ -1,25 +1,26 @@
 """The pages of a certificate, with what ISO/IEC 17025 7.8 lists."""
 
 import io
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import UTC, datetime
 
 from fpdf import FontFace
 
 from huegate.core.color.srgb import swatch
 from huegate.core.tolerance.judge import Outcome
-from huegate.core.tolerance.report import count_text
 from huegate.core.tolerance.rules import DecisionRule
 from huegate.core.tolerance.specification import Lab
 from huegate.core.tolerance.verdict import Verdict
 from huegate.specs.certificates.content import Content
+from huegate.specs.certificates.ranking import worst_first
 from huegate.specs.lots.samples import SampleView, cloud_of
-from huegate.specs.lots.views import SubmissionView
+from huegate.specs.lots.views import RejectedFile, SubmissionView
 from huegate.specs.plots.canvas import MARKS, render
 from huegate.specs.plots.catalogue import PLOTS, plots_for
+from huegate.specs.reports.direction import isolated
 from huegate.specs.reports.pdf import GREY, INK, Document, rgb
 
-_LISTED = 300
+_LISTED, _EXPLAINED, _LEFT_OUT = 300, 30, 20
 _SIGNS = {Verdict.PASS: "✓", Verdict.MARGINAL: "▲", Verdict.FAIL: "✗", Verdict.CANNOT_JUDGE: "?"}
 _AT_ONCE = 6  # Criteria in one table.
 
@@ -40,8 +41,8 @@ def _letterhead(pdf: Document, content: Content) -> None:
     top = pdf.y
     if content.logo:
         pdf.image(io.BytesIO(content.logo), pdf.w - pdf.r_margin - 50, top, 50, 16, keep_aspect_ratio=True)
-    pdf.paragraph(content.settings.lab_name or "The lab's name is not set", 13, bold=True, width=pdf.epw - 55)
-    pdf.paragraph(content.settings.lab_address, 8.5, color=GREY, width=pdf.epw - 55)
+    pdf.paragraph(isolated(content.settings.lab_name) or "The lab's name is not set", 13, bold=True, width=pdf.epw - 55)
+    pdf.paragraph(isolated(content.settings.lab_address), 8.5, color=GREY, width=pdf.epw - 55)
     pdf.set_y(max(pdf.y, top + 16) + 2)
     pdf.line(pdf.l_margin, pdf.y, pdf.w - pdf.r_margin, pdf.y)
     pdf.ln(4)
@@ -51,7 +52,8 @@ def _letterhead(pdf: Document, content: Content) -> None:
     )
     if content.replaces:
         pdf.paragraph(
-            f"This amendment replaces certificate {content.replaces}. Reason: {content.details.reason}", bold=True
+            f"This amendment replaces certificate {content.replaces}. Reason: {isolated(content.details.reason)}",
+            bold=True,
         )
     pdf.ln(3)
 
@@ -59,14 +61,16 @@ def _letterhead(pdf: Document, content: Content) -> None:
 def _statement(pdf: Document, content: Content) -> None:
     lot, top = content.lot, pdf.y + 3
     pdf.set_fill_color(*rgb(MARKS[lot.verdict][0]))
-    pdf.rect(pdf.l_margin, top, 2, 19, "F")
+    pdf.rect(pdf.l_margin, top, 2, 19 + 4 * bool(lot.left_out), "F")
     pdf.set_xy(pdf.l_margin + 4, top + 0.5)
     pdf.paragraph(_verdict(lot.verdict, lot.conditional), 15, bold=True, color=rgb(MARKS[lot.verdict][0]))
-    marks = [f"{len(lot.voids)} voided"] * bool(lot.voids) + [f"{lot.flagged} flagged"] * bool(lot.flagged)
-    pdf.paragraph(f"Samples: {'; '.join([count_text(lot.counts) or 'none that count', *marks])}.")
+    pdf.paragraph(f"Samples: {lot.tally}.")
+    if lot.left_out:
+        pdf.paragraph(f"Not judged: {' and '.join(lot.left_out)}. The verdict does not cover them.", bold=True)
     made = lot.disposition
     pdf.paragraph(
-        f"Disposition: {made.decision.word.lower()}. {made.reason}" if made else "No disposition yet.", bold=True
+        f"Disposition: {made.decision.word.lower()}. {isolated(made.reason)}" if made else "No disposition yet.",
+        bold=True,
     )
     pdf.set_xy(pdf.l_margin, max(pdf.y, top + 19))
     pdf.set_fill_color(255)
@@ -86,7 +90,8 @@ def _value(outcome: Outcome) -> tuple[str, FontFace]:
 
 def _results(pdf: Document, submission: SubmissionView, samples: Sequence[SampleView]) -> None:
     spec = submission.version.specification
-    listed = sorted(sorted(samples, key=lambda s: -s.result.verdict.rank)[:_LISTED], key=lambda s: s.id)
+    ranked = worst_first(spec.criteria, samples)
+    listed = sorted(ranked[:_LISTED], key=lambda s: s.id)
     units = [f" ({c.measure.metric.unit})" if c.measure.metric.unit else "" for c in spec.criteria]
     for start in range(0, len(spec.criteria), _AT_ONCE):
         part = slice(start, start + _AT_ONCE)
@@ -95,7 +100,7 @@ def _results(pdf: Document, submission: SubmissionView, samples: Sequence[Sample
         ]
         rows: Iterable[list[str | tuple[str, FontFace]]] = (
             [
-                sample.name,
+                isolated(sample.name),
                 _patch(submission.version.lab if sample.result.lab else None),
                 _patch(sample.result.lab),
                 *map(_value, sample.result.outcomes[part]),
@@ -119,21 +124,30 @@ def _results(pdf: Document, submission: SubmissionView, samples: Sequence[Sample
             8,
             color=GREY,
         )
-    remarks = [f"{s.name}: {s.words}" for s in listed if s.result.verdict is not Verdict.PASS or s.result.conditional][
-        :30
-    ]
-    remarks += [
-        f"{s.name} was voided by {s.void.created_by} on {_time(s.void.created_at)}: {s.void.reason}"
-        for s in samples
-        if s.void
-    ]
-    remarks += [
-        *submission.notes,
-        *(f"Skipped and not judged: {problem.at(submission.file_name)}" for problem in submission.skipped[:20]),
-    ]
-    remarks += [f"In all, {len(submission.skipped)} rows were skipped."] * (len(submission.skipped) > 20)
-    for remark in remarks:
+    for remark in _remarks(submission, ranked):
         pdf.paragraph(remark, 7.5, color=GREY)
+
+
+def _remarks(submission: SubmissionView, ranked: Sequence[SampleView]) -> Iterator[str]:
+    notable = [s for s in ranked if s.result.verdict is not Verdict.PASS or s.result.conditional][:_EXPLAINED]
+    yield from (f"{isolated(sample.name)}: {sample.words}" for sample in sorted(notable, key=lambda s: s.id))
+    for sample in sorted(ranked, key=lambda s: s.id):
+        if void := sample.void:
+            by = f"{isolated(void.created_by)} on {_time(void.created_at)}"
+            yield f"{isolated(sample.name)} was voided by {by}: {isolated(void.reason)}"
+    yield from submission.notes
+    for problem in submission.skipped[:_LEFT_OUT]:
+        yield f"Skipped and not judged: {problem.at(isolated(submission.file_name))}"
+    if len(submission.skipped) > _LEFT_OUT:
+        yield f"In all, {len(submission.skipped):,} rows were skipped."
+
+
+def _rejected(pdf: Document, files: Sequence[RejectedFile]) -> None:
+    pdf.heading("Files that were rejected, and not judged")
+    rows = ([isolated(file.file_name), _time(file.rejected_at), file.reason] for file in files[-_LEFT_OUT:])
+    pdf.grid(["File", "Rejected", "Reason"], rows, [3, 2.6, 7])
+    if len(files) > _LEFT_OUT:
+        pdf.paragraph(f"These are the last {_LEFT_OUT} of {len(files):,}.", 7.5, color=GREY)
 
 
 def _method(pdf: Document, submission: SubmissionView, samples: Sequence[SampleView]) -> None:
@@ -148,7 +162,7 @@ def _method(pdf: Document, submission: SubmissionView, samples: Sequence[SampleV
     weighted = "Tristimulus values by the weights of ASTM E308. " * any(reading.kind.spectral for reading in readings)
     pdf.facts(
         [
-            ("Specification", f"{spec.code} version {version.number}, {spec.name}"),
+            ("Specification", f"{isolated(spec.code)} version {version.number}, {isolated(spec.name)}"),
             ("Reference", version.lab and "L* {:.2f}, a* {:.2f}, b* {:.2f}".format(*version.lab)),
             ("Method", f"{weighted}{spec.conditions}. {'; '.join(dict.fromkeys(r.summary for r in readings))}."),
             (
@@ -163,7 +177,8 @@ def _method(pdf: Document, submission: SubmissionView, samples: Sequence[SampleV
             ),
             (
                 "Recorded",
-                f"{_time(submission.created_at)} by {submission.created_by}, with Huegate {submission.software}",
+                f"{_time(submission.created_at)} by {isolated(submission.created_by)}, "
+                f"with Huegate {submission.software}",
             ),
         ]
     )
@@ -175,33 +190,39 @@ def _method(pdf: Document, submission: SubmissionView, samples: Sequence[SampleV
 
 
 def lay_out(content: Content) -> Document:
-    lot, details = content.lot, content.details
+    lot, details, zone = content.lot, content.details, content.settings.zone
     pdf = Document(
         f"Certificate {content.number}" if content.number else "Certificate", "" if content.number else "DRAFT"
     )
     _letterhead(pdf, content)
     tested = [
-        (sample.measured_at or f"{submission.created_at:%F}")[:10]
+        (sample.measured_at or f"{submission.created_at.astimezone(zone):%F}")[:10]
         for submission, samples in content.parts
         for sample in samples
     ]
     pdf.facts(
         [
-            ("Customer", details.customer or "Not stated"),
-            ("Item", details.item),
-            ("Lot", lot.name),
-            ("Supplier", lot.supplier),
-            ("Received", details.received or f"Not stated; first recorded on {lot.submissions[0].created_at:%F}"),
+            ("Customer", isolated(details.customer) or "Not stated"),
+            ("Item", isolated(details.item)),
+            ("Lot", isolated(lot.name)),
+            ("Supplier", isolated(lot.supplier or "")),
+            (
+                "Received",
+                details.received
+                or f"Not stated; first recorded on {lot.submissions[0].created_at.astimezone(zone):%F}",
+            ),
             ("Tested", _span(tested)),
             ("Issued" if content.number else "Drafted", _time(content.issued_at)),
-            ("Remarks", details.remarks),
+            ("Remarks", isolated(details.remarks)),
         ]
     )
     _statement(pdf, content)
     for submission, samples in content.parts:
-        pdf.heading(f"Results from {submission.file_name}", 60)
+        pdf.heading(f"Results from {isolated(submission.file_name)}", 60)
         _method(pdf, submission, samples)
         _results(pdf, submission, samples)
+    if lot.rejected:
+        _rejected(pdf, lot.rejected)
     last = content.parts[-1][0].version
     counted = [
         s
@@ -217,7 +238,7 @@ def lay_out(content: Content) -> Document:
     if lot.signatures:
         pdf.grid(
             ["Name", "Meaning", "Signed", "Digest signed"],
-            ([s.full_name, s.meaning, _time(s.created_at), s.digest[:16]] for s in lot.signatures),
+            ([isolated(s.full_name), s.meaning, _time(s.created_at), s.digest[:16]] for s in lot.signatures),
         )
     else:
         pdf.paragraph("The lot is not signed.")

@@ -8,6 +8,7 @@ from collections.abc import Iterable, Sequence
 from fpdf import FPDF, FontFace
 from fpdf.enums import TableBordersLayout, XPos, YPos
 
+from huegate.specs.reports.direction import arranged
 from huegate.specs.reports.fonts import BOLD, REGULAR, fonts_for
 
 INK, GREY, RULE = (31, 31, 31), (89, 89, 89), (200, 200, 200)
@@ -52,6 +53,7 @@ class Document(FPDF):
 
     def drawable(self, text: str) -> str:
         """The text, once fonts have been found for it."""
+        text = arranged(text)
         if new := set(text) - self._known:
             fonts, missing = fonts_for("".join(new))
             self._known |= new
