@@ -57,10 +57,13 @@ def append(path: Path, checkpoint: Checkpoint) -> None:
         file.write(b"\n" + checkpoint.line.encode())  # Its own line, even after one that a crash cut short.
 
 
-def read_checkpoints(path: Path) -> Iterator[Checkpoint]:
-    """A line that a crash cut short is passed over."""
+def read_checkpoints(path: Path, start: int = 0) -> Iterator[Checkpoint]:
+    """Those after the byte `start`. A line that a crash cut short is passed over."""
     try:
         with path.open(encoding="ascii", errors="replace") as file:
+            if start:
+                file.seek(start)
+                file.readline()
             for parts in map(str.split, file):
                 if (
                     len(parts) == 5
@@ -71,3 +74,15 @@ def read_checkpoints(path: Path) -> Iterator[Checkpoint]:
                     yield Checkpoint(int(parts[0]), *parts[1:])
     except (OSError, ValueError) as error:
         raise InputError(f"the checkpoints in {path} cannot be read ({error}).") from None
+
+
+def checkpoints_since(path: Path, entry: int) -> list[Checkpoint]:
+    """The last one at or before this entry, and all that were written after it. Only the file's end is read."""
+    size, tail = path.stat().st_size if path.exists() else 0, 2**16
+    while size:
+        held = list(read_checkpoints(path, max(size - tail, 0)))
+        earlier = [place for place, checkpoint in enumerate(held) if checkpoint.entry <= entry]
+        if earlier or tail >= size:
+            return held[max(earlier, default=0) :]
+        tail *= 8
+    return []

@@ -3,12 +3,11 @@
 import json
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from pathlib import Path
 from typing import Any
 
 from sqlalchemy import Connection, Select, func, select
 
-from huegate.specs.audit.checkpoints import Checkpoint, read_checkpoints
+from huegate.specs.audit.checkpoints import Checkpoint, checkpoints_since
 from huegate.specs.audit.sealed import ENTRIES, UNREADABLE, Altered, Row, check_link, entries_after, sealed_row, thing
 from huegate.specs.decisions.manifest import manifest, manifest_digest
 from huegate.specs.decisions.models import DispositionRow, SignatureRow, Void
@@ -18,16 +17,6 @@ from huegate.specs.lots.queries import lot_view
 from huegate.specs.lots.rows import altered_row
 from huegate.specs.standards.models import Standard, StandardVersion, Tolerance
 from huegate.specs.storage.database import Database
-
-
-def checkpoints_since(path: Path, entry: int) -> list[Checkpoint]:
-    """The last one at or before this entry, and all that were written after it."""
-    held: list[Checkpoint] = []
-    for checkpoint in read_checkpoints(path) if path.exists() else ():
-        if checkpoint.entry <= entry:
-            held.clear()
-        held.append(checkpoint)
-    return held
 
 
 def _lot_entries(connection: Connection, lot_id: int, first: int, held: Sequence[Checkpoint]) -> Iterator[Row]:

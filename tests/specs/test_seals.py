@@ -6,6 +6,7 @@ import pytest
 from sqlalchemy import select
 
 from huegate.specs.actor import Role
+from huegate.specs.audit.checkpoints import Checkpoint, append, checkpoints_since
 from huegate.specs.audit.digest import columns_of, entry_hash, record_digest
 from huegate.specs.audit.models import AuditEntry
 from huegate.specs.decisions.service import MEANINGS, decide, record_signature, void
@@ -99,3 +100,10 @@ def test_another_lots_fault_does_not_hold_up_this_one(decided):
     decide(decided, ME, 2, "accept", "")
     sign(decided, 2)
     assert row_counts(decided)["signatures"] == 1
+
+
+@pytest.mark.parametrize(("entry", "first"), [(1, 2), (3, 2), (1500, 1500), (3999, 3998), (5000, 4000)])
+def test_the_checkpoints_of_a_lot_begin_with_the_last_before_it(tmp_path, entry, first):
+    for number in range(2, 4001, 2):
+        append(tmp_path / "log.txt", Checkpoint(number, "0" * 64, "2026-01-01", "0" * 64, "0" * 128))
+    assert [each.entry for each in checkpoints_since(tmp_path / "log.txt", entry)] == list(range(first, 4001, 2))
