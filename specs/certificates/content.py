@@ -1,4 +1,4 @@
-"""What goes into a certificate, and its evidence: the same facts, for a program to check. This is format 1."""
+"""What goes into a certificate, and its evidence: the same facts, for a program to check."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -15,7 +15,7 @@ from huegate.specs.lab.settings import Settings
 from huegate.specs.lots.samples import SampleView
 from huegate.specs.lots.views import LotView, SubmissionView
 
-FORMAT = 1
+FORMAT = 2
 
 
 class Details(NamedTuple):
@@ -89,6 +89,12 @@ def reading_from(said: dict[str, Any]) -> Batch:
     )
 
 
+def _format(content: Content) -> int:
+    """Format 1 wherever release 0.1.0 can check it. It knows neither bounds nor limits that go round a circle."""
+    outcomes = (outcome for _, samples in content.parts for sample in samples for outcome in sample.result.outcomes)
+    return FORMAT if any(bound_word(o.value) or o.criterion.measure.metric.period for o in outcomes) else 1
+
+
 def evidence(content: Content) -> dict[str, Any]:
     samples = [
         {
@@ -116,7 +122,7 @@ def evidence(content: Content) -> dict[str, Any]:
         for s in content.lot.signatures
     ]
     return {
-        "format": FORMAT,
+        "format": _format(content),
         "number": content.number,
         "replaces": content.replaces,
         "issued_at": content.issued_at.isoformat(),

@@ -1,6 +1,7 @@
 """What a certificate's pages say. The readings are simulated."""
 
 import io
+import json
 import re
 
 import pytest
@@ -11,6 +12,7 @@ from huegate.core.formats.options import ReadOptions
 from huegate.specs.certificates.content import Details
 from huegate.specs.certificates.ranking import worst_first
 from huegate.specs.certificates.service import draft
+from huegate.specs.certificates.verify import verify_certificate
 from huegate.specs.lots.intake import Intake
 from huegate.specs.lots.queries import get_submission
 from huegate.specs.lots.routing import Destination
@@ -50,6 +52,17 @@ def test_what_was_not_judged_stands_beside_the_verdict(lab):
     text = text_of(certify(lab, 1).pdf)
     assert "Pass Samples: 1 pass; 2 rows skipped; 1 file rejected." in text
     assert "late.csv, line 2" in text
+
+
+@pytest.mark.parametrize(
+    ("criterion", "number"), [('metric = "L"; max = 60', 1), ('metric = "h"; min = 355; max = 40', 2)]
+)
+def test_the_evidence_is_in_the_oldest_format_that_can_hold_it(lab, criterion, number):
+    save_standards(lab, ME, [spec(criterion)])
+    release(lab, send(lab).lot_id)
+    pdf = certify(lab, 1).pdf
+    assert json.loads(PdfReader(io.BytesIO(pdf)).attachments["evidence.json"][0])["format"] == number
+    assert verify_certificate(pdf).fault is None
 
 
 def seen(text):
