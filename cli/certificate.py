@@ -19,6 +19,7 @@ from huegate.specs.storage.location import data_folder
 
 @click.command()
 @shared.lot
+@shared.supplier
 @click.option("-o", "--output", type=shared.PATH, required=True)
 @click.option("--customer", default="", help="By default, the standard's.")
 @click.option("--item", default="", help="By default, the standard's product or name.")
@@ -26,10 +27,10 @@ from huegate.specs.storage.location import data_folder
 @click.option("--remarks", default="")
 @click.option("--amend", "reason", default="", metavar="REASON", help="Issue a certificate that replaces the last.")
 @click.option("--draft", is_flag=True, help="Only a draft, even if the lot is signed.")
-def certificate(lot: str, code: str | None, output: Path, draft: bool, **details: str) -> None:
+def certificate(lot: str, code: str | None, supplier: str | None, output: Path, draft: bool, **details: str) -> None:
     """Write a lot's certificate: a draft until the lot is signed; then it is issued once, and stored."""
     db, given = shared.database(), Details(**details)
-    view = find_lot(db, lot, code)
+    view = find_lot(db, lot, code, supplier)
     issued = service.certificates_of(db, view.id)
     if draft or not (view.closed or given.reason):
         printed = service.draft(db, system_user(), view.id, given)

@@ -76,12 +76,13 @@ def deliver(written: Written, path: Path | None) -> None:
 
 @click.command()
 @shared.lot
+@shared.supplier
 @_format
 @output
-def export(lot: str, code: str | None, form: str | None, output: Path | None) -> None:
+def export(lot: str, code: str | None, supplier: str | None, form: str | None, output: Path | None) -> None:
     """Write a lot's samples. CSV and xlsx have the results too."""
     db = shared.database()
-    deliver(export_lot(db, find_lot(db, lot, code).id, form or format_of(output, "csv")), output)
+    deliver(export_lot(db, find_lot(db, lot, code, supplier).id, form or format_of(output, "csv")), output)
 
 
 @click.command()

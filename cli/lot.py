@@ -51,11 +51,12 @@ def list_(code: str | None, unsigned: bool, most: int, form: str) -> None:
 
 @lot.command()
 @shared.lot
+@shared.supplier
 @shared.table_or_json
-def show(lot: str, code: str | None, form: str) -> None:
+def show(lot: str, code: str | None, supplier: str | None, form: str) -> None:
     """Show a lot's samples with their numbers, and what was decided."""
     db = shared.database()
-    view = find_lot(db, lot, code)
+    view = find_lot(db, lot, code, supplier)
     samples = (sample for listed in view.submissions for sample in all_samples(db, get_submission(db, listed.id)))
     if form == "json":
         return print_json(lot_document(view), "samples", map(sample_document, samples))
@@ -100,22 +101,24 @@ def remeasure(
 @click.argument("lot")
 @click.argument("decision", type=shared.choice(*Decision))
 @click.option("--standard", "code", metavar="CODE")
+@shared.supplier
 @click.option("--reason", default="", help="Needed, except to accept a lot that passed.")
-def decide(lot: str, decision: str, code: str | None, reason: str) -> None:
+def decide(lot: str, decision: str, code: str | None, supplier: str | None, reason: str) -> None:
     """Record a person's disposition of a lot. The computed verdict stays as it is."""
     db = shared.database()
-    service.decide(db, system_user(), find_lot(db, lot, code).id, decision, reason)
+    service.decide(db, system_user(), find_lot(db, lot, code, supplier).id, decision, reason)
     click.echo(f"Lot {lot}: {Decision(decision).word.lower()}.")
 
 
 @lot.command()
 @shared.lot
+@shared.supplier
 @click.option("--as", "login", required=True, help="The signer's account. Its password is asked for.")
 @click.option("--meaning", type=shared.choice(*service.MEANINGS), default=service.MEANINGS[0], show_default=True)
-def sign(lot: str, code: str | None, login: str, meaning: str) -> None:
+def sign(lot: str, code: str | None, supplier: str | None, login: str, meaning: str) -> None:
     """Sign a lot's results and disposition, which closes it."""
     db = shared.database()
-    view = find_lot(db, lot, code)
+    view = find_lot(db, lot, code, supplier)
     note(_heading(view))
     service.sign(db, "command", login, shared.password(f"Password of {login}"), view.id, meaning, view.state)
     click.echo(f"Lot {view.name} is signed.")

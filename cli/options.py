@@ -104,6 +104,9 @@ def destination(command: Command) -> Command:
     return with_destination
 
 
+supplier = click.option("--supplier", help="Needed if several suppliers have a lot of this name.")
+
+
 def lot(command: Command) -> Command:
     click.option("--standard", "code", metavar="CODE", help="Needed if several standards have a lot of this name.")(
         command

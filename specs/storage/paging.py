@@ -4,8 +4,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Generic, TypeVar
 
-from huegate.core.names import name_key
-
 T = TypeVar("T")
 PAGE_SIZE = 50
 
@@ -25,6 +23,3 @@ def page_of(items: Sequence[T], cursors: Sequence[object], size: int) -> Page[T]
 
 def numeric_cursor(after: str | None) -> int | None:
     return int(after) if after and after.isascii() and after.isdigit() and len(after) < 18 else None
-
-
-search_key = name_key

@@ -82,6 +82,17 @@ def test_two_suppliers_have_a_lot_each(db):
     assert (again.lot_id, again.standing.verdict) == (bad.lot_id, "pass")
 
 
+def test_commands_choose_a_lot_by_its_supplier(lab, huegate, tmp_path):
+    standard(lab)
+    for supplier, lightness in (("Mill A", 50), ("Mill B", 58)):
+        supply(lab, supplier, lightness)
+    assert "--supplier" in huegate("lot", "decide", "PO-1", "accept", status=2).stderr
+    huegate("lot", "decide", "PO-1", "accept", "--supplier", "mill a")
+    assert "Accepted" in huegate("lot", "show", "PO-1", "--supplier", "Mill A").stdout
+    assert "58" in huegate("export", "PO-1", "--supplier", "Mill B").stdout
+    huegate("certificate", "PO-1", "--supplier", "Mill B", "-o", tmp_path / "draft.pdf")
+
+
 def test_a_lot_takes_the_first_supplier_that_is_named_and_no_other(db):
     standard(db)
     ids = [supply(db, name, 58 - n).lot_id for n, name in enumerate([None, "Mill A", None, "Mill B"])]
