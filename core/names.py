@@ -3,7 +3,6 @@
 import re
 import unicodedata
 from collections.abc import Callable, Iterable
-from functools import cache
 from typing import TypeVar
 
 from huegate.core.errors import InputError
@@ -21,19 +20,27 @@ _TYPED = dict.fromkeys("‐‑‒–—−﹣", "-") | dict.fromkeys("‘’", "
 _LOOKS_DIFFERENT = ("<super>", "<sub>", "<fraction>", "<circle>")
 
 
-@cache
-def _plain(character: str) -> str:
-    if unicodedata.category(character) == "Cf" or _UNSEEN.match(character):
-        return ""
-    if unicodedata.decomposition(character).startswith(_LOOKS_DIFFERENT):
-        return character
-    return _TYPED.get(character) or unicodedata.normalize("NFKD", character)
+class _Plain(dict[int, str]):
+    """A table for `str.translate`, filled as characters are met."""
+
+    def __missing__(self, code: int) -> str:
+        character = chr(code)
+        if unicodedata.category(character) == "Cf" or _UNSEEN.match(character):
+            plain = ""
+        elif unicodedata.decomposition(character).startswith(_LOOKS_DIFFERENT):
+            plain = character
+        else:
+            plain = _TYPED.get(character) or unicodedata.normalize("NFKD", character)
+        return self.setdefault(code, plain)
+
+
+_PLAIN = _Plain()
 
 
 def name_key(name: str) -> str:
     """What names that look the same share: it has no letter case, Unicode form, or invisible character."""
     if not name.isascii():
-        name = "".join(map(_plain, "".join(map(_plain, name)).casefold()))
+        name = name.translate(_PLAIN).casefold().translate(_PLAIN)
         name = unicodedata.normalize("NFC", name).replace("i\u0307", "i")
     return " ".join(clean(name).lower().split())
 
