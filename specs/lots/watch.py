@@ -8,7 +8,7 @@ import os
 import re
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import count
@@ -117,6 +117,15 @@ def _write_reason(beside: Path, reason: str) -> None:
     beside.with_name(beside.name + _REASON).write_text(f"{reason}\n", encoding="utf-8", errors="replace")
 
 
+def _each(handle: Callable[[Path], Handled | None], paths: Iterable[Path]) -> Iterator[Handled]:
+    for path in paths:
+        handled = None
+        with suppress(OSError, InputError):  # It has gone, or cannot be reached just now.
+            handled = handle(path)
+        if handled:
+            yield handled
+
+
 class Watcher:
     """A file is finished once it has not changed for `settle` seconds and nobody is writing to it.
 
@@ -210,25 +219,25 @@ class Watcher:
             return self._finish(path, seen)
         return self._follow(path, seen) if now - seen.waiting >= self.patience and seen.followed != state else None
 
-    def _fetch_back(self) -> None:
+    def _fetch_back(self, target: Path) -> Handled | None:
         """Where an open file cannot be told from a finished one, its instrument goes on writing to it in done/."""
-        for target, (path, state) in list(self._done.items()):
-            with suppress(OSError, InputError):
-                if _state(target) != state and not path.exists():
-                    del self._done[target]
-                    if self._intake(path).has_grown(load_bytes(target)):
-                        target.rename(path)
+        path, state = self._done[target]
+        if _state(target) == state:
+            return None
+        intake, content = self._intake(path), load_bytes(target)
+        taken = None
+        if intake.has_grown(content):
+            if path.exists():  # It has begun another file since.
+                taken = intake.take(content, finished=True)
+            else:
+                target.rename(path)
+        del self._done[target]
+        return Handled(name=intake.name, receipts=taken.receipts, reason=taken.reason) if taken else None
 
     def look(self) -> Iterator[Handled]:
         """One look at the folder. If the database is away, the error is raised and the file stays."""
-        self._fetch_back()
-        paths = [
-            path for path in sorted(self.folder.iterdir()) if os.path.isfile(path) and not _UNFINISHED.search(path.name)
-        ]
+        yield from _each(self._fetch_back, list(self._done))
+        listed = sorted(self.folder.iterdir())
+        paths = [path for path in listed if os.path.isfile(path) and not _UNFINISHED.search(path.name)]
         self._seen = {path: self._seen[path] for path in paths if path in self._seen}
-        for path in paths:
-            handled = None
-            with suppress(OSError):  # It has gone, or cannot be reached just now.
-                handled = self._handle(path)
-            if handled:
-                yield handled
+        yield from _each(self._handle, paths)

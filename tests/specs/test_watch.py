@@ -88,6 +88,16 @@ def test_a_file_that_is_held_open_is_followed(lab, folder, monkeypatch, can_tell
     assert (names(lab), [path.name for path in folder.rglob("*.csv")]) == (NAMES, ["T-1_L1.csv"])
 
 
+def test_a_row_written_just_as_its_file_was_moved_is_not_lost(lab, folder):
+    watching = watcher(lab, folder)
+    (folder / "T-1_L1.csv").write_text(HEAD + ROWS[0])
+    settle(watching)
+    (folder / "done" / "T-1_L1.csv").write_text(HEAD + ROWS[0] + ROWS[1], "utf-8")
+    (folder / "T-1_L1.csv").write_text(ROWS[2])
+    settle(watching)
+    assert names(lab) == NAMES
+
+
 def test_a_file_that_never_rests_is_followed_and_its_bad_rows_are_counted(lab, folder):
     watching = watcher(lab, folder)
     for text in (HEAD, ROWS[0], "P9,58,x,10\n", *ROWS[1:]):
