@@ -108,6 +108,20 @@ class Criterion:
             return None
         return sum(ends) / len(ends)
 
+    @property
+    def wide_arc(self) -> str | None:
+        """A warning, where limits on a circular scale may accept more than their author meant."""
+        period = self.measure.metric.period
+        if not period or not self.limited or (self.middle is not None and len(self.line.keys() & {"min", "max"}) < 2):
+            return None
+        low, high = self.line.get("min", 0), self.line.get("max", period)
+        if self.middle is not None and not period / 2 < high - low < period:
+            return None
+        return (
+            f"{self.measure.label} goes round in a circle, and its limits accept all from {low:g} up to {high:g}. "
+            f"To go across zero instead, write them like min = {period - 5}, max = 5."
+        )
+
     def on_line(self, numbers: FloatArray) -> FloatArray:
         """Values as they are held against `line`."""
         period, middle = self.measure.metric.period, self.middle

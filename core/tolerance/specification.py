@@ -140,15 +140,10 @@ class Specification:
         return Expectation(self.conditions, self.expected_quantity, near_black)
 
     def warnings(self) -> list[str]:
-        """What its author should know: the assumptions, lone hue limits, and what the reference can never serve."""
+        """What its author should know: the assumptions, wide hue limits, and what the reference can never serve."""
         standard = self.standard_colors({})
-        lone = [
-            f"{c.measure.label} goes round in a circle, and has one limit, so it accepts from {c.min or 0:g} to "
-            f"{c.measure.metric.period if c.max is None else c.max:g}. Give min and max to go across zero."
-            for c in self.criteria
-            if c.measure.metric.period and c.limited and c.middle is None
-        ]
-        return [*self.assumptions, *lone] + [
+        arcs = [words for criterion in self.criteria if (words := criterion.wide_arc)]
+        return [*self.assumptions, *arcs] + [
             f"{criterion.measure.label} can never be judged: {reason}."
             for criterion in self.criteria
             if standard and criterion.measure.needs_reference

@@ -45,9 +45,14 @@ def test_limits_that_do_not_span_zero_are_as_they_read():
     assert verdicts("min = 0; max = 5", 359.999, 359.99) == "pass fail"
 
 
+def test_limits_that_go_the_long_way_round_get_a_warning():
+    assert "accept all from 5 up to 355" in spec('metric = "h"; min = 5; max = 355').warnings()[0]
+    assert spec('metric = "h"; min = 355; max = 5').warnings() == []
+
+
 def test_a_lone_limit_ends_at_zero_and_says_so_unless_it_is_written_past_zero():
     assert verdicts("max = 30", 0, 30, 31, 359) == "pass pass fail fail"
-    assert "accepts from 0 to 30" in spec('metric = "h"; max = 30').warnings()[0]
+    assert "accept all from 0 up to 30" in spec('metric = "h"; max = 30').warnings()[0]
     assert verdicts("min = -5", 350, 355, 10) == "fail pass pass"
 
 
