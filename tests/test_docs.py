@@ -37,6 +37,14 @@ def test_commands_run_and_links_lead_somewhere(page, huegate):
     assert [link for link in re.findall(r"\]\(([^)#]+)", page.read_text()) if not (page.parent / link).exists()] == []
 
 
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_commands_need_nothing_that_cmd_exe_lacks(page):
+    """It has no single quotes, $NAME, comments or backslash at a line's end. `./run` is for a POSIX shell."""
+    lines = [line for line in "".join(blocks(page, "sh")).splitlines() if not line.startswith("./run")]
+    lines += re.findall(r"`((?:huegate|pipx?|curl) [^`]*)`", page.read_text())
+    assert [line for line in lines if re.search(r"'|\$|\s#|\\$", line)] == []
+
+
 def test_the_python_page_runs_and_lists_the_whole_api():
     page = ROOT / "docs/python.md"
     found = doctest.testfile(str(page), module_relative=False, encoding="utf-8")
