@@ -136,6 +136,7 @@ def search(text: str, form: str) -> None:
 
 @click.command()
 @shared.lot
+@shared.supplier
 @click.option(
     "--box", nargs=3, type=float, default=sorting.USUAL_BOX, show_default=True, help="A 555 box in ΔL*, ΔC*, ΔH*."
 )
@@ -143,11 +144,13 @@ def search(text: str, form: str) -> None:
     "--within", default=sorting.USUAL_GROUP, show_default=True, help="The most ΔE2000 between two of a group."
 )
 @shared.output_format
-def sort(lot: str, code: str | None, box: tuple[float, float, float], within: float, form: str) -> None:
+def sort(
+    lot: str, code: str | None, supplier: str | None, box: tuple[float, float, float], within: float, form: str
+) -> None:
     """Sort a lot by shade, in the order that keeps neighbours closest."""
     db = shared.database()
     rows = (
         (s.name, s.result.verdict.value, shade.code, shade.group, shade.step)
-        for s, shade in sorting.sort_lot(db, find_lot(db, lot, code), box, within)
+        for s, shade in sorting.sort_lot(db, find_lot(db, lot, code, supplier), box, within)
     )
     print_records(form, "samples", ["name", "verdict", "shade", "group", "step"], rows)
