@@ -34,8 +34,8 @@ def lots_where(session: Session, *where: ColumnElement[bool]) -> list[NamedLot]:
 
 def namesakes(session: Session, name: str, standard_id: int | None) -> list[NamedLot]:
     """Every lot whose name looks like this one; of one standard, if that is given."""
-    # The standard is matched here, so that the database goes by the name and not through the standard's lots.
-    return [lot for lot in lots_where(session, named(Lot.key, name)) if standard_id in (None, lot.standard_id)]
+    of_standard = [] if standard_id is None else [Lot.standard_id == standard_id]
+    return lots_where(session, named(Lot.key, name, *of_standard))
 
 
 def may_be(supplier: str | None, other: str | None) -> bool:
@@ -47,18 +47,10 @@ def meant(lots: Sequence[NamedLot], name: str, supplier: str | None) -> list[Nam
     """Those of some namesakes that a name and a supplier, if one is given, can stand for."""
     possible = [lot for lot in lots if may_be(supplier, lot.supplier)]
     certain = [lot for lot in possible if supplier and lot.supplier] or possible
-    makers = dict.fromkeys((lot.standard_id, name_key(lot.supplier or "")) for lot in certain)
-    return [
-        lot
-        for maker in makers
-        for lot in called(
-            name, (each for each in certain if (each.standard_id, name_key(each.supplier or "")) == maker), _name
-        )
-    ]
-
-
-def _name(lot: NamedLot) -> str:
-    return lot.name
+    standards, suppliers = {lot.standard_id for lot in certain}, {name_key(lot.supplier or "") for lot in certain}
+    if len(standards) > 1 or len(suppliers - {""}) > 1:  # No spelling chooses between these.
+        return certain
+    return called(name, certain, lambda lot: lot.name)
 
 
 def only_lot(lots: Sequence[NamedLot], name: str) -> NamedLot | None:

@@ -51,11 +51,12 @@ def begins(column: SQLColumnExpression[str], text: str) -> ColumnElement[bool]:
     return (column >= name_key(text)) & (column <= name_key(text) + _LAST)
 
 
-def named(column: InstrumentedAttribute[str], name: str) -> ColumnElement[bool]:
-    """The rows that have this name. `column` holds their keys."""
+def named(column: InstrumentedAttribute[str], name: str, *where: ColumnElement[bool]) -> ColumnElement[bool]:
+    """The rows that have this name, and meet `where`. `column` holds their keys, and its index finds them."""
     model: Any = column.class_
-    own = select(model.id).where(column == name_key(name)).correlate(None)
+    own = select(model.id).where(column == name_key(name), *where).correlate(None)
     listed = select(NameKey.row_id).where(NameKey.kind == model.__tablename__, NameKey.key == name_key(name))
+    listed = listed.where(model.id == NameKey.row_id, *where).correlate(None)
     found: ColumnElement[bool] = model.id.in_(union_all(own, listed))
     return found
 

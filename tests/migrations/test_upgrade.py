@@ -81,6 +81,7 @@ def test_names_that_it_stored_apart_stay_apart_and_can_be_reached(url):
         ),
         "UPDATE standards SET code = 'Gru\u0308n', key = 'gru\u0308n' WHERE id = 1",
         "UPDATE standard_versions SET search_text = 'gru\u0308n' WHERE standard_id = 1",
+        "UPDATE lots SET supplier = 'Mill A' WHERE id = 2",
         "UPDATE samples SET name = 'Öl 1' WHERE id = 1",
     )
     old.engine.dispose()
