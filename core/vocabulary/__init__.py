@@ -1,0 +1,1 @@
+"""The words that files use, as data."""
