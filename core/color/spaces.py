@@ -40,6 +40,19 @@ def hue_angle(lab: FloatArray) -> FloatArray:
     return np.degrees(np.arctan2(lab[..., 2], lab[..., 1])) % 360
 
 
+def lch_to_lab(lch: FloatArray) -> FloatArray:
+    """The hue is in degrees."""
+    lightness, radius, hue = split(lch)
+    return np.stack([lightness, radius * np.cos(np.radians(hue)), radius * np.sin(np.radians(hue))], axis=-1)
+
+
+def luv_to_xyz(luv: FloatArray, white: FloatArray) -> FloatArray:
+    """From CIELUV (CIE 15)."""
+    y = lab_to_xyz(luv * [1, 0, 0], white)[..., 1]
+    u, v = np.moveaxis(luv[..., 1:] / np.maximum(13 * luv[..., :1], 1e-9) + xyz_to_uv(white) * [1, 1.5], -1, 0)
+    return np.stack([y * 9 * u / (4 * v), y, y * (12 - 3 * u - 20 * v) / (4 * v)], axis=-1)
+
+
 def chromaticity(xyz: FloatArray) -> FloatArray:
     """x, y, z, which sum to 1. Black has none: NaN."""
     total = xyz.sum(axis=-1, keepdims=True)
@@ -56,12 +69,23 @@ def xy_to_xyz(xy: FloatArray) -> FloatArray:
     return np.concatenate([xy, 1 - xy.sum(axis=-1, keepdims=True)], axis=-1)
 
 
+def _hunter_factors(white: FloatArray) -> tuple[float, float]:
+    return 175 * np.sqrt(white[0] / 98.043), 70 * np.sqrt(white[2] / 118.115)
+
+
 def xyz_to_hunter_lab(xyz: FloatArray, white: FloatArray) -> FloatArray:
     """Hunter L, a, b, which is not CIELAB. Ka and Kb are scaled from their values under C/2°."""
     x, y, z = split(xyz / white)
     root = np.sqrt(np.where(y > 0, y, np.nan))
-    ka, kb = 175 * np.sqrt(white[0] / 98.043), 70 * np.sqrt(white[2] / 118.115)
+    ka, kb = _hunter_factors(white)
     return np.stack([100 * root, ka * (x - y) / root, kb * (y - z) / root], axis=-1)
+
+
+def hunter_lab_to_xyz(lab: FloatArray, white: FloatArray) -> FloatArray:
+    (lightness, a, b), (ka, kb) = split(lab), _hunter_factors(white)
+    root = lightness / 100
+    y = root * np.abs(root)
+    return white * np.stack([y + a * root / ka, y, y - b * root / kb], axis=-1)
 
 
 def lab_to_din99o(lab: FloatArray) -> FloatArray:
