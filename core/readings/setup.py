@@ -5,13 +5,18 @@ from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
 from huegate.core.errors import InputError
+from huegate.core.vocabulary.lookup import meaning_of
 
 INCH = 25.4
 OIL_CELL = 133.35  # 5¼ in
+EITHER = " or "  # Joins the values of a setting on which a file contradicts itself.
 
 
 class Setup(NamedTuple):
-    """The instrument and its settings. None means that nothing was stated."""
+    """The instrument and its settings. None means that nothing was stated; what was not understood is kept as written.
+
+    `angle` is that of a multi-angle instrument, from the specular direction.
+    """
 
     instrument: str | None = None
     serial: str | None = None
@@ -20,6 +25,7 @@ class Setup(NamedTuple):
     aperture: str | None = None
     uv: str | None = None
     backing: str | None = None
+    angle: str | None = None
 
     def stated(self) -> dict[str, str]:
         return {field: value for field, value in zip(self._fields, self, strict=True) if value}
@@ -32,9 +38,21 @@ class Setup(NamedTuple):
         """Why a reading taken this way cannot be compared with `standard`, if it cannot."""
         mine, theirs = self.stated(), standard.stated()
         for field, label in SETTINGS.items():
-            if field in mine and field in theirs and not _agree(field, mine[field], theirs[field]):
+            if field in mine and field in theirs and not agree(field, mine[field], theirs[field]):
                 return f"the sample's {label} is {mine[field]}, and the standard's is {theirs[field]}"
-        return None
+        return self.other_angle(standard)
+
+    def other_angle(self, standard: "Setup") -> str | None:
+        """Why the two were seen from different directions, if they were. A geometry such as 45/0 has its own angle."""
+        if not (self.angle or standard.angle):
+            return None
+        mine, theirs = (setup.angle or setup.geometry for setup in (self, standard))
+        if not mine or not theirs or mine == theirs:
+            return None
+        angle, other = (mine, theirs) if self.angle else (theirs, mine)
+        if not (self.angle and standard.angle) and angle.removesuffix("°") in re.findall(r"-?\d+", other):
+            return None
+        return f"the sample was viewed at {mine}, and the standard at {theirs}"
 
 
 ANY_DELTA_E = "de"
@@ -47,17 +65,26 @@ class Calibration(NamedTuple):
     problem: str | None = None
 
 
-SETTINGS = {"geometry": "geometry", "specular": "specular mode", "aperture": "aperture", "uv": "UV setting"}
+SETTINGS = {
+    "geometry": "geometry",
+    "specular": "specular mode",
+    "aperture": "aperture",
+    "uv": "UV setting",
+    "angle": "viewing angle",
+}
 
 
-def _agree(field: str, one: str, other: str) -> bool:
+def agree(field: str, one: str, other: str) -> bool:
+    """Whether two values of a setting can be true of one reading."""
+    if (EITHER in one) != (EITHER in other):
+        return False
     if field == "geometry":  # Light paths are reversible: 45/0 is 0/45.
         return sorted(one.casefold().split("/")) == sorted(other.casefold().split("/"))
     if field == "aperture":  # "SAV 3 mm" agrees with "SAV" and with "3 mm".
         ones, others = set(one.casefold().split()), set(other.casefold().split())
         return ones <= others or others <= ones
-    if field == "uv" and (one in _UV_OF) != (other in _UV_OF):
-        one, other = _UV_OF.get(one, one), _UV_OF.get(other, other)
+    if field == "uv" and not (one in _UV_OF and other in _UV_OF):
+        one, other = (_UV_OF.get(text) or meaning_of("uv", text) or text for text in (one, other))
     return one.casefold() == other.casefold()
 
 
@@ -72,9 +99,9 @@ def geometry(text: str) -> str | None:
 
 def specular(text: str) -> str | None:
     """SCI or SCE; None where the text names neither, or both."""
-    included = re.search(r"\b(SCI|SPIN|di\s*:|specular.?in)|^in(c|cluded)?$", text, re.IGNORECASE)
-    excluded = re.search(r"\b(SCE|SPEX|de\s*:|specular.?ex)|^ex(c|cluded)?$", text, re.IGNORECASE)
-    return None if bool(included) == bool(excluded) else "SCI" if included else "SCE"
+    included = re.search(r"\b(SCI|SPIN|di\s*:|specular.?in)", text, re.IGNORECASE)
+    excluded = re.search(r"\b(SCE|SPEX|de\s*:|specular.?ex)", text, re.IGNORECASE)
+    return meaning_of("specular", text) if bool(included) == bool(excluded) else "SCI" if included else "SCE"
 
 
 def aperture(text: str) -> str | None:
@@ -94,29 +121,31 @@ def uv(text: str) -> str | None:
 
 def backing(text: str) -> str | None:
     match = re.search("black|white", text, re.IGNORECASE)
-    return match[0].lower() if match else None
+    return match[0].lower() if match else meaning_of("backing", text)
 
 
-_SPELLINGS: dict[str, Callable[[str], str | None]] = {
+def angle(text: str) -> str | None:
+    """From `15`, `15°` or `45as15`."""
+    match = re.fullmatch(r"(?:45°?\s*as\s*)?\+?(-?\d{1,3}(?:\.\d+)?)\s*(?:°|deg\w*)?", text.replace("−", "-"), re.I)
+    return f"{float(match[1]):g}°" if match else None
+
+
+SPELLINGS: dict[str, Callable[[str], str | None]] = {
     "geometry": geometry,
     "specular": specular,
     "aperture": aperture,
     "uv": uv,
     "backing": backing,
+    "angle": angle,
 }
 
 
 def setup_from_fields(fields: dict[str, str]) -> Setup:
     """A setup from text given field by field. Words that are not recognised are kept as they are."""
-    found = {field: _SPELLINGS.get(field, str)(text) or text for field, text in fields.items() if text}
-    if found.get("specular") not in ("SCI", "SCE"):
-        found["specular"] = specular(fields.get("geometry", "")) or ""
+    found = {field: SPELLINGS.get(field, str)(text) or text for field, text in fields.items() if text}
+    if "specular" not in found and len(fields.get("geometry", "")) > 2:
+        found["specular"] = specular(fields["geometry"]) or ""
     return Setup(**{field: value for field, value in found.items() if value})
-
-
-def setup_from_words(text: str) -> Setup:
-    """A setup from free text such as `%R LAV SCI d/8 UV Inc`."""
-    return Setup(geometry=geometry(text), specular=specular(text), aperture=aperture(text), uv=uv(text))
 
 
 def parse_length(value: object) -> float:

@@ -133,7 +133,20 @@ def _watched_folder() -> None:
     op.create_index("ix_bookmarks_place_id", "bookmarks", ["place", "id"])
 
 
+def _reading() -> None:
+    op.add_column("measurements", sa.Column("angle", sa.Text(), nullable=True))
+    _attributed(
+        "layouts",
+        sa.Column("name", sa.Text(), nullable=False),
+        sa.Column("key", sa.Text(), nullable=False),
+        sa.Column("number", WHOLE, nullable=False),
+        sa.Column("document", sa.Text(), nullable=True),
+        sa.UniqueConstraint("key", "number", name="uq_layouts_key_number"),
+    )
+
+
 def upgrade() -> None:
+    _reading()
     _lots_by_supplier()
     op.create_index("ix_submissions_lot_id_verdict", "submissions", ["lot_id", "verdict"])
     some = sa.text("skipped <> '[]'")

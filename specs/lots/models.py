@@ -120,6 +120,7 @@ class Measurement(Base):
     aperture: Mapped[str | None]
     uv: Mapped[str | None]
     backing: Mapped[str | None]
+    angle: Mapped[str | None]
     averaged: Mapped[bool]
     over_black: Mapped[bool]
     correction: Mapped[bytes | None]

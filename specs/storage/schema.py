@@ -12,6 +12,7 @@ import huegate.specs.decisions.models
 import huegate.specs.definitions.models
 import huegate.specs.insight.models
 import huegate.specs.lab.models
+import huegate.specs.layouts.models
 import huegate.specs.lots.models
 import huegate.specs.people.models
 import huegate.specs.standards.models

@@ -1,0 +1,1 @@
+"""Saved layouts: what people have said that a kind of file holds."""
