@@ -1,7 +1,7 @@
 """Everything read from one file."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -10,6 +10,29 @@ import numpy as np
 from huegate.core.arrays import BLOCK_ROWS, IntArray
 from huegate.core.errors import InputError, unknown
 from huegate.core.readings.batch import Batch
+
+NOTICEABLE = 0.3  # ΔE that rounding and another program's arithmetic do not explain.
+
+
+class Claim(NamedTuple):
+    """Something that a file itself says of a sample, against which its verdict is checked.
+
+    It is a `delta_e`, other values of its `lab`, or else that it failed. `part` names the place in the file, and
+    `of_some` means that it is said of the file as a whole.
+    """
+
+    part: str
+    delta_e: float | None = None
+    lab: tuple[float, ...] | None = None
+    of_some: bool = False
+
+
+class Field(NamedTuple):
+    """A cell that describes a standard, such as its customer or a limit."""
+
+    role: str
+    heading: str
+    text: str
 
 
 class Label(NamedTuple):
@@ -23,6 +46,9 @@ class Label(NamedTuple):
     is_standard: bool = False
     assigned: bool = False  # Not a reading: the values assigned to a working standard.
     tolerance: str | None = None
+    guessed: bool = False  # The file does not say that this is the sample's name.
+    claims: tuple[Claim, ...] = ()
+    fields: tuple[Field, ...] = ()
 
 
 class Numbered(Sequence[Label]):
@@ -49,6 +75,27 @@ class Problem(NamedTuple):
         return f"{source}, line {self.line}: {self.cause}." if self.line else f"{source}: {self.cause}."
 
 
+class Doubt(NamedTuple):
+    """Something in a file that could make a verdict wrong. `part` is the name by which a person can set it aside."""
+
+    line: int
+    cause: str
+    way_out: str
+    part: str = ""
+
+    def at(self, source: str) -> str:
+        aside = f' If it does not matter, use --ignore "{self.part}".' if self.part else ""
+        return f"{Problem(self.line, self.cause).at(source)} {self.way_out}".rstrip() + aside
+
+
+class Doubtful(InputError):
+    """A file that is refused until its doubts are settled."""
+
+    def __init__(self, source: str, doubts: Sequence[Doubt]) -> None:
+        super().__init__("\n".join(doubt.at(source) for doubt in doubts[:20]))
+        self.doubts = tuple(doubts)
+
+
 class Placed(NamedTuple):
     """A batch, and the position in the file of each of its rows."""
 
@@ -65,8 +112,8 @@ def span(rows: IntArray) -> IntArray | slice:
 class Readings:
     """Samples in the file's order, held as batches.
 
-    `scale` is how the file wrote its numbers. `notes` say what was assumed or changed. `doubts` do not affect any
-    color, but must be settled before the file is recorded.
+    `scale` is how the file wrote its numbers. `notes` say what was assumed, changed or left out. Nothing is judged
+    while there are `doubts`. `objections` affect no verdict, but the file is not recorded while there are any.
     """
 
     source: str
@@ -75,9 +122,10 @@ class Readings:
     batches: Sequence[Placed]
     scale: str = ""
     notes: tuple[str, ...] = ()
-    doubts: tuple[str, ...] = ()
+    objections: tuple[str, ...] = ()
     skipped: tuple[Problem, ...] = ()
-    columns: Mapping[str, str] = field(default_factory=dict)  # The heading that served each role.
+    doubts: tuple[Doubt, ...] = ()
+    claimed: bool = False  # Whether any label has claims.
 
     @classmethod
     def of(cls, batches: Sequence[Batch]) -> "Readings":
@@ -92,6 +140,17 @@ class Readings:
     @property
     def names(self) -> list[str]:
         return [label.name for label in self.labels]
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """The doubts, for those who only measure."""
+        return tuple(f"Warning: {doubt.at(self.source)}" for doubt in self.doubts)
+
+    def sure(self) -> "Readings":
+        """These readings, unless there is a doubt about them."""
+        if self.doubts:
+            raise Doubtful(self.source, self.doubts)
+        return self
 
     def blocks(self) -> Iterator[Placed]:
         """The batches, cut to a size that is quick to work on."""
@@ -125,13 +184,14 @@ class Readings:
             self, labels=[self.labels[position] for position in positions], batches=batches, notes=self.notes + notes
         )
 
-    def pick(self, name: str | None, specular: str | None = None) -> Batch:
+    def pick(self, name: str | None, specular: str | None = None, angle: str | None = None) -> Batch:
         """The one reading called `name`; without a name, the file's only reading or only standard."""
         found = [entry for entry in self.each() if name is None or entry[0].name == name]
         if name is not None and not found:
             raise unknown(f"sample in {self.source}", name, self.names[:1000])
         found = [entry for entry in found if entry[0].is_standard] or found
         found = [entry for entry in found if specular and entry[1].setup.specular == specular] or found
+        found = [entry for entry in found if angle and entry[1].setup.angle == angle] or found
         if len(found) == 1:
             return found[0][1].row(found[0][2])
         names = list(dict.fromkeys(entry[0].name for entry in found))
@@ -140,5 +200,5 @@ class Readings:
             raise InputError(f"{self.source} holds {len(found)} readings ({listed}). Name the sample to use.")
         raise InputError(
             f'{self.source} holds {len(found)} readings of "{names[0]}". '
-            "State the specular mode if they differ in it, or average them."
+            "State the specular mode or the angle if they differ in it, or average them."
         )
