@@ -1,0 +1,57 @@
+"""The coordinates in which files give a color, and their conversion to a kind of reading."""
+
+from enum import Enum
+
+import numpy as np
+
+from huegate.core.arrays import FloatArray
+from huegate.core.color import spaces
+from huegate.core.readings.batch import Kind
+
+
+class Space(Enum):
+    """Each with its axes. They are in the order of preference, where a sample is given in several."""
+
+    LAB = ("L", "a", "b")
+    XYZ = ("X", "Y", "Z")
+    LCH = ("L", "C", "h")
+    XYY = ("x", "y", "Y")
+    LUV = ("L", "u", "v")
+    AGB = ("A", "G", "B")
+
+    @property
+    def label(self) -> str:
+        return ", ".join(axis + "*" * (self.value[0] == "L" and axis != "h") for axis in self.value)
+
+    @property
+    def scaled(self) -> bool:
+        """Whether it may be written on 0–1 or on 0–100."""
+        return self.value[0] != "L"
+
+
+SPACE_OF = {Kind.LAB: Space.LAB, Kind.XYZ: Space.XYZ, Kind.XYY: Space.XYY, Kind.AGB: Space.AGB}
+
+
+def kind_of(space: Space, hunter: bool = False) -> Kind:
+    """What `converted` gives."""
+    if space is Space.LUV or hunter:
+        return Kind.XYZ
+    return next((kind for kind, own in SPACE_OF.items() if own is space), Kind.LAB)
+
+
+def converted(space: Space, values: FloatArray, white: FloatArray | None, hunter: bool = False) -> FloatArray:
+    """L*, C*, h as L*, a*, b*; Hunter's L, a, b and L*, u*, v* as X, Y, Z under `white`; the rest as they are."""
+    if space is Space.LCH:
+        values = spaces.lch_to_lab(values)
+    if white is None or not (hunter or space is Space.LUV):
+        return values
+    with np.errstate(all="ignore"):
+        return spaces.hunter_lab_to_xyz(values, white) if hunter else spaces.luv_to_xyz(values, white)
+
+
+def as_lab(space: Space, values: FloatArray, white: FloatArray, hunter: bool, fraction: bool) -> FloatArray:
+    kind, numbers = kind_of(space, hunter), converted(space, values, white, hunter)
+    with np.errstate(all="ignore"):
+        if kind is Kind.XYY:
+            numbers = spaces.xyy_to_xyz(numbers)
+        return numbers if kind is Kind.LAB else spaces.xyz_to_lab(numbers * (100 if fraction else 1), white)
