@@ -1,0 +1,40 @@
+"""Excel 97–2003 workbooks, through xlrd."""
+
+import io
+from collections.abc import Iterator
+from functools import partial
+from typing import Any
+
+import xlrd
+
+from huegate.core.formats.workbooks.sheets import Merge, Row, Sheet, shown
+
+
+def _text(book: Any, cell: Any) -> str:
+    if cell.ctype in (xlrd.XL_CELL_NUMBER, xlrd.XL_CELL_DATE):
+        code = getattr(book.format_map.get(book.xf_list[cell.xf_index].format_key), "format_str", "") or ""
+        return shown(float(cell.value), "yyyy" if cell.ctype == xlrd.XL_CELL_DATE else code, book.datemode == 1)
+    if cell.ctype == xlrd.XL_CELL_ERROR:
+        return str(xlrd.error_text_from_code.get(cell.value, "#ERROR!"))
+    return str(bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value)
+
+
+def _rows(book: Any, index: int) -> Iterator[Row]:
+    sheet = book.sheet_by_index(index)
+    for number in range(sheet.nrows):
+        if cells := {column: _text(book, cell) for column, cell in enumerate(sheet.row(number)) if cell.value != ""}:
+            yield number + 1, cells
+
+
+def _merges(book: Any, index: int) -> list[Merge]:
+    return [Merge(top + 1, end, left) for top, end, left, _ in book.sheet_by_index(index).merged_cells if end > top + 1]
+
+
+def sheets(data: bytes) -> list[Sheet]:
+    book = xlrd.open_workbook(
+        file_contents=data, formatting_info=True, ragged_rows=True, on_demand=True, logfile=io.StringIO()
+    )
+    return [
+        Sheet(name, bool(book._sheet_visibility[index]), partial(_rows, book, index), partial(_merges, book, index))
+        for index, name in enumerate(book.sheet_names())
+    ]
