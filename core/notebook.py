@@ -1,6 +1,7 @@
 """The functions behind `huegate.core`: NumPy arrays in and out. docs/python.md is their manual."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 
@@ -12,15 +13,16 @@ from huegate.core.color.conditions import C2, Conditions, parse_illuminant, pars
 from huegate.core.color.weights import coverage_problem
 from huegate.core.errors import InputError
 from huegate.core.fields import as_choice
+from huegate.core.formats.layout_file import load_layout
 from huegate.core.formats.options import Expectation, ReadOptions, Scale
-from huegate.core.formats.read import load_bytes, read_bytes
+from huegate.core.formats.read import load_bytes, survey_bytes
 from huegate.core.metrics.measure import parse_measure
 from huegate.core.metrics.parameters import Scope
 from huegate.core.readings.batch import COLUMNS, QUANTITIES, Batch, Kind
 from huegate.core.readings.collection import Readings
 from huegate.core.readings.setup import parse_length
-from huegate.core.tolerance.judge import samples_for
 from huegate.core.tolerance.measurements import measure_all
+from huegate.core.tolerance.selection import samples_for
 from huegate.core.tolerance.specification import Specification
 
 
@@ -41,19 +43,27 @@ def read(
     path_length: float | None = None,
     average: bool = False,
     skip_bad_rows: bool = False,
+    ignore: Sequence[str] = (),
+    layout: str | PathLike[str] | None = None,
 ) -> Readings:
-    """Read an instrument file. What it does not say is taken from the `specification`, or the conditions given."""
+    """Read an instrument file. What it does not say is taken from the `specification`, or the conditions given.
+
+    A doubt is a warning among the notes, and `judge` refuses the readings.
+    """
     options = ReadOptions(
         quantity=Kind(as_choice(quantity, "quantity", QUANTITIES)) if quantity else None,
         scale=Scale(as_choice(scale, "scale", list(Scale))) if scale else None,
         path_length=None if path_length is None else parse_length(path_length),
         average=average,
         skip_bad_rows=skip_bad_rows,
+        ignore=(ignore,) if isinstance(ignore, str) else tuple(ignore),
+        layout=None if layout is None else load_layout(Path(layout)),
     )
     expectation = specification.expectation if specification else Expectation(None)
     if illuminant or observer:
         expectation = expectation._replace(conditions=_conditions(illuminant, observer))
-    readings = read_bytes(load_bytes(Path(path)), Path(path).name, options, expectation)
+    readings = survey_bytes(load_bytes(Path(path)), Path(path).name, options, expectation).doubtful()
+    readings = replace(readings, notes=readings.notes + readings.warnings)
     return samples_for(specification, readings) if specification else readings
 
 

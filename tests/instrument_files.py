@@ -4,6 +4,7 @@ import io
 import zipfile
 
 import numpy as np
+import xlwt
 from xlsxwriter import Workbook
 
 from support import GRID, curve, table
@@ -33,6 +34,16 @@ def xlsx(*sheets):
             sheet = book.add_worksheet()
             for number, line in enumerate(text.splitlines()):
                 sheet.write_row(number + 1, 1, line.split(","))
+    return file.getvalue()
+
+
+def xls(text):
+    book, file = xlwt.Workbook(), io.BytesIO()
+    sheet = book.add_sheet("S")
+    for row, line in enumerate(text.splitlines()):
+        for column, cell in enumerate(line.split(",")):
+            sheet.write(row, column, float(cell) if cell[:1].isdigit() else cell)
+    book.save(file)
     return file.getvalue()
 
 
@@ -146,7 +157,8 @@ FILES = {
         "Cary",
         "A,,\nWavelength (nm),%T,\n"
         + pairs("{},{},", True)
-        + "\nA,\nA\nCollection Time: 3/14/2026 4:59:54 PM\nInstrument   Cary 60\nStart (nm) ,700\n",
+        + "\nA,\nA\nCollection Time: 3/14/2026 4:59:54 PM\nInstrument   Cary 60\nStart (nm) ,700\n"
+        + "\n600LP,\n600LP\nY Mode   Abs\nY mode Changed: 3/14/2026 4:59:00 PM, Old:Abs, New:%T\n",
         {"kind": "transmittance", "instrument": "Cary 60", "measured_at": "2026-03-14T16:59:54"},
     ),
     "perkinelmer": ("PerkinElmer", PERKINELMER + pairs("{}\t{}", True), {"kind": "transmittance", "serial": "123"}),
@@ -178,5 +190,25 @@ FILES = {
         {"serial": "7"},
     ),
     "xlsx": ("workbook", xlsx("Notes only", "Lot 7\n" + table({"A": CURVE})), {}),
+    "xls": ("workbook", xls(table({"A": CURVE})), {}),
+    "xtf": (
+        "XTF",
+        f"[FILE INFO]\nANGLES=2\n[STANDARD]\nSTD=A`Original`7`\nMEAS=8`0`\nREFL=1`{'`'.join(PERCENT)}`\n",
+        {"is_standard": True, "specular": "SCE"},
+    ),
+    "tm27": (
+        "IES TM-27",
+        '<IESTM2714 xmlns="iestm2714"><Header><Description>A</Description></Header><SpectralDistribution>'
+        "<SpectralQuantity>T-Factor</SpectralQuantity><TransmissionGeometry>0:d</TransmissionGeometry>"
+        + "".join(f'<SpectralData wavelength="{nm:g}">{v}</SpectralData>' for nm, v in zip(GRID, CURVE, strict=True))
+        + "</SpectralDistribution></IESTM2714>",
+        {"kind": "transmittance", "geometry": "0/d"},
+    ),
+    "sig": (
+        "Spectra Vista",
+        "/*** Spectra Vista SIG Data ***/\nscan coadds= 30, 160, 210\nunits= Radiance, Radiance\ndata= \n"
+        + pairs("{}  2000  240.2  {}"),
+        {"kind": "reflectance"},
+    ),
     "ods": ("workbook", ods(table({"A": CURVE})), {}),
 }

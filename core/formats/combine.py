@@ -1,11 +1,13 @@
 """Readings that belong together: repeats, a working standard, and a sample over black and over white."""
 
 from dataclasses import replace
+from operator import attrgetter
 
 import numpy as np
 
 from huegate.core.color.weights import even_step
 from huegate.core.errors import InputError, unknown
+from huegate.core.formats.forms import without_second_forms
 from huegate.core.formats.options import ReadOptions
 from huegate.core.readings.batch import Batch, Kind, Repeats
 from huegate.core.readings.collection import Label, Placed, Readings
@@ -21,14 +23,27 @@ def _rebuilt(readings: Readings, batches: list[Placed], note: str) -> Readings:
     return replace(readings, batches=[placed for placed in batches if len(placed.rows)]).only(kept, note)
 
 
+def _of_mean(source: str, repeats: list[Label]) -> Label:
+    """The first repeat's label. That one repeat failed says nothing against the mean."""
+    if (first := repeats[0]).guessed:
+        raise InputError(
+            f'{source}: {len(repeats)} readings would be averaged as "{first.name}", but the file does not say that '
+            "this is their name. Say which column has the names, with --column name=HEADING."
+        )
+    failed = all(any(claim.delta_e is None and claim.lab is None for claim in label.claims) for label in repeats)
+    return first._replace(claims=tuple(c for c in first.claims if c.delta_e is not None or (failed and c.lab is None)))
+
+
 def averaged(readings: Readings) -> Readings:
     """One sample for each name in each setup. The single readings stay with it."""
-    batches = []
+    batches, labels = [], list(readings.labels)
     for rows, batch in readings.batches:
         groups: dict[object, list[int]] = {}
         for index in np.argsort(rows).tolist():
             groups.setdefault(_identity(readings.labels[rows[index]]), []).append(index)
         members = list(groups.values())
+        for first, *rest in ([int(rows[index]) for index in group] for group in members if len(group) > 1):
+            labels[first] = _of_mean(readings.source, [labels[row] for row in (first, *rest)])
         repeats = Repeats(batch.values[np.concatenate(members)], np.array([len(group) for group in members]))
         batches.append(
             Placed(rows[[group[0] for group in members]], replace(batch, values=repeats.means(), repeats=repeats))
@@ -36,7 +51,11 @@ def averaged(readings: Readings) -> Readings:
     count = sum(len(rows) for rows, _ in batches)
     if count == len(readings):
         return replace(readings, notes=(*readings.notes, "No two readings share a name, so nothing was averaged."))
-    return _rebuilt(readings, batches, f"{len(readings)} readings were averaged by name into {count} samples.")
+    return _rebuilt(
+        replace(readings, labels=labels),
+        batches,
+        f"{len(readings)} readings were averaged by name into {count} samples.",
+    )
 
 
 def _working_standard(readings: Readings, given: tuple[str, tuple[float, ...]] | None) -> Readings:
@@ -113,7 +132,8 @@ def _with_bandpass(readings: Readings) -> Readings:
 
 
 def combine(readings: Readings, options: ReadOptions) -> Readings:
-    if options.working_standard or any(label.assigned for label in readings.labels):
+    readings = without_second_forms(readings)
+    if options.working_standard or any(map(attrgetter("assigned"), readings.labels)):
         readings = _working_standard(readings, options.working_standard)
     elif options.average:
         readings = averaged(readings)

@@ -1,24 +1,27 @@
-"""CxF3 (ISO 17972). It is parsed as a stream, an object at a time, and a document type is refused outright."""
+"""CxF3 (ISO 17972): objects with color values, and the specifications that those name."""
 
-import re
 from collections.abc import Iterator
+from math import hypot
 from typing import NamedTuple
-from xml.etree.ElementTree import Element, TreeBuilder
-from xml.parsers import expat
+from xml.etree.ElementTree import Element
 
 import numpy as np
 
 from huegate.core.arrays import FloatArray
-from huegate.core.errors import located
 from huegate.core.fields import clean
-from huegate.core.formats import limits
+from huegate.core.formats import limits, xml
+from huegate.core.formats.cxf_specifications import Specification, specification_of
 from huegate.core.formats.draft import Draft
-from huegate.core.formats.facts import Facts, facts_from
-from huegate.core.formats.options import Scale
+from huegate.core.formats.keywords import keyed, role_of
+from huegate.core.formats.margins import Margins
 from huegate.core.formats.sections import spectrum_values
+from huegate.core.formats.sets import ValueSet, choose
+from huegate.core.formats.spaces import Space
+from huegate.core.formats.statements import Said, Strength, says, stated, values_of
 from huegate.core.formats.text import to_number
 from huegate.core.readings.batch import Kind
-from huegate.core.readings.collection import Label
+from huegate.core.readings.collection import Claim, Label
+from huegate.core.vocabulary.lookup import meaning_of
 
 NAMESPACE = "http://colorexchangeformat.com/CxF3-core"
 SPECTRA = {
@@ -27,178 +30,207 @@ SPECTRA = {
     "EmissiveSpectrum": Kind.EMISSION,
 }
 TRIPLES = {
-    "ColorCIELab": (Kind.LAB, ("L", "A", "B")),
-    "ColorCIEXYZ": (Kind.XYZ, ("X", "Y", "Z")),
-    "ColorCIExyY": (Kind.XYY, ("x", "y", "Y")),
+    "ColorCIELab": (Space.LAB, ("L", "A", "B")),
+    "ColorCIEXYZ": (Space.XYZ, ("X", "Y", "Z")),
+    "ColorCIExyY": (Space.XYY, ("x", "y", "Y")),
+    "ColorCIELCh": (Space.LCH, ("L", "C", "H")),
+    "ColorCIELuv": (Space.LUV, ("L", "U", "V")),
 }
-_CHUNK = 1 << 20
+_FOR_DISPLAY = ("ColorSRGB", "ColorAdobeRGB", "ColorDensity")  # Beside a reading, these add nothing to it.
+_OWN_TAGS = (
+    "samplename",
+    "standard",
+    "lot",
+    "tolerance",
+    "measuredat",
+    "pathlength",
+    "sampleid",
+    "row",
+    "column",
+    "page",
+)
+_COLLECTIONS = ("Resources", "ObjectCollection", "ColorSpecificationCollection")
 
 
 class _Value(NamedTuple):
     """One set of numbers of an object. `specification` names an element that comes later in the file."""
 
-    kind: Kind
+    tag: str
+    name: str
     specification: str
     numbers: FloatArray
-    start: float | None
+    grid: FloatArray | float | None  # Its wavelengths, or its first.
     time: str | None
 
 
-class _Specification(NamedTuple):
-    facts: Facts
-    start: float | None
-    step: float | None
+class _Object(NamedTuple):
+    """`unread` are its kinds of color value that are not read, and `reference` is its standard's Id."""
 
-
-def detect(head: str) -> bool:
-    return bool(re.match(r"\s*<[?!\w]", head) and re.search(r"<\?xml|<!DOCTYPE|xmlns", head))
-
-
-def _elements(draft: Draft, text: str) -> Iterator[tuple[int, Element]]:
-    """Each Object and ColorSpecification with its line, and with the namespace taken off its tags."""
-    parser = expat.ParserCreate("utf-8", " ")
-    parser.buffer_text = True
-    path: list[str] = []
-    done: list[tuple[int, Element]] = []
-    building: list[tuple[int, int, TreeBuilder]] = []
-
-    def start(name: str, attributes: dict[str, str]) -> None:
-        path.append(tag := name.removeprefix(f"{NAMESPACE} "))
-        if len(path) == 1 and name != f"{NAMESPACE} CxF":
-            raise draft.error(
-                parser.CurrentLineNumber, "this is XML, but not CxF3. Export it as CxF3, CGATS or a table"
-            )
-        limits.check(len(path), limits.XML_DEPTH, "levels of XML", draft.source)
-        if len(path) == 4 and path[1] == "Resources" and tag in ("Object", "ColorSpecification"):
-            building.append((parser.CurrentLineNumber, len(path), TreeBuilder()))
-        if building:
-            building[0][2].start(tag, attributes)
-
-    def end(_: str) -> None:
-        if building:
-            line, depth, builder = building[0]
-            element = builder.end(path[-1])
-            if depth == len(path):
-                done.append((line, element))
-                building.clear()
-        path.pop()
-
-    def refuse(*_: object) -> None:
-        raise draft.error(parser.CurrentLineNumber, "XML with a DOCTYPE or entities is not read")
-
-    parser.StartElementHandler, parser.EndElementHandler, parser.StartDoctypeDeclHandler = start, end, refuse
-    parser.CharacterDataHandler = lambda data: building[0][2].data(data) if building else None
-    begin = len(text) - len(text.lstrip()) if text[0].isspace() else 0
-    for offset in range(begin, len(text), _CHUNK):
-        try:
-            parser.Parse(text[offset : offset + _CHUNK].encode(errors="replace"), offset + _CHUNK >= len(text))
-        except expat.ExpatError as error:
-            raise draft.error(error.lineno, f"the XML is broken or cut off ({expat.ErrorString(error.code)})") from None
-        yield from done
-        done.clear()
-        draft.progress("Reading", offset / len(text))
-
-
-def _specification(element: Element) -> _Specification:
-    def said(path: str) -> str:
-        return (element.findtext(f".//{path}") or "").strip()
-
-    angles = [to_number(said(f"SingleAngle/{angle}")) for angle in ("IlluminationAngle", "MeasurementAngle")]
-    stated = {
-        "illuminant": said("Illuminant").replace("Custom", ""),
-        "observer": said("Observer").replace("_Degree", "").replace("Custom_CMF", ""),
-        "instrument": " ".join(filter(None, [said("Manufacturer"), said("Model")])),
-        "serial": said("SerialNumber"),
-        "geometry": "d/8"
-        if said("SphereGeometry")
-        else said("UnknownGeometry") * ("/" in said("UnknownGeometry"))
-        if None in angles
-        else "/".join(f"{angle or 0:g}" for angle in angles),
-        "specular": said("SphereGeometry"),
-        "aperture": said("Aperture"),
-        "backing": said("Backing"),
-        "mode": f"{said('DeviceIllumination')} {said('DeviceFilter')}",
-    }
-    grid = element.find(".//WavelengthRange")
-    start, step = (None if grid is None else to_number(grid.get(key, "")) for key in ("StartWL", "Increment"))
-    return _Specification(facts_from(stated), start, step)
+    label: Label
+    values: list[_Value]
+    unread: list[str]
+    reference: str
+    said: Said
 
 
 def _values(draft: Draft, line: int, name: str, element: Element) -> Iterator[_Value]:
-    for value in element.findall("ColorValues/*"):
+    for value in element.iter():
         if value.tag in SPECTRA:
-            kind, cells = SPECTRA[value.tag], (value.text or "").split()
+            cells = (value.text or "").split()
+        elif value.tag == "CustomSpectrum":
+            cells = [text for point in value for text in (point.get("WL", ""), point.text or "")]
         elif value.tag in TRIPLES:
-            kind, cells = TRIPLES[value.tag][0], [value.findtext(axis) or "" for axis in TRIPLES[value.tag][1]]
+            cells = [value.findtext(axis) or "" for axis in TRIPLES[value.tag][1]]
         else:
             continue
         if (numbers := spectrum_values(draft, line, name, cells)) is not None:
-            start = to_number(value.get("StartWL", ""))
-            yield _Value(kind, value.get("ColorSpecification", ""), numbers, start, value.get("MeasureDate"))
-
-
-def _add(
-    draft: Draft, label: Label, values: list[_Value], known: dict[str, _Specification], path_length: float | None
-) -> None:
-    """Every spectrum of an object; if it has none, its first tristimulus values."""
-    labs = {value.specification: value.numbers for value in values if value.kind is Kind.LAB}
-    for value in [value for value in values if value.kind.spectral] or values[:1]:
-        facts, start, step = known.get(value.specification, _Specification(Facts(), None, None))
-        facts, timed = (
-            facts._replace(path_length=path_length),
-            label._replace(measured_at=value.time or label.measured_at),
-        )
-        if not value.kind.spectral:
-            draft.add([timed], value.numbers, value.kind, facts)
-        elif (start := value.start or start) and step and 0 < step < 1000:
-            facts = facts._replace(quantity=value.kind, usual_scale=Scale.FRACTION)
-            draft.add(
-                [timed],
-                value.numbers,
-                start + step * np.arange(len(value.numbers)),
-                facts,
-                labs.get(value.specification),
+            custom = value.tag == "CustomSpectrum"
+            yield _Value(
+                tag=value.tag,
+                name=value.get("Name", ""),
+                specification=value.get("ColorSpecification", ""),
+                numbers=numbers[1::2] if custom else numbers,
+                grid=numbers[::2] if custom else to_number(value.get("StartWL", "")),
+                time=value.get("MeasureDate"),
             )
-        else:
-            draft.bad_row(label.line, f'"{label.name}" has no StartWL and Increment in its ColorSpecification')
+
+
+def _claims(element: Element) -> Iterator[Claim]:
+    for delta in element.iterfind("ColorDifferenceValues/DeltaCIELab"):
+        given = {part.tag: abs(to_number(part.text or "") or 0) for part in delta}
+        parts = [hypot(*(given.get(tag, 0) for tag in ("dL", *pair))) for pair in (("dA", "dB"), ("dC", "dH"))]
+        yield Claim("DeltaCIELab", delta_e=max([*parts, *(size for tag, size in given.items() if tag[:2] == "dE")]))
+
+
+def _object(draft: Draft, line: int, element: Element, number: int) -> _Object:
+    tags = {tag.get("Name", "").casefold(): clean(tag.get("Value", "")) for tag in element.iter("Tag")}
+    name = tags.get("samplename") or clean(element.get("Name", ""))
+    label = Label(
+        name=name or f"Sample {number}",
+        line=line,
+        # Where Huegate wrote the file, a tag says whether the compulsory date is the time of measurement.
+        measured_at=tags.get("measuredat", element.findtext("CreationDate")) or None,
+        lot=tags.get("lot") or None,
+        standard=tags.get("standard") or None,
+        is_standard=element.get("ObjectType", "").casefold() == "standard",
+        tolerance=tags.get("tolerance"),
+        guessed=not name,
+    )
+    notes = (part for part in element if part.tag in ("Comment", "TagCollection", "PhysicalAttributes"))
+    others = [pair for part in notes for pair in xml.keywords(part) if pair[0].casefold() not in _OWN_TAGS]
+    said = tuple(statement for key, value in others for statement in keyed(key, value, f'the tag "{key}"'))
+    failed = (Claim(key) for key, value in others if role_of(key) == "verdict" and meaning_of("verdicts", value))
+    claims = tuple(claim for claim in (*_claims(element), *failed) if not draft.ignores(claim.part))
+    draft.claimed |= bool(claims)
+    kinds = [value.tag for value in element.iterfind("ColorValues/*")] + [
+        each.tag for each in element.iterfind("ColorDifferenceValues/*")
+    ]
+    references = (
+        each.get("StandardRef") or (each.text if each.tag == "StandardRef" else "") for each in element.iter()
+    )
+    return _Object(
+        label=label._replace(claims=claims),
+        values=list(_values(draft, line, label.name, element)),
+        unread=[xml.local(tag) for tag in kinds if tag not in (*SPECTRA, *TRIPLES, "CustomSpectrum")],
+        reference=next(filter(None, references), "").strip(),
+        said=said + stated("path_length", tags.get("pathlength", ""), 'the tag "PathLength"'),
+    )
+
+
+def _value_set(draft: Draft, each: _Object, place: int, known: dict[str, Specification]) -> ValueSet | None:
+    value, label = each.values[place], each.label
+    if (specification := known.get(value.specification)) is None and known:
+        draft.bad_row(
+            label.line, f'"{label.name}" names the ColorSpecification "{value.specification}", which is missing'
+        )
+        return None
+    specification = specification or Specification()
+    said, angles = specification.said + each.said, specification.angles
+    if angles:  # With several, the values of one kind are in the order of the angles, or are named after them.
+        kin = [
+            n
+            for n, other in enumerate(each.values)
+            if (other.tag, other.specification) == (value.tag, value.specification)
+        ]
+        by_name = [
+            angle for angle in angles if values_of(angle, "angle") == values_of(stated("angle", value.name), "angle")
+        ]
+        said += (
+            by_name[0]
+            if by_name
+            else angles[kin.index(place) % len(angles)]
+            if len(angles) in (1, len(kin))
+            else sum(angles, ())
+        )
+    if value.tag in TRIPLES:
+        return ValueSet(value.tag, (place,), TRIPLES[value.tag][0], said=said + says(value.tag, lab_scale="CIELAB"))
+    if isinstance(grid := value.grid, np.ndarray):
+        said += specification.quantity
+    elif (start := grid or specification.start) and specification.step and 0 < specification.step < 1000:
+        grid = start + specification.step * np.arange(len(value.numbers))
+        said += says(value.tag, quantity=SPECTRA[value.tag].value)
+    else:
+        draft.bad_row(label.line, f'"{label.name}" has no StartWL and Increment in its ColorSpecification')
+        return None
+    return ValueSet(value.tag, (place,), grid=grid, said=said + says("the format", Strength.CUSTOM, scale="fraction"))
+
+
+def _add(draft: Draft, each: _Object, known: dict[str, Specification]) -> None:
+    """Every spectrum of an object, checked by its other values; if it has none, the fullest of those."""
+    label, unread = each.label, [tag for tag in each.unread if tag not in (*_FOR_DISPLAY, "DeltaCIELab", "DeltaCustom")]
+    if each.unread and (not each.values or any(tag.startswith("Private") for tag in unread)) and not label.is_standard:
+        cause = f'"{label.name}" holds {", ".join(dict.fromkeys(each.unread))}, from which no reading can be made'
+        draft.doubt(label.line, cause, "Export it with its spectrum or its L*, a*, b*.", label.name)
+    elif not each.values:
+        draft.unused(f'the standard "{label.name}"' if each.unread else "objects with no color values")
+    else:
+        draft.unused(*(tag for tag in each.unread if tag != "DeltaCIELab"))
+    sets = [found for place in range(len(each.values)) if (found := _value_set(draft, each, place, known))]
+    for reading in choose(sets, draft.expectation.conditions, every_spectrum=True).readings if sets else ():
+        own, value = reading.values, each.values[reading.values.columns[0]]
+        checks = [(check, each.values[other.columns[0]].numbers) for check, other in reading.checks]
+        timed = label._replace(measured_at=value.time or label.measured_at)
+        draft.add([timed], value.numbers, own.space or own.grid, own.said, checks)
+
+
+def _wanted(draft: Draft, path: list[str]) -> bool:
+    if len(path) == 1 and path[0] != f"{NAMESPACE} CxF":
+        raise draft.error(1, "this is XML, but not CxF3 or IES TM-27. Export it as CxF3, CGATS or a table")
+    return len(path) > 1 and path[-1] not in (*_COLLECTIONS, "CustomResources")
+
+
+def _aside(draft: Draft, margins: Margins, line: int, element: Element) -> None:
+    """Anything that is neither an object nor a specification."""
+    tag = xml.local(element.tag)
+    if any(xml.local(each.tag) in (*SPECTRA, *TRIPLES, "CustomSpectrum") for each in element.iter()):
+        draft.doubt(line, f"the element {tag} holds color values, but is no object", "Export them as objects.", tag)
+    elif element.tag in ("FileInformation", xml.COMMENT):
+        said = (margins.keyword(line, "" if key == xml.COMMENT else key, value) for key, value in xml.keywords(element))
+        draft.state(statement for each in said for statement in each if statement.fact != "lab_scale")
+    else:
+        draft.unused(tag)
 
 
 def read(draft: Draft, text: str) -> None:
-    objects: list[tuple[Label, list[_Value], str | None, str]] = []
-    specifications, names = {}, {}
-    last_standard = None
-    for line, element in _elements(draft, text):
+    objects, specifications, standards = list[_Object](), dict[str, Specification](), dict[str, str]()
+    margins, last_standard = Margins(draft), None
+    for line, element in xml.elements(draft, text, lambda path: _wanted(draft, path)):
         if element.tag == "ColorSpecification":
-            with located(f"{draft.source}, line {line}"):
-                specifications[element.get("Id", "")] = _specification(element)
-            continue
-        tags = {tag.get("Name", "").casefold(): clean(tag.get("Value", "")) for tag in element.iter("Tag")}
-        name = tags.get("samplename") or clean(element.get("Name", "")) or f"Sample {len(objects) + 1}"
-        role = element.get("ObjectType", "").casefold()
-        if role == "standard":
-            last_standard = names[element.get("Id", "")] = tags.get("standard") or name
-        follows = last_standard if role in ("standard", "trial", "sample", "batch") else None
-        label = Label(
-            name,
-            line,
-            element.findtext("CreationDate"),
-            tags.get("lot") or None,
-            tags.get("standard") or follows,
-            role == "standard",
-            tolerance=tags.get("tolerance"),
-        )
-        if "measuredat" in tags:
-            # Huegate wrote it, and its tags say all that is known.
-            label = label._replace(measured_at=tags["measuredat"] or None, standard=tags.get("standard"))
-        objects.append(
-            (
-                label,
-                list(_values(draft, line, name, element)),
-                element.findtext(".//StandardRef"),
-                tags.get("pathlength", ""),
-            )
-        )
-        limits.check(len(objects), limits.SAMPLES, "samples", draft.source)
-    for label, values, reference, path_length in objects:
-        label = label._replace(standard=names.get((reference or "").strip(), label.standard))
-        _add(draft, label, values, specifications, to_number(path_length))
+            if (name := element.get("Id", "")) in specifications:
+                raise draft.error(line, f'there are two ColorSpecifications with the Id "{name}"')
+            specifications[name] = specification_of(element)
+        elif element.tag == "Object":
+            each = _object(draft, line, element, len(objects) + 1)
+            label, role = each.label, element.get("ObjectType", "").casefold()
+            standards[element.get("Id", "")] = (label.standard if label.is_standard else None) or label.name
+            last_standard = label.standard or label.name if label.is_standard else last_standard
+            ours = any(tag.get("Name") == "MeasuredAt" for tag in element.iter("Tag"))
+            follows = last_standard if role in ("standard", "trial", "sample", "batch") and not ours else None
+            objects.append(each._replace(label=label._replace(standard=label.standard or follows)))
+            limits.check(len(objects), limits.SAMPLES, "samples", draft.source)
+        else:
+            _aside(draft, margins, line, element)
+    for each in objects:
+        # A reference that leads nowhere is no reason to take the standard that happens to stand above.
+        standard = standards.get(each.reference, each.reference) if not each.label.is_standard else None
+        _add(draft, each._replace(label=each.label._replace(standard=standard or each.label.standard)), specifications)

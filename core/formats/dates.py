@@ -17,8 +17,12 @@ class Times(NamedTuple):
 
 
 def _parsed(text: str, day_first: bool) -> str | None:
+    text = re.sub(r"^(\d{5}) 0([.,]\d+)$", r"\1\2", text)  # The day and the time, from two columns.
     if re.fullmatch(r"[2-7]\d{4}([.,]\d+)?", text):  # A spreadsheet's count of days.
         return (datetime(1899, 12, 30) + timedelta(seconds=round(float(text.replace(",", ".")) * 86400))).isoformat()
+    # JavaScript writes `… GMT+0200 (Central European Summer Time)`, whose sign dateutil would turn round.
+    text = re.sub(r" GMT([+-]\d{4})(?: \(.*\))?$", r" \1", text)
+    text = re.sub(r"^(\d{4})年(\d\d?)月(\d\d?)日", r"\1/\2/\3 ", text)
     try:
         return datetime.fromisoformat(text).isoformat()
     except ValueError:
@@ -61,7 +65,7 @@ def read_times(texts: Iterable[str], order: str | None) -> Times:
         match = _NUMERIC.match(text)
         if match and not order and int(match[1]) != int(match[3]) and max(int(match[1]), int(match[3])) <= 12:
             times.ambiguous.append(text)
-        elif len(text) < 60 and (iso := _parsed(text, order == "dmy")):
+        elif len(text) < 100 and (iso := _parsed(text, order == "dmy")):
             times.iso[text] = iso
         else:
             times.unreadable.append(text)
@@ -79,3 +83,10 @@ def year_first(text: str) -> str | None:
         ).isoformat()
     except ValueError:
         return None
+
+
+def date_above(text: str, order: str | None) -> str | None:
+    """The date in a keyword above a table, if it can be read without doubt."""
+    if not text or re.fullmatch(r"\d\d/\d\d/\d\d( .*)?", text):
+        return None  # Spectrometers write these in three different orders.
+    return read_times([text], order).iso.get(text)

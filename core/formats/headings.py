@@ -1,133 +1,142 @@
-"""Which column of a table is which."""
+"""What one heading says about its column."""
 
 import re
-from dataclasses import dataclass, field
+from enum import Enum, auto
+from functools import lru_cache
+from typing import NamedTuple
 
-from huegate.core.errors import unknown
-from huegate.core.formats import facts
-from huegate.core.formats.facts import Facts, condition_facts, squeezed, unit_facts
-from huegate.core.formats.options import ReadOptions, Scale
-from huegate.core.formats.text import to_number
-from huegate.core.readings.batch import Kind
+from huegate.core.formats.keywords import role_of
+from huegate.core.formats.statements import Said, Strength, qualifiers, says, unit
+from huegate.core.formats.text import excerpt, to_number
+from huegate.core.vocabulary.lookup import fold, meaning_of, meanings_in, tidy, tokens
 
 SHORTEST, LONGEST = 150.0, 3400.0
-
-LABEL_SPELLINGS = {
-    "name": (
-        *("name", "samplename", "dataname", "usercolorname", "colorname", "colourname", "batchname", "sample"),
-        *("sampleid1", "sampleid", "id", "sampleno", "specimen", "label", "patch", "sampleloc"),
-    ),
-    "lot": ("lot", "lotno", "lotnumber", "lotid", "lotname", "batch", "batchno", "batchnumber", "batchid"),
-    "standard": ("standard", "standardcode", "standardname", "stdname", "std", "target", "targetname"),
-    "type": ("type", "role", "sampletype", "datatype"),
-    "date": ("measuredat", "timestamp", "datetime", "date", "measured", "measurementdate", "datesaved", "datemeasured"),
-    "time": ("time",),
-    "tolerance": ("tolerance", "tolerances"),
-}
-_SPELLINGS = LABEL_SPELLINGS | facts.SPELLINGS
-_TRIPLES = {Kind.LAB: ("L", "a", "b"), Kind.XYY: ("x", "y", "Y"), Kind.XYZ: ("X", "Y", "Z"), Kind.AGB: ("A", "G", "B")}
-ROLES = (*_SPELLINGS, "values", *dict.fromkeys(letter for letters in _TRIPLES.values() for letter in letters))
-
-_WAVELENGTH = re.compile(
-    r"(?P<before>spectral_?(?:nm|pct|dec)?|spec|nm|wl|w|λ|lambda|wavelength|%?\s?[rt]%?|a|abs\w{0,7}?|refl\w{0,7}?|trans\w{0,8}?)?"
-    r"[\s_(@:]*(?P<nm>\d{3,4}(?:[.,]\d+)?)[\s_(\[]*(?:nm)?[\s)\]]*(?P<after>[\s_(\[]*%\s?[rt]?[)\]]?)?",
-    re.IGNORECASE,
+_LETTERS = frozenset("labchxyzg")
+_DIFFERENCES = {"l": "dL", "a": "da", "b": "db", "c": "dC", "h": "dH"}
+_DELTA_E = re.compile(
+    r"(?<![A-Za-z])(?:[dDΔδ]|(?i:delta) ?) ?E|(?i:(?<![a-z])(?:delta ?e|de(?=[*\d]|ab|cmc|$)|e?cmc))|^色差$"
 )
-_COORDINATE = re.compile(
-    r"(?:(?:cie)?(?:lab|xyz|xyy)[\s_]|cie[\s_-]?)?(?P<axis>[a-z]|capy|amber|green|blue)(?:\s?\*|_?star)?"
-    r"(?:[\s_]*[(\[](?P<conditions>[^()\[\]]*)[)\]]|[\s_]+(?P<bare>[ADCF]\d*(?:[/ _]\d+°?)?))?",
-    re.IGNORECASE,
-)
+_NANOMETRES = re.compile(r"(?<![\d.,])\d{3,4}(?:[.,]\d+)?(?!\d)")
+_SPACE_NAME = re.compile(r"(?i)L\*? ?(?:a\*? ?b|C\*? ?h)\b[*°]?")
 
 
-def wavelength_heading(heading: str) -> tuple[float, Facts] | None:
-    """The wavelength of a heading such as `400`, `R400 nm` or `SPECTRAL_NM_400`, and what else it says."""
-    if (number := to_number(heading)) is not None and "%" not in heading:
-        return (number, Facts()) if SHORTEST <= number <= LONGEST else None
-    match = _WAVELENGTH.fullmatch(heading.strip()) if len(heading) < 40 else None
-    if not match or not SHORTEST <= (nm := float(match["nm"].replace(",", "."))) <= LONGEST:
+class Side(Enum):
+    """Whose numbers a column holds."""
+
+    UNSAID = auto()
+    SAMPLE = auto()
+    CHOSEN = auto()  # A person says that they are the sample's.
+    SPARE = auto()  # They may be the sample's, but a person did not choose them.
+    CHECK = auto()
+    STANDARD = auto()
+    ASIDE = auto()  # A spread, or another color space.
+
+
+class Meaning(NamedTuple):
+    """A coordinate's `axis`, a wavelength, or some other `role`. `tag` has the words that tell one set from another."""
+
+    role: str | None = None
+    axis: str | None = None
+    nm: float | None = None
+    side: Side = Side.UNSAID
+    starred: bool = False
+    tag: tuple[str, ...] = ()
+    said: Said = ()
+
+    @property
+    def may_be_read(self) -> bool:
+        return self.side in (Side.UNSAID, Side.SAMPLE)
+
+
+def _side(kinds: set[str | None]) -> Side:
+    if kinds & {"spread", "space", "difference", "limit", "max", "min"}:
+        return Side.ASIDE
+    if "standard" in kinds:
+        return Side.UNSAID if "sample" in kinds else Side.STANDARD
+    return Side.SAMPLE if "sample" in kinds else Side.UNSAID
+
+
+def _tag(words: list[str]) -> tuple[str, ...]:
+    return tuple(fold(word) for word in words if meaning_of("qualifiers", word) != "filler")
+
+
+def _apart(word: str) -> list[str]:
+    """A letter that is run together with a word, as in `Lstd` and `da`."""
+    if re.fullmatch(r"[dD][LlaAbBcChH]", word):
+        return ["d", word[1]]
+    if axis := meaning_of("coordinates", word):
+        return [axis]
+    if len(word) > 3 and not meaning_of("qualifiers", word) and not meaning_of("headings", word):
+        for letter, rest in ((word[0], word[1:]), (word[-1], word[:-1])):
+            if letter.lower() in _LETTERS and meaning_of("qualifiers", rest) in ("standard", "sample", "filler"):
+                return [letter, rest]
+    return [word]
+
+
+def _coordinate(rest: str, said: Said) -> Meaning | None:
+    rest = _SPACE_NAME.sub(" ", rest)
+    written = tokens(rest)
+    plain = [word for word in written if len(word) == 1 and word.lower() in _LETTERS]
+    words = written if plain else [part for word in written for part in _apart(word)]
+    letters = [word for word in words if len(word) == 1 and word.lower() in _LETTERS]
+    star = re.search(r"([A-Za-z]) ?(?:\*|\.?(?i:star))", rest)
+    if not letters or len(words) > 8:
         return None
-    before = match["before"] or ""
-    said = unit_facts(before + (match["after"] or "")) or Facts()
-    if squeezed(before) == "spec":
-        said = Facts(usual_scale=Scale.PERCENT)
-    elif squeezed(before) == "spectralpct":
-        said = Facts(scale=Scale.PERCENT)
-    return nm, said
+    axis = star[1] if star and star[1] in letters else letters[0]
+    others = [word for word in words if word != axis and meaning_of("coordinates", word) != axis]
+    kinds = set(meanings_in("qualifiers", " ".join(others)))
+    if kinds & {"limit", "max", "min"} and axis.lower() in _DIFFERENCES:
+        return Meaning("limit", said=said)
+    if "difference" in kinds and axis.lower() in _DIFFERENCES and None not in kinds:
+        return Meaning(_DIFFERENCES[axis.lower()], said=said)
+    return Meaning(axis=axis, side=_side(kinds), starred=bool(star), tag=_tag(others), said=said)
+
+
+def _wavelength(rest: str, said: Said) -> Meaning | None:
+    numbers = [m for m in _NANOMETRES.finditer(rest) if SHORTEST <= float(m[0].replace(",", ".")) <= LONGEST]
+    if len(numbers) != 1 or "*" in rest:
+        return None
+    around = f"{rest[: numbers[0].start()]} {rest[numbers[0].end() :]}"
+    words = tokens(around)
+    others = [word for word in words if meaning_of("qualifiers", word) in (None, "filler") and _tag([word])]
+    of_unit = unit(" ".join(others) + "%" * ("%" in around), "the headings")
+    if fold(around) == "spec":  # ArgyllCMS's fields.
+        of_unit = says("the format", Strength.CUSTOM, scale="percent")
+    side = _side(set(meanings_in("qualifiers", around)))
+    nm = float(numbers[0][0].replace(",", "."))
+    return Meaning(nm=nm, side=side, tag=_tag(words), said=(*(of_unit or ()), *said))
+
+
+@lru_cache(maxsize=8192)
+def _meaning(heading: str) -> Meaning:
+    if role := meaning_of("headings", heading):
+        return Meaning(role)
+    said, rest = qualifiers(heading, "the headings")
+    if _DELTA_E.search(rest) and not re.search(r"(?i)\b(?!de\b)de[a-z]{2}", re.sub("(?i)delta|deab|decmc", "", rest)):
+        kinds = set(meanings_in("qualifiers", rest))
+        return Meaning("warn" if "warn" in kinds else "limit" if kinds & {"limit", "max"} else "dE", said=said)
+    if not (found := _wavelength(rest, said) or _coordinate(rest, said)):
+        limit = bool({"limit", "max", "min"} & set(meanings_in("qualifiers", rest)))
+        role = role_of(heading)
+        return Meaning("limit" if limit and role in (None, "other") else role, said=said)
+    # "Illuminant A" and "Sample B" have a letter too. If no set takes the column, it has the role of its other words.
+    return found._replace(role=found.role or role_of(heading))
+
+
+def meaning(heading: str) -> Meaning:
+    if (number := to_number(heading)) is not None:
+        return Meaning(nm=number) if SHORTEST <= number <= LONGEST and "%" not in heading else Meaning()
+    return _meaning(tidy(heading)) if 0 < len(heading) <= 100 else Meaning()
 
 
 def is_wavelength_axis(heading: str) -> bool:
     """Whether a heading says that its column holds wavelengths."""
-    pattern = r"(wave(length)?s?|wl|lambda|λ|wellenlänge|longueurdonde)(in)?(nm)?|nm|nanomet(er|re)s?"
-    return bool(re.fullmatch(pattern, squeezed(heading)))
+    if len(heading) > 40 or any(map(str.isdigit, heading)):
+        return False
+    words = meanings_in("headings", re.sub(r"(?i)\b(in|en|em|x)\b", " ", heading))
+    return meaning_of("headings", heading) == "wavelength" or (bool(words) and set(words) == {"wavelength"})
 
 
-@dataclass
-class Header:
-    """A table with one sample a row. Numbers are column indexes."""
-
-    headings: list[str]
-    spectrum: dict[int, float] = field(default_factory=dict)
-    kind: Kind | None = None
-    triple: tuple[int, ...] = ()
-    roles: dict[str, int] = field(default_factory=dict)
-    facts: Facts = field(default_factory=Facts)
-
-
-def _triple(header: Header, chosen: dict[str, int], illuminant: str | None) -> None:
-    """Find three tristimulus columns; of several sets, the one under `illuminant`."""
-    sets: dict[Facts, list[tuple[str, int]]] = {}
-    for index, heading in enumerate(header.headings):
-        if index not in chosen.values() and (match := _COORDINATE.fullmatch(heading.strip())):
-            note = match["conditions"] or match["bare"] or ""
-            said = unit_facts(note) if "%" in note else condition_facts(note)
-            if said and (not note or said != Facts()):  # Not L(Hunter), say.
-                letter = {"capy": "Y", "amber": "A", "green": "G", "blue": "B"}.get(match["axis"].lower())
-                sets.setdefault(said._replace(scale=None), []).append((letter or match["axis"], index))
-    ranked = sorted(sets.items(), key=lambda item: (item[0].illuminant or "").upper() != illuminant)
-    for said, columns in ranked or [(Facts(), [])]:
-        columns = [*((role, index) for role, index in chosen.items() if len(role) == 1), *columns]
-        for fold in (str, str.lower):  # Letter case tells y from Y, where the table uses it.
-            for kind, letters in _TRIPLES.items():
-                taken: list[int] = []
-                for letter in letters:
-                    taken += [i for axis, i in columns if fold(axis) == fold(letter) and i not in taken][:1]
-                if len(taken) == 3:
-                    header.kind, header.triple, header.facts = kind, tuple(taken), header.facts.over(said)
-                    return
-
-
-def read_header(headings: list[str], options: ReadOptions, illuminant: str | None) -> Header | None:
-    """The columns of a row of headings; None if the row is not one."""
-    keys = [heading.strip().casefold() for heading in headings]
-    chosen = {}
-    for role, heading in options.columns.items():
-        if role not in ROLES:
-            raise unknown("column role", role, ROLES)
-        exact = [i for i, given in enumerate(headings) if given.strip() == heading.strip()]
-        if found := exact or [i for i, key in enumerate(keys) if key == heading.strip().casefold()]:
-            chosen[role] = found[0]
-    header = Header(headings)
-    for index, heading in enumerate(headings):
-        if index not in chosen.values() and (found_nm := wavelength_heading(heading)):
-            header.spectrum[index], header.facts = found_nm[0], header.facts.over(found_nm[1])
-    if len(header.spectrum) < 3:
-        header.spectrum, header.facts = {}, Facts()
-    _triple(header, chosen, illuminant)
-    if not header.spectrum and not header.kind:
-        return None
-    for role in options.columns.keys() - chosen.keys():
-        raise unknown(f"heading for {role}", options.columns[role], headings)
-    header.roles = label_roles(headings, {role: index for role, index in chosen.items() if len(role) > 1})
-    return header
-
-
-def label_roles(headings: list[str], chosen: dict[str, int]) -> dict[str, int]:
-    """The columns that hold names, lots, dates and setups, beginning with those that the user `chosen`."""
-    first = {squeezed(heading): index for index, heading in reversed(list(enumerate(headings)))}
-    roles = dict(chosen)
-    for role, spellings in _SPELLINGS.items():
-        found = [first[key] for key in spellings if key in first and first[key] not in chosen.values()]
-        if found:
-            roles.setdefault(role, found[0])
-    return roles
+def named(index: int, heading: str) -> str:
+    """A column, as messages and `--ignore` name it."""
+    return excerpt(heading) or f"column {index + 1}"

@@ -11,10 +11,12 @@ from huegate.core.fields import clean
 from huegate.core.formats import limits
 from huegate.core.formats.dates import year_first
 from huegate.core.formats.draft import Draft
-from huegate.core.formats.facts import Facts, squeezed, unit_facts
+from huegate.core.formats.keywords import keyed
+from huegate.core.formats.margins import Margins
+from huegate.core.formats.statements import Said, stated
 from huegate.core.formats.text import lines, to_number
 from huegate.core.readings.collection import Label
-from huegate.core.readings.setup import Setup
+from huegate.core.vocabulary.lookup import fold, meanings_in
 
 # In a compressed number the first digit is a letter, which also says what the number is.
 _LEADS = {
@@ -27,18 +29,24 @@ _LEADS = {
 _PLAIN = r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[Ee][+-]\d+)?"
 _TOKEN = re.compile(rf"{_PLAIN}|[@%A-Za-s][\d.]*|[^\s,;]", re.ASCII)
 _TO_NM = {"nm": 1.0, "nanometers": 1.0, "nanometres": 1.0, "wavelengthnm": 1.0, "micrometers": 1000.0, "angstroms": 0.1}
+_TABLES = ("xydata", "xypoints")
+_OTHER_TABLES = ("ntuples", "datatable", "peaktable", "radata")
+_OF_THE_FORMAT = re.compile(
+    r"jcampdx|end|blocks|blockid|[xy]factor|(first|last|delta|min|max)[xy]|npoints|xunits|title"
+)
 
 
 class _Bad(Exception):
     """A line and a cause."""
 
 
-@dataclass
+@dataclass(eq=False)
 class _Block:
     line: int
     said: dict[str, str] = field(default_factory=dict)
     data: list[tuple[int, str]] = field(default_factory=list)
     form: str = ""
+    facts: Said = ()
 
     def number(self, key: str, default: float | None = None) -> float:
         if (found := to_number(self.said[key]) if self.said.get(key) else default) is None:
@@ -50,23 +58,47 @@ def detect(head: str) -> bool:
     return bool(re.match(r"\s*(\$\$.*\n\s*)*##\s*(TITLE|JCAMP.?DX)\s*=", head, re.IGNORECASE))
 
 
+def _label(draft: Draft, margins: Margins, block: _Block, number: int, name: str, value: str) -> None:
+    key = fold(name) if not name.startswith("$") else ""
+    if key in _OTHER_TABLES or (key in _TABLES and block.form):
+        cause = f"the data under ##{name} are not read"
+        draft.doubt(number, cause, "Export each spectrum as XYDATA, in a block of its own.", name)
+    if key in _TABLES:
+        block.form = value.replace(" ", "").upper()
+    elif key == "title":
+        block.facts += tuple(s for s in keyed("remark", value, "its title") if s.fact != "quantity")
+    elif not _OF_THE_FORMAT.fullmatch(key) and not draft.ignores(name):
+        block.facts += (said := keyed(name.lstrip("$."), value, f"##{name}"))
+        draft.unused(*[] if said or not value or key in ("date", "longdate", "time") else [f"##{name}"])
+        margins.strays(number, [f"{name}:", value])
+    block.said[key] = value
+
+
 def _blocks(draft: Draft, text: str) -> Iterator[_Block]:
-    block, in_data, number = _Block(1), False, 1
-    for number, line in enumerate(lines(text), 1):
-        line = line.partition("$$")[0].strip()
+    """A block with no data of its own links the others, and what it says holds for them."""
+    margins, block, in_data, number = Margins(draft), _Block(1), False, 1
+    for number, whole in enumerate(lines(text), 1):
+        line, _, remark = map(str.strip, whole.partition("$$"))
+        if remark:
+            block.facts += keyed("remark", remark, "a comment")
         if not line.startswith("##"):
-            block.data += [(number, line)] * bool(in_data and line)
+            if in_data and line:
+                block.data.append((number, line))
+            elif line:
+                margins.line(number, [line])
             continue
-        key, _, value = line.partition("=")
-        key = squeezed(key) if not line.startswith("##$") else ""
-        in_data = key in ("xydata", "xypoints")
-        if key in ("title", "end"):
+        name, _, value = map(str.strip, line[2:].partition("="))
+        if fold(name) in ("title", "end"):
             if block.form:
                 yield block
+            else:
+                draft.state(block.facts)
             block = _Block(number)
-        block.said[key], block.form = value.strip(), value.replace(" ", "").upper() if in_data else block.form
+        _label(draft, margins, block, number, name, value)
+        in_data = fold(name) in _TABLES
     if block.form:
         raise draft.error(number, "the file ends before ##END, so it is cut off")
+    draft.state(block.facts)
 
 
 def _numbers(number: int, line: str) -> tuple[list[float], bool]:
@@ -113,7 +145,7 @@ def _pairs(block: _Block) -> tuple[FloatArray, FloatArray]:
 
 
 def _spectrum(block: _Block) -> tuple[FloatArray, FloatArray]:
-    unit = squeezed(block.said.get("xunits", "")) or "nm"
+    unit = fold(block.said.get("xunits", "")) or "nm"
     if unit not in _TO_NM and unit != "1cm":
         raise _Bad(block.line, f'the axis is in "{block.said["xunits"]}", which is no wavelength')
     axis, values = _even(block) if "X++" in block.form else _pairs(block)
@@ -123,26 +155,28 @@ def _spectrum(block: _Block) -> tuple[FloatArray, FloatArray]:
         return np.round(1e7 / axis if unit == "1cm" else axis * _TO_NM[unit], 9), values * block.number("yfactor", 1)
 
 
+def _is_result(block: _Block) -> bool:
+    scan = re.search(r"\b(dark|reference) (spectrum|scan)", block.said.get("title", ""), re.IGNORECASE)
+    return not scan and all(statement.understood for statement in stated("quantity", block.said.get("yunits", "")))
+
+
 def read(draft: Draft, text: str) -> None:
-    blocks = [(block, unit_facts(block.said.get("yunits", "")) or Facts()) for block in _blocks(draft, text)]
-    results = [
-        (block, facts)
-        for block, facts in blocks
-        if not facts.raw_unit
-        and not re.search(r"\b(dark|reference) (spectrum|scan)", block.said.get("title", ""), re.I)
-    ]
-    if 0 < len(results) < len(blocks):
-        draft.notes.append(f"Left out: {len(blocks) - len(results)} blocks of raw counts, dark or reference scans.")
-    for block, facts in results or blocks:
+    blocks = list(_blocks(draft, text))
+    results = list(filter(_is_result, blocks)) or blocks
+    for block in blocks:
         said = block.said
         name = clean(said.get("title", "")) or draft.stem
+        if block not in results:
+            if {"raw", "companion"} & set(meanings_in("scans", name)):
+                draft.unused(f'the scan "{name}"')
+            else:
+                cause = f'"{name}" is in {said.get("yunits")}, and cannot be judged with the others'
+                draft.doubt(block.line, cause, "Export it as transmittance or absorbance.", name)
+            continue
         try:
             wavelengths, values = _spectrum(block)
         except _Bad as bad:
             draft.bad_row(bad.args[0], f'"{name}": {bad.args[1]}')
             continue
-        label = Label(
-            name, block.line, year_first(said.get("longdate") or f"{said.get('date', '')} {said.get('time', '')}")
-        )
-        setup = Setup(clean(said.get("spectrometerdatasystem", "")) or None)
-        draft.add([label], values, wavelengths, facts._replace(setup=setup))
+        time = year_first(said.get("longdate") or f"{said.get('date', '')} {said.get('time', '')}")
+        draft.add([Label(name, block.line, time, guessed=not said.get("title"))], values, wavelengths, block.facts)

@@ -2,13 +2,15 @@
 
 import json
 import re
+from collections import Counter
 
 from huegate.core.color.conditions import C2
 from huegate.core.errors import InputError
 from huegate.core.fields import Fields
 from huegate.core.formats.draft import Draft
-from huegate.core.formats.facts import facts_from
-from huegate.core.formats.options import Scale
+from huegate.core.formats.margins import Margins
+from huegate.core.formats.spaces import SPACE_OF
+from huegate.core.formats.statements import says, stated
 from huegate.core.readings.batch import Kind
 from huegate.core.readings.collection import Label
 from huegate.core.readings.document import FORMS, parse_reading
@@ -22,36 +24,52 @@ def detect(head: str) -> bool:
     return bool(re.match(r'\s*\{\s*"', head))
 
 
-def _add(draft: Draft, number: int, sample: object) -> None:
+def _add(draft: Draft, margins: Margins, number: int, sample: object) -> None:
     fields = Fields(sample, [*FORMS, *_SAID, *_LABELS])
     reading = parse_reading(Fields({key: fields.get(key) for key in FORMS}, FORMS), C2)
-    facts = facts_from({key: str(fields[key]) for key in _SAID if key in fields})
-    name, time, lot, standard = (fields.text(key) or None for key in _LABELS)
-    label = Label(name or f"Sample {number}", 0, time, lot, standard)
-    if reading.kind.spectral:
-        draft.add(
-            [label], reading.values, reading.wavelengths, facts._replace(quantity=reading.kind, scale=Scale.FRACTION)
-        )
-    else:
-        draft.add(
-            [label],
-            reading.values,
-            reading.kind,
-            facts._replace(scale=Scale.FRACTION if reading.kind is Kind.AGB else Scale.PERCENT),
-        )
+    said = tuple(s for key in _SAID if key in fields for s in stated(key, str(fields[key]), f'"{key}"'))
+    name, time, lot, standard = (fields.text(key) or margins.labels.get(key) for key in _LABELS)
+    label = Label(name or f"Sample {number}", 0, time, lot, standard, guessed=not name)
+    scale = "percent" if reading.kind in (Kind.XYZ, Kind.XYY) else "fraction"
+    said += says("the sample", scale=scale, lab_scale="CIELAB", quantity=reading.kind.value * reading.kind.spectral)
+    draft.add([label], reading.values, SPACE_OF.get(reading.kind, reading.wavelengths), said)
+
+
+def _once_each(pairs: list[tuple[str, object]]) -> dict[str, object]:
+    if len(found := dict(pairs)) < len(pairs):
+        raise InputError(f'the key "{Counter(key for key, _ in pairs).most_common(1)[0][0]}" is given twice')
+    return found
+
+
+def _beside(draft: Draft, margins: Margins, key: str, value: object) -> None:
+    """A key that stands beside the samples speaks of them all."""
+    if isinstance(value, dict) and not any(isinstance(item, dict | list) for item in value.values()):
+        for inner in value.items():
+            _beside(draft, margins, *inner)
+    elif isinstance(value, dict | list) and re.search(r"\d", json.dumps(value)):
+        draft.doubt(0, f'"{key}" is not understood, and may hold readings', 'Put them under "samples".', key)
+    elif said := margins.keyword(0, key, "" if value is None else str(value)):
+        draft.state(statement._replace(place=f'"{key}"') for statement in said)
+    elif key not in margins.labels:
+        draft.unused(f'"{key}"')
 
 
 def read(draft: Draft, text: str) -> None:
     try:
-        samples = json.loads(text).get("samples")
+        whole = json.loads(text, object_pairs_hook=_once_each)
+    except InputError as error:
+        raise draft.error(0, str(error)) from None
     except (ValueError, RecursionError) as error:
         raise draft.error(
             getattr(error, "lineno", 1), f"the JSON is broken or cut off ({getattr(error, 'msg', 'it is too large')})"
         ) from None
-    if not isinstance(samples, list):
+    if not isinstance(samples := whole.pop("samples", None), list):
         raise draft.error(1, 'JSON must hold a list under "samples"')
+    margins = Margins(draft)
+    for key, value in whole.items():
+        _beside(draft, margins, key, value)
     for number, sample in enumerate(samples, 1):
         try:
-            _add(draft, number, sample)
+            _add(draft, margins, number, sample)
         except InputError as error:
             draft.bad_row(0, f"sample {number}: {str(error).rstrip('.')}")

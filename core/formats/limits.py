@@ -8,7 +8,10 @@ COLUMNS = 20_000
 WAVELENGTHS = 50_000
 XML_DEPTH = 64
 UNPACKED_BYTES = 4_000_000_000
-CELLS = 100_000_000  # The rectangle that a sheet fills, empty cells included.
+UNPACKING = 250  # Times its own size that a large workbook may grow to.
+CELLS = 30_000_000  # Of a workbook.
+CELL_TEXT = 32_767
+LOOSE_LINES = 100_000
 GRIDS = 10_000  # Combinations of wavelengths and setup in one file.
 
 

@@ -1,11 +1,12 @@
 """What the user and the standard can say about a file that the file does not say itself."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import NamedTuple
 
 from huegate.core.color.conditions import Conditions
+from huegate.core.formats.answers import Answers
 from huegate.core.readings.batch import Kind
 
 Progress = Callable[[str, float], None]  # What is being done, and the share of it that is done.
@@ -22,10 +23,11 @@ class Scale(StrEnum):
 
 @dataclass(frozen=True)
 class ReadOptions:
-    """The user's choices, which overrule the file.
+    """The user's choices.
 
     `date_order` is `dmy` or `mdy`. `columns` maps a role (`name`, `lot`, `L`, …) to a table's heading.
-    `working_standard` is the name of a reading, and the A, G, B assigned to it.
+    `working_standard` is the name of a reading, and the A, G, B assigned to it. `ignore` names parts of the file.
+    `layout` is one that the user chose, or its name among the lab's `saved` ones; None stands for not yet looked up.
     """
 
     quantity: Kind | None = None
@@ -39,15 +41,23 @@ class ReadOptions:
     bandpass: bool = False
     working_standard: tuple[str, tuple[float, ...]] | None = None
     columns: Mapping[str, str] = field(default_factory=dict)
+    ignore: tuple[str, ...] = ()
+    layout: Answers | str | None = None
+    saved: Sequence[Answers] | None = None
 
     def chosen(self) -> dict[str, object]:
         """The choices that were made, for the record."""
-        return {key: value for key, value in vars(self).items() if value}
+        made = {key: value for key, value in vars(self).items() if value and key != "saved"}
+        return made | ({"layout": self.layout.document()} if isinstance(self.layout, Answers) else {})
 
 
 class Expectation(NamedTuple):
-    """What to assume where neither the user nor the file says: the standard's own way of measuring."""
+    """What to assume where neither the user nor the file says: the standard's own way of measuring.
+
+    With `library`, the file is expected to hold standards.
+    """
 
     conditions: Conditions | None
     quantity: Kind = Kind.REFLECTANCE
     near_black: bool = False
+    library: bool = False

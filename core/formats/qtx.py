@@ -1,22 +1,27 @@
-"""Datacolor QTX: a section for each standard and each batch.
-
-The stored X, Y, Z are not read: the illuminant they were computed under is seldom given, and varies.
-"""
+"""Datacolor QTX: a section for each standard and each batch."""
 
 import re
+from collections import Counter
 from datetime import UTC, datetime
 
 import numpy as np
 
 from huegate.core.fields import clean
-from huegate.core.formats.draft import Draft
-from huegate.core.formats.facts import Facts, condition_facts
-from huegate.core.formats.options import Scale
-from huegate.core.formats.sections import Section, sections, spectrum_values
-from huegate.core.formats.text import to_number
-from huegate.core.readings.batch import Kind
+from huegate.core.formats.draft import Check, Draft
+from huegate.core.formats.keywords import under
+from huegate.core.formats.margins import Margins
+from huegate.core.formats.sections import Section, other_entries, sections, spectrum_values
+from huegate.core.formats.spaces import Space
+from huegate.core.formats.statements import Strength, says, stated, values_of
+from huegate.core.formats.text import to_number, to_numbers
 from huegate.core.readings.collection import Label
-from huegate.core.readings.setup import setup_from_words
+
+_PREFIX = "^(STD|BAT)_"
+_READ = (
+    *("NAME", "R", "REFLLOW", "REFLINTERVAL", "REFLPOINTS", "DATETIME", "VIEWING", "X", "Y", "Z", "CORD_ILLUM", "LOT"),
+    *("INST_TYPE", "INSTRUMENT_SERIAL_NO", "CMC_L", "CMC_C", "HUEGATE_TIME", "HUEGATE_TOLERANCE"),
+    *("R0", "TOL_VALUES", "TOL_PARAMS", "GENTOL_VALUE", "PLOT_COLOR_SPACE", "PLOT_COLOR_SPACE_CORD"),  # No part of it.
+)
 
 
 def detect(head: str) -> bool:
@@ -35,20 +40,25 @@ def _tolerance(said: dict[str, str]) -> str | None:
     """The CMC weights, which come with no limit; or the whole specification, if Huegate wrote the file."""
     if said.get("HUEGATE_TOLERANCE") or not (said.get("CMC_L") and said.get("CMC_C")):
         return said.get("HUEGATE_TOLERANCE")
-    light = condition_facts(said.get("CORD_ILLUM", ""))
-    conditions = (
-        f",illuminant={light.illuminant},observer={light.observer}" if light.illuminant and light.observer else ""
-    )
+    lighting = stated("illuminant", said.get("CORD_ILLUM", ""))
+    light, observer = (values_of(lighting, fact) for fact in ("illuminant", "observer"))
+    conditions = f",illuminant={light[0]},observer={observer[0]}" if light and observer else ""
     return f"cmc:l={said['CMC_L']},c={said['CMC_C']}{conditions}"
 
 
-def _record(draft: Draft, section: Section) -> None:
+def _record(draft: Draft, margins: Margins, section: Section) -> None:
     is_standard = section.name.startswith("STANDARD")
     raw = {entry.key: entry.value.removesuffix(",") for entry in section.entries}
-    said = {re.sub("^(STD|BAT)_", "", key): value for key, value in sorted(raw.items(), reverse=True) if value}
+    # A batch may repeat its standard's entries, and one dialect gives a standard a batch's.
+    own = {key: value for key, value in raw.items() if is_standard or not re.match("STD_[RXYZ]$", key)}
+    said = {re.sub(_PREFIX, "", key): value for key, value in sorted(own.items(), reverse=True) if value}
     standard = clean(raw.get("STD_NAME", "")) or None
     name = (standard if is_standard else clean(raw.get("BAT_NAME", ""))) or f"Sample {len(draft.labels) + 1}"
-    line = next((entry.line for entry in section.entries if entry.key in ("STD_R", "BAT_R")), section.line)
+    spectra = [entry for entry in section.entries if entry.key in own and re.sub(_PREFIX, "", entry.key) == "R"]
+    line = spectra[0].line if spectra else section.line
+    counts = Counter(key for key, _ in {(entry.key, entry.value) for entry in section.entries if entry.value})
+    if twice := next((key for key, count in counts.items() if count > 1), len(spectra) > 1 and "R"):
+        return draft.bad_row(line, f'"{name}" has two different entries {twice}')
     start, step, count = (to_number(said.get(key, "")) for key in ("REFLLOW", "REFLINTERVAL", "REFLPOINTS"))
     if "R" not in said or not start or not step or not 0 < step < 1000:
         return draft.bad_row(line, f'"{name}" lacks its spectrum, or its REFLLOW or REFLINTERVAL')
@@ -57,25 +67,32 @@ def _record(draft: Draft, section: Section) -> None:
         return draft.bad_row(line, f'"{name}" declares {count:g} points and holds {len(cells)}')
     if (values := spectrum_values(draft, line, name, cells)) is None:
         return None
-    viewing = said.get("VIEWING", "")
-    setup = setup_from_words(viewing)._replace(
-        instrument=clean(said.get("INST_TYPE", "")) or None, serial=clean(said.get("INSTRUMENT_SERIAL_NO", "")) or None
-    )
     label = Label(
-        name,
-        line,
-        said.get("HUEGATE_TIME") or _time(said.get("DATETIME", "")),
-        None if is_standard else clean(said.get("LOT", "")) or name,
-        standard,
-        is_standard,
+        name=name,
+        line=line,
+        measured_at=said.get("HUEGATE_TIME") or _time(said.get("DATETIME", "")),
+        lot=None if is_standard else clean(said.get("LOT", "")) or name,
+        standard=standard,
+        is_standard=is_standard,
         tolerance=_tolerance(said) if is_standard else None,
     )
-    quantity = Kind.TRANSMITTANCE if "%T" in viewing.upper() else Kind.REFLECTANCE
-    facts = Facts(quantity, Scale.PERCENT, path_length=to_number(said.get("PATH_LENGTH", "")), setup=setup)
-    return draft.add([label], values, start + step * np.arange(len(values)), facts)
+    facts = (
+        *(s._replace(strength=Strength.STATED) for s in under("conditions", "", said.get("VIEWING", ""), "VIEWING")),
+        *stated("instrument", said.get("INST_TYPE", ""), "INST_TYPE"),
+        *stated("serial", said.get("INSTRUMENT_SERIAL_NO", ""), "INSTRUMENT_SERIAL_NO"),
+        *other_entries(margins, section, _READ, _PREFIX),
+        *says("the format", Strength.CUSTOM, quantity="reflectance"),
+        *says("the format", scale="percent"),
+    )
+    # The light of these X, Y, Z is seldom given, and varies within a file.
+    check = Check(Space.XYZ, (), "its record", any_light=True), to_numbers([said.get(axis, "") for axis in "XYZ"])
+    return draft.add([label], values, start + step * np.arange(len(values)), facts, [check])
 
 
 def read(draft: Draft, text: str) -> None:
-    for section in sections(draft, text):
+    margins = Margins(draft)
+    for section in sections(draft, margins, text):
         if section.name.startswith(("STANDARD", "BATCH")):
-            _record(draft, section)
+            _record(draft, margins, section)
+        elif not draft.ignores(section.name):
+            draft.state(other_entries(margins, section, (), _PREFIX))

@@ -2,39 +2,48 @@
 
 from collections.abc import Callable
 from pathlib import Path
+from typing import NamedTuple
 
 from huegate.core.errors import InputError
 from huegate.core.fields import clean
-from huegate.core.formats import cgats, cxf, jcamp, json_samples, limits, mif, qtx, table, vendors, workbook
+from huegate.core.formats import cgats, color_master, cxf, jcamp, json_samples, limits, qtx, tm27, xml
 from huegate.core.formats.combine import combine
 from huegate.core.formats.draft import Draft
 from huegate.core.formats.interpret import interpret
+from huegate.core.formats.layout import Layout
 from huegate.core.formats.options import Expectation, Progress, ReadOptions, no_progress
+from huegate.core.formats.saved import check_fitted, with_layout_found
+from huegate.core.formats.tables import vendors
+from huegate.core.formats.tables.plain import read_table
+from huegate.core.formats.tables.vendors import shows
 from huegate.core.formats.text import decode
-from huegate.core.formats.vendors import shows
+from huegate.core.formats.workbooks import book
 from huegate.core.readings.collection import Readings
 
 _HEAD = 200_000  # Characters in which a format must show itself.
 
 # Name, test and reader. The first whose test fits is used.
 FORMATS: tuple[tuple[str, Callable[[str], bool], Callable[[Draft, str], None]], ...] = (
-    ("CxF3", cxf.detect, cxf.read),
+    ("IES TM-27", tm27.detect, tm27.read),
+    ("CxF3", xml.detect, cxf.read),
     ("JSON", json_samples.detect, json_samples.read),
     ("JCAMP-DX", jcamp.detect, jcamp.read),
     ("CGATS", cgats.detect, cgats.read),
     ("QTX", qtx.detect, qtx.read),
-    ("MIF", mif.detect, mif.read),
+    ("MIF", color_master.is_mif, color_master.read_mif),
+    ("XTF", color_master.is_xtf, color_master.read_xtf),
     ("PerkinElmer", shows(r"\A\s*PE UV"), vendors.read_perkinelmer),
     ("Ocean Optics", shows(r"^>>>>>"), vendors.read_ocean_optics),
     ("Jasco", shows(r"^ORIGIN\W+JASCO"), vendors.read_jasco),
     ("Cary", shows(r"\n\W*Wavelength \(nm\)[^\w%]+(Abs|%T|%R)\b"), vendors.read_cary),
     ("Nix", shows(r"User Color Name"), vendors.read_nix),
     ("Konica Minolta", shows(r"Data Name.*\b400\s?nm\b"), vendors.read_konica_minolta),
-    ("Avantes", shows(r"^Data measured with spectrometer"), table.read_table),
-    ("Shimadzu", shows(r'^"Wavelength nm\."'), table.read_table),
-    ("table", lambda head: True, table.read_table),
+    ("Spectra Vista", shows(r"\A\W*Spectra Vista SIG"), vendors.read_spectra_vista),
+    ("Avantes", shows(r"^Data measured with spectrometer"), read_table),
+    ("Shimadzu", shows(r'^"Wavelength nm\."'), read_table),
+    ("table", lambda head: True, read_table),
 )
-_PERSONAL = {"Nix": vendors.without_nix_account, "MIF": mif.without_contacts}
+_PERSONAL = {"Nix": vendors.without_nix_account, **dict.fromkeys(("MIF", "XTF"), color_master.without_contacts)}
 
 
 def load_bytes(path: Path) -> bytes:
@@ -46,28 +55,56 @@ def load_bytes(path: Path) -> bytes:
 
 
 def _fill(draft: Draft, data: bytes) -> None:
-    if workbook.detect(data):
-        draft.format = "workbook"
-        workbook.read(draft, data)
+    if book.detect(data):
+        draft.layout.format = "workbook"
+        book.read(draft, data)
         return
     text, notes = decode(data, draft.source, draft.options.encoding)
     draft.notes += notes
-    draft.format, _, read = next(entry for entry in FORMATS if entry[1](text[:_HEAD]))
+    draft.layout.format, _, read = next(entry for entry in FORMATS if entry[1](text[:_HEAD]))
     read(draft, text)
+
+
+class Surveyed(NamedTuple):
+    """What was found in a file: its `readings`, or else the `refusal`; and its layout, as far as it is known."""
+
+    layout: Layout
+    readings: Readings | None
+    refusal: InputError | None
+
+    def doubtful(self) -> Readings:
+        """The readings, with any doubts that there are about them."""
+        if self.readings is None:
+            raise self.refusal or InputError("the file holds no readings.")
+        return self.readings
+
+
+def survey_bytes(
+    data: bytes, source: str, options: ReadOptions, expectation: Expectation, progress: Progress = no_progress
+) -> Surveyed:
+    """`source` is the name that messages use for the file."""
+    layout = Layout()
+    try:
+        options = with_layout_found(options)
+        layout.followed = None if isinstance(options.layout, str) else options.layout
+        draft = Draft(clean(source), options, expectation, progress, layout)
+        limits.check(len(data), limits.FILE_BYTES, "bytes", draft.source)
+        _fill(draft, data)
+        check_fitted(draft)
+        return Surveyed(layout, combine(interpret(draft), options), None)
+    except InputError as refusal:
+        return Surveyed(layout, None, refusal)
 
 
 def read_bytes(
     data: bytes, source: str, options: ReadOptions, expectation: Expectation, progress: Progress = no_progress
 ) -> Readings:
-    """The readings in a file's content. `source` is the name that messages use for it."""
-    draft = Draft(clean(source), options, expectation, progress)
-    limits.check(len(data), limits.FILE_BYTES, "bytes", draft.source)
-    _fill(draft, data)
-    return combine(interpret(draft), options)
+    """The readings in a file's content, unless there is a doubt about them."""
+    return survey_bytes(data, source, options, expectation, progress).doubtful().sure()
 
 
 def without_personal_data(data: bytes, form: str, options: ReadOptions) -> bytes:
-    """A file as it may be stored. Two formats hold contact details that are no part of a measurement."""
+    """A file as it may be stored. Some formats hold contact details that are no part of a measurement."""
     if form not in _PERSONAL:
         return data
     text, _ = decode(data, "", options.encoding)

@@ -10,9 +10,9 @@ from huegate.core.formats.options import Expectation, ReadOptions, Scale
 from huegate.core.formats.read import read_bytes
 from huegate.core.readings import document
 from huegate.core.readings.batch import QUANTITIES, Batch, Kind
-from huegate.core.readings.setup import parse_length
+from huegate.core.readings.setup import Setup, parse_length
 
-_FILE_KEYS = ("sample", "quantity", "scale", "average")
+_FILE_KEYS = ("sample", "quantity", "scale", "average", "ignore")
 
 
 def parse_reference(
@@ -21,9 +21,9 @@ def parse_reference(
     load: Callable[[str], bytes] | None,
     notes: dict[str, None],
     quantity: Kind | None = None,
-    specular: str | None = None,
+    setup: Setup = Setup(),  # noqa: B008
 ) -> Batch:
-    """A batch of one. `quantity` and `specular` are the specification's, and guide the reading of a file."""
+    """A batch of one. `quantity` and `setup` are the specification's, and guide the reading of a file."""
     fields = Fields(table, [*document.KEYS, "file", *_FILE_KEYS])
     if fields.one_of([*document.FORMS, "file"]) != "file":
         if stray := [key for key in _FILE_KEYS if key in fields]:
@@ -34,13 +34,14 @@ def parse_reference(
         raise InputError(f'the file "{name}" cannot be reached from here. Write the reading out.')
     options = ReadOptions(
         average=fields.flag("average"),
+        ignore=tuple(map(str, parts)) if isinstance(parts := fields.get("ignore", []), list) else (str(parts),),
         quantity=Kind(as_choice(fields["quantity"], "quantity", QUANTITIES)) if "quantity" in fields else None,
         scale=Scale(as_choice(fields["scale"], "scale", list(Scale))) if "scale" in fields else None,
         path_length=parse_length(fields["path_length"]) if "path_length" in fields else None,
     )
     expectation = Expectation(conditions, quantity or Kind.REFLECTANCE)
     readings = read_bytes(load(name), name, options, expectation)
-    picked = readings.pick(fields.text("sample") or None, specular)
+    picked = readings.pick(fields.text("sample") or None, setup.specular, setup.angle)
     notes.update(dict.fromkeys(f"{name}: {note}" for note in readings.notes))
     # Through its written form, so that a stored specification is exactly the one that was read.
     written = Fields(document.reading_document(picked), document.KEYS)

@@ -1,13 +1,16 @@
 """Text in `[SECTION]`s of `KEY=value` lines. Sections and keys repeat, so a stock INI parser will not do."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from huegate.core.arrays import FloatArray
 from huegate.core.formats.draft import Draft
+from huegate.core.formats.keywords import keyed
+from huegate.core.formats.margins import Margins
+from huegate.core.formats.statements import Said
 from huegate.core.formats.text import lines, not_a_number, to_numbers
 
 
@@ -25,8 +28,8 @@ class Section(NamedTuple):
     entries: list[Entry]
 
 
-def sections(draft: Draft, text: str) -> Iterator[Section]:
-    """A line with no `=` continues the value above it."""
+def sections(draft: Draft, margins: Margins, text: str) -> Iterator[Section]:
+    """A line of numbers with no `=` continues the numbers above it."""
     section, total = Section(0, "", []), text.count("\n") + 1
     more: list[str] = []
 
@@ -45,10 +48,26 @@ def sections(draft: Draft, text: str) -> Iterator[Section]:
         elif equals:
             finished()
             section.entries.append(Entry(number, key.strip().upper(), value.strip()))
-        elif re.match(r"[-+.,\d]", line):
+        elif (
+            re.match(r"[-+.,`\d]", line) and section.entries and re.search(r"\d[, `]+[-\d.]", section.entries[-1].value)
+        ):
             more.append(f" {line}")
+        elif line:
+            finished()
+            margins.line(number, [line])
     finished()
     yield section
+
+
+def other_entries(margins: Margins, section: Section, known: Container[str], prefix: str = "") -> Said:
+    """What the entries that a format does not define say of their section. They are searched for readings too."""
+    said: Said = ()
+    for line, key, value in (entry for entry in section.entries if entry.value.strip(", ")):
+        if (bare := re.sub(prefix, "", key)) not in known and not margins.draft.ignores(key):
+            said += (found := keyed(bare, value.removesuffix(","), f"the entry {key}"))
+            margins.draft.unused(*[] if found else [key])
+            margins.strays(line, [f"{key}:", value])
+    return said
 
 
 def spectrum_values(draft: Draft, line: int, name: str, cells: list[str]) -> FloatArray | None:

@@ -3,8 +3,12 @@
 import codecs
 import math
 import re
-from collections.abc import Iterator, Sequence
+import tomllib
+from collections import Counter
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from decimal import Decimal
 from itertools import chain
+from typing import TypeVar
 
 import numpy as np
 
@@ -24,6 +28,9 @@ _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.ASCII | re.IGNORE
 _TIDY = str.maketrans({",": ".", "−": "-", "–": "-", "%": None, "\xa0": " ", "\u202f": " "})
 _NUMBER_BYTES = b"0123456789+-.eE \t\x00"
 _CHUNK = 1 << 22
+_NO_DIGITS = dict.fromkeys(b"0123456789")
+_SERIES = 50
+T = TypeVar("T")
 QUOTED_OR_BARE = re.compile(r'"((?:[^"]|"")*)"|(\S+)')
 
 
@@ -75,6 +82,15 @@ def decode(data: bytes, source: str, encoding: str | None = None) -> tuple[str, 
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     return text.lstrip("\ufeff").replace("\xa0", " "), notes
+
+
+def parse_toml(data: bytes, source: str) -> Mapping[str, object]:
+    """The tables of a TOML file in any usual encoding. Numbers keep the decimals they were written with."""
+    text, _ = decode(data, source)
+    try:
+        return tomllib.loads(text, parse_float=Decimal)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{source}: this is not valid TOML: {error}.") from None
 
 
 def _chunks(text: str) -> Iterator[list[str]]:
@@ -129,3 +145,37 @@ def is_blank(cell: str) -> bool:
 def not_a_number(cell: str, where: str) -> str:
     text = " ".join(cell.split())
     return f'"{text[:40]}" {where} is not a number' if text else f"the value {where} is missing"
+
+
+def shape(text: str) -> str:
+    """A text without its digits, which is the same for `Roll 9` and `Roll 10`."""
+    return text.translate(_NO_DIGITS)
+
+
+def findings(texts: Sequence[str], look: Callable[[str], T]) -> dict[str, T]:
+    """What `look` finds in each text in which it finds anything.
+
+    Many texts of one shape are a numbered series. They are looked at one by one only if one of them has something.
+    """
+    shapes = shape("\0".join(texts)).split("\0")
+    if len(shapes) != len(texts):
+        shapes = list(map(shape, texts))
+    if shapes.count(shapes[0]) == len(shapes) and len(set(texts[: 4 * _SERIES])) > _SERIES and not look(texts[0]):
+        return {}
+    distinct = dict(zip(texts, shapes, strict=True))
+    examples = dict(zip(shapes, texts, strict=True))
+    plain = {form for form, count in Counter(distinct.values()).items() if count > _SERIES and not look(examples[form])}
+    return {text: found for text, form in distinct.items() if form not in plain and (found := look(text))}
+
+
+def excerpt(text: str) -> str:
+    return " ".join(text[:200].split())[:60]
+
+
+def last_place(numbers: FloatArray, coarsest: float = 0.1) -> float:
+    """The unit of the last decimal that any of these numbers was written with."""
+    finite = numbers[np.isfinite(numbers)][:3000]
+    units = (10.0**-decimals for decimals in range(7))
+    return min(
+        coarsest, next((unit for unit in units if np.allclose(finite / unit, np.round(finite / unit), 0, 1e-4)), 1e-7)
+    )

@@ -1,8 +1,7 @@
 """From readings and a specification to verdicts."""
 
-from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cache, cached_property, reduce
 from math import isfinite
 from typing import NamedTuple
@@ -12,7 +11,8 @@ import numpy as np
 from huegate.core.arrays import BoolArray, FloatArray, IntArray
 from huegate.core.metrics.bounds import Bound, Side
 from huegate.core.readings.batch import Batch
-from huegate.core.readings.collection import Readings, span
+from huegate.core.readings.collection import Doubtful, Readings, span
+from huegate.core.tolerance.claims import doubts_about
 from huegate.core.tolerance.criterion import Criterion
 from huegate.core.tolerance.measurements import Measurements, measure_all
 from huegate.core.tolerance.rules import DecisionRule
@@ -152,37 +152,6 @@ class Judgement:
         return map(self.result, range(len(self.readings)))
 
 
-def samples_for(spec: Specification, readings: Readings) -> Readings:
-    """Leave out what is not a sample of this standard: the file's own standards, and a sample's other mode.
-
-    An instrument that reads with and without the specular component writes each sample twice.
-    """
-    if any(label.is_standard for label in readings.labels):
-        rows = [row for row, label in enumerate(readings.labels) if not label.is_standard]
-        if rows:
-            left_out = len(readings) - len(rows)
-            readings = readings.only(rows, f"Left out: {left_out} that the file marks as standards, not samples.")
-    named = {label.standard for label in readings.labels if label.standard}
-    if others := sorted(name for name in named if name.casefold() not in (spec.code.casefold(), spec.name.casefold())):
-        note = f"Warning: the file names other standards ({', '.join(others[:5])}), but all was judged by {spec.code}."
-        readings = replace(readings, notes=(*readings.notes, note))
-    fitting = [rows for rows, batch in readings.batches if not batch.setup.mismatch(spec.setup)]
-    if 0 < len(fitting) < len(readings.batches):
-        names = readings.names
-        fits = set(np.concatenate(fitting).tolist())
-        twins = Counter(names[row] for row in fits)
-        spare: Counter[tuple[object, str]] = Counter()
-        rows = []
-        for row, (label, batch, _) in enumerate(readings.each()):
-            spare[batch.setup, label.name] += 1
-            if row in fits or spare[batch.setup, label.name] > twins[label.name]:
-                rows.append(row)
-        if left_out := len(readings) - len(rows):
-            note = f"Left out: {left_out} whose sample was also read in the standard's own measuring mode."
-            readings = readings.only(rows, note)
-    return readings
-
-
 _NO_GUARD = "the decision rule needs a guard band, and neither the criterion nor a registered instrument gives one"
 
 
@@ -205,8 +174,7 @@ def _judge_bounds(
             del found.reasons[cell]
 
 
-def judge(spec: Specification, readings: Readings) -> Judgement:
-    """Judge every reading. A sample takes its worst critical criterion."""
+def _judged(spec: Specification, readings: Readings) -> Judgement:
     found = measure_all(readings, [criterion.measure for criterion in spec.criteria], spec)
     ranks, reasons = np.empty(found.values.shape, dtype=np.intp), found.reasons
     for rows, batch in readings.blocks():
@@ -230,3 +198,13 @@ def judge(spec: Specification, readings: Readings) -> Judgement:
     flags = dict.fromkeys(f"Flagged: {flag}." for _, batch in readings.batches for flag in spec.flags(batch))
     notes = (*readings.notes, *found.notes, *flags)
     return Judgement(spec, readings, found.values, ranks, reasons, found.lab, reduce(np.maximum, deciding), notes)
+
+
+def judge(spec: Specification, readings: Readings) -> Judgement:
+    """Judge every reading. A sample takes its worst critical criterion. With a doubt, nothing is judged."""
+    found = _judged(spec, readings.sure())
+    if doubts := doubts_about(
+        spec, readings, found.sample_ranks, lambda b: _judged(spec, Readings.of([b])).sample_ranks
+    ):
+        raise Doubtful(readings.source, doubts)
+    return found

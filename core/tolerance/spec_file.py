@@ -2,10 +2,8 @@
 
 import re
 import textwrap
-import tomllib
 from collections.abc import Callable, Mapping
 from dataclasses import replace
-from decimal import Decimal
 from pathlib import Path
 
 from huegate.core.color.conditions import C2, parse_observer
@@ -14,7 +12,7 @@ from huegate.core.errors import InputError, Unavailable, located
 from huegate.core.fields import Document, Fields, as_choice, as_date, checked_name, clean
 from huegate.core.formats.read import load_bytes
 from huegate.core.formats.reference import parse_reference
-from huegate.core.formats.text import decode
+from huegate.core.formats.text import parse_toml
 from huegate.core.metrics.parameters import Lookup, Scope
 from huegate.core.readings.batch import QUANTITIES, Kind
 from huegate.core.readings.document import reading_document
@@ -46,10 +44,9 @@ _KEYS = (
 )
 
 
-def _setup(fields: Fields) -> Setup:
-    setup = setup_from_fields({key: fields.text(key) for key in SETTINGS})
-    if "specular" in fields and not setup.specular:
-        raise InputError(f'specular must be SCI or SCE, not "{fields["specular"]}".')
+def _checked(setup: Setup) -> Setup:
+    if setup.specular not in (None, "SCI", "SCE"):
+        raise InputError(f'specular must be SCI or SCE, not "{setup.specular}".')
     return setup
 
 
@@ -104,21 +101,19 @@ def parse_specification(
         how = Fields(fields.get("measurement") or {}, ["quantity", "path_length", *SETTINGS, *POLICY_CHOICES])
         quantity = Kind(as_choice(how["quantity"], "quantity", QUANTITIES)) if "quantity" in how else None
         path_length = parse_length(how["path_length"]) if "path_length" in how else None
-        setup = _setup(how)
+        setup = _checked(setup_from_fields({key: how.text(key) for key in SETTINGS}))
         policy = Policy(
             **{key: as_choice(how[key], key, choices) for key, choices in POLICY_CHOICES.items() if key in how}
         )
     reference = None
     if "reference" in fields:
         with located("reference"):
-            reference = parse_reference(
-                fields["reference"], scope.conditions, load, scope.notes, quantity, setup.specular
-            )
+            reference = parse_reference(fields["reference"], scope.conditions, load, scope.notes, quantity, setup)
             if mismatch := reference.setup.mismatch(setup):
                 raise InputError(f"{mismatch}.")
             if quantity and reference.kind.spectral and not quantity.comparable(reference.kind):
                 raise InputError(f"it is {reference.kind}, and the measurement's quantity is {quantity}.")
-            setup = setup.over(Setup(**{key: getattr(reference.setup, key) for key in SETTINGS}))
+            setup = _checked(setup.over(Setup(**{key: getattr(reference.setup, key) for key in SETTINGS})))
     specification = Specification(
         code=code,
         name=checked_name(fields.text("name") or code, "name"),
@@ -177,15 +172,6 @@ def specification_document(spec: Specification) -> Document:
         "definitions": {found.name: found.document() for found in spec.definitions},
     }
     return {key: value for key, value in document.items() if value}
-
-
-def parse_toml(data: bytes, source: str) -> Mapping[str, object]:
-    """The tables of a TOML file in any usual encoding. Numbers keep the decimals they were written with."""
-    text, _ = decode(data, source)
-    try:
-        return tomllib.loads(text, parse_float=Decimal)
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"{source}: this is not valid TOML: {error}.") from None
 
 
 def is_specification(name: str, data: bytes) -> bool:

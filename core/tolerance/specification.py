@@ -107,7 +107,7 @@ class Specification:
             return f"the sample is {batch.kind}, and the standard is {stated}"
         if batch.kind.spectral and not (batch.path_length or self.cell) and len(self.scale_cells) > 1:
             return "its scales use different cells, so the sample's path length is needed (--path-length)"
-        return next(iter(self._deviations(batch, "cannot_judge")), None)
+        return next(iter(self._deviations(batch, "cannot_judge")), batch.setup.other_angle(self.setup))
 
     def _deviations(self, batch: Batch, treated_as: str) -> list[str]:
         found = (

@@ -7,10 +7,11 @@ from typing import NamedTuple
 
 from huegate.core.errors import InputError
 from huegate.core.fields import LONGEST_NAME, clean
-from huegate.core.formats.headings import label_roles
+from huegate.core.formats.answers import Answers, signature
 from huegate.core.formats.options import ReadOptions
 from huegate.core.formats.text import decode, lines
 from huegate.core.readings.collection import Readings
+from huegate.core.vocabulary.lookup import fold, spellings
 from huegate.specs.lots.routing import Destination, Upload
 
 _HEAD = 200  # Lines in which a table's headings must stand.
@@ -36,12 +37,31 @@ def _cells(line: str, separator: str) -> list[str]:
     return []
 
 
+def _column(role: str, cells: list[str], options: ReadOptions) -> int | None:
+    given = [options.layout] if isinstance(options.layout, Answers) else options.saved or ()
+    answered = (
+        each.heading
+        for layout in given
+        if layout.headings == signature(cells)
+        for each in layout.columns
+        if each.role == role
+    )
+    usual = (spelling for spelling, meant in spellings("headings").items() if meant == role)
+    folded = list(map(fold, cells))
+    return next(
+        (
+            folded.index(key)
+            for key in map(fold, [options.columns.get(role, ""), *answered, *usual])
+            if key and key in folded
+        ),
+        None,
+    )
+
+
 def _columns(line: str, options: ReadOptions) -> _Columns | None:
     for separator in "\t;,":
-        cells = [cell.strip().casefold() for cell in _cells(line, separator)]
-        chosen = {role: cells.index(key) for role, name in options.columns.items() if (key := name.casefold()) in cells}
-        if len(cells) > 3 and "lot" in (roles := label_roles(cells, chosen)):
-            return _Columns(separator=separator, lot=roles["lot"], standard=roles.get("standard"))
+        if len(cells := _cells(line, separator)) > 3 and (lot := _column("lot", cells, options)) is not None:
+            return _Columns(separator=separator, lot=lot, standard=_column("standard", cells, options))
     return None
 
 

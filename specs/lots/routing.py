@@ -1,6 +1,7 @@
 """Which standard and which lot each reading of a file belongs to."""
 
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import date
 from functools import cache, partial
@@ -12,14 +13,16 @@ from huegate.core.color.conditions import Conditions
 from huegate.core.errors import InputError
 from huegate.core.fields import checked_name
 from huegate.core.formats.options import Expectation, Progress, ReadOptions
-from huegate.core.formats.read import read_bytes
+from huegate.core.formats.read import survey_bytes
 from huegate.core.names import name_key
 from huegate.core.readings.collection import Problem, Readings
-from huegate.core.tolerance.judge import Judgement, judge, samples_for
-from huegate.core.tolerance.library import marked_standards
+from huegate.core.tolerance.judge import Judgement, judge
+from huegate.core.tolerance.library import marked_standards, with_angle
+from huegate.core.tolerance.selection import listed, samples_for
 from huegate.specs.errors import NotFound
 from huegate.specs.insight.nearest import with_mix_up_warning
 from huegate.specs.lab.calibrations import register_in, with_calibration
+from huegate.specs.layouts.service import with_layouts
 from huegate.specs.standards.queries import Version, judging_version
 
 UNKNOWN_STANDARD = Expectation(Conditions("D65", 10))  # Only to find out which standards a file names.
@@ -67,8 +70,8 @@ def _by_lot(readings: Readings, to: Destination) -> Iterator[tuple[str, Readings
             readings = replace(readings, notes=(*readings.notes, note))
         yield checked_name(to.lot, "the lot's name"), readings
         return
-    for lot, rows in _grouped([label.lot for label in readings.labels]).items():
-        if lot is None and not to.lot_from_name:
+    for lot, rows in (lots := _grouped([label.lot for label in readings.labels])).items():
+        if lot is None and (len(lots) > 1 or not to.lot_from_name):  # Beside named lots, it may belong to one of them.
             raise InputError(
                 f"{Problem(readings.labels[rows[0]].line, 'no lot is named').at(readings.source)} Give one with --lot."
             )
@@ -78,54 +81,93 @@ def _by_lot(readings: Readings, to: Destination) -> Iterator[tuple[str, Readings
         )
 
 
-def _samples(readings: Readings) -> dict[str | None, list[int]]:
-    """The rows that name each standard, without the standards' own rows."""
-    labels = marked_standards(readings).labels
-    groups = _grouped([label.standard for label in labels])
-    return {
-        code: kept for code, rows in groups.items() if (kept := [row for row in rows if not labels[row].is_standard])
-    }
+def _samples(readings: Readings) -> dict[tuple[str | None, str | None], list[int]]:
+    """The rows of each standard that has samples, by its code and their angle."""
+    groups: dict[tuple[str | None, str | None], list[int]] = {}
+    angles = [batch.setup.angle for _, batch in readings.batches]
+    for code, rows in _grouped([label.standard for label in readings.labels]).items():
+        for row, number in zip(rows, readings.places[rows, 0].tolist(), strict=True):
+            groups.setdefault((code, angles[number]), []).append(row)
+    return {key: rows for key, rows in groups.items() if not all(readings.labels[row].is_standard for row in rows)}
+
+
+def _version(find: Callable[[str], Version], code: str | None, angle: str | None) -> Version:
+    """A standard that was read at several angles has a code for each."""
+    if code is None:
+        raise NotFound("no standard is named. Choose one with --standard.")
+    with suppress(NotFound):
+        if angle:
+            return find(with_angle(code, angle))
+    return find(code)
 
 
 def _by_standard(
     read: Callable[[Expectation], Readings], find: Callable[[str], Version], options: ReadOptions
 ) -> Iterator[tuple[Version, Readings]]:
     first = read(UNKNOWN_STANDARD)
-    versions, problems = {}, []
-    for code, rows in _samples(first).items():
+    groups, problems = _samples(first), []
+    versions: dict[int, tuple[Version, list[tuple[str | None, str | None]]]] = {}
+    for key, rows in groups.items():
         try:
-            if code is None:
-                raise NotFound("no standard is named. Choose one with --standard.")
-            versions[code] = find(code)
+            version = _version(find, *key)
+            versions.setdefault(version.version_id, (version, []))[1].append(key)
         except NotFound as error:
+            samples = [first.labels[row] for row in rows if not first.labels[row].is_standard]
             problems += [
-                Problem(first.labels[row].line, str(error).rstrip("."))
-                for row in (rows if options.skip_bad_rows else rows[:1])
+                Problem(each.line, str(error).rstrip(".")) for each in samples[: None if options.skip_bad_rows else 1]
             ]
     if problems and not (versions and options.skip_bad_rows):
         raise NotFound("\n".join(problem.at(first.source).replace("?.", "?") for problem in problems))
+    routed = {row for rows in groups.values() for row in rows}
+    alone = [label for row, label in enumerate(first.labels) if row not in routed]
+    notes = [f"Left out: {len(alone)} that the file gives as standards with no samples ({listed(alone)})."] * bool(
+        alone
+    )
     grouped = cache(lambda expectation: _samples(read(expectation)))
-    for code, version in versions.items():
+    for version, keys in versions.values():
         # Read again as this standard expects: its quantity, its conditions, and whether it is near black.
         expectation = version.specification.expectation
-        readings = read(expectation).only(grouped(expectation).get(code, []))
+        readings = read(expectation).only(
+            sorted(row for key in keys for row in grouped(expectation).get(key, [])), *notes
+        )
         if len(readings):
             yield version, replace(readings, skipped=(*readings.skipped, *problems))
 
 
+def _with_samples(parts: list[tuple[Version, Readings]]) -> list[tuple[Version, Readings]]:
+    """Without the parts that turned out to hold their standard alone, unless there is no other."""
+    alone = [label for _, each in parts if each.labels[0].is_standard for label in each.labels]
+    note = f"Left out: {len(alone)} that are their standard itself ({listed(alone)})."
+    kept = [(version, each) for version, each in parts if not each.labels[0].is_standard]
+    return [(version, replace(each, notes=(*each.notes, note))) for version, each in kept] if alone and kept else parts
+
+
 def route(
-    upload: Upload, to: Destination, options: ReadOptions, session: Session, today: date, progress: Progress
+    upload: Upload,
+    to: Destination,
+    options: ReadOptions,
+    session: Session,
+    today: date,
+    progress: Progress,
+    *,
+    library: bool = False,
 ) -> Iterator[Judged]:
-    """A file's readings, judged lot by lot."""
-    find, register = partial(judging_version, session), register_in(session)
-    read = cache(lambda expectation: read_bytes(upload.content, upload.name, options, expectation, progress))
+    """A file's readings, judged lot by lot. In a `library`, a row that has its standard's name is that standard."""
+    find, register, options = partial(judging_version, session), register_in(session), with_layouts(session, options)
+
+    @cache
+    def read(expectation: Expectation) -> Readings:
+        readings = survey_bytes(upload.content, upload.name, options, expectation, progress).doubtful()
+        return marked_standards(readings) if library else readings
+
     if to.standard:
         version = find(to.standard)
         parts = [(version, read(version.specification.expectation))]
     else:
         parts = list(_by_standard(read, find, options))
-    for version, readings in parts:
-        spec = version.specification
-        for lot, part in _by_lot(samples_for(spec, readings), to):
-            judgement = judge(spec, with_calibration(part, register, to.instrument, today))
+    for version, readings in _with_samples(
+        [(each, samples_for(each.specification, own.sure())) for each, own in parts]
+    ):
+        for lot, part in _by_lot(readings, to):
+            judgement = judge(version.specification, with_calibration(part, register, to.instrument, today))
             yield Judged(upload, version, lot, with_mix_up_warning(session, judgement))

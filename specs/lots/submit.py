@@ -56,8 +56,8 @@ class Receipt:
 
 def _check(session: Session, judged: Judged) -> None:
     version = judged.version
-    if doubts := judged.judgement.readings.doubts:
-        raise InputError("\n".join(doubts))
+    if objections := judged.judgement.readings.objections:
+        raise InputError("\n".join(objections))
     if judging_row(session, find_standard(session, version.standard_id)).id != version.version_id:
         raise Conflict(f"{version.code} was revised while the file was being read. Submit it again.")
 

@@ -1,6 +1,3 @@
-import io
-import zipfile
-
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -9,7 +6,8 @@ from hypothesis import strategies as st
 from huegate.core.errors import InputError
 from huegate.core.formats import limits
 from huegate.core.readings.batch import Kind
-from huegate.core.tolerance.judge import judge, samples_for
+from huegate.core.tolerance.judge import judge
+from huegate.core.tolerance.selection import samples_for
 from instrument_files import CURVE, CXF, FILES, PERCENT, jcamp, ods, pairs, qtx_record, xlsx, zipped
 from support import GRID, numbers, read, spec, spectrum_reference, table
 
@@ -83,13 +81,6 @@ def test_a_faulty_file_is_refused_with_its_cause(content, message):
     with pytest.raises(InputError, match=r"^lot\.csv") as caught:
         read(content)
     assert message in str(caught.value)
-
-
-def test_a_sheet_with_a_far_corner_is_refused_before_it_is_unpacked():
-    with zipfile.ZipFile(io.BytesIO(xlsx("L,a,b\n1,2,3"))) as book:
-        members = {name: book.read(name).replace(b'r="D3"', b'r="XFD1048576"') for name in book.namelist()}
-    with pytest.raises(InputError, match="cells in a sheet"):
-        read(zipped(members))
 
 
 @pytest.mark.parametrize(

@@ -42,3 +42,16 @@ def test_stated_conditions_are_kept():
 def test_bad_json_is_refused_with_its_cause(text, words):
     with pytest.raises(InputError, match=words):
         read(text)
+
+
+def test_a_byte_order_mark_does_not_matter():
+    assert numbers(read(samples({"lab": [50, 1, 2]}).encode("utf-8-sig"))).tolist() == [[50, 1, 2]]
+
+
+def test_keys_beside_the_samples_speak_of_them_all():
+    readings = read('{"illuminant": "C", "observer": 2, "lot": "7", "samples": [{"lab": [50, 1, 2]}]}')
+    assert (readings.batches[0].batch.conditions, readings.labels[0].lot) == (C2, "7")
+    with pytest.raises(InputError, match='"retests" is not understood'):
+        read('{"samples": [{"lab": [50, 1, 2]}], "retests": [{"lab": [58, 6, -9]}]}')
+    with pytest.raises(InputError, match='"lab" is given twice'):
+        read('{"samples": [{"lab": [58, 6, -9], "lab": [50, 1, 2]}]}')

@@ -181,13 +181,13 @@ def test_samples_keep_the_files_order_across_setups():
 )
 def test_dates(dates, order, expected):
     readings = read("date,L,a,b\n" + "".join(f"{date},50,0,0\n" for date in dates), date_order=order)
-    assert (readings.labels[0].measured_at, readings.doubts) == (expected, ())
+    assert (readings.labels[0].measured_at, readings.objections) == (expected, ())
 
 
 def test_an_ambiguous_date_is_not_guessed():
     readings = read("date,L,a,b\n03/04/2026,50,0,0\n")
     assert readings.labels[0].measured_at is None
-    assert re.search("line 2.*03/04/2026.*--date-order", readings.doubts[0])
+    assert re.search("line 2.*03/04/2026.*--date-order", readings.objections[0])
 
 
 def test_the_user_can_say_which_column_is_which():

@@ -4,13 +4,12 @@ import re
 from collections.abc import Callable
 
 from huegate.core.fields import clean
-from huegate.core.formats.dates import year_first
+from huegate.core.formats.dates import date_above, year_first
 from huegate.core.formats.draft import Draft
-from huegate.core.formats.facts import Facts, unit_facts
-from huegate.core.formats.options import Scale
-from huegate.core.formats.table import file_date, read_table
+from huegate.core.formats.margins import Margins
+from huegate.core.formats.statements import Statement, Strength, says, unit
+from huegate.core.formats.tables.plain import read_table
 from huegate.core.formats.text import to_number
-from huegate.core.readings.setup import Setup
 
 
 def shows(pattern: str) -> Callable[[str], bool]:
@@ -32,13 +31,16 @@ def read_perkinelmer(draft: Draft, text: str) -> None:
     head = [line.strip() for line in text[: data.start()].strip().split("\n")] if data else []
     if not data or "#GR" not in head[:-2]:
         raise draft.error(1, "the header has no #GR or no #DATA, so it is cut off")
-    axis, unit, *rest = head[head.index("#GR") + 1 :]
+    axis, quantity, *rest = head[(units := head.index("#GR") + 1) :]
     if axis.lower() != "nm":
-        raise draft.error(head.index("#GR") + 2, f'the axis is in "{axis}", not nm')
-    setup = Setup(*(clean(line) or None for line in head[11:13])) if head.index("#GR") > 13 else Setup()
-    read_table(
-        draft, _blanked(text, data.end()), (unit_facts(unit) or Facts(raw_unit=clean(unit)))._replace(setup=setup)
-    )
+        raise draft.error(units + 1, f'the axis is in "{axis}", not nm')
+    margins, place = Margins(draft), f"line {units + 2}"
+    for line, content in enumerate(head[:units], 1):
+        margins.line(line, [content])
+    if units > 14:
+        draft.state(says("the header", instrument=clean(head[11]), serial=clean(head[12])))
+    draft.state(unit(quantity, place) or [Statement("quantity", (clean(quantity),), place, understood=False)])
+    read_table(draft, _blanked(text, data.end()), margins)
     declared, found = to_number("".join(rest[4:5])), len(text[data.end() :].split()) // 2
     if declared and declared > found:
         raise draft.error(text.count("\n"), f"{found} of {declared:g} points are there, so the file is cut off")
@@ -50,28 +52,41 @@ def read_jasco(draft: Draft, text: str) -> None:
     stamp = re.search(r"^DATE[\t,;](.*)\n+TIME[\t,;](.*)", text[:5000], re.MULTILINE)
     _date_all(draft, stamp and year_first(f"{stamp[1]} {stamp[2]}"))
     if (title := re.match(r"\s*TITLE[\t,;](.*)", text)) and clean(title[1]) and len(draft.labels) == 1:
-        draft.labels[0] = draft.labels[0]._replace(name=clean(title[1]))
+        draft.labels[0] = draft.labels[0]._replace(name=clean(title[1]), guessed=False)
 
 
 def read_cary(draft: Draft, text: str) -> None:
-    """A log of each scan follows the table."""
-    model = re.search(r'^\W?Instrument {2,}([^",;\t\n]+)', text, re.MULTILINE)
-    read_table(draft, text, Facts(setup=Setup(clean(model[1]) or None)) if model else Facts())
+    """A log of each scan follows the table. Its Y mode is that of the scan, which may be exported in another."""
+    read_table(draft, re.sub(r"(?mi)^\W?Y Mode( {2,}| changed:).*", "", text))
     times = {
         clean(name): time
         for name, time in re.findall(
             r'^"?([^",;\t\n]*).*\n"?Collection Time: *([^";\t\n]+?),*(?:["; \t]*)$', text, re.MULTILINE
         )
     }
+    order = draft.options.date_order
     draft.labels = [
-        label._replace(measured_at=file_date(draft, [("date", times.get(label.name, ""))])) for label in draft.labels
+        label._replace(measured_at=date_above(times.get(label.name, ""), order) or label.measured_at)
+        for label in draft.labels
     ]
 
 
 def read_ocean_optics(draft: Draft, text: str) -> None:
-    """The header does not say what was measured. A Jaz adds dark, reference and sample counts; P is the result."""
-    text = re.sub(r"^W\tD\tR\tS\tP[ \t]*$", "nm\tcounts\tcounts\tcounts\t", text, count=1, flags=re.MULTILINE)
+    """Only OceanView says what was measured. A Jaz adds dark, reference and sample counts; P is the result."""
+    if view := re.match(r"\s*Data from (?:\w+?_+)??(Absorbance|Transmission|Reflection|\w*Irradiance)", text):
+        draft.state(unit(view[1], "line 1") or ())
+    text = re.sub(r"^W\tD\tR\tS\tP[ \t]*$", "nm\tcounts\tcounts\tcounts\t", text, flags=re.MULTILINE)
     read_table(draft, re.sub(r"^>>>>>.*$", "", text, flags=re.MULTILINE))
+
+
+def read_spectra_vista(draft: Draft, text: str) -> None:
+    """The units are those of the reference and the target. Their ratio follows, in percent."""
+    text = re.sub(r"(?m)^data=\s*$", "nm counts counts %R", re.sub(r"(?m)^units=.*", "", text))
+    header = re.search(r"(?m)^nm counts", text)
+    margins = Margins(draft)
+    for line, content in enumerate(text[: header.start() if header else 0].split("\n"), 1):
+        margins.line(line, [content], readings=not re.match(r"[a-z ]+=", content))
+    read_table(draft, _blanked(text, header.start() if header else 0), margins)
 
 
 def without_nix_account(text: str) -> str:
@@ -82,8 +97,10 @@ def without_nix_account(text: str) -> str:
 
 
 def read_nix(draft: Draft, text: str) -> None:
-    read_table(draft, without_nix_account(text), Facts(usual_scale=Scale.FRACTION, setup=Setup("Nix")))
+    draft.state(says("the format", Strength.CUSTOM, scale="fraction", instrument="Nix"))
+    read_table(draft, re.sub(r"[^\s;,]+@[^\s;,]+\.[^\s;,]+", "", text[:2000]) + text[2000:])
 
 
 def read_konica_minolta(draft: Draft, text: str) -> None:
-    read_table(draft, text, Facts(usual_scale=Scale.PERCENT))
+    draft.state(says("the format", Strength.CUSTOM, scale="percent"))
+    read_table(draft, text)
