@@ -4,10 +4,11 @@ from collections.abc import Sequence
 
 from huegate.core.errors import InputError
 from huegate.core.export.shapes import Item
-from huegate.core.export.tables import Cell
+from huegate.core.export.tables import Cell, csv_bytes, xlsx_bytes
 from huegate.core.export.write import Written, write
 from huegate.core.metrics.bounds import cell_of
 from huegate.core.readings.collection import Label
+from huegate.core.tolerance.columns import TEMPLATE
 from huegate.core.tolerance.library import standard_item
 from huegate.core.tolerance.spec_file import specification_toml
 from huegate.core.tolerance.specification import Specification
@@ -27,6 +28,12 @@ def export_standards(specifications: Sequence[Specification], form: str) -> Writ
         f"{spec.code} was left out: it has no reference color." for spec in specifications if spec not in colored
     ]
     return Written(content, (*notes, *left_out))
+
+
+def standards_template(form: str) -> Written:
+    """A spreadsheet to fill in and import. It has no example row, which could be imported by mistake."""
+    rows = iter([TEMPLATE])
+    return Written(xlsx_bytes({"Standards": rows}) if form == "xlsx" else csv_bytes(rows), ())
 
 
 def _results(spec: Specification, sample: SampleView) -> dict[str, Cell]:

@@ -6,6 +6,7 @@ from itertools import groupby
 from huegate.core.export.shapes import Item, as_lab, number
 from huegate.core.export.tables import Cell, Extras, described
 from huegate.core.formats.cells import kept_whole
+from huegate.core.formats.cgats import ESCAPED
 from huegate.core.readings.batch import Kind
 from huegate.core.readings.colors import Notes
 from huegate.core.version import VERSION
@@ -13,8 +14,10 @@ from huegate.core.version import VERSION
 _FIELDS = {Kind.LAB: "LAB_L LAB_A LAB_B", Kind.XYZ: "XYZ_X XYZ_Y XYZ_Z", Kind.XYY: "XYY_X XYY_Y XYY_CAPY"}
 
 
-def _quoted(cell: Cell) -> str:
-    return '"' + ("" if cell is None else kept_whole(str(cell))).replace('"', '""') + '"'
+def _quoted(cell: Cell, escaped: bool) -> str:
+    """Little CMS refuses a doubled quotation mark, so a table that holds one writes it as %22, and says so."""
+    text = "" if cell is None else kept_whole(str(cell))
+    return '"' + (text.replace("%", "%25").replace('"', "%22") if escaped else text) + '"'
 
 
 def _table(items: list[Item]) -> Iterator[str]:
@@ -32,12 +35,18 @@ def _table(items: list[Item]) -> Iterator[str]:
         yield f'WEIGHTING_FUNCTION "OBSERVER, {first.conditions.observer} degree"'
     else:
         yield from ('KEYWORD "QUANTITY"', f'QUANTITY "{first.kind}{" fraction" * first.kind.factor}"')
+    if escaped := any('"' in str(cell) for row in texts for cell in row.values()):
+        yield from (f'KEYWORD "{ESCAPED}"', f'{ESCAPED} "yes"')
     yield from (f'KEYWORD "{key.upper()}"' for key in own)
     yield from (f"NUMBER_OF_FIELDS {len(fields)}", "BEGIN_DATA_FORMAT", "\t".join(fields), "END_DATA_FORMAT")
     yield from (f"NUMBER_OF_SETS {len(items)}", "BEGIN_DATA")
     for position, (row, (_, reading)) in enumerate(zip(texts, items, strict=True), 1):
         yield "\t".join(
-            [str(position), *(_quoted(row.get(key)) for key in ("name", *own)), *map(number, reading.values[0])]
+            [
+                str(position),
+                *(_quoted(row.get(key), escaped) for key in ("name", *own)),
+                *map(number, reading.values[0]),
+            ]
         )
     yield "END_DATA"
 

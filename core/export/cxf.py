@@ -11,11 +11,16 @@ from huegate.core.errors import InputError
 from huegate.core.export.shapes import Item, as_lab, as_transmittance, number, on_even_grid
 from huegate.core.export.tables import Extras
 from huegate.core.formats.cxf import NAMESPACE, SPECTRA, TRIPLES
+from huegate.core.formats.spaces import SPACE_OF
+from huegate.core.formats.text import to_number
 from huegate.core.readings.batch import Batch, Kind
 from huegate.core.readings.colors import Notes
+from huegate.core.readings.setup import Setup
 from huegate.core.version import VERSION
 
-_TAGS = {kind: tag for tag, kind in SPECTRA.items()} | {kind: tag for tag, (kind, _) in TRIPLES.items()}
+_TAGS = {kind: tag for tag, kind in SPECTRA.items()} | {
+    kind: tag for kind, space in SPACE_OF.items() for tag, (own, _) in TRIPLES.items() if own is space
+}
 _TYPES = {
     Kind.REFLECTANCE: "Spectrum_Reflectance",
     Kind.TRANSMITTANCE: "Spectrum_Transmittance",
@@ -39,9 +44,12 @@ def _allowed(item: Item, notes: Notes) -> Batch:
                 f'CxF has no name for the illuminant {reading.conditions.illuminant} of "{label.name}". '
                 "Use CGATS or CSV."
             )
-        return as_lab(reading) if reading.kind is Kind.AGB else reading
-    reading = on_even_grid(as_transmittance(reading, notes), notes)
-    values = np.clip(reading.values, *((-0.099, 2.999) if reading.kind.factor else (1e-12, None)))
+        if reading.kind is Kind.AGB or (reading.kind is Kind.XYZ and reading.values.min() < 0):
+            reading = as_lab(reading)  # The schema allows no X, Y or Z below zero. L*, a*, b* say the same.
+        values = np.maximum(reading.values, [0, -np.inf, -np.inf])
+    else:
+        reading = on_even_grid(as_transmittance(reading, notes), notes)
+        values = np.clip(reading.values, *((-0.099, 2.999) if reading.kind.factor else (1e-12, None)))
     if not np.array_equal(values, reading.values):
         notes["Values outside the range that CxF allows were clipped to it."] = None
     return replace(reading, values=values)
@@ -49,12 +57,16 @@ def _allowed(item: Item, notes: Notes) -> Batch:
 
 def _geometry(parent: Element, reading: Batch) -> None:
     choice, setup = _add(parent, "GeometryChoice"), reading.setup
-    if setup.geometry in ("45/0", "0/45"):
+    if (off := to_number((setup.angle or "").removesuffix("°"))) is not None:
+        angle = _add(_add(choice, "MultiAngle"), "BRDFAngle", Notation=f"45as{off:g}")
+        _add(angle, "IlluminationAngle", 45)
+        _add(angle, "Aspecular", f"{off:g}")
+    elif setup.geometry in ("45/0", "0/45"):
         single = _add(choice, "SingleAngle")
         _add(single, "SingleAngleConfiguration", "Annular")
-        for tag, angle in zip(("IlluminationAngle", "MeasurementAngle"), setup.geometry.split("/"), strict=True):
-            _add(single, tag, angle)
-    elif setup.specular:
+        for tag, degrees in zip(("IlluminationAngle", "MeasurementAngle"), setup.geometry.split("/"), strict=True):
+            _add(single, tag, degrees)
+    elif setup.specular in ("SCI", "SCE"):
         _add(choice, "SphereGeometry", "Specular_Included" if setup.specular == "SCI" else "Specular_Excluded")
     else:
         _add(choice, "UnknownGeometry", setup.geometry or "Unknown")
@@ -89,6 +101,18 @@ def _specification(parent: Element, name: str, reading: Batch) -> None:
             _add(holder, tag, text)
 
 
+def _not_in_the_schema(setup: Setup) -> dict[str, str | None]:
+    """The settings for which a ColorSpecification has no place. Left out, they would count as not stated."""
+    angled = to_number((setup.angle or "").removesuffix("°")) is not None
+    sphere = not angled and setup.geometry not in ("45/0", "0/45") and setup.specular in ("SCI", "SCE")
+    return {
+        "Angle": None if angled else setup.angle,
+        "Geometry": setup.geometry if angled else None,
+        "Specular": None if sphere else setup.specular,
+        "UV": None if setup.uv in ("included", "excluded", *_M_CONDITIONS) else setup.uv,
+    }
+
+
 def _object(parent: Element, item: Item, specification: str, now: str) -> None:
     label, reading = item
     element = _add(
@@ -98,7 +122,7 @@ def _object(parent: Element, item: Item, specification: str, now: str) -> None:
         Name=label.name,
         Id=f"c{len(parent) + 1}",
     )
-    _add(element, "CreationDate", label.measured_at or now)
+    _add(element, "CreationDate", datetime.fromisoformat(label.measured_at or now).isoformat())
     value = _add(_add(element, "ColorValues"), _TAGS[reading.kind], ColorSpecification=specification)
     if reading.kind.spectral:
         value.set("StartWL", f"{reading.wavelengths[0]:g}")
@@ -111,6 +135,7 @@ def _object(parent: Element, item: Item, specification: str, now: str) -> None:
         "Lot": label.lot,
         "PathLength": reading.path_length,
         "Tolerance": label.tolerance,
+        **_not_in_the_schema(reading.setup),
     }
     tags = _add(element, "TagCollection", Name="Huegate")
     # CreationDate is compulsory, so a tag says whether it is really the time of measurement.

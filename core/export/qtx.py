@@ -37,7 +37,8 @@ def _entries(item: Item, notes: Notes) -> Iterator[tuple[str, object]]:
     yield f"{own}_REFLLOW", int(reading.wavelengths[0])
     yield f"{own}_VIEWING", " ".join(filter(None, mode))
     yield from ((f"{own}_INST_TYPE", setup.instrument), (f"{own}_INSTRUMENT_SERIAL_NO", setup.serial))
-    yield f"{own}_PATH_LENGTH", reading.path_length
+    yield from ((f"{own}_PATH_LENGTH", reading.path_length), (f"{own}_ANGLE", setup.angle))
+    yield f"{own}_SPECULAR", None if setup.specular in ("SCI", "SCE") else setup.specular
     yield f"{own}_R", ",".join(map(number, reading.values[0] * 100))
     yield "HUEGATE_TOLERANCE", label.tolerance
 

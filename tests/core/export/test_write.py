@@ -1,11 +1,14 @@
 import csv
+import ctypes.util
 import dataclasses
 import io
 import zipfile
+from pathlib import Path
 from xml.etree import ElementTree
 
 import colour_cxf
 import numpy as np
+import PIL
 import pytest
 
 from huegate.core.color.conditions import Conditions
@@ -17,7 +20,7 @@ from huegate.core.readings.colors import Colors
 from huegate.core.readings.setup import Setup
 from huegate.core.tolerance.library import Defaults, standard_item, standards_in
 from huegate.core.tolerance.spec_file import load_specification, specification_document
-from support import D65, EXAMPLES, curve, read, spectra, triples
+from support import D65, EXAMPLES, curve, missing, read, spectra, triples
 
 WIDE = np.arange(360, 781, 5)
 SETUP = Setup("CM-26dG", "42", "d/8", "SCE", "SAV 3 mm", "included")
@@ -122,3 +125,45 @@ def test_cxf_is_valid_by_colour_cxf():
     assert [element.tag for element in ElementTree.fromstring(content).iter()] == [
         element.tag for element in theirs.iter()
     ]
+
+
+AWKWARD = [
+    (Label("Below zero"), triples([20, 21, -0.02], Kind.XYZ)),
+    (Label("Darker than black"), triples([-0.3, 0.1, 0.1])),
+    (Label("Flake", measured_at="2026-03-04"), spectra(curve(), setup=Setup(geometry="45/15 aspecular", angle="15°"))),
+    (Label('12" at 50%22'), spectra(curve(), setup=Setup(geometry="45/0", specular="SCI or SCE", uv="half"))),
+    *(standard_item(load_specification(EXAMPLES / name)) for name in ("blue.toml", "twill.toml")),
+]
+
+
+def test_cxf_keeps_a_slightly_negative_z_within_the_schema():
+    content = write("cxf", AWKWARD).content
+    within_schema(colour_cxf.read_cxf(content))
+    back = read(content).batches[0].batch
+    assert Colors(back, D65, {}).xyz[0] == pytest.approx([20, 21, -0.02])
+
+
+@pytest.mark.parametrize("form", WRITERS)
+def test_angles_and_settings_that_were_not_understood_survive(form):
+    back = read(write(form, AWKWARD[2:4]).content)
+    assert back.names == [label.name for label, _ in AWKWARD[2:4]]
+    assert [(b.setup.angle, b.setup.specular) for _, b, _ in back.each()] == [("15°", None), (None, "SCI or SCE")]
+
+
+def test_little_cms_reads_the_cgats():
+    bundled = (Path(PIL.__file__).parent.parent).glob("pillow.libs/liblcms2*")
+    if not (library := ctypes.util.find_library("lcms2") or next(map(str, bundled), None)):
+        missing("Little CMS")
+    lcms = ctypes.CDLL(library)
+    lcms.cmsIT8LoadFromMem.restype, lcms.cmsIT8GetDataDbl.restype = ctypes.c_void_p, ctypes.c_double
+
+    def load(content):
+        return ctypes.c_void_p(lcms.cmsIT8LoadFromMem(None, content, len(content)))
+
+    content = write("cgats", ITEMS + AWKWARD).content
+    handle = load(content)
+    assert handle
+    assert lcms.cmsIT8TableCount(handle) == content.count(b"BEGIN_DATA\n")
+    lcms.cmsIT8SetTable(handle, 0)
+    assert lcms.cmsIT8GetDataDbl(handle, b"1", b"SPECTRAL_NM520") == pytest.approx(0.6)
+    assert not load(content.replace(b"%22", b'""')), "it should refuse doubled quotation marks"
