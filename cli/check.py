@@ -10,7 +10,8 @@ from huegate.cli.output import note, progress_bar
 from huegate.cli.verdicts import Part, report
 from huegate.core.formats.options import ReadOptions
 from huegate.core.formats.read import load_bytes, read_bytes
-from huegate.core.tolerance.judge import Judgement, SampleResult, judge, samples_for
+from huegate.core.tolerance.judge import Judgement, SampleResult, judge
+from huegate.core.tolerance.selection import samples_for
 from huegate.core.tolerance.verdict import Verdict
 from huegate.core.tolerance.words import explainer
 
@@ -23,7 +24,7 @@ def _part(judgement: Judgement) -> Part:
             if only in (None, verdict):
                 yield readings.labels[row].name, (result := judgement.result(row)), explain(result)
 
-    notes = judgement.notes + readings.doubts
+    notes = judgement.notes + readings.objections
     return Part(readings.source, judgement.specification, judgement.counts, notes, readings.skipped, samples)
 
 
@@ -42,7 +43,7 @@ def check(
     form: str,
 ) -> None:
     """Judge samples against a standard, and store nothing."""
-    specification = shared.specification(spec, code)
+    specification, options = shared.specification(spec, code), shared.with_layouts(options)
     note(*specification.warnings())
     with progress_bar() as progress:
         read = [read_bytes(load_bytes(path), path.name, options, specification.expectation, progress) for path in files]

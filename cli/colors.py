@@ -28,7 +28,9 @@ def named_color(text: str, options: ReadOptions, conditions: Conditions = _USUAL
         return find_color(shared.database(), text)
     if file.lower().endswith(".toml"):
         return standard_color(shared.specification_file(Path(file)))
-    readings = read_bytes(load_bytes(Path(file)), Path(file).name, options, Expectation(conditions))
+    readings = read_bytes(
+        load_bytes(Path(file)), Path(file).name, shared.with_layouts(options), Expectation(conditions)
+    )
     note(*(f"{readings.source}: {sentence}" for sentence in readings.notes))
     return NamedColor(sample or readings.source, readings.pick(sample or None))
 

@@ -35,7 +35,7 @@ def _add_builder(how: str) -> None:
     @click.argument("file", type=shared.PATH)
     @shared.reading
     def build(name: str, file: Path, options: ReadOptions) -> None:
-        definition = build_definition(how, name, load_bytes(file), file.name, options)
+        definition = build_definition(how, name, load_bytes(file), file.name, shared.with_layouts(options))
         saved = save_definition(shared.database(), system_user(), definition)
         click.echo(f"Stored {saved}. {saved.method}")
 

@@ -25,6 +25,7 @@ _COMMANDS = {
     "import": "exchange",
     "export": "exchange",
     "convert": "exchange",
+    "layout": "layout",
     "compare": "colors",
     "trend": "insight",
     "propose": "insight",

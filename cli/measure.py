@@ -14,7 +14,7 @@ from huegate.core.color.conditions import Conditions
 from huegate.core.color.munsell import notation
 from huegate.core.errors import InputError
 from huegate.core.formats.options import Expectation, ReadOptions
-from huegate.core.formats.read import load_bytes, read_bytes
+from huegate.core.formats.read import load_bytes, survey_bytes
 from huegate.core.metrics.bounds import bound_word, cell_of
 from huegate.core.metrics.measure import Measure, parse_measure, quantity_for
 from huegate.core.metrics.parameters import Scope
@@ -44,7 +44,12 @@ def _notes(readings: Readings, found: Measurements) -> list[str]:
         for (lack, why), names in missing.items()
     ]
     notes = [f"{readings.source}: {sentence}" for sentence in (*readings.notes, *found.notes, *gaps)]
-    return [*notes, *readings.doubts, *(f"Skipped {problem.at(readings.source)}" for problem in readings.skipped)]
+    return [
+        *notes,
+        *readings.warnings,
+        *readings.objections,
+        *(f"Skipped {problem.at(readings.source)}" for problem in readings.skipped),
+    ]
 
 
 def _munsell(measures: Sequence[Measure], numbers: FloatArray) -> str | None:
@@ -96,7 +101,7 @@ def _print(measured: Measured, keys: list[str], conditions: Conditions, form: st
     keys = [f"{key} (estimate)" if measure.estimate else key for key, measure in zip(keys, measures, strict=True)]
     # A sample read in two modes would otherwise be two rows that look alike.
     setups = [batch.setup for readings, _ in measured for _, batch in readings.batches]
-    extra = [field for field in ("specular", "uv") if len({getattr(setup, field) for setup in setups}) > 1]
+    extra = [field for field in ("specular", "uv", "angle") if len({getattr(setup, field) for setup in setups}) > 1]
     extra += ["munsell"] * (sum(m.metric.group == "Munsell" for m in measures) >= 3)
     labelled = (([str(about.get(key, "")) for key in ("name", *extra)], row) for about, row in _rows(measured))
     if form == "csv":
@@ -141,11 +146,12 @@ def measure(
         raise InputError(f"{comparing[0]} compares with a standard's reference. Give --spec FILE or --standard CODE.")
     plain = Expectation(conditions, Kind.TRANSMITTANCE if options.path_length else quantity_for(measures))
     expectation = standard.expectation._replace(conditions=conditions) if standard else plain
-    measured = []
+    options = shared.with_layouts(options)
     with progress_bar() as progress:
-        for path in files:
-            readings = read_bytes(load_bytes(path), path.name, options, expectation, progress)
-            measured.append((readings, measure_all(readings, measures, standard)))
+        read = [survey_bytes(load_bytes(path), path.name, options, expectation, progress).doubtful() for path in files]
+    if not metrics and all(batch.kind is Kind.EMISSION for readings in read for _, batch in readings.batches):
+        texts, measures = list(_OF_LAMPS), [parse_measure(text, scope) for text in _OF_LAMPS]
+    measured = [(readings, measure_all(readings, measures, standard)) for readings in read]
     default = "" if standard or (illuminant and observer) else " (D65 and 10° are the defaults)"
     own = [f"{m.metric.name}: {m.method}." for m in measures if m.method != str(conditions)]
     notes = [sentence for pair in measured for sentence in _notes(*pair)]

@@ -2,7 +2,7 @@
 
 import functools
 import sys
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -14,6 +14,7 @@ from huegate.core.color.conditions import Conditions, parse_observer
 from huegate.core.definitions.definition import Definition
 from huegate.core.errors import InputError, located
 from huegate.core.fields import as_numbers, entry
+from huegate.core.formats.answers import Answers
 from huegate.core.formats.options import ReadOptions, Scale
 from huegate.core.metrics.parameters import Scope
 from huegate.core.readings.batch import QUANTITIES, Kind
@@ -55,6 +56,10 @@ _READING = (
     click.option("--encoding", help="The code page of a file that is not Unicode, such as cp1250."),
     click.option("--date-order", type=choice("dmy", "mdy"), help="How to read a date such as 03/04/2026."),
     click.option("--column", "columns", multiple=True, metavar="ROLE=HEADING", help="Such as name=Roll or L=Light."),
+    click.option(
+        "--ignore", multiple=True, metavar="PART", help="Set aside a column, line or fact that a doubt names."
+    ),
+    click.option("--layout", metavar="NAME|FILE.toml", help="A layout to read by, in place of one found by headings."),
 )
 
 
@@ -79,6 +84,10 @@ def reading(command: Command) -> Command:
         if chosen["path_length"] is not None:
             with located("--path-length"):
                 chosen["path_length"] = parse_length(chosen["path_length"])
+        if (chosen["layout"] or "").lower().endswith(".toml"):
+            from huegate.core.formats.layout_file import load_layout
+
+            chosen["layout"] = load_layout(PATH.convert(chosen["layout"], None, None))
         return command(options=ReadOptions(**chosen), **given)
 
     for option in reversed(_READING):
@@ -181,6 +190,22 @@ def find_definition(name: str) -> Definition | None:
     from huegate.specs.definitions.service import lookup
 
     return lookup(database())(name)
+
+
+def saved_layouts() -> Sequence[Answers]:
+    """Asking makes no database where there is none."""
+    from huegate.specs.layouts.probe import may_have_layouts
+
+    if not may_have_layouts():
+        return ()
+    from huegate.specs.layouts.service import list_layouts
+
+    return list_layouts(database())
+
+
+def with_layouts(options: ReadOptions) -> ReadOptions:
+    """For the commands that read a file themselves. A service that reads one looks the layouts up itself."""
+    return replace(options, saved=saved_layouts())
 
 
 def conditions(illuminant: str | None, observer: str | None, usual: Conditions) -> Conditions:

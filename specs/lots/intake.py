@@ -11,7 +11,7 @@ from sqlalchemy import select
 
 from huegate.core.errors import InputError
 from huegate.core.formats.options import Expectation, ReadOptions
-from huegate.core.formats.read import read_bytes
+from huegate.core.formats.read import survey_bytes
 from huegate.core.formats.text import decode
 from huegate.core.readings.collection import Readings
 from huegate.specs.actor import Actor, Role
@@ -20,10 +20,10 @@ from huegate.specs.errors import StorageError
 from huegate.specs.lots.addresses import addresses_of
 from huegate.specs.lots.growing import Mark, are_rows, heading_of, is_heading, new_rows
 from huegate.specs.lots.models import Bookmark, OriginalFile
+from huegate.specs.lots.preview import expectation_for
 from huegate.specs.lots.rejections import reject
-from huegate.specs.lots.routing import UNKNOWN_STANDARD, Destination, Judged, Upload
+from huegate.specs.lots.routing import Destination, Judged, Upload
 from huegate.specs.lots.submit import Receipt, plan, record
-from huegate.specs.standards.queries import get_version
 from huegate.specs.storage.base import to_json
 from huegate.specs.storage.database import Database
 
@@ -64,14 +64,12 @@ class Intake:
 
     @cached_property
     def _expectation(self) -> Expectation:
-        with suppress(InputError):
-            return get_version(self.db, self.to.standard or "").specification.expectation
-        return UNKNOWN_STANDARD
+        return expectation_for(self.db, self.to.standard)
 
     def _readable(self, content: bytes) -> Readings | None:
         options, expectation = replace(self.options, skip_bad_rows=True, average=False), self._expectation
         with suppress(Exception):  # `take` reports whatever is wrong with it.
-            return read_bytes(content, self.name, options, expectation)
+            return survey_bytes(content, self.name, options, expectation).readings
         return None
 
     def _glance(self, text: str) -> Readings | None:

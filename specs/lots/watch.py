@@ -20,6 +20,7 @@ from huegate.core.fields import clean
 from huegate.core.formats.options import ReadOptions
 from huegate.core.formats.read import load_bytes
 from huegate.specs.actor import Actor
+from huegate.specs.layouts.service import list_layouts
 from huegate.specs.lots.growing import whole_lines
 from huegate.specs.lots.intake import Intake, Taken
 from huegate.specs.lots.routing import Destination
@@ -155,9 +156,9 @@ class Watcher:
         match = self.pattern and (self.pattern.fullmatch(name.rpartition(".")[0]) or self.pattern.fullmatch(name))
         named = match.groupdict() if match else {}
         to = replace(self.to, standard=self.to.standard or named.get("standard"), lot=self.to.lot or named.get("lot"))
-        return Intake(
-            db=self.db, actor=self.actor, folder=os.path.abspath(self.folder), name=name, to=to, options=self.options
-        )
+        options = replace(self.options, saved=list_layouts(self.db))  # One may be saved while the folder is watched.
+        folder = os.path.abspath(self.folder)
+        return Intake(db=self.db, actor=self.actor, folder=folder, name=name, to=to, options=options)
 
     def _put_away(self, path: Path, state: State, reason: str | None) -> str | None:
         """Returns why that could not be done."""

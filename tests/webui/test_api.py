@@ -1,4 +1,5 @@
 import io
+import json
 import re
 
 import pytest
@@ -59,7 +60,7 @@ def test_from_a_token_to_a_certificate(caller, lab, huegate, write):
     lot = f"/lots/{sent['submissions'][0]['lot_id']}"
     reviewer("POST", f"{lot}/dispositions", 409, json={"decision": "accept"})
     reviewer("POST", f"{lot}/dispositions", 201, json={"decision": "concession", "reason": "Agreed"})
-    assert reviewer("POST", f"{lot}/signatures", json={"password": "wrong"}).status_code in (403, 422)
+    assert reviewer("POST", f"{lot}/signatures", json={"password": "wrong"}).status_code in (403, 400)
     reviewer("POST", f"{lot}/signatures", 201, json={"password": PASSWORD})
     issued = reviewer("POST", f"{lot}/certificates", 201, json={"customer": "Acme"}).json
     pdf = write("certificate.pdf", line("GET", f"/certificates/{issued['id']}", 200).data)
@@ -166,3 +167,30 @@ def test_a_submission_gives_its_lots_verdict_as_it_stands_now(caller, lab):
         assert (answer["verdict"], answer["lot_verdict"]) == ("pass", "fail")
         assert [recorded[f"lot_{key}"] for key in ("verdict", "disposition", "skipped_rows")] == ["fail", "reject", 1]
     assert line("GET", "/lots/1", 200).json["skipped_rows"] == 1
+
+
+def test_a_doubt_is_settled_by_a_field_or_a_saved_layout(caller, lab, huegate, write):
+    standard(lab)
+    line = caller("line", Role.OPERATOR)
+
+    def check(text, status, **more):
+        form = {"standard": "T-1", "file": (io.BytesIO(text.encode()), "a.csv"), **more}
+        return line("POST", "/check", status, data=form)
+
+    two = "name,L,a,b,L,a,b\nP1,50,20,10,58,6,-9\n"
+    assert "second set" in check(two, 400).text
+    assert check(two, 200, ignore="columns 2-4").json["verdict"] == "fail"
+    odd = "Probe,Hell,Rot,Gelb\nP1,58,20,10\n"
+    roles = {"Probe": "name", "Hell": "L", "Rot": "a", "Gelb": "b"}
+    columns = ", ".join(f'{{heading = "{heading}", role = "{role}"}}' for heading, role in roles.items())
+    check(odd, 400)
+    huegate("layout", "save", "Bench", write("a.toml", f"columns = [{columns}]"))
+    assert check(odd, 200).json["verdict"] == check(odd, 200, layout="bench").json["verdict"] == "fail"
+    assert "Other" in check(odd, None, layout="Other").text
+
+
+def test_a_body_may_begin_with_a_byte_order_mark(caller, lab):
+    standard(lab)
+    body = json.dumps(SAMPLES).encode("utf-8-sig")
+    answer = caller("line", Role.OPERATOR)("POST", "/check", 200, data=body, content_type="application/json")
+    assert answer.json["verdict"] == "pass"

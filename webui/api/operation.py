@@ -2,6 +2,7 @@
 
 import inspect
 import re
+from codecs import BOM_UTF8
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, TypeVar, get_type_hints
@@ -70,7 +71,9 @@ def _arguments(declared: Operation) -> dict[str, BaseModel]:
         if not request.is_json:
             raise UnsupportedMediaType("Send the body as application/json.")
         model = declared.body
-        found["body"] = _parsed(lambda text: model.model_validate_json(text, strict=True), request.get_data())
+        found["body"] = _parsed(
+            lambda text: model.model_validate_json(text, strict=True), request.get_data().removeprefix(BOM_UTF8)
+        )
     return found
 
 

@@ -63,6 +63,7 @@ class Reading(Given):
     aperture: str | None = None
     uv: str | None = None
     backing: Literal["black", "white"] | None = None
+    angle: str | None = Field(None, description="Of a multi-angle instrument, from the specular direction: 15°.")
 
 
 class Samples(Given):
@@ -89,6 +90,8 @@ class FileSamples(Samples):
     date_order: Literal["dmy", "mdy"] | None = None
     encoding: str | None = None
     sheet: str | None = None
+    layout: str | None = Field(None, description="A saved layout's name. Without it, one is found by the headings.")
+    ignore: str | None = Field(None, description="Parts of the file that a doubt names, one a line, to set aside.")
 
 
 class Retry(Given):
@@ -106,6 +109,7 @@ def _request(body: JsonSamples | FileSamples, lot: str | None) -> tuple[list[Upl
         uploads = [Upload("samples.json", to_json(body.model_dump(include={"samples"}, exclude_none=True)).encode())]
     elif uploads := uploaded():
         chosen |= {"quantity": body.quantity and Kind(body.quantity), "scale": body.scale and Scale(body.scale)}
+        chosen["ignore"] = tuple((body.ignore or "").splitlines())
     else:
         raise InputError("file: send at least one, with a file name.")
     return (
