@@ -7,16 +7,17 @@ from typing import Any
 import click
 
 from huegate.cli import options as shared
-from huegate.cli.output import note, progress_bar, write_file
+from huegate.cli.output import note, print_table, progress_bar, write_file
 from huegate.core.color.conditions import Conditions
 from huegate.core.export.write import WRITERS, Written, format_of, write
 from huegate.core.formats.options import Expectation, ReadOptions
 from huegate.core.formats.read import load_bytes, read_bytes
 from huegate.core.tolerance.library import Defaults
 from huegate.core.tolerance.report import count_text
+from huegate.core.tolerance.specification import Specification
 from huegate.specs.actor import system_user
 from huegate.specs.exports import export_lot
-from huegate.specs.lots.library import import_library
+from huegate.specs.lots.library import Planned, import_library, plan_import
 from huegate.specs.lots.queries import find_lot
 from huegate.specs.lots.routing import Upload
 
@@ -27,6 +28,7 @@ _format = click.option("--format", "form", type=shared.choice(*WRITERS), help="B
 
 def library_options(command: shared.Command) -> shared.Command:
     for option in (
+        click.option("--dry-run", is_flag=True, help="List what would be made, and store nothing."),
         click.option("--revise", is_flag=True, help="Give standards that exist already a new version."),
         click.option("--observer", metavar="2|10", help="Where the file gives none; 10 by default."),
         click.option("--illuminant", help="Where the file gives none; D65 by default."),
@@ -37,12 +39,38 @@ def library_options(command: shared.Command) -> shared.Command:
     return shared.reading(command)
 
 
+def list_specifications(specifications: Sequence[Specification]) -> None:
+    rows = (
+        [
+            spec.code,
+            spec.name,
+            spec.customer,
+            str(spec.conditions),
+            "; ".join(f"{spec.label(c)} {c.terms}" for c in spec.criteria),
+        ]
+        for spec in specifications
+    )
+    print_table(["code", "name", "customer", "conditions", "limits"], rows)
+    note("Nothing was stored.")
+
+
+def _list(plans: Sequence[Planned], batches: bool) -> None:
+    note(*(sentence for plan in plans for sentence in plan.notes))
+    if count := sum(plan.batches for plan in plans) * batches:
+        note(f"{count} readings of batches would be judged and recorded.")
+    list_specifications([spec for plan in plans for spec in plan.specifications])
+
+
 def run_import(files: Sequence[Path], *, batches: bool, **given: Any) -> None:
     """`given` are the values of `library_options`."""
     defaults = Defaults(
         shared.conditions(given["illuminant"], given["observer"], _USUAL), given["metric"], given["limit"]
     )
     uploads = [Upload(path.name, load_bytes(path)) for path in files]
+    if given["dry_run"]:
+        return _list(
+            plan_import(shared.database(), uploads, defaults, given["options"], revise=given["revise"]), batches
+        )
     with progress_bar() as progress:
         done = import_library(
             shared.database(),
@@ -101,14 +129,14 @@ def convert(
     output: Path | None,
 ) -> None:
     """Write instrument files again in another format."""
-    items = []
+    items, options = [], shared.with_layouts(options)
     for path in files:
         readings = read_bytes(
             load_bytes(path), path.name, options, Expectation(shared.conditions(illuminant, observer, _USUAL))
         )
         note(
             *readings.notes,
-            *readings.doubts,
+            *readings.objections,
             *(f"Skipped {problem.at(readings.source)}" for problem in readings.skipped),
         )
         items += [(label, batch.row(row)) for label, batch, row in readings.each()]

@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from huegate.cli import options as shared
-from huegate.cli.exchange import deliver, library_options, output, run_import
+from huegate.cli.exchange import deliver, library_options, list_specifications, output, run_import
 from huegate.cli.output import note, print_json, print_records
 from huegate.cli.verdicts import print_criteria
 from huegate.core.export.write import WRITERS, format_of
@@ -14,7 +14,7 @@ from huegate.core.formats.read import load_bytes
 from huegate.core.tolerance.changes import side_by_side
 from huegate.core.tolerance.spec_file import is_specification, specification_document
 from huegate.specs.actor import system_user
-from huegate.specs.exports import export_standards
+from huegate.specs.exports import export_standards, standards_template
 from huegate.specs.insight import evidence
 from huegate.specs.standards import service
 from huegate.specs.standards.queries import all_standards, get_version, history, reviews_due
@@ -43,6 +43,8 @@ def import_(files: tuple[Path, ...], reason: str, draft: bool, **given: Any) -> 
     if len(kinds) > 1:
         raise click.UsageError("Import specification files and instrument files separately.")
     specifications = [shared.specification_file(path) for path in files]
+    if given["dry_run"]:
+        return list_specifications(specifications)
     reason = reason or f"Imported from {', '.join(path.name for path in files[:3])}"
     for spec, saved in zip(
         specifications,
@@ -51,6 +53,13 @@ def import_(files: tuple[Path, ...], reason: str, draft: bool, **given: Any) -> 
     ):
         note(*(f"{spec.code}: {warning}" for warning in spec.warnings()))
         click.echo(saved.sentence)
+
+
+@standard.command()
+@output
+def template(output: Path | None) -> None:
+    """Write a spreadsheet (xlsx, or else CSV) with the headings that `standard import` knows."""
+    deliver(standards_template("xlsx" if format_of(output, "csv") == "xlsx" else "csv"), output)
 
 
 @standard.command("list")

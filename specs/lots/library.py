@@ -1,20 +1,37 @@
-"""Moving in from another program: a file's standards, and its batches routed to them, in one step."""
+"""Moving in from another program or a spreadsheet: a file's standards, and its batches routed to them, in one step."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 
-from sqlalchemy import select
+from sqlalchemy.orm import Session
 
+from huegate.core.fields import clean
 from huegate.core.formats.options import Expectation, Progress, ReadOptions, no_progress
 from huegate.core.formats.read import read_bytes
-from huegate.core.tolerance.library import Defaults, marked_standards, standards_in
+from huegate.core.names import name_key
+from huegate.core.tolerance.library import Defaults, marked_standards, standard_rows, standards_in
+from huegate.core.tolerance.specification import Specification
 from huegate.specs.actor import Actor, Role
 from huegate.specs.lab.settings import settings_in
+from huegate.specs.layouts.service import with_layouts
 from huegate.specs.lots.routing import Destination, Upload, route
 from huegate.specs.lots.submit import Receipt, record
-from huegate.specs.standards.models import Standard
+from huegate.specs.standards.links import completed_in
 from huegate.specs.standards.service import Saved, add_version
+from huegate.specs.standards.versions import standard_by_code
 from huegate.specs.storage.database import Database
+
+
+@dataclass(frozen=True)
+class Planned:
+    """What one file would make. `existing` are its codes that the lab has already, and `batches` counts its samples."""
+
+    upload: Upload
+    specifications: list[Specification]
+    existing: list[str]
+    batches: int
+    notes: list[str]
 
 
 @dataclass(frozen=True)
@@ -22,6 +39,36 @@ class Imported:
     standards: list[Saved]
     receipts: list[Receipt]
     notes: list[str]
+
+
+def library_expectation(defaults: Defaults) -> Expectation:
+    return Expectation(defaults.conditions, library=True)
+
+
+def _plan(
+    session: Session, upload: Upload, defaults: Defaults, options: ReadOptions, revise: bool, progress: Progress
+) -> Planned:
+    options = with_layouts(session, options)
+    readings = marked_standards(
+        read_bytes(upload.content, upload.name, options, library_expectation(defaults), progress)
+    )
+    existing = [code for code in standard_rows(readings) if standard_by_code(session, code)]
+    kept = set() if revise else set(map(name_key, existing))
+    specifications = standards_in(readings, defaults, kept, partial(completed_in, session))
+    notes = [*readings.notes, *(f"Skipped {problem.at(readings.source)}" for problem in readings.skipped)]
+    notes += [f"{spec.code}: {warning}" for spec in specifications for warning in spec.warnings()]
+    if kept:
+        notes.append(f"{len(kept)} standards exist already, and are kept as they are. Use --revise to replace them.")
+    batches = sum(not label.is_standard for label in readings.labels)
+    return Planned(upload=upload, specifications=specifications, existing=existing, batches=batches, notes=notes)
+
+
+def plan_import(
+    db: Database, uploads: Sequence[Upload], defaults: Defaults, options: ReadOptions, *, revise: bool = False
+) -> list[Planned]:
+    """What `import_library` would store."""
+    with db.read() as session:
+        return [_plan(session, upload, defaults, options, revise, no_progress) for upload in uploads]
 
 
 def import_library(
@@ -36,36 +83,28 @@ def import_library(
     progress: Progress = no_progress,
 ) -> Imported:
     """All of it, or none. A standard that the lab has already keeps its own tolerance, unless `revise` is set."""
-    expectation, done = Expectation(defaults.conditions), Imported([], [], [])
-    read = [
-        marked_standards(read_bytes(upload.content, upload.name, options, expectation, progress)) for upload in uploads
-    ]
+    done = Imported([], [], [])
     with db.write(actor, Role.MANAGER) as journal:
-        known = frozenset(() if revise else journal.session.scalars(select(Standard.key)))
-        for readings in read:
-            done.notes.extend(
-                [*readings.notes, *(f"Skipped {problem.at(readings.source)}" for problem in readings.skipped)]
+        session = journal.session
+        plans = [_plan(session, upload, defaults, options, revise, progress) for upload in uploads]
+        for plan in plans:
+            done.notes.extend(plan.notes)
+            done.standards.extend(
+                add_version(journal, spec, f"Imported from {clean(plan.upload.name)}") for spec in plan.specifications
             )
-            for spec in standards_in(readings, defaults, known):
-                done.standards.append(add_version(journal, spec, f"Imported from {readings.source}"))
-                done.notes.extend(f"{spec.code}: {warning}" for warning in spec.warnings())
-            if kept := known & {
-                (label.standard or label.name).casefold()
-                for label in readings.labels
-                if label.is_standard or not label.standard
-            }:
+        for plan in (plan for plan in plans if plan.batches):
+            if not batches:
+                done.notes.append(f"Left out: {plan.batches} readings of batches, which are no standards.")
+                continue
+            actor.require(Role.OPERATOR)
+            if settings_in(session).second_person and any(saved.changed for saved in done.standards):
                 done.notes.append(
-                    f"{len(kept)} standards exist already, and were kept as they are. Use --revise to replace them."
+                    "The batches were not judged: import the file again once a second person has "
+                    "approved its standards."
                 )
-        for upload, readings in zip(uploads, read, strict=True):
-            if batches and any(label.standard and not label.is_standard for label in readings.labels):
-                actor.require(Role.OPERATOR)
-                if settings_in(journal.session).second_person and any(saved.changed for saved in done.standards):
-                    done.notes.append(
-                        "The batches were not judged: import the file again once a second person has "
-                        "approved its standards."
-                    )
-                    break
-                parts = route(upload, Destination(lot_from_name=True), options, journal.session, db.today(), progress)
-                done.receipts.extend(record(journal, list(parts), options, progress=progress))
+                break
+            parts = route(
+                plan.upload, Destination(lot_from_name=True), options, session, db.today(), progress, library=True
+            )
+            done.receipts.extend(record(journal, list(parts), options, progress=progress))
     return done

@@ -74,6 +74,7 @@ def test_submit_routes_by_the_files_own_columns_under_each_standards_conditions(
 @pytest.mark.parametrize("content", [NIX, MIF])
 def test_contact_details_are_not_stored(huegate, write, lab, content):
     standard(lab)
+    content = content.replace("[STANDARD]", "[SAMPLE]")
     huegate("submit", write("a.txt", content), "--standard", "T-1", "--lot", "1", status=1)
     assert b"example.invalid" not in original_file(lab, 1).content
     assert (
