@@ -22,14 +22,16 @@ _GRANTS = {
         standards.index standards.show standards.export standards.export_all standards.plot standards.changes
         insight.trend insight.proposals insight.nearest insight.search insight.shades
         home.api account.tokens account.revoke
-        colors.values colors.lights colors.hue_chart colors.comparison definitions.index
+        colors.values colors.lights colors.hue_chart colors.comparison definitions.index layouts.index layouts.export
         certificates.draft certificates.download instruments.index audit.index audit.check audit.report
     """,
     (Role.OPERATOR,): "check.form check.preview check.record check.remeasure",
+    (Role.OPERATOR, Role.MANAGER): "layouts.save layouts.retire",
     (Role.OPERATOR, Role.REVIEWER): "decisions.void",
     (Role.REVIEWER,): "decisions.decide decisions.sign certificates.issue",
     (Role.MANAGER,): """
         editor.new editor.preview editor.revise editor.approve editor.retire editor.share imports.form imports.run
+        imports.preview imports.template
         definitions.add instruments.save
     """,
     (Role.ADMINISTRATOR,): "admin.people admin.person admin.settings",

@@ -14,17 +14,24 @@ from huegate.core.version import VERSION
 from huegate.specs.actor import Role
 from huegate.specs.plots.catalogue import PLOTS, plots_for
 
-_CONTROLS = "quantity|scale|date-order|encoding|skip-bad-rows|path-length|sheet|standard|lot|limit|revise|bandpass"
+_CONTROLS = (
+    "quantity|scale|date-order|encoding|skip-bad-rows|path-length|sheet|standard|lot|limit|revise|bandpass|layout"
+)
 _FLAG = re.compile(rf"--({_CONTROLS})( (?:percent|fraction|transmittance|absorbance|emission|dmy|mdy))?")
+_IGNORE = re.compile(r'use --ignore "(.*?)"(?=\.(?: |$))')
+_BY_THE_GRID = re.compile(r'(?:with|use) --column(?: "[^"]*"| \w+=HEADING)?(?: or a layout)?|in a layout')
 
 
 def in_form_terms(message: str) -> str:
     """A message that names the command's flags, with the form's controls in their place."""
 
+    def grid(words: re.Match[str]) -> str:
+        return "say so in the grid" if words[0].startswith("use") else "in the grid"
+
     def control(flag: re.Match[str]) -> str:
         return f"“{flag[1].replace('-', ' ').capitalize()}{':' + flag[2] if flag[2] else ''}”"
 
-    text = _FLAG.sub(control, message)
+    text = _FLAG.sub(control, _BY_THE_GRID.sub(grid, _IGNORE.sub(r"tick “Set aside \1” by the grid", message)))
     first = text.split(" ", 1)[0]
     return text[:1].upper() + text[1:] if first.rstrip(":").isalpha() and first.islower() and "_" not in first else text
 

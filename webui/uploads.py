@@ -2,19 +2,26 @@
 
 import csv
 import io
+from collections.abc import Callable
 
 from flask import request
 
 from huegate.core.errors import InputError, located
 from huegate.core.fields import as_choice, as_number, as_numbers, checked_name
-from huegate.core.formats.options import ReadOptions, Scale
+from huegate.core.formats.options import Expectation, ReadOptions, Scale
 from huegate.core.readings.batch import COLUMNS, QUANTITIES, Kind
 from huegate.core.readings.setup import parse_length
+from huegate.specs.lots.preview import layout_of
 from huegate.specs.lots.routing import Upload
+from huegate.webui.context import db
+from huegate.webui.grid import Grid, grid_answers, grid_of
 
 
 def uploaded(field: str = "file") -> list[Upload]:
-    return [Upload(file.filename, file.read()) for file in request.files.getlist(field) if file.filename]
+    files = [file for file in request.files.getlist(field) if file.filename]
+    for file in files:
+        file.seek(0)  # A preview reads them twice.
+    return [Upload(file.filename or "", file.read()) for file in files]
 
 
 def _typed() -> Upload:
@@ -63,5 +70,18 @@ def read_options() -> ReadOptions:
         skip_bad_rows="skip_bad_rows" in given,
         encoding=given.get("encoding") if given.get("source", "file") == "file" else None,
         date_order=as_choice(given["date_order"], "date order", ("dmy", "mdy")) if "date_order" in given else None,
+        ignore=tuple(request.form.getlist("ignore")),
+        layout=grid_answers() or given.get("layout"),
+        saved=() if given.get("source") == "typed" else None,
         columns={key.removeprefix("column_"): text for key, text in given.items() if key.startswith("column_")},
     )
+
+
+def file_grid(refusal: InputError | None, expectation: Callable[[], Expectation]) -> Grid | None:
+    """The form's file as a grid: the first that is in trouble, or else the first. Typed values have none."""
+    try:
+        uploads = [] if request.form.get("source") == "typed" else readings_given()
+        found = layout_of(db(), uploads, read_options(), expectation())
+    except InputError:
+        return None
+    return found and grid_of(*found, refusal)

@@ -9,7 +9,7 @@ PAGES = """
     . check lots lots/1 lots/4 lots/5/shades lots/108/decide samples/1 samples/1/void values?of=%231 lights?of=BLUE-204
     compare?a=BLUE-204&b=%231 standards standards/1 standards/new standards/1/revise standards/import standards/1/trend
     standards/1/retire standards/1/share standards/5/proposals nearest?L=44&a=-5&b=-25 search?q=sim-b1 definitions
-    instruments instruments/edit people people/demo settings audit account account/tokens api
+    layouts    instruments instruments/edit people people/demo settings audit account account/tokens api
 """.split()  # noqa: SIM905
 WCAG_AA = "{runOnly: ['wcag2a', 'wcag2aa', 'wcag21a', 'wcag21aa', 'wcag22aa']}"
 

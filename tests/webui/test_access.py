@@ -28,6 +28,8 @@ WRITERS = {
     "/standards/1/retire": "manager",
     "/standards/1/share": "manager",
     "POST /definitions": "manager",
+    "POST /layouts": "operator manager",
+    "/layouts/retire": "operator manager",
     "/instruments/edit": "manager",
     "/people": "administrator",
     "/settings": "administrator",

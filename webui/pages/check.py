@@ -10,8 +10,10 @@ from huegate.core.errors import InputError
 from huegate.core.tolerance.verdict import worst
 from huegate.specs.decisions import service as decisions
 from huegate.specs.lab.instruments import list_instruments
+from huegate.specs.layouts.service import list_layouts
+from huegate.specs.lots.preview import expectation_for
 from huegate.specs.lots.queries import get_lot
-from huegate.specs.lots.routing import Destination
+from huegate.specs.lots.routing import Destination, Judged
 from huegate.specs.lots.samples import get_sample
 from huegate.specs.lots.submit import plan, submit
 from huegate.specs.plots.canvas import render
@@ -19,7 +21,7 @@ from huegate.specs.plots.spectrum import draw_spectra
 from huegate.specs.standards.queries import list_standards
 from huegate.specs.standards.status import Status
 from huegate.webui.context import actor, db, field, form_page
-from huegate.webui.uploads import read_options, readings_given
+from huegate.webui.uploads import file_grid, read_options, readings_given
 
 pages = Blueprint("check", __name__, url_prefix="/check")
 _LISTED = 100  # With more standards than this, the code is typed and suggestions follow.
@@ -30,6 +32,7 @@ def choices() -> dict[str, object]:
     return {
         "standards": list_standards(db(), size=_LISTED, status=Status.APPROVED),
         "instruments": list_instruments(db()),
+        "layouts": list_layouts(db()),
     }
 
 
@@ -48,22 +51,33 @@ def _destination() -> Destination:
     return Destination(standard, lot, supplier, instrument, lot_from_name=request.form.get("source", "file") == "file")
 
 
-@pages.post("/preview")
-def preview() -> str:
-    try:
-        parts = plan(db(), readings_given(), _destination(), read_options())
-    except InputError as error:
-        return render_template("preview.html", problem=str(error))
+def _curves(part: Judged) -> str | None:
     first = [
-        (batch.row(row), None) for _, batch, row in islice(parts[0].judgement.readings.each(), 8) if batch.kind.spectral
+        (batch.row(row), None) for _, batch, row in islice(part.judgement.readings.each(), 8) if batch.kind.spectral
     ]
-    reference = parts[0].version.specification.reference
-    curves = (
+    reference = part.version.specification.reference
+    return (
         b64encode(render(lambda figure: draw_spectra(figure, reference, first), size=(4.8, 3))).decode()
         if first
         else None
     )
-    return render_template("preview.html", parts_shown=parts[:5], more=len(parts[5:]), curves=curves)
+
+
+@pages.post("/preview")
+def preview() -> str:
+    parts, refusal = list[Judged](), None
+    try:
+        parts = plan(db(), readings_given(), _destination(), read_options())
+    except InputError as error:
+        refusal = error
+    return render_template(
+        "preview.html",
+        problem=refusal and str(refusal),
+        parts_shown=parts[:5],
+        more=len(parts[5:]),
+        curves=_curves(parts[0]) if parts else None,
+        grid=file_grid(refusal, lambda: expectation_for(db(), field("standard"))),
+    )
 
 
 def _submit() -> str:

@@ -7,22 +7,27 @@ from flask.typing import ResponseReturnValue
 
 from huegate.core.color.conditions import Conditions, illuminant_names, parse_illuminant, parse_observer
 from huegate.core.errors import InputError, located
+from huegate.core.formats.text import parse_toml
 from huegate.core.tolerance.library import Defaults
-from huegate.core.tolerance.spec_file import is_specification, parse_specification, parse_toml
+from huegate.core.tolerance.spec_file import is_specification, parse_specification
+from huegate.core.tolerance.specification import Specification
 from huegate.specs.definitions.service import lookup
 from huegate.specs.errors import StorageError
-from huegate.specs.lots.library import Imported, import_library
+from huegate.specs.exports import standards_template
+from huegate.specs.layouts.service import list_layouts
+from huegate.specs.lots.library import Imported, Planned, import_library, library_expectation, plan_import
 from huegate.specs.lots.routing import Upload
 from huegate.specs.standards.links import completed
 from huegate.specs.standards.service import save_standards
 from huegate.webui.context import actor, db, go
+from huegate.webui.downloads import download
 from huegate.webui.failures import status_of
-from huegate.webui.uploads import read_options, readings_given
+from huegate.webui.uploads import file_grid, read_options, readings_given, uploaded
 
 pages = Blueprint("imports", __name__, url_prefix="/standards/import")
 
 
-def _specifications(uploads: list[Upload]) -> Imported:
+def _specifications(uploads: list[Upload]) -> list[Specification]:
     """A specification can name only the files that came with it, never one on the server."""
     files = dict(uploads)
 
@@ -36,21 +41,56 @@ def _specifications(uploads: list[Upload]) -> Imported:
         document = parse_toml(content, name)
         with located(name):
             specifications.append(parse_specification(completed(db(), document), load, lookup(db())))
-    saved = save_standards(db(), actor(), specifications, f"Imported from {uploads[0].name}")
-    return Imported(saved, [], [f"{spec.code}: {warning}" for spec in specifications for warning in spec.warnings()])
+    return specifications
 
 
-def _library(uploads: list[Upload]) -> Imported:
+def _warnings(specifications: list[Specification]) -> list[str]:
+    return [f"{spec.code}: {warning}" for spec in specifications for warning in spec.warnings()]
+
+
+def _defaults() -> Defaults:
     form = request.form
     conditions = Conditions(parse_illuminant(form.get("illuminant", "D65")), parse_observer(form.get("observer", 10)))
-    defaults = Defaults(conditions, form.get("metric", "de2000"), form.get("limit", "").strip() or None)
+    return Defaults(conditions, form.get("metric", "de2000"), form.get("limit", "").strip() or None)
+
+
+def _import(uploads: list[Upload]) -> Imported:
+    if specifications := _specifications(uploads):
+        saved = save_standards(db(), actor(), specifications, f"Imported from {uploads[0].name}")
+        return Imported(saved, [], _warnings(specifications))
+    form = request.form
     return import_library(
-        db(), actor(), uploads, defaults, read_options(), batches="batches" in form, revise="revise" in form
+        db(), actor(), uploads, _defaults(), read_options(), batches="batches" in form, revise="revise" in form
     )
 
 
+def _plans(uploads: list[Upload]) -> list[Planned]:
+    if specifications := _specifications(uploads):
+        return [Planned(uploads[0], specifications, existing=[], batches=0, notes=_warnings(specifications))]
+    return plan_import(db(), uploads, _defaults(), read_options(), revise="revise" in request.form)
+
+
+@pages.post("/preview")
+def preview() -> str:
+    plans, refusal = list[Planned](), None
+    try:
+        plans = _plans(readings_given())
+    except InputError as error:
+        refusal = error
+    tables = not any(is_specification(*upload) for upload in uploaded())
+    grid = file_grid(refusal, lambda: library_expectation(_defaults())) if tables else None
+    return render_template("standards/import_preview.html", problem=refusal and str(refusal), plans=plans, grid=grid)
+
+
+@pages.get("/template.xlsx")
+def template() -> ResponseReturnValue:
+    return download("standards.xlsx", standards_template("xlsx").content)
+
+
 def _page(problem: str | None = None) -> str:
-    return render_template("standards/import.html", problem=problem, illuminants=illuminant_names())
+    return render_template(
+        "standards/import.html", problem=problem, illuminants=illuminant_names(), layouts=list_layouts(db())
+    )
 
 
 @pages.get("")
@@ -61,8 +101,7 @@ def form() -> str:
 @pages.post("")
 def run() -> ResponseReturnValue:
     try:
-        uploads = readings_given()
-        done = _specifications(uploads) if any(is_specification(*upload) for upload in uploads) else _library(uploads)
+        done = _import(readings_given())
     except (InputError, StorageError) as error:
         return _page(str(error)), status_of(error)
     stored, lots = sum(saved.changed for saved in done.standards), sum(not r.duplicate for r in done.receipts)

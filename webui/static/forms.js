@@ -37,7 +37,10 @@ function send(event) {
     button.disabled = false;
     const next = request.getResponseHeader("X-Location");
     if (next) location.assign(next);
-    else showProblem(form, request.responseText);
+    else {
+      showProblem(form, request.responseText);
+      if (request.status === 422) form.dispatchEvent(new Event("refused"));
+    }
   };
   request.send(new FormData(form));
   bar.hidden = false;

@@ -2,29 +2,69 @@
 "use strict";
 
 const LARGEST_UNASKED = 20e6;
+const BY_SCRIPT = { "X-Requested-With": "huegate" };
 
 for (const box of document.querySelectorAll("[data-preview]")) {
-  const form = box.closest("form");
+  const form = box.closest("form"), fields = form.elements;
   let pending = new AbortController();
 
-  async function show(asked) {
+  // The new grid takes the old one's place without losing the cursor or the scroll.
+  function replace(nodes) {
+    const focused = box.contains(document.activeElement) && document.activeElement.id;
+    const wasOpen = box.querySelector("[data-grid]")?.open, scrolled = box.querySelector("[data-grid] .scroll")?.scrollLeft;
+    box.replaceChildren(...nodes);
+    if (wasOpen) box.querySelector("[data-grid]")?.setAttribute("open", "");
+    box.querySelector("[data-grid] .scroll")?.scrollTo(scrolled ?? 0, 0);
+    if (focused) document.getElementById(focused)?.focus();
+  }
+
+  async function show({ asked = false, refused = false } = {}) {
     pending.abort();
-    const fields = form.elements, files = [...fields.file.files];
-    const given = { file: files.length, paste: fields.pasted.value.trim() }[fields.source.value];
-    if (!asked && (!given || files.some((file) => file.size > LARGEST_UNASKED))) return box.replaceChildren();
+    const files = [...fields.file.files];
+    const given = { file: files.length, paste: fields.pasted?.value.trim() }[fields.source?.value ?? "file"];
+    const large = files.some((file) => file.size > LARGEST_UNASKED) && !fields.grid_state;
+    if (!asked && (!given || (large && !refused))) return box.replaceChildren();
     pending = new AbortController();
     try {
-      const answer = await fetch(box.dataset.preview, { method: "POST", body: new FormData(form), signal: pending.signal, headers: { "X-Requested-With": "huegate" } });
+      const answer = await fetch(box.dataset.preview, { method: "POST", body: new FormData(form), signal: pending.signal, headers: BY_SCRIPT });
       const page = new DOMParser().parseFromString(await answer.text(), "text/html");
-      box.replaceChildren(...(answer.ok ? page.body : page.querySelector("#problem") ?? page.body).childNodes);
-      form.querySelector("#problem").replaceChildren();
-      if (box.querySelector(".problem")?.textContent.includes("“")) form.querySelector("#reading-options").open = true;
+      replace((answer.ok ? page.body : page.querySelector("#problem") ?? page.body).childNodes);
+      if (/“(?!Set aside)/.test(box.querySelector(".problem")?.textContent)) form.querySelector("#reading-options")?.setAttribute("open", "");
+      if (refused) box.querySelector(".problem")?.remove();
+      else form.querySelector("#problem").replaceChildren();
     } catch (error) {
       if (error.name !== "AbortError") box.textContent = "The preview could not be fetched.";
     }
   }
 
-  form.addEventListener("change", () => show(false));
+  async function saveLayout(saver) {
+    const body = new FormData(form);
+    body.delete("file");
+    const answer = await fetch(saver.dataset.saveLayout, { method: "POST", body, headers: BY_SCRIPT }).catch(() => null);
+    const text = answer ? await answer.text() : "";
+    const refusal = new DOMParser().parseFromString(text, "text/html").querySelector("#problem")?.textContent;
+    const message = answer?.ok ? JSON.parse(text).message : refusal ?? "The layout could not be saved.";
+    if (answer?.ok && JSON.parse(fields.grid_state.value).flat().some(Boolean)) {
+      fields.grid_answered.value = "";  // From now on it is found by its headings.
+      await show({ asked: true });
+    }
+    box.querySelector("[data-save-layout] [role=status]").textContent = message;
+  }
+
+  form.addEventListener("change", ({ target }) => {
+    if (target.name === "layout_name") return;
+    if (target.closest("[data-grid]") && target.name !== "ignore") fields.grid_answered.value = "1";
+    else if (["file", "pasted", "source", "sheet", "layout"].includes(target.name)) box.replaceChildren();  // Answers were for another table.
+    show();
+  });
+  box.addEventListener("click", ({ target }) => target.matches("[data-save-layout] button") && saveLayout(target.parentElement));
+  box.addEventListener("keydown", (event) => {
+    if (event.key !== "Enter" || !event.target.matches("[data-grid] input")) return;
+    event.preventDefault();  // It would record the lot.
+    if (event.target.name === "layout_name") saveLayout(event.target.closest("[data-save-layout]"));
+    else event.target.dispatchEvent(new Event("change", { bubbles: true }));
+  });
   form.addEventListener("submit", () => { pending.abort(); box.querySelector(".problem")?.remove(); });
-  form.querySelector("[data-ask-preview]").addEventListener("click", () => show(true));
+  form.addEventListener("refused", () => show({ refused: true }));
+  form.querySelector("[data-ask-preview]").addEventListener("click", () => show({ asked: true }));
 }
