@@ -20,6 +20,7 @@ from huegate.core.metrics.parameters import Scope
 from huegate.core.readings.batch import QUANTITIES, Kind
 from huegate.core.readings.setup import parse_length
 from huegate.specs.actor import Actor, system_user
+from huegate.specs.errors import StorageError
 
 if TYPE_CHECKING:
     from huegate.core.tolerance.specification import Specification
@@ -204,8 +205,12 @@ def saved_layouts() -> Sequence[Answers]:
 
 
 def with_layouts(options: ReadOptions) -> ReadOptions:
-    """For the commands that read a file themselves. A service that reads one looks the layouts up itself."""
-    return replace(options, saved=saved_layouts())
+    """For the commands that read a file themselves, and so must work while the lab cannot be opened."""
+    try:
+        return replace(options, saved=saved_layouts())
+    except StorageError as error:
+        click.echo(f"Warning: no saved layout was looked for, since {error}", err=True)
+        return options
 
 
 def conditions(illuminant: str | None, observer: str | None, usual: Conditions) -> Conditions:

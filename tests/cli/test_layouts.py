@@ -113,3 +113,10 @@ def test_a_layout_can_name_the_wavelengths_and_the_result(huegate, write):
 )
 def test_a_faulty_layout_is_refused(huegate, write, text, words):
     assert words in huegate("layout", "save", "X", write("a.toml", text), status=2).stderr
+
+
+def test_a_file_is_checked_while_the_lab_cannot_be_opened(huegate, write, monkeypatch):
+    monkeypatch.setenv("HUEGATE_DATABASE_URL", f"sqlite:///{write('lab.db', 'This is no database. ' * 20)}")
+    spec = write("t.toml", spec_text('metric = "de76"; max = 1'))
+    done = huegate("check", write("a.csv", "name,L,a,b\nP1,58,20,10\n"), "--spec", spec, status=1)
+    assert "no saved layout was looked for" in done.stderr
