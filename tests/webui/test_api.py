@@ -178,12 +178,12 @@ def test_a_doubt_is_settled_by_a_field_or_a_saved_layout(caller, lab, huegate, w
         return line("POST", "/check", status, data=form)
 
     two = "name,L,a,b,L,a,b\nP1,50,20,10,58,6,-9\n"
-    assert "second set" in check(two, 400).text
+    assert "second set" in check(two, 422).text
     assert check(two, 200, ignore="columns 2-4").json["verdict"] == "fail"
     odd = "Probe,Hell,Rot,Gelb\nP1,58,20,10\n"
     roles = {"Probe": "name", "Hell": "L", "Rot": "a", "Gelb": "b"}
     columns = ", ".join(f'{{heading = "{heading}", role = "{role}"}}' for heading, role in roles.items())
-    check(odd, 400)
+    check(odd, 422)
     huegate("layout", "save", "Bench", write("a.toml", f"columns = [{columns}]"))
     assert check(odd, 200).json["verdict"] == check(odd, 200, layout="bench").json["verdict"] == "fail"
     assert "Other" in check(odd, None, layout="Other").text

@@ -88,7 +88,7 @@ def test_users_text_stays_text(client, lab):
     text = "<script>alert(1)</script>"
     standard(lab, code=text)
     client.post(
-        "/check", data={"standard": text, "lot": text, "file": file(f"name,L,a,b\n{text},50,20,10\n", f"{text}.html")}
+        "/check", data={"standard": text, "lot": text, "file": file(f"name,L,a,b\n{text},50.1,20,10\n", f"{text}.html")}
     )
     for page in (
         "/",
@@ -146,7 +146,7 @@ def test_the_preview_shows_what_was_understood_and_records_nothing(client, lab):
     page = client.post("/check/preview", data={"standard": "T-1", "file": file(content, "May.csv")}).text
     assert all(
         text in page
-        for text in ("Lot May of T-1", "2: A, B", "400–700 nm", "percent was assumed", "name from “roll”", "<img")
+        for text in ("Lot May of T-1", "2: A, B", "400–700 nm", "percent was assumed", "taken from the column", "<img")
     )
     corrected = {"standard": "T-1", "file": file(content), "quantity": "transmittance", "column_lot": "roll"}
     assert all(

@@ -151,13 +151,13 @@ NAMES = [
     "F2",
     "Note",
 ]
-GOOD, BAD = st.sampled_from([49.7, 50.0, 50.2, 50.4]), st.sampled_from([20.0, 42.0, 48.5, 51.5, 58.0])
+GOOD, BAD = st.sampled_from([49.7, 50.0, 50.2, 50.4]), st.sampled_from([25.0, 42.0, 48.5, 51.5, 58.0])
 each_format = pytest.mark.parametrize("form", FORMATS.values(), ids=FORMATS)
 
 
-def named(levels, most=5):
+def named(levels, most=5, names=NAMES):
     return st.lists(
-        st.tuples(st.sampled_from(NAMES), levels), min_size=1, max_size=most, unique_by=lambda each: each[0]
+        st.tuples(st.sampled_from(names), levels), min_size=1, max_size=most, unique_by=lambda each: each[0]
     )
 
 
@@ -205,7 +205,7 @@ LIGHTS = ["Illuminant: A", "D50/2°", "Observer: 2", "Lichtart = F11", "Color sc
 
 @each_format
 @settings(max_examples=40)
-@given(named(GOOD, 3), st.data())
+@given(named(GOOD, 3, NAMES[:3]), st.data())  # A fact in the standard's own record says nothing of the samples.
 def test_a_contradicting_fact_stops_a_pass_wherever_it_is_put(form, samples, data):
     lines = passing(form, samples)
     fact, at = data.draw(st.sampled_from(SETUPS + LIGHTS * form.tristimulus)), data.draw(st.integers(0, len(lines)))
