@@ -11,7 +11,7 @@ from huegate.core.formats.statements import FACTS, PLACES, Said, Strength, state
 
 FORMAT = 1
 AXES = ("L", "a", "b", "C", "h", "X", "Y", "Z", "x", "y", "A", "G", "B")
-LABELS = ("name", "lot", "standard", "type", "date", "time", "tolerance")
+LABELS = ("name", "lot", "standard", "type", "date", "time", "tolerance", "supplier")
 FIELDS = (
     *("code", "description", "customer", "product", "tags", "review_by", "metric", "limit", "warn", "decision_rule"),
     *("tolerance_set", "based_on", "accept_estimates", "on_mismatch", "on_overdue", "on_unregistered"),

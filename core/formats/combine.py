@@ -14,7 +14,7 @@ from huegate.core.readings.collection import Label, Placed, Readings
 
 
 def _identity(label: Label) -> tuple[object, ...]:
-    return label.name, label.lot, label.standard, label.is_standard
+    return label.name, label.lot, label.supplier, label.standard, label.is_standard
 
 
 def _rebuilt(readings: Readings, batches: list[Placed], note: str) -> Readings:

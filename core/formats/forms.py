@@ -43,7 +43,7 @@ def without_second_forms(readings: Readings) -> Readings:
     unnamed = len(readings) == 2 and any(label.guessed for label in readings.labels)
     groups: dict[object, list[tuple[int, Batch, int]]] = {}
     for position, (label, batch, row) in enumerate(readings.each()):
-        key = (unnamed or label.name, label.lot, label.standard, label.is_standard, batch.setup)
+        key = (unnamed or label.name, label.lot, label.supplier, label.standard, label.is_standard, batch.setup)
         groups.setdefault(key, []).append((position, batch, row))
     again = {
         position

@@ -97,7 +97,7 @@ def _are_values(keys: Sequence[str], cells: Sequence[str], pairs: Sequence[tuple
 
 
 class Margins:
-    """`labels` has the lot, standard, date and time that the keywords give to the readings below them."""
+    """`labels` has the lot, supplier, standard, date and time that the keywords give to the readings below them."""
 
     def __init__(self, draft: Draft) -> None:
         self.draft, self.count, self.labels = draft, 0, dict[str, str]()
@@ -126,7 +126,7 @@ class Margins:
         if draft.ignores(key) or key == "SERIAL":  # In IT8, this is the target's.
             return ()
         role, found = role_of(key), meaning(key) if key else None
-        if role in ("lot", "date", "time") or (role == "standard" and not _NOT_A_CODE.match(value)):
+        if role in ("lot", "supplier", "date", "time") or (role == "standard" and not _NOT_A_CODE.match(value)):
             self.label(role, value)
         elif role == "verdict" and meaning_of("verdicts", value):
             draft.claims.append(Claim(key, of_some=True))

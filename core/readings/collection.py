@@ -49,6 +49,7 @@ class Label(NamedTuple):
     guessed: bool = False  # The file does not say that this is the sample's name.
     claims: tuple[Claim, ...] = ()
     fields: tuple[Field, ...] = ()
+    supplier: str | None = None
 
 
 class Numbered(Sequence[Label]):

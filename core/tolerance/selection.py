@@ -78,7 +78,7 @@ def _without_twins(spec: Specification, readings: Readings) -> Readings:
     fitting = [rows for rows, batch in readings.batches if not batch.setup.mismatch(spec.setup)]
     if not 0 < len(fitting) < len(readings.batches):
         return readings
-    identities = [(label.name, name_key(label.lot or ""), label.standard) for label in readings.labels]
+    identities = [(each.name, name_key(each.lot or ""), each.supplier, each.standard) for each in readings.labels]
     fits = set(np.concatenate(fitting).tolist())
     twins, spare = Counter(identities[row] for row in fits), Counter[object]()
     plain = {batch.setup: _is_plain(batch.setup) for _, batch in readings.batches}

@@ -82,7 +82,8 @@ def remeasure(
     """Record new readings in the sample's lot and void the sample, both or neither."""
     actor.require(Role.OPERATOR)
     lot = get_lot(db, get_sample(db, sample_id)[0].lot_id)
-    parts = plan(db, uploads, Destination(standard=lot.code, lot=lot.name, instrument=instrument), options)
+    to = Destination(standard=lot.code, lot=lot.name, supplier=lot.supplier, instrument=instrument)
+    parts = plan(db, uploads, to, options)
     with db.write(actor, Role.OPERATOR) as journal:
         receipts = record(journal, parts, options, lot_id=lot.id)
         if any(receipt.duplicate for receipt in receipts):

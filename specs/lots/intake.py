@@ -104,7 +104,7 @@ class Intake:
         with self.db.write(self.actor, Role.OPERATOR) as journal:
             if mark:
                 self._store_mark(journal, mark)
-            receipts = record(journal, list(map(_noted, parts)) if continued else parts, self.options, self.to.supplier)
+            receipts = record(journal, list(map(_noted, parts)) if continued else parts, self.options)
             if mark and not journal.head:
                 journal.log("file.read", f"{self.name} was read, and its lots have its readings already")
             return receipts

@@ -106,5 +106,5 @@ def import_library(
             parts = route(
                 plan.upload, Destination(lot_from_name=True), options, session, db.today(), progress, library=True
             )
-            done.receipts.extend(record(journal, list(parts), options, progress=progress))
+            done.receipts.extend(record(journal, list(parts), options, progress))
     return done

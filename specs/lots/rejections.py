@@ -81,9 +81,7 @@ def take_over_rejections(journal: Journal, lot: NamedLot) -> None:
         journal.add(Rejection(**columns_of(row) | {"lot_id": lot.id, "standard_id": lot.standard_id}))
 
 
-def place_skipped(
-    journal: Journal, parts: Sequence[Judged], options: ReadOptions, supplier: str | None
-) -> list[Judged]:
+def place_skipped(journal: Journal, parts: Sequence[Judged], options: ReadOptions) -> list[Judged]:
     """One file's parts, less the skipped rows that name another part's lot.
 
     A lot whose rows were all skipped gets no submission to count them in, so the file is noted as rejected for it.
@@ -94,6 +92,7 @@ def place_skipped(
     if not rows or any(own[line] != name_key(lot) for line, lot, _ in rows if line in own):
         return list(parts)  # The column of lots did not decide where the rows went.
     lots, codes = set(own.values()), {part.version.code for part in parts}
+    supplier = parts[0].supplier if len({part.supplier for part in parts}) == 1 else None
     owners = {line: name_key(lot) for line, lot, _ in rows if line in problems}
     for line, lot, standard in rows:
         if line in owners and owners[line] not in lots:

@@ -11,7 +11,7 @@ from sqlalchemy.orm import Session
 
 from huegate.core.color.conditions import Conditions
 from huegate.core.errors import InputError
-from huegate.core.fields import checked_name
+from huegate.core.fields import checked_name, clean
 from huegate.core.formats.options import Expectation, Progress, ReadOptions
 from huegate.core.formats.read import survey_bytes
 from huegate.core.names import name_key
@@ -50,11 +50,14 @@ class Judged(NamedTuple):
     upload: Upload
     version: Version
     lot: str
+    supplier: str | None
     judgement: Judgement
 
 
 def _grouped(names: list[str | None]) -> dict[str | None, list[int]]:
     """The rows of each name, however it is written."""
+    if len(set(names)) == 1:
+        return {names[0]: list(range(len(names)))}
     spelling: dict[str | None, str | None] = {}
     groups: dict[str | None, list[int]] = {}
     for row, name in enumerate(names):
@@ -79,6 +82,23 @@ def _by_lot(readings: Readings, to: Destination) -> Iterator[tuple[str, Readings
             checked_name(lot or readings.source.rpartition(".")[0] or readings.source, "the lot's name"),
             readings.only(rows),
         )
+
+
+def _by_supplier(readings: Readings, to: Destination) -> Iterator[tuple[str | None, Readings]]:
+    """One lot's readings. Where they name several suppliers, they are several lots, whatever the user says."""
+    groups = _grouped([label.supplier for label in readings.labels])
+    named, given = [name for name in groups if name and name_key(name)], clean(to.supplier or "")
+    if len(named) > 1:
+        for supplier, rows in groups.items():
+            if supplier not in named:
+                cause = "no supplier is named, and the lot's other rows name several"
+                raise InputError(Problem(readings.labels[rows[0]].line, cause).at(readings.source))
+            yield supplier, readings.only(rows)
+    elif not name_key(given):
+        yield next(iter(named), None), readings
+    else:
+        notes = [f"The file's own supplier ({own}) was overruled." for own in named if name_key(own) != name_key(given)]
+        yield given, replace(readings, notes=(*readings.notes, *notes))
 
 
 def _samples(readings: Readings) -> dict[tuple[str | None, str | None], list[int]]:
@@ -168,6 +188,7 @@ def route(
     for version, readings in _with_samples(
         [(each, samples_for(each.specification, own.sure())) for each, own in parts]
     ):
-        for lot, part in _by_lot(readings, to):
-            judgement = judge(version.specification, with_calibration(part, register, to.instrument, today))
-            yield Judged(upload, version, lot, with_mix_up_warning(session, judgement))
+        for lot, of_lot in _by_lot(readings, to):
+            for supplier, part in _by_supplier(of_lot, to):
+                judgement = judge(version.specification, with_calibration(part, register, to.instrument, today))
+                yield Judged(upload, version, lot, supplier, with_mix_up_warning(session, judgement))

@@ -12,7 +12,6 @@ from sqlalchemy.orm import Session
 from huegate.core.errors import InputError
 from huegate.core.fields import clean
 from huegate.core.formats.options import Progress, ReadOptions, no_progress
-from huegate.core.names import name_key
 from huegate.core.tolerance.verdict import Verdict
 from huegate.specs.actor import Actor, Role
 from huegate.specs.audit.journal import Journal
@@ -62,9 +61,9 @@ def _check(session: Session, judged: Judged) -> None:
         raise Conflict(f"{version.code} was revised while the file was being read. Submit it again.")
 
 
-def _lot(journal: Journal, judged: Judged, supplier: str | None, lot_id: int | None) -> tuple[NamedLot, str | None]:
+def _lot(journal: Journal, judged: Judged, lot_id: int | None) -> tuple[NamedLot, str | None]:
     """The lot that the readings go to, begun if it is new; and a warning if another lot has its name."""
-    version, name = judged.version, judged.lot
+    version, name, supplier = judged.version, judged.lot, judged.supplier
     lots = namesakes(journal.session, name, version.standard_id)
     lot = only_lot([each for each in lots if each.id == lot_id] or meant(lots, name, supplier), name)
     if lot is None:
@@ -151,7 +150,6 @@ def record(
     journal: Journal,
     parts: Sequence[Judged],
     options: ReadOptions,
-    supplier: str | None = None,
     progress: Progress = no_progress,
     *,
     lot_id: int | None = None,
@@ -160,19 +158,22 @@ def record(
 
     `lot_id` chooses among lots of one name.
     """
-    receipts, supplier = [], clean(supplier) if supplier and name_key(supplier) else None
+    receipts = []
     for _, group in groupby(parts, lambda part: id(part.upload)):
-        of_one_file = place_skipped(journal, list(group), options, supplier)
-        file = store_file(journal, of_one_file[0], options)
+        of_one_file = place_skipped(journal, list(group), options)
+        file, given = store_file(journal, of_one_file[0], options), set()
         for judged in of_one_file:
             _check(journal.session, judged)
-            lot, namesake = _lot(journal, judged, supplier, lot_id)
+            lot, namesake = _lot(journal, judged, lot_id)
+            if lot.id in given:
+                raise Conflict(f"{judged.upload.name} holds several suppliers' readings, and {lot.title} is one's.")
             if earlier := _earlier(journal, lot, judged, file, options):
                 receipts.append(_duplicate(journal.session, lot, earlier))
                 continue
             receipts.append(replace(_add(journal, lot, judged, file, options, progress), namesake=namesake))
-            if supplier and not lot.supplier:
-                give_supplier(journal, lot, supplier)
+            given.add(lot.id)
+            if judged.supplier and not lot.supplier:
+                give_supplier(journal, lot, judged.supplier)
     in_the_end = {receipt.lot_id: receipt.standing for receipt in receipts}
     return [replace(receipt, standing=in_the_end[receipt.lot_id]) for receipt in receipts]
 
@@ -223,7 +224,7 @@ def submit(
     with db.write(actor, Role.OPERATOR) as journal:
         if key and (earlier := _earlier_answer(journal.session, actor, key, request)):
             return earlier
-        receipts = record(journal, parts, options, to.supplier, progress)
+        receipts = record(journal, parts, options, progress)
         if key:
             kept = [vars(receipt) | {"standing": None} for receipt in receipts]  # It may be another by the retry.
             journal.add(RetryKey(key=key, request=request, receipts=to_json(kept)))

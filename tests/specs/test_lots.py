@@ -82,6 +82,24 @@ def test_two_suppliers_have_a_lot_each(db):
     assert (again.lot_id, again.standing.verdict) == (bad.lot_id, "pass")
 
 
+def test_a_file_names_its_own_suppliers(db):
+    standard(db)
+
+    def sent(rows, supplier=None, head="Supplier,name,L,a,b\n"):
+        upload = Upload("a.csv", (head + rows).encode())
+        receipts = submit(db, ME, [upload], Destination("T-1", "PO-1", supplier), ReadOptions(average=True))
+        return [(get_lot(db, receipt.lot_id).supplier, receipt.verdict) for receipt in receipts]
+
+    both = "Mill A,P,49.5,20,10\nMill B,P,53,20,10\nmill a,Q,50,20,10\n"
+    assert sent(both, "Mill A") == [("Mill A", "pass"), ("Mill B", "fail")]
+    assert sent("P,50.1,20,10\n", head="Lieferant: Mill B\nname,L,a,b\n") == [("Mill B", "pass")]
+    assert sent("Mill A GmbH,P,50.2,20,10\n,Q,50,20,10\n", "Mill A") == [("Mill A", "pass")]
+    with pytest.raises(InputError, match="line 5: no supplier is named"):
+        sent(both + ",R,58,20,10\n")
+    with pytest.raises(Conflict, match="several suppliers"):
+        remeasure(db, ME, 3, "Dirty port", [Upload("b.csv", f"Vendor,name,L,a,b\n{both}".encode())], ReadOptions())
+
+
 def test_commands_choose_a_lot_by_its_supplier(lab, huegate, tmp_path):
     standard(lab)
     for supplier, lightness in (("Mill A", 50), ("Mill B", 58)):

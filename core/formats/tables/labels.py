@@ -108,7 +108,7 @@ def _labels(
     draft: Draft, margins: Margins, header: Header, lines: Sequence[int], columns: dict[int, list[str]]
 ) -> list[Label]:
     count, given = len(lines), margins.labels | {"date": margins.date, "time": None}
-    name, lot, standard, kind, date, time, tolerance = (
+    name, lot, standard, kind, date, time, tolerance, supplier = (
         _cell_texts(columns[header.labels[role]]) if role in header.labels else [given.get(role)] * count
         for role in LABELS
     )
@@ -130,7 +130,7 @@ def _labels(
     for index, role in (entry for entry in header.others.items() if entry[1] in FIELDS):
         texts, heading = _cell_texts(columns[index]), header.name(index)
         fields = [(*old, Field(role, heading, text)) if text else old for old, text in zip(fields, texts, strict=True)]
-    whole = (name, lines, date, lot, standard, is_standard, assigned, tolerance, guessed, claims, fields)
+    whole = (name, lines, date, lot, standard, is_standard, assigned, tolerance, guessed, claims, fields, supplier)
     # Label's own constructor takes three times as long.
     return list(map(tuple.__new__, repeat(Label), zip(*whole, strict=True)))
 

@@ -181,6 +181,7 @@ def read_columns(
                 guessed=not name,
                 line=part[0][0],
                 lot=labels.get("lot", label.lot),
+                supplier=labels.get("supplier", label.supplier),
                 standard=labels.get("standard", label.standard),
             )
             if (values := _values(draft, label.name, part, series.column, axes[series.axis])) is not None:
