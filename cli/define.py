@@ -7,10 +7,10 @@ import click
 from huegate.cli import options as shared
 from huegate.cli.output import note, print_json, print_records, write_file
 from huegate.core.definitions.build import BUILDERS, build_definition
-from huegate.core.definitions.stack import stack_color
 from huegate.core.errors import unknown
 from huegate.core.formats.options import ReadOptions
 from huegate.core.formats.read import load_bytes
+from huegate.core.metrics.stack import stack_color
 from huegate.core.tolerance.spec_file import toml_text
 from huegate.specs.actor import system_user
 from huegate.specs.definitions.service import list_definitions, save_definition

@@ -1,81 +1,26 @@
 """From readings and a specification to verdicts."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache, cached_property, reduce
-from math import isfinite
-from typing import NamedTuple
 
 import numpy as np
 
 from huegate.core.arrays import BoolArray, FloatArray, IntArray
 from huegate.core.metrics.bounds import Bound, Side
-from huegate.core.readings.batch import Batch
 from huegate.core.readings.collection import Doubtful, Readings, span
 from huegate.core.tolerance.claims import doubts_about
-from huegate.core.tolerance.criterion import Criterion
 from huegate.core.tolerance.measurements import Measurements, measure_all
+from huegate.core.tolerance.results import SampleResult, outcomes
 from huegate.core.tolerance.rules import DecisionRule
-from huegate.core.tolerance.specification import Lab, Specification, finite_lab
+from huegate.core.tolerance.specification import Specification, finite_lab
 from huegate.core.tolerance.verdict import BY_RANK, CONDITIONAL, OVER, UNDER, Verdict, worst
-
-
-class Outcome(NamedTuple):
-    """One criterion on one sample. An informational value with no limit has no verdict.
-
-    `value` is unrounded. Past the end of a scale it is a `Bound`.
-    """
-
-    criterion: Criterion
-    value: float | None
-    verdict: Verdict | None
-    reason: str | None
-    conditional: bool = False
-
-
-class SampleResult(NamedTuple):
-    """`flags` say how the reading deviates from the standard's way of measuring. It is `row` of `batch`."""
-
-    verdict: Verdict
-    outcomes: tuple[Outcome, ...]
-    lab: Lab | None
-    flags: tuple[str, ...] = ()
-    batch: Batch | None = None
-    row: int = 0
-
-    @property
-    def conditional(self) -> bool:
-        """A fail that is nowhere clearly past a limit, or a pass that is somewhere within a guard band."""
-        deciding = [outcome for outcome in self.outcomes if outcome.criterion.critical]
-        if self.verdict is Verdict.FAIL:
-            return all(outcome.conditional for outcome in deciding if outcome.verdict is Verdict.FAIL)
-        return self.verdict is not Verdict.CANNOT_JUDGE and any(outcome.conditional for outcome in deciding)
-
-
-_VERDICTS = (*BY_RANK, None)
-_SIDES = {UNDER: Side.UNDER, OVER: Side.OVER}
+from huegate.core.tolerance.words import explainer
 
 
 def sides_of(ranks: IntArray) -> IntArray:
     """The `Side` that each rank marks its value as a bound on, or 0."""
     return np.asarray(np.sign(ranks & OVER) - np.sign(ranks & UNDER))
-
-
-def _outcome(criterion: Criterion, value: float, rank: int, reason: str | None) -> Outcome:
-    side = _SIDES.get(rank & (UNDER | OVER))
-    return Outcome(
-        criterion=criterion,
-        value=Bound(value, side) if side else value if isfinite(value) else None,
-        verdict=_VERDICTS[rank % CONDITIONAL],
-        reason=reason,
-        conditional=bool(rank & CONDITIONAL),
-    )
-
-
-def outcomes(
-    criteria: Sequence[Criterion], values: Sequence[float], ranks: Sequence[int], reasons: Sequence[str | None]
-) -> tuple[Outcome, ...]:
-    return tuple(_outcome(*each) for each in zip(criteria, values, ranks, reasons, strict=True))
 
 
 @dataclass(frozen=True, eq=False)
@@ -144,8 +89,6 @@ class Judgement:
     @property
     def summaries(self) -> list[str]:
         """Each verdict in plain words."""
-        from huegate.core.tolerance.words import explainer
-
         return list(map(explainer(self.specification), self.results()))
 
     def results(self) -> Iterator[SampleResult]:

@@ -2,7 +2,7 @@
 
 from huegate.core.fields import Document
 from huegate.core.metrics.bounds import bound_word
-from huegate.core.tolerance.judge import Outcome, SampleResult
+from huegate.core.tolerance.results import Outcome, SampleResult
 from huegate.core.tolerance.verdict import Verdict
 
 

@@ -14,7 +14,7 @@ from huegate.core.readings.batch import Batch
 from huegate.core.tolerance.breach import amount, breach, excludes_match, has_axis, needs_a_match
 from huegate.core.tolerance.criterion import Criterion
 from huegate.core.tolerance.direction import direction, listed
-from huegate.core.tolerance.judge import Outcome, SampleResult
+from huegate.core.tolerance.results import Outcome, SampleResult
 from huegate.core.tolerance.specification import Lab, Specification, finite_lab
 from huegate.core.tolerance.verdict import Verdict
 

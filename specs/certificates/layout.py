@@ -7,7 +7,7 @@ from datetime import UTC, datetime
 from fpdf import FontFace
 
 from huegate.core.color.srgb import swatch
-from huegate.core.tolerance.judge import Outcome
+from huegate.core.tolerance.results import Outcome
 from huegate.core.tolerance.rules import DecisionRule
 from huegate.core.tolerance.specification import Lab
 from huegate.core.tolerance.verdict import Verdict

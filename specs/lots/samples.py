@@ -10,7 +10,7 @@ from sqlalchemy.orm import Session
 
 from huegate.core.arrays import FloatArray, IntArray
 from huegate.core.readings.batch import Batch
-from huegate.core.tolerance.judge import SampleResult
+from huegate.core.tolerance.results import SampleResult
 from huegate.core.tolerance.verdict import Verdict
 from huegate.core.tolerance.words import explainer
 from huegate.specs.errors import NotFound

@@ -146,7 +146,14 @@ def test_the_preview_shows_what_was_understood_and_records_nothing(client, lab):
     page = client.post("/check/preview", data={"standard": "T-1", "file": file(content, "May.csv")}).text
     assert all(
         text in page
-        for text in ("Lot May of T-1", "2: 2 fail", "400–700 nm", "percent was assumed", "taken from the column", "<img")
+        for text in (
+            "Lot May of T-1",
+            "2: 2 fail",
+            "400–700 nm",
+            "percent was assumed",
+            "taken from the column",
+            "<img",
+        )
     )
     corrected = {"standard": "T-1", "file": file(content), "quantity": "transmittance", "column_lot": "roll"}
     assert all(

@@ -5,9 +5,9 @@ from flask.typing import ResponseReturnValue
 
 from huegate.core.definitions.build import BUILDERS, build_definition
 from huegate.core.definitions.definition import KINDS
-from huegate.core.definitions.stack import stack_color
 from huegate.core.errors import InputError
 from huegate.core.fields import as_choice, as_number
+from huegate.core.metrics.stack import stack_color
 from huegate.specs.definitions.service import list_definitions, lookup, save_definition
 from huegate.specs.errors import StorageError
 from huegate.webui.context import actor, db, go

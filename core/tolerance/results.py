@@ -1,0 +1,64 @@
+"""One sample's result, criterion by criterion."""
+
+from collections.abc import Sequence
+from math import isfinite
+from typing import NamedTuple
+
+from huegate.core.metrics.bounds import Bound, Side
+from huegate.core.readings.batch import Batch
+from huegate.core.tolerance.criterion import Criterion
+from huegate.core.tolerance.specification import Lab
+from huegate.core.tolerance.verdict import BY_RANK, CONDITIONAL, OVER, UNDER, Verdict
+
+
+class Outcome(NamedTuple):
+    """One criterion on one sample. An informational value with no limit has no verdict.
+
+    `value` is unrounded. Past the end of a scale it is a `Bound`.
+    """
+
+    criterion: Criterion
+    value: float | None
+    verdict: Verdict | None
+    reason: str | None
+    conditional: bool = False
+
+
+class SampleResult(NamedTuple):
+    """`flags` say how the reading deviates from the standard's way of measuring. It is `row` of `batch`."""
+
+    verdict: Verdict
+    outcomes: tuple[Outcome, ...]
+    lab: Lab | None
+    flags: tuple[str, ...] = ()
+    batch: Batch | None = None
+    row: int = 0
+
+    @property
+    def conditional(self) -> bool:
+        """A fail that is nowhere clearly past a limit, or a pass that is somewhere within a guard band."""
+        deciding = [outcome for outcome in self.outcomes if outcome.criterion.critical]
+        if self.verdict is Verdict.FAIL:
+            return all(outcome.conditional for outcome in deciding if outcome.verdict is Verdict.FAIL)
+        return self.verdict is not Verdict.CANNOT_JUDGE and any(outcome.conditional for outcome in deciding)
+
+
+_VERDICTS = (*BY_RANK, None)
+_SIDES = {UNDER: Side.UNDER, OVER: Side.OVER}
+
+
+def _outcome(criterion: Criterion, value: float, rank: int, reason: str | None) -> Outcome:
+    side = _SIDES.get(rank & (UNDER | OVER))
+    return Outcome(
+        criterion=criterion,
+        value=Bound(value, side) if side else value if isfinite(value) else None,
+        verdict=_VERDICTS[rank % CONDITIONAL],
+        reason=reason,
+        conditional=bool(rank & CONDITIONAL),
+    )
+
+
+def outcomes(
+    criteria: Sequence[Criterion], values: Sequence[float], ranks: Sequence[int], reasons: Sequence[str | None]
+) -> tuple[Outcome, ...]:
+    return tuple(_outcome(*each) for each in zip(criteria, values, ranks, reasons, strict=True))
