@@ -10,12 +10,12 @@ from huegate.cli import options as shared
 from huegate.cli.output import note, print_csv, print_json, print_lists, progress_bar, write_file
 from huegate.core.errors import InputError
 from huegate.specs.audit import verify as verification
-from huegate.specs.audit.checkpoints import read_checkpoints, signed_checkpoint
-from huegate.specs.audit.models import AuditEntry
 from huegate.specs.audit.recompute import Recomputed, recompute
 from huegate.specs.audit.trail import Filter, stored_entries
-from huegate.specs.lab.keys import expected_fingerprint
 from huegate.specs.reports.audit_report import FORMATS, audit_report, report_file
+from huegate.specs.storage.checkpoints import read_checkpoints, signed_checkpoint
+from huegate.specs.storage.keys import expected_fingerprint
+from huegate.specs.storage.models import AuditEntry
 
 _first = click.option("--from", "first", type=shared.DAY, help="The first day, such as 2026-01-01.")
 _last = click.option("--to", "last", type=shared.DAY, help="The last day.")

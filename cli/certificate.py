@@ -12,8 +12,8 @@ from huegate.specs.actor import system_user
 from huegate.specs.certificates import service
 from huegate.specs.certificates.content import Details
 from huegate.specs.errors import Conflict
-from huegate.specs.lab.keys import FILE_NAME, expected_fingerprint, fingerprint, lab_key, public_bytes, public_pem
 from huegate.specs.lots.queries import find_lot
+from huegate.specs.storage.keys import FILE_NAME, expected_fingerprint, fingerprint, lab_key, public_bytes, public_pem
 from huegate.specs.storage.location import data_folder
 
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from sqlalchemy import Connection, Select, bindparam, select
 
-from huegate.specs.audit.digest import entry_hash, of_bytes, record_digest
+from huegate.specs.storage.digest import entry_hash, of_bytes, record_digest
 from huegate.specs.storage.engine import pieces
 from huegate.specs.storage.schema import METADATA
 

@@ -10,12 +10,12 @@ from sqlalchemy import ColumnElement, select
 from sqlalchemy.orm import Session
 
 from huegate.core.fields import clean
-from huegate.specs.audit.digest import columns_of
-from huegate.specs.audit.models import AuditEntry
 from huegate.specs.lab.zone import on_days
 from huegate.specs.lots.models import Lot
 from huegate.specs.standards.models import Standard
 from huegate.specs.storage.database import Database
+from huegate.specs.storage.digest import columns_of
+from huegate.specs.storage.models import AuditEntry
 from huegate.specs.storage.names import named, spellings
 from huegate.specs.storage.paging import PAGE_SIZE, Page, numeric_cursor, page_of
 

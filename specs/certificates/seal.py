@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
 
-from huegate.specs.lab.keys import is_signed, public_bytes
+from huegate.specs.storage.keys import is_signed, public_bytes
 
 EVIDENCE_FILE, SEAL_FILE = "evidence.json", "seal.txt"
 _BLANK = b"0" * 128

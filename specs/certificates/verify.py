@@ -18,7 +18,7 @@ from huegate.specs.audit.recompute import Recomputed, Recorded
 from huegate.specs.certificates.content import FORMAT, reading_from
 from huegate.specs.certificates.seal import EVIDENCE_FILE, seal_of
 from huegate.specs.decisions.manifest import manifest_digest
-from huegate.specs.lab.keys import fingerprint
+from huegate.specs.storage.keys import fingerprint
 
 logging.getLogger("pypdf").setLevel(logging.CRITICAL)
 

@@ -6,12 +6,12 @@ from typing import Any
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from huegate.specs.audit.digest import columns_of, record_digest
 from huegate.specs.lots.models import Measurement, Submission
 from huegate.specs.lots.views import LotView
 from huegate.specs.standards.models import StandardVersion
 from huegate.specs.standards.versions import stored_document
 from huegate.specs.storage.base import to_json
+from huegate.specs.storage.digest import columns_of, record_digest
 
 
 def _submission(session: Session, row: Submission) -> dict[str, Any]:

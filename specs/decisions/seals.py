@@ -7,7 +7,6 @@ from typing import Any
 
 from sqlalchemy import Connection, Select, func, select
 
-from huegate.specs.audit.checkpoints import Checkpoint, checkpoints_since
 from huegate.specs.audit.sealed import ENTRIES, UNREADABLE, Altered, Row, check_link, entries_after, sealed_row, thing
 from huegate.specs.decisions.manifest import manifest, manifest_digest
 from huegate.specs.decisions.models import DispositionRow, SignatureRow, Void
@@ -16,6 +15,7 @@ from huegate.specs.lots.models import Lot, LotSupplier, Measurement, Rejection, 
 from huegate.specs.lots.queries import lot_view
 from huegate.specs.lots.rows import altered_row
 from huegate.specs.standards.models import Standard, StandardVersion, Tolerance
+from huegate.specs.storage.checkpoints import Checkpoint, checkpoints_since
 from huegate.specs.storage.database import Database
 
 

@@ -6,7 +6,6 @@ from dataclasses import replace
 from huegate.core.fields import as_choice, clean
 from huegate.core.formats.options import ReadOptions
 from huegate.specs.actor import Actor, Role
-from huegate.specs.audit.journal import Journal, changes
 from huegate.specs.decisions.manifest import manifest, manifest_digest
 from huegate.specs.decisions.models import DispositionRow, SignatureRow, Void
 from huegate.specs.decisions.seals import checked_digest
@@ -22,6 +21,7 @@ from huegate.specs.people.accounts import Person
 from huegate.specs.people.sign_in import authenticate
 from huegate.specs.standards.service import required_reason
 from huegate.specs.storage.database import Database
+from huegate.specs.storage.journal import Journal, changes
 
 MEANINGS = ("Reviewed and authorised", "Reviewed", "Witnessed")
 

@@ -12,7 +12,6 @@ import huegate.examples
 from huegate.core.formats.options import ReadOptions
 from huegate.core.tolerance.spec_file import load_specification
 from huegate.specs.actor import Actor, Role
-from huegate.specs.audit.checkpoints import checkpoint_file
 from huegate.specs.certificates.content import Details
 from huegate.specs.certificates.service import issue
 from huegate.specs.decisions.service import MEANINGS, decide, record_signature
@@ -23,6 +22,7 @@ from huegate.specs.lots.routing import Destination, Upload
 from huegate.specs.lots.submit import Receipt, submit
 from huegate.specs.people.accounts import create_account, list_people
 from huegate.specs.standards.service import save_standards
+from huegate.specs.storage.checkpoints import checkpoint_file
 from huegate.specs.storage.database import Database
 from huegate.specs.storage.engine import parse_url
 from huegate.specs.storage.location import secret_file, sqlite_url

@@ -14,10 +14,10 @@ from huegate.core.fields import as_date, as_number, checked_name
 from huegate.core.metrics.registry import find_metric
 from huegate.core.readings.setup import ANY_DELTA_E
 from huegate.specs.actor import Actor, Role
-from huegate.specs.audit.journal import changes
 from huegate.specs.lab.models import InstrumentRow
 from huegate.specs.storage.base import to_json
 from huegate.specs.storage.database import Database
+from huegate.specs.storage.journal import changes
 from huegate.specs.storage.names import key_in, the_one
 
 

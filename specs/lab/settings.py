@@ -12,11 +12,11 @@ from sqlalchemy.orm import Session
 from huegate.core.errors import InputError, unknown
 from huegate.core.fields import as_flag, as_number, clean
 from huegate.specs.actor import Actor, Role
-from huegate.specs.audit.journal import Journal, changes
 from huegate.specs.lab.models import Logo, SettingsRow
 from huegate.specs.lab.zone import parse_zone, stored_settings, zone_named
 from huegate.specs.storage.base import to_json
 from huegate.specs.storage.database import Database
+from huegate.specs.storage.journal import Journal, changes
 
 _RANGES = {"idle_minutes": (1, 1440), "password_days": (0, 3650)}
 

@@ -13,11 +13,11 @@ from huegate.core.formats.answers import Answers, parse_answers
 from huegate.core.formats.options import ReadOptions
 from huegate.core.names import name_key, new_key
 from huegate.specs.actor import Actor, Role
-from huegate.specs.audit.journal import Journal, changes
 from huegate.specs.errors import NotFound
 from huegate.specs.layouts.models import StoredLayout
 from huegate.specs.storage.base import to_json
 from huegate.specs.storage.database import Database
+from huegate.specs.storage.journal import Journal, changes
 
 KEEPERS = (Role.OPERATOR, Role.MANAGER)
 _NEWEST = (

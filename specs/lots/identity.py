@@ -7,10 +7,10 @@ from sqlalchemy import ColumnElement, select
 from sqlalchemy.orm import Session
 
 from huegate.core.names import called, name_key, new_key
-from huegate.specs.audit.journal import Journal, changes
 from huegate.specs.errors import Conflict
 from huegate.specs.lots.models import SUPPLIER, Lot, LotSupplier
 from huegate.specs.standards.models import Standard
+from huegate.specs.storage.journal import Journal, changes
 from huegate.specs.storage.names import named
 
 

@@ -15,7 +15,6 @@ from huegate.core.formats.read import survey_bytes
 from huegate.core.formats.text import decode
 from huegate.core.readings.collection import Readings
 from huegate.specs.actor import Actor, Role
-from huegate.specs.audit.journal import Journal
 from huegate.specs.errors import StorageError
 from huegate.specs.lots.addresses import addresses_of
 from huegate.specs.lots.growing import Mark, are_rows, heading_of, is_heading, new_rows
@@ -26,6 +25,7 @@ from huegate.specs.lots.routing import Destination, Judged, Upload
 from huegate.specs.lots.submit import Receipt, plan, record
 from huegate.specs.storage.base import to_json
 from huegate.specs.storage.database import Database
+from huegate.specs.storage.journal import Journal
 
 _CONTINUED = "These rows were added to the file after it was last read. They are stored under its heading."
 

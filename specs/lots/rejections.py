@@ -9,13 +9,13 @@ from sqlalchemy import exists, select
 from huegate.core.fields import clean
 from huegate.core.formats.options import ReadOptions
 from huegate.core.names import name_key
-from huegate.specs.audit.digest import columns_of
-from huegate.specs.audit.journal import Journal
 from huegate.specs.lots.addresses import Address, row_addresses
 from huegate.specs.lots.identity import NamedLot, may_be, meant, namesakes
 from huegate.specs.lots.models import OriginalFile, Rejection, Submission
 from huegate.specs.lots.routing import Judged, Upload
 from huegate.specs.standards.models import Standard
+from huegate.specs.storage.digest import columns_of
+from huegate.specs.storage.journal import Journal
 from huegate.specs.storage.names import named
 
 _LONGEST_REASON = 600

@@ -14,7 +14,6 @@ from huegate.core.fields import clean
 from huegate.core.formats.options import Progress, ReadOptions, no_progress
 from huegate.core.tolerance.verdict import Verdict
 from huegate.specs.actor import Actor, Role
-from huegate.specs.audit.journal import Journal
 from huegate.specs.decisions.models import SignatureRow
 from huegate.specs.errors import Conflict
 from huegate.specs.insight.models import DriftWarning
@@ -28,6 +27,7 @@ from huegate.specs.lots.writing import StoredFile, same_readings, store_file, wr
 from huegate.specs.standards.queries import find_standard, judging_row
 from huegate.specs.storage.base import to_json
 from huegate.specs.storage.database import Database
+from huegate.specs.storage.journal import Journal
 
 
 @dataclass(frozen=True)

@@ -13,12 +13,12 @@ from huegate.core.formats.read import without_personal_data
 from huegate.core.tolerance.judge import Judgement
 from huegate.core.tolerance.verdict import Verdict
 from huegate.core.version import VERSION
-from huegate.specs.audit.journal import Journal
 from huegate.specs.lots import packing, rows
 from huegate.specs.lots.copies import add_marks, marked, marks_of
 from huegate.specs.lots.models import Measurement, OriginalFile, Sample, Submission
 from huegate.specs.lots.routing import Judged
 from huegate.specs.storage.base import to_json
+from huegate.specs.storage.journal import Journal
 from huegate.specs.storage.names import keys_that_differ, store_keys
 
 

@@ -12,11 +12,11 @@ from werkzeug.security import generate_password_hash
 from huegate.core.errors import InputError
 from huegate.core.fields import as_choice, checked_name
 from huegate.specs.actor import Actor, Role
-from huegate.specs.audit.digest import columns_of
-from huegate.specs.audit.journal import Journal, changes
 from huegate.specs.errors import Conflict, Forbidden, NotFound
 from huegate.specs.people.models import Account, AccountState, Token, TokenRevocation
 from huegate.specs.storage.database import Database
+from huegate.specs.storage.digest import columns_of
+from huegate.specs.storage.journal import Journal, changes
 
 SHORTEST_PASSWORD = 10
 

@@ -11,13 +11,13 @@ from werkzeug.security import check_password_hash, generate_password_hash
 
 from huegate.core.errors import InputError
 from huegate.specs.actor import Actor
-from huegate.specs.audit.journal import Journal
-from huegate.specs.audit.models import AuditEntry
 from huegate.specs.errors import Forbidden
 from huegate.specs.lab.settings import Settings, settings_in
 from huegate.specs.people.accounts import Person, find_account, hashed, next_state, person_of
 from huegate.specs.people.models import AccountState, EndedSession
 from huegate.specs.storage.database import Database
+from huegate.specs.storage.journal import Journal
+from huegate.specs.storage.models import AuditEntry
 
 ATTEMPTS, WINDOW = 5, timedelta(minutes=15)
 _FAILED, _CHANGE = "account.wrong_password", "change the password"

@@ -14,7 +14,6 @@ from sqlalchemy.orm import Session
 from huegate.core.errors import InputError
 from huegate.core.export.tables import Cell, xlsx_bytes
 from huegate.core.tolerance.verdict import Verdict
-from huegate.specs.audit.models import AuditEntry
 from huegate.specs.audit.verify import verify
 from huegate.specs.lab.instruments import instruments_in
 from huegate.specs.lab.settings import settings_in
@@ -23,6 +22,7 @@ from huegate.specs.lots.queries import lot_views
 from huegate.specs.lots.views import LotView
 from huegate.specs.standards.queries import reviews_due_in
 from huegate.specs.storage.database import Database
+from huegate.specs.storage.models import AuditEntry
 
 FORMATS = ("pdf", "xlsx", "json")
 _PRINTED_ROWS = 1000

@@ -17,7 +17,6 @@ from huegate.core.fields import Document, checked_name, entry
 from huegate.core.names import new_key
 from huegate.core.tolerance.spec_file import parse_specification, specification_document
 from huegate.core.tolerance.specification import Specification
-from huegate.specs.audit.journal import Journal, changes
 from huegate.specs.standards.authors import authors_of
 from huegate.specs.standards.models import Standard, StandardVersion, ToleranceSet
 from huegate.specs.standards.queries import find_standard, judging_row, newest_versions
@@ -25,6 +24,7 @@ from huegate.specs.standards.status import Status, last_event, status_of
 from huegate.specs.standards.versions import specification_of, standard_by_code
 from huegate.specs.storage.base import to_json
 from huegate.specs.storage.database import Database
+from huegate.specs.storage.journal import Journal, changes
 from huegate.specs.storage.names import key_in
 
 _OF_A_SET = ("criteria", "decision_rule", "accept_estimates")

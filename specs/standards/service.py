@@ -9,7 +9,6 @@ from huegate.core.names import new_key
 from huegate.core.tolerance.spec_file import specification_document
 from huegate.core.tolerance.specification import Specification
 from huegate.specs.actor import Actor, Role
-from huegate.specs.audit.journal import Journal, changes
 from huegate.specs.errors import Conflict, Forbidden
 from huegate.specs.lab.settings import settings_in
 from huegate.specs.standards import links
@@ -20,6 +19,7 @@ from huegate.specs.standards.status import Status, last_event, status_of
 from huegate.specs.standards.usable import never_judges
 from huegate.specs.standards.versions import specification_of, standard_by_code, store_version
 from huegate.specs.storage.database import Database
+from huegate.specs.storage.journal import Journal, changes
 
 
 @dataclass(frozen=True)

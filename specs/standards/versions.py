@@ -12,9 +12,9 @@ from huegate.core.names import name_key
 from huegate.core.tolerance.limits import LIMITS
 from huegate.core.tolerance.spec_file import parse_specification, specification_document
 from huegate.core.tolerance.specification import Lab, Specification
-from huegate.specs.audit.journal import Journal
 from huegate.specs.standards.models import Standard, StandardVersion, Tolerance, ToleranceSet
 from huegate.specs.storage.base import to_json
+from huegate.specs.storage.journal import Journal
 from huegate.specs.storage.names import key_in, named, the_one
 
 _OWN_COLUMNS = ("metric", *LIMITS, "decimals", "critical")

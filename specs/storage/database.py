@@ -12,11 +12,10 @@ from sqlalchemy.exc import DatabaseError, DataError, IntegrityError, InterfaceEr
 from sqlalchemy.orm import Session
 
 from huegate.specs.actor import Actor, Role
-from huegate.specs.audit.checkpoints import Checkpoint, append, checkpoint_file, read_checkpoints, signed_checkpoint
-from huegate.specs.audit.journal import Journal
 from huegate.specs.errors import Busy, StorageError
 from huegate.specs.lab.zone import zone_in
 from huegate.specs.storage import schema
+from huegate.specs.storage.checkpoints import Checkpoint, append, checkpoint_file, read_checkpoints, signed_checkpoint
 from huegate.specs.storage.engine import (
     WAIT_SECONDS,
     begin,
@@ -29,6 +28,7 @@ from huegate.specs.storage.engine import (
     require_utf8,
     sqlite_path,
 )
+from huegate.specs.storage.journal import Journal
 from huegate.specs.storage.location import data_folder, database_url
 from huegate.specs.storage.privacy import close_folder
 from huegate.specs.storage.queue import WriteQueue

@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING
 from sqlalchemy import Connection, inspect, text
 
 import huegate.migrations
-import huegate.specs.audit.models
 import huegate.specs.certificates.models
 import huegate.specs.decisions.models
 import huegate.specs.definitions.models
@@ -16,6 +15,7 @@ import huegate.specs.layouts.models
 import huegate.specs.lots.models
 import huegate.specs.people.models
 import huegate.specs.standards.models
+import huegate.specs.storage.models
 import huegate.specs.storage.names
 from huegate.specs.errors import StorageError
 from huegate.specs.storage.base import Base, Derived

@@ -9,7 +9,6 @@ from alembic.migration import MigrationContext
 from sqlalchemy.exc import IntegrityError
 
 from huegate.core.formats.options import ReadOptions
-from huegate.specs.audit.checkpoints import read_checkpoints
 from huegate.specs.audit.verify import verify
 from huegate.specs.certificates.service import stored_pdf
 from huegate.specs.errors import Conflict, StorageError
@@ -19,6 +18,7 @@ from huegate.specs.lots.routing import Destination
 from huegate.specs.lots.submit import submit
 from huegate.specs.standards.queries import get_version, list_standards
 from huegate.specs.storage import schema
+from huegate.specs.storage.checkpoints import read_checkpoints
 from huegate.specs.storage.database import Database
 from huegate.specs.storage.engine import make_engine, parse_url, sqlite_path
 from old_labs import FIRST_RELEASE, load_old_lab

@@ -6,16 +6,16 @@ import pytest
 from sqlalchemy import select
 from sqlalchemy.exc import IntegrityError
 
-from huegate.specs.audit.checkpoints import read_checkpoints, signed_checkpoint
-from huegate.specs.audit.digest import GENESIS, entry_hash, record_digest
 from huegate.specs.audit.recompute import recompute
 from huegate.specs.audit.trail import Filter, trail
 from huegate.specs.audit.verify import verify
 from huegate.specs.errors import Conflict
-from huegate.specs.lab.keys import fingerprint
 from huegate.specs.lots import rows
 from huegate.specs.storage.base import to_json
+from huegate.specs.storage.checkpoints import read_checkpoints, signed_checkpoint
 from huegate.specs.storage.database import Database
+from huegate.specs.storage.digest import GENESIS, entry_hash, record_digest
+from huegate.specs.storage.keys import fingerprint
 from huegate.specs.storage.location import sqlite_url
 from huegate.specs.storage.schema import METADATA
 from huegate.specs.storage.transfer import backup, restore

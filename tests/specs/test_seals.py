@@ -6,13 +6,13 @@ import pytest
 from sqlalchemy import select
 
 from huegate.specs.actor import Role
-from huegate.specs.audit.checkpoints import Checkpoint, append, checkpoints_since
-from huegate.specs.audit.digest import columns_of, entry_hash, record_digest
-from huegate.specs.audit.models import AuditEntry
 from huegate.specs.decisions.service import MEANINGS, decide, record_signature, void
 from huegate.specs.errors import Conflict
 from huegate.specs.lots.models import Submission
 from huegate.specs.people.accounts import list_people
+from huegate.specs.storage.checkpoints import Checkpoint, append, checkpoints_since
+from huegate.specs.storage.digest import columns_of, entry_hash, record_digest
+from huegate.specs.storage.models import AuditEntry
 from records import GOOD, ME, certify, person, row_counts, send, standard, tamper
 
 PASSED = "UPDATE submissions SET passed = 2, failed = 0, verdict = 'pass' WHERE id = 2"

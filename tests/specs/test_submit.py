@@ -5,7 +5,6 @@ from huegate.core.errors import InputError
 from huegate.core.formats.options import ReadOptions, Scale
 from huegate.core.tolerance.spec_file import load_specification, specification_document
 from huegate.core.version import VERSION
-from huegate.specs.audit.journal import Journal
 from huegate.specs.audit.trail import trail
 from huegate.specs.audit.verify import verify
 from huegate.specs.errors import Conflict, NotFound
@@ -15,6 +14,7 @@ from huegate.specs.lots.samples import all_samples
 from huegate.specs.lots.submit import submit
 from huegate.specs.standards.queries import get_version, history, list_standards
 from huegate.specs.standards.service import save_standards
+from huegate.specs.storage.journal import Journal
 from records import GOOD, LOT, ME, row_counts, send, standard
 from support import EXAMPLES, curve, numbers, read, spec, table
 

@@ -3,10 +3,10 @@
 from flask import Blueprint, flash, g, request, url_for
 from flask.typing import ResponseReturnValue
 
-from huegate.specs.lab.keys import fingerprint, lab_key, public_bytes
 from huegate.specs.lab.settings import change_settings
 from huegate.specs.lab.zone import zone_names
 from huegate.specs.people.accounts import change_account, create_account, get_person, list_people, reset_password
+from huegate.specs.storage.keys import fingerprint, lab_key, public_bytes
 from huegate.webui.context import actor, db, field, form_page
 from huegate.webui.pages.account import new_password
 from huegate.webui.uploads import uploaded

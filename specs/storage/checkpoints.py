@@ -11,7 +11,7 @@ from typing import NamedTuple
 from sqlalchemy import URL
 
 from huegate.core.errors import InputError
-from huegate.specs.lab.keys import fingerprint, is_signed, lab_key, public_bytes
+from huegate.specs.storage.keys import fingerprint, is_signed, lab_key, public_bytes
 
 
 class Checkpoint(NamedTuple):

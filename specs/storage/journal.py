@@ -8,9 +8,9 @@ from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
 from huegate.specs.actor import Actor
-from huegate.specs.audit.digest import GENESIS, columns_of, entry_hash, record_digest
-from huegate.specs.audit.models import AuditEntry
 from huegate.specs.storage.base import Attributed, Base, to_json
+from huegate.specs.storage.digest import GENESIS, columns_of, entry_hash, record_digest
+from huegate.specs.storage.models import AuditEntry
 
 R = TypeVar("R", bound=Base)
 
