@@ -8,7 +8,7 @@ import click
 from huegate.cli import options as shared
 from huegate.cli.output import note, progress_bar
 from huegate.specs.actor import system_user
-from huegate.specs.storage import transfer
+from huegate.specs.audit import transfer
 from huegate.specs.storage.database import Database
 from huegate.specs.storage.location import data_folder, database_url
 

@@ -2,7 +2,7 @@
 
 from alembic import context
 
-from huegate.specs.storage.schema import METADATA
+from huegate.specs.audit.tables import METADATA
 
 context.configure(connection=context.config.attributes["connection"], target_metadata=METADATA)
 with context.begin_transaction():

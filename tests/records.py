@@ -4,6 +4,7 @@ from sqlalchemy import func, select
 
 from huegate.core.formats.options import ReadOptions
 from huegate.specs.actor import Role, system_user
+from huegate.specs.audit.tables import METADATA
 from huegate.specs.certificates.content import Details
 from huegate.specs.certificates.service import issue
 from huegate.specs.decisions.service import MEANINGS, decide, sign
@@ -13,7 +14,6 @@ from huegate.specs.lots.submit import submit
 from huegate.specs.people.accounts import create_account, list_people
 from huegate.specs.people.tokens import create_token
 from huegate.specs.standards.service import save_standards
-from huegate.specs.storage.schema import METADATA
 from support import spec
 
 ME = system_user()

@@ -6,9 +6,9 @@ from typing import Any
 
 from sqlalchemy import Connection, Select, bindparam, select
 
+from huegate.specs.audit.tables import METADATA
 from huegate.specs.storage.digest import entry_hash, of_bytes, record_digest
 from huegate.specs.storage.engine import pieces
-from huegate.specs.storage.schema import METADATA
 
 Row = Mapping[Any, Any]
 ENTRIES = METADATA.tables["audit_entries"]

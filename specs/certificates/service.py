@@ -12,13 +12,13 @@ from huegate.core.errors import InputError
 from huegate.core.fields import as_date, clean
 from huegate.specs.actor import Actor, Role
 from huegate.specs.certificates.content import Content, Details, evidence
-from huegate.specs.certificates.models import CertificateRow
 from huegate.specs.certificates.seal import EVIDENCE_FILE, SEAL_FILE, blank_seal, sealed
 from huegate.specs.decisions.manifest import manifest, manifest_digest
 from huegate.specs.decisions.seals import checked_digest
 from huegate.specs.errors import Conflict, NotFound
 from huegate.specs.lab.settings import logo_in, settings_in, store_settings
 from huegate.specs.lab.zone import zone_in
+from huegate.specs.lots.outcomes import CertificateRow
 from huegate.specs.lots.queries import lot_view, submission_view
 from huegate.specs.lots.samples import sample_views
 from huegate.specs.storage.base import to_json

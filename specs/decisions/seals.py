@@ -9,9 +9,9 @@ from sqlalchemy import Connection, Select, func, select
 
 from huegate.specs.audit.sealed import ENTRIES, UNREADABLE, Altered, Row, check_link, entries_after, sealed_row, thing
 from huegate.specs.decisions.manifest import manifest, manifest_digest
-from huegate.specs.decisions.models import DispositionRow, SignatureRow, Void
 from huegate.specs.errors import Conflict, NotFound
 from huegate.specs.lots.models import Lot, LotSupplier, Measurement, Rejection, Submission
+from huegate.specs.lots.outcomes import DispositionRow, SignatureRow, Void
 from huegate.specs.lots.queries import lot_view
 from huegate.specs.lots.rows import altered_row
 from huegate.specs.standards.models import Standard, StandardVersion, Tolerance

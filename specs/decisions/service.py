@@ -7,10 +7,10 @@ from huegate.core.fields import as_choice, clean
 from huegate.core.formats.options import ReadOptions
 from huegate.specs.actor import Actor, Role
 from huegate.specs.decisions.manifest import manifest, manifest_digest
-from huegate.specs.decisions.models import DispositionRow, SignatureRow, Void
 from huegate.specs.decisions.seals import checked_digest
 from huegate.specs.errors import Conflict, Forbidden
 from huegate.specs.lab.settings import settings_in
+from huegate.specs.lots.outcomes import DispositionRow, SignatureRow, Void
 from huegate.specs.lots.queries import get_lot, lot_view
 from huegate.specs.lots.routing import Destination, Upload
 from huegate.specs.lots.samples import find_sample, get_sample

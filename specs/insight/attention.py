@@ -8,10 +8,9 @@ from sqlalchemy import exists, func, select
 from sqlalchemy.orm import Session, aliased
 
 from huegate.core.tolerance.verdict import Verdict
-from huegate.specs.decisions.models import DispositionRow, Void
-from huegate.specs.insight.models import DriftWarning
 from huegate.specs.lab.instruments import Instrument, instruments_in
 from huegate.specs.lots.models import Submission
+from huegate.specs.lots.outcomes import DispositionRow, DriftWarning, Void
 from huegate.specs.lots.queries import lot_views
 from huegate.specs.lots.views import LotView
 from huegate.specs.standards.models import Standard

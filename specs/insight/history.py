@@ -14,9 +14,9 @@ from huegate.core.arrays import IntArray
 from huegate.core.fields import clean
 from huegate.core.readings.collection import Label, Placed, Readings
 from huegate.core.tolerance.verdict import Verdict
-from huegate.specs.decisions.models import Void
 from huegate.specs.lab.zone import on_days
 from huegate.specs.lots.models import SUPPLIER, Lot, Measurement, Result, Sample, Submission
+from huegate.specs.lots.outcomes import Void
 from huegate.specs.lots.packing import batch_of
 from huegate.specs.storage.names import spellings
 

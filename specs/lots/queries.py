@@ -10,10 +10,10 @@ from sqlalchemy.orm import Session, aliased, defer
 
 from huegate.core.readings.collection import Problem
 from huegate.core.tolerance.verdict import Verdict
-from huegate.specs.decisions.models import DispositionRow, SignatureRow, Void
 from huegate.specs.errors import NotFound
 from huegate.specs.lots.identity import lots_where, meant, namesakes, only_lot
 from huegate.specs.lots.models import COUNTS, Lot, OriginalFile, Rejection, Submission
+from huegate.specs.lots.outcomes import DispositionRow, SignatureRow, Void
 from huegate.specs.lots.rejections import OUTSTANDING
 from huegate.specs.lots.routing import Upload
 from huegate.specs.lots.views import (

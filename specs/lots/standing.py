@@ -7,9 +7,9 @@ from sqlalchemy import ColumnElement, Exists, bindparam, exists, func, select
 from sqlalchemy.orm import InstrumentedAttribute, Session
 
 from huegate.core.tolerance.verdict import BY_RANK, Verdict, worst
-from huegate.specs.decisions.models import DispositionRow, Void
 from huegate.specs.left_out import left_out_text
 from huegate.specs.lots.models import COUNTS, SKIPPED_SOME, Rejection, Submission
+from huegate.specs.lots.outcomes import DispositionRow, Void
 from huegate.specs.lots.rejections import OUTSTANDING
 from huegate.specs.lots.views import Decision, basis_of
 

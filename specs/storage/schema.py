@@ -1,4 +1,4 @@
-"""The whole schema, and bringing a database up to it."""
+"""The schema's revision, and bringing a database up to it."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -6,26 +6,12 @@ from typing import TYPE_CHECKING
 from sqlalchemy import Connection, inspect, text
 
 import huegate.migrations
-import huegate.specs.certificates.models
-import huegate.specs.decisions.models
-import huegate.specs.definitions.models
-import huegate.specs.insight.models
-import huegate.specs.lab.models
-import huegate.specs.layouts.models
-import huegate.specs.lots.models
-import huegate.specs.people.models
-import huegate.specs.standards.models
-import huegate.specs.storage.models
-import huegate.specs.storage.names
 from huegate.specs.errors import StorageError
-from huegate.specs.storage.base import Base, Derived
 
 if TYPE_CHECKING:
     from alembic.config import Config
 
 REVISION = "0002"  # Named here so that opening a current database need not import Alembic.
-METADATA = Base.metadata
-DERIVED = {model.__tablename__ for model in Derived.__subclasses__()}
 
 
 def revision_of(connection: Connection) -> str | None:

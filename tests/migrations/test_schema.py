@@ -6,6 +6,7 @@ from alembic.migration import MigrationContext
 from alembic.script import ScriptDirectory
 from sqlalchemy.exc import IntegrityError
 
+from huegate.specs.audit.tables import METADATA
 from huegate.specs.errors import StorageError
 from huegate.specs.storage import schema
 from huegate.specs.storage.database import Database
@@ -16,7 +17,7 @@ from records import row_counts, send, standard, tamper
 @pytest.mark.filterwarnings("ignore:.*expression-based index")
 def test_the_migrations_make_exactly_the_models(db):
     with db.transaction(writing=False) as connection:
-        assert compare_metadata(MigrationContext.configure(connection), schema.METADATA) == []
+        assert compare_metadata(MigrationContext.configure(connection), METADATA) == []
         assert ScriptDirectory.from_config(schema.alembic_config(connection)).get_current_head() == schema.REVISION
 
 
@@ -34,7 +35,7 @@ def test_every_table_has_its_triggers(lab):
         guarded = (
             connection.exec_driver_sql("SELECT tbl_name FROM sqlite_master WHERE type = 'trigger'").scalars().all()
         )
-    assert sorted(guarded) == sorted([*schema.METADATA.tables] * 2)
+    assert sorted(guarded) == sorted([*METADATA.tables] * 2)
 
 
 def test_sqlite_is_durable_and_checks_foreign_keys(lab):

@@ -9,6 +9,7 @@ from alembic.migration import MigrationContext
 from sqlalchemy.exc import IntegrityError
 
 from huegate.core.formats.options import ReadOptions
+from huegate.specs.audit.tables import METADATA
 from huegate.specs.audit.verify import verify
 from huegate.specs.certificates.service import stored_pdf
 from huegate.specs.errors import Conflict, StorageError
@@ -17,7 +18,6 @@ from huegate.specs.lots.queries import find_lot, list_lots, original_file
 from huegate.specs.lots.routing import Destination
 from huegate.specs.lots.submit import submit
 from huegate.specs.standards.queries import get_version, list_standards
-from huegate.specs.storage import schema
 from huegate.specs.storage.checkpoints import read_checkpoints
 from huegate.specs.storage.database import Database
 from huegate.specs.storage.engine import make_engine, parse_url, sqlite_path
@@ -47,7 +47,7 @@ def test_its_records_are_whole_and_verify(upgraded):
 @pytest.mark.filterwarnings("ignore:.*expression-based index")
 def test_it_has_the_schema_of_a_new_one(upgraded):
     with upgraded.transaction(writing=False) as connection:
-        assert compare_metadata(MigrationContext.configure(connection), schema.METADATA) == []
+        assert compare_metadata(MigrationContext.configure(connection), METADATA) == []
 
 
 @pytest.mark.parametrize(

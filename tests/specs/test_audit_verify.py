@@ -7,7 +7,9 @@ from sqlalchemy import select
 from sqlalchemy.exc import IntegrityError
 
 from huegate.specs.audit.recompute import recompute
+from huegate.specs.audit.tables import METADATA
 from huegate.specs.audit.trail import Filter, trail
+from huegate.specs.audit.transfer import backup, restore
 from huegate.specs.audit.verify import verify
 from huegate.specs.errors import Conflict
 from huegate.specs.lots import rows
@@ -17,8 +19,6 @@ from huegate.specs.storage.database import Database
 from huegate.specs.storage.digest import GENESIS, entry_hash, record_digest
 from huegate.specs.storage.keys import fingerprint
 from huegate.specs.storage.location import sqlite_url
-from huegate.specs.storage.schema import METADATA
-from huegate.specs.storage.transfer import backup, restore
 from records import GOOD, ME, release, send, standard, tamper
 
 

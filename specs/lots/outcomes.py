@@ -1,4 +1,4 @@
-"""The tables of decisions. None of them changes a computed verdict: they stand beside it."""
+"""The tables of what follows from a lot's results. None of them changes a computed verdict: they stand beside it."""
 
 from sqlalchemy import CheckConstraint, ForeignKey, UniqueConstraint
 from sqlalchemy.orm import Mapped, mapped_column
@@ -42,3 +42,24 @@ class SignatureRow(Attributed):
     full_name: Mapped[str]
     meaning: Mapped[str]
     digest: Mapped[str]
+
+
+class CertificateRow(Attributed):
+    """`pdf` is the file as it was issued. `details` is JSON: what the issuer typed."""
+
+    __tablename__ = "certificates"
+
+    lot_id: Mapped[int] = mapped_column(ForeignKey("lots.id"), index=True)
+    number: Mapped[str] = mapped_column(unique=True)
+    replaces_id: Mapped[int | None] = mapped_column(ForeignKey("certificates.id"), unique=True)
+    details: Mapped[str]
+    pdf: Mapped[bytes]
+
+
+class DriftWarning(Attributed):
+    """A run rule that a standard's chart broke with this submission."""
+
+    __tablename__ = "drift_warnings"
+
+    submission_id: Mapped[int] = mapped_column(ForeignKey("submissions.id"), unique=True)
+    words: Mapped[str]

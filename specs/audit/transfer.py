@@ -11,6 +11,7 @@ from sqlalchemy import Connection, insert, select
 from huegate.core.errors import InputError
 from huegate.core.formats.options import Progress, no_progress
 from huegate.specs.actor import Actor, Role
+from huegate.specs.audit.tables import METADATA
 from huegate.specs.audit.verify import Verification, verify
 from huegate.specs.errors import Conflict, StorageError
 from huegate.specs.storage.database import Database
@@ -18,7 +19,6 @@ from huegate.specs.storage.engine import copy_file, parse_url, sqlite_path
 from huegate.specs.storage.journal import chain_head
 from huegate.specs.storage.location import sqlite_url
 from huegate.specs.storage.privacy import private_folder
-from huegate.specs.storage.schema import METADATA
 
 _BIG_ROWS = ("files", "certificates")
 

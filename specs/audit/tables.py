@@ -1,0 +1,15 @@
+"""Every table, for what goes through the whole database. A new module of models is added here."""
+
+import huegate.specs.definitions.models
+import huegate.specs.lab.models
+import huegate.specs.layouts.models
+import huegate.specs.lots.models
+import huegate.specs.lots.outcomes
+import huegate.specs.people.models
+import huegate.specs.standards.models
+import huegate.specs.storage.models
+import huegate.specs.storage.names  # noqa: F401
+from huegate.specs.storage.base import Base, Derived
+
+METADATA = Base.metadata
+DERIVED = {model.__tablename__ for model in Derived.__subclasses__()}
