@@ -14,10 +14,10 @@ from huegate.core.tolerance.judge import judge
 from huegate.core.tolerance.measurements import measure_all
 from huegate.core.tolerance.specification import Specification
 from huegate.core.tolerance.verdict import BY_RANK, Verdict
-from huegate.specs.insight.history import History, Window, history_in
+from huegate.specs.lots.history import History, Window, history_in
 from huegate.specs.lots.queries import lot_views
-from huegate.specs.lots.samples import Cloud
 from huegate.specs.lots.views import Decision, LotView
+from huegate.specs.plots.cloud import Cloud
 from huegate.specs.standards.queries import Version
 from huegate.specs.storage.database import Database
 

@@ -20,9 +20,9 @@ from huegate.core.tolerance.judge import Judgement, judge
 from huegate.core.tolerance.library import marked_standards, with_angle
 from huegate.core.tolerance.selection import listed, samples_for
 from huegate.specs.errors import NotFound
-from huegate.specs.insight.nearest import with_mix_up_warning
 from huegate.specs.lab.calibrations import register_in, with_calibration
 from huegate.specs.layouts.service import with_layouts
+from huegate.specs.standards.nearest import with_mix_up_warning
 from huegate.specs.standards.queries import Version, judging_version
 
 UNKNOWN_STANDARD = Expectation(Conditions("D65", 10))  # Only to find out which standards a file names.

@@ -2,13 +2,11 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 from sqlalchemy import ColumnElement, select
 from sqlalchemy.orm import Session
 
-from huegate.core.arrays import FloatArray, IntArray
 from huegate.core.readings.batch import Batch
 from huegate.core.tolerance.results import SampleResult
 from huegate.core.tolerance.verdict import Verdict
@@ -18,6 +16,7 @@ from huegate.specs.lots.models import Measurement, Result, Sample
 from huegate.specs.lots.packing import batch_of, result_of, unpack
 from huegate.specs.lots.queries import get_lot, get_submission, submission_view
 from huegate.specs.lots.views import SubmissionView, Voided
+from huegate.specs.plots.cloud import Cloud
 from huegate.specs.storage.database import Database
 from huegate.specs.storage.paging import PAGE_SIZE, Page, numeric_cursor, page_of
 
@@ -107,14 +106,6 @@ def find_sample(session: Session, sample_id: int) -> tuple[SubmissionView, Sampl
 def get_sample(db: Database, sample_id: int) -> tuple[SubmissionView, SampleView]:
     with db.read() as session:
         return find_sample(session, sample_id)
-
-
-class Cloud(NamedTuple):
-    """Samples as a plot needs them: CIELAB and verdict ranks, and a few whole readings with theirs."""
-
-    lab: FloatArray
-    ranks: IntArray
-    readings: Sequence[tuple[Batch, Verdict]]
 
 
 _MOST_POINTS = 30_000

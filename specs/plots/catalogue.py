@@ -7,9 +7,9 @@ from matplotlib.figure import Figure
 
 from huegate.core.readings.batch import Kind
 from huegate.core.tolerance.specification import Specification
-from huegate.specs.lots.samples import Cloud
 from huegate.specs.plots.canvas import Drawing
 from huegate.specs.plots.chromaticity import JUDD_METRICS, XY_METRICS, draw_triangle, draw_xy
+from huegate.specs.plots.cloud import Cloud
 from huegate.specs.plots.difference import draw_difference
 from huegate.specs.plots.series import SERIES_METRICS, draw_locus
 from huegate.specs.plots.spectrum import draw_spectra

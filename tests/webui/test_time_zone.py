@@ -4,8 +4,8 @@ from datetime import UTC, date, datetime
 
 import pytest
 
-from huegate.specs.insight.history import Window, history_in
 from huegate.specs.lab.settings import change_settings, get_settings
+from huegate.specs.lots.history import Window, history_in
 from records import ME, send, standard
 
 

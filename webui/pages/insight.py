@@ -13,8 +13,8 @@ from huegate.specs.colors import find_color
 from huegate.specs.insight import evidence, sorting, trends
 from huegate.specs.insight import nearest as near
 from huegate.specs.insight import search as searching
-from huegate.specs.insight.history import Window
 from huegate.specs.lab.instruments import list_instruments
+from huegate.specs.lots.history import Window
 from huegate.specs.lots.queries import get_lot
 from huegate.specs.standards.queries import get_version
 from huegate.specs.storage.paging import numeric_cursor

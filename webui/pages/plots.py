@@ -3,8 +3,8 @@
 from flask import Response
 
 from huegate.core.tolerance.specification import Specification
-from huegate.specs.lots.samples import Cloud
 from huegate.specs.plots.catalogue import PLOTS
+from huegate.specs.plots.cloud import Cloud
 from huegate.webui.downloads import plot
 
 KINDS = f"any({', '.join(PLOTS)})"

@@ -19,7 +19,7 @@ from huegate.core.tolerance.criterion import Criterion
 from huegate.core.tolerance.measurements import Measurements, measure_all
 from huegate.core.tolerance.specification import Specification
 from huegate.core.tolerance.verdict import BY_RANK, Verdict
-from huegate.specs.insight.history import History, Window, history_in
+from huegate.specs.lots.history import History, Window, history_in
 from huegate.specs.standards.queries import Version
 from huegate.specs.storage.database import Database
 
