@@ -13,6 +13,7 @@ from huegate.specs.audit import verify as verification
 from huegate.specs.audit.recompute import Recomputed, recompute
 from huegate.specs.audit.report import FORMATS, audit_report, report_file
 from huegate.specs.audit.trail import Filter, stored_entries
+from huegate.specs.lab.zone import today_in_lab
 from huegate.specs.storage.checkpoints import read_checkpoints, signed_checkpoint
 from huegate.specs.storage.keys import expected_fingerprint
 from huegate.specs.storage.models import AuditEntry
@@ -91,7 +92,7 @@ def export(first: datetime | None, last: datetime | None, person: str, standard:
 def report(first: datetime | None, last: datetime | None, form: str | None, output: Path | None) -> None:
     """Report on a period; by default, this year so far."""
     db = shared.database()
-    end = last.date() if last else db.today()
+    end = last.date() if last else today_in_lab(db)
     ending = output.suffix[1:].lower() if output else ""
     made = audit_report(db, first.date() if first else end.replace(month=1, day=1), end)
     write_file(output, report_file(made, form or (ending if ending in FORMATS else "json")))

@@ -15,6 +15,7 @@ from huegate.core.tolerance.results import SampleResult
 from huegate.core.tolerance.selection import samples_for
 from huegate.core.tolerance.verdict import Verdict
 from huegate.core.tolerance.words import explainer
+from huegate.specs.lab.zone import today_in_lab
 
 
 def _part(judgement: Judgement) -> Part:
@@ -52,5 +53,5 @@ def check(
         from huegate.specs.lab.calibrations import get_register, with_calibration
 
         db = shared.database()
-        read = [with_calibration(readings, get_register(db), instrument, db.today()) for readings in read]
+        read = [with_calibration(readings, get_register(db), instrument, today_in_lab(db)) for readings in read]
     report([_part(judge(specification, samples_for(specification, readings))) for readings in read], form)

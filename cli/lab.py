@@ -10,6 +10,7 @@ from huegate.core.formats.read import load_bytes
 from huegate.specs.actor import system_user
 from huegate.specs.lab.instruments import find_instrument, list_instruments, parse_instrument, save_instrument
 from huegate.specs.lab.settings import change_settings, get_settings
+from huegate.specs.lab.zone import today_in_lab
 
 
 @click.group()
@@ -51,7 +52,7 @@ def list_(form: str) -> None:
     """List the instruments, the one next due first."""
     db = shared.database()
     rows = (
-        (i.serial, i.name, str(i.calibrated_on), str(i.due_on), i.uncertainty_text, i.problem(db.today()))
+        (i.serial, i.name, str(i.calibrated_on), str(i.due_on), i.uncertainty_text, i.problem(today_in_lab(db)))
         for i in list_instruments(db)
     )
     print_records(form, "instruments", ["serial", "name", "calibrated_on", "due_on", "uncertainty", "problem"], rows)

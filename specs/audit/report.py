@@ -17,7 +17,7 @@ from huegate.core.tolerance.verdict import Verdict
 from huegate.specs.audit.verify import verify
 from huegate.specs.lab.instruments import instruments_in
 from huegate.specs.lab.settings import settings_in
-from huegate.specs.lab.zone import on_days
+from huegate.specs.lab.zone import on_days, today_in_lab
 from huegate.specs.lots.queries import lot_views
 from huegate.specs.lots.views import LotView
 from huegate.specs.standards.queries import reviews_due_in
@@ -86,7 +86,7 @@ def audit_report(db: Database, first: date, last: date) -> Report:
     """Days are the lab's. Lots are those that had a submission in the period, as they stand now."""
     if last < first:
         raise InputError("the period ends before it begins.")
-    found, today = verify(db), db.today()
+    found, today = verify(db), today_in_lab(db)
     with db.read() as session:
         submitted = select(AuditEntry.lot_id).where(
             *on_days(session, AuditEntry.at, first, last), AuditEntry.action == "lot.submit"

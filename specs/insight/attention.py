@@ -9,6 +9,7 @@ from sqlalchemy.orm import Session, aliased
 
 from huegate.core.tolerance.verdict import Verdict
 from huegate.specs.lab.instruments import Instrument, instruments_in
+from huegate.specs.lab.zone import today_in_lab
 from huegate.specs.lots.models import Submission
 from huegate.specs.lots.outcomes import DispositionRow, DriftWarning, Void
 from huegate.specs.lots.queries import lot_views
@@ -53,7 +54,7 @@ def _undecided(session: Session) -> list[LotView]:
 
 
 def attention(db: Database) -> Attention:
-    later, soon = aliased(Submission), db.today() + NOTICE
+    later, soon = aliased(Submission), today_in_lab(db) + NOTICE
     warned = (
         select(Standard.id, Standard.code, DriftWarning.words)
         .select_from(DriftWarning)

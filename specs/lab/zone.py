@@ -12,6 +12,7 @@ from sqlalchemy.orm import InstrumentedAttribute, Session
 
 from huegate.core.errors import InputError
 from huegate.specs.lab.models import SettingsRow
+from huegate.specs.storage.database import Database
 
 
 @cache
@@ -50,6 +51,15 @@ def stored_settings(session: Session) -> dict[str, Any]:
 
 def zone_in(session: Session) -> tzinfo | None:
     return zone_named(stored_settings(session).get("time_zone", ""))
+
+
+def day_of(session: Session, moment: datetime) -> date:
+    return moment.astimezone(zone_in(session)).date()
+
+
+def today_in_lab(db: Database) -> date:
+    with db.read() as session:
+        return day_of(session, db.clock())
 
 
 def on_days(

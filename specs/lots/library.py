@@ -14,6 +14,7 @@ from huegate.core.tolerance.library import Defaults, marked_standards, standard_
 from huegate.core.tolerance.specification import Specification
 from huegate.specs.actor import Actor, Role
 from huegate.specs.lab.settings import settings_in
+from huegate.specs.lab.zone import day_of
 from huegate.specs.layouts.service import with_layouts
 from huegate.specs.lots.routing import Destination, Upload, route
 from huegate.specs.lots.submit import Receipt, record
@@ -104,7 +105,13 @@ def import_library(
                 )
                 break
             parts = route(
-                plan.upload, Destination(lot_from_name=True), options, session, db.today(), progress, library=True
+                plan.upload,
+                Destination(lot_from_name=True),
+                options,
+                session,
+                day_of(session, db.clock()),
+                progress,
+                library=True,
             )
             done.receipts.extend(record(journal, list(parts), options, progress))
     return done

@@ -15,6 +15,7 @@ from huegate.core.formats.options import Progress, ReadOptions, no_progress
 from huegate.core.tolerance.verdict import Verdict
 from huegate.specs.actor import Actor, Role
 from huegate.specs.errors import Conflict
+from huegate.specs.lab.zone import day_of
 from huegate.specs.lots.identity import NamedLot, begin_lot, give_supplier, meant, namesakes, only_lot
 from huegate.specs.lots.models import RetryKey, Submission
 from huegate.specs.lots.outcomes import DriftWarning, SignatureRow
@@ -182,7 +183,11 @@ def plan(
 ) -> list[Judged]:
     """What `submit` would record."""
     with db.read() as session:
-        parts = [part for upload in uploads for part in route(upload, to, options, session, db.today(), progress)]
+        parts = [
+            part
+            for upload in uploads
+            for part in route(upload, to, options, session, day_of(session, db.clock()), progress)
+        ]
     if not parts:
         raise InputError("the file holds standards only, and no sample to judge.")
     return parts

@@ -11,6 +11,7 @@ from huegate.core.errors import unknown
 from huegate.core.fields import clean
 from huegate.core.tolerance.specification import Lab, Specification
 from huegate.specs.errors import Conflict, NotFound
+from huegate.specs.lab.zone import day_of
 from huegate.specs.standards.authors import stated_authors
 from huegate.specs.standards.models import Standard, StandardEvent, StandardVersion
 from huegate.specs.standards.status import Status, last_event, last_event_id, status_of
@@ -199,7 +200,7 @@ def reviews_due_in(session: Session, by: date, limit: int | None) -> list[Versio
 def reviews_due(db: Database, limit: int | None = None) -> list[VersionSummary]:
     """Those overdue, and those due within `NOTICE`."""
     with db.read() as session:
-        return reviews_due_in(session, db.today() + NOTICE, limit)
+        return reviews_due_in(session, day_of(session, db.clock()) + NOTICE, limit)
 
 
 def all_standards(db: Database, search: str = "") -> Iterator[VersionSummary]:

@@ -4,7 +4,7 @@ import logging
 import sqlite3
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
-from datetime import UTC, date, datetime, tzinfo
+from datetime import UTC, datetime
 from pathlib import Path
 
 from sqlalchemy import Connection
@@ -13,7 +13,6 @@ from sqlalchemy.orm import Session
 
 from huegate.specs.actor import Actor, Role
 from huegate.specs.errors import Busy, StorageError
-from huegate.specs.lab.zone import zone_in
 from huegate.specs.storage import schema
 from huegate.specs.storage.checkpoints import Checkpoint, append, checkpoint_file, read_checkpoints, signed_checkpoint
 from huegate.specs.storage.engine import (
@@ -77,14 +76,6 @@ class Database:
     def own_checkpoints(self) -> list[Checkpoint]:
         """Those written beside this database; none, if it was never written to from here."""
         return list(read_checkpoints(self.checkpoints)) if self.checkpoints.exists() else []
-
-    def zone(self) -> tzinfo | None:
-        """The lab's time zone, for `astimezone`."""
-        with self.read() as session:
-            return zone_in(session)
-
-    def today(self) -> date:
-        return self.clock().astimezone(self.zone()).date()
 
     def close(self) -> None:
         self.engine.dispose()

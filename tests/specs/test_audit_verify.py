@@ -12,6 +12,7 @@ from huegate.specs.audit.trail import Filter, trail
 from huegate.specs.audit.transfer import backup, restore
 from huegate.specs.audit.verify import verify
 from huegate.specs.errors import Conflict
+from huegate.specs.lab.zone import today_in_lab
 from huegate.specs.lots import rows
 from huegate.specs.storage.base import to_json
 from huegate.specs.storage.checkpoints import read_checkpoints, signed_checkpoint
@@ -142,7 +143,10 @@ def test_the_trail_is_filtered_by_date_person_standard_and_lot(filled):
     assert actions(lot="l1") == ["lot.sign", "lot.decide", "lot.submit"]
     assert actions(person="Rita") == ["lot.sign"]
     assert (len(actions(standard="t-1")), actions(standard="other")) == (6, [])
-    assert (len(actions(first=filled.today(), last=filled.today())), actions(last=date(2020, 1, 1))) == (7, [])
+    assert (len(actions(first=today_in_lab(filled), last=today_in_lab(filled))), actions(last=date(2020, 1, 1))) == (
+        7,
+        [],
+    )
 
 
 def test_a_backup_restores_while_the_database_is_in_use(filled, url, tmp_path):

@@ -16,6 +16,7 @@ from huegate.specs.decisions.service import MEANINGS, decide, remeasure, sign, v
 from huegate.specs.errors import Conflict, Forbidden
 from huegate.specs.lab.instruments import Instrument, save_instrument
 from huegate.specs.lab.settings import change_settings
+from huegate.specs.lab.zone import today_in_lab
 from huegate.specs.lots.queries import get_lot, list_lots
 from huegate.specs.lots.routing import Upload
 from huegate.specs.lots.samples import get_sample
@@ -79,7 +80,7 @@ def test_reviews_due_and_search_by_customer_and_tag(db):
         standard(
             db,
             code=code,
-            head=HEAD + f'review_by = {db.today() + timedelta(days)}\ncustomer = "Acme {days}"\ntags = ["matt"]',
+            head=HEAD + f'review_by = {today_in_lab(db) + timedelta(days)}\ncustomer = "Acme {days}"\ntags = ["matt"]',
         )
     retire(db, ME, "gone", "Discontinued")
     assert [due.code for due in reviews_due(db)] == ["late", "soon"]
@@ -115,7 +116,7 @@ def test_a_shared_set_and_a_customers_own_tolerance_follow_their_source(db):
 )
 def test_an_overdue_instrument_or_another_setup_does_as_the_standard_says(db, policy, verdict):
     standard(db, head=HEAD + f'[measurement]\naperture = "LAV"\n{policy}')
-    today = db.today()
+    today = today_in_lab(db)
     save_instrument(db, ME, Instrument("A1", "Old", today - timedelta(400), today - timedelta(1), {}))
     save_instrument(db, ME, Instrument("B2", "New", today, today, {}))
     rows = "serial,aperture,date,L,a,b\na1,LAV,,50,20,10\nB2,SAV,,50,20,10\nB2,LAV,,50,20,10\n"
@@ -129,7 +130,7 @@ def test_an_overdue_instrument_or_another_setup_does_as_the_standard_says(db, po
 
 def test_a_conditional_mark_is_stored_and_reaches_the_lot(db):
     standard(db, head=HEAD + 'decision_rule = "four_way"')
-    save_instrument(db, ME, Instrument("B2", "New", db.today(), db.today(), {"de": 0.2}))
+    save_instrument(db, ME, Instrument("B2", "New", today_in_lab(db), today_in_lab(db), {"de": 0.2}))
     send(db, "serial,L,a,b\nB2,50,20,10\nB2,50.9,20,10\nB2,51.1,20,10\nB2,53,20,10\n")
     seen = [(get_lot(db, 1).verdict, get_lot(db, 1).conditional)]
     for number in (4, 3, 2, 1):

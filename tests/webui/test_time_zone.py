@@ -5,6 +5,7 @@ from datetime import UTC, date, datetime
 import pytest
 
 from huegate.specs.lab.settings import change_settings, get_settings
+from huegate.specs.lab.zone import today_in_lab
 from huegate.specs.lots.history import Window, history_in
 from records import ME, send, standard
 
@@ -18,10 +19,10 @@ def evening(lab):
 
 def test_tz_is_the_default_and_the_labs_own_zone_comes_before_it(lab, client, evening, monkeypatch):
     monkeypatch.setenv("TZ", "Asia/Tokyo")  # Without tzset, so the C library does not know of it, as on Windows.
-    assert (lab.today(), "2026-03-02 05:00 JST" in client.get("/lots").text) == (date(2026, 3, 2), True)
+    assert (today_in_lab(lab), "2026-03-02 05:00 JST" in client.get("/lots").text) == (date(2026, 3, 2), True)
     change_settings(lab, ME, {"time_zone": "america/new york"})
     assert get_settings(lab).time_zone == "America/New_York"
-    assert (lab.today(), "2026-03-01 15:00 EST" in client.get("/lots").text) == (date(2026, 3, 1), True)
+    assert (today_in_lab(lab), "2026-03-01 15:00 EST" in client.get("/lots").text) == (date(2026, 3, 1), True)
 
 
 @pytest.mark.parametrize(("zone", "day"), [("Asia/Tokyo", 2), ("America/New_York", 1)])

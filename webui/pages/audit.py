@@ -9,6 +9,7 @@ from huegate.specs.audit.recompute import recompute
 from huegate.specs.audit.report import FORMATS, audit_report, report_file
 from huegate.specs.audit.trail import Filter, trail
 from huegate.specs.audit.verify import verify
+from huegate.specs.lab.zone import today_in_lab
 from huegate.webui.context import asked_day, db
 from huegate.webui.downloads import download
 
@@ -36,7 +37,7 @@ def check() -> str:
 
 @pages.get("/report")
 def report() -> Response:
-    last = asked_day("to") or db().today()
+    last = asked_day("to") or today_in_lab(db())
     first, form = (
         asked_day("from") or last.replace(month=1, day=1),
         as_choice(request.args.get("form", "pdf"), "form", FORMATS),

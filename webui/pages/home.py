@@ -5,6 +5,7 @@ from flask.typing import ResponseReturnValue
 
 from huegate.specs.errors import StorageError
 from huegate.specs.insight.attention import attention
+from huegate.specs.lab.zone import today_in_lab
 from huegate.specs.lots.queries import list_lots
 from huegate.specs.people.accounts import has_accounts
 from huegate.webui.api.openapi import document
@@ -17,7 +18,7 @@ pages = Blueprint("home", __name__)
 @pages.get("/")
 def index() -> str:
     return render_template(
-        "home.html", lots=list_lots(db(), size=10), todo=attention(db()), today=db().today(), **choices()
+        "home.html", lots=list_lots(db(), size=10), todo=attention(db()), today=today_in_lab(db()), **choices()
     )
 
 

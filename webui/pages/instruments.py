@@ -4,6 +4,7 @@ from flask import Blueprint, flash, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from huegate.specs.lab.instruments import find_instrument, list_instruments, parse_instrument, save_instrument
+from huegate.specs.lab.zone import today_in_lab
 from huegate.webui.context import actor, db, field, form_page
 
 pages = Blueprint("instruments", __name__, url_prefix="/instruments")
@@ -11,7 +12,7 @@ pages = Blueprint("instruments", __name__, url_prefix="/instruments")
 
 @pages.get("")
 def index() -> str:
-    return render_template("instruments/list.html", instruments=list_instruments(db()), today=db().today())
+    return render_template("instruments/list.html", instruments=list_instruments(db()), today=today_in_lab(db()))
 
 
 @pages.route("/edit", methods=["GET", "POST"])
