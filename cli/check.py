@@ -15,7 +15,6 @@ from huegate.core.tolerance.results import SampleResult
 from huegate.core.tolerance.selection import samples_for
 from huegate.core.tolerance.verdict import Verdict
 from huegate.core.tolerance.words import explainer
-from huegate.specs.lab.zone import today_in_lab
 
 
 def _part(judgement: Judgement) -> Part:
@@ -51,6 +50,7 @@ def check(
         read = [read_bytes(load_bytes(path), path.name, options, specification.expectation, progress) for path in files]
     if code or instrument:
         from huegate.specs.lab.calibrations import get_register, with_calibration
+        from huegate.specs.lab.zone import today_in_lab
 
         db = shared.database()
         read = [with_calibration(readings, get_register(db), instrument, today_in_lab(db)) for readings in read]

@@ -13,10 +13,10 @@ from huegate.core.fields import Fields
 from huegate.core.formats.options import ReadOptions
 from huegate.core.readings.document import KEYS, parse_reading
 from huegate.specs.insight import evidence, sorting, trends
-from huegate.specs.insight import nearest as near
 from huegate.specs.insight import search as searching
 from huegate.specs.lots.history import Window
 from huegate.specs.lots.queries import find_lot
+from huegate.specs.standards import nearest as near
 from huegate.specs.standards.queries import get_version
 
 

@@ -7,7 +7,7 @@ from datetime import datetime
 import numpy as np
 from matplotlib.ticker import MaxNLocator
 
-from huegate.specs.lots.trends import Point, Trend
+from huegate.specs.insight.trends import Point, Trend
 
 WIDTH, HEIGHT = 1180, 400
 LEFT, RIGHT, TOP, BOTTOM = 70, 1060, 14, 368

@@ -16,13 +16,13 @@ from huegate.core.tolerance.verdict import Verdict
 from huegate.specs.actor import Actor, Role
 from huegate.specs.errors import Conflict
 from huegate.specs.lab.zone import day_of
+from huegate.specs.lots.drift import drift
 from huegate.specs.lots.identity import NamedLot, begin_lot, give_supplier, meant, namesakes, only_lot
 from huegate.specs.lots.models import RetryKey, Submission
 from huegate.specs.lots.outcomes import DriftWarning, SignatureRow
 from huegate.specs.lots.rejections import place_skipped, take_over_rejections
 from huegate.specs.lots.routing import Destination, Judged, Upload, route
 from huegate.specs.lots.standing import Standing, standing_of
-from huegate.specs.lots.trends import drift
 from huegate.specs.lots.writing import StoredFile, same_readings, store_file, write_submission
 from huegate.specs.standards.queries import find_standard, judging_row
 from huegate.specs.storage.base import to_json

@@ -10,11 +10,11 @@ from huegate.specs.decisions.service import decide, void
 from huegate.specs.insight.attention import attention
 from huegate.specs.insight.evidence import impact
 from huegate.specs.insight.search import search
+from huegate.specs.insight.trends import pick_criterion, trend
 from huegate.specs.lots.history import Window
 from huegate.specs.lots.queries import get_submission
 from huegate.specs.lots.routing import Destination, Upload
 from huegate.specs.lots.submit import submit
-from huegate.specs.lots.trends import pick_criterion, trend
 from huegate.specs.standards.nearest import nearest
 from huegate.specs.standards.queries import get_version
 from huegate.specs.standards.service import save_standards

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from huegate.specs.audit.recompute import recompute
+from huegate.specs.insight.trends import trend
 from huegate.specs.lots.history import Window
 from huegate.specs.lots.samples import get_sample
-from huegate.specs.lots.trends import trend
 from huegate.specs.standards.queries import get_version
 from huegate.specs.standards.service import save_standards
 from huegate.webui.chart import chart_of

@@ -11,11 +11,11 @@ from huegate.core.fields import Fields, as_number
 from huegate.core.readings.document import KEYS, parse_reading
 from huegate.specs.colors import find_color
 from huegate.specs.insight import evidence, sorting, trends
-from huegate.specs.insight import nearest as near
 from huegate.specs.insight import search as searching
 from huegate.specs.lab.instruments import list_instruments
 from huegate.specs.lots.history import Window
 from huegate.specs.lots.queries import get_lot
+from huegate.specs.standards import nearest as near
 from huegate.specs.standards.queries import get_version
 from huegate.specs.storage.paging import numeric_cursor
 from huegate.webui import chart

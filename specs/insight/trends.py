@@ -1,4 +1,4 @@
-"""A standard's control charts, and the warning that one of them is drifting."""
+"""A standard's control charts."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -6,25 +6,24 @@ from datetime import datetime
 from typing import NamedTuple
 
 import numpy as np
-from sqlalchemy.orm import Session
 
 from huegate.core.arrays import FloatArray
-from huegate.core.color.circle import turns_towards, unrolled
+from huegate.core.color.circle import turns_towards
 from huegate.core.errors import InputError
 from huegate.core.metrics.bounds import Bound, bound_word
 from huegate.core.metrics.measure import parse_measure
 from huegate.core.metrics.parameters import Scope
-from huegate.core.statistics.control import FEWEST_POINTS, Capability, Control, capability, control
+from huegate.core.statistics.control import Capability, Control, capability, control
 from huegate.core.tolerance.criterion import Criterion
 from huegate.core.tolerance.measurements import Measurements, measure_all
 from huegate.core.tolerance.specification import Specification
 from huegate.core.tolerance.verdict import BY_RANK, Verdict
+from huegate.specs.lots.drift import charted, charted_line
 from huegate.specs.lots.history import History, Window, history_in
 from huegate.specs.standards.queries import Version
 from huegate.specs.storage.database import Database
 
 MOST_POINTS = 30_000
-_WATCHED = Window(most=400)
 
 
 class Point(NamedTuple):
@@ -90,16 +89,6 @@ class Trend:
         ]
 
 
-def charted(spec: Specification) -> list[Criterion]:
-    """The standard's criteria; and ΔL*, Δa* and Δb*, which show the direction of a drift, if it has none on them."""
-    asked = {criterion.measure.metric.name for criterion in spec.criteria}
-    more = [name for name in ("dL", "da", "db") if name not in asked and spec.reference_lab]
-    return [
-        *spec.criteria,
-        *(Criterion(parse_measure(name, Scope(spec.conditions)), 2, critical=False) for name in more),
-    ]
-
-
 def pick_criterion(spec: Specification, text: str) -> Criterion:
     """By its number in `charted`, or by a metric's name."""
     listed = charted(spec)
@@ -111,12 +100,6 @@ def pick_criterion(spec: Specification, text: str) -> Criterion:
         return own[0]
     measure = parse_measure(text, Scope(spec.conditions, find=spec.find_definition))
     return Criterion(measure, measure.metric.decimals, critical=False)
-
-
-def _groups(lot_ids: np.ndarray) -> list[range]:
-    edges = [0, *(np.flatnonzero(np.diff(lot_ids)) + 1).tolist(), len(lot_ids)]
-    by_lot = list(map(range, edges, edges[1:]))
-    return by_lot if len(by_lot) >= FEWEST_POINTS else [range(row, row + 1) for row in range(len(lot_ids))]
 
 
 def _points(history: History, found: Measurements, column: int) -> dict[int, Point]:
@@ -139,20 +122,15 @@ def _points(history: History, found: Measurements, column: int) -> dict[int, Poi
 
 def _trend(history: History, criterion: Criterion, found: Measurements, column: int) -> Trend:
     points, measure = _points(history, found, column), criterion.measure
-    values, groups = np.array([point.value for point in points.values()]), _groups(history.lot_ids[list(points)])
-    if measure.metric.period:
-        values = unrolled(values, measure.metric.period)
-    means = (
-        np.add.reduceat(values, [group[0] for group in groups]) / [len(group) for group in groups] if groups else values
-    )
-    is_distance = measure.needs_reference and not measure.metric.signed and not measure.metric.unit
+    line = charted_line(measure, np.array([point.value for point in points.values()]), history.lot_ids[list(points)])
+    values, edges = line.values, line.edges.tolist()
     return Trend(
         criterion=criterion,
         points=list(points.values()),
         values=values,
-        groups=groups,
-        means=means,
-        control=control(means, only_upward=is_distance),
+        groups=list(map(range, edges, edges[1:])),
+        means=line.means,
+        control=control(line.means, only_upward=line.only_upward),
         capability=capability(values, criterion.min, criterion.max) if measure.metric.signed else None,
         percentiles=dict(zip((5, 50, 95, 99), np.percentile(values, [5, 50, 95, 99]).tolist(), strict=True))
         if len(values)
@@ -166,17 +144,3 @@ def trend(db: Database, version: Version, criterion: Criterion, window: Window) 
     with db.read() as session:
         history = history_in(session, version.standard_id, replace(window, most=most))
     return _trend(history, criterion, measure_all(history.readings, [criterion.measure], version.specification), 0)
-
-
-def drift(session: Session, version: Version) -> str | None:
-    """In words, the rules that the newest point of any chart breaks."""
-    spec, history = version.specification, history_in(session, version.standard_id, _WATCHED)
-    criteria = [criterion for criterion in charted(spec) if not criterion.measure.metric.slow]
-    if len(history.readings) < FEWEST_POINTS or not criteria:
-        return None
-    measured, found = measure_all(history.readings, [criterion.measure for criterion in criteria], spec), []
-    for column, criterion in enumerate(criteria):
-        chart = _trend(history, criterion, measured, column)
-        if chart.control and (words := chart.control.signals.get(len(chart.means) - 1)):
-            found.append(f"{spec.label(criterion)}: {words}")
-    return "; ".join(found) or None
