@@ -56,7 +56,7 @@ def _undecided(session: Session) -> list[LotView]:
 def attention(db: Database) -> Attention:
     later, soon = aliased(Submission), today_in_lab(db) + NOTICE
     warned = (
-        select(Standard.id, Standard.code, DriftWarning.words)
+        select(Standard.id.label("standard_id"), Standard.code, DriftWarning.words)
         .select_from(DriftWarning)
         .join(Submission, Submission.id == DriftWarning.submission_id)
     )
@@ -64,10 +64,11 @@ def attention(db: Database) -> Attention:
         DriftWarning.created_at > db.clock() - _STALE
     )
     warned = warned.where(~exists().where(later.standard_id == Submission.standard_id, later.id > Submission.id))
+    warned = warned.order_by(DriftWarning.id.desc()).limit(_MOST)
     with db.read() as session:
         return Attention(
-            _undecided(session),
-            [Drifting(*row) for row in session.execute(warned.order_by(DriftWarning.id.desc()).limit(_MOST))],
-            reviews_due_in(session, soon, _MOST),
-            [each for each in instruments_in(session) if each.in_service and each.due_on <= soon][:_MOST],
+            undecided=_undecided(session),
+            drifting=[Drifting(**row) for row in session.execute(warned).mappings()],
+            reviews=reviews_due_in(session, soon, _MOST),
+            calibrations=[each for each in instruments_in(session) if each.in_service and each.due_on <= soon][:_MOST],
         )

@@ -52,12 +52,12 @@ def create_token(db: Database, actor: Actor, login: str, name: str, roles: Itera
 
 def list_tokens(db: Database, actor: Actor) -> list[TokenView]:
     """One's own; for an administrator, everyone's."""
-    query = select(Token.id, Token.name, Account.login, Token.roles, Token.created_at, _REVOKED).join(
+    query = select(Token.id, Token.name, Account.login, Token.roles, Token.created_at, _REVOKED.label("revoked")).join(
         Account, Account.id == Token.account_id
     )
     query = query if Role.ADMINISTRATOR in actor.roles else query.where(Token.account_id == actor.account_id)
     with db.read() as session:
-        return [TokenView(*row) for row in session.execute(query.order_by(Token.id.desc()))]
+        return [TokenView(**row) for row in session.execute(query.order_by(Token.id.desc())).mappings()]
 
 
 def revoke_token(db: Database, actor: Actor, token_id: int) -> None:

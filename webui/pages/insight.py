@@ -13,6 +13,7 @@ from huegate.specs.colors import find_color
 from huegate.specs.insight import evidence, sorting, trends
 from huegate.specs.insight import search as searching
 from huegate.specs.lab.instruments import list_instruments
+from huegate.specs.lots.drift import charted
 from huegate.specs.lots.history import Window
 from huegate.specs.lots.queries import get_lot
 from huegate.specs.standards import nearest as near
@@ -37,7 +38,7 @@ def trend(standard_id: int) -> str:
         trend=found,
         chart=chart.chart_of(found) if found.points else None,
         frame=chart,
-        choices=[(str(number), spec.label(criterion)) for number, criterion in enumerate(trends.charted(spec), 1)],
+        choices=[(str(number), spec.label(criterion)) for number, criterion in enumerate(charted(spec), 1)],
         instruments=[(each.serial, each.name) for each in list_instruments(db())],
     )
 
