@@ -86,7 +86,7 @@ def write_submission(
     journal: Journal, lot_id: int, judged: Judged, file: StoredFile, options: ReadOptions, progress: Progress
 ) -> Written:
     session, judgement, readings = journal.session, judged.judgement, judged.judgement.readings
-    first, chosen = journal.next_id(Sample), list[bytes]()
+    first, chosen = journal.next_id(Sample, taking=len(readings)), list[bytes]()
     # The digests must be stored before the rows. Making the rows twice is quick, and saves holding them all.
     samples = partial(packing.sample_rows, judgement, first, journal.next_id(Measurement))
     results = partial(packing.result_rows, judgement, first)

@@ -109,7 +109,7 @@ class Database:
         The actor needs one of `roles`.
         """
         actor.require(*roles)
-        with self.transaction(writing=True) as connection, Session(connection, expire_on_commit=False) as session:
+        with self.transaction(writing=True) as connection, Session(connection) as session:
             journal = Journal(session, actor, self.clock())
             yield journal
             journal.finish()

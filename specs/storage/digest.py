@@ -37,4 +37,4 @@ def entry_hash(columns: Mapping[Any, Any]) -> str:
 
 
 def columns_of(record: Base) -> dict[str, object]:
-    return {column.name: getattr(record, column.name) for column in record.__table__.columns}
+    return {name: getattr(record, name) for name in record.__table__.columns.keys()}  # noqa: SIM118

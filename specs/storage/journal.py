@@ -2,9 +2,10 @@
 
 from collections.abc import Mapping
 from datetime import datetime
+from functools import cache
 from typing import TypeVar
 
-from sqlalchemy import func, select
+from sqlalchemy import Insert, Select, func, insert, select
 from sqlalchemy.orm import Session
 
 from huegate.specs.actor import Actor
@@ -15,9 +16,22 @@ from huegate.specs.storage.models import AuditEntry
 R = TypeVar("R", bound=Base)
 
 
+_HEAD = select(AuditEntry.id, AuditEntry.hash).order_by(AuditEntry.id.desc()).limit(1)
+
+
+@cache
+def _last_id(model: type[Base]) -> Select[int]:
+    return select(func.max(model.id))
+
+
+@cache
+def _insert(model: type[Base]) -> Insert:
+    return insert(model.metadata.tables[model.__tablename__])
+
+
 def chain_head(session: Session) -> tuple[int, str]:
     """The number and hash of the last audit entry."""
-    head = session.execute(select(AuditEntry.id, AuditEntry.hash).order_by(AuditEntry.id.desc()).limit(1)).first()
+    head = session.connection().execute(_HEAD).first()
     return (head.id, head.hash) if head else (0, GENESIS)
 
 
@@ -28,20 +42,22 @@ class Journal:
         self.session, self.actor, self.now = session, actor, now
         self.head: tuple[int, str] | None = None  # Of the last entry written here.
         self._unsealed: list[tuple[str, int, str]] = []
+        self._connection = session.connection()
+        self._next_ids: dict[type[Base], int] = {}
 
-    def next_id(self, model: type[Base]) -> int:
-        return (self.session.scalar(select(func.max(model.id))) or 0) + 1
+    def next_id(self, model: type[Base], *, taking: int = 0) -> int:
+        """The id that the model's next row gets. Whoever inserts rows without `add` is `taking` so many."""
+        first = self._next_ids.get(model) or (self._connection.scalar(_last_id(model)) or 0) + 1
+        self._next_ids[model] = first + taking
+        return first
 
     def add(self, record: R) -> R:
         """Store a record. The next `log` seals it."""
-        record.id = self.next_id(type(record))
+        record.id = self.next_id(type(record), taking=1)
         if isinstance(record, Attributed):
             record.created_at, record.created_by = self.now, self.actor.name
-        self.session.add(record)
-        self.session.flush()
-        self._unsealed.append(
-            (record.__tablename__, record.id, record_digest(record.__tablename__, columns_of(record)))
-        )
+        self._connection.execute(_insert(type(record)), columns := columns_of(record))
+        self._unsealed.append((record.__tablename__, record.id, record_digest(record.__tablename__, columns)))
         return record
 
     def log(
@@ -54,24 +70,23 @@ class Journal:
         lot_id: int | None = None,
     ) -> None:
         """Append an entry to the chain, sealing the records added since the last one."""
-        number, previous = chain_head(self.session)
-        entry = AuditEntry(
-            id=number + 1,
-            at=self.now,
-            actor=self.actor.name,
-            via=self.actor.via,
-            action=action,
-            summary=summary,
-            standard_id=standard_id,
-            lot_id=lot_id,
-            details=to_json(details or {}),
-            seals=to_json(self._unsealed),
-            previous=previous,
-        )
-        entry.hash = entry_hash(columns_of(entry))
-        self.session.add(entry)
-        self.session.flush()
-        self._unsealed, self.head = [], (entry.id, entry.hash)
+        number, previous = self.head or chain_head(self.session)
+        entry = {
+            "id": number + 1,
+            "at": self.now,
+            "actor": self.actor.name,
+            "via": self.actor.via,
+            "action": action,
+            "summary": summary,
+            "standard_id": standard_id,
+            "lot_id": lot_id,
+            "details": to_json(details or {}),
+            "seals": to_json(self._unsealed),
+            "previous": previous,
+        }
+        entry["hash"] = digest = entry_hash(entry)
+        self._connection.execute(_insert(AuditEntry), entry)
+        self._unsealed, self.head = [], (number + 1, digest)
 
     def finish(self) -> None:
         if self._unsealed:
