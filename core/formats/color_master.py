@@ -19,8 +19,9 @@ from huegate.core.readings.setup import specular
 
 _GRID = np.arange(400.0, 701, 10)
 _CONTACTS = ("ADD1", "ADD2", "ADD3", "CITY", "STAT", "ZIPC", "COUN", "PROV", "CONT", "PHON", "FAXN", "EMAIL")
-_CONTACT = re.compile(rf"^((?:{'|'.join(_CONTACTS)})=).+$", re.M | re.I)
+_CONTACT = re.compile(rf"^((?:{'|'.join(_CONTACTS)})=|CUST=[^`\n]*`).+$", re.M | re.I)
 _READ = (*_CONTACTS, "NAME", "LOTN", "LOT", "TOLR", "ANGL", "ANGLE", "ANGLES", "INST", "REFL", "MEAS", "STD")
+_TOLERANCES = {("CMC", 3): "cmc:l={},c={},max={}", ("DE", 1): "de76:max={}"}
 _NOT_READINGS = ("", "FILE INFO", "CUSTOMER", "MEASUREMENT")
 _CUSTOM = (*says("the format", Strength.CUSTOM, quantity="reflectance"), *says("the format", scale="percent"))
 
@@ -45,17 +46,21 @@ def without_contacts(text: str) -> str:
 
 
 def _tolerance(draft: Draft, entry: Entry) -> str | None:
-    """`In CMC D65/10 2 1 1` is the specular mode, the formula, the conditions, then l, c and the limit."""
+    """`In CMC D65/10 2 1 1` is the specular mode, the formula, the conditions, then l, c and the limit.
+
+    `DE`, which is ΔE*ab, has only the limit.
+    """
     parts = entry.value.split()
     light, observer = (
         values_of(stated("illuminant", "".join(parts[2:3])), fact) for fact in ("illuminant", "observer")
     )
     numbers = [to_number(part) for part in parts[3:]]
-    if len(parts) != 6 or parts[1].upper() != "CMC" or None in numbers or not (light and observer):
+    form = _TOLERANCES.get(("".join(parts[1:2]).upper(), len(numbers)))
+    if not form or None in numbers or not (light and observer):
         draft.notes.append(f"The tolerance on line {entry.line} is of a kind that is not read.")
         return None
     mode = f",specular={specular(parts[0])}" if specular(parts[0]) else ""
-    return "cmc:l={},c={},max={}".format(*numbers) + f",illuminant={light[0]},observer={observer[0]}{mode}"
+    return form.format(*numbers) + f",illuminant={light[0]},observer={observer[0]}{mode}"
 
 
 def _spectrum(draft: Draft, line: int, label: Label, cells: Sequence[str], said: Said) -> None:
@@ -105,18 +110,25 @@ def read_xtf(draft: Draft, text: str) -> None:
     label, margins, count = Label(draft.stem, guessed=True), Margins(draft), "1"
     for section in sections(draft, margins, text):
         records = [entry for entry in section.entries if "`" in entry.value]
-        others = other_entries(margins, section, (*_READ, *(e.key for e in records if e.value.count("`") < 13)))
+        others = other_entries(
+            margins, section, (*_READ, "TOL", "ALT", *(e.key for e in records if e.value.count("`") < 13))
+        )
         if section.name in _NOT_READINGS[:3]:
             count = next((entry.value for entry in section.entries if entry.key == "ANGLES"), count)
             draft.state(others)
         elif section.name != "MEASUREMENT":
             unnamed = f"Sample {len(draft.labels) + 1}"
-            label = Label(unnamed, standard=label.standard, is_standard=section.name == "STANDARD", guessed=True)
+            is_standard = section.name in ("STANDARD", "ALT STANDARD")
+            label = Label(unnamed, standard=label.standard, is_standard=is_standard, guessed=True)
+            if alternate := next((clean(e.value.strip("`")) for e in section.entries if e.key == "ALT"), None):
+                label = label._replace(name=f"{label.standard or ''} {alternate}".strip(), guessed=False)
         for entry in (each for each in records if each.key == "REFL" or section.name not in _NOT_READINGS[1:3]):
             first, *cells = map(str.strip, entry.value.rstrip("` ").split("`"))
             if entry.key == "REFL":
                 _spectrum(draft, entry.line, label, cells, _numbered_viewing(first, count) + others)
             elif entry.key == "STD" and section.name == "STANDARD":
                 label = Label(name := clean(first) or label.name, standard=name, is_standard=True)
-            elif entry.key.startswith(("SAM", "SMP", "TRI", "BAT", "LOT")) or (label.guessed and entry.key != "MEAS"):
+            elif entry.key.startswith(("SAM", "SMP", "TRI", "BAT", "LOT")) or (
+                label.guessed and not label.is_standard and entry.key not in ("MEAS", "TOL", "TAGS", "NOTE")
+            ):
                 label = Label(name := clean(first) or label.name, lot=name, standard=label.standard)
