@@ -89,6 +89,17 @@ def read_spectra_vista(draft: Draft, text: str) -> None:
     read_table(draft, _blanked(text, header.start() if header else 0), margins)
 
 
+def read_spectral_evolution(draft: Draft, text: str) -> None:
+    """Where there is a ratio, the units and the other columns are those of the two scans that it was made from."""
+    ratio = re.compile(r"(?:Reflect\.|Tgt\./Ref\.) *(%|\[1\.0\])")
+    if (header := re.search(r"(?m)^Wvl\t(.*)", text)) and ratio.search(header[1]):
+        found = map(ratio.search, header[1].strip().split("\t"))
+        units = ("counts" if not each else "%R" if each[1] == "%" else "reflectance fraction" for each in found)
+        above = re.sub(r"(?m)^Units:.*", "", text[: header.start(1)])
+        text = above + "\t".join(units) + text[header.end() :]
+    read_table(draft, text)
+
+
 def without_nix_account(text: str) -> str:
     """The lines above a Nix table hold the account's e-mail address."""
     header = re.search(r"^.*User Color Name", text, re.MULTILINE | re.IGNORECASE)
