@@ -101,6 +101,8 @@ class _File:
         if name == "WEIGHTING_FUNCTION" and "," in value:
             key, _, value = value.partition(",")
             self.margins.line(line, [f"{key}:", "" if "unknown" in value.lower() else value])
+        elif name == "ILLUMINANT_WHITE_POINT_XYZ":
+            self.margins.line(line, [f"{key}:", value], readings=False)
         elif name == "MEASUREMENT_SOURCE":  # A bare name here is the instrument's lamp.
             said = (self.margins.keyword(line, *pair) for pair in pairs_in(value))
             self.margins.account(line, [key, value], tuple(chain.from_iterable(said)))
@@ -154,7 +156,9 @@ def _unpaired(draft: Draft, fields: list[str], records: Iterator[Record]) -> tup
 
 def _customs(draft: Draft, keywords: dict[str, str], spectral: bool) -> None:
     if spectral:
-        norm = {1.0: "fraction", 100.0: "percent"}.get(to_number(keywords.get("SPECTRAL_NORM", "")) or 0)
+        norm = {1.0: "fraction", 100.0: "percent"}.get(full := to_number(keywords.get("SPECTRAL_NORM", "")) or 0)
+        if (full and not norm) or "CCSS" in keywords:  # Only light has a full scale of its own.
+            draft.state(says("SPECTRAL_NORM" if full and not norm else "CCSS", Strength.MENTIONED, quantity="emission"))
         draft.state(says("SPECTRAL_NORM", scale=norm) + says("the format", Strength.CUSTOM, scale="fraction"))
     elif "i1profiler" in keywords.get("ORIGINATOR", "").lower():
         draft.state(says("the custom of i1Profiler", Strength.MENTIONED, scale="fraction"))

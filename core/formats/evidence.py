@@ -14,17 +14,12 @@ from huegate.core.color.weights import white_point
 from huegate.core.formats.draft import Block, Check, Draft
 from huegate.core.formats.facts import Facts, settle
 from huegate.core.formats.spaces import Space, as_lab
-from huegate.core.formats.statements import Said, Statement, Strength, says
+from huegate.core.formats.statements import USUAL, Said, Statement, Strength, says
 from huegate.core.formats.text import last_place
 from huegate.core.readings.batch import Batch, Kind
 from huegate.core.readings.collection import Claim
 from huegate.core.readings.colors import Colors
 
-_USUAL = [
-    Conditions(light, observer)
-    for light in ("D65", "D50", "C", "A", "F2", "F11", "F7", "D55", "D75")
-    for observer in (10, 2)
-]
 # In ΔE*ab. Programs that start from one spectrum differ by the first; nothing but another sample explains the second.
 _DIFFERENT, _CONTRADICTORY = 0.5, 3.0
 _WHITES_DIFFER = 0.1  # Published tables of one white differ by this much.
@@ -59,10 +54,10 @@ def facts_of(check: Check, block: Block, statements: Sequence[Statement]) -> Fac
 def _likeliest_first(facts: Facts, expected: Conditions | None) -> list[Conditions]:
     light, observer = facts.sure("illuminant") or facts.value("illuminant"), facts.sure("observer")
     light = light if "illuminant" in facts and not facts["illuminant"].trouble else None
-    first = expected or _USUAL[0]
+    first = expected or USUAL[0]
     first = replace(Conditions(light, first.observer) if light else first, observer=int(observer or first.observer))
     rest = sorted(
-        _USUAL, key=lambda each: (light not in (None, each.illuminant), observer not in (None, str(each.observer)))
+        USUAL, key=lambda each: (light not in (None, each.illuminant), observer not in (None, str(each.observer)))
     )
     return [first, *(each for each in rest if each != first)]
 
@@ -72,7 +67,14 @@ def _usable(block: Block, index: int) -> FloatArray:
     numbers = block.checked(index)
     void = (numbers == 0).all(axis=1)
     void |= (np.abs(numbers.sum(axis=1) - 1) < 2e-3) & (block.checks[index].space is Space.XYZ)
-    return np.where(void[:, None], np.nan, numbers)
+    numbers = np.where(void[:, None], np.nan, numbers)
+    if block.space is Space.LAB and block.checks[index].space is Space.LCH:
+        # A spreadsheet's ATAN(b/a) is in radians unless it is converted, and is half a turn out where a is negative.
+        hue, written = np.degrees(np.arctan2(block.values[:, 2], block.values[:, 1])), numbers[:, 2]
+        gaps = (np.stack([written, np.degrees(written)]) - hue + 90) % 180 - 90
+        in_radians = np.abs(written) <= 2 * np.pi
+        numbers[:, 2] = np.where((np.abs(gaps[0]) < 0.6) | (in_radians & (np.abs(gaps[1]) < 0.6)), hue, written)
+    return numbers
 
 
 def _rounding(space: Space, numbers: FloatArray, white: FloatArray, form: _Form) -> FloatArray:
@@ -133,7 +135,7 @@ def _scale(block: Block, index: int, facts: Facts) -> Said:
         for way, factors in ways.items()
         if np.median(
             np.abs(
-                Colors(Batch(Kind.REFLECTANCE, factors, block.wavelengths), _USUAL[0], {}).lab[:, 0] - lightness[rows]
+                Colors(Batch(Kind.REFLECTANCE, factors, block.wavelengths), USUAL[0], {}).lab[:, 0] - lightness[rows]
             )
         )
         < 8

@@ -14,9 +14,14 @@ SHORTEST, LONGEST = 150.0, 3400.0
 _LETTERS = frozenset("labchxyzg")
 _DIFFERENCES = {"l": "dL", "a": "da", "b": "db", "c": "dC", "h": "dH"}
 _DELTA_E = re.compile(
-    r"(?<![A-Za-z])(?:[dDΔδ]|(?i:delta) ?) ?E|(?i:(?<![a-z])(?:delta ?e|de(?=[*\d]|ab|cmc|$)|e?cmc))|^色差$"
+    r"(?<![A-Za-z])(?:[dΔδ] ?|D |(?i:delta) *)E|(?<![A-Za-z])DE(?![A-Z])"
+    r"|(?i:(?<![a-z])(?:delta ?e|de(?=[*\d]|ab|cmc|$)|e?cmc))|^色差$"
 )
-_NANOMETRES = re.compile(r"(?<![\d.,])\d{3,4}(?:[.,]\d+)?(?!\d)")
+_OF = re.compile(r"[^\W\d_]{2}\W* DE [^\W\d_]{4}")  # The Spanish, French and Portuguese word, in capitals.
+_LOOK_ALIKES = str.maketrans("аЬсСХУ", "abcCXY")  # Typed on a Cyrillic keyboard.
+_LENGTHS = frozenset(("mm", "cm", "m", "um", "μm", "px", "pixel", "pixels"))
+_NANOMETRES = re.compile(r"(?<!\d)(?<![\d\s][.,])(?<!^[.,])\d{3,4}(?:[.,]\d+)?(?!\d)")
+_RATIO = re.compile(r"(?i)(ratio )?\(?[Lab]\*? ?/ ?[Lab]\*?\)?( ratio)?")
 _SPACE_NAME = re.compile(r"(?i)L\*? ?(?:a\*? ?b|C\*? ?h)\b[*°]?")
 
 
@@ -74,7 +79,7 @@ def _apart(word: str) -> list[str]:
 
 
 def _coordinate(rest: str, said: Said) -> Meaning | None:
-    rest = _SPACE_NAME.sub(" ", rest)
+    rest = _SPACE_NAME.sub(" ", rest.translate(_LOOK_ALIKES) if len(rest) < 4 else rest)
     written = tokens(rest)
     plain = [word for word in written if len(word) == 1 and word.lower() in _LETTERS]
     words = written if plain else [part for word in written for part in _apart(word)]
@@ -89,6 +94,10 @@ def _coordinate(rest: str, said: Said) -> Meaning | None:
         return Meaning("limit", said=said)
     if "difference" in kinds and axis.lower() in _DIFFERENCES and None not in kinds:
         return Meaning(_DIFFERENCES[axis.lower()], said=said)
+    if axis in "Lab" and not star and others in (["H"], ["h"]):
+        said, others = (*said, *says("the headings", lab_scale="Hunter")), []
+    if axis.lower() in "xyz" and len(others) == 1 and others[0] in _LENGTHS:
+        kinds.add("space")  # A place on the sample.
     return Meaning(axis=axis, side=_side(kinds), starred=bool(star), tag=_tag(others), said=said)
 
 
@@ -109,11 +118,15 @@ def _wavelength(rest: str, said: Said) -> Meaning | None:
 
 @lru_cache(maxsize=8192)
 def _meaning(heading: str) -> Meaning:
-    if role := meaning_of("headings", heading):
+    if (role := meaning_of("headings", heading)) and not re.match(r"[Lab]\*", heading):
         return Meaning(role)
+    if _RATIO.fullmatch(heading):
+        return Meaning("other")
     said, rest = qualifiers(heading, "the headings")
     if _DELTA_E.search(rest) and not re.search(r"(?i)\b(?!de\b)de[a-z]{2}", re.sub("(?i)delta|deab|decmc", "", rest)):
         kinds = set(meanings_in("qualifiers", rest))
+        if "spread" in kinds or rest == "MEAN DE" or (_OF.search(rest) and None in kinds and "CMC" not in rest):
+            return Meaning(role_of(heading), said=said)  # CGATS's MEAN_DE is among the repeats of one sample.
         return Meaning("warn" if "warn" in kinds else "limit" if kinds & {"limit", "max"} else "dE", said=said)
     if not (found := _wavelength(rest, said) or _coordinate(rest, said)):
         limit = bool({"limit", "max", "min"} & set(meanings_in("qualifiers", rest)))

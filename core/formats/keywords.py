@@ -3,11 +3,15 @@
 import re
 from functools import lru_cache
 
+import numpy as np
+
+from huegate.core.color.weights import white_point
 from huegate.core.fields import clean
 from huegate.core.formats.statements import (
     FACTS,
     PLACES,
     SPELLED,
+    USUAL,
     Said,
     Statement,
     Strength,
@@ -23,9 +27,10 @@ from huegate.core.formats.statements import (
 )
 from huegate.core.formats.text import to_number
 from huegate.core.readings import setup
-from huegate.core.vocabulary.lookup import meaning_of, meanings_in, tidy
+from huegate.core.vocabulary.lookup import fold, meaning_of, meanings_in, tidy
 
 _SETTINGS = tuple(role for role in PLACES if role not in ("instrument", "serial", "conditions"))
+_ONE_WHITE = 0.12  # Tables of one white, and their roundings, differ by this much in X or Z.
 _KEYED = re.compile(r"#*\s*((?:[^:=：\d]|\d(?!:\d)){1,60}?)\s*(?:[:=：]|\s{2}(?=\s*\S))\s*(.*)", re.DOTALL)
 
 
@@ -47,6 +52,17 @@ def _filter(text: str, place: str) -> Said:
     if found == "included":
         return says(place, Strength.CUSTOM, uv=found)
     return says(place, uv=found) or (Statement("uv", (f"filter {text[:40]}",), place, understood=False),)
+
+
+def _white(text: str, place: str) -> Said:
+    """The conditions whose white has these X, Y, Z."""
+    xyz = np.array([to_number(part) or 0 for part in re.findall(r"\d+(?:\.\d+|,\d+(?![,.]))?", text[:100])])
+    if len(xyz) != 3 or xyz[1] not in (1, 100) or not 0.8 < xyz[0] / xyz[1] < 1.3:
+        return ()
+    gap, light = min((np.abs(white_point(each) - 100 * xyz / xyz[1]).max(), n) for n, each in enumerate(USUAL))
+    if gap > _ONE_WHITE:
+        return (Statement("illuminant", (text[:80],), place, understood=False),)
+    return says(place, illuminant=USUAL[light].illuminant, observer=str(USUAL[light].observer))
 
 
 def _by_answer(key: str, value: str, place: str) -> Said:
@@ -76,11 +92,15 @@ def under(role: str | None, key: str, value: str, place: str) -> Said:
         length = re.search(r'(?i)\d[\d.,¼/ ]*(mm|cm|inch(es)?|in\b|")', value)
         return stated("path_length", length[0] if length else value, place)
     if role == "light":
+        if white := _white(value, place):
+            return white
         lamp = number or all(meanings_in("lamps", re.sub(r"\d", "", value)))
         return lighting(value, place) or (() if lamp else stated("illuminant", value, place))
     if role == "conditions":
         said, _ = qualifiers(value, place)
-        return (*said, *(s for s in unit(value, place) or () if s.understood), *_size(value, place, said))
+        units = (s if s.understood else s._replace(strength=Strength.MENTIONED) for s in unit(value, place) or ())
+        is_mode = fold(key).endswith("mode")  # Elsewhere, "Energy" or "Int" may be anything.
+        return (*said, *(s for s in units if s.understood or is_mode), *_size(value, place, said))
     if role in FACTS:
         sure = not number or meaning_of("headings", key) or role in ("observer", "angle", "aperture")
         return stated(role, value, place) if sure else ()

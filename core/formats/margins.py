@@ -14,15 +14,16 @@ from huegate.core.formats.facts import WORDS
 from huegate.core.formats.headings import meaning
 from huegate.core.formats.keywords import in_text, keyed, keywords_in, pairs_in, role_of
 from huegate.core.formats.statements import PLACES, Said, mentions, wholly
-from huegate.core.formats.text import is_blank, to_number
+from huegate.core.formats.text import is_blank, to_number, to_numbers
 from huegate.core.readings.collection import Claim
-from huegate.core.vocabulary.lookup import meaning_of, meanings_in
+from huegate.core.vocabulary.lookup import fold, meaning_of, meanings_in
 
 _NUMBER = r"[-+−]?\d+(?:[.,]\d+)?"
 _WRITTEN_OUT = re.compile(
     rf"\bL\*?[ :=]+{_NUMBER}\W+[aC]\*?[ :=]+{_NUMBER}\W+[bh][*°]?[ :=]+{_NUMBER}"
     rf"|\bX[ :=]+{_NUMBER}\W+Y[ :=]+{_NUMBER}\W+Z[ :=]+{_NUMBER}"
-    rf"|\bL\*?a\*?b\*?[ :=(]+{_NUMBER}[ ,;/]+{_NUMBER}[ ,;/]+{_NUMBER}",
+    rf"|\bL\*?a\*?b\*?[ :=(]+{_NUMBER}[ ,;/]+{_NUMBER}[ ,;/]+{_NUMBER}"
+    r"|(?<![\d.,/])\d\d[.,]\d+(?: ?/ ?[-+]?\d\d?[.,]\d+){2}(?![\d.,/])",
     re.IGNORECASE,
 )
 _FEWEST_BANDS = 13  # 400–700 nm at the widest step that is read.
@@ -34,6 +35,21 @@ _SHOWN = 40
 def reading_in(text: str) -> bool:
     """Whether running text gives a color, as in `L*=58 a*=6 b*=-9`."""
     return bool(_WRITTEN_OUT.search(text[:2000]))
+
+
+def tells_of_failure(text: str) -> bool:
+    """Whether a few words say that something failed, as `Fail (too light)` does and `Pass or fail` does not."""
+    words = meanings_in("verdicts", text)
+    return "fail" in words and "pass" not in words and "short_fail" not in words[: words.index("fail")]
+
+
+def _is_failure(role: str | None, key: str, value: str) -> bool:
+    """Whether a keyword, or a line that has none, is a verdict against the readings."""
+    if role == "verdict":
+        return meaning_of("verdicts", value) == "short_fail" or tells_of_failure(value)
+    if key:
+        return role in (None, "remark") and meaning_of("verdicts", value) == "fail"
+    return len(value.split()) < 4 and not re.search(r"\d", value) and tells_of_failure(value)
 
 
 def is_keyword(text: str) -> bool:
@@ -106,6 +122,7 @@ class Margins:
         self._labelled_at, self._fresh = 0, set[str]()
         self._pairs_in_a_row = 0
         self._axes: set[str] = set()
+        self._other_tests: tuple[int, set[int]] = (0, set())  # Up to this line, these columns hold gloss or the like.
 
     @property
     def date(self) -> str | None:
@@ -128,10 +145,12 @@ class Margins:
         role, found = role_of(key), meaning(key) if key else None
         if role in ("lot", "supplier", "date", "time") or (role == "standard" and not _NOT_A_CODE.match(value)):
             self.label(role, value)
-        elif role == "verdict" and meaning_of("verdicts", value):
-            draft.claims.append(Claim(key, of_some=True))
+        elif _is_failure(role, key, value):
+            draft.claims.append(Claim(key or value, of_some=True))
         elif found and found.role == "dE" and not found.said and (number := to_number(value)) is not None:
-            draft.claims.append(Claim(key, delta_e=number, of_some=True))
+            draft.claims += [] if key.upper() == "CMC" else [Claim(key, delta_e=number, of_some=True)]  # Its weight.
+        elif fold(key) in ("xunit", "xunits") and "other" in meanings_in("axes", value):
+            doubt_axis(draft, line, value, key)
         elif found and found.axis and found.may_be_read and _numbers([value]):
             self._axes.add(found.axis)
             if self._axes >= {"L", "a", "b"}:
@@ -150,7 +169,11 @@ class Margins:
         name = clean(re.split(r"[:=\t;,]|\s+(?=[-+]?\d+[.,\s])", cells[0].lstrip("# "))[0])[:60] or f"line {line}"
         harmless = role_of(name) in _HARMLESS or "limit" in meanings_in("qualifiers", name)
         self._pairs_in_a_row = self._pairs_in_a_row + 1 if len(numbers) > 1 and 300 < numbers[0] < 900 else 0
-        if reading_in(" ".join(cells)) and not harmless:
+        written = _WRITTEN_OUT.findall(" ".join(cells)[:2000])
+        if len(written) == 1 and written[0][0] == "L" and meaning_of("types", name) and "C" not in written[0].upper():
+            lab = to_numbers(re.findall(_NUMBER, written[0]))
+            self.draft.strays.append(Stray(line, self.sheet or name, lab, self.sheet))
+        elif written and not harmless:
             self.draft.doubt(line, "it gives a color outside any table", "Put it in one.", name)
         elif self._pairs_in_a_row == _FEWEST_BANDS:
             self.draft.doubt(line, "a spectrum that could not be read runs through here", "Put it in a table.", name)
@@ -171,7 +194,17 @@ class Margins:
             self._keys, pairs = cells, []
         self.account(line, cells, tuple(s for key, value in pairs for s in self.keyword(line, key, value)))
         if readings:
-            self.strays(line, filled)
+            self.strays(line, self._without_other_tests(line, cells) or filled)
+
+    def _without_other_tests(self, line: int, cells: Sequence[str]) -> list[str]:
+        """The cells of a row in a table of other results, with words in place of those that are known."""
+        last, known = self._other_tests
+        if 3 <= len(cells) < _FEWEST_BANDS and all(to_number(cell) is None for cell in cells):
+            self._other_tests = line, {index for index, cell in enumerate(cells) if role_of(cell.strip()) == "other"}
+        elif known and line == last + 1 and len(cells) < _FEWEST_BANDS:
+            self._other_tests = line, known
+            return ["other" if index in known else cell.strip() for index, cell in enumerate(cells) if cell.strip()]
+        return []
 
     def account(self, line: int, cells: Sequence[str], said: Said) -> None:
         """Record what a line said, or that it said nothing."""
@@ -181,6 +214,10 @@ class Margins:
         if len(self.draft.layout.lines) < _SHOWN:
             taken = ", ".join(dict.fromkeys(WORDS[statement.fact] for statement in said))
             self.draft.layout.lines.append(((line, [cell[:200] for cell in cells[:_SHOWN]]), taken))
+
+
+def doubt_axis(draft: Draft, line: int, unit: str, part: str) -> None:
+    draft.doubt(line, f'the axis is "{clean(unit)[:40]}", which is no wavelength', "Export it against nm.", part)
 
 
 def doubt_strays(draft: Draft, in_cielab: bool) -> None:

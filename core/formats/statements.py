@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 from enum import IntEnum
 from typing import NamedTuple
 
-from huegate.core.color.conditions import parse_illuminant
+from huegate.core.color.conditions import Conditions, parse_illuminant
 from huegate.core.errors import InputError
 from huegate.core.fields import clean
 from huegate.core.formats.text import is_blank
@@ -16,6 +16,11 @@ CONDITIONS = ("illuminant", "observer", "lab_scale")  # These concern tristimulu
 FACTS = (*CONDITIONS, "quantity", "scale", "path_length", *setup.Setup._fields)
 PLACES = (*(fact for fact in FACTS if fact != "scale"), "filter", "conditions", "light", "cell")  # That state facts.
 RAW = "raw"
+USUAL = [
+    Conditions(light, observer)
+    for light in ("D65", "D50", "C", "A", "F2", "F11", "F7", "D55", "D75")
+    for observer in (10, 2)
+]
 _LONGEST_TEXT = 2000
 
 
@@ -64,7 +69,7 @@ def _or_none(parse: Callable[[str], object]) -> Callable[[str], str | None]:
 
 
 def _observer(text: str) -> str | None:
-    return {"2": "2", "10": "10", "1931": "2", "1964": "10"}.get(text)
+    return {"2": "2", "10": "10", "1931": "2", "1964": "10", "two": "2", "ten": "10"}.get(text.lower())
 
 
 def _quantity(text: str) -> str | None:
@@ -100,7 +105,7 @@ def _found(text: str, levels: Iterable[str], place: str, strength: Strength) -> 
             elif fact == "lab_scale":
                 found.setdefault(fact, {})["Hunter" if "hunter" in written.casefold() else "CIELAB"] = True
             else:
-                value = SPELLED[fact](written)
+                value = None if (spelled := SPELLED[fact](written)) == RAW else spelled
                 found.setdefault(fact, {})[value or written] = bool(value)
     said = (Statement(fact, tuple(known), place, strength, all(known.values())) for fact, known in found.items())
     return tuple(said), "".join(rest)

@@ -8,9 +8,10 @@ import numpy as np
 from huegate.core.arrays import FloatArray, IntArray
 from huegate.core.formats.draft import Block, Draft
 from huegate.core.formats.text import findings, last_place
-from huegate.core.vocabulary.lookup import meaning_of, meanings_in
+from huegate.core.vocabulary.lookup import fold, meaning_of, meanings_in
 
 _LARGEST_TOLERANCE = 10.0
+UNNAMED = "unnamed"
 
 
 def mark_of(text: str) -> str | None:
@@ -27,6 +28,8 @@ def _statistics(mark: str, rows: FloatArray) -> list[FloatArray]:
     """What a summary of these rows could be, by each usual way of computing it."""
     count, mean = len(rows), rows.mean(axis=0)
     spreads = [rows.std(axis=0, ddof=less) for less in range(min(count, 2))]
+    if mark == UNNAMED:
+        return [mean, *spreads] if spreads[0].any() else []
     match mark:
         case "mean":
             return [mean]
@@ -105,6 +108,9 @@ def leave_out_summaries(draft: Draft) -> None:
     if not by_name and not draft.marks:
         return
     marks = draft.marks | {row: by_name[name] or "" for row, name in enumerate(names) if name in by_name}
+    for row in [row + 1 for row, mark in marks.items() if mark == "mean" and row + 1 < len(names)]:
+        if fold(names[row]) == "std":  # Anywhere else, this is the standard.
+            marks[row] = "sd"
     alike: dict[object, list[Block]] = {}
     for block in draft.blocks.values():
         alike.setdefault((block.space, block.wavelengths.tobytes()), []).append(block)

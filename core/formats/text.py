@@ -142,6 +142,11 @@ def is_blank(cell: str) -> bool:
     return not cell.strip().strip("-")
 
 
+def is_missing(cell: str) -> bool:
+    """Statistics programs write NA where an instrument's range has ended."""
+    return is_blank(cell) or cell.strip() in ("NA", "N/A", "n/a", "NaN", "nan")
+
+
 def not_a_number(cell: str, where: str) -> str:
     text = " ".join(cell.split())
     return f'"{text[:40]}" {where} is not a number' if text else f"the value {where} is missing"

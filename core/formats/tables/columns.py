@@ -17,7 +17,7 @@ from huegate.core.formats.headings import LONGEST, SHORTEST, is_wavelength_axis,
 from huegate.core.formats.keywords import role_of
 from huegate.core.formats.layout import SHOWN_ROWS, Record, Table
 from huegate.core.formats.margins import Margins, is_keyword
-from huegate.core.formats.statements import PLACES, Said, unit, values_of, wholly
+from huegate.core.formats.statements import PLACES, Said, mentions, unit, values_of, wholly
 from huegate.core.formats.tables.labels import cell_text, in_name
 from huegate.core.formats.tables.records import Records
 from huegate.core.formats.text import is_blank, to_number, to_numbers
@@ -66,7 +66,10 @@ def find_start(
     headed = [i for _, cells in above[-3:] for i, cell in enumerate(cells) if cell.strip() and is_wavelength_axis(cell)]
     if answers:
         headed = [i for i, column in enumerate(answers.columns) if column.role == "wavelength"]
-    for axis in [*sorted(set(headed)), next(i for i, cell in enumerate(first[1]) if cell.strip())]:
+    leading = [next(i for i, cell in enumerate(first[1]) if cell.strip())]
+    if len(first[1]) == 3 and not above and (second := records.peek(offset + 1)) and second[1][0] == first[1][0]:
+        leading.append(1)  # A sample's number, a wavelength and a value, with no headings.
+    for axis in [*sorted(set(headed)), *leading]:
         if SHORTEST <= (wavelength_in(at(first[1], axis)) or 0) <= LONGEST:
             length = _SURE_RUN if strict else 3
             if len(run := records.ahead(length, offset)) == length and _runs_down(run, axis, axis in headed):
@@ -130,7 +133,10 @@ def _describe(series: Series, heading: str, lone: bool) -> None:
         name = "" if (more := unit(match[1], place)) and len(match[1]) > 1 else match[1]
         said += more if more and not name else ()
     series.name = series.name or name or None
-    new = [*(said or ()), *in_name(name)]
+    if not said:
+        said = unit("Abs", place) if re.fullmatch(r"[Aa]bs[ _.]*\d+", name) else mentions(name, place)
+        said = tuple(statement for statement in said or () if statement.fact == "quantity")
+    new = [*said, *in_name(name)]
     # Where a row of units says counts, the word above it is a name.
     series.said += tuple(
         s._replace(place="its heading") for s in new if s.understood or not values_of(series.said, s.fact)
@@ -143,6 +149,34 @@ def _is_axis(values: FloatArray) -> bool:
     steps = np.diff(values)
     steady = len(steps) > 1 and ((steps > 0).all() or (steps < 0).all()) and np.abs(steps).max() <= 100
     return bool(steady and SHORTEST <= values.min() <= 700 and 100 < np.ptp(values) < LONGEST)
+
+
+def _follows_axis(values: FloatArray, body: list[Record], axis: int) -> bool:
+    """Whether a column counts the rows, or gives their wavelengths again in eV or in cm⁻¹."""
+    first = (wavelength_in(at(body[0][1], axis)) or 0) * values[0]
+    if constant := next((each for each in (1239.84, 1e7) if abs(first / each - 1) < 0.005), None):
+        return bool(np.allclose(to_numbers([at(cells, axis) for _, cells in body]) * values, constant, rtol=0.005))
+    return bool((np.diff(values) == 1).all())
+
+
+def _may_be_a_name(heading: str) -> bool:
+    """Whether a heading only has a word for a fact in it, as `Light grey` does."""
+    return not meaning_of("headings", re.sub(r"[(\[].*?[)\]]", "", heading))
+
+
+def _spreads(found: list[Series], body: list[Record]) -> list[Series]:
+    """The SD or error beside a mean or a result, where there are no repeats to prove it by. It must be the smaller."""
+    spreads = [s for s in found if "spread" in meanings_in("qualifiers", s.heading)]
+    others = [s for s in found if s not in spreads]
+    if not spreads or not all((s.said and not s.name) or "mean" in meanings_in("rows", s.heading) for s in others):
+        return []
+
+    def level(series: Series) -> float:
+        return float(np.nansum(to_numbers([at(cells, series.column) for _, cells in body])))
+
+    return [
+        one for before, one in pairwise(found) if one in spreads and before in others and 2 * level(one) < level(before)
+    ]
 
 
 def _is_raw(series: Series) -> bool:
@@ -194,13 +228,16 @@ def _roles(draft: Draft, headings: list[str], body: list[Record], start: Start, 
             role = "ignored"
         elif not filled:
             role = "values" if heading and not known and index > start.axis else "unused"
-        elif known in PLACES and (np.isnan(values).all() or len(set(texts)) < 4):
+        elif known in PLACES and (np.isnan(values).all() or (len(set(texts)) < 4 and not _may_be_a_name(heading))):
             role = known or ""
         elif np.isnan(values).all() and not any(re.search(r"\d[.,]\d+[,;\s]+-?\d+[.,]\d", text) for text in texts[:5]):
             role = (known if known in ("name", "lot", "standard") else "name") if repeats else "unused"
+            role = "name" if known == "name" and len(set(texts)) == 1 else role
         elif repeats and known in ("name", "lot"):
             role = known or ""
-        elif set(meanings_in("scans", heading)) == {"index"} or (np.diff(values) == 1).all():
+        elif index < start.axis and np.count_nonzero(np.diff(values)) * _SURE_RUN < len(values):
+            role = "name" if repeats else "unused"  # Such as the number of a repeat, before the wavelengths.
+        elif set(meanings_in("scans", heading)) == {"index"} or _follows_axis(values, body, start.axis):
             role = "unused"
         else:
             role = "values"
@@ -253,7 +290,8 @@ def survey_columns(
         if answers and answers.columns[s.column :][:1] == (Column(table.headings[s.column], "values"),)
     ]
     kept = _chosen(draft, table.series, headings) or _results(draft, table.series, line)
-    kept = [series for series in table.series if series in kept or series in firm]
+    spreads = _spreads(kept, body)
+    kept = [series for series in table.series if (series in kept and series not in spreads) or series in firm]
     for series in (series for series in table.series if series not in kept):
         roles[series.column] = "raw"
     table.series = kept

@@ -1,5 +1,6 @@
 """Which columns belong together, as a spectrum or as three coordinates."""
 
+import re
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
@@ -12,7 +13,8 @@ from huegate.core.formats.statements import Said, says
 
 _IN_TABLES = tuple(space for space in Space if space is not Space.LUV)
 _SHARED = {Space.LCH: "L", Space.XYY: "Y"}  # Written once for two spaces.
-_DEVICE = ("RGB", "CMYK")
+_DEVICE, _SELDOM = ("RGB", "CMYK"), ("BGR", "HSL", "HSB", "HLS")
+_LETTER = re.compile(r"(?<![^\W\d_])[A-Za-z](?![^\W\d_]|\*)")
 
 
 def _value_set(meanings: Sequence[Meaning], columns: Sequence[int], space: Space | None) -> ValueSet:
@@ -61,13 +63,15 @@ def _spectra(meanings: Sequence[Meaning]) -> Iterator[ValueSet]:
 
 
 def _device_columns(meanings: Sequence[Meaning], headings: Sequence[str]) -> set[int]:
-    """R, G, B and C, M, Y, K, whose letters are those of coordinates too."""
+    """R, G, B and C, M, Y, K and H, S, L, whose letters are those of coordinates too."""
     last = "".join(heading.strip(" )]")[-1:].upper() or " " for heading in headings)
+    lone = "".join(letter[0].upper() if (letter := _LETTER.search(heading)) else " " for heading in headings)
     return {
         index
-        for name in _DEVICE
-        for start in range(len(last))
-        if last.startswith(name, start)
+        for letters, names in ((last, _DEVICE), (lone, _DEVICE + _SELDOM))
+        for name in names
+        for start in range(len(letters))
+        if letters.startswith(name, start)
         for index in range(start, start + len(name))
         if meanings[index].side is not Side.CHOSEN
     }
@@ -79,9 +83,11 @@ def _triple(meanings: Sequence[Meaning], space: Space, free: list[int], exact: b
         return written == axis or (not exact and written.lower() == axis.lower())
 
     taken: dict[str, int] = {}
+    middle = [index for index in free if fits(index, space.value[1])]
     for axis in sorted(space.value, key=lambda axis: axis == _SHARED.get(space)):
-        found = sorted(
-            (i for i in free if fits(i, axis) and i not in taken.values()), key=lambda i: not meanings[i].starred
+        found = sorted(  # Of two columns headed L, the one beside the only a belongs to it.
+            (i for i in free if fits(i, axis) and i not in taken.values()),
+            key=lambda i: (not meanings[i].starred, len(middle) == 1 and abs(i - middle[0]) > 1),
         )
         if not found and axis == _SHARED.get(space):
             beside = min(taken.values())

@@ -20,6 +20,9 @@ from huegate.core.vocabulary.lookup import fold, meaning_of, spellings
 
 _SIDES = {"": Side.CHOSEN, "standard": Side.STANDARD, "check": Side.CHECK}
 _NO_NAME = re.compile(r"v?\d+(\.\d+){2,}.*|\d{1,4}([-/.年])\d\d?[-/.月]\d{1,4}.*|\d\d?:\d\d.*|\w{3} \w{3} +\d\d? .*")
+_UNIT = re.compile(
+    r"[(\[] ?(%|[mkµμ]?[gLlmN]|ppm|GU|\w+/[\w ]+) ?[)\]]|%$|[Ii]ndex$|^(20|60|85) ?°$"
+)  # Not a coordinate's.
 _ALIKE = 25.0  # ΔE*ab within which three unknown columns look like another reading of the same material.
 CHOOSE = "Say which columns are the sample's, with --column or a layout."
 
@@ -150,6 +153,8 @@ def _assign(draft: Draft, header: Header, body: Sequence[Record], answered: bool
         firm = answered or role in draft.options.columns
         if (role is None or (role in (*LABELS, "remark") and not firm)) and _holds_facts(texts, role):
             role = "conditions"
+        if role == "observer" and not firm and len(texts) > 2 and texts == [str(n + 1) for n in range(len(texts))]:
+            role, header.meanings[index] = None, Meaning()  # "Obs", as statistics programs head the number of a row.
         if role in LABELS and role not in header.labels:
             header.labels[role] = index
         elif role in (*PLACES, *CLAIMS, "photometry") or (library and role in (*FIELDS, "tolerance")):
@@ -178,19 +183,22 @@ def _guess_names(header: Header, body: Sequence[Record]) -> None:
     header.guessed = True
     if "lot" in header.labels:
         header.labels["name"] = header.labels["lot"]
+    elif "standard" in header.labels and "name" in fold(header.headings[header.labels["standard"]]):
+        header.labels["name"] = header.labels["standard"]  # A report's table of standards, above that of its samples.
 
 
 def _doubt_loose_coordinates(draft: Draft, header: Header, body: Sequence[Record]) -> None:
     """Unused columns that look like another reading: by their headings, or by their numbers."""
     loose = [i for i in header.watched if header.meanings[i].side in (Side.UNSAID, Side.SAMPLE, Side.SPARE)]
     numeric = [i for i in loose if any(to_number(text) is not None for text in _cells(body, i))]
+    numeric = [i for i in numeric if fold("".join(header.headings[i + 1 : i + 3])) != "uv"]
     lettered = [i for i in numeric if header.meanings[i].axis in ("L", "a", "b")]
     if len({header.meanings[i].axis for i in lettered}) > 1 or any(header.meanings[i].starred for i in lettered):
         name = header.name(lettered[0])
         draft.doubt(header.line, f'the column "{name}" looks like part of another reading', CHOOSE, name)
         return
     own = next((each for each in header.sets if each.space is Space.LAB and each.side is not Side.ASIDE), None)
-    unknown_ones = [i for i in numeric if header.meanings[i].role is None]
+    unknown_ones = [i for i in numeric if header.meanings[i].role is None and not _UNIT.search(header.name(i))]
     for first in (i for i in unknown_ones if i + 1 in unknown_ones and i + 2 in unknown_ones):
         rows = [cells for _, cells in body if len(cells) > max(first + 2, *(own.columns if own else ()), 0)]
         theirs = to_numbers([cell for cells in rows for cell in cells[first : first + 3]] or [""] * 3).reshape(-1, 3)

@@ -1,9 +1,11 @@
 """What the cells of a row say besides its numbers: its label, its facts, and what the file claims of it."""
 
+import re
 from collections import defaultdict
 from collections.abc import Sequence
 from functools import partial
 from itertools import repeat
+from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -15,9 +17,9 @@ from huegate.core.formats.answers import CLAIMS, FIELDS, LABELS
 from huegate.core.formats.cells import unguarded
 from huegate.core.formats.draft import Draft
 from huegate.core.formats.keywords import in_text, under
-from huegate.core.formats.margins import Margins, reading_in
+from huegate.core.formats.margins import Margins, reading_in, tells_of_failure
 from huegate.core.formats.statements import Said, Statement, Strength, mentions, values_of
-from huegate.core.formats.summaries import mark_of
+from huegate.core.formats.summaries import UNNAMED, mark_of
 from huegate.core.formats.tables.header import Header
 from huegate.core.formats.text import findings, is_blank, to_numbers
 from huegate.core.readings.collection import NOTICEABLE, Claim, Field, Label
@@ -26,6 +28,7 @@ from huegate.core.vocabulary.lookup import meaning_of
 Rows = Sequence[Sequence[str]]
 _LIGHTING = {"illuminant": ("illuminant", "observer"), "light": ("illuminant", "observer"), "observer": ("observer",)}
 _LIGHTING["conditions"] = _LIGHTING["light"]
+_DIRECTION = re.compile(r"(?<=\d)[^\d.,]+$")
 
 
 class Described(NamedTuple):
@@ -73,7 +76,15 @@ def _said(draft: Draft, header: Header, index: int, texts: list[str], line: int)
 
 def _fails(text: str, headed: bool) -> bool:
     verdict = meaning_of("verdicts", text) or ("short_fail" if text.strip() in ("✗", "✘", "×", "❌") else None)
-    return verdict == "fail" or (headed and verdict == "short_fail")
+    return verdict == "fail" or (headed and (verdict == "short_fail" or tells_of_failure(text)))
+
+
+def _sizes(texts: list[str]) -> FloatArray:
+    """A difference may have its direction after it, as in `0.52 L` or `0.31 darker`."""
+    numbers = to_numbers(texts)
+    if rows := [row for row in np.flatnonzero(np.isnan(numbers)).tolist() if texts[row]]:
+        numbers[rows] = to_numbers([_DIRECTION.sub("", texts[row]) for row in rows])
+    return np.nan_to_num(numbers)
 
 
 def _is_for(said: Said, expected: Conditions | None) -> bool:
@@ -95,7 +106,7 @@ def _claims(draft: Draft, header: Header, columns: dict[int, list[str]]) -> dict
             differences.setdefault(index if role == "dE" else found.said, {})[role] = index
     for parts in differences.values():
         squares: dict[str, FloatArray] = defaultdict(lambda: np.zeros(1))
-        squares |= {role: np.nan_to_num(to_numbers(columns[index])) ** 2 for role, index in parts.items()}
+        squares |= {role: _sizes(columns[index]) ** 2 for role, index in parts.items()}
         across = np.maximum(squares["da"] + squares["db"], squares["dC"] + squares["dH"])
         name = header.name(min(parts.values()))
         for row, size in enumerate(np.sqrt(squares["dE"] + squares["dL"] + across).tolist()):
@@ -135,10 +146,32 @@ def _labels(
     return list(map(tuple.__new__, repeat(Label), zip(*whole, strict=True)))
 
 
+def _unnamed_ends(labels: list[Label]) -> list[int]:
+    """One or two rows with no name under several that have one, where a sheet's mean and SD often stand."""
+    nameless = bytes(map(attrgetter("guessed"), labels))
+    return [row for run in re.finditer(rb"(?<=\0\0)\x01{1,2}(?!\x01)", nameless) for row in range(*run.span())]
+
+
+def _name_twins(described: Described) -> None:
+    """A name that is written once stands for the rows under it too, as long as each is read in another way."""
+    labels, named, last = described.labels, 0, -1
+
+    def way(row: int) -> object:
+        return tuple(values_of(described.said.get(row, ()), fact) for fact in ("specular", "angle", "illuminant"))
+
+    for row in [row for row, label in enumerate(labels) if row and label.guessed]:
+        named, last = named if row == last + 1 else row - 1, row
+        above = labels[row - 1]
+        if not above.guessed and labels[row].lot in (None, above.lot) and way(row) not in map(way, range(named, row)):
+            labels[row] = labels[row]._replace(name=above.name, lot=above.lot, guessed=False)
+
+
 def describe(draft: Draft, margins: Margins, header: Header, lines: Sequence[int], rows: Rows) -> Described:
     indexes = sorted({*header.labels.values(), *header.others, *header.watched})
     columns = {index: [row[index] for row in rows] for index in indexes}
     described = Described(_labels(draft, margins, header, lines, columns), {}, {})
+    if not header.guessed:
+        described.marks.update(dict.fromkeys(_unnamed_ends(described.labels), UNNAMED))
     for index, texts in columns.items():
         role = header.others.get(index)
         if (
@@ -154,4 +187,6 @@ def describe(draft: Draft, margins: Margins, header: Header, lines: Sequence[int
                 described.said[row] = described.said.get(row, ()) + said[text]
             if text in marks:
                 described.marks[row] = marks[text] or ""
+    if described.said and not header.guessed:
+        _name_twins(described)
     return described

@@ -11,10 +11,14 @@ from huegate.core.formats.layout import SHOWN_ROWS, Table
 from huegate.core.formats.margins import Margins
 from huegate.core.formats.tables.records import Records
 from huegate.core.formats.tables.sheet import HEAD_RECORDS, Walk
-from huegate.core.formats.text import to_number
+from huegate.core.formats.text import to_number, words
 
 _SEPARATORS = ("\t", ";", ",", "|", " ")
 _PAIRS_BETWEEN_TABS = re.compile(r"^ *\d+\.?\d*, *-?[\d.]+(e[-+]?\d+)? *\t *\d+\.?\d*, *-?\d*\.\d", re.MULTILINE | re.I)
+_GAP = re.compile(" {2,}")
+_KEPT_AS_TEXT = re.compile(r'(?<![^,;\t\n])=("[^"\n]*")(?![^,;\t\n])')  # So that Excel keeps leading zeros.
+_MICROMETRES = re.compile(r"(?i)((?:wavelength|lambda|wl|x units)\b.{0,20})\b([uµμ]m|microns?|micromet(er|re)s?)\b")
+_LEADING = re.compile(r"(?m)^ *(\d*\.\d+(?:[eE][-+]?\d+)?|\d+)(?=[\t ,;]+[-+.\d])")
 NO_TABLE = (
     "no readings were found. A table needs wavelengths (400, 410, …) along a row or down a column, "
     "or headings such as L, a, b or X, Y, Z. If its headings are others, name them with --column or a layout"
@@ -44,12 +48,47 @@ def show_unrecognised(draft: Draft, candidates: Iterable[Records]) -> None:
             draft.layout.tables[:] = [Table(line, columns, head[first : first + SHOWN_ROWS])]
 
 
+def _is_aligned(head: str) -> bool:
+    """Whether gaps of two spaces or more part the columns, and single spaces are within names or headings."""
+    rows = [_GAP.split(line.strip()) for line in head.split("\n")[:HEAD_RECORDS] if "  " in line]
+    numeric = [cells for cells in rows if sum(to_number(cell) is not None for cell in cells) > 2]
+    if len(widths := set(map(len, numeric))) != 1:
+        return False
+    table = [cells for cells in rows if len(cells) in widths]
+    headed = any(sum(bool(meaning(cell).axis) for cell in cells) > 2 for cells in table if cells not in numeric)
+    return (
+        headed and any(" " in cell for cells in table for cell in cells) and not re.search("[;|]", "".join(table[-1]))
+    )
+
+
+def _headings_in_line(head: str) -> str:
+    """NumPy puts a comment sign before its headings, and R writes none over its row numbers."""
+    for match in re.finditer(r"(?m)^[#%] +(.*)\n *([-+.\deE ]+)$", head):
+        if len(match[1].split()) == len(match[2].split()):
+            return head[: match.start()] + head[match.start(1) :]
+    rows = re.match(r'(".*)\n("1"([ \t]).*)', head)
+    return f'""{rows[3]}{head}' if rows and len(words(rows[1])) + 1 == len(words(rows[2])) else head
+
+
+def _in_nanometres(text: str) -> str | None:
+    """The text with its first column of µm in nm, if that column runs through the visible range."""
+    numbers = [float(number) for number in _LEADING.findall(text)]
+    if sum(0.4 <= number <= 0.7 for number in numbers) < 13 or max(numbers) > 100:
+        return None
+    return _LEADING.sub(lambda match: f"{float(match[1]) * 1000:.8g}", _MICROMETRES.sub(r"\1nm", text))
+
+
 def read_table(draft: Draft, text: str, margins: Margins | None = None) -> None:
     separators: Iterable[str] = _SEPARATORS
     if (declared := re.match(r'\s*"?sep=(.)"?[^\w\n]*\n', text, re.IGNORECASE)) and declared[1] != '"':
         separators, text = [declared[1]], "\n" * declared[0].count("\n") + text[declared.end() :]
     elif _PAIRS_BETWEEN_TABS.search(text[:20_000]):
         text = text.replace(",", "\t")
+    elif "\t" not in text[:20_000] and _is_aligned(text[:20_000]):
+        text = _GAP.sub("\t", re.sub(r"(?m)^ +| +$", "", text))
+    text = _headings_in_line(text[:20_000]) + text[20_000:] if text.lstrip()[:1] in '#%"' else text
+    if '="' in text[:20_000]:
+        text = _KEPT_AS_TEXT.sub(r"\1", text)
     margins, failure, candidates = margins or Margins(draft), None, []
     for separator in (separator for separator in separators if separator in text[:1_000_000]):
         records = Records.of_text(draft, text, separator)
@@ -64,5 +103,8 @@ def read_table(draft: Draft, text: str, margins: Margins | None = None) -> None:
     for records in candidates:
         if (walk := Walk(draft, margins, records, strict=False)).finds_table():
             return walk.run()
+    if _MICROMETRES.search(text[:20_000]) and (in_nm := _in_nanometres(text)):
+        draft.notes.append("The wavelengths are in µm.")
+        return read_table(draft, in_nm, margins)
     show_unrecognised(draft, candidates)
     raise failure or draft.error(1, NO_TABLE)

@@ -16,7 +16,7 @@ from huegate.core.formats.sets import Reading
 from huegate.core.formats.statements import Said, says
 from huegate.core.formats.tables.header import Header
 from huegate.core.formats.tables.labels import Described, Rows, describe
-from huegate.core.formats.text import is_blank, not_a_number, to_numbers
+from huegate.core.formats.text import is_blank, is_missing, not_a_number, to_numbers
 from huegate.core.readings.collection import Label
 
 Checks = list[tuple[Check, FloatArray]]
@@ -114,7 +114,7 @@ class RowReader:
     ) -> None:
         """A row with gaps is a reading on a grid of its own, or tristimulus values alone, or else a bad row."""
         own, missing = reading.values, np.flatnonzero(np.isnan(values)).tolist()
-        wrong = [index for index in missing if not is_blank(cells[own.columns[index]])]
+        wrong = [index for index in missing if not is_missing(cells[own.columns[index]])]
         if own.space is None and not wrong:
             present = ~np.isnan(values)
             grid = np.sort(own.grid[present])

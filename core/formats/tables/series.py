@@ -12,7 +12,7 @@ from huegate.core.formats.draft import Draft
 from huegate.core.formats.headings import meaning, named
 from huegate.core.formats.keywords import under
 from huegate.core.formats.layout import Record
-from huegate.core.formats.margins import Margins
+from huegate.core.formats.margins import Margins, doubt_axis
 from huegate.core.formats.sets import ValueSet
 from huegate.core.formats.statements import PLACES, Said, mentions, says, wholly
 from huegate.core.formats.tables.columns import Columns, Series, Start, at, parts_of, survey_columns, wavelength_in
@@ -20,8 +20,9 @@ from huegate.core.formats.tables.header import find_header, survey
 from huegate.core.formats.tables.labels import cell_text, describe
 from huegate.core.formats.tables.records import Records
 from huegate.core.formats.tables.rows import Checks, checks_of
-from huegate.core.formats.text import findings, is_blank, not_a_number, to_number, to_numbers
+from huegate.core.formats.text import findings, is_blank, is_missing, not_a_number, to_number, to_numbers
 from huegate.core.readings.collection import Label
+from huegate.core.vocabulary.lookup import meanings_in
 
 _MATTERS = (360.0, 780.0)  # Outside this range, a value that is not a number is dropped.
 _LONGEST_FOOTER = 60
@@ -134,7 +135,7 @@ def _values(draft: Draft, name: str, body: list[Record], column: int, nm: FloatA
     wrong = [
         row
         for row in np.flatnonzero(~good & (nm >= _MATTERS[0]) & (nm <= _MATTERS[1])).tolist()
-        if not is_blank(cells[row]) or low < nm[row] < high or 400 <= nm[row] <= 700
+        if not is_missing(cells[row]) or low < nm[row] < high or 400 <= nm[row] <= 700
     ]
     for row in wrong or ([] if good.any() else [0]):
         draft.bad_row(body[row][0], not_a_number(cells[row], f'of "{name}" at {nm[row]:g} nm'))
@@ -154,6 +155,10 @@ def read_columns(
     """`above` are the other lines since the last table. `starts_table` looks that many records ahead."""
     marked = (i for _, cells in headings for i, cell in enumerate(cells) if meaning(cell).role == "wavelength")
     body, notes = _body(draft, records, {start.axis, *marked} if start.headed else {start.axis})
+    for line, cells in [] if start.headed else (headings or above[-1:])[:1]:
+        axis = at(cells, start.axis).strip()
+        if len(cells) > 1 and "other" in meanings_in("axes", axis) and not cells[1].strip()[:1].isdigit():
+            doubt_axis(draft, line, axis, axis)
     if records.separator:
         _check_widths(draft, body, headings, start)
     table = survey_columns(draft, margins, headings, body, start, answers)

@@ -21,10 +21,12 @@ from huegate.core.formats.tables.rows import RowReader
 from huegate.core.formats.tables.series import read_columns
 from huegate.core.formats.tables.stacked import headings_at
 from huegate.core.formats.text import is_blank, shape, to_number
+from huegate.core.vocabulary.lookup import fold, meaning_of
 
 HEAD_RECORDS = 300  # The first table must begin within this many lines that are not empty.
 _SURVEYED_ROWS = 200
 _ERROR_CELL = re.compile(r"#[A-Z/0]+[!?A]|#{3}")
+_NO_UNIT = re.compile(r"[(\[]?[-–/°]?[)\]]?")
 _SIDEWAYS = ({"L", "a", "b"}, {"L", "C", "h"}, {"X", "Y", "Z"})
 
 
@@ -166,6 +168,15 @@ class Walk:
         if not (header := find_header(self.draft, lines[0][0], keys)):
             self.loose += lines
             return
+        for row in [row for row in rows if _describes(row[1], header)]:
+            rows.remove(row)
+            self.margins.line(row[0], [cell for cell in row[1] if cell.strip(" =:")], readings=False)
+        titles = [meaning_of("rows", cells[0]) or role_of(cells[0]) for _, cells in rows]
+        if {"min", "max", "verdict"} <= set(titles):  # Beside a Result, these are limits and no summary.
+            rows = [
+                (line, [f"{cells[0]} limit" if title in ("min", "max") else cells[0], *cells[1:]])
+                for title, (line, cells) in zip(titles, rows, strict=True)
+            ]
         survey(self.draft, header, rows)
         RowReader(self.draft, self.margins, header).read(rows, self.records.total_lines)
 
@@ -198,6 +209,14 @@ class Walk:
             draft.empty_table = draft.empty_table or header.line
 
 
+def _describes(cells: Sequence[str], header: Header) -> bool:
+    """Whether a column of a table on its side holds units, methods or limits in words, as on a certificate."""
+    title = cells[0] if 0 not in header.value_columns else ""
+    wordy = role_of(title) in ("conditions", "tolerance") or meaning_of("stock_phrases", title) == "limits"
+    values = [cells[index].strip() for index in header.value_columns]
+    return set(values) <= {"=", ":"} or (wordy and not _numbers(values))
+
+
 def _is_numeric(header: Header, cells: Sequence[str]) -> bool:
     """Whether a record has numbers where a reading has, and is no row of wavelengths."""
     first, *_, last = columns = header.value_columns
@@ -223,9 +242,15 @@ class _Body:
         """Whether a line that is not a whole reading is no reading at all, and not one that went wrong."""
         filled = [cell.strip() for cell in cells if not is_blank(cell)]
         values = [at(cells, index).strip() for each in self.header.sets for index in each.columns]
+        kinds = {meaning_of(table, text) for table in ("stock_phrases", "rows") for text in filled[:1]}
+        if kinds & {"limits", "sd"} and not _numbers(values):
+            return True  # Limits in words, or the SD of one reading.
         if not filled or _ERROR_CELL.search(" ".join(values)) or _numbers(values) > 1:
             return not filled
         name = at(cells, self.name).strip()
+        unnamed = line == self.header.line + 1 and (not fold(name) or role_of(name) == "conditions")
+        if unnamed and not _numbers(cells) and all(map(_NO_UNIT.fullmatch, values)):
+            return True  # A row of units.
         if is_keyword(filled[0]) or (mark_of(filled[0]) and not (name and shape(name) in self.shapes)):
             return bool(re.search("[:=：#]", filled[0])) or shape(name) not in self.shapes
         if _numbers(values) or (name and shape(name) in self.shapes):

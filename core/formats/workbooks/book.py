@@ -8,6 +8,7 @@ from huegate.core.errors import InputError, unknown
 from huegate.core.formats.draft import Draft
 from huegate.core.formats.layout import Record
 from huegate.core.formats.margins import Margins
+from huegate.core.formats.statements import Strength, mentions, wholly
 from huegate.core.formats.tables.plain import NO_TABLE, show_unrecognised
 from huegate.core.formats.tables.records import Records
 from huegate.core.formats.tables.sheet import HEAD_RECORDS, Walk
@@ -98,6 +99,11 @@ def read(draft: Draft, data: bytes) -> None:
         raise draft.error(0, f"several sheets hold readings ({listed}). Choose one with --sheet")
     ((sheet, walk),) = found.items()
     draft.layout.sheet = sheet.name
+    place = f'the name of the sheet "{sheet.name}"'
+    draft.state(
+        statement._replace(strength=Strength.MENTIONED)
+        for statement in mentions(sheet.name, place) or wholly(sheet.name, place) * (len(sheet.name) > 2)
+    )
     walk.run()
     draft.unused(*(f"the hidden sheet {name}" for name in hidden))
     for other, records in visible.items():
