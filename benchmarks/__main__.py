@@ -4,13 +4,19 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks import arrays, commands, pages
+from benchmarks import arrays, commands, lots, pages, postgres, posting
 
 WORK = {
     "spectra": arrays.spectra,
     "lovibond": arrays.lovibond,
     "startup": commands.startup,
     "submit": commands.submit,
+    "submit-thrice": commands.submit_thrice,
+    "postgres": postgres.submit,
+    "post": posting.post,
+    "post-large": posting.post_to_large_labs,
+    "lots": lots.small_lots,
+    "import": lots.library,
     "pages": pages.pages,
 }
 

@@ -5,17 +5,12 @@ import sys
 from collections.abc import Iterator
 from pathlib import Path
 
-import numpy as np
-
 from benchmarks.measuring import Cost, Row, cost
-from huegate.specs.demo.lab import EXAMPLES
-from huegate.specs.demo.simulate import BLUE_PAINT
-
-HUEGATE = Path(sys.executable).with_name("huegate")
+from benchmarks.tables import BLUE, HUEGATE, spectra, write_table
 
 
 def startup(folder: Path) -> Iterator[Row]:
-    check = (HUEGATE, "check", EXAMPLES / "blue-lot.csv", "--spec", EXAMPLES / "blue.toml")
+    check = (HUEGATE, "check", BLUE.with_name("blue-lot.csv"), "--spec", BLUE)
     turns = [(cost(folder, *check, status=1), cost(folder, sys.executable, "-c", "import colour")) for _ in range(7)]
     ours, theirs = map(min, zip(*turns, strict=True))
     yield Row("`check` of a small file", ours.seconds, theirs.seconds, 0.25)
@@ -23,17 +18,22 @@ def startup(folder: Path) -> Iterator[Row]:
 
 def _submitted(folder: Path, count: int, rounds: int) -> tuple[Cost, Cost, Cost]:
     """The best costs of `submit`, of the floor, and of `audit verify`."""
-    table, lab, turns = folder / "lot.csv", folder / "lab", []
-    spectra = BLUE_PAINT.lot(np.random.default_rng(3), count, 0.08)
-    table.write_bytes(BLUE_PAINT.table([f"Reading {number}" for number in range(count)], spectra))
+    table, lab, turns = write_table(folder / "lot.csv", spectra(count)), folder / "lab", []
     for _ in range(rounds):
-        cost(lab, HUEGATE, "standard", "import", EXAMPLES / "blue.toml")
+        cost(lab, HUEGATE, "standard", "import", BLUE)
         ours = cost(lab, HUEGATE, "submit", table, "--standard", "BLUE-204", "--lot", "L1", status=1)
         floor = cost(lab, sys.executable, Path(__file__).with_name("floor.py"), table, lab / "floor.db")
         turns.append((ours, floor, cost(lab, HUEGATE, "audit", "verify")))
         shutil.rmtree(lab)
     ours, floor, verified = map(min, zip(*turns, strict=True))
     return ours, floor, verified
+
+
+def submit_thrice(folder: Path, count: int = 100_000) -> Iterator[Row]:
+    """Three runs that must each meet the target, so that one lucky time cannot."""
+    for run in (1, 2, 3):
+        ours, floor, _ = _submitted(folder, count, 3)
+        yield Row(f"`submit` of {count:,} rows, run {run} of 3", ours.seconds, floor.seconds, 3)
 
 
 def submit(folder: Path) -> Iterator[Row]:

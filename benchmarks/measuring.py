@@ -60,10 +60,26 @@ class Cost(NamedTuple):
     megabytes: float
 
 
-def cost(folder: Path, *command: str | Path, status: int = 0) -> Cost:
-    """Of a whole process, with its lab in `folder`."""
+def environment(folder: Path, url: str = "") -> dict[str, str]:
+    """For a process whose lab is in `folder`, with its database there or at `url`."""
     outside = {name: value for name, value in os.environ.items() if not name.startswith("HUEGATE_")}
     env = outside | {"HUEGATE_DATA_DIR": str(folder), "PYTHONDONTWRITEBYTECODE": ""}  # Compiled, as when installed.
+    return env | ({"HUEGATE_DATABASE_URL": url} if url else {})
+
+
+def output(folder: Path, *command: str | Path, typed: str = "") -> str:
+    """What a command prints. It has no terminal, so it reads any password from `typed`."""
+    done = subprocess.run(
+        command, env=environment(folder), input=typed, capture_output=True, text=True, start_new_session=True
+    )
+    if done.returncode:
+        raise RuntimeError(f"{command[:4]} ended with status {done.returncode}: {done.stderr}")
+    return done.stdout
+
+
+def cost(folder: Path, *command: str | Path, status: int = 0, url: str = "") -> Cost:
+    """Of a whole process, with its lab in `folder`."""
+    env = environment(folder, url)
     done = subprocess.run([sys.executable, "-S", "-c", _LAUNCHER, *command], env=env, capture_output=True, text=True)
     code, seconds, peak = map(float, done.stdout.split())
     if code != status:
