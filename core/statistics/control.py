@@ -1,11 +1,11 @@
 """Control charts of individual values, run rules and process capability."""
 
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
-from huegate.core.arrays import BoolArray, FloatArray
+from huegate.core.arrays import FloatArray
 
 FEWEST_POINTS = 8
 _D2 = 1.128  # The mean range of two normal values, in standard deviations.
@@ -13,7 +13,7 @@ _D2 = 1.128  # The mean range of two normal values, in standard deviations.
 
 def short_term_sigma(values: FloatArray) -> float:
     """From the mean moving range, which a drift hardly inflates."""
-    return float(np.abs(np.diff(values)).mean() / _D2)
+    return float(np.abs(values[1:] - values[:-1]).mean() / _D2)
 
 
 class Control(NamedTuple):
@@ -25,32 +25,68 @@ class Control(NamedTuple):
     signals: dict[int, str]
 
 
-def _ends_of(hits: BoolArray, needed: int, among: int) -> BoolArray:
-    """The points that are hits, and make `needed` hits among the last so many."""
-    return np.asarray(hits & (sliding_window_view(np.pad(hits, (among - 1, 0)), among).sum(axis=1) >= needed))
+class _Rule(NamedTuple):
+    """A point breaks it if it is `beyond` so many sigma, as `needed` are `among` the last so many.
+
+    With `steps`, that is said of each point's step from the one before.
+    """
+
+    words: str
+    beyond: float
+    needed: int
+    among: int
+    steps: bool = False
+
+
+# Nelson's rules 1, 5, 2 and 3, each with the sign of its side.
+_RULES = [
+    (sign, rule)
+    for sign, side, going in ((1, "above", "rising"), (-1, "below", "falling"))
+    for rule in (
+        _Rule(f"{side} the control limit", beyond=3, needed=1, among=1),
+        _Rule(f"two of three far {side} the mean", beyond=2, needed=2, among=3),
+        _Rule(f"nine in a row {side} the mean", beyond=0, needed=9, among=9),
+        _Rule(f"six in a row {going}", beyond=0, needed=5, among=5, steps=True),
+    )
+]
+_LONGEST_RULE = 9
+
+
+def _spread(values: FloatArray) -> float | None:
+    return sigma if len(values) >= FEWEST_POINTS and (sigma := short_term_sigma(values)) > 1e-12 else None
 
 
 def control(values: FloatArray, *, only_upward: bool = False) -> Control | None:
-    """Limits at three sigma, and Nelson's rules 1, 5, 2 and 3. None where there are too few points, or no spread.
+    """Limits at three sigma, and the run rules. None where there are too few points, or no spread.
 
     A ΔE has no lower limit, and only a rise is bad news: it is `only_upward`.
     """
-    if len(values) < FEWEST_POINTS or not (sigma := short_term_sigma(values)) > 1e-12:
+    if not (sigma := _spread(values)):
         return None
     center, signals = float(values.mean()), dict[int, str]()
-    for sign, side, going in ((1, "above", "rising"), (-1, "below", "falling"))[: 2 - only_upward]:
-        z = sign * (values - center) / sigma
-        rules = {
-            f"{side} the control limit": z > 3,
-            f"two of three far {side} the mean": _ends_of(z > 2, 2, 3),
-            f"nine in a row {side} the mean": _ends_of(z > 0, 9, 9),
-            f"six in a row {going}": _ends_of(np.diff(z, prepend=np.inf) > 0, 5, 5),
-        }
-        for words, broken in rules.items():
-            signals = dict.fromkeys(np.flatnonzero(broken).tolist(), words) | signals
+    z = (values - center) / sigma
+    for sign, rule in _RULES:
+        if sign > 0 or not only_upward:
+            hits = sign * (np.diff(z, prepend=z[0]) if rule.steps else z) > rule.beyond
+            broken = hits & (np.convolve(hits, np.ones(rule.among))[: len(hits)] >= rule.needed)
+            signals = dict.fromkeys(np.flatnonzero(broken).tolist(), rule.words) | signals
     return Control(
         center, None if only_upward else center - 3 * sigma, center + 3 * sigma, dict(sorted(signals.items()))
     )
+
+
+def newest_signal(values: FloatArray, *, only_upward: bool = False) -> str | None:
+    """What `control` says of the last point, in a tenth of the time."""
+    if not (sigma := _spread(values)):
+        return None
+    z = ((values[-_LONGEST_RULE:] - values.mean()) / sigma).tolist()
+    steps = [after - before for before, after in pairwise(z)]
+    for sign, rule in _RULES:
+        latest = (steps if rule.steps else z)[-rule.among :]
+        is_hit = (sign > 0 or not only_upward) and sign * latest[-1] > rule.beyond
+        if is_hit and sum(sign * each > rule.beyond for each in latest) >= rule.needed:
+            return rule.words
+    return None
 
 
 class Capability(NamedTuple):
@@ -62,7 +98,7 @@ class Capability(NamedTuple):
 
 
 def capability(values: FloatArray, low: float | None, high: float | None) -> Capability | None:
-    if len(values) < FEWEST_POINTS or (low is None and high is None) or not (sigma := short_term_sigma(values)) > 1e-12:
+    if (low is None and high is None) or not (sigma := _spread(values)):
         return None
     mean = float(values.mean())
     room = min(np.inf if high is None else high - mean, np.inf if low is None else mean - low)
