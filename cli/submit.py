@@ -52,7 +52,8 @@ def report_receipts(db: Database, receipts: Sequence[service.Receipt], form: str
     once: dict[int, service.Receipt] = {}
     for receipt in receipts:
         once.setdefault(receipt.submission_id, receipt)
-    report([_part(db, receipt) for receipt in once.values()], form)
+    with db.one_view():
+        report([_part(db, receipt) for receipt in once.values()], form)
 
 
 @click.command()

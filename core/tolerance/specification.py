@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from datetime import date
+from functools import cached_property
 
 import numpy as np
 
@@ -124,12 +125,12 @@ class Specification:
     def standard_colors(self, notes: Notes) -> Colors | None:
         return self.colors(self.reference, notes, "standard") if self.reference else None
 
-    @property
+    @cached_property
     def reference_lab(self) -> Lab | None:
         standard = self.standard_colors({})
         return finite_lab(standard.lab_or_nan()[0].tolist()) if standard else None
 
-    @property
+    @cached_property
     def expectation(self) -> Expectation:
         lab = self.reference_lab
         dark_limit = any(

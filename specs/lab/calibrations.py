@@ -7,7 +7,6 @@ from dataclasses import dataclass, field, replace
 from datetime import date, datetime, tzinfo
 
 import numpy as np
-from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from huegate.core.errors import InputError, unknown
@@ -19,6 +18,9 @@ from huegate.specs.lab.models import InstrumentRow
 from huegate.specs.lab.zone import zone_in
 from huegate.specs.storage.database import Database
 from huegate.specs.storage.names import the_one
+from huegate.specs.storage.prepared import Lookup
+
+_ENTRIES = Lookup(InstrumentRow)
 
 
 @dataclass
@@ -55,7 +57,7 @@ class History:
 
 def register_in(session: Session) -> list[History]:
     histories: defaultdict[str, History] = defaultdict(lambda: History(zone=zone_in(session)))
-    for row in session.scalars(select(InstrumentRow).order_by(InstrumentRow.id)):
+    for row in _ENTRIES(session):
         histories[row.key].add(instrument_of(row), row.created_at)
     return list(histories.values())
 

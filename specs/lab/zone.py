@@ -7,12 +7,15 @@ from functools import cache
 from typing import Any
 from zoneinfo import ZoneInfo, available_timezones
 
-from sqlalchemy import ColumnElement, select
+from sqlalchemy import ColumnElement
 from sqlalchemy.orm import InstrumentedAttribute, Session
 
 from huegate.core.errors import InputError
 from huegate.specs.lab.models import SettingsRow
 from huegate.specs.storage.database import Database
+from huegate.specs.storage.prepared import Lookup
+
+_SETTINGS = Lookup(SettingsRow, last=True)
 
 
 @cache
@@ -45,8 +48,8 @@ def zone_named(name: str) -> tzinfo | None:
 
 
 def stored_settings(session: Session) -> dict[str, Any]:
-    document = session.scalar(select(SettingsRow.document).order_by(SettingsRow.id.desc()).limit(1))
-    return dict(json.loads(document or "{}"))
+    row = _SETTINGS.first(session)
+    return dict(json.loads(row.document)) if row else {}
 
 
 def zone_in(session: Session) -> tzinfo | None:

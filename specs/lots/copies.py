@@ -6,13 +6,16 @@ from hashlib import blake2b
 from heapq import nsmallest
 from zlib import crc32
 
-from sqlalchemy import insert, select
+from sqlalchemy import bindparam, insert, select
 from sqlalchemy.orm import Session
 
 from huegate.specs.lots.models import Lot, ReadingMark
 from huegate.specs.standards.models import Standard
+from huegate.specs.storage.prepared import Prepared
 
 _MOST_MARKS = 32
+_KNOWN = Prepared(select(ReadingMark.lot_id).where(ReadingMark.id == bindparam("id")))
+_INSERT = Prepared(insert(ReadingMark))
 
 
 def marked(readings: Iterable[bytes]) -> list[bytes]:
@@ -29,10 +32,10 @@ def add_marks(session: Session, lot_id: int, marks: set[int], *, spectra: bool) 
 
     Two spectra are never equal by chance. Three rounded numbers can be, so most of those must match.
     """
-    known = session.execute(select(ReadingMark.id, ReadingMark.lot_id).where(ReadingMark.id.in_(marks))).all()
-    if new := marks - {row.id for row in known}:
-        session.connection().execute(insert(ReadingMark), [{"id": mark, "lot_id": lot_id} for mark in new])
-    for other, count in Counter(row.lot_id for row in known if row.lot_id != lot_id).most_common(1):
+    known = {mark: row.lot_id for mark in sorted(marks) for row in _KNOWN(session, id=mark)}
+    for mark in marks - known.keys():
+        _INSERT(session, id=mark, lot_id=lot_id)
+    for other, count in Counter(first for first in known.values() if first != lot_id).most_common(1):
         if spectra or count > len(marks) / 2 or count > 3:
             query = select(Lot.name, Standard.code).join(Standard, Standard.id == Lot.standard_id)
             name, code = session.execute(query.where(Lot.id == other)).one()

@@ -1,20 +1,35 @@
 """The warning that one of a standard's control charts is drifting."""
 
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
+from sqlalchemy import bindparam, func, select
 from sqlalchemy.orm import Session
 
 from huegate.core.arrays import FloatArray, IntArray
 from huegate.core.color.circle import unrolled
 from huegate.core.metrics.measure import Measure, parse_measure
 from huegate.core.metrics.parameters import Scope
-from huegate.core.statistics.control import FEWEST_POINTS, control
+from huegate.core.readings.collection import Readings
+from huegate.core.statistics.control import FEWEST_POINTS, newest_signal
 from huegate.core.tolerance.criterion import Criterion
 from huegate.core.tolerance.measurements import measure_all
 from huegate.core.tolerance.specification import Specification
 from huegate.specs.lots.history import Window, history_in
+from huegate.specs.lots.models import Submission
+from huegate.specs.lots.outcomes import Void
 from huegate.specs.standards.queries import Version
+from huegate.specs.storage.prepared import Prepared
+
+_WATCHED = 400  # A standard's latest samples, void ones included.
+_BEFORE = Prepared(
+    select(Submission.id, Submission.created_at, Submission.lot_id, Submission.samples_digest)
+    .add_columns(select(func.max(Void.id)).scalar_subquery().label("last_void"))
+    .where(Submission.standard_id == bindparam("standard_id"), Submission.id < bindparam("id"))
+    .order_by(Submission.id.desc())
+    .limit(1)
+)
 
 
 def charted(spec: Specification) -> list[Criterion]:
@@ -49,17 +64,64 @@ def charted_line(measure: Measure, values: FloatArray, lot_ids: IntArray) -> Lin
     return Line(values=values, edges=edges, means=means, only_upward=is_distance)
 
 
-def drift(session: Session, version: Version) -> str | None:
-    """In words, the rules that the newest point of any chart breaks."""
-    spec, history = version.specification, history_in(session, version.standard_id, Window(most=400))
-    criteria = [criterion for criterion in charted(spec) if not criterion.measure.metric.slow]
-    if len(history.readings) < FEWEST_POINTS or not criteria:
-        return None
-    measured, found = measure_all(history.readings, [criterion.measure for criterion in criteria], spec), []
-    for column, criterion in enumerate(criteria):
-        values = np.array([measured.value(row, column) for row in range(len(history.readings))], dtype=float)
-        line = charted_line(criterion.measure, values[known := ~np.isnan(values)], history.lot_ids[known])
-        chart = control(line.means, only_upward=line.only_upward)
-        if chart and (words := chart.signals.get(len(line.means) - 1)):
-            found.append(f"{spec.label(criterion)}: {words}")
+class _Watched(NamedTuple):
+    """The samples that are not void, with a column of `values` for each chart. `later` is as in `History`."""
+
+    criteria: list[Criterion]
+    values: FloatArray
+    lot_ids: IntArray
+    later: IntArray
+
+
+# What was watched after a specification's last submission, under that submission's row of `_BEFORE`. Another process,
+# a void or a write that was rolled back makes the rows differ, and the samples are then read again.
+_remembered = WeakKeyDictionary[Specification, tuple[tuple[object, ...], _Watched]]()
+
+
+def _values(readings: Readings, criteria: list[Criterion], spec: Specification) -> FloatArray:
+    """A bound counts as its end."""
+    measured = measure_all(readings, [criterion.measure for criterion in criteria], spec)
+    for cell in measured.reasons:
+        measured.values[cell] = measured.bounds.get(cell, np.nan)
+    return measured.values
+
+
+def _watched(session: Session, version: Version, submission: Submission, readings: Readings) -> _Watched:
+    spec, count = version.specification, len(readings)
+    before = next(iter(_BEFORE(session, standard_id=version.standard_id, id=submission.id)), None)
+    row, old = _remembered.get(spec, ((), None))
+    criteria = old.criteria if old else [each for each in charted(spec) if not each.measure.metric.slow]
+    if before is None or count >= _WATCHED:
+        old = _Watched(criteria, np.empty((0, len(criteria))), np.empty(0, np.intp), np.empty(0, np.intp))
+    elif row != tuple(before):
+        old = None
+    if old:
+        kept, new = old.later + count < _WATCHED, readings.only(range(max(count - _WATCHED, 0), count))
+        watched = _Watched(
+            criteria=criteria,
+            values=np.concatenate([old.values[kept], _values(new, criteria, spec)]),
+            lot_ids=np.concatenate([old.lot_ids[kept], np.full(len(new), submission.lot_id)]),
+            later=np.concatenate([old.later[kept] + count, np.arange(len(new))[::-1]]),
+        )
+    else:
+        history = history_in(session, version.standard_id, Window(most=_WATCHED))
+        watched = _Watched(criteria, _values(history.readings, criteria, spec), history.lot_ids, history.later)
+    row = (
+        submission.id,
+        submission.created_at,
+        submission.lot_id,
+        submission.samples_digest,
+        before and before.last_void,
+    )
+    _remembered[spec] = row, watched
+    return watched
+
+
+def drift(session: Session, version: Version, submission: Submission, readings: Readings) -> str | None:
+    """In words, the rules that the newest point of any chart breaks, now that `submission` has these readings."""
+    watched, found = _watched(session, version, submission, readings), []
+    for criterion, values in zip(watched.criteria, watched.values.T, strict=True):
+        line = charted_line(criterion.measure, values[known := ~np.isnan(values)], watched.lot_ids[known])
+        if words := newest_signal(line.means, only_upward=line.only_upward):
+            found.append(f"{version.specification.label(criterion)}: {words}")
     return "; ".join(found) or None

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
+from itertools import accumulate
 from operator import attrgetter
 from typing import Any
 
@@ -43,6 +44,7 @@ class History:
     lot_ids: IntArray
     ranks: IntArray
     times: Sequence[datetime]
+    later: IntArray  # How many samples of the window, void ones too, came after each.
     cut: bool  # There are older ones too.
 
     def by_lot(self) -> dict[int, list[int]]:
@@ -121,11 +123,16 @@ def history_in(session: Session, standard_id: int, window: Window) -> History:
     ]
     owners, ranks = [submissions[row[1]] for row in rows], {verdict.value: verdict.rank for verdict in Verdict}
     labels = [Label(row[3], lot=owner.name) for row, owner in zip(rows, owners, strict=True)]
+    counts = [row.sample_count for row in submissions.values()]  # Newest first.
+    after = dict(zip(submissions, accumulate(counts), strict=True))
     return History(
-        Readings("history", "database", labels, batches),
-        np.array([row[0] for row in rows], dtype=np.intp),
-        np.array([owner.lot_id for owner in owners], dtype=np.intp),
-        np.array([ranks[row[5]] for row in rows], dtype=np.intp),
-        [owner.created_at for owner in owners],
-        cut,
+        readings=Readings("history", "database", labels, batches),
+        sample_ids=np.array([row[0] for row in rows], dtype=np.intp),
+        lot_ids=np.array([owner.lot_id for owner in owners], dtype=np.intp),
+        ranks=np.array([ranks[row[5]] for row in rows], dtype=np.intp),
+        times=[owner.created_at for owner in owners],
+        later=np.array(
+            [after[row[1]] - 1 - row[0] + submissions[row[1]].first_sample_id for row in rows], dtype=np.intp
+        ),
+        cut=cut,
     )

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from sqlalchemy import ColumnElement, select
+from sqlalchemy import ColumnElement, bindparam, select
 from sqlalchemy.orm import Session
 
 from huegate.core.names import called, name_key, new_key
@@ -11,7 +11,16 @@ from huegate.specs.errors import Conflict
 from huegate.specs.lots.models import SUPPLIER, Lot, LotSupplier
 from huegate.specs.standards.models import Standard
 from huegate.specs.storage.journal import Journal, changes
-from huegate.specs.storage.names import named
+from huegate.specs.storage.names import keyed
+from huegate.specs.storage.prepared import Prepared
+
+_LOTS = (
+    select(Lot.id, Lot.name, Lot.standard_id, Standard.code, SUPPLIER.label("supplier"))
+    .join(Standard, Standard.id == Lot.standard_id)
+    .order_by(Lot.id)
+)
+_NAMESAKES = Prepared(_LOTS.where(keyed(Lot.key, bindparam("key"))))
+_OF_STANDARD = Prepared(_LOTS.where(keyed(Lot.key, bindparam("key"), Lot.standard_id == bindparam("id"))))
 
 
 class NamedLot(NamedTuple):
@@ -27,15 +36,13 @@ class NamedLot(NamedTuple):
 
 
 def lots_where(session: Session, *where: ColumnElement[bool]) -> list[NamedLot]:
-    query = select(Lot.id, Lot.name, Lot.standard_id, Standard.code, SUPPLIER.label("supplier"))
-    query = query.join(Standard, Standard.id == Lot.standard_id).where(*where).order_by(Lot.id)
-    return [NamedLot(**row) for row in session.execute(query).mappings()]
+    return [NamedLot(**row) for row in session.execute(_LOTS.where(*where)).mappings()]
 
 
 def namesakes(session: Session, name: str, standard_id: int | None) -> list[NamedLot]:
     """Every lot whose name looks like this one; of one standard, if that is given."""
-    of_standard = [] if standard_id is None else [Lot.standard_id == standard_id]
-    return lots_where(session, named(Lot.key, name, *of_standard))
+    query = _NAMESAKES if standard_id is None else _OF_STANDARD
+    return [NamedLot(**row._asdict()) for row in query(session, key=name_key(name), id=standard_id)]
 
 
 def may_be(supplier: str | None, other: str | None) -> bool:

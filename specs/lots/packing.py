@@ -16,7 +16,7 @@ from huegate.core.tolerance.judge import Judgement
 from huegate.core.tolerance.results import SampleResult, outcomes
 from huegate.core.tolerance.specification import Specification, finite_lab
 from huegate.core.tolerance.verdict import BY_RANK, CONDITIONAL, Verdict
-from huegate.specs.lots.models import Measurement, Result
+from huegate.specs.lots.models import Measurement
 from huegate.specs.lots.rows import Block
 from huegate.specs.storage.base import to_json
 
@@ -112,7 +112,7 @@ def result_rows(judgement: Judgement, first_id: int) -> Iterator[Block]:
         yield ids, verdicts, reasons, _row_bytes(judgement.ranks[part], "u1"), numbers
 
 
-def result_of(spec: Specification, row: Result, reading: Batch) -> SampleResult:
+def result_of(spec: Specification, row: SqlRow[*tuple[Any, ...]], reading: Batch) -> SampleResult:
     numbers = unpack([row.numbers])[0].tolist()
     reasons = json.loads(row.reasons) if row.reasons else [None] * len(row.ranks)
     return SampleResult(

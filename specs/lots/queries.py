@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import TypeVar
 
-from sqlalchemy import ColumnElement, exists, select
+from sqlalchemy import ColumnElement, bindparam, exists, select
 from sqlalchemy.orm import Session, aliased, defer
 
 from huegate.core.readings.collection import Problem
@@ -27,32 +27,37 @@ from huegate.specs.lots.views import (
     Voided,
 )
 from huegate.specs.standards.models import StandardVersion
-from huegate.specs.standards.queries import find_standard, whole
+from huegate.specs.standards.queries import find_standard, version_by_id
 from huegate.specs.standards.versions import lab_of
 from huegate.specs.storage.database import Database
 from huegate.specs.storage.names import contains
 from huegate.specs.storage.paging import PAGE_SIZE, Page, numeric_cursor, page_of
+from huegate.specs.storage.prepared import Lookup
 
 R = TypeVar("R", DispositionRow, SignatureRow, Rejection)
 UNSIGNED = ~exists().where(SignatureRow.lot_id == Submission.lot_id)
+_SUBMISSION = Lookup(Submission, Submission.id == bindparam("id"))
+_VOIDS = Lookup(Void, Void.submission_id == bindparam("id"))
 
 
-def _voids(session: Session, *where: ColumnElement[bool]) -> dict[int, list[Voided]]:
+def _voided(row: Void) -> Voided:
+    return Voided(
+        sample_id=row.sample_id,
+        verdict=Verdict(row.verdict),
+        conditional=row.conditional,
+        reason=row.reason,
+        remeasured_in=row.remeasured_in,
+        created_at=row.created_at,
+        created_by=row.created_by,
+    )
+
+
+def _voids(session: Session, lot_ids: Sequence[int]) -> dict[int, list[Voided]]:
+    """By submission."""
+    query = select(Void).join(Submission, Submission.id == Void.submission_id).where(Submission.lot_id.in_(lot_ids))
     found = defaultdict(list)
-    for row in session.scalars(
-        select(Void).join(Submission, Submission.id == Void.submission_id).where(*where).order_by(Void.id)
-    ):
-        found[row.submission_id].append(
-            Voided(
-                sample_id=row.sample_id,
-                verdict=Verdict(row.verdict),
-                conditional=row.conditional,
-                reason=row.reason,
-                remeasured_in=row.remeasured_in,
-                created_at=row.created_at,
-                created_by=row.created_by,
-            )
-        )
+    for row in session.scalars(query.order_by(Void.id)):
+        found[row.submission_id].append(_voided(row))
     return found
 
 
@@ -110,7 +115,7 @@ def lot_views(session: Session, ids: Sequence[int]) -> list[LotView]:
     """The lots with these ids, in this order, in a fixed number of queries."""
     query = select(Submission, StandardVersion).join(StandardVersion, StandardVersion.id == Submission.version_id)
     query = query.where(Submission.lot_id.in_(ids)).options(defer(StandardVersion.document))
-    voids, submissions, versions = _voids(session, Submission.lot_id.in_(ids)), defaultdict(list), {}
+    voids, submissions, versions = _voids(session, ids), defaultdict(list), {}
     for submission, version in sorted(session.execute(query), key=lambda row: row[0].id):
         submissions[submission.lot_id].append(_summary(submission, version.number, voids[submission.id]))
         versions[submission.lot_id] = version
@@ -184,16 +189,16 @@ def list_lots(
 
 
 def _submission(session: Session, submission_id: int) -> Submission:
-    if row := session.get(Submission, submission_id):
+    if row := _SUBMISSION.first(session, id=submission_id):
         return row
     raise NotFound(f"there is no submission {submission_id}.")
 
 
 def submission_view(session: Session, submission_id: int) -> SubmissionView:
     row = _submission(session, submission_id)
-    version = whole(session, session.get_one(StandardVersion, row.version_id))
+    version = version_by_id(session, row.version_id)
     return SubmissionView(
-        **vars(_summary(row, version.number, _voids(session, Submission.id == row.id)[row.id])),
+        **vars(_summary(row, version.number, list(map(_voided, _VOIDS(session, id=row.id))))),
         version=version,
         format=row.format,
         software=row.software,

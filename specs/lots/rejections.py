@@ -4,7 +4,7 @@ import hashlib
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
-from sqlalchemy import exists, select
+from sqlalchemy import bindparam, exists, select
 
 from huegate.core.fields import clean
 from huegate.core.formats.options import ReadOptions
@@ -17,8 +17,10 @@ from huegate.specs.standards.models import Standard
 from huegate.specs.storage.digest import columns_of
 from huegate.specs.storage.journal import Journal
 from huegate.specs.storage.names import named
+from huegate.specs.storage.prepared import Lookup
 
 _LONGEST_REASON = 600
+_FOR_KEY = Lookup(Rejection, Rejection.lot_key == bindparam("key"))
 # A rejection is made good when that very file is recorded for the lot after all.
 OUTSTANDING = ~(
     exists()
@@ -71,10 +73,9 @@ def reject(journal: Journal, upload: Upload, reason: str, addresses: Iterable[Ad
 
 def take_over_rejections(journal: Journal, lot: NamedLot) -> None:
     """Give a new lot the files that were rejected for it before it began."""
-    query = select(Rejection).where(Rejection.lot_key == name_key(lot.name)).order_by(Rejection.id)
     waiting = {
         row.sha256: row
-        for row in journal.session.scalars(query)
+        for row in _FOR_KEY(journal.session, key=name_key(lot.name))
         if row.lot_id is None and row.standard_id in (None, lot.standard_id) and may_be(row.supplier, lot.supplier)
     }
     for row in waiting.values():

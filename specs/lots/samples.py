@@ -2,9 +2,10 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
-from sqlalchemy import ColumnElement, select
+from sqlalchemy import bindparam, select
 from sqlalchemy.orm import Session
 
 from huegate.core.readings.batch import Batch
@@ -19,6 +20,16 @@ from huegate.specs.lots.views import SubmissionView, Voided
 from huegate.specs.plots.cloud import Cloud
 from huegate.specs.storage.database import Database
 from huegate.specs.storage.paging import PAGE_SIZE, Page, numeric_cursor, page_of
+from huegate.specs.storage.prepared import Lookup, Prepared
+
+_SAMPLES = (
+    select(Result.__table__, Sample.measurement_id, Sample.name, Sample.measured_at, Sample.reading)
+    .join_from(Sample, Result, Result.id == Sample.id)
+    .order_by(Result.id)
+)
+_SPAN = _SAMPLES.where(Result.id.between(bindparam("first"), bindparam("last"))).limit(bindparam("most"))
+_IN_SPAN, _WITH_VERDICT = Prepared(_SPAN), Prepared(_SPAN.where(Result.verdict == bindparam("verdict")))
+_MEASUREMENTS = Lookup(Measurement, Measurement.id.between(bindparam("first"), bindparam("last")))
 
 
 @dataclass(frozen=True)
@@ -35,33 +46,38 @@ class SampleView:
     void: Voided | None = None
 
 
-def sample_views(
-    session: Session, submission: SubmissionView, *where: ColumnElement[bool], limit: int
-) -> list[SampleView]:
-    spec, ids = submission.version.specification, submission.samples
-    query = (
-        select(Sample, Result).join(Result, Result.id == Sample.id).where(Result.id.between(ids[0], ids[-1]), *where)
-    )
-    rows = session.execute(query.order_by(Result.id).limit(limit)).all()
-    used = select(Measurement).where(Measurement.id.in_({sample.measurement_id for sample, _ in rows}))
-    measurements = {row.id: row for row in session.scalars(used)}
+def _views(session: Session, submission: SubmissionView, rows: Sequence[Any]) -> list[SampleView]:
+    if not rows:
+        return []
+    spec, used = submission.version.specification, [row.measurement_id for row in rows]
+    measurements = {row.id: row for row in _MEASUREMENTS(session, first=min(used), last=max(used))}
     explain, views, voids = explainer(spec), [], {void.sample_id: void for void in submission.voids}
-    for sample, row in rows:
-        reading = batch_of(measurements[sample.measurement_id], [sample.reading])
-        position, result = sample.id - ids[0] + 1, result_of(spec, row, reading)
+    for row in rows:
+        reading = batch_of(measurements[row.measurement_id], [row.reading])
+        result = result_of(spec, row, reading)
         views.append(
             SampleView(
-                sample.id,
-                position,
-                sample.name,
-                sample.measured_at,
-                reading,
-                result,
-                explain(result),
-                voids.get(sample.id),
+                id=row.id,
+                position=row.id - submission.samples[0] + 1,
+                name=row.name,
+                measured_at=row.measured_at,
+                reading=reading,
+                result=result,
+                words=explain(result),
+                void=voids.get(row.id),
             )
         )
     return views
+
+
+def sample_views(
+    session: Session, submission: SubmissionView, *, limit: int, after: int = 0, only: Verdict | None = None
+) -> list[SampleView]:
+    """The first so many whose ids come `after` that one."""
+    span = {"first": max(submission.samples[0], after + 1), "last": submission.samples[-1], "most": limit}
+    return _views(
+        session, submission, (_WITH_VERDICT if only else _IN_SPAN)(session, verdict=only and only.value, **span)
+    )
 
 
 def list_samples(
@@ -71,9 +87,8 @@ def list_samples(
     after: str | None = None,
     size: int = PAGE_SIZE,
 ) -> Page[SampleView]:
-    where = [Result.id > (numeric_cursor(after) or 0), *([Result.verdict == only.value] if only else [])]
     with db.read() as session:
-        views = sample_views(session, submission, *where, limit=size + 1)
+        views = sample_views(session, submission, limit=size + 1, after=numeric_cursor(after) or 0, only=only)
     return page_of(views, [view.id for view in views], size)
 
 
@@ -100,7 +115,7 @@ def find_sample(session: Session, sample_id: int) -> tuple[SubmissionView, Sampl
     if (submission_id := session.scalar(owner.where(Sample.id == sample_id))) is None:
         raise NotFound(f"there is no sample {sample_id}.")
     submission = submission_view(session, submission_id)
-    return submission, sample_views(session, submission, Result.id == sample_id, limit=1)[0]
+    return submission, sample_views(session, submission, limit=1, after=sample_id - 1)[0]
 
 
 def get_sample(db: Database, sample_id: int) -> tuple[SubmissionView, SampleView]:
@@ -127,5 +142,6 @@ def submission_cloud(db: Database, submission: SubmissionView) -> Cloud:
         ranks = np.array([Verdict(row.verdict).rank for row in rows])
         by_rank = np.argsort(ranks, kind="stable")
         chosen = by_rank[np.unique(np.linspace(0, len(rows) - 1, _MOST_READINGS).astype(int))]
-        views = sample_views(session, submission, Result.id.in_([rows[i].id for i in chosen]), limit=_MOST_READINGS)
+        shown = _SAMPLES.where(Result.id.in_([rows[i].id for i in chosen]))
+        views = _views(session, submission, session.execute(shown).all())
     return Cloud(unpack([row.numbers for row in rows])[:, :3], ranks, cloud_of(views).readings)

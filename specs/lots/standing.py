@@ -3,7 +3,7 @@
 import json
 from dataclasses import dataclass
 
-from sqlalchemy import ColumnElement, Exists, bindparam, exists, func, select
+from sqlalchemy import ColumnElement, Exists, bindparam, exists, func, literal, select
 from sqlalchemy.orm import InstrumentedAttribute, Session
 
 from huegate.core.tolerance.verdict import BY_RANK, Verdict, worst
@@ -12,6 +12,7 @@ from huegate.specs.lots.models import COUNTS, SKIPPED_SOME, Rejection, Submissio
 from huegate.specs.lots.outcomes import DispositionRow, Void
 from huegate.specs.lots.rejections import OUTSTANDING
 from huegate.specs.lots.views import Decision, basis_of
+from huegate.specs.storage.prepared import Prepared
 
 _LOT_ID = bindparam("lot_id", type_=Submission.lot_id.type)
 _OF_LOT = Submission.lot_id == _LOT_ID
@@ -36,7 +37,7 @@ class Standing:
 def _has_sample(verdict: Verdict, count: InstrumentedAttribute[int]) -> Exists:
     """Whether a sample with this verdict is not void. Its submission's verdict is that one, or a worse."""
     voided = select(func.count()).where(Void.submission_id == Submission.id, Void.verdict == verdict.value)
-    at_least = [each.value for each in BY_RANK[verdict.rank :]]
+    at_least = [literal(each.value) for each in BY_RANK[verdict.rank :]]
     return exists().where(
         _OF_LOT, Submission.verdict.in_(at_least), count > voided.correlate(Submission).scalar_subquery()
     )
@@ -48,7 +49,7 @@ _FACTS: dict[str, ColumnElement[bool] | ColumnElement[int]] = {
     "skipped": exists().where(_OF_LOT, SKIPPED_SOME),
     "rejected": select(func.count()).where(Rejection.lot_id == _LOT_ID, OUTSTANDING).scalar_subquery(),
 }
-_QUERY = select(*(fact.label(name) for name, fact in _FACTS.items()))
+_QUERY = Prepared(select(*(fact.label(f"is_{name}") for name, fact in _FACTS.items())))
 
 
 def _decision(session: Session, lot_id: int) -> Decision | None:
@@ -62,7 +63,7 @@ def _decision(session: Session, lot_id: int) -> Decision | None:
 
 def standing_of(session: Session, lot_id: int) -> Standing:
     lot = {"lot_id": lot_id}
-    facts = session.execute(_QUERY, lot).mappings().one()
+    facts = dict(zip(_FACTS, _QUERY(session, **lot)[0], strict=True))
     skipped = session.scalars(select(Submission.skipped).where(_OF_LOT, SKIPPED_SOME), lot) if facts["skipped"] else ()
     return Standing(
         verdict=worst(verdict for verdict in Verdict if facts[verdict.value]),

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import groupby
 
-from sqlalchemy import select
+from sqlalchemy import bindparam, select
 from sqlalchemy.orm import Session
 
 from huegate.core.errors import InputError
@@ -24,10 +24,14 @@ from huegate.specs.lots.rejections import place_skipped, take_over_rejections
 from huegate.specs.lots.routing import Destination, Judged, Upload, route
 from huegate.specs.lots.standing import Standing, standing_of
 from huegate.specs.lots.writing import StoredFile, same_readings, store_file, write_submission
-from huegate.specs.standards.queries import find_standard, judging_row
+from huegate.specs.standards.queries import judging_id
 from huegate.specs.storage.base import to_json
 from huegate.specs.storage.database import Database
 from huegate.specs.storage.journal import Journal
+from huegate.specs.storage.prepared import Lookup
+
+_WITH_FILE = Lookup(Submission, Submission.lot_id == bindparam("lot_id"), Submission.file_id == bindparam("file_id"))
+_SIGNATURES = Lookup(SignatureRow, SignatureRow.lot_id == bindparam("lot_id"))
 
 
 @dataclass(frozen=True)
@@ -53,12 +57,13 @@ class Receipt:
         return [warning for warning in (self.copied, self.namesake, self.drift) if warning]
 
 
-def _check(session: Session, judged: Judged) -> None:
-    version = judged.version
-    if objections := judged.judgement.readings.objections:
-        raise InputError("\n".join(objections))
-    if judging_row(session, find_standard(session, version.standard_id)).id != version.version_id:
-        raise Conflict(f"{version.code} was revised while the file was being read. Submit it again.")
+def _check(session: Session, parts: Sequence[Judged]) -> None:
+    for judged in parts:
+        if objections := judged.judgement.readings.objections:
+            raise InputError("\n".join(objections))
+    for version in {judged.version.version_id: judged.version for judged in parts}.values():
+        if judging_id(session, version.standard_id, version.code) != version.version_id:
+            raise Conflict(f"{version.code} was revised while the file was being read. Submit it again.")
 
 
 def _lot(journal: Journal, judged: Judged, lot_id: int | None) -> tuple[NamedLot, str | None]:
@@ -79,9 +84,7 @@ def _earlier(
     journal: Journal, lot: NamedLot, judged: Judged, file: StoredFile, options: ReadOptions
 ) -> Submission | None:
     """The submission by which the lot has this file already."""
-    earlier = journal.session.scalar(
-        select(Submission).where(Submission.lot_id == lot.id, Submission.file_id == file.id)
-    )
+    earlier = _WITH_FILE.first(journal.session, lot_id=lot.id, file_id=file.id)
     if (
         earlier
         and earlier.options != to_json(options.chosen())
@@ -126,16 +129,16 @@ def _add(
     journal: Journal, lot: NamedLot, judged: Judged, file: StoredFile, options: ReadOptions, progress: Progress
 ) -> Receipt:
     session = journal.session
-    if session.scalar(select(SignatureRow.id).where(SignatureRow.lot_id == lot.id).limit(1)):
+    if _SIGNATURES(session, lot_id=lot.id):
         raise Conflict(f"lot {lot.name} of {lot.code} is signed, and so closed. Use a new lot.")
     written = write_submission(journal, lot.id, judged, file, options, progress)
-    if drifting := drift(session, judged.version):
-        journal.add(DriftWarning(submission_id=written.submission_id, words=drifting))
+    if drifting := drift(session, judged.version, written.submission, judged.judgement.readings):
+        journal.add(DriftWarning(submission_id=written.submission.id, words=drifting))
     standing = standing_of(session, lot.id)
     _log(journal, lot, judged, file, standing.verdict)
     return Receipt(
         lot_id=lot.id,
-        submission_id=written.submission_id,
+        submission_id=written.submission.id,
         duplicate=False,
         code=lot.code,
         lot=lot.name,
@@ -158,12 +161,12 @@ def record(
 
     `lot_id` chooses among lots of one name.
     """
+    _check(journal.session, parts)
     receipts = []
     for _, group in groupby(parts, lambda part: id(part.upload)):
         of_one_file = place_skipped(journal, list(group), options)
         file, given = store_file(journal, of_one_file[0], options), set()
         for judged in of_one_file:
-            _check(journal.session, judged)
             lot, namesake = _lot(journal, judged, lot_id)
             if lot.id in given:
                 raise Conflict(f"{judged.upload.name} holds several suppliers' readings, and {lot.title} is one's.")

@@ -6,7 +6,7 @@ from functools import partial
 from operator import attrgetter
 from typing import NamedTuple
 
-from sqlalchemy import select
+from sqlalchemy import bindparam, select
 
 from huegate.core.formats.options import Progress, ReadOptions
 from huegate.core.formats.read import without_personal_data
@@ -20,6 +20,9 @@ from huegate.specs.lots.routing import Judged
 from huegate.specs.storage.base import to_json
 from huegate.specs.storage.journal import Journal
 from huegate.specs.storage.names import keys_that_differ, store_keys
+from huegate.specs.storage.prepared import Prepared
+
+_FILE_ID = Prepared(select(OriginalFile.id).where(OriginalFile.sha256 == bindparam("sha256")))
 
 
 class StoredFile(NamedTuple):
@@ -33,7 +36,7 @@ class StoredFile(NamedTuple):
 class Written(NamedTuple):
     """`copied` is the warning that another lot has these readings."""
 
-    submission_id: int
+    submission: Submission
     copied: str | None
 
 
@@ -41,8 +44,8 @@ def store_file(journal: Journal, judged: Judged, options: ReadOptions) -> Stored
     received = judged.upload.content
     content = without_personal_data(received, judged.judgement.readings.format, options)
     sha256 = hashlib.sha256(content).hexdigest()
-    found = journal.session.scalar(select(OriginalFile.id).where(OriginalFile.sha256 == sha256))
-    file_id = found or journal.add(OriginalFile(sha256=sha256, content=content)).id
+    found = _FILE_ID(journal.session, sha256=sha256)
+    file_id = (found[0] if found else journal.add(OriginalFile(sha256=sha256, content=content))).id
     if content is received:
         return StoredFile(id=file_id, sha256=sha256, notes=())
     notes = ("The file is stored without its contact details.",)
@@ -120,4 +123,4 @@ def write_submission(
         ids, _, names, *_ = sample_block
         store_keys(session, Sample.__tablename__, keys_that_differ(ids, names))
         progress("Recording", (number + 1) / len(of_samples.checksums))
-    return Written(submission_id=submission.id, copied=copied)
+    return Written(submission=submission, copied=copied)

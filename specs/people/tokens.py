@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import datetime
 
-from sqlalchemy import exists, select
+from sqlalchemy import bindparam, exists, select
 
 from huegate.core.fields import checked_name
 from huegate.specs.actor import Actor, Role
@@ -16,6 +16,12 @@ from huegate.specs.people.models import Account, Token, TokenRevocation
 from huegate.specs.storage.database import Database
 
 _REVOKED = exists().where(TokenRevocation.token_id == Token.id)
+_HOLDER = (
+    accounts_now()
+    .join(Token, Token.account_id == Account.id)
+    .add_columns(Token)
+    .where(Token.digest == bindparam("digest"), ~_REVOKED)
+)
 
 
 @dataclass(frozen=True)
@@ -74,14 +80,8 @@ def revoke_token(db: Database, actor: Actor, token_id: int) -> None:
 
 def token_actor(db: Database, secret: str) -> Actor | None:
     """Who a token stands for. It loses any role that its account has lost."""
-    query = (
-        accounts_now()
-        .join(Token, Token.account_id == Account.id)
-        .add_columns(Token)
-        .where(Token.digest == _digest(secret), ~_REVOKED)
-    )
     with db.read() as session:
-        if not (row := session.execute(query).first()):
+        if not (row := session.execute(_HOLDER, {"digest": _digest(secret)}).first()):
             return None
         person, token = person_of(row[0], row[1]), row[2]
         roles = frozenset(map(Role, token.roles.split())) & (person.roles | {Role.VIEWER})

@@ -9,7 +9,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from sqlalchemy import ColumnElement, select
+from sqlalchemy import ColumnElement, bindparam, select
 from sqlalchemy.orm import Session
 
 from huegate.core.errors import InputError, located, unknown
@@ -26,7 +26,9 @@ from huegate.specs.storage.base import to_json
 from huegate.specs.storage.database import Database
 from huegate.specs.storage.journal import Journal, changes
 from huegate.specs.storage.names import key_in
+from huegate.specs.storage.prepared import Lookup
 
+_A_FOLLOWER = Lookup(StandardVersion, StandardVersion.based_on == bindparam("key"), last=True)
 _OF_A_SET = ("criteria", "decision_rule", "accept_estimates")
 _OF_A_BASE = ("reference", "illuminant", "observer", "measurement")
 
@@ -152,6 +154,6 @@ def followers_of_set(session: Session, name: str) -> list[Follower]:
 
 
 def followers_of_standard(session: Session, standard: Standard) -> list[Follower]:
-    if session.scalar(select(StandardVersion.id).where(StandardVersion.based_on == standard.key).limit(1)) is None:
+    if not _A_FOLLOWER(session, key=standard.key):
         return []
     return _followers(session, StandardVersion.based_on == standard.key, "reference")

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 
-from sqlalchemy import Select, func, select
+from sqlalchemy import Select, bindparam, func, select
 from sqlalchemy.orm import Session, aliased, defer
 
 from huegate.core.errors import unknown
@@ -16,11 +16,22 @@ from huegate.specs.standards.authors import stated_authors
 from huegate.specs.standards.models import Standard, StandardEvent, StandardVersion
 from huegate.specs.standards.status import Status, last_event, last_event_id, status_of
 from huegate.specs.standards.versions import lab_of, specification_of, standard_by_code
-from huegate.specs.storage.database import Database
+from huegate.specs.storage.database import Database, once_in_a_view
 from huegate.specs.storage.names import contains
 from huegate.specs.storage.paging import PAGE_SIZE, Page, page_of
+from huegate.specs.storage.prepared import Lookup
 
 NOTICE = timedelta(days=30)
+_STANDARD = Lookup(Standard, Standard.id == bindparam("id"))
+_VERSION = Lookup(StandardVersion, StandardVersion.id == bindparam("id"))
+_OF_STANDARD = StandardVersion.standard_id == bindparam("standard_id")
+_NEWEST = Lookup(
+    StandardVersion,
+    _OF_STANDARD,
+    StandardVersion.number
+    == select(func.max(StandardVersion.number)).where(_OF_STANDARD).correlate(None).scalar_subquery(),
+)
+_NUMBERED = Lookup(StandardVersion, _OF_STANDARD, StandardVersion.number == bindparam("number"))
 
 
 @dataclass(frozen=True)
@@ -69,18 +80,22 @@ def summary(standard: Standard, version: StandardVersion, status: Status) -> Ver
     )
 
 
-def whole(session: Session, version: StandardVersion) -> Version:
-    standard = session.get_one(Standard, version.standard_id)
-    status = status_of(
-        version, last_event(session, standard.id), newest=find_version(session, standard).id == version.id
-    )
-    listed = summary(standard, version, status)
-    return Version(**vars(listed), specification=specification_of(session, version))
+def _whole(session: Session, standard: Standard, version: StandardVersion, status: Status) -> Version:
+    return Version(**vars(summary(standard, version, status)), specification=specification_of(session, version))
+
+
+@once_in_a_view
+def version_by_id(session: Session, version_id: int) -> Version:
+    (version,) = _VERSION(session, id=version_id)
+    (standard,), last = _STANDARD(session, id=version.standard_id), last_event(session, version.standard_id)
+    decided = last is not None and last.version_id == version.id
+    newest = not decided and find_version(session, standard).id == version.id
+    return _whole(session, standard, version, status_of(version, last, newest=newest))
 
 
 def find_standard(session: Session, which: str | int) -> Standard:
     """The standard with this code, or this id."""
-    if found := session.get(Standard, which) if isinstance(which, int) else standard_by_code(session, which):
+    if found := _STANDARD.first(session, id=which) if isinstance(which, int) else standard_by_code(session, which):
         return found
     codes = session.scalars(select(Standard.code).limit(20_000)).all() if isinstance(which, str) else []
     raise NotFound(str(unknown("standard", str(which), codes)))
@@ -88,25 +103,26 @@ def find_standard(session: Session, which: str | int) -> Standard:
 
 def find_version(session: Session, standard: Standard, number: int | None = None) -> StandardVersion:
     """The version with this number, or else the newest."""
-    query = select(StandardVersion).where(StandardVersion.standard_id == standard.id)
-    query = query if number is None else query.where(StandardVersion.number == number)
-    if version := session.scalar(query.order_by(StandardVersion.number.desc()).limit(1)):
+    if version := (_NEWEST if number is None else _NUMBERED).first(session, standard_id=standard.id, number=number):
         return version
     raise NotFound(f"{standard.code} has no version {number}.")
 
 
-def judging_row(session: Session, standard: Standard) -> StandardVersion:
-    """The version that judges new samples."""
-    last = last_event(session, standard.id)
+def judging_id(session: Session, standard_id: int, code: str) -> int:
+    """The id of the version that judges new samples."""
+    last = last_event(session, standard_id)
     if last is None or last.status != Status.APPROVED:
-        raise Conflict(
-            f"{standard.code} {'is retired' if last else 'has no approved version yet'}, so it judges nothing."
-        )
-    return session.get_one(StandardVersion, last.version_id)
+        raise Conflict(f"{code} {'is retired' if last else 'has no approved version yet'}, so it judges nothing.")
+    return last.version_id
+
+
+def judging_row(session: Session, standard: Standard) -> StandardVersion:
+    return _VERSION(session, id=judging_id(session, standard.id, standard.code))[0]
 
 
 def judging_version(session: Session, code: str) -> Version:
-    return whole(session, judging_row(session, find_standard(session, code)))
+    standard = find_standard(session, code)
+    return _whole(session, standard, judging_row(session, standard), Status.APPROVED)
 
 
 def get_version(db: Database, which: str | int, number: int | None = None) -> Version:
@@ -115,8 +131,8 @@ def get_version(db: Database, which: str | int, number: int | None = None) -> Ve
         standard = find_standard(session, which)
         last = last_event(session, standard.id)
         if number is None and last and last.status == Status.APPROVED:
-            return whole(session, session.get_one(StandardVersion, last.version_id))
-        return whole(session, find_version(session, standard, number))
+            return version_by_id(session, last.version_id)
+        return version_by_id(session, find_version(session, standard, number).id)
 
 
 def get_judging_version(db: Database, code: str) -> Version:

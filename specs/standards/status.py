@@ -2,10 +2,13 @@
 
 from enum import StrEnum
 
-from sqlalchemy import ScalarSelect, func, select
+from sqlalchemy import ScalarSelect, bindparam, func, select
 from sqlalchemy.orm import InstrumentedAttribute, Session, aliased
 
 from huegate.specs.standards.models import StandardEvent, StandardVersion
+from huegate.specs.storage.prepared import Lookup
+
+_LAST_EVENT = Lookup(StandardEvent, StandardEvent.standard_id == bindparam("standard_id"), last=True)
 
 
 class Status(StrEnum):
@@ -17,13 +20,13 @@ class Status(StrEnum):
     RETIRED = "retired"
 
 
-def last_event_id(standard_id: InstrumentedAttribute[int] | int) -> ScalarSelect[int]:
+def last_event_id(standard_id: InstrumentedAttribute[int]) -> ScalarSelect[int]:
     other = aliased(StandardEvent)
     return select(func.max(other.id)).where(other.standard_id == standard_id).scalar_subquery()
 
 
 def last_event(session: Session, standard_id: int) -> StandardEvent | None:
-    return session.scalar(select(StandardEvent).where(StandardEvent.id == last_event_id(standard_id)))
+    return _LAST_EVENT.first(session, standard_id=standard_id)
 
 
 def status_of(version: StandardVersion, last: StandardEvent | None, *, newest: bool) -> Status:

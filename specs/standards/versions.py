@@ -2,9 +2,11 @@
 
 import json
 from collections.abc import Sequence
+from functools import lru_cache
+from operator import attrgetter
 from typing import cast
 
-from sqlalchemy import select
+from sqlalchemy import bindparam
 from sqlalchemy.orm import Session
 
 from huegate.core.fields import Document
@@ -15,13 +17,16 @@ from huegate.core.tolerance.specification import Lab, Specification
 from huegate.specs.standards.models import Standard, StandardVersion, Tolerance, ToleranceSet
 from huegate.specs.storage.base import to_json
 from huegate.specs.storage.journal import Journal
-from huegate.specs.storage.names import key_in, named, the_one
+from huegate.specs.storage.names import key_in, keyed, the_one
+from huegate.specs.storage.prepared import Lookup
 
 _OWN_COLUMNS = ("metric", *LIMITS, "decimals", "critical")
+_BY_CODE = Lookup(Standard, keyed(Standard.key, bindparam("key")))
+_TOLERANCES = Lookup(Tolerance, Tolerance.version_id == bindparam("version_id"))
 
 
 def standard_by_code(session: Session, code: str) -> Standard | None:
-    return the_one(code, session.scalars(select(Standard).where(named(Standard.key, code))), lambda found: found.code)
+    return the_one(code, _BY_CODE(session, key=name_key(code)), lambda found: found.code)
 
 
 def store_version(
@@ -76,13 +81,22 @@ def _criterion_table(row: Tolerance) -> Document:
     }
 
 
+def _criteria(session: Session, version: StandardVersion) -> list[Document]:
+    return list(map(_criterion_table, sorted(_TOLERANCES(session, version_id=version.id), key=attrgetter("position"))))
+
+
 def stored_document(session: Session, version: StandardVersion) -> Document:
-    rows = session.scalars(select(Tolerance).where(Tolerance.version_id == version.id).order_by(Tolerance.position))
-    return {**json.loads(version.document), "criteria": [_criterion_table(row) for row in rows]}
+    return {**json.loads(version.document), "criteria": _criteria(session, version)}
+
+
+@lru_cache(maxsize=2048)
+def _parsed(document: str, criteria: str) -> Specification:
+    """Remembered by what is stored, not by its id, so that an altered or restored row is never taken for the old."""
+    return parse_specification({**json.loads(document), "criteria": json.loads(criteria)})
 
 
 def specification_of(session: Session, version: StandardVersion) -> Specification:
-    return parse_specification(stored_document(session, version))
+    return _parsed(version.document, json.dumps(_criteria(session, version)))
 
 
 def lab_of(version: StandardVersion) -> Lab | None:

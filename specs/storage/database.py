@@ -2,10 +2,13 @@
 
 import logging
 import sqlite3
+import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
 from datetime import UTC, datetime
+from functools import wraps
 from pathlib import Path
+from typing import TypeVar
 
 from sqlalchemy import Connection
 from sqlalchemy.exc import DatabaseError, DataError, IntegrityError, InterfaceError
@@ -32,6 +35,22 @@ from huegate.specs.storage.location import data_folder, database_url
 from huegate.specs.storage.privacy import close_folder
 from huegate.specs.storage.queue import WriteQueue
 
+T = TypeVar("T")
+_ANSWERS = "answers"
+
+
+def once_in_a_view(query: Callable[[Session, int], T]) -> Callable[[Session, int], T]:
+    """Within `Database.one_view` nothing changes, so the query is run once for each id."""
+
+    @wraps(query)
+    def answer(session: Session, record_id: int) -> T:
+        answers: dict[object, T] = session.info.get(_ANSWERS, {})
+        if (query, record_id) not in answers:
+            answers[query, record_id] = query(session, record_id)
+        return answers[query, record_id]
+
+    return answer
+
 
 class Database:
     """Opens the database at `url`, and makes its schema if it is new. `keys` is the folder of the lab's secrets."""
@@ -44,6 +63,7 @@ class Database:
         self.clock: Callable[[], datetime] = lambda: datetime.now(UTC)
         self.kept: Path | None = None
         self.writers = WriteQueue(WAIT_SECONDS)
+        self._view = threading.local()
         self.engine = make_engine(self.url)
         close_folder(self.keys)
         try:
@@ -99,8 +119,22 @@ class Database:
 
     @contextmanager
     def read(self) -> Iterator[Session]:
+        if shared := getattr(self._view, "session", None):
+            yield shared
+            return
         with self.transaction(writing=False) as connection, Session(connection) as session:
             yield session
+
+    @contextmanager
+    def one_view(self) -> Iterator[None]:
+        """This thread's reads in here share a transaction, so they agree, and see no write that comes meanwhile."""
+        with self.read() as session:
+            outer, self._view.session = getattr(self._view, "session", None), session
+            session.info.setdefault(_ANSWERS, {})
+            try:
+                yield
+            finally:
+                self._view.session = outer
 
     @contextmanager
     def write(self, actor: Actor, *roles: Role) -> Iterator[Journal]:

@@ -5,34 +5,34 @@ from datetime import datetime
 from functools import cache
 from typing import TypeVar
 
-from sqlalchemy import Insert, Select, func, insert, select
+from sqlalchemy import func, insert, select
 from sqlalchemy.orm import Session
 
 from huegate.specs.actor import Actor
 from huegate.specs.storage.base import Attributed, Base, to_json
 from huegate.specs.storage.digest import GENESIS, columns_of, entry_hash, record_digest
 from huegate.specs.storage.models import AuditEntry
+from huegate.specs.storage.prepared import Prepared
 
 R = TypeVar("R", bound=Base)
 
 
-_HEAD = select(AuditEntry.id, AuditEntry.hash).order_by(AuditEntry.id.desc()).limit(1)
+_HEAD = Prepared(select(AuditEntry.id, AuditEntry.hash).order_by(AuditEntry.id.desc()).limit(1))
 
 
 @cache
-def _last_id(model: type[Base]) -> Select[int]:
-    return select(func.max(model.id))
+def _last_id(model: type[Base]) -> Prepared:
+    return Prepared(select(func.max(model.id).label("id")))
 
 
 @cache
-def _insert(model: type[Base]) -> Insert:
-    return insert(model.metadata.tables[model.__tablename__])
+def _insert(model: type[Base]) -> Prepared:
+    return Prepared(insert(model.metadata.tables[model.__tablename__]))
 
 
 def chain_head(session: Session) -> tuple[int, str]:
     """The number and hash of the last audit entry."""
-    head = session.connection().execute(_HEAD).first()
-    return (head.id, head.hash) if head else (0, GENESIS)
+    return next(((head.id, head.hash) for head in _HEAD(session)), (0, GENESIS))
 
 
 class Journal:
@@ -42,12 +42,11 @@ class Journal:
         self.session, self.actor, self.now = session, actor, now
         self.head: tuple[int, str] | None = None  # Of the last entry written here.
         self._unsealed: list[tuple[str, int, str]] = []
-        self._connection = session.connection()
         self._next_ids: dict[type[Base], int] = {}
 
     def next_id(self, model: type[Base], *, taking: int = 0) -> int:
         """The id that the model's next row gets. Whoever inserts rows without `add` is `taking` so many."""
-        first = self._next_ids.get(model) or (self._connection.scalar(_last_id(model)) or 0) + 1
+        first = self._next_ids.get(model) or (_last_id(model)(self.session)[0].id or 0) + 1
         self._next_ids[model] = first + taking
         return first
 
@@ -56,7 +55,7 @@ class Journal:
         record.id = self.next_id(type(record), taking=1)
         if isinstance(record, Attributed):
             record.created_at, record.created_by = self.now, self.actor.name
-        self._connection.execute(_insert(type(record)), columns := columns_of(record))
+        _insert(type(record))(self.session, **(columns := columns_of(record)))
         self._unsealed.append((record.__tablename__, record.id, record_digest(record.__tablename__, columns)))
         return record
 
@@ -85,7 +84,7 @@ class Journal:
             "previous": previous,
         }
         entry["hash"] = digest = entry_hash(entry)
-        self._connection.execute(_insert(AuditEntry), entry)
+        _insert(AuditEntry)(self.session, **entry)
         self._unsealed, self.head = [], (number + 1, digest)
 
     def finish(self) -> None:

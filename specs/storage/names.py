@@ -51,14 +51,18 @@ def begins(column: SQLColumnExpression[str], text: str) -> ColumnElement[bool]:
     return (column >= name_key(text)) & (column <= name_key(text) + _LAST)
 
 
-def named(column: InstrumentedAttribute[str], name: str, *where: ColumnElement[bool]) -> ColumnElement[bool]:
-    """The rows that have this name, and meet `where`. `column` holds their keys, and its index finds them."""
+def keyed(column: InstrumentedAttribute[str], key: object, *where: ColumnElement[bool]) -> ColumnElement[bool]:
+    """The rows whose name has this key, and that meet `where`. `column` holds their keys, and its index finds them."""
     model: Any = column.class_
-    own = select(model.id).where(column == name_key(name), *where).correlate(None)
-    listed = select(NameKey.row_id).where(NameKey.kind == model.__tablename__, NameKey.key == name_key(name))
+    own = select(model.id).where(column == key, *where).correlate(None)
+    listed = select(NameKey.row_id).where(NameKey.kind == model.__tablename__, NameKey.key == key)
     listed = listed.where(model.id == NameKey.row_id, *where).correlate(None)
     found: ColumnElement[bool] = model.id.in_(union_all(own, listed))
     return found
+
+
+def named(column: InstrumentedAttribute[str], name: str, *where: ColumnElement[bool]) -> ColumnElement[bool]:
+    return keyed(column, name_key(name), *where)
 
 
 def contains(column: InstrumentedAttribute[str], text: str) -> ColumnElement[bool]:

@@ -165,13 +165,15 @@ def _recorded(receipt: service.Receipt, view: SubmissionView) -> Document:
 def submit(body: JsonSamples | FileSamples, headers: Retry) -> Submitted:
     """Judge samples, and record them in their lots: all of them or none."""
     receipts = service.submit(db(), actor(), *_request(body, body.lot), retry_key=headers.key)
-    stored = [get_submission(db(), receipt.submission_id) for receipt in receipts]
-    samples = islice((sample_document(sample) for view in stored for sample in all_samples(db(), view)), _MOST_RETURNED)
+    with db().one_view():
+        stored = [get_submission(db(), receipt.submission_id) for receipt in receipts]
+        every = (sample_document(sample) for view in stored for sample in all_samples(db(), view))
+        samples = list(islice(every, _MOST_RETURNED))
     return Submitted.model_validate(
         {
             "verdict": worst(view.verdict for view in stored),
             "lot_verdict": worst(receipt.standing.verdict for receipt in receipts),
             "submissions": list(map(_recorded, receipts, stored)),
-            "samples": list(samples),
+            "samples": samples,
         }
     )
