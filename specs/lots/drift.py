@@ -14,6 +14,7 @@ from huegate.core.metrics.parameters import Scope
 from huegate.core.readings.collection import Readings
 from huegate.core.statistics.control import FEWEST_POINTS, newest_signal
 from huegate.core.tolerance.criterion import Criterion
+from huegate.core.tolerance.judge import Judgement
 from huegate.core.tolerance.measurements import measure_all
 from huegate.core.tolerance.specification import Specification
 from huegate.specs.lots.history import Window, history_in
@@ -22,6 +23,7 @@ from huegate.specs.lots.outcomes import Void
 from huegate.specs.standards.queries import Version
 from huegate.specs.storage.prepared import Prepared
 
+_AXES = ("dL", "da", "db")
 _WATCHED = 400  # A standard's latest samples, void ones included.
 _BEFORE = Prepared(
     select(Submission.id, Submission.created_at, Submission.lot_id, Submission.samples_digest)
@@ -35,7 +37,7 @@ _BEFORE = Prepared(
 def charted(spec: Specification) -> list[Criterion]:
     """The standard's criteria; and ΔL*, Δa* and Δb*, which show the direction of a drift, if it has none on them."""
     asked = {criterion.measure.metric.name for criterion in spec.criteria}
-    more = [name for name in ("dL", "da", "db") if name not in asked and spec.reference_lab]
+    more = [name for name in _AXES if name not in asked and spec.reference_lab]
     return [
         *spec.criteria,
         *(Criterion(parse_measure(name, Scope(spec.conditions)), 2, critical=False) for name in more),
@@ -86,8 +88,24 @@ def _values(readings: Readings, criteria: list[Criterion], spec: Specification) 
     return measured.values
 
 
-def _watched(session: Session, version: Version, submission: Submission, readings: Readings) -> _Watched:
-    spec, count = version.specification, len(readings)
+def _newest_values(judgement: Judgement, criteria: list[Criterion]) -> FloatArray:
+    """`_values` of the last samples, from what judging them gave."""
+    spec, last = judgement.specification, slice(-_WATCHED, None)
+    gaps = judgement.lab[last] - (spec.reference_lab or np.nan)
+    for number, (_, batch) in enumerate(judgement.readings.batches):
+        if spec.objection(batch):
+            gaps[judgement.readings.places[last, 0] == number] = np.nan
+    own = {id(criterion): column for column, criterion in enumerate(spec.criteria)}
+    values = np.empty((len(gaps), len(criteria)))
+    for column, each in enumerate(criteria):
+        values[:, column] = (
+            judgement.values[last, own[id(each)]] if id(each) in own else gaps[:, _AXES.index(each.measure.metric.name)]
+        )
+    return values
+
+
+def _watched(session: Session, version: Version, submission: Submission, judgement: Judgement) -> _Watched:
+    spec, count = version.specification, submission.sample_count
     before = next(iter(_BEFORE(session, standard_id=version.standard_id, id=submission.id)), None)
     row, old = _remembered.get(spec, ((), None))
     criteria = old.criteria if old else [each for each in charted(spec) if not each.measure.metric.slow]
@@ -96,10 +114,10 @@ def _watched(session: Session, version: Version, submission: Submission, reading
     elif row != tuple(before):
         old = None
     if old:
-        kept, new = old.later + count < _WATCHED, readings.only(range(max(count - _WATCHED, 0), count))
+        kept, new = old.later + count < _WATCHED, _newest_values(judgement, criteria)
         watched = _Watched(
             criteria=criteria,
-            values=np.concatenate([old.values[kept], _values(new, criteria, spec)]),
+            values=np.concatenate([old.values[kept], new]),
             lot_ids=np.concatenate([old.lot_ids[kept], np.full(len(new), submission.lot_id)]),
             later=np.concatenate([old.later[kept] + count, np.arange(len(new))[::-1]]),
         )
@@ -117,9 +135,11 @@ def _watched(session: Session, version: Version, submission: Submission, reading
     return watched
 
 
-def drift(session: Session, version: Version, submission: Submission, readings: Readings) -> str | None:
-    """In words, the rules that the newest point of any chart breaks, now that `submission` has these readings."""
-    watched, found = _watched(session, version, submission, readings), []
+def drift(session: Session, version: Version, submission: Submission, judgement: Judgement) -> str | None:
+    """In words, the rules that the newest point of any chart breaks, now that `submission` is stored."""
+    watched, found = _watched(session, version, submission, judgement), list[str]()
+    if len(watched.values) < FEWEST_POINTS:
+        return None
     for criterion, values in zip(watched.criteria, watched.values.T, strict=True):
         line = charted_line(criterion.measure, values[known := ~np.isnan(values)], watched.lot_ids[known])
         if words := newest_signal(line.means, only_upward=line.only_upward):

@@ -132,7 +132,7 @@ def _add(
     if _SIGNATURES(session, lot_id=lot.id):
         raise Conflict(f"lot {lot.name} of {lot.code} is signed, and so closed. Use a new lot.")
     written = write_submission(journal, lot.id, judged, file, options, progress)
-    if drifting := drift(session, judged.version, written.submission, judged.judgement.readings):
+    if drifting := drift(session, judged.version, written.submission, judged.judgement):
         journal.add(DriftWarning(submission_id=written.submission.id, words=drifting))
     standing = standing_of(session, lot.id)
     _log(journal, lot, judged, file, standing.verdict)
