@@ -107,7 +107,7 @@ def destination(command: Command) -> Command:
     def with_destination(
         code: str | None, lot: str | None, supplier: str | None, instrument: str | None, **given: Any
     ) -> Any:
-        from huegate.specs.lots.routing import Destination
+        from huegate.specs.lots.shares import Destination
 
         return command(to=Destination(code, lot, supplier, instrument), **given)
 

@@ -14,8 +14,9 @@ from huegate.specs.actor import system_user
 from huegate.specs.lots import submit as service
 from huegate.specs.lots.documents import standing_document
 from huegate.specs.lots.queries import get_submission
-from huegate.specs.lots.routing import Destination, Upload
+from huegate.specs.lots.routing import Upload
 from huegate.specs.lots.samples import all_samples
+from huegate.specs.lots.shares import Destination
 from huegate.specs.storage.database import Database
 
 

@@ -11,7 +11,7 @@ from huegate.cli.output import note
 from huegate.core.formats.options import ReadOptions
 from huegate.specs.actor import system_user
 from huegate.specs.errors import StorageError
-from huegate.specs.lots.routing import Destination
+from huegate.specs.lots.shares import Destination
 from huegate.specs.lots.watch import Handled, Watcher
 
 

@@ -9,7 +9,8 @@ from huegate.specs.certificates.content import Details
 from huegate.specs.certificates.service import issue
 from huegate.specs.decisions.service import MEANINGS, decide, sign
 from huegate.specs.lab.settings import change_settings
-from huegate.specs.lots.routing import Destination, Upload
+from huegate.specs.lots.routing import Upload
+from huegate.specs.lots.shares import Destination
 from huegate.specs.lots.submit import submit
 from huegate.specs.people.accounts import create_account, list_people
 from huegate.specs.people.tokens import create_token

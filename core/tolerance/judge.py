@@ -1,6 +1,6 @@
 """From readings and a specification to verdicts."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property, reduce
 
@@ -8,6 +8,7 @@ import numpy as np
 
 from huegate.core.arrays import BoolArray, FloatArray, IntArray
 from huegate.core.metrics.bounds import Bound, Side
+from huegate.core.readings.batch import Batch
 from huegate.core.readings.collection import Doubtful, Readings, span
 from huegate.core.tolerance.claims import doubts_about
 from huegate.core.tolerance.measurements import Measurements, measure_all
@@ -117,8 +118,11 @@ def _judge_bounds(
             del found.reasons[cell]
 
 
-def _judged(spec: Specification, readings: Readings) -> Judgement:
-    found = measure_all(readings, [criterion.measure for criterion in spec.criteria], spec)
+def _measured(spec: Specification, readings: Readings) -> Measurements:
+    return measure_all(readings, [criterion.measure for criterion in spec.criteria], spec)
+
+
+def _ranked(spec: Specification, readings: Readings, found: Measurements) -> Judgement:
     ranks, reasons = np.empty(found.values.shape, dtype=np.intp), found.reasons
     for rows, batch in readings.blocks():
         where = span(rows)
@@ -143,11 +147,28 @@ def _judged(spec: Specification, readings: Readings) -> Judgement:
     return Judgement(spec, readings, found.values, ranks, reasons, found.lab, reduce(np.maximum, deciding), notes)
 
 
+def _judged(spec: Specification, readings: Readings, found: Measurements) -> Judgement:
+    def ranks_of(batch: Batch) -> IntArray:
+        other = Readings.of([batch])
+        return _ranked(spec, other, _measured(spec, other)).sample_ranks
+
+    judgement = _ranked(spec, readings, found)
+    if doubts := doubts_about(spec, readings, judgement.sample_ranks, ranks_of):
+        raise Doubtful(readings.source, doubts)
+    return judgement
+
+
 def judge(spec: Specification, readings: Readings) -> Judgement:
     """Judge every reading. A sample takes its worst critical criterion. With a doubt, nothing is judged."""
-    found = _judged(spec, readings.sure())
-    if doubts := doubts_about(
-        spec, readings, found.sample_ranks, lambda b: _judged(spec, Readings.of([b])).sample_ranks
-    ):
-        raise Doubtful(readings.source, doubts)
-    return found
+    return _judged(spec, readings, _measured(spec, readings.sure()))
+
+
+def judge_parts(
+    spec: Specification, readings: Readings, parts: Sequence[tuple[Sequence[int], Sequence[str]]]
+) -> list[Judgement]:
+    """`judge` of each part, given by its rows and its own notes. They are measured together, which is quicker."""
+    each = [readings.only(rows, *notes) for rows, notes in parts]
+    # A note may hold for some of the parts alone.
+    if len(each) == 1 or (found := _measured(spec, readings.sure())).notes:
+        return [judge(spec, part) for part in each]
+    return [_judged(spec, *pair) for pair in zip(each, found.split([rows for rows, _ in parts]), strict=True)]

@@ -31,6 +31,17 @@ class Measurements(NamedTuple):
         """The number, or else its bound, if it has one."""
         return self.bounds.get((row, column)) if (row, column) in self.reasons else float(self.values[row, column])
 
+    def split(self, parts: Sequence[Sequence[int]]) -> list["Measurements"]:
+        """One for each part, where the parts share out all the rows."""
+        split = [self._replace(values=self.values[rows], reasons={}, bounds={}, lab=self.lab[rows]) for rows in parts]
+        place = {row: (part, n) for part, rows in zip(split, parts, strict=True) for n, row in enumerate(rows)}
+        for (row, column), reason in self.reasons.items():
+            part, number = place[row]
+            part.reasons[number, column] = reason
+            if (row, column) in self.bounds:
+                part.bounds[number, column] = self.bounds[row, column]
+        return split
+
 
 def measure_all(readings: Readings, measures: Sequence[Measure], spec: Specification | None = None) -> Measurements:
     """With a specification, samples are compared with its reference, and must have been read its way."""

@@ -12,8 +12,9 @@ from huegate.specs.errors import Conflict, Forbidden
 from huegate.specs.lab.settings import settings_in
 from huegate.specs.lots.outcomes import DispositionRow, SignatureRow, Void
 from huegate.specs.lots.queries import get_lot, lot_view
-from huegate.specs.lots.routing import Destination, Upload
+from huegate.specs.lots.routing import Upload
 from huegate.specs.lots.samples import find_sample, get_sample
+from huegate.specs.lots.shares import Destination
 from huegate.specs.lots.standing import standing_of
 from huegate.specs.lots.submit import Receipt, plan, record
 from huegate.specs.lots.views import Decision, LotView

@@ -12,7 +12,8 @@ from huegate.core.formats.options import ReadOptions
 from huegate.core.formats.text import decode, lines
 from huegate.core.readings.collection import Readings
 from huegate.core.vocabulary.lookup import fold, spellings
-from huegate.specs.lots.routing import Destination, Upload
+from huegate.specs.lots.routing import Upload
+from huegate.specs.lots.shares import Destination
 
 _HEAD = 200  # Lines in which a table's headings must stand.
 

@@ -21,7 +21,8 @@ from huegate.specs.lots.growing import Mark, are_rows, heading_of, is_heading, n
 from huegate.specs.lots.models import Bookmark, OriginalFile
 from huegate.specs.lots.preview import expectation_for
 from huegate.specs.lots.rejections import reject
-from huegate.specs.lots.routing import Destination, Judged, Upload
+from huegate.specs.lots.routing import Judged, Upload
+from huegate.specs.lots.shares import Destination
 from huegate.specs.lots.submit import Receipt, plan, record
 from huegate.specs.storage.base import to_json
 from huegate.specs.storage.database import Database

@@ -16,7 +16,8 @@ from huegate.specs.actor import Actor, Role
 from huegate.specs.lab.settings import settings_in
 from huegate.specs.lab.zone import day_of
 from huegate.specs.layouts.service import with_layouts
-from huegate.specs.lots.routing import Destination, Upload, route
+from huegate.specs.lots.routing import Upload, route
+from huegate.specs.lots.shares import Destination
 from huegate.specs.lots.submit import Receipt, record
 from huegate.specs.standards.links import completed_in
 from huegate.specs.standards.service import Saved, add_version
@@ -113,5 +114,5 @@ def import_library(
                 progress,
                 library=True,
             )
-            done.receipts.extend(record(journal, list(parts), options, progress))
+            done.receipts.extend(record(journal, parts, options, progress))
     return done

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from datetime import date
 from functools import cache, partial
 from typing import NamedTuple
@@ -10,19 +10,17 @@ from typing import NamedTuple
 from sqlalchemy.orm import Session
 
 from huegate.core.color.conditions import Conditions
-from huegate.core.errors import InputError
-from huegate.core.fields import checked_name, clean
 from huegate.core.formats.options import Expectation, Progress, ReadOptions
 from huegate.core.formats.read import survey_bytes
-from huegate.core.names import name_key
 from huegate.core.readings.collection import Problem, Readings
-from huegate.core.tolerance.judge import Judgement, judge
+from huegate.core.tolerance.judge import Judgement, judge_parts
 from huegate.core.tolerance.library import marked_standards, with_angle
 from huegate.core.tolerance.selection import listed, samples_for
 from huegate.specs.errors import NotFound
 from huegate.specs.lab.calibrations import register_in, with_calibration
 from huegate.specs.layouts.service import with_layouts
-from huegate.specs.standards.nearest import with_mix_up_warning
+from huegate.specs.lots.shares import Destination, Share, grouped, shares_of
+from huegate.specs.standards.nearest import with_mix_up_warnings
 from huegate.specs.standards.queries import Version, judging_version
 
 UNKNOWN_STANDARD = Expectation(Conditions("D65", 10))  # Only to find out which standards a file names.
@@ -31,17 +29,6 @@ UNKNOWN_STANDARD = Expectation(Conditions("D65", 10))  # Only to find out which 
 class Upload(NamedTuple):
     name: str
     content: bytes
-
-
-@dataclass(frozen=True)
-class Destination:
-    """What the user says, which overrules the file. With `lot_from_name`, a file with no lot is a lot of its own."""
-
-    standard: str | None = None
-    lot: str | None = None
-    supplier: str | None = None
-    instrument: str | None = None
-    lot_from_name: bool = False
 
 
 class Judged(NamedTuple):
@@ -54,58 +41,11 @@ class Judged(NamedTuple):
     judgement: Judgement
 
 
-def _grouped(names: list[str | None]) -> dict[str | None, list[int]]:
-    """The rows of each name, however it is written."""
-    if len(set(names)) == 1:
-        return {names[0]: list(range(len(names)))}
-    spelling: dict[str | None, str | None] = {}
-    groups: dict[str | None, list[int]] = {}
-    for row, name in enumerate(names):
-        groups.setdefault(spelling.setdefault(name and name_key(name), name), []).append(row)
-    return groups
-
-
-def _by_lot(readings: Readings, to: Destination) -> Iterator[tuple[str, Readings]]:
-    if to.lot:
-        named = {label.lot for label in readings.labels if label.lot and label.lot != label.name}
-        if others := {lot for lot in named if name_key(lot) != name_key(to.lot)}:
-            note = f"The file's own lots ({', '.join(sorted(others)[:5])}) were overruled."
-            readings = replace(readings, notes=(*readings.notes, note))
-        yield checked_name(to.lot, "the lot's name"), readings
-        return
-    for lot, rows in (lots := _grouped([label.lot for label in readings.labels])).items():
-        if lot is None and (len(lots) > 1 or not to.lot_from_name):  # Beside named lots, it may belong to one of them.
-            raise InputError(
-                f"{Problem(readings.labels[rows[0]].line, 'no lot is named').at(readings.source)} Give one with --lot."
-            )
-        yield (
-            checked_name(lot or readings.source.rpartition(".")[0] or readings.source, "the lot's name"),
-            readings.only(rows),
-        )
-
-
-def _by_supplier(readings: Readings, to: Destination) -> Iterator[tuple[str | None, Readings]]:
-    """One lot's readings. Where they name several suppliers, they are several lots, whatever the user says."""
-    groups = _grouped([label.supplier for label in readings.labels])
-    named, given = [name for name in groups if name and name_key(name)], clean(to.supplier or "")
-    if len(named) > 1:
-        for supplier, rows in groups.items():
-            if supplier not in named:
-                cause = "no supplier is named, and the lot's other rows name several"
-                raise InputError(Problem(readings.labels[rows[0]].line, cause).at(readings.source))
-            yield supplier, readings.only(rows)
-    elif not name_key(given):
-        yield next(iter(named), None), readings
-    else:
-        notes = [f"The file's own supplier ({own}) was overruled." for own in named if name_key(own) != name_key(given)]
-        yield given, replace(readings, notes=(*readings.notes, *notes))
-
-
 def _samples(readings: Readings) -> dict[tuple[str | None, str | None], list[int]]:
     """The rows of each standard that has samples, by its code and their angle."""
     groups: dict[tuple[str | None, str | None], list[int]] = {}
     angles = [batch.setup.angle for _, batch in readings.batches]
-    for code, rows in _grouped([label.standard for label in readings.labels]).items():
+    for code, rows in grouped([label.standard for label in readings.labels]).items():
         for row, number in zip(rows, readings.places[rows, 0].tolist(), strict=True):
             groups.setdefault((code, angles[number]), []).append(row)
     return {key: rows for key, rows in groups.items() if not all(readings.labels[row].is_standard for row in rows)}
@@ -143,12 +83,12 @@ def _by_standard(
     notes = [f"Left out: {len(alone)} that the file gives as standards with no samples ({listed(alone)})."] * bool(
         alone
     )
-    grouped = cache(lambda expectation: _samples(read(expectation)))
+    samples_as = cache(lambda expectation: _samples(read(expectation)))
     for version, keys in versions.values():
         # Read again as this standard expects: its quantity, its conditions, and whether it is near black.
         expectation = version.specification.expectation
         readings = read(expectation).only(
-            sorted(row for key in keys for row in grouped(expectation).get(key, [])), *notes
+            sorted(row for key in keys for row in samples_as(expectation).get(key, [])), *notes
         )
         if len(readings):
             yield version, replace(readings, skipped=(*readings.skipped, *problems))
@@ -171,7 +111,7 @@ def route(
     progress: Progress,
     *,
     library: bool = False,
-) -> Iterator[Judged]:
+) -> list[Judged]:
     """A file's readings, judged lot by lot. In a `library`, a row that has its standard's name is that standard."""
     find, register, options = partial(judging_version, session), register_in(session), with_layouts(session, options)
 
@@ -185,10 +125,14 @@ def route(
         parts = [(version, read(version.specification.expectation))]
     else:
         parts = list(_by_standard(read, find, options))
+    places, judgements = list[tuple[Version, Share]](), list[Judgement]()
     for version, readings in _with_samples(
         [(each, samples_for(each.specification, own.sure())) for each, own in parts]
     ):
-        for lot, of_lot in _by_lot(readings, to):
-            for supplier, part in _by_supplier(of_lot, to):
-                judgement = judge(version.specification, with_calibration(part, register, to.instrument, today))
-                yield Judged(upload, version, lot, supplier, with_mix_up_warning(session, judgement))
+        shares, readings = shares_of(readings, to), with_calibration(readings, register, to.instrument, today)
+        places += [(version, share) for share in shares]
+        judgements += judge_parts(version.specification, readings, [(share.rows, share.notes) for share in shares])
+    return [
+        Judged(upload=upload, version=version, lot=share.lot, supplier=share.supplier, judgement=judgement)
+        for (version, share), judgement in zip(places, with_mix_up_warnings(session, judgements), strict=True)
+    ]

@@ -21,7 +21,8 @@ from huegate.specs.lots.identity import NamedLot, begin_lot, give_supplier, mean
 from huegate.specs.lots.models import RetryKey, Submission
 from huegate.specs.lots.outcomes import DriftWarning, SignatureRow
 from huegate.specs.lots.rejections import place_skipped, take_over_rejections
-from huegate.specs.lots.routing import Destination, Judged, Upload, route
+from huegate.specs.lots.routing import Judged, Upload, route
+from huegate.specs.lots.shares import Destination
 from huegate.specs.lots.standing import Standing, standing_of
 from huegate.specs.lots.writing import StoredFile, same_readings, store_file, write_submission
 from huegate.specs.standards.queries import judging_id

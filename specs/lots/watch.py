@@ -23,7 +23,7 @@ from huegate.specs.actor import Actor
 from huegate.specs.layouts.service import list_layouts
 from huegate.specs.lots.growing import whole_lines
 from huegate.specs.lots.intake import Intake, Taken
-from huegate.specs.lots.routing import Destination
+from huegate.specs.lots.shares import Destination
 from huegate.specs.lots.submit import Receipt
 from huegate.specs.storage.database import Database
 

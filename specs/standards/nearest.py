@@ -1,22 +1,31 @@
 """The approved standards nearest to a color."""
 
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
+from sqlalchemy import Engine
 from sqlalchemy.orm import Session
 
+from huegate.core.arrays import FloatArray
 from huegate.core.color.conditions import Conditions, parse_illuminant
 from huegate.core.errors import InputError
 from huegate.core.metrics.differences import FORMULAS
 from huegate.core.readings.batch import Batch
 from huegate.core.tolerance.judge import Judgement
 from huegate.core.tolerance.specification import Lab, lone_lab
-from huegate.specs.standards.models import Standard, StandardVersion
+from huegate.specs.standards.models import Standard, StandardEvent, StandardVersion
 from huegate.specs.standards.queries import approved_versions
 from huegate.specs.storage.database import Database
+from huegate.specs.storage.prepared import Lookup
 
 _SUSPECT = 2.0  # ΔE2000 from its own standard, past which a submission may belong to another.
+_MOST_WEIGHT = 3.0  # ΔE2000 is at least ΔL* over its weight, which stays under this up to L* 180.
+_LAST_EVENT = Lookup(StandardEvent, last=True)
 
 
 class Near(NamedTuple):
@@ -30,44 +39,62 @@ class Near(NamedTuple):
     difference: float
 
 
-def nearest_in(session: Session, reading: Batch, count: int) -> list[Near]:
-    """A spectrum is compared with every standard; tristimulus values, with those under the same conditions.
+class _Group(NamedTuple):
+    """The approved standards under some conditions, from the darkest to the lightest."""
 
-    Standards under a lab's own lamp, and those with no reference, are left out.
-    """
-    version = StandardVersion
-    columns = (
-        Standard.id,
-        Standard.code,
-        version.name,
-        version.illuminant,
-        version.observer,
-        version.lab_l,
-        version.lab_a,
-        version.lab_b,
-    )
-    rows = session.execute(approved_versions().with_only_columns(*columns).where(version.lab_l.is_not(None))).all()
-    found = []
-    for light, observer in {(row.illuminant, row.observer) for row in rows}:
-        try:
-            lab = lone_lab(reading, conditions := Conditions(parse_illuminant(light), observer))
-        except InputError:
-            continue
-        if lab and (group := [row for row in rows if (row.illuminant, row.observer) == (light, observer)]):
-            gaps = FORMULAS["de2000"](np.array([row[5:] for row in group]), np.array(lab))
-            for index in gaps.argsort(kind="stable")[:count].tolist():
-                row = group[index]
-                found.append(
-                    Near(
-                        row.id,
-                        row.code,
-                        row.name,
-                        str(conditions),
-                        (row.lab_l, row.lab_a, row.lab_b),
-                        float(gaps[index]),
-                    )
-                )
-    return sorted(found, key=lambda near: (near.difference, near.code))[:count]
+    conditions: Conditions
+    labs: FloatArray
+    rows: list[Any]
+
+
+# Each engine's groups, under the last approval or retirement that they follow from.
+_remembered = WeakKeyDictionary[Engine, tuple[object, list[_Group]]]()
+
+
+def _groups(session: Session) -> list[_Group]:
+    """Standards under a lab's own lamp, and those with no reference, are left out."""
+    engine, last = session.connection().engine, _LAST_EVENT.first(session)
+    stamp = last and (last.id, last.version_id, last.created_at)
+    if (known := _remembered.get(engine)) and known[0] == stamp:
+        return known[1]
+    lab = StandardVersion.lab_l, StandardVersion.lab_a, StandardVersion.lab_b
+    described = StandardVersion.name, StandardVersion.illuminant, StandardVersion.observer
+    query = approved_versions().with_only_columns(Standard.id, Standard.code, *described, *lab)
+    by_light, groups = defaultdict(list), []
+    for row in session.execute(query.where(lab[0].is_not(None)).order_by(lab[0], Standard.id)):
+        by_light[row.illuminant, row.observer].append(row)
+    for (light, observer), rows in by_light.items():
+        with suppress(InputError):
+            labs = np.array([(row.lab_l, row.lab_a, row.lab_b) for row in rows])
+            groups.append(_Group(conditions=Conditions(parse_illuminant(light), observer), labs=labs, rows=rows))
+    _remembered[engine] = stamp, groups
+    return groups
+
+
+def _nearest_in(group: _Group, reading: Batch, count: int, within: float) -> Iterator[Near]:
+    if not (lab := lone_lab(reading, group.conditions)):
+        return
+    reach = within * _MOST_WEIGHT
+    first, end = np.searchsorted(group.labs[:, 0], [lab[0] - reach, lab[0] + reach]).tolist()
+    gaps = FORMULAS["de2000"](group.labs[first:end], np.array(lab)) if first < end else np.empty(0)
+    for index in gaps.argsort(kind="stable")[:count].tolist():
+        row = group.rows[first + index]
+        yield Near(
+            standard_id=row.id,
+            code=row.code,
+            name=row.name,
+            conditions=str(group.conditions),
+            lab=(row.lab_l, row.lab_a, row.lab_b),
+            difference=float(gaps[index]),
+        )
+
+
+def nearest_in(session: Session, reading: Batch, count: int, within: float = np.inf) -> list[Near]:
+    """A spectrum is compared with every standard; tristimulus values, with those under the same conditions."""
+    found = (near for group in _groups(session) for near in _nearest_in(group, reading, count, within))
+    return sorted((near for near in found if near.difference < within), key=lambda near: (near.difference, near.code))[
+        :count
+    ]
 
 
 def nearest(db: Database, reading: Batch, count: int = 10) -> list[Near]:
@@ -75,24 +102,29 @@ def nearest(db: Database, reading: Batch, count: int = 10) -> list[Near]:
         return nearest_in(session, reading, count)
 
 
-def with_mix_up_warning(session: Session, judgement: Judgement) -> Judgement:
-    """With a note, if its middle sample is far from its standard and close to another."""
-    spec = judgement.specification
-    if (standard := spec.reference_lab) is None:
-        if judgement.verdict.acceptable:
-            return judgement
-        gaps = np.full(min(len(judgement.lab), 1000), np.inf)
-    else:
-        gaps = np.nan_to_num(FORMULAS["de2000"](np.array(standard), judgement.lab[:1000]), nan=np.inf)
-    middle = int(gaps.argsort()[len(gaps) // 2])
-    if gaps[middle] < _SUSPECT:
+def _with_warning(session: Session, judgement: Judgement, gaps: FloatArray) -> Judgement:
+    spec, middle = judgement.specification, int(gaps.argsort()[len(gaps) // 2])
+    if gaps[middle] < _SUSPECT or (spec.reference_lab is None and judgement.verdict.acceptable):
         return judgement
     number, row = judgement.readings.places[middle]
-    for other in nearest_in(session, judgement.readings.batches[number].batch.row(row), 1):
-        if other.code != spec.code and other.difference < min(_SUSPECT, gaps[middle] / 2):
+    reading = judgement.readings.batches[number].batch.row(row)
+    for other in nearest_in(session, reading, 1, within=min(_SUSPECT, gaps[middle] / 2)):
+        if other.code != spec.code:
             note = (
                 f"Warning: these samples look like {other.code} (ΔE2000 {other.difference:.1f}), not "
                 f"{spec.code}. Was the right standard chosen?"
             )
             return replace(judgement, notes=(*judgement.notes, note))
     return judgement
+
+
+def with_mix_up_warnings(session: Session, judgements: Sequence[Judgement]) -> list[Judgement]:
+    """Each with a note, if its middle sample is far from its standard and close to another."""
+    if not judgements:
+        return []
+    samples = [judgement.lab[:1000] for judgement in judgements]
+    references = [judgement.specification.reference_lab or (np.nan,) * 3 for judgement in judgements]
+    counts = list(map(len, samples))
+    gaps = FORMULAS["de2000"](np.repeat(references, counts, axis=0), np.concatenate(samples))
+    parts = np.split(np.where(np.isnan(gaps), np.inf, gaps), np.cumsum(counts)[:-1])
+    return [_with_warning(session, *each) for each in zip(judgements, parts, strict=True)]

@@ -5,7 +5,7 @@ import pytest
 
 from huegate.core.formats.options import ReadOptions
 from huegate.specs.lots.queries import list_lots, original_file
-from huegate.specs.lots.routing import Destination
+from huegate.specs.lots.shares import Destination
 from huegate.specs.lots.watch import Watcher
 from huegate.specs.standards.queries import get_version
 from instrument_files import MIF, NIX, PERCENT, qtx_record

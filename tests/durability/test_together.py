@@ -10,7 +10,8 @@ from huegate.core.formats.options import ReadOptions
 from huegate.specs.audit.verify import verify
 from huegate.specs.errors import Conflict
 from huegate.specs.lots.queries import list_lots
-from huegate.specs.lots.routing import Destination, Upload
+from huegate.specs.lots.routing import Upload
+from huegate.specs.lots.shares import Destination
 from huegate.specs.lots.submit import submit
 from huegate.specs.standards.queries import get_version
 from huegate.specs.standards.service import save_standards

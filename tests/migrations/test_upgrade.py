@@ -15,7 +15,7 @@ from huegate.specs.certificates.service import stored_pdf
 from huegate.specs.errors import Conflict, StorageError
 from huegate.specs.insight.search import search
 from huegate.specs.lots.queries import find_lot, list_lots, original_file
-from huegate.specs.lots.routing import Destination
+from huegate.specs.lots.shares import Destination
 from huegate.specs.lots.submit import submit
 from huegate.specs.standards.queries import get_version, list_standards
 from huegate.specs.storage.checkpoints import read_checkpoints

@@ -10,8 +10,9 @@ from huegate.specs.audit.recompute import recompute
 from huegate.specs.audit.verify import verify
 from huegate.specs.lab.instruments import list_instruments, parse_instrument, save_instrument
 from huegate.specs.lots.queries import get_submission
-from huegate.specs.lots.routing import Destination, Upload
+from huegate.specs.lots.routing import Upload
 from huegate.specs.lots.samples import all_samples
+from huegate.specs.lots.shares import Destination
 from huegate.specs.lots.submit import submit
 from records import ME, standard
 

@@ -15,8 +15,8 @@ from huegate.specs.certificates.service import draft
 from huegate.specs.certificates.verify import verify_certificate
 from huegate.specs.lots.intake import Intake
 from huegate.specs.lots.queries import get_submission
-from huegate.specs.lots.routing import Destination
 from huegate.specs.lots.samples import all_samples
+from huegate.specs.lots.shares import Destination
 from huegate.specs.reports.direction import arranged, isolated
 from huegate.specs.standards.service import save_standards
 from records import GOOD, ME, certify, release, send, standard

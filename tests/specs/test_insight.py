@@ -13,7 +13,8 @@ from huegate.specs.insight.search import search
 from huegate.specs.insight.trends import pick_criterion, trend
 from huegate.specs.lots.history import Window
 from huegate.specs.lots.queries import get_submission
-from huegate.specs.lots.routing import Destination, Upload
+from huegate.specs.lots.routing import Upload
+from huegate.specs.lots.shares import Destination
 from huegate.specs.lots.submit import submit
 from huegate.specs.standards.nearest import nearest
 from huegate.specs.standards.queries import get_version

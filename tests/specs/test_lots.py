@@ -15,7 +15,8 @@ from huegate.specs.decisions.service import decide, remeasure, void
 from huegate.specs.errors import Conflict
 from huegate.specs.insight.search import search
 from huegate.specs.lots.queries import find_lot, get_lot, get_submission, list_lots
-from huegate.specs.lots.routing import Destination, Upload
+from huegate.specs.lots.routing import Upload
+from huegate.specs.lots.shares import Destination
 from huegate.specs.lots.standing import standing_of
 from huegate.specs.lots.submit import submit
 from huegate.specs.standards.queries import list_standards

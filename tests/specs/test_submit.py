@@ -9,8 +9,9 @@ from huegate.specs.audit.trail import trail
 from huegate.specs.audit.verify import verify
 from huegate.specs.errors import Conflict, NotFound
 from huegate.specs.lots.queries import get_lot, get_submission, list_lots, original_file
-from huegate.specs.lots.routing import Destination, Upload
+from huegate.specs.lots.routing import Upload
 from huegate.specs.lots.samples import all_samples
+from huegate.specs.lots.shares import Destination
 from huegate.specs.lots.submit import submit
 from huegate.specs.standards.queries import get_version, history, list_standards
 from huegate.specs.standards.service import save_standards

@@ -2,7 +2,8 @@ import pytest
 
 from huegate.core.formats.options import ReadOptions
 from huegate.specs.lots.history import Window, history_in
-from huegate.specs.lots.routing import Destination, Upload
+from huegate.specs.lots.routing import Upload
+from huegate.specs.lots.shares import Destination
 from huegate.specs.lots.submit import submit
 from records import ME, send, standard
 

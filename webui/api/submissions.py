@@ -15,8 +15,9 @@ from huegate.specs.actor import Role
 from huegate.specs.lots import submit as service
 from huegate.specs.lots.documents import sample_document, standing_document
 from huegate.specs.lots.queries import get_submission
-from huegate.specs.lots.routing import Destination, Upload
+from huegate.specs.lots.routing import Upload
 from huegate.specs.lots.samples import all_samples
+from huegate.specs.lots.shares import Destination
 from huegate.specs.lots.views import SubmissionView
 from huegate.specs.storage.base import to_json
 from huegate.webui.api.operation import operation

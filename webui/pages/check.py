@@ -13,8 +13,9 @@ from huegate.specs.lab.instruments import list_instruments
 from huegate.specs.layouts.service import list_layouts
 from huegate.specs.lots.preview import expectation_for
 from huegate.specs.lots.queries import get_lot
-from huegate.specs.lots.routing import Destination, Judged
+from huegate.specs.lots.routing import Judged
 from huegate.specs.lots.samples import get_sample
+from huegate.specs.lots.shares import Destination
 from huegate.specs.lots.submit import plan, submit
 from huegate.specs.plots.canvas import render
 from huegate.specs.plots.spectrum import draw_spectra
