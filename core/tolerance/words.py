@@ -123,6 +123,7 @@ class _Explainer:
         return " ".join([*self._sentences(result), *marks, *(f"Flagged: {flag}." for flag in result.flags)])
 
 
+@lru_cache(maxsize=64)
 def explainer(spec: Specification) -> Callable[[SampleResult], str]:
     """A function that puts any result under `spec` into plain words."""
     return _Explainer(spec)

@@ -18,9 +18,10 @@ from huegate.specs.layouts.models import StoredLayout
 from huegate.specs.storage.base import to_json
 from huegate.specs.storage.database import Database
 from huegate.specs.storage.journal import Journal, changes
+from huegate.specs.storage.prepared import Prepared
 
 KEEPERS = (Role.OPERATOR, Role.MANAGER)
-_NEWEST = (
+_NEWEST = Prepared(
     select(StoredLayout.name, StoredLayout.number, StoredLayout.document)
     .where(StoredLayout.id.in_(select(func.max(StoredLayout.id)).group_by(StoredLayout.key)))
     .order_by(StoredLayout.key)
@@ -34,7 +35,7 @@ def _loaded(name: str, number: int, document: str) -> Answers:
 
 def layouts_in(session: Session) -> list[Answers]:
     """The newest version of each that is not retired, by name."""
-    return [_loaded(name, number, document) for name, number, document in session.execute(_NEWEST) if document]
+    return [_loaded(name, number, document) for name, number, document in _NEWEST(session) if document]
 
 
 def list_layouts(db: Database) -> list[Answers]:

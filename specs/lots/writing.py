@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from sqlalchemy import bindparam, select
 
+from huegate.core.arrays import BLOCK_ROWS
 from huegate.core.formats.options import Progress, ReadOptions
 from huegate.core.formats.read import without_personal_data
 from huegate.core.tolerance.judge import Judgement
@@ -90,9 +91,11 @@ def write_submission(
 ) -> Written:
     session, judgement, readings = journal.session, judged.judgement, judged.judgement.readings
     first, chosen = journal.next_id(Sample, taking=len(readings)), list[bytes]()
-    # The digests must be stored before the rows. Making the rows twice is quick, and saves holding them all.
+    # The digests must be stored before the rows. Many rows are made twice, which saves holding them all.
     samples = partial(packing.sample_rows, judgement, first, journal.next_id(Measurement))
     results = partial(packing.result_rows, judgement, first)
+    if len(readings) <= BLOCK_ROWS:
+        samples, results = partial(iter, list(samples())), partial(iter, list(results()))
     of_samples, of_results = rows.seal(rows.SAMPLES, _marking(samples(), chosen)), rows.seal(rows.RESULTS, results())
     spectra = all(batch.kind.spectral for _, batch in readings.batches)
     copied = add_marks(session, lot_id, marks_of(chosen), spectra=spectra)

@@ -11,17 +11,15 @@ from sqlalchemy import bindparam, exists, select
 from huegate.core.fields import checked_name
 from huegate.specs.actor import Actor, Role
 from huegate.specs.errors import Conflict, Forbidden, NotFound
-from huegate.specs.people.accounts import account_called, accounts_now, person_of, roles_text
-from huegate.specs.people.models import Account, Token, TokenRevocation
+from huegate.specs.people.accounts import account_called, person_of, roles_text
+from huegate.specs.people.models import Account, AccountState, Token, TokenRevocation
 from huegate.specs.storage.database import Database
+from huegate.specs.storage.prepared import Lookup
 
 _REVOKED = exists().where(TokenRevocation.token_id == Token.id)
-_HOLDER = (
-    accounts_now()
-    .join(Token, Token.account_id == Account.id)
-    .add_columns(Token)
-    .where(Token.digest == bindparam("digest"), ~_REVOKED)
-)
+_TOKEN = Lookup(Token, Token.digest == bindparam("digest"), ~_REVOKED)
+_ACCOUNT = Lookup(Account, Account.id == bindparam("id"))
+_STATE = Lookup(AccountState, AccountState.account_id == bindparam("id"), last=True)
 
 
 @dataclass(frozen=True)
@@ -81,8 +79,8 @@ def revoke_token(db: Database, actor: Actor, token_id: int) -> None:
 def token_actor(db: Database, secret: str) -> Actor | None:
     """Who a token stands for. It loses any role that its account has lost."""
     with db.read() as session:
-        if not (row := session.execute(_HOLDER, {"digest": _digest(secret)}).first()):
+        if not (token := _TOKEN.first(session, digest=_digest(secret))):
             return None
-        person, token = person_of(row[0], row[1]), row[2]
+        person = person_of(_ACCOUNT(session, id=token.account_id)[0], _STATE(session, id=token.account_id)[0])
         roles = frozenset(map(Role, token.roles.split())) & (person.roles | {Role.VIEWER})
         return Actor(person.login, f"API token {token.id}", roles, person.id) if person.active else None

@@ -11,6 +11,7 @@ from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column
 WHOLE_NUMBER = BigInteger().with_variant(Integer, "sqlite")
 # Text that sorts by code point on both engines, so that an index can find how a name begins.
 SORTED_TEXT = Text().with_variant(Text(collation="C"), "postgresql")
+_JSON = json.JSONEncoder(sort_keys=True, separators=(",", ":"), ensure_ascii=False, allow_nan=False)
 
 
 class UtcTime(TypeDecorator[datetime]):
@@ -63,4 +64,4 @@ class Derived(Base):
 
 def to_json(value: object) -> str:
     """The one way JSON is written to the database and to digests."""
-    return json.dumps(value, sort_keys=True, separators=(",", ":"), ensure_ascii=False, allow_nan=False)
+    return _JSON.encode(value)

@@ -115,11 +115,11 @@ def require_utf8(connection: Connection) -> None:
 def begin(connection: Connection, *, writing: bool, wait: float = WAIT_SECONDS) -> None:
     """Readers get one unchanging view and block nobody. Writers queue, so the audit chain has one order."""
     milliseconds = max(round(1000 * wait), 50)
-    if connection.dialect.name == "sqlite":
+    if isinstance(driver := connection.connection.driver_connection, sqlite3.Connection):
         # In kB. Pages that spill from the cache in a large import are written twice.
-        connection.exec_driver_sql(f"PRAGMA cache_size = -{100_000 if writing else 8000}")
-        connection.exec_driver_sql(f"PRAGMA busy_timeout = {milliseconds}")
-        connection.exec_driver_sql("BEGIN IMMEDIATE" if writing else "BEGIN")
+        driver.execute(f"PRAGMA cache_size = -{100_000 if writing else 8000}")
+        driver.execute(f"PRAGMA busy_timeout = {milliseconds}")
+        driver.execute("BEGIN IMMEDIATE" if writing else "BEGIN")
     elif writing:
         connection.exec_driver_sql("SET TRANSACTION ISOLATION LEVEL READ COMMITTED")
         connection.exec_driver_sql(f"SET LOCAL lock_timeout = {milliseconds}")

@@ -1,6 +1,7 @@
 """The lab's Ed25519 key. It lives in a file, never in the database, so access to one does not give the other."""
 
 import hashlib
+from functools import lru_cache
 from pathlib import Path
 
 from cryptography.exceptions import InvalidSignature, UnsupportedAlgorithm
@@ -19,10 +20,15 @@ def _new_key() -> bytes:
     return Ed25519PrivateKey.generate().private_bytes(*form)
 
 
+@lru_cache(maxsize=4)
+def _loaded(pem: bytes) -> object:
+    return serialization.load_pem_private_key(pem, None)
+
+
 def lab_key(folder: Path) -> Ed25519PrivateKey:
     """Made on first use."""
     try:
-        key = serialization.load_pem_private_key(secret_file(folder / FILE_NAME, _new_key), None)
+        key = _loaded(secret_file(folder / FILE_NAME, _new_key))
     except (ValueError, TypeError, UnsupportedAlgorithm):
         key = None
     if not isinstance(key, Ed25519PrivateKey):
