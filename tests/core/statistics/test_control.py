@@ -4,7 +4,7 @@ from itertools import pairwise
 import numpy as np
 import pytest
 
-from huegate.core.statistics.control import capability, control
+from huegate.core.statistics.control import capability, control, newest_signal
 
 # NIST/SEMATECH e-Handbook of Statistical Methods, section 6.3.2.2: flow rates of ten batches.
 FLOW = np.array([49.6, 47.6, 49.9, 51.3, 47.8, 51.2, 52.6, 52.4, 53.6, 52.1])
@@ -48,3 +48,15 @@ def test_a_distance_that_falls_is_no_signal():
 @pytest.mark.parametrize("values", [FLOW[:7], np.ones(20)])
 def test_no_figures_from_too_few_points_or_no_spread(values):
     assert (control(values), capability(values, 0, 99)) == (None, None)
+
+
+@pytest.mark.parametrize("only_upward", [False, True])
+def test_the_newest_signal_is_the_charts_last(only_upward):
+    random, said = np.random.default_rng(3), set()
+    for _ in range(600):
+        values = random.normal(size=random.integers(6, 30))
+        values[-9:] += random.choice([-1, 0, 1]) * random.choice([np.full(9, 2.0), np.arange(9.0)])[-len(values) :]
+        chart = control(values, only_upward=only_upward)
+        said.add(words := newest_signal(values, only_upward=only_upward))
+        assert words == (chart and chart.signals.get(len(values) - 1))
+    assert len(said) >= (4 if only_upward else 7)
