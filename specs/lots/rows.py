@@ -1,7 +1,6 @@
 """The rows that come by the million, samples and results: their canonical bytes, writing and checking them."""
 
 import hashlib
-import sqlite3
 from array import array
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
@@ -10,6 +9,7 @@ from zlib import crc32
 from sqlalchemy import Connection
 
 from huegate.core.arrays import BLOCK_ROWS
+from huegate.specs.storage.engine import insert_rows
 
 Row = tuple[Any, ...]
 Block = tuple[Sequence[Any], ...]  # Some rows, as a sequence for each column but the checksum.
@@ -30,18 +30,29 @@ def _result_bytes(rows: Iterable[Row]) -> list[bytes]:
 
 
 class BulkTable(NamedTuple):
-    """`columns` are in the order of a row, which ends with its checksum."""
+    """`columns` are in the order of a row, which ends with its checksum. `types` are theirs on PostgreSQL."""
 
     name: str
     columns: str
+    types: str
     canonical: Callable[[Iterable[Row]], list[bytes]]
     part: str
 
 
 SAMPLES = BulkTable(
-    "samples", "id, measurement_id, name, measured_at, reading, checksum", _sample_bytes, "reading or label"
+    name="samples",
+    columns="id, measurement_id, name, measured_at, reading, checksum",
+    types="int8 int8 text text bytea int8",
+    canonical=_sample_bytes,
+    part="reading or label",
 )
-RESULTS = BulkTable("results", "id, verdict, reasons, ranks, numbers, checksum", _result_bytes, "result")
+RESULTS = BulkTable(
+    name="results",
+    columns="id, verdict, reasons, ranks, numbers, checksum",
+    types="int8 text text bytea bytea int8",
+    canonical=_result_bytes,
+    part="result",
+)
 
 
 class Seal(NamedTuple):
@@ -61,12 +72,7 @@ def seal(table: BulkTable, blocks: Iterable[Block]) -> Seal:
 
 
 def insert(connection: Connection, table: BulkTable, block: Block, checksums: Sequence[int]) -> None:
-    rows, driver = zip(*block, checksums, strict=True), connection.connection.driver_connection
-    statement = f"INSERT INTO {table.name} ({table.columns}) VALUES ({', '.join('?' * (len(block) + 1))})"
-    if isinstance(driver, sqlite3.Connection):  # Its driver takes the rows as they come, with no list made of them.
-        driver.executemany(statement, rows)
-    else:
-        connection.exec_driver_sql(statement.replace("?", "%s"), list(rows))
+    insert_rows(connection, table.name, table.columns, table.types, zip(*block, checksums, strict=True))
 
 
 def _blocks(connection: Connection, table: BulkTable, first: int, count: int) -> Iterator[tuple[range, Sequence[Any]]]:

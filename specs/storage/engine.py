@@ -2,13 +2,14 @@
 
 import sqlite3
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing
 from itertools import count
 from pathlib import Path
+from typing import Any
 
 from sqlalchemy import URL, Connection, Engine, create_engine, event, make_url
-from sqlalchemy.exc import ArgumentError
+from sqlalchemy.exc import ArgumentError, DBAPIError
 
 from huegate.specs.errors import StorageError
 from huegate.specs.storage.privacy import private_database
@@ -126,6 +127,24 @@ def begin(connection: Connection, *, writing: bool, wait: float = WAIT_SECONDS) 
         connection.exec_driver_sql(f"SELECT pg_advisory_xact_lock({_LOCK_KEY})")
     else:
         connection.exec_driver_sql("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ READ ONLY")
+
+
+def insert_rows(connection: Connection, table: str, columns: str, types: str, rows: Iterable[Sequence[object]]) -> None:
+    """In each driver's quickest way, which takes the rows as they come. `types` are PostgreSQL's."""
+    driver: Any = connection.connection.driver_connection
+    if isinstance(driver, sqlite3.Connection):
+        driver.executemany(f"INSERT INTO {table} ({columns}) VALUES ({', '.join('?' for _ in types.split())})", rows)
+        return
+    statement = f"COPY {table} ({columns}) FROM STDIN (FORMAT BINARY)"
+    try:
+        with driver.cursor() as cursor, cursor.copy(statement) as copy:
+            copy.set_types(types.split())
+            for row in rows:
+                copy.write_row(row)
+    except driver.Error as error:
+        if driver.closed:
+            connection.invalidate()
+        raise DBAPIError.instance(statement, None, error, driver.Error) from error
 
 
 def pieces(connection: Connection, table: str, column: str, row_id: int) -> Iterator[bytes]:

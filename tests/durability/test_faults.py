@@ -11,6 +11,7 @@ from sqlalchemy import event
 
 from huegate.specs.audit.verify import verify
 from huegate.specs.storage.database import Database
+from huegate.specs.storage.engine import insert_rows
 from huegate.webui.app import create_app
 from records import row_counts, standard, token
 from support import ROOT, missing
@@ -107,7 +108,7 @@ def test_a_corrupt_file(lab, part):
     survives(lab, lambda _: patched(lab, offset, b"\xff" * 200), "Restore it from a backup")
 
 
-def test_postgresql_going_down_in_the_middle_of_a_request():
+def test_postgresql_going_down_in_the_middle_of_a_request(monkeypatch):
     folder = tempfile.mkdtemp()
 
     def cluster(action):
@@ -115,13 +116,14 @@ def test_postgresql_going_down_in_the_middle_of_a_request():
 
     @contextmanager
     def fault(client):
-        def crash(_connection, _cursor, statement, *_):
-            if statement.startswith("INSERT INTO results"):
+        def crashing(connection, table, *more):
+            if table == "results":
                 cluster("crash").check_returncode()
+            insert_rows(connection, table, *more)
 
-        event.listen(db.engine, "before_cursor_execute", crash)
-        yield
-        event.remove(db.engine, "before_cursor_execute", crash)
+        with monkeypatch.context() as patch:
+            patch.setattr("huegate.specs.lots.rows.insert_rows", crashing)
+            yield
         assert (client.get("/health").status_code, client.get("/sign-in").status_code) == (503, 503)
         cluster("start").check_returncode()
 
