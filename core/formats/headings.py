@@ -17,7 +17,9 @@ _DELTA_E = re.compile(
     r"(?<![A-Za-z])(?:[dΔδ] ?|D |(?i:delta) *)E|(?<![A-Za-z])DE(?![A-Z])"
     r"|(?i:(?<![a-z])(?:delta ?e|de(?=[*\d]|ab|cmc|$)|e?cmc))|^色差$"
 )
-_OF = re.compile(r"[^\W\d_]{2}\W* DE [^\W\d_]{4}")  # The Spanish, French and Portuguese word, in capitals.
+_OF = re.compile(
+    r"[^\W\d_]{2}(?<!CIE)(?<!LAB)\W* DE [^\W\d_]{4}"
+)  # The Spanish, French and Portuguese word, in capitals.
 _LOOK_ALIKES = str.maketrans("аЬсСХУ", "abcCXY")  # Typed on a Cyrillic keyboard.
 _LENGTHS = frozenset(("mm", "cm", "m", "um", "μm", "px", "pixel", "pixels"))
 _NANOMETRES = re.compile(r"(?<!\d)(?<![\d\s][.,])(?<!^[.,])\d{3,4}(?:[.,]\d+)?(?!\d)")

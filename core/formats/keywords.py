@@ -31,6 +31,7 @@ from huegate.core.vocabulary.lookup import fold, meaning_of, meanings_in, tidy
 
 _SETTINGS = tuple(role for role in PLACES if role not in ("instrument", "serial", "conditions"))
 _ONE_WHITE = 0.12  # Tables of one white, and their roundings, differ by this much in X or Z.
+_UNIT = re.compile(r"[(\[] ?(%|[mkµμ]?[gLlmN]|ppm|GU|\w+/[\w ]+) ?[)\]]|%$|[Ii]ndex$|^(20|60|85) ?°$")
 _KEYED = re.compile(r"#*\s*((?:[^:=：\d]|\d(?!:\d)){1,60}?)\s*(?:[:=：]|\s{2}(?=\s*\S))\s*(.*)", re.DOTALL)
 
 
@@ -44,6 +45,11 @@ def role_of(key: str) -> str | None:
         return role
     words = meanings_in("heading_words", key)
     return next((role for role in ("other", "light", "specular", "observer", "conditions") if role in words), None)
+
+
+def is_other_test(heading: str) -> bool:
+    """Whether a column's word or unit shows that its numbers are no coordinates of a color."""
+    return role_of(heading) == "other" or bool(meaning_of("tests", heading) or _UNIT.search(heading))
 
 
 def _filter(text: str, place: str) -> Said:
@@ -99,7 +105,7 @@ def under(role: str | None, key: str, value: str, place: str) -> Said:
     if role == "conditions":
         said, _ = qualifiers(value, place)
         units = (s if s.understood else s._replace(strength=Strength.MENTIONED) for s in unit(value, place) or ())
-        is_mode = fold(key).endswith("mode")  # Elsewhere, "Energy" or "Int" may be anything.
+        is_mode = re.fullmatch("(measur\\w+|test)?mode", fold(key))  # Elsewhere, "Energy" or "Int" may be anything.
         return (*said, *(s for s in units if s.understood or is_mode), *_size(value, place, said))
     if role in FACTS:
         sure = not number or meaning_of("headings", key) or role in ("observer", "angle", "aperture")

@@ -12,7 +12,7 @@ from huegate.core.formats.dates import date_above
 from huegate.core.formats.draft import Draft, Stray
 from huegate.core.formats.facts import WORDS
 from huegate.core.formats.headings import meaning
-from huegate.core.formats.keywords import in_text, keyed, keywords_in, pairs_in, role_of
+from huegate.core.formats.keywords import in_text, is_other_test, keyed, keywords_in, pairs_in, role_of
 from huegate.core.formats.statements import PLACES, Said, mentions, wholly
 from huegate.core.formats.text import is_blank, to_number, to_numbers
 from huegate.core.readings.collection import Claim
@@ -23,7 +23,7 @@ _WRITTEN_OUT = re.compile(
     rf"\bL\*?[ :=]+{_NUMBER}\W+[aC]\*?[ :=]+{_NUMBER}\W+[bh][*°]?[ :=]+{_NUMBER}"
     rf"|\bX[ :=]+{_NUMBER}\W+Y[ :=]+{_NUMBER}\W+Z[ :=]+{_NUMBER}"
     rf"|\bL\*?a\*?b\*?[ :=(]+{_NUMBER}[ ,;/]+{_NUMBER}[ ,;/]+{_NUMBER}"
-    r"|(?<![\d.,/])\d\d[.,]\d+(?: ?/ ?[-+]?\d\d?[.,]\d+){2}(?![\d.,/])",
+    r"|(?<=[a-z:] )\d\d[.,]\d+(?: ?/ ?[-+]?\d\d?[.,]\d+){2}(?![\d.,/])",
     re.IGNORECASE,
 )
 _FEWEST_BANDS = 13  # 400–700 nm at the widest step that is read.
@@ -39,7 +39,7 @@ def reading_in(text: str) -> bool:
 
 def tells_of_failure(text: str) -> bool:
     """Whether a few words say that something failed, as `Fail (too light)` does and `Pass or fail` does not."""
-    words = meanings_in("verdicts", text)
+    words = meanings_in("verdicts", re.sub(r"\bNg\b|\bOOS (?=\w)", "", text))  # A surname, and a subject.
     return "fail" in words and "pass" not in words and "short_fail" not in words[: words.index("fail")]
 
 
@@ -48,7 +48,7 @@ def _is_failure(role: str | None, key: str, value: str) -> bool:
     if role == "verdict":
         return meaning_of("verdicts", value) == "short_fail" or tells_of_failure(value)
     if key:
-        return role in (None, "remark") and meaning_of("verdicts", value) == "fail"
+        return role in (None, "remark") and not key.endswith(" by") and meaning_of("verdicts", value) == "fail"
     return len(value.split()) < 4 and not re.search(r"\d", value) and tells_of_failure(value)
 
 
@@ -200,7 +200,7 @@ class Margins:
         """The cells of a row in a table of other results, with words in place of those that are known."""
         last, known = self._other_tests
         if 3 <= len(cells) < _FEWEST_BANDS and all(to_number(cell) is None for cell in cells):
-            self._other_tests = line, {index for index, cell in enumerate(cells) if role_of(cell.strip()) == "other"}
+            self._other_tests = line, {index for index, cell in enumerate(cells) if is_other_test(cell.strip())}
         elif known and line == last + 1 and len(cells) < _FEWEST_BANDS:
             self._other_tests = line, known
             return ["other" if index in known else cell.strip() for index, cell in enumerate(cells) if cell.strip()]

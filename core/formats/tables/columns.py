@@ -159,6 +159,10 @@ def _follows_axis(values: FloatArray, body: list[Record], axis: int) -> bool:
     return bool((np.diff(values) == 1).all())
 
 
+def _seldom_changes(values: FloatArray) -> bool:
+    return bool((values % 1 == 0).all() and np.count_nonzero(np.diff(values)) * _SURE_RUN < len(values))
+
+
 def _may_be_a_name(heading: str) -> bool:
     """Whether a heading only has a word for a fact in it, as `Light grey` does."""
     return not meaning_of("headings", re.sub(r"[(\[].*?[)\]]", "", heading))
@@ -235,7 +239,7 @@ def _roles(draft: Draft, headings: list[str], body: list[Record], start: Start, 
             role = "name" if known == "name" and len(set(texts)) == 1 else role
         elif repeats and known in ("name", "lot"):
             role = known or ""
-        elif index < start.axis and np.count_nonzero(np.diff(values)) * _SURE_RUN < len(values):
+        elif index < start.axis and (repeats or not heading or values[0] > SHORTEST) and _seldom_changes(values):
             role = "name" if repeats else "unused"  # Such as the number of a repeat, before the wavelengths.
         elif set(meanings_in("scans", heading)) == {"index"} or _follows_axis(values, body, start.axis):
             role = "unused"

@@ -10,6 +10,7 @@ from huegate.core.errors import located, unknown
 from huegate.core.formats.answers import AXES, CLAIMS, FIELDS, LABELS, Answers, Column, checked_role, wavelength_role
 from huegate.core.formats.draft import Draft
 from huegate.core.formats.headings import Meaning, Side, meaning, named
+from huegate.core.formats.keywords import is_other_test
 from huegate.core.formats.layout import SHOWN_ROWS, Record, Table
 from huegate.core.formats.sets import Choice, ValueSet, choose
 from huegate.core.formats.spaces import Space
@@ -20,9 +21,6 @@ from huegate.core.vocabulary.lookup import fold, meaning_of, spellings
 
 _SIDES = {"": Side.CHOSEN, "standard": Side.STANDARD, "check": Side.CHECK}
 _NO_NAME = re.compile(r"v?\d+(\.\d+){2,}.*|\d{1,4}([-/.年])\d\d?[-/.月]\d{1,4}.*|\d\d?:\d\d.*|\w{3} \w{3} +\d\d? .*")
-_UNIT = re.compile(
-    r"[(\[] ?(%|[mkµμ]?[gLlmN]|ppm|GU|\w+/[\w ]+) ?[)\]]|%$|[Ii]ndex$|^(20|60|85) ?°$"
-)  # Not a coordinate's.
 _ALIKE = 25.0  # ΔE*ab within which three unknown columns look like another reading of the same material.
 CHOOSE = "Say which columns are the sample's, with --column or a layout."
 
@@ -198,7 +196,7 @@ def _doubt_loose_coordinates(draft: Draft, header: Header, body: Sequence[Record
         draft.doubt(header.line, f'the column "{name}" looks like part of another reading', CHOOSE, name)
         return
     own = next((each for each in header.sets if each.space is Space.LAB and each.side is not Side.ASIDE), None)
-    unknown_ones = [i for i in numeric if header.meanings[i].role is None and not _UNIT.search(header.name(i))]
+    unknown_ones = [i for i in numeric if header.meanings[i].role is None and not is_other_test(header.name(i))]
     for first in (i for i in unknown_ones if i + 1 in unknown_ones and i + 2 in unknown_ones):
         rows = [cells for _, cells in body if len(cells) > max(first + 2, *(own.columns if own else ()), 0)]
         theirs = to_numbers([cell for cells in rows for cell in cells[first : first + 3]] or [""] * 3).reshape(-1, 3)

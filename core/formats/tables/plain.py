@@ -50,8 +50,10 @@ def show_unrecognised(draft: Draft, candidates: Iterable[Records]) -> None:
 
 def _is_aligned(head: str) -> bool:
     """Whether gaps of two spaces or more part the columns, and single spaces are within names or headings."""
-    rows = [_GAP.split(line.strip()) for line in head.split("\n")[:HEAD_RECORDS] if "  " in line]
-    numeric = [cells for cells in rows if sum(to_number(cell) is not None for cell in cells) > 2]
+    if "  " not in head or '"' in head:
+        return False
+    rows = [_GAP.split(line.strip()) for line in head.split("\n")[:-1][:HEAD_RECORDS]]
+    numeric = [cells for cells in rows if sum(to_number(word) is not None for word in " ".join(cells).split()) > 2]
     if len(widths := set(map(len, numeric))) != 1:
         return False
     table = [cells for cells in rows if len(cells) in widths]
@@ -84,7 +86,7 @@ def read_table(draft: Draft, text: str, margins: Margins | None = None) -> None:
         separators, text = [declared[1]], "\n" * declared[0].count("\n") + text[declared.end() :]
     elif _PAIRS_BETWEEN_TABS.search(text[:20_000]):
         text = text.replace(",", "\t")
-    elif "\t" not in text[:20_000] and _is_aligned(text[:20_000]):
+    elif "\t" not in text[:20_000] and _is_aligned(f"{text[:20_000]}\n"[:20_000]):
         text = _GAP.sub("\t", re.sub(r"(?m)^ +| +$", "", text))
     text = _headings_in_line(text[:20_000]) + text[20_000:] if text.lstrip()[:1] in '#%"' else text
     if '="' in text[:20_000]:

@@ -242,8 +242,9 @@ class _Body:
         """Whether a line that is not a whole reading is no reading at all, and not one that went wrong."""
         filled = [cell.strip() for cell in cells if not is_blank(cell)]
         values = [at(cells, index).strip() for each in self.header.sets for index in each.columns]
-        kinds = {meaning_of(table, text) for table in ("stock_phrases", "rows") for text in filled[:1]}
-        if kinds & {"limits", "sd"} and not _numbers(values):
+        title = "".join(filled[:1])
+        undefined = meaning_of("rows", title) == "sd" and _ERROR_CELL.search(" ".join(values))
+        if (undefined or meaning_of("stock_phrases", title) == "limits") and not _numbers(values):
             return True  # Limits in words, or the SD of one reading.
         if not filled or _ERROR_CELL.search(" ".join(values)) or _numbers(values) > 1:
             return not filled

@@ -59,6 +59,10 @@ def found(content):
         ("Name,H,S,L,L,a,b\nP1,0,0,50,58,0,0\n", "fail"),
         ("Name,r_mean,g_mean,b_mean,l_mean,a_mean,b_mean\nP1,0.4,0.4,0.4,50,0,9\n", "fail"),
         (f"{HEAD}{ROW}\nName,One,Two,Three\nP1,58,3,2\n", "outside any table"),
+        (f"{HEAD}Oak,50,0,0\nAsh,,,\n", "is missing"),
+        (beside("CIE DE TOTAL", "7"), "gives a difference"),
+        ("P1,nm,P2\n" + down(18.42, line="26,{}"), "fail"),
+        ("Name   L*     a*    b*\nP1     50.1   0.1   0.0\nP2     50.1   0.1 -10.0\n", "fail"),
         (f"{TWO},0.9,0.9,0.9\n", "fail"),
         ("Test,Min,Max,Result\nL*,49,51,58\na*,-1,1,0\nb*,-1,1,0\n", "fail"),
     ],
@@ -86,6 +90,9 @@ def test_a_file_that_speaks_against_its_pass_does_not_pass(content, expected):
         ("# L a b\n50.1 0.1 0\n", ["Sample 1"]),
         ("# wavelength reflectance\n" + down(0.1842).replace(",", " "), ["lot"]),
         ('"name" "L" "a" "b"\n"1" "P1" 50.1 0.1 0\n', ["P1"]),
+        (f"OOS investigation\nAlice Ng\nTested by: NG\n{HEAD}{ROW}", ["P1"]),
+        (beside("Status,Blend", "not rejected,33.3/33.3/33.3"), ["P1"]),
+        ("Trigger mode,Int\nIntegration time,auto\n" + down(18.42), ["lot"]),
         (f"Name,Lightness,Redness,Yellowness\n{ROW}", ["P1"]),
         (f"Name,L*,\N{CYRILLIC SMALL LETTER A}*,b*\n{ROW}", ["P1"]),
         ("Obs,Name,L,a,b\n1,P1,50,0,0\n2,P2,50,0,0\n3,P3,50,0,0\n", ["P1", "P2", "P3"]),
@@ -147,6 +154,12 @@ def test_a_name_written_once_serves_each_way_of_reading_but_no_repeat():
     content = "Name,Mode,L,a,b\nP1,SCI,50,0,0\n,SCE,46,0,0\n"
     assert outcome(content, 'specular = "SCI"') == "pass"
     assert list(found(f"{content},SCI,58,0,0\n,SCE,46,0,0\n").names) == ["P1", "P1", "Sample 3", "Sample 4"]
+
+
+def test_a_title_that_names_power_or_reflectance_says_neither():
+    keywords = 'DESCRIPTOR "Power/reflectance of one sample"\nSPECTRAL_NORM "812.5"'
+    content = cgats(keywords, " ".join(f"SPEC_{nm:g}" for nm in GRID), GREY.replace(",", " "))
+    assert found(content).batches[0].batch.kind is Kind.EMISSION
 
 
 def test_a_white_point_in_numbers_overrides_the_formats_custom():
