@@ -1,5 +1,7 @@
 import os
+import shutil
 import uuid
+from contextlib import closing, contextmanager
 
 import pytest
 from click.testing import CliRunner
@@ -9,7 +11,7 @@ from sqlalchemy import create_engine
 from huegate.cli.main import huegate as command
 from huegate.specs.storage.database import Database
 from huegate.specs.storage.engine import parse_url
-from huegate.specs.storage.location import sqlite_url
+from huegate.specs.storage.location import data_folder, sqlite_url
 from support import missing
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
@@ -24,37 +26,66 @@ def own_lab(tmp_path, monkeypatch):
     monkeypatch.setenv("HUEGATE_DATA_DIR", str(tmp_path / "data"))
 
 
-@pytest.fixture
-def postgres_url():
+@contextmanager
+def postgres_database(template="template1"):
     if not (server := os.environ.get("HUEGATE_TEST_POSTGRES")):
         missing("A PostgreSQL server, named in HUEGATE_TEST_POSTGRES,")
     name, engine = (f"huegate_test_{uuid.uuid4().hex}", create_engine(parse_url(server), isolation_level="AUTOCOMMIT"))
     with engine.connect() as connection:
-        connection.exec_driver_sql(f"CREATE DATABASE {name}")
+        connection.exec_driver_sql(f"CREATE DATABASE {name} TEMPLATE {template}")
         yield engine.url.set(database=name).render_as_string(hide_password=False)
         connection.exec_driver_sql(f"DROP DATABASE {name} WITH (FORCE)")
     engine.dispose()
 
 
+@pytest.fixture
+def postgres_url():
+    with postgres_database() as url:
+        yield url
+
+
+@pytest.fixture(scope="session")
+def new_sqlite(tmp_path_factory):
+    """A new lab to copy, since the migrations take longer than most tests."""
+    folder = tmp_path_factory.mktemp("new")
+    Database(sqlite_url(folder / "lab.db"), folder).close()
+    return folder / "lab.db"
+
+
+@pytest.fixture(scope="session")
+def new_postgres(tmp_path_factory):
+    with postgres_database() as url:
+        Database(url, tmp_path_factory.mktemp("new")).close()
+        yield parse_url(url).database
+
+
 @pytest.fixture(params=["sqlite", "postgresql"])
 def url(request, tmp_path):
-    """The address of an empty database, on each engine."""
-    return sqlite_url(tmp_path / "lab.db") if request.param == "sqlite" else request.getfixturevalue("postgres_url")
+    """The address of a database on each engine. It is empty, unless the test uses `db`."""
+    ready = "db" in request.fixturenames
+    if request.param == "sqlite":
+        if ready:
+            shutil.copy(request.getfixturevalue("new_sqlite"), tmp_path / "lab.db")
+        yield sqlite_url(tmp_path / "lab.db")
+    else:
+        with postgres_database(request.getfixturevalue("new_postgres") if ready else "template1") as url:
+            yield url
 
 
 @pytest.fixture
 def db(url):
-    database = Database(url)
-    yield database
-    database.close()
+    with closing(Database(url)) as database:
+        yield database
 
 
 @pytest.fixture
-def lab():
+def lab(new_sqlite):
     """The default SQLite database, which the command opens too."""
-    database = Database()
-    yield database
-    database.close()
+    data_folder().mkdir(0o700, exist_ok=True)
+    if not (file := data_folder() / "huegate.db").exists():
+        shutil.copy(new_sqlite, file)
+    with closing(Database()) as database:
+        yield database
 
 
 @pytest.fixture
