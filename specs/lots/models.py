@@ -63,7 +63,8 @@ class Submission(Attributed):
         Index(None, "lot_id", "id"),
         Index(None, "verdict", "id"),
         Index(None, "lot_id", "verdict"),
-        Index("ix_submissions_skipped", "lot_id", sqlite_where=SKIPPED_SOME, postgresql_where=SKIPPED_SOME),
+        # It is partial on PostgreSQL too. To say so here would load that dialect for every command.
+        Index("ix_submissions_skipped", "lot_id", sqlite_where=SKIPPED_SOME),
     )
 
     lot_id: Mapped[int] = mapped_column(ForeignKey("lots.id"))

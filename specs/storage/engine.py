@@ -4,7 +4,7 @@ import sqlite3
 import time
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing
-from itertools import count
+from itertools import chain, count, islice
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +16,7 @@ from huegate.specs.storage.privacy import private_database
 
 WAIT_SECONDS = 600  # How long a command waits for another writer, such as a large import.
 _PIECE = 8 * 2**20
+_MOST_VALUES = 999  # In one statement, on any SQLite.
 _LOCK_KEY = 0x48756567  # "Hueg"
 
 _UTF8_NEEDED = "Make one with: CREATE DATABASE name ENCODING 'UTF8' TEMPLATE template0"
@@ -133,7 +134,10 @@ def insert_rows(connection: Connection, table: str, columns: str, types: str, ro
     """In each driver's quickest way, which takes the rows as they come. `types` are PostgreSQL's."""
     driver: Any = connection.connection.driver_connection
     if isinstance(driver, sqlite3.Connection):
-        driver.executemany(f"INSERT INTO {table} ({columns}) VALUES ({', '.join('?' for _ in types.split())})", rows)
+        width, cells = len(types.split()), chain.from_iterable(rows)
+        while values := list(islice(cells, _MOST_VALUES // width * width)):
+            marks = ",".join([f"({','.join('?' * width)})"] * (len(values) // width))
+            driver.execute(f"INSERT INTO {table} ({columns}) VALUES {marks}", values)
         return
     statement = f"COPY {table} ({columns}) FROM STDIN (FORMAT BINARY)"
     try:
