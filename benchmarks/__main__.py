@@ -11,7 +11,7 @@ WORK = {
     "lovibond": arrays.lovibond,
     "startup": commands.startup,
     "submit": commands.submit,
-    "submit-thrice": commands.submit_thrice,
+    "million": commands.million,
     "postgres": postgres.submit,
     "post": posting.post,
     "post-large": posting.post_to_large_labs,
@@ -22,7 +22,7 @@ WORK = {
 
 if unknown := set(sys.argv[1:]) - set(WORK):
     sys.exit(f"There is no benchmark {', '.join(unknown)}. Choose from: {', '.join(WORK)}")
-print("| Work | Huegate | Baseline | Ratio | Target | Met |\n|---|---|---|---|---|---|")
+print("| Work | Huegate | Baseline | Ratio | Target | Memory or queries | Met |\n|---|---|---|---|---|---|---|")
 missed = False
 for name in sys.argv[1:] or WORK:
     with tempfile.TemporaryDirectory() as folder:

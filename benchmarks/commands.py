@@ -29,19 +29,20 @@ def _submitted(folder: Path, count: int, rounds: int) -> tuple[Cost, Cost, Cost]
     return ours, floor, verified
 
 
-def submit_thrice(folder: Path, count: int = 100_000) -> Iterator[Row]:
-    """Three runs that must each meet the target, so that one lucky time cannot."""
-    for run in (1, 2, 3):
-        ours, floor, _ = _submitted(folder, count, 3)
-        yield Row(f"`submit` of {count:,} rows, run {run} of 3", ours.seconds, floor.seconds, 3)
+def _memory(used: Cost, allowed: float) -> Row:
+    return Row("memory", used.megabytes, allowed, 1, "MB")
 
 
 def submit(folder: Path) -> Iterator[Row]:
-    small, floor, small_verified = _submitted(folder, 100_000, 9)
-    yield Row("`submit` of 100,000 rows", small.seconds, floor.seconds, 3)
-    yield Row("… its memory, of that allowed", small.megabytes, 500, 1, "MB")
+    """Three runs must each meet the target, so that one lucky time cannot."""
+    for run in (1, 2, 3):
+        ours, floor, _ = _submitted(folder, 100_000, 3)
+        yield Row(f"`submit` of 100,000 rows, run {run}", ours.seconds, floor.seconds, 3, beside=_memory(ours, 500))
+
+
+def million(folder: Path) -> Iterator[Row]:
+    small, _, small_verified = _submitted(folder, 100_000, 3)
     large, _, verified = _submitted(folder, 1_000_000, 2)
-    yield Row("`submit` of a million rows", large.seconds, small.seconds, 12)
-    yield Row("… its memory, of that allowed", large.megabytes, 2000, 1, "MB")
-    yield Row("`audit verify` of a million", verified.seconds, large.seconds, 1)
-    yield Row("… its memory, beside that for 100,000", verified.megabytes, small_verified.megabytes, 1.5, "MB")
+    yield Row("`submit` of a million rows", large.seconds, small.seconds, 12, beside=_memory(large, 2000))
+    memory = _memory(verified, 1.5 * small_verified.megabytes)
+    yield Row("`audit verify` of a million", verified.seconds, large.seconds, 1, beside=memory)

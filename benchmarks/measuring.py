@@ -20,7 +20,10 @@ print(os.waitstatus_to_exitcode(status), time.perf_counter() - started, usage.ru
 
 @dataclass(frozen=True)
 class Row:
-    """`target` is the most that ours may be of the baseline; or, with `faster`, the least that the speed-up may be."""
+    """`target` is the most that ours may be of the baseline; or, with `faster`, the least that the speed-up may be.
+
+    `beside` is the same work's memory or queries.
+    """
 
     work: str
     ours: float
@@ -28,6 +31,7 @@ class Row:
     target: float
     unit: str = "s"
     faster: bool = False
+    beside: "Row | None" = None
 
     @property
     def ratio(self) -> float:
@@ -35,12 +39,15 @@ class Row:
 
     @property
     def met(self) -> bool:
-        return self.ratio >= self.target if self.faster else self.ratio <= self.target
+        own = self.ratio >= self.target if self.faster else self.ratio <= self.target
+        return own and (self.beside is None or self.beside.met)
 
     def __str__(self) -> str:
         figures = (f"{value:,.0f}" if value >= 100 else f"{value:.3g}" for value in (self.ours, self.baseline))
         ratio, target = (f"{self.ratio:.3g}× as fast", "≥") if self.faster else (f"{self.ratio:.2f}", "≤")
         cells = [self.work, *(f"{figure} {self.unit}" for figure in figures), ratio, f"{target} {self.target:g}"]
+        more = self.beside
+        cells.append(f"{more.ours:,.0f} {more.unit}, ≤ {more.baseline * more.target:,.0f}" if more else "")
         return f"| {' | '.join(cells)} | {'yes' if self.met else '**no**'} |"
 
 

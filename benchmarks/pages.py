@@ -52,7 +52,7 @@ class Lab:
         self.client: FlaskClient = app.test_client()
         self.client.post("/sign-in", data={"login": "bench", "password": _PASSWORD})
         self.statements: list[object] = []
-        event.listen(db.engine, "before_cursor_execute", lambda *said: self.statements.append(said[2]))
+        event.listen(db.engine, "checkout", lambda driver, *_: driver.set_trace_callback(self.statements.append))
 
     def open(self, path: str) -> int:
         """The number of queries that the page took."""
@@ -66,5 +66,5 @@ def pages(folder: Path) -> Iterator[Row]:
     labs = Lab(folder / "large", 100), Lab(folder / "small", 1)
     for name, path in PAGES.items():
         large, small = best_seconds(*(partial(lab.open, path) for lab in labs), rounds=15)
-        yield Row(f"{name} page", 1000 * large, 1000 * small, 2, "ms")
-        yield Row("… its queries", labs[0].open(path), labs[1].open(path), 1, "")
+        queries = Row("queries", labs[0].open(path), labs[1].open(path), 1, "queries")
+        yield Row(f"{name} page", 1000 * large, 1000 * small, 2, "ms", beside=queries)
