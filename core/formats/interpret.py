@@ -201,6 +201,7 @@ def interpret(draft: Draft) -> Readings:
         notes=tuple(dict.fromkeys(draft.notes)),
         objections=objections,
         skipped=tuple(problems),
+        columns=draft.layout.headings,
         doubts=tuple(dict.fromkeys(draft.layout.doubts)),
         claimed=draft.claimed or bool(claims),
     )

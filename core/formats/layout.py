@@ -38,6 +38,12 @@ class Layout:
     ignored: dict[str, None] = field(default_factory=dict)
     followed: Answers | None = None
 
+    @property
+    def headings(self) -> dict[str, str]:
+        """The first heading that served each role, in tables with one sample a row."""
+        columns = [column for table in self.tables if not table.down_columns for column in table.columns]
+        return {role: text for text, role in reversed(columns) if role not in ("unused", "ignored", "spectrum")}
+
     def found(self, fact: str, finding: Finding) -> None:
         known = self.facts.setdefault(fact, [])
         known += [finding] * (len(known) < 8 and all(other.value != finding.value for other in known))

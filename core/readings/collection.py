@@ -1,7 +1,7 @@
 """Everything read from one file."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -125,6 +125,7 @@ class Readings:
     notes: tuple[str, ...] = ()
     objections: tuple[str, ...] = ()
     skipped: tuple[Problem, ...] = ()
+    columns: Mapping[str, str] = field(default_factory=dict)  # The heading that served each role.
     doubts: tuple[Doubt, ...] = ()
     claimed: bool = False  # Whether any label has claims.
 

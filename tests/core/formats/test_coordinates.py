@@ -50,3 +50,8 @@ def test_xyz_beside_lab_prove_the_white(light, observer, scale):
 def test_a_spectrums_own_lightness_proves_its_scale():
     bands = ",".join(map(str, range(400, 701, 10)))
     assert lab_of(f"L*,a*,b*,{bands}\n7.23,0,0,{','.join(['0.8'] * 31)}\n")[0] == pytest.approx(7.23, abs=0.01)
+
+
+def test_readings_name_the_heading_that_served_each_role():
+    columns = read("Sample,Operator,L*,a*,b*\nP1,AB,50,1,2\n").columns
+    assert columns == {"name": "Sample", "L": "L*", "a": "a*", "b": "b*"}
