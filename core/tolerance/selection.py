@@ -74,8 +74,12 @@ def _is_plain(setup: Setup) -> bool:
 
 
 def _without_twins(spec: Specification, readings: Readings) -> Readings:
-    """An instrument that reads in several modes at once writes each sample once for each."""
-    fitting = [rows for rows, batch in readings.batches if not batch.setup.mismatch(spec.setup)]
+    """An instrument writes each sample once for each of its modes, and a report may do so for each illuminant."""
+    fitting = [
+        rows
+        for rows, batch in readings.batches
+        if batch.conditions in (None, spec.conditions) and not batch.setup.mismatch(spec.setup)
+    ]
     if not 0 < len(fitting) < len(readings.batches):
         return readings
     identities = [(each.name, name_key(each.lot or ""), each.supplier, each.standard) for each in readings.labels]
@@ -84,10 +88,10 @@ def _without_twins(spec: Specification, readings: Readings) -> Readings:
     plain = {batch.setup: _is_plain(batch.setup) for _, batch in readings.batches}
     rows, gone = list[int](), list[int]()
     for row, (label, batch, _) in enumerate(readings.each()):
-        spare[batch.setup, identities[row]] += 1
+        spare[way := (batch.setup, batch.conditions, identities[row])] += 1
         count = twins[identities[row]]
         # A guessed name that several samples share may be that of a group.
-        paired = spare[batch.setup, identities[row]] <= count and not (label.guessed and count > 1)
+        paired = spare[way] <= count and not (label.guessed and count > 1)
         (gone if row not in fits and paired and plain[batch.setup] else rows).append(row)
     if not gone:
         return readings
@@ -96,7 +100,7 @@ def _without_twins(spec: Specification, readings: Readings) -> Readings:
 
 
 def samples_for(spec: Specification, readings: Readings) -> Readings:
-    """Leave out the file's own standards, and a sample's readings in other modes than the standard's."""
+    """Leave out the file's own standards, and a sample's readings in other modes or lights than the standard's."""
     readings = _without_standards(spec, readings)
     known = {name_key(spec.code), name_key(spec.name), name_key(spec.code.removesuffix(f" {spec.setup.angle}"))}
     if others := sorted(

@@ -270,3 +270,17 @@ def test_nothing_is_averaged_on_a_guessed_name_or_across_angles():
 def test_harmless_parts_cost_one_line():
     notes = judgement("Shift report\nname,Operator,L,a,b,Comment\nP1,AB,50,0,0,fine\n\nEnd of report\n").notes
     assert [note for note in notes if "Not used" in note] == ['Not used: "Operator", "Comment"; lines 1, 5.']
+
+
+@pytest.mark.parametrize(
+    ("more", "expected"),
+    [
+        ("", "pass"),
+        ("P2,A/10,50,0,0\n", "cannot_judge"),
+        ("P1,A/10,51,1,1\n", "cannot_judge"),
+        ("P2,D65/10,58,0,0\nP2,A/10,50,0,0\n", "fail"),
+    ],
+)
+def test_a_sample_under_several_illuminants_is_judged_under_the_standards(more, expected):
+    rows = "name,Illuminant,L,a,b\nP1,D65/10,50,0,0\nP1,A/10,51,2,3\nP1,F2/10,50,1,2\n"
+    assert outcome(rows + more) == expected
