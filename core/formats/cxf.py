@@ -119,7 +119,8 @@ def _object(draft: Draft, line: int, element: Element, number: int) -> _Object:
     notes = (part for part in element if part.tag in ("Comment", "TagCollection", "PhysicalAttributes"))
     others = [pair for part in notes for pair in xml.keywords(part) if pair[0].casefold() not in _OWN_TAGS]
     said = tuple(statement for key, value in others for statement in keyed(key, value, f'the tag "{key}"'))
-    failed = (Claim(key) for key, value in others if role_of(key) == "verdict" and meaning_of("verdicts", value))
+    verdicts = ((key, meaning_of("verdicts", value)) for key, value in others if role_of(key) == "verdict")
+    failed = (Claim(key) for key, verdict in verdicts if verdict in ("fail", "short_fail"))
     claims = tuple(claim for claim in (*_claims(element), *failed) if not draft.ignores(claim.part))
     draft.claimed |= bool(claims)
     kinds = [value.tag for value in element.iterfind("ColorValues/*")] + [

@@ -45,6 +45,8 @@ def tells_of_failure(text: str) -> bool:
 
 def _is_failure(role: str | None, key: str, value: str) -> bool:
     """Whether a keyword, or a line that has none, is a verdict against the readings."""
+    if re.search(r"^(\[\s*\]|[☐□])\s*\w+$|^\w+[:：]$", value):  # An empty box or field of a form.
+        return False
     if role == "verdict":
         return meaning_of("verdicts", value) == "short_fail" or tells_of_failure(value)
     if key:

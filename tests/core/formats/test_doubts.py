@@ -284,3 +284,8 @@ def test_harmless_parts_cost_one_line():
 def test_a_sample_under_several_illuminants_is_judged_under_the_standards(more, expected):
     rows = "name,Illuminant,L,a,b\nP1,D65/10,50,0,0\nP1,A/10,51,2,3\nP1,F2/10,50,1,2\n"
     assert outcome(rows + more) == expected
+
+
+@pytest.mark.parametrize("boxes", ["Approved / Rejected", "Approved:,,Rejected:,", "[ ] Approved  [ ] Rejected"])
+def test_the_blank_boxes_of_a_form_are_no_verdict(boxes):
+    assert outcome(f"{LAB}\n{boxes}\n") == "pass"
