@@ -118,7 +118,9 @@ class _File:
         first = list(islice(records, _SURVEYED_ROWS))
         follow(draft, answers := layout_for(draft, fields))
         if header := find_header(draft, at, fields, answers):
-            _customs(draft, self.keywords, spectral=any(not each.values.space for each in header.choice.readings))
+            _customs(
+                draft, self.keywords, fields, spectral=any(not each.values.space for each in header.choice.readings)
+            )
             survey(draft, header, first, answered=bool(answers))
             RowReader(draft, self.margins, header).read(chain(first, records), self.total)
         else:
@@ -154,7 +156,7 @@ def _unpaired(draft: Draft, fields: list[str], records: Iterator[Record]) -> tup
     return [renamed[index] for index in kept], same_grid()
 
 
-def _customs(draft: Draft, keywords: dict[str, str], spectral: bool) -> None:
+def _customs(draft: Draft, keywords: dict[str, str], fields: list[str], spectral: bool) -> None:
     if spectral:
         norm = {1.0: "fraction", 100.0: "percent"}.get(full := to_number(keywords.get("SPECTRAL_NORM", "")) or 0)
         if (full and not norm) or "CCSS" in keywords:  # Only light has a full scale of its own.
@@ -164,8 +166,10 @@ def _customs(draft: Draft, keywords: dict[str, str], spectral: bool) -> None:
         draft.state(says("the custom of i1Profiler", Strength.MENTIONED, scale="fraction"))
     if keywords.get("DEVICE_CLASS", "").upper() in ("DISPLAY", "EMISINPUT"):
         draft.state(says("DEVICE_CLASS", Strength.MENTIONED, quantity="emission"))
-    # ArgyllCMS and the IT8 targets give D50/2° values unless they say otherwise.
-    if owner := next((key for key in keywords if re.fullmatch(r"CTI[123]|IT8\.7/\d", key)), None):
+    # ArgyllCMS, the IT8 targets and printers (ISO 13655) give D50/2° values unless they say otherwise.
+    printed = "CMYK_K" in map(str.upper, fields) or keywords.get("MEASUREMENT_SOURCE", "").upper() == "D50"
+    owners = [key for key in keywords if re.fullmatch(r"CTI[123]|IT8\.7/\d", key)]
+    if owner := next(iter(owners), "the graphic arts" if printed and not spectral else None):
         named = values_of(draft.zones[-1], "illuminant")
         draft.state(
             says(

@@ -289,3 +289,16 @@ def test_a_sample_under_several_illuminants_is_judged_under_the_standards(more, 
 @pytest.mark.parametrize("boxes", ["Approved / Rejected", "Approved:,,Rejected:,", "[ ] Approved  [ ] Rejected"])
 def test_the_blank_boxes_of_a_form_are_no_verdict(boxes):
     assert outcome(f"{LAB}\n{boxes}\n") == "pass"
+
+
+@pytest.mark.parametrize(
+    ("keyword", "field", "expected"),
+    [
+        ("", "CMYK_K", "cannot_judge"),
+        ('MEASUREMENT_SOURCE "D50"', "SAMPLE_ID", "cannot_judge"),
+        ('ILLUMINANT "D65"\nOBSERVER "10"', "CMYK_K", "pass"),
+    ],
+)
+def test_print_data_are_under_d50_unless_they_say_otherwise(keyword, field, expected):
+    table = f"BEGIN_DATA_FORMAT\n{field} LAB_L LAB_A LAB_B\nEND_DATA_FORMAT\nBEGIN_DATA\n1 50 0 0\nEND_DATA\n"
+    assert outcome(f"CGATS.17\n{keyword}\n{table}") == expected
