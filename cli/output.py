@@ -42,7 +42,7 @@ def print_csv(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None
 
 
 def _width(text: str) -> int:
-    return len(text) if text.isascii() else sum(1 + (east_asian_width(c) in "WF") for c in text)
+    return len(text) if text.isascii() else len(text) + sum(east_asian_width(c) in "WF" for c in text if c >= "\u1100")
 
 
 def print_table(headings: Sequence[str], rows: Iterable[Sequence[str]], right: range = range(0)) -> None:

@@ -90,7 +90,7 @@ def sample_rows(judgement: Judgement, first_id: int, first_measurement_id: int) 
     for start in range(0, len(readings), BLOCK_ROWS):
         part, labels = where[start : start + BLOCK_ROWS], readings.labels[start : start + BLOCK_ROWS]
         blobs = np.empty(len(part), dtype=object)
-        for number in np.unique(part[:, 0]).tolist():
+        for number in set(part[:, 0].tolist()):
             mine = part[:, 0] == number
             blobs[mine] = np.fromiter(_blobs(readings.batches[number].batch.take(span(part[mine, 1]))), object)
         ids = range(first_id + start, first_id + start + len(part))

@@ -46,6 +46,12 @@ class Base(DeclarativeBase):
 
     id: Mapped[int] = mapped_column(primary_key=True, autoincrement=False, sort_order=-2)
 
+    def __init__(self, **columns: object) -> None:
+        """A record never changes, so nothing need watch its attributes being set, which is slow."""
+        if unknown := columns.keys() - vars(type(self)).keys():
+            raise TypeError(f"{type(self).__name__} has no column {', '.join(unknown)}")
+        vars(self).update(columns)
+
 
 class Attributed(Base):
     """A record that says who made it, and when."""

@@ -17,6 +17,7 @@ from sqlalchemy.orm.instrumentation import manager_of_class
 from huegate.specs.storage.base import Base
 
 R = TypeVar("R", bound=Base)
+_DRIVER = "driver"
 Conversions = list[tuple[int, Callable[[Any], Any]]]
 
 
@@ -62,9 +63,10 @@ class Prepared:
         )
 
     def __call__(self, session: Session, **values: object) -> Sequence[Any]:
-        connection = session.connection()
-        if not isinstance(driver := connection.connection.dbapi_connection, sqlite3.Connection):
-            result = connection.execute(self._statement, values)
+        if (driver := session.info.get(_DRIVER)) is None:  # A session has one connection for its whole life.
+            driver = session.info[_DRIVER] = session.connection().connection.dbapi_connection
+        if not isinstance(driver, sqlite3.Connection):
+            result = session.connection().execute(self._statement, values)
             return result.all() if isinstance(self._statement, Select) else ()
         plan = self._for_sqlite
         given = {**plan.constants, **values}
