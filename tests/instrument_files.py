@@ -27,11 +27,11 @@ def qtx_record(kind, names, values=PERCENT, more=""):
     return f"[{section}]\n{names}\n" + "".join(f"{kind}_{line}\n" for line in keys.split("\n")) + more
 
 
-def xlsx(*sheets):
+def xlsx(*sheets, title=None):
     file = io.BytesIO()
     with Workbook(file, {"strings_to_numbers": True}) as book:
         for text in sheets:
-            sheet = book.add_worksheet()
+            sheet = book.add_worksheet(title)
             for number, line in enumerate(text.splitlines()):
                 sheet.write_row(number + 1, 1, line.split(","))
     return file.getvalue()

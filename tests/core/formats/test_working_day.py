@@ -1,13 +1,11 @@
 """Sheets as labs keep them and exports as instruments write them: what must stop a pass, and what must not."""
 
-import io
-
 import pytest
-from openpyxl import Workbook
 
 from huegate.core.formats.options import ReadOptions
 from huegate.core.formats.read import without_personal_data
 from huegate.core.readings.batch import Kind
+from instrument_files import xlsx
 from judging import BANDS, GREY, down, grey, outcome
 from support import GRID, read
 
@@ -142,12 +140,7 @@ def test_the_quantity_is_found_in_titles_and_names(content, kind):
 
 @pytest.mark.parametrize(("title", "expected"), [("D50 2°", "cannot_judge"), ("Hunter Lab", "fail"), ("F2", "pass")])
 def test_a_sheets_name_speaks_of_its_readings(title, expected):
-    book, data = Workbook(), io.BytesIO()
-    book.active.title = title
-    book.active.append(["Name", "L", "a", "b"])
-    book.active.append(["P1", 50, 0, 0])
-    book.save(data)
-    assert outcome(data.getvalue()) == expected
+    assert outcome(xlsx("Name,L,a,b\nP1,50,0,0", title=title)) == expected
 
 
 def test_a_name_written_once_serves_each_way_of_reading_but_no_repeat():
