@@ -53,5 +53,6 @@ def check(
         from huegate.specs.lab.zone import today_in_lab
 
         db = shared.database()
-        read = [with_calibration(readings, get_register(db), instrument, today_in_lab(db)) for readings in read]
+        register, today = get_register(db), today_in_lab(db)
+        read = [with_calibration(readings, register, instrument, today) for readings in read]
     report([_part(judge(specification, samples_for(specification, readings))) for readings in read], form)

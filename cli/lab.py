@@ -51,8 +51,9 @@ def set_(
 def list_(form: str) -> None:
     """List the instruments, the one next due first."""
     db = shared.database()
+    today = today_in_lab(db)
     rows = (
-        (i.serial, i.name, str(i.calibrated_on), str(i.due_on), i.uncertainty_text, i.problem(today_in_lab(db)))
+        (i.serial, i.name, str(i.calibrated_on), str(i.due_on), i.uncertainty_text, i.problem(today))
         for i in list_instruments(db)
     )
     print_records(form, "instruments", ["serial", "name", "calibrated_on", "due_on", "uncertainty", "problem"], rows)

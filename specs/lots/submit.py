@@ -187,11 +187,8 @@ def plan(
 ) -> list[Judged]:
     """What `submit` would record."""
     with db.read() as session:
-        parts = [
-            part
-            for upload in uploads
-            for part in route(upload, to, options, session, day_of(session, db.clock()), progress)
-        ]
+        today = day_of(session, db.clock())
+        parts = [part for upload in uploads for part in route(upload, to, options, session, today, progress)]
     if not parts:
         raise InputError("the file holds standards only, and no sample to judge.")
     return parts
