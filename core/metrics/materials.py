@@ -46,6 +46,7 @@ metric("tint", "CIE tint", signed=True, valid=f"Positive is greenish. {_WHITES}"
     "Color strength",
     unit="%",
     decimals=1,
+    match=100,
     needs=Needs.SPECTRUM | Needs.REFERENCE,
     parameters=(choice("method", "Over", ("weighted", "sum", "peak"), "weighted"),),
     source="Kubelka and Munk",

@@ -61,6 +61,9 @@ class Metric:
     works on one reading at a time. `usual_max` is the limit where none is given. `estimate` says whether
     the values are only estimates with these parameters, and `check` refuses parameters that do not go together.
     A circular scale starts again after its `period`. No value is below the `floor`, not even one that is under a bound.
+
+    A grade from 1 to 5 that is reported in `half_steps` lists the least values of 1-2, 2, … 5. A metric with `names`
+    only numbers them, and is never a criterion. `match` is the value of a sample that is just like the standard.
     """
 
     name: str
@@ -79,6 +82,9 @@ class Metric:
     signed: bool = False
     period: int | None = None
     floor: float = -np.inf
+    half_steps: tuple[float, ...] = ()
+    names: Callable[[int], str] | None = None
+    match: float = 0
     slow: bool = False
     information_only: bool = False
     usual_max: str | None = None

@@ -1,6 +1,7 @@
 """A criterion: a measure and the limits that it is held to."""
 
 import math
+from bisect import bisect_right
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import cached_property
@@ -14,8 +15,9 @@ from huegate.core.fields import Document, Fields, as_decimal
 from huegate.core.metrics.bounds import Bound, Side
 from huegate.core.metrics.measure import Measure, build_measure, measure_fields
 from huegate.core.metrics.parameters import Scope
+from huegate.core.metrics.registry import Metric
 from huegate.core.readings.setup import ANY_DELTA_E, Calibration
-from huegate.core.tolerance.limits import LIMITS, in_line, parse_limits
+from huegate.core.tolerance.limits import LIMITS, in_line, parse_limits, step_ends
 from huegate.core.tolerance.rules import DecisionRule
 from huegate.core.tolerance.verdict import CONDITIONAL, NO_LIMIT, Verdict
 
@@ -38,9 +40,21 @@ def shown(value: float, decimals: int, *, signed: bool = False) -> str:
     return f"{value.side.sign} {text}" if isinstance(value, Bound) else text
 
 
+def value_text(metric: Metric, value: float | None, decimals: int | None = None, *, plus: bool = True) -> str:
+    """A metric's value as it is reported: "+0.25", "< 1.0", "4-5" or "186 grayish blue"."""
+    if value is None:
+        return "–"
+    if metric.half_steps:
+        whole, half = divmod(2 + bisect_right(metric.half_steps, round(value, _MOST_DECIMALS)), 2)
+        return f"{whole}-{whole + 1}" if half else str(whole)
+    if metric.names:
+        return f"{round(value)} {metric.names(round(value))}".strip()
+    return shown(value, metric.decimals if decimals is None else decimals, signed=metric.signed and plus)
+
+
 @dataclass(frozen=True, eq=False)
 class Criterion:
-    """Limits are inclusive, and apply to the value rounded to `decimals`. Only a critical one decides."""
+    """Limits are inclusive, and apply to the value rounded to `decimals` or its half step. A critical one decides."""
 
     measure: Measure
     decimals: int
@@ -56,7 +70,7 @@ class Criterion:
         return self.min is not None or self.max is not None
 
     def show(self, value: float | None) -> str:
-        return "–" if value is None else shown(value, self.decimals, signed=self.measure.metric.signed)
+        return value_text(self.measure.metric, value, self.decimals)
 
     @property
     def limit_text(self) -> str:
@@ -95,6 +109,8 @@ class Criterion:
     def line(self) -> dict[str, float]:
         """The limits that it has, in rising order even where they span the zero of a circular scale."""
         written: dict[str, float] = {key: limit for key in LIMITS if (limit := getattr(self, key)) is not None}
+        if half_steps := self.measure.metric.half_steps:
+            written = step_ends(written, half_steps)
         return {key: round(at, _MOST_DECIMALS) for key, at in in_line(written, self.measure.metric.period).items()}
 
     @cached_property
@@ -135,12 +151,19 @@ class Criterion:
         if warning:
             low, high = self.line.get("warn_min", low), self.line.get("warn_max", high)
         placed = self.on_line(numbers)
-        return np.maximum(placed - high, low - placed)
+        # Callers allow half a decimal for rounding, which the ends of half steps already hold.
+        allowed = 0.5 * 10.0**-self.decimals if self.measure.metric.half_steps else 0
+        return np.maximum(placed - high, low - placed) + allowed
+
+    @property
+    def _places(self) -> int:
+        """The decimals to which values are held against `line`."""
+        return _MOST_DECIMALS if self.measure.metric.half_steps else self.decimals
 
     def _outside_by(self, value: FloatArray, width: float, prefix: str = "") -> BoolArray:
         """Whether each value is outside the limits, once they are widened by `width`."""
         low, high = self.line.get(f"{prefix}min", -np.inf), self.line.get(f"{prefix}max", np.inf)
-        return (value < round(low - width, self.decimals)) | (value > round(high + width, self.decimals))
+        return (value < round(low - width, self._places)) | (value > round(high + width, self._places))
 
     def _ranked(self, value: FloatArray, rule: DecisionRule, width: float) -> IntArray:
         ranks = np.full(len(value), Verdict.PASS.rank if self.limited else NO_LIMIT)
@@ -152,7 +175,7 @@ class Criterion:
 
     def ranks(self, numbers: FloatArray, rule: DecisionRule = DecisionRule.SIMPLE, width: float = 0) -> IntArray:
         """The rank of each value's verdict, under a decision rule with a guard band of `width`."""
-        ranks = self._ranked(self.on_line(rounded(numbers, self.decimals)), rule, width)
+        ranks = self._ranked(self.on_line(rounded(numbers, self._places)), rule, width)
         ranks[~np.isfinite(numbers)] = Verdict.CANNOT_JUDGE.rank
         return ranks
 
@@ -189,6 +212,8 @@ def _guard(fields: Fields) -> float | None:
 
 def parse_criterion(table: object, scope: Scope) -> Criterion:
     metric, fields = measure_fields(table, [*LIMITS, "warn", "guard", "decimals", "critical"])
+    if metric.names:
+        raise InputError(f"{metric.name} is a name and not an amount, so it cannot be a criterion.")
     limits = parse_limits(fields, metric)
     criterion = Criterion(
         build_measure(metric, fields, scope),

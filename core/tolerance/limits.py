@@ -1,5 +1,6 @@
 """A criterion's limits: as they are written, and laid along a line."""
 
+import re
 from decimal import Decimal
 from itertools import combinations
 from typing import TypeVar
@@ -35,14 +36,34 @@ def _warning_levels(warn: Decimal, limits: dict[str, Decimal], period: int | Non
     return {"warn_min": -abs(warn), "warn_max": abs(warn)}
 
 
+def _half_step(written: object, key: str) -> Decimal:
+    """A grade written as 4, "4-5", "4/5" or 4.5."""
+    text = str(written).strip()
+    if (pair := re.fullmatch(r"([1-4])\s*[-‐‑–—−/]\s*([2-5])", text)) and int(pair[2]) == int(pair[1]) + 1:
+        return Decimal(f"{pair[1]}.5")
+    if not re.fullmatch(r"[1-4]([.,][05]0*)?|5([.,]0+)?", text):
+        raise InputError(f'{key} must be a grade from 1 to 5 in half steps, like 4 or "4-5"; not "{written}".')
+    return as_decimal(text, key)
+
+
+def step_ends(limits: dict[str, float], half_steps: tuple[float, ...]) -> dict[str, float]:
+    """The unrounded values at which limits in half steps are passed: min = "4-5" reaches down to where 4-5 begins."""
+    starts = (-1e9, *half_steps)
+    ends = (*(start - 1e-8 for start in half_steps), 5.0)
+    return {key: (starts if key.endswith("min") else ends)[round(2 * limit) - 2] for key, limit in limits.items()}
+
+
 def parse_limits(fields: Fields, metric: Metric) -> dict[str, Decimal]:
-    limits = {key: as_decimal(fields[key], key) for key in LIMITS if key in fields}
+    number = _half_step if metric.half_steps else as_decimal
+    limits = {key: number(fields[key], key) for key in LIMITS if key in fields}
     if metric.usual_max is not None:
         limits.setdefault("max", Decimal(metric.usual_max))
     if metric.period and any(abs(limit) > 10**9 for limit in limits.values()):
         raise InputError(f"{metric.name} runs from 0 to {metric.period}.")
     if "warn" in fields:
-        limits |= _warning_levels(as_decimal(fields["warn"], "warn"), limits, metric.period)
+        limits |= _warning_levels(number(fields["warn"], "warn"), limits, metric.period)
+    if metric.half_steps and 1 in (limits.get("min"), limits.get("warn_min")):
+        raise InputError("no grade is below 1, so that limit would let everything pass. 5 is the best grade.")
     for side in ("min", "max"):
         if f"warn_{side}" in limits and side not in limits:
             raise InputError(f"a warning level needs its limit, {side}.")

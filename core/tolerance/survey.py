@@ -12,7 +12,7 @@ from huegate.core.metrics.registry import Metric, Needs, metric_groups
 from huegate.core.readings.batch import Batch
 from huegate.core.readings.collection import Readings
 from huegate.core.readings.colors import assume_path_length
-from huegate.core.tolerance.criterion import shown
+from huegate.core.tolerance.criterion import value_text
 from huegate.core.tolerance.measurements import measure_all
 from huegate.core.tolerance.specification import Specification
 
@@ -29,8 +29,7 @@ class Row(NamedTuple):
 
     @property
     def text(self) -> str:
-        metric = self.measure.metric
-        return "–" if self.value is None else shown(self.value, metric.decimals, signed=metric.signed)
+        return value_text(self.measure.metric, self.value)
 
 
 class Survey(NamedTuple):
