@@ -53,6 +53,6 @@ def check(
         from huegate.specs.lab.zone import today_in_lab
 
         db = shared.database()
-        register, today = get_register(db), today_in_lab(db)
-        read = [with_calibration(readings, register, instrument, today) for readings in read]
+        register, today, hours = get_register(db), today_in_lab(db), specification.policy.checked_within_hours
+        read = [with_calibration(readings, register, instrument, today, db.clock(), hours) for readings in read]
     report([_part(judge(specification, samples_for(specification, readings))) for readings in read], form)

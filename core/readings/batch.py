@@ -93,7 +93,8 @@ class Batch:
 
     A spectrum has ascending `wavelengths`; any other kind has the `conditions` it was computed under.
     `over_black` is each sample's second reading, for opacity. `correction` holds a working standard's
-    factors, and `bandpass` asks for that correction: both show in `corrected`, never in `values`.
+    factors, `bandpass` asks for that correction, and `calibration` may hold the instrument's profile: all show in
+    `corrected`, never in `values`.
     """
 
     kind: Kind
@@ -113,7 +114,9 @@ class Batch:
 
     @cached_property
     def corrected(self) -> FloatArray:
-        values = bandpass_corrected(self.values) if self.bandpass else self.values
+        profile = self.calibration.profile if self.calibration else None
+        values = profile.applied(self.values, self.wavelengths) if profile else self.values
+        values = bandpass_corrected(values) if self.bandpass else values
         return values if self.correction is None else values * self.correction
 
     def take(self, rows: slice | IntArray) -> "Batch":

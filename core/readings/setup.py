@@ -2,9 +2,10 @@
 
 import re
 from collections.abc import Callable, Mapping
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from huegate.core.errors import InputError
+from huegate.core.readings.profile import Profile
 from huegate.core.vocabulary.lookup import meaning_of
 
 INCH = 25.4
@@ -58,11 +59,67 @@ class Setup(NamedTuple):
 ANY_DELTA_E = "de"
 
 
+class Cover(NamedTuple):
+    """The last tile check before some readings. `at` is the lab's time, in words.
+
+    `hours` is the longest that any of the readings came after it. With a `doubt`, it covers none of them.
+    """
+
+    number: int
+    at: str
+    passed: bool
+    hours: float
+    doubt: str | None = None
+
+    def __str__(self) -> str:
+        return f"tile check {self.number} of {self.at}"
+
+    def lapse(self, within_hours: float) -> str | None:
+        """Why it does not cover the readings, if it does not."""
+        if not self.passed:
+            return f"its instrument failed {self}"
+        late = f"its instrument's last {self} was more than {within_hours:g} h before the reading"
+        return self.doubt or (late if self.hours > within_hours else None)
+
+
 class Calibration(NamedTuple):
-    """What the lab's register says of an instrument: its uncertainty by metric, and anything wrong with it."""
+    """What stood behind a reading: its instrument's uncertainty by metric, calibration, tile check and profile.
+
+    `problem` is what was wrong with the calibration, and `uncorrected` why a profile in force could not be applied.
+    Release 0.1.0 recorded the first two fields alone.
+    """
 
     uncertainty: Mapping[str, float]
     problem: str | None = None
+    instrument: str | None = None
+    calibrated_on: str | None = None
+    check: Cover | None = None
+    profile: Profile | None = None
+    uncorrected: str | None = None
+
+    @property
+    def lines(self) -> list[str]:
+        """Short sentences that name the calibration, the check and the profile."""
+        name, lines = self.instrument, []
+        if self.calibrated_on:
+            lines.append(f"{name} was calibrated on {self.calibrated_on}.")
+        if check := self.check:
+            doubt = f", but {check.doubt}" if check.doubt else ""
+            lines.append(f"{name} {'passed' if check.passed else 'failed'} {check}{doubt}.")
+        if self.profile:
+            lines.append(f"Readings of {name} are corrected by its {self.profile}.")
+        if self.uncorrected:
+            lines.append(f"Not corrected: {self.uncorrected}.")
+        return lines
+
+    def document(self) -> dict[str, Any]:
+        parts = {"check": self.check and self.check._asdict(), "profile": self.profile and self.profile._asdict()}
+        return {key: value for key, value in (self._asdict() | parts).items() if value or key in self._fields[:2]}
+
+    @classmethod
+    def parse(cls, document: Mapping[str, Any]) -> "Calibration":
+        check, profile = document.get("check"), document.get("profile")
+        return cls(**{**document, "check": check and Cover(**check), "profile": profile and Profile.parse(profile)})
 
 
 SETTINGS = {

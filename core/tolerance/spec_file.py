@@ -18,7 +18,7 @@ from huegate.core.readings.batch import QUANTITIES, Kind
 from huegate.core.readings.document import reading_document
 from huegate.core.readings.setup import SETTINGS, Setup, parse_length, setup_from_fields
 from huegate.core.tolerance.criterion import Criterion, criterion_document, parse_criterion
-from huegate.core.tolerance.rules import POLICY_CHOICES, DecisionRule, Policy
+from huegate.core.tolerance.rules import DecisionRule, Policy, parse_policy
 from huegate.core.tolerance.specification import Specification
 
 FORMAT = 1
@@ -98,13 +98,11 @@ def parse_specification(
     code = checked_name(fields.text("code"), "code")
     scope = _scope(fields, load, find)
     with located("measurement"):
-        how = Fields(fields.get("measurement") or {}, ["quantity", "path_length", *SETTINGS, *POLICY_CHOICES])
+        how = Fields(fields.get("measurement") or {}, ["quantity", "path_length", *SETTINGS, *Policy._fields])
         quantity = Kind(as_choice(how["quantity"], "quantity", QUANTITIES)) if "quantity" in how else None
         path_length = parse_length(how["path_length"]) if "path_length" in how else None
         setup = _checked(setup_from_fields({key: how.text(key) for key in SETTINGS}))
-        policy = Policy(
-            **{key: as_choice(how[key], key, choices) for key, choices in POLICY_CHOICES.items() if key in how}
-        )
+        policy = parse_policy(how)
     reference = None
     if "reference" in fields:
         with located("reference"):

@@ -111,12 +111,7 @@ class Specification:
         return next(iter(self._deviations(batch, "cannot_judge")), batch.setup.other_angle(self.setup))
 
     def _deviations(self, batch: Batch, treated_as: str) -> list[str]:
-        found = (
-            batch.setup.mismatch(self.setup),
-            batch.calibration.problem if batch.calibration else None,
-            None if batch.calibration else "its instrument is not in the lab's register",
-        )
-        return [text for text, policy in zip(found, self.policy, strict=True) if text and policy == treated_as]
+        return self.policy.deviations(batch.setup.mismatch(self.setup), batch.calibration, treated_as)
 
     def flags(self, batch: Batch) -> tuple[str, ...]:
         """How these readings deviate from the standard's way of measuring, where it lets them be judged."""

@@ -11,6 +11,7 @@ from huegate.core.color.conditions import Conditions
 from huegate.core.metrics.bounds import bound_word
 from huegate.core.readings.batch import Batch, Kind, Repeats
 from huegate.core.readings.setup import Calibration, Setup
+from huegate.core.tolerance.rules import Policy
 from huegate.specs.lab.settings import Settings
 from huegate.specs.lots.samples import SampleView
 from huegate.specs.lots.views import LotView, SubmissionView
@@ -62,7 +63,7 @@ def _reading(reading: Batch) -> dict[str, Any]:
         "over_black": _listed(reading.over_black),
         "correction": _listed(reading.correction),
         "bandpass": reading.bandpass,
-        "calibration": reading.calibration and reading.calibration._asdict(),
+        "calibration": reading.calibration and reading.calibration.document(),
     }
     return {key: value for key, value in said.items() if value}
 
@@ -85,12 +86,21 @@ def reading_from(said: dict[str, Any]) -> Batch:
         over_black,
         correction,
         said.get("bandpass", False),
-        Calibration(**said["calibration"]) if "calibration" in said else None,
+        Calibration.parse(said["calibration"]) if "calibration" in said else None,
     )
 
 
 def _format(content: Content) -> int:
-    """Format 1 wherever release 0.1.0 can check it. It knows neither bounds nor limits that go round a circle."""
+    """Format 1 wherever release 0.1.0 can check it.
+
+    It knows no bounds, no limits that go round a circle, and nothing of an instrument's checks, profile or dates.
+    """
+    for submission, samples in content.parts:
+        policy = submission.version.specification.policy
+        if policy.checked_within_hours or policy.on_unchecked != Policy().on_unchecked:
+            return FORMAT
+        if any(sample.reading.calibration and sample.reading.calibration.instrument for sample in samples):
+            return FORMAT
     outcomes = (outcome for _, samples in content.parts for sample in samples for outcome in sample.result.outcomes)
     return FORMAT if any(bound_word(o.value) or o.criterion.measure.metric.period for o in outcomes) else 1
 

@@ -116,7 +116,14 @@ def _by_calibration(readings: Readings, placed: Placed, instrument: History, tod
         yield Placed(rows[within], replace(batch.take(within), setup=setup, calibration=state))
 
 
-def with_calibration(readings: Readings, register: Sequence[History], serial: str | None, today: date) -> Readings:
+def with_calibration(
+    readings: Readings,
+    register: Sequence[History],
+    serial: str | None,
+    today: date,
+    now: datetime,
+    within_hours: float | None = None,
+) -> Readings:
     """The readings with the state of their instrument. `serial` is the user's choice, for a file that names none."""
     chosen = _with_serial(register, serial)
     if serial and not chosen:

@@ -46,7 +46,7 @@ def measurement_of(batch: Batch, submission_id: int) -> Measurement:
         over_black=batch.over_black is not None,
         correction=None if batch.correction is None else batch.correction.astype("<f8").tobytes(),
         bandpass=batch.bandpass,
-        calibration=batch.calibration and to_json(batch.calibration._asdict()),
+        calibration=batch.calibration and to_json(batch.calibration.document()),
     )
 
 
@@ -79,7 +79,7 @@ def batch_of(row: Measurement | SqlRow[*tuple[Any, ...]], blobs: Sequence[bytes]
         over_black,
         unpack([row.correction])[0] if row.correction else None,
         row.bandpass,
-        Calibration(**json.loads(row.calibration)) if row.calibration else None,
+        Calibration.parse(json.loads(row.calibration)) if row.calibration else None,
     )
 
 

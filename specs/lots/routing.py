@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
-from datetime import date
+from datetime import UTC, date, datetime
 from functools import cache, partial
 from typing import NamedTuple
 
@@ -111,8 +111,13 @@ def route(
     progress: Progress,
     *,
     library: bool = False,
+    now: datetime | None = None,
 ) -> list[Judged]:
-    """A file's readings, judged lot by lot. In a `library`, a row that has its standard's name is that standard."""
+    """A file's readings, judged lot by lot. In a `library`, a row that has its standard's name is that standard.
+
+    A reading without a time was taken `now`.
+    """
+    now = now or datetime.now(UTC)
     find, register, options = partial(judging_version, session), register_in(session), with_layouts(session, options)
 
     @cache
@@ -129,7 +134,8 @@ def route(
     for version, readings in _with_samples(
         [(each, samples_for(each.specification, own.sure())) for each, own in parts]
     ):
-        shares, readings = shares_of(readings, to), with_calibration(readings, register, to.instrument, today)
+        shares, hours = shares_of(readings, to), version.specification.policy.checked_within_hours
+        readings = with_calibration(readings, register, to.instrument, today, now, hours)
         places += [(version, share) for share in shares]
         judgements += judge_parts(version.specification, readings, [(share.rows, share.notes) for share in shares])
     return [
