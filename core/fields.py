@@ -49,7 +49,10 @@ def as_numbers(value: object, key: str, count: int | None = None) -> tuple[float
         value = [part for part in (parts if len(parts) > 1 else parts[0].split(",")) if part]
     if not isinstance(value, list | tuple) or not value or count not in (None, len(value)):
         raise InputError(f"{key} must be a list of {f'{count} ' if count else ''}numbers.")
-    return tuple(as_number(item, f"every entry of {key}") for item in value)
+    return tuple(
+        item if type(item) is float and math.isfinite(item) else as_number(item, f"every entry of {key}")
+        for item in value
+    )
 
 
 def as_flag(value: object, key: str) -> bool:

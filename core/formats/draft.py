@@ -157,10 +157,11 @@ class Draft:
             limits.check(len(wavelengths), limits.WAVELENGTHS, "wavelengths", self.source)
             if not np.isfinite(wavelengths).all():
                 raise self.error(labels[0].line, "a wavelength is not a finite number")
-            wavelengths, order, counts = np.unique(wavelengths, return_index=True, return_counts=True)
-            if counts.max() > 1:
-                raise self.error(labels[0].line, f"the wavelength {wavelengths[counts.argmax()]:g} nm appears twice")
-            if (np.diff(order) < 0).any():
+            if not (wavelengths[1:] > wavelengths[:-1]).all():
+                wavelengths, order, counts = np.unique(wavelengths, return_index=True, return_counts=True)
+                if counts.max() > 1:
+                    twice = wavelengths[counts.argmax()]
+                    raise self.error(labels[0].line, f"the wavelength {twice:g} nm appears twice")
                 values = values[:, order]
         if checks := [(check, numbers) for check, numbers in checks if not self.ignores(check.part)]:
             values = np.hstack([values, *(numbers.reshape(-1, 3) for _, numbers in checks)])

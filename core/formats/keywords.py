@@ -79,6 +79,7 @@ def _by_answer(key: str, value: str, place: str) -> Said:
     return tuple(s if answer == "yes" else s._replace(values=(opposite[s.values[0]],)) for s in single)
 
 
+@lru_cache(maxsize=4096)
 def under(role: str | None, key: str, value: str, place: str) -> Said:
     """What a value says, under a keyword or heading that has this role."""
     if role == "elsewhere" or is_unstated(value := clean(value)):

@@ -10,13 +10,15 @@ from huegate.core.fields import clean
 from huegate.core.formats.draft import Check, Draft
 from huegate.core.formats.keywords import under
 from huegate.core.formats.margins import Margins
-from huegate.core.formats.sections import Section, other_entries, sections, spectrum_values
+from huegate.core.formats.sections import Section, bare_key, other_entries, sections, spectrum_values
 from huegate.core.formats.spaces import Space
 from huegate.core.formats.statements import Strength, says, stated, values_of
 from huegate.core.formats.text import to_number, to_numbers
 from huegate.core.readings.collection import Label
 
 _PREFIX = "^(STD|BAT)_"
+_OF_THE_STANDARD = ("STD_R", "STD_X", "STD_Y", "STD_Z")
+_BY_CUSTOM = (*says("the format", Strength.CUSTOM, quantity="reflectance"), *says("the format", scale="percent"))
 _READ = (
     *("NAME", "R", "REFLLOW", "REFLINTERVAL", "REFLPOINTS", "DATETIME", "VIEWING", "X", "Y", "Z", "CORD_ILLUM", "LOT"),
     *("INST_TYPE", "INSTRUMENT_SERIAL_NO", "CMC_L", "CMC_C", "HUEGATE_TIME", "HUEGATE_TOLERANCE"),
@@ -50,11 +52,11 @@ def _record(draft: Draft, margins: Margins, section: Section) -> None:
     is_standard = section.name.startswith("STANDARD")
     raw = {entry.key: entry.value.removesuffix(",") for entry in section.entries}
     # A batch may repeat its standard's entries, and one dialect gives a standard a batch's.
-    own = {key: value for key, value in raw.items() if is_standard or not re.match("STD_[RXYZ]$", key)}
-    said = {re.sub(_PREFIX, "", key): value for key, value in sorted(own.items(), reverse=True) if value}
+    own = {key: value for key, value in raw.items() if is_standard or key not in _OF_THE_STANDARD}
+    said = {bare_key(key, _PREFIX): value for key, value in sorted(own.items(), reverse=True) if value}
     standard = clean(raw.get("STD_NAME", "")) or None
     name = (standard if is_standard else clean(raw.get("BAT_NAME", ""))) or f"Sample {len(draft.labels) + 1}"
-    spectra = [entry for entry in section.entries if entry.key in own and re.sub(_PREFIX, "", entry.key) == "R"]
+    spectra = [entry for entry in section.entries if entry.key in own and bare_key(entry.key, _PREFIX) == "R"]
     line = spectra[0].line if spectra else section.line
     counts = Counter(key for key, _ in {(entry.key, entry.value) for entry in section.entries if entry.value})
     if twice := next((key for key, count in counts.items() if count > 1), len(spectra) > 1 and "R"):
@@ -81,11 +83,11 @@ def _record(draft: Draft, margins: Margins, section: Section) -> None:
         *stated("instrument", said.get("INST_TYPE", ""), "INST_TYPE"),
         *stated("serial", said.get("INSTRUMENT_SERIAL_NO", ""), "INSTRUMENT_SERIAL_NO"),
         *other_entries(margins, section, _READ, _PREFIX),
-        *says("the format", Strength.CUSTOM, quantity="reflectance"),
-        *says("the format", scale="percent"),
+        *_BY_CUSTOM,
     )
     # The light of these X, Y, Z is seldom given, and varies within a file.
-    check = Check(Space.XYZ, (), "its record", any_light=True), to_numbers([said.get(axis, "") for axis in "XYZ"])
+    xyz = to_numbers([said.get(axis, "") for axis in "XYZ"]) if "Y" in said else np.full(3, np.nan)
+    check = Check(Space.XYZ, (), "its record", any_light=True), xyz
     return draft.add([label], values, start + step * np.arange(len(values)), facts, [check])
 
 

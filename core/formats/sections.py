@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Container, Iterator
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -59,11 +60,17 @@ def sections(draft: Draft, margins: Margins, text: str) -> Iterator[Section]:
     yield section
 
 
+@lru_cache(maxsize=1024)
+def bare_key(key: str, prefix: str) -> str:
+    """`prefix` is a pattern."""
+    return re.sub(prefix, "", key)
+
+
 def other_entries(margins: Margins, section: Section, known: Container[str], prefix: str = "") -> Said:
     """What the entries that a format does not define say of their section. They are searched for readings too."""
     said: Said = ()
     for line, key, value in (entry for entry in section.entries if entry.value.strip(", ")):
-        if (bare := re.sub(prefix, "", key)) not in known and not margins.draft.ignores(key):
+        if (bare := bare_key(key, prefix)) not in known and not margins.draft.ignores(key):
             said += (found := keyed(bare, value.removesuffix(","), f"the entry {key}"))
             margins.draft.unused(*[] if found else [key])
             margins.strays(line, [f"{key}:", value])

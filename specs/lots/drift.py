@@ -1,5 +1,6 @@
 """The warning that one of a standard's control charts is drifting."""
 
+from functools import lru_cache
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
@@ -9,6 +10,7 @@ from sqlalchemy.orm import Session
 
 from huegate.core.arrays import FloatArray, IntArray
 from huegate.core.color.circle import unrolled
+from huegate.core.color.conditions import Conditions
 from huegate.core.metrics.measure import Measure, parse_measure
 from huegate.core.metrics.parameters import Scope
 from huegate.core.readings.collection import Readings
@@ -34,14 +36,16 @@ _BEFORE = Prepared(
 )
 
 
+@lru_cache(maxsize=256)
+def _axis(name: str, conditions: Conditions) -> Criterion:
+    return Criterion(parse_measure(name, Scope(conditions)), 2, critical=False)
+
+
 def charted(spec: Specification) -> list[Criterion]:
     """The standard's criteria; and ΔL*, Δa* and Δb*, which show the direction of a drift, if it has none on them."""
     asked = {criterion.measure.metric.name for criterion in spec.criteria}
     more = [name for name in _AXES if name not in asked and spec.reference_lab]
-    return [
-        *spec.criteria,
-        *(Criterion(parse_measure(name, Scope(spec.conditions)), 2, critical=False) for name in more),
-    ]
+    return [*spec.criteria, *(_axis(name, spec.conditions) for name in more)]
 
 
 class Line(NamedTuple):
