@@ -1,8 +1,9 @@
 """The one way in for instrument files. The format is told from the content, never from the name."""
 
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from huegate.core.errors import InputError
 from huegate.core.fields import clean
@@ -95,6 +96,33 @@ def survey_bytes(
         return Surveyed(layout, combine(interpret(draft), options), None)
     except InputError as refusal:
         return Surveyed(layout, None, refusal)
+
+
+class _Consulted:
+    """Stands in for an expectation, and notes which of its fields were `asked` for."""
+
+    def __init__(self, expectation: Expectation) -> None:
+        self._expectation, self.asked = expectation, dict[str, object]()
+
+    def __getattr__(self, name: str) -> object:
+        return self.asked.setdefault(name, getattr(self._expectation, name))
+
+
+class Rereader:
+    """One file, as several standards expect it. It is read again only if they differ in something that it left open."""
+
+    def __init__(self, data: bytes, source: str, options: ReadOptions, progress: Progress = no_progress) -> None:
+        self._survey = partial(survey_bytes, data, source, options, progress=progress)
+        self._known: list[tuple[dict[str, object], Readings]] = []
+
+    def __call__(self, expectation: Expectation) -> Readings:
+        """The readings, with any doubts about them."""
+        for asked, readings in self._known:
+            if all(getattr(expectation, name) == value for name, value in asked.items()):
+                return readings
+        consulted = _Consulted(expectation)
+        self._known.append((consulted.asked, self._survey(cast(Expectation, consulted)).doubtful()))
+        return self._known[-1][1]
 
 
 def read_bytes(

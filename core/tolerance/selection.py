@@ -26,6 +26,23 @@ def listed(labels: Iterable[Label]) -> str:
     return ", ".join(f'"{name}"' for name in names[:5]) + ", …" * (len(names) > 5)
 
 
+def _is_the_reference(spec: Specification, readings: Readings) -> bool:
+    """Whether this is one reading, equal to the reference, of a standard that asks only for a match."""
+    (_, batch), reference = readings.batches[0], spec.reference
+    return bool(
+        reference
+        and len(readings) == 1
+        and (batch.kind, batch.conditions, batch.path_length)
+        == (reference.kind, reference.conditions, reference.path_length)
+        and np.array_equal(batch.wavelengths, reference.wavelengths)
+        and np.array_equal(batch.corrected, reference.corrected)
+        and all(
+            each.measure.metric.group == "Differences" and (each.min or 0) <= 0 <= (each.max or 0)
+            for each in spec.criteria
+        )
+    )
+
+
 def _standards(spec: Specification, readings: Readings) -> tuple[set[int], list[str]]:
     """The rows that are a standard and no sample, with notes.
 
@@ -36,7 +53,10 @@ def _standards(spec: Specification, readings: Readings) -> tuple[set[int], list[
     if not called and not any(map(attrgetter("is_standard"), labels)):
         return set(), []
     rows = [row for row, label in enumerate(labels) if label.is_standard or label.name in called]
-    found = judge(spec, replace(readings.only(rows), doubts=(), claimed=False, format=""))
+    own = readings.only(rows)
+    if labels[rows[0]].is_standard and _is_the_reference(spec, own):
+        return set(rows), []
+    found = judge(spec, replace(own, doubts=(), claimed=False, format=""))
     gaps = distance(found.lab, np.array(spec.reference_lab or (np.nan,) * 3))
     kept, notes = set(), []
     for row, verdict, gap in zip(rows, found.verdicts, gaps.tolist(), strict=True):

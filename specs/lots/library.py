@@ -1,22 +1,21 @@
 """Moving in from another program or a spreadsheet: a file's standards, and its batches routed to them, in one step."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import partial
+from functools import cache, partial
 
 from sqlalchemy.orm import Session
 
 from huegate.core.fields import clean
 from huegate.core.formats.options import Expectation, Progress, ReadOptions, no_progress
-from huegate.core.formats.read import read_bytes
 from huegate.core.names import name_key
+from huegate.core.readings.collection import Readings
 from huegate.core.tolerance.library import Defaults, marked_standards, standard_rows, standards_in
 from huegate.core.tolerance.specification import Specification
 from huegate.specs.actor import Actor, Role
 from huegate.specs.lab.settings import settings_in
 from huegate.specs.lab.zone import day_of
-from huegate.specs.layouts.service import with_layouts
-from huegate.specs.lots.routing import Upload, route
+from huegate.specs.lots.routing import Upload, reader_of, route
 from huegate.specs.lots.shares import Destination
 from huegate.specs.lots.submit import Receipt, record
 from huegate.specs.standards.links import completed_in
@@ -34,6 +33,7 @@ class Planned:
     existing: list[str]
     batches: int
     notes: list[str]
+    read: Callable[[Expectation], Readings]  # In it, a row that has its standard's name is that standard.
 
 
 @dataclass(frozen=True)
@@ -50,10 +50,12 @@ def library_expectation(defaults: Defaults) -> Expectation:
 def _plan(
     session: Session, upload: Upload, defaults: Defaults, options: ReadOptions, revise: bool, progress: Progress
 ) -> Planned:
-    options = with_layouts(session, options)
-    readings = marked_standards(
-        read_bytes(upload.content, upload.name, options, library_expectation(defaults), progress)
-    )
+    reader, marked = reader_of(upload, options, session, progress), cache(marked_standards)
+
+    def read(expectation: Expectation) -> Readings:
+        return marked(reader(expectation))
+
+    readings = read(library_expectation(defaults)).sure()
     existing = [code for code in standard_rows(readings) if standard_by_code(session, code)]
     kept = set() if revise else set(map(name_key, existing))
     specifications = standards_in(readings, defaults, kept, partial(completed_in, session))
@@ -62,7 +64,9 @@ def _plan(
     if kept:
         notes.append(f"{len(kept)} standards exist already, and are kept as they are. Use --revise to replace them.")
     batches = sum(not label.is_standard for label in readings.labels)
-    return Planned(upload=upload, specifications=specifications, existing=existing, batches=batches, notes=notes)
+    return Planned(
+        upload=upload, specifications=specifications, existing=existing, batches=batches, notes=notes, read=read
+    )
 
 
 def plan_import(
@@ -105,14 +109,7 @@ def import_library(
                     "approved its standards."
                 )
                 break
-            parts = route(
-                plan.upload,
-                Destination(lot_from_name=True),
-                options,
-                session,
-                day_of(session, db.clock()),
-                progress,
-                library=True,
-            )
+            today = day_of(session, journal.now)
+            parts = route(plan.upload, Destination(lot_from_name=True), options, session, today, plan.read, journal.now)
             done.receipts.extend(record(journal, parts, options, progress))
     return done

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
-from datetime import UTC, date, datetime
+from datetime import date, datetime
 from functools import cache, partial
 from typing import NamedTuple
 
@@ -11,10 +11,10 @@ from sqlalchemy.orm import Session
 
 from huegate.core.color.conditions import Conditions
 from huegate.core.formats.options import Expectation, Progress, ReadOptions
-from huegate.core.formats.read import survey_bytes
+from huegate.core.formats.read import Rereader
 from huegate.core.readings.collection import Problem, Readings
 from huegate.core.tolerance.judge import Judgement, judge_parts
-from huegate.core.tolerance.library import marked_standards, with_angle
+from huegate.core.tolerance.library import with_angle
 from huegate.core.tolerance.selection import listed, samples_for
 from huegate.specs.errors import NotFound
 from huegate.specs.lab.calibrations import register_in, with_calibration
@@ -65,7 +65,7 @@ def _by_standard(
     read: Callable[[Expectation], Readings], find: Callable[[str], Version], options: ReadOptions
 ) -> Iterator[tuple[Version, Readings]]:
     first = read(UNKNOWN_STANDARD)
-    groups, problems = _samples(first), []
+    groups, problems = (samples_in := cache(_samples))(first), []
     versions: dict[int, tuple[Version, list[tuple[str | None, str | None]]]] = {}
     for key, rows in groups.items():
         try:
@@ -83,13 +83,10 @@ def _by_standard(
     notes = [f"Left out: {len(alone)} that the file gives as standards with no samples ({listed(alone)})."] * bool(
         alone
     )
-    samples_as = cache(lambda expectation: _samples(read(expectation)))
     for version, keys in versions.values():
         # Read again as this standard expects: its quantity, its conditions, and whether it is near black.
-        expectation = version.specification.expectation
-        readings = read(expectation).only(
-            sorted(row for key in keys for row in samples_as(expectation).get(key, [])), *notes
-        )
+        whole = read(version.specification.expectation)
+        readings = whole.only(sorted(row for key in keys for row in samples_in(whole).get(key, [])), *notes)
         if len(readings):
             yield version, replace(readings, skipped=(*readings.skipped, *problems))
 
@@ -102,28 +99,21 @@ def _with_samples(parts: list[tuple[Version, Readings]]) -> list[tuple[Version, 
     return [(version, replace(each, notes=(*each.notes, note))) for version, each in kept] if alone and kept else parts
 
 
+def reader_of(upload: Upload, options: ReadOptions, session: Session, progress: Progress) -> Rereader:
+    return Rereader(upload.content, upload.name, with_layouts(session, options), progress)
+
+
 def route(
     upload: Upload,
     to: Destination,
     options: ReadOptions,
     session: Session,
     today: date,
-    progress: Progress,
-    *,
-    library: bool = False,
-    now: datetime | None = None,
+    read: Callable[[Expectation], Readings],
+    now: datetime,
 ) -> list[Judged]:
-    """A file's readings, judged lot by lot. In a `library`, a row that has its standard's name is that standard.
-
-    A reading without a time was taken `now`.
-    """
-    now = now or datetime.now(UTC)
-    find, register, options = partial(judging_version, session), register_in(session), with_layouts(session, options)
-
-    @cache
-    def read(expectation: Expectation) -> Readings:
-        readings = survey_bytes(upload.content, upload.name, options, expectation, progress).doubtful()
-        return marked_standards(readings) if library else readings
+    """A file's readings, judged lot by lot. One without a time was taken `now`."""
+    find, register = partial(judging_version, session), register_in(session)
 
     if to.standard:
         version = find(to.standard)

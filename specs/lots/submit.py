@@ -21,7 +21,7 @@ from huegate.specs.lots.identity import NamedLot, begin_lot, give_supplier, mean
 from huegate.specs.lots.models import RetryKey, Submission
 from huegate.specs.lots.outcomes import DriftWarning, SignatureRow
 from huegate.specs.lots.rejections import place_skipped, take_over_rejections
-from huegate.specs.lots.routing import Judged, Upload, route
+from huegate.specs.lots.routing import Judged, Upload, reader_of, route
 from huegate.specs.lots.shares import Destination
 from huegate.specs.lots.standing import Standing, standing_of
 from huegate.specs.lots.writing import StoredFile, same_readings, store_file, write_submission
@@ -187,8 +187,9 @@ def plan(
 ) -> list[Judged]:
     """What `submit` would record."""
     with db.read() as session:
-        today = day_of(session, db.clock())
-        parts = [part for upload in uploads for part in route(upload, to, options, session, today, progress)]
+        today = day_of(session, now := db.clock())
+        readers = ((upload, reader_of(upload, options, session, progress)) for upload in uploads)
+        parts = [part for upload, read in readers for part in route(upload, to, options, session, today, read, now)]
     if not parts:
         raise InputError("the file holds standards only, and no sample to judge.")
     return parts
