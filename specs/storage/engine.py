@@ -2,11 +2,11 @@
 
 import sqlite3
 import time
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import closing
 from itertools import chain, count, islice
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from sqlalchemy import URL, Connection, Engine, create_engine, event, make_url
 from sqlalchemy.exc import ArgumentError, DBAPIError
@@ -130,20 +130,32 @@ def begin(connection: Connection, *, writing: bool, wait: float = WAIT_SECONDS) 
         connection.exec_driver_sql("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ READ ONLY")
 
 
-def insert_rows(connection: Connection, table: str, columns: str, types: str, rows: Iterable[Sequence[object]]) -> None:
-    """In each driver's quickest way, which takes the rows as they come. `types` are PostgreSQL's."""
+class Column(NamedTuple):
+    """`type` is PostgreSQL's."""
+
+    name: str
+    type: str
+    values: Sequence[Any]
+
+
+def insert_rows(connection: Connection, table: str, columns: Sequence[Column]) -> None:
+    """In each driver's quickest way."""
     driver: Any = connection.connection.driver_connection
+    columns = [column for column in columns if column.values[0] is not None or set(column.values) != {None}]
+    names = ", ".join(column.name for column in columns)
     if isinstance(driver, sqlite3.Connection):
-        width, cells = len(types.split()), chain.from_iterable(rows)
+        # For bytes and None the driver first looks for an adapter, which takes longer than storing them.
+        plain = (map(bytearray, each.values) if each.type == "bytea" else each.values for each in columns)
+        width, cells = len(columns), chain.from_iterable(zip(*plain, strict=True))
         while values := list(islice(cells, _MOST_VALUES // width * width)):
             marks = ",".join([f"({','.join('?' * width)})"] * (len(values) // width))
-            driver.execute(f"INSERT INTO {table} ({columns}) VALUES {marks}", values)
+            driver.execute(f"INSERT INTO {table} ({names}) VALUES {marks}", values)
         return
-    statement = f"COPY {table} ({columns}) FROM STDIN (FORMAT BINARY)"
+    statement = f"COPY {table} ({names}) FROM STDIN (FORMAT BINARY)"
     try:
         with driver.cursor() as cursor, cursor.copy(statement) as copy:
-            copy.set_types(types.split())
-            for row in rows:
+            copy.set_types([column.type for column in columns])
+            for row in zip(*(column.values for column in columns), strict=True):
                 copy.write_row(row)
     except driver.Error as error:
         if driver.closed:
