@@ -7,7 +7,7 @@ from typing import Any
 import sqlalchemy as sa
 from alembic import op
 
-from huegate.migrations.triggers import protect
+from huegate.migrations.triggers import check_by_statement, protect
 from huegate.specs.lots.copies import marks_of
 from huegate.specs.storage.names import keys_that_differ
 
@@ -147,6 +147,8 @@ def _reading() -> None:
 
 def upgrade() -> None:
     _reading()
+    check_by_statement("samples", "measurement_id", "measurements")
+    check_by_statement("results", "id", "samples")
     _lots_by_supplier()
     op.create_index("ix_submissions_lot_id_verdict", "submissions", ["lot_id", "verdict"])
     some = sa.text("skipped <> '[]'")

@@ -17,7 +17,9 @@ from records import row_counts, send, standard, tamper
 @pytest.mark.filterwarnings("ignore:.*expression-based index")
 def test_the_migrations_make_exactly_the_models(db):
     with db.transaction(writing=False) as connection:
-        assert compare_metadata(MigrationContext.configure(connection), METADATA) == []
+        differences = compare_metadata(MigrationContext.configure(connection), METADATA)
+        by_triggers = [] if db.path else [("add_fk", "fk_results_id"), ("add_fk", "fk_samples_measurement_id")]
+        assert sorted((kind, part.name) for kind, part in differences) == by_triggers
         assert ScriptDirectory.from_config(schema.alembic_config(connection)).get_current_head() == schema.REVISION
 
 
@@ -28,6 +30,23 @@ def test_the_database_refuses_to_change_or_delete_a_record(db):
         for statement in (f"UPDATE {table} SET id = id", f"DELETE FROM {table}"):
             with pytest.raises(IntegrityError, match="cannot be changed"), db.transaction(writing=True) as connection:
                 connection.exec_driver_sql(statement)
+
+
+@pytest.mark.parametrize(
+    "statement",
+    [
+        "INSERT INTO samples (id, measurement_id, name, reading, checksum) "
+        "SELECT id + 9, id, name, reading, 0 FROM samples",
+        "INSERT INTO results (id, verdict, ranks, numbers, checksum) "
+        "SELECT id + 2, verdict, ranks, numbers, 0 FROM results",
+    ],
+    ids=["samples", "results"],
+)
+def test_the_database_refuses_a_row_that_belongs_to_nothing(db, statement):
+    standard(db)
+    send(db)
+    with pytest.raises(IntegrityError, match=r"FOREIGN KEY|names no row"), db.transaction(writing=True) as connection:
+        connection.exec_driver_sql(statement)
 
 
 def test_every_table_has_its_triggers(lab):
