@@ -153,10 +153,13 @@ def insert_rows(connection: Connection, table: str, columns: Sequence[Column]) -
         return
     statement = f"COPY {table} ({names}) FROM STDIN (FORMAT BINARY)"
     try:
-        with driver.cursor() as cursor, cursor.copy(statement) as copy:
-            copy.set_types([column.type for column in columns])
-            for row in zip(*(column.values for column in columns), strict=True):
-                copy.write_row(row)
+        with driver.cursor() as cursor:
+            # The one that it has for the type bytea is written in Python.
+            cursor.adapters.register_dumper(None, cursor.adapters.get_dumper(bytes, "b"))
+            with cursor.copy(statement) as copy:
+                copy.set_types([column.type for column in columns])
+                for row in zip(*(column.values for column in columns), strict=True):
+                    copy.write_row(row)
     except driver.Error as error:
         if driver.closed:
             connection.invalidate()
