@@ -5,6 +5,7 @@ from datetime import datetime
 from typing import Any
 
 from flask import Flask, g, request, url_for
+from markupsafe import Markup
 
 from huegate.core.color.srgb import swatch
 from huegate.core.tolerance.criterion import shown
@@ -13,6 +14,8 @@ from huegate.core.tolerance.verdict import Verdict
 from huegate.core.version import VERSION
 from huegate.specs.actor import Role
 from huegate.specs.plots.catalogue import PLOTS, plots_for
+from huegate.specs.plots.scene import Scene
+from huegate.specs.plots.svg import inline
 
 _CONTROLS = (
     "quantity|scale|date-order|encoding|skip-bad-rows|path-length|sheet|standard|lot|limit|revise|bandpass|layout"
@@ -58,10 +61,14 @@ def here(**changes: Any) -> str:
     return url_for(request.endpoint or "", **(kept | changes | (request.view_args or {})))
 
 
+def svg(scene: Scene, name: str) -> Markup:
+    return Markup(inline(scene, name))
+
+
 def install(app: Flask) -> None:
     app.jinja_env.trim_blocks = app.jinja_env.lstrip_blocks = True
     app.jinja_env.filters.update(
-        when=when, in_form_terms=in_form_terms, count_text=count_text, shown=shown, swatch=swatch, plain=plain
+        when=when, in_form_terms=in_form_terms, count_text=count_text, shown=shown, swatch=swatch, plain=plain, svg=svg
     )
     app.jinja_env.globals.update(
         here=here,
