@@ -1,0 +1,223 @@
+"""Recorded rounds of adjustment, brought to one scale: doses per unit of batch, and colors on one grid."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from huegate.core.arrays import FloatArray
+from huegate.core.color.spaces import xyz_to_lab
+from huegate.core.color.weights import weights
+from huegate.core.errors import Unavailable
+from huegate.core.names import name_key
+from huegate.core.readings.amounts import MASS, SHARE, VOLUME, Addition, Amount, in_base_unit, is_share
+from huegate.core.readings.batch import Batch, Kind
+from huegate.core.readings.colors import Colors, Notes
+from huegate.core.tolerance.specification import Specification
+
+FEWEST_ROUNDS, MOST_ROUNDS = 5, 60
+
+
+class Step(NamedTuple):
+    """One recorded round. Each batch is one reading, and `size` is that of the material that was added to."""
+
+    before: Sequence[Batch]
+    after: Sequence[Batch]
+    additions: Sequence[Addition]
+    size: Amount | None
+    lot: str
+
+
+class NoAdvice(Exception):
+    """Why no amounts can be given, in a sentence."""
+
+
+def rounds_text(count: int) -> str:
+    return f"{count} round{'s' * (count != 1)}"
+
+
+def colors_of(spec: Specification, reading: Batch) -> Colors | None:
+    """The reading under the standard's conditions, if it has L*, a*, b* there."""
+    try:
+        colors = spec.colors(reading, {})
+        return colors if np.isfinite(colors.lab).all() else None
+    except Unavailable:
+        return None
+
+
+@dataclass(frozen=True, eq=False)
+class Bands:
+    """Colors as shares of the light in each band: at `wavelengths`, or without spectra in X, Y and Z."""
+
+    spec: Specification
+    like: Batch
+    wavelengths: FloatArray | None
+
+    @property
+    def liquid(self) -> bool:
+        return self.spec.is_liquid(self.like)
+
+    @property
+    def space(self) -> str:
+        return "L*, a*, b*" if self.wavelengths is None else "absorbance" if self.liquid else "K/S"
+
+    def lab(self, shares: FloatArray) -> FloatArray:
+        if self.wavelengths is None:
+            return xyz_to_lab(shares, np.ones(3))
+        table = weights(self.wavelengths, self.spec.conditions)
+        return xyz_to_lab(shares @ table, table.sum(axis=0))
+
+    def _shares(self, reading: Batch) -> FloatArray | None:
+        colors, kind = colors_of(self.spec, reading), reading.kind
+        unlike = kind.spectral and self.like.kind.spectral and not kind.comparable(self.like.kind)
+        if colors is None or unlike or reading.setup.mismatch(self.like.setup):
+            return None
+        try:
+            if self.liquid and self.like.path_length:
+                colors = colors.in_cell(self.like.path_length)
+            return colors.xyz / colors.white if self.wavelengths is None else colors.factors_at(self.wavelengths)
+        except Unavailable:
+            return None
+
+    def mean(self, readings: Sequence[Batch]) -> FloatArray | None:
+        """The mean of those readings that were taken as the lot's were."""
+        rows = [shares for reading in readings if (shares := self._shares(reading)) is not None]
+        return np.vstack(rows).mean(axis=0) if rows else None
+
+
+class Dose(NamedTuple):
+    """An amount per unit of batch. Only doses of one `kind` can be compared."""
+
+    number: float
+    kind: str
+
+
+def dose_of(amount: Amount, size: Amount | None) -> Dose:
+    number, unit = in_base_unit(amount)
+    if is_share(unit):
+        return Dose(number / 100, SHARE) if unit == SHARE else Dose(number, unit)
+    if size is None:
+        return Dose(number, f"{unit} a batch")
+    whole = in_base_unit(size)
+    return Dose(
+        number / whole.number, SHARE if unit == whole.unit and unit in (MASS, VOLUME) else f"{unit} in {whole.unit}"
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class History:
+    """One row a round. `doses` has a column for each of `latest`, the addition of that name that was made last."""
+
+    bands: Bands
+    steps: list[Step]
+    latest: list[Addition]
+    doses: FloatArray
+    before: FloatArray
+    after: FloatArray
+
+
+def _leave_out(steps: Sequence[Step], kept: list[Step], why: str, notes: Notes) -> list[Step]:
+    """What is kept, if that is enough or never was."""
+    if lost := len(steps) - len(kept):
+        if len(kept) < FEWEST_ROUNDS <= len(steps):
+            raise NoAdvice(f"Too few rounds can be compared with this lot: in {lost} of {len(steps)}, {why}.")
+        notes[f"{rounds_text(lost)} could not be used: {why}."] = None
+    return kept
+
+
+def _of_like_size(steps: list[Step], size: Amount | None, notes: Notes) -> list[Step]:
+    def needs_size(step: Step) -> bool:
+        return not all(is_share(addition.amount.unit) for addition in step.additions)
+
+    def unit(amount: Amount | None) -> str | None:
+        return in_base_unit(amount).unit if amount else None
+
+    kept = [step for step in steps if not needs_size(step) or unit(step.size) == unit(size)]
+    if size:
+        why = f"the batch size is missing, or is in a unit that cannot be compared with this lot's {size}"
+        return _leave_out(steps, kept, why, notes)
+    if 2 * len(kept) < len(steps):
+        raise NoAdvice("The earlier rounds have batch sizes and this lot has none, so amounts cannot be scaled to it.")
+    if any(map(needs_size, kept)):
+        notes["No batch size is given, so this batch is taken to be as large as the earlier ones."] = None
+    return _leave_out(steps, kept, "a batch size is recorded, and this lot has none", notes)
+
+
+def _of_like_units(steps: list[Step], notes: Notes) -> list[Step]:
+    """Each addition keeps the kind of unit in which it was given most often."""
+    kinds: dict[str, Counter[str]] = {}
+    for step in reversed(steps):
+        for name, amount in step.additions:
+            kinds.setdefault(name_key(name), Counter())[dose_of(amount, step.size).kind] += 1
+    usual = {key: counts.most_common(1)[0][0] for key, counts in kinds.items()}
+    kept = [
+        step
+        for step in steps
+        if all(dose_of(amount, step.size).kind == usual[name_key(name)] for name, amount in step.additions)
+    ]
+    return _leave_out(
+        steps, kept, "an amount is in a unit that cannot be compared with that addition's usual one", notes
+    )
+
+
+def _bands(spec: Specification, lot: Sequence[Batch], steps: Sequence[Step]) -> Bands:
+    """Spectra, where the lot has them and so do enough rounds."""
+    spectral = sum(all(any(r.kind.spectral for r in side) for side in (step.before, step.after)) for step in steps)
+    enough = spectral == len(steps) or spectral >= max(FEWEST_ROUNDS, min(len(steps) / 2, 3 * FEWEST_ROUNDS))
+    if not enough or not all(reading.kind.spectral for reading in lot):
+        return Bands(spec, lot[0], None)
+    grid = np.arange(380.0, 781, 10)
+    return Bands(spec, lot[0], grid[(grid > lot[0].wavelengths[0] - 1) & (grid < lot[0].wavelengths[-1] + 1)])
+
+
+def history(
+    spec: Specification, lot: Sequence[Batch], size: Amount | None, steps: Sequence[Step], notes: Notes
+) -> History:
+    """The latest of `steps` that can be compared with the lot, whose readings are in the standard's cell."""
+    weighed = [step for step in steps if step.additions]
+    kept = _of_like_units(_of_like_size(weighed, size, notes), notes)[-MOST_ROUNDS:]
+    bands = _bands(spec, lot, kept)
+    read = [(step, bands.mean(step.before), bands.mean(step.after)) for step in kept]
+    pairs = [(step, before, after) for step, before, after in read if before is not None and after is not None]
+    why = "the color before or after was not read as this lot's was"
+    kept = _leave_out(kept, [step for step, _, _ in pairs], why, notes)
+    if len(kept) < FEWEST_ROUNDS:
+        raise NoAdvice(
+            f"There is too little history: it takes at least {FEWEST_ROUNDS} rounds with their amounts recorded, "
+            f"and this standard has {len(kept) or 'none'}."
+        )
+    latest = {name_key(addition.name): addition for step in kept for addition in step.additions}
+    doses, columns = np.zeros((len(kept), len(latest))), list(latest)
+    for row, step in enumerate(kept):
+        for name, amount in step.additions:
+            doses[row, columns.index(name_key(name))] += dose_of(amount, step.size).number
+    return History(
+        bands=bands,
+        steps=kept,
+        latest=list(latest.values()),
+        doses=doses,
+        before=np.array([before for _, before, _ in pairs]),
+        after=np.array([after for _, _, after in pairs]),
+    )
+
+
+def plain_reading(colors: Colors) -> Batch:
+    """Factors or L*, a*, b* alone, with every correction already made."""
+    batch = colors.batch
+    if batch.kind.spectral:
+        return replace(colors.with_factors(colors.factors).batch, calibration=batch.calibration)
+    return as_lab(colors)
+
+
+def as_lab(colors: Colors) -> Batch:
+    batch = colors.batch
+    return Batch(
+        Kind.LAB,
+        colors.lab,
+        conditions=colors.conditions,
+        path_length=batch.path_length,
+        setup=batch.setup,
+        calibration=batch.calibration,
+    )

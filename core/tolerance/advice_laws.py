@@ -1,0 +1,116 @@
+"""Simple laws for what a dose does to the light in each band, and their least-squares fit."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from enum import Enum, auto
+from typing import NamedTuple
+
+import numpy as np
+
+from huegate.core.arrays import FloatArray
+from huegate.core.color.surface import kubelka_munk
+
+_LEAST = 1e-4
+_TOE = 6 / 29
+_SURFACE, _INTERNAL = 0.04, 0.6  # Saunderson's k1 and k2 for a refractive index of 1.5.
+
+
+class Scale(NamedTuple):
+    """From a share of the light to a quantity that additions change evenly, and back."""
+
+    forward: Callable[[FloatArray], FloatArray]
+    back: Callable[[FloatArray], FloatArray]
+
+
+def k_over_s(k1: float, k2: float) -> Scale:
+    """Kubelka and Munk's K/S, beneath a surface with Saunderson's constants."""
+
+    def forward(measured: FloatArray) -> FloatArray:
+        body = np.maximum(measured - k1, _LEAST)
+        return kubelka_munk(body / ((1 - k1) * (1 - k2) + k2 * body))
+
+    def back(ratio: FloatArray) -> FloatArray:
+        ratio = np.maximum(ratio, 0)
+        inner = 1 / (1 + ratio + np.sqrt(ratio * (ratio + 2)))
+        return k1 + (1 - k1) * (1 - k2) * inner / (1 - k2 * inner)
+
+    return Scale(forward, back)
+
+
+ABSORBANCE = Scale(
+    lambda share: -np.log10(np.maximum(share, _LEAST**2)), lambda absorbance: 10 ** -np.maximum(absorbance, -0.05)
+)
+# L*, a* and b* are linear in this function of X, Y and Z (CIE 15).
+CIELAB = Scale(
+    lambda share: np.where(share > _TOE**3, np.cbrt(share), share / (3 * _TOE**2) + 4 / 29),
+    lambda root: np.where(root > _TOE, root**3, 3 * _TOE**2 * (root - 4 / 29)),
+)
+
+
+class Rule(Enum):
+    """What is linear in the doses: the change, the change in the logarithm, or the two parts of a quotient."""
+
+    ADDS = auto()
+    MULTIPLIES = auto()
+    DILUTES = auto()
+
+
+class Effects(NamedTuple):
+    """What a unit dose does, with one row an addition and one column a band."""
+
+    added: FloatArray
+    diluted: FloatArray
+
+    def at(self, wavelengths: FloatArray, known: FloatArray) -> "Effects":
+        added, diluted = (np.array([np.interp(wavelengths, known, row) for row in part]) for part in self)
+        return Effects(added, diluted)
+
+
+def solved(design: FloatArray, target: FloatArray) -> FloatArray:
+    """Least squares, for a stack of designs too. Columns that cannot be told apart share their effect."""
+    across = np.swapaxes(design, -1, -2)
+    gram = across @ design
+    ridge = (1e-7 * np.diagonal(gram, axis1=-1, axis2=-2) + 1e-30)[..., None] * np.eye(gram.shape[-1])
+    return np.asarray(np.linalg.solve(gram + ridge, across @ target), dtype=np.float64)
+
+
+@dataclass(frozen=True)
+class Law:
+    """Under DILUTES, new = (old + Σ dose·added) / (1 + Σ dose·diluted), as in two-constant Kubelka-Munk theory.
+
+    In each band an addition takes only one of the two parts, so that it has no more to learn than the other rules.
+    """
+
+    scale: Scale
+    rule: Rule
+
+    def _state(self, shares: FloatArray) -> FloatArray:
+        state = self.scale.forward(shares)
+        return np.log(np.maximum(state, 0) + 10 * _LEAST) if self.rule is Rule.MULTIPLIES else state
+
+    def _shares(self, state: FloatArray) -> FloatArray:
+        return self.scale.back(np.exp(np.minimum(state, 30)) - 10 * _LEAST if self.rule is Rule.MULTIPLIES else state)
+
+    def fit(self, doses: FloatArray, before: FloatArray, after: FloatArray, weights: FloatArray) -> Effects:
+        end, design = self._state(after), doses * weights[:, None]
+        change = (end - self._state(before)) * weights[:, None]
+        effects = solved(design, change)
+        if self.rule is not Rule.DILUTES:
+            return Effects(effects, np.zeros_like(effects))
+        lowers = effects < 0
+        by_band = design * np.where(lowers.T[:, None], -np.maximum(end.T, _LEAST)[..., None], 1)
+        effects = solved(by_band, change.T[..., None])[..., 0].T
+        return Effects(np.where(lowers, 0, effects), np.where(lowers, effects, 0))
+
+    def changed(self, shares: FloatArray, doses: FloatArray, effects: Effects) -> FloatArray:
+        """The shares as measured, plus the change that the law gives."""
+        old = self._state(shares)
+        new = (old + doses @ effects.added) / np.maximum(1 + doses @ effects.diluted, 0.05)
+        return np.clip(shares + self._shares(new) - self._shares(old), np.minimum(shares, 0), np.maximum(shares, 1.5))
+
+
+def laws(*, spectral: bool, liquid: bool, darkest: float) -> list[Law]:
+    """Those worth trying, the plainest first. The surface cannot reflect more than the `darkest` band does."""
+    surface = float(np.clip(0.95 * darkest, 0, _SURFACE))
+    scales = [ABSORBANCE] if liquid else [k_over_s(0, 0), k_over_s(surface, _INTERNAL)]
+    return [Law(CIELAB, Rule.ADDS)] * (not spectral) + [Law(scale, rule) for scale in scales for rule in Rule]
