@@ -13,7 +13,6 @@ from huegate.core.tolerance.report import count_text
 from huegate.core.tolerance.verdict import Verdict
 from huegate.core.version import VERSION
 from huegate.specs.actor import Role
-from huegate.specs.plots.catalogue import PLOTS, plots_for
 from huegate.specs.plots.scene import Scene
 from huegate.specs.plots.svg import inline
 
@@ -70,13 +69,4 @@ def install(app: Flask) -> None:
     app.jinja_env.filters.update(
         when=when, in_form_terms=in_form_terms, count_text=count_text, shown=shown, swatch=swatch, plain=plain, svg=svg
     )
-    app.jinja_env.globals.update(
-        here=here,
-        Verdict=Verdict,
-        PLOTS=PLOTS,
-        Role=Role,
-        plots_for=plots_for,
-        request=request,
-        VERSION=VERSION,
-        zip=zip,
-    )
+    app.jinja_env.globals.update(here=here, Verdict=Verdict, Role=Role, request=request, VERSION=VERSION, zip=zip)

@@ -6,7 +6,8 @@ from pathlib import PurePosixPath
 from flask import Response, request, send_file
 
 from huegate.core.fields import clean
-from huegate.specs.plots.canvas import Drawing, render
+from huegate.specs.plots.canvas import render
+from huegate.specs.plots.scene import Drawing
 
 # Stated here, because Python on Windows takes them from the registry, where any program may have changed them.
 _DOWNLOADS = {".pdf": "application/pdf", ".csv": "text/csv", ".json": "application/json"}
@@ -26,5 +27,5 @@ def download(name: str, content: bytes) -> Response:
     return send_file(io.BytesIO(content), kind, as_attachment=True, download_name=name)
 
 
-def plot(drawing: Drawing, size: tuple[float, float] = (5.8, 4.4)) -> Response:
-    return Response(render(drawing, size=size), mimetype="image/svg+xml")
+def plot(drawing: Drawing) -> Response:
+    return Response(render(drawing), mimetype="image/svg+xml")

@@ -1,10 +1,12 @@
 """Where a tolerance ends in CIELAB, found by asking its own criteria, so that a drawing cannot disagree with them."""
 
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 
 from huegate.core.arrays import FloatArray
+from huegate.core.color.conditions import Conditions
 from huegate.core.readings.batch import Batch, Kind
 from huegate.core.readings.colors import Colors
 from huegate.core.tolerance.criterion import Criterion
@@ -12,6 +14,11 @@ from huegate.core.tolerance.specification import Specification
 from huegate.core.tolerance.verdict import Verdict
 
 _FURTHEST = 40.0
+
+
+def about_color(criterion: Criterion) -> bool:
+    """Gloss, viscosity and other tests decide a verdict too, but have no place in a color's plots."""
+    return criterion.measure.metric.name != "test"
 
 
 def excess(
@@ -36,22 +43,17 @@ def excess(
 
 
 class Boundary:
-    """The critical criteria that CIELAB alone can answer. Those `left_out` need a spectrum or another light."""
+    """The critical criteria that CIELAB alone can answer, under the standard's `conditions` or others."""
 
-    def __init__(self, spec: Specification, centre: FloatArray) -> None:
-        self.spec, self.centre = spec, centre
+    def __init__(self, spec: Specification, centre: FloatArray, conditions: Conditions | None = None) -> None:
+        self.spec, self.centre, self.conditions = spec, centre, conditions or spec.conditions
         self._standard = spec.standard_colors({})
         probe = self._colors(self._rays().reshape(-1, 3))
-        deciding = [criterion for criterion in spec.criteria if criterion.critical]
-        self.drawn = [
-            c
-            for c in deciding
-            if not c.measure.metric.slow and np.isfinite(c.measure.evaluate(probe, self._standard).numbers).any()
-        ]
-        self.left_out = [criterion for criterion in deciding if criterion not in self.drawn]
+        deciding = [c for c in spec.criteria if c.critical and about_color(c) and not c.measure.metric.slow]
+        self.drawn = [c for c in deciding if np.isfinite(c.measure.evaluate(probe, self._standard).numbers).any()]
 
     def _colors(self, offsets: FloatArray) -> Colors:
-        return Colors(Batch(Kind.LAB, self.centre + offsets, conditions=self.spec.conditions), self.spec.conditions, {})
+        return Colors(Batch(Kind.LAB, self.centre + offsets, conditions=self.conditions), self.conditions, {})
 
     def excess(self, offsets: FloatArray, *, warning: bool = False) -> FloatArray:
         """`excess` at each ΔL*, Δa*, Δb* from the centre."""
@@ -70,6 +72,7 @@ class Boundary:
         directions = np.vstack([flat, [[1, 0, 0], [-1, 0, 0]]])
         return np.asarray(directions[:, None] * np.geomspace(0.02, _FURTHEST, 60)[:, None])
 
+    @cached_property
     def reach(self) -> tuple[float, float]:
         """How far the tolerance goes in a*, b* and in L*, leaving out directions in which it has no end."""
         if not self.drawn:

@@ -15,8 +15,9 @@ from huegate.specs.certificates.content import Content
 from huegate.specs.certificates.ranking import worst_first
 from huegate.specs.lots.samples import SampleView, cloud_of
 from huegate.specs.lots.views import RejectedFile, SubmissionView
-from huegate.specs.plots.canvas import MARKS, render
-from huegate.specs.plots.catalogue import PLOTS, plots_for
+from huegate.specs.plots.catalogue import figures
+from huegate.specs.plots.marks import MARKS
+from huegate.specs.plots.pdf import add_figures, column_size
 from huegate.specs.reports.direction import isolated
 from huegate.specs.reports.pdf import GREY, INK, Document, rgb
 
@@ -231,9 +232,8 @@ def lay_out(content: Content) -> Document:
         for s in samples
         if not s.void
     ]
-    kinds = plots_for(last.specification, spectral=any(sample.reading.kind.spectral for sample in counted))
     pdf.ln(3)
-    pdf.pictures([render(PLOTS[kind].of(last.specification, cloud_of(counted)), "png") for kind in kinds])
+    add_figures(pdf, figures(last.specification, cloud_of(counted), size=column_size(pdf)))
     pdf.heading("Signatures", 45)
     if lot.signatures:
         pdf.grid(

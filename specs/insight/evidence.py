@@ -17,11 +17,12 @@ from huegate.core.tolerance.verdict import BY_RANK, Verdict
 from huegate.specs.lots.history import History, Window, history_in
 from huegate.specs.lots.queries import lot_views
 from huegate.specs.lots.views import Decision, LotView
-from huegate.specs.plots.cloud import Cloud
+from huegate.specs.plots.cloud import Cloud, Named
 from huegate.specs.standards.queries import Version
 from huegate.specs.storage.database import Database
 
 _WINDOW = Window(most=20_000)
+_IN_FULL = 120
 
 
 class Difference(NamedTuple):
@@ -53,14 +54,15 @@ def impact(db: Database, standard_id: int, spec: Specification) -> Impact:
         history, lots = _whole_lots(session, standard_id)
     again = judge(spec, history.readings)
     would = [Difference(lot, BY_RANK[again.sample_ranks[rows].max()]) for lot, rows in reversed(lots)]
-    latest = history.readings.only(range(len(history.readings))[-24:])
-    readings = [
-        (batch.row(row), verdict) for (_, batch, row), verdict in zip(latest.each(), again.verdicts[-24:], strict=True)
+    rows = range(len(history.readings))[-_IN_FULL:]
+    latest = [
+        Named(label.name, again.result(row), batch.row(place))
+        for row, (label, batch, place) in zip(rows, history.readings.only(rows).each(), strict=True)
     ]
     return Impact(
         len(lots),
         [each for each in would if each.would_be is not each.lot.verdict],
-        Cloud(again.lab, again.sample_ranks, readings),
+        Cloud(again.lab, again.sample_ranks, latest),
     )
 
 

@@ -1,11 +1,13 @@
 """A standard's control charts."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from datetime import datetime
+from collections import Counter
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from datetime import datetime, tzinfo
 from typing import NamedTuple
 
 import numpy as np
+from sqlalchemy.orm import Session
 
 from huegate.core.arrays import FloatArray
 from huegate.core.color.circle import turns_towards
@@ -16,14 +18,21 @@ from huegate.core.metrics.parameters import Scope
 from huegate.core.statistics.control import Capability, Control, capability, control
 from huegate.core.tolerance.criterion import Criterion
 from huegate.core.tolerance.measurements import Measurements, measure_all
+from huegate.core.tolerance.rules import DecisionRule
 from huegate.core.tolerance.specification import Specification
 from huegate.core.tolerance.verdict import BY_RANK, Verdict
 from huegate.specs.lots.drift import charted, charted_line
 from huegate.specs.lots.history import History, Window, history_in
+from huegate.specs.lots.samples import Failure, failures
+from huegate.specs.plots.marks import LIMIT, WARNING
+from huegate.specs.plots.scene import GREY, Pen, Tag
+from huegate.specs.plots.timeline import Level, Series, Timeline
 from huegate.specs.standards.queries import Version
 from huegate.specs.storage.database import Database
 
 MOST_POINTS = 30_000
+_MOST_RINGS = 60
+_CONTROL, _MEAN = Pen(GREY, 1.2, (12, 4)), Pen(GREY, 1, (1.5, 2.5))
 
 
 class Point(NamedTuple):
@@ -44,6 +53,8 @@ class Trend:
     control limits and rules apply to lot means: `groups` are the indexes into `points` behind each of `means`.
 
     `values` are those of the points, on a line: hues of 359 and 1 lie side by side, and a bound counts as its end.
+
+    `other_failures` says, by sample, what each point that is not past this chart's limit failed on.
     """
 
     criterion: Criterion
@@ -55,6 +66,7 @@ class Trend:
     capability: Capability | None
     percentiles: dict[int, float]
     cut: bool
+    other_failures: Mapping[int, tuple[str, ...]] = field(default_factory=dict)
 
     @property
     def by_lot(self) -> bool:
@@ -78,6 +90,11 @@ class Trend:
         """A place on the line, as the scale reads there: 361° is 1°."""
         period = self.criterion.measure.metric.period
         return value % period if period and value is not None else value
+
+    @property
+    def other_failure_counts(self) -> list[tuple[str, int]]:
+        """The commonest first."""
+        return Counter(name for names in self.other_failures.values() for name in names).most_common()
 
     @property
     def signals(self) -> list[tuple[Point, float, str]]:
@@ -139,8 +156,66 @@ def _trend(history: History, criterion: Criterion, found: Measurements, column: 
     )
 
 
+def _failed_on(failure: Failure, version: Version, criterion: Criterion) -> tuple[str, ...]:
+    """The names of the criteria. Where one is the chart's own, the name says how it could still fail."""
+    spec, names = failure.specification, []
+    for each in failure.criteria:
+        name = spec.label(each)
+        if failure.version_number != version.number:
+            name += f" of version {failure.version_number}"
+        elif each is criterion and spec.decision_rule is DecisionRule.GUARDED:
+            name += " within its guard band"
+        elif each is not criterion and name == spec.label(criterion):
+            name += f" ({each.measure.method}; {each.limit_text})"
+        names.append(name)
+    return tuple(dict.fromkeys(names))
+
+
+def _other_failures(session: Session, version: Version, found: Trend) -> dict[int, tuple[str, ...]]:
+    criterion, failed = found.criterion, [point for point in found.points if point.verdict is Verdict.FAIL]
+    ranks = criterion.ranks(np.array([point.value for point in failed], dtype=float)).tolist()
+    inside = [
+        point.sample_id
+        for point, rank in zip(failed, ranks, strict=True)
+        if (criterion.bound_rank(point.value) if isinstance(point.value, Bound) else rank) != Verdict.FAIL.rank
+    ]
+    return {number: _failed_on(failure, version, criterion) for number, failure in failures(session, inside).items()}
+
+
 def trend(db: Database, version: Version, criterion: Criterion, window: Window) -> Trend:
     most = min(max(window.most, 1), 200 if criterion.measure.metric.slow else MOST_POINTS)
     with db.read() as session:
         history = history_in(session, version.standard_id, replace(window, most=most))
-    return _trend(history, criterion, measure_all(history.readings, [criterion.measure], version.specification), 0)
+    found = _trend(history, criterion, measure_all(history.readings, [criterion.measure], version.specification), 0)
+    with db.read() as session:
+        return replace(found, other_failures=_other_failures(session, version, found))
+
+
+def timeline_of(found: Trend, zone: tzinfo, link: Callable[[int], str]) -> Timeline:
+    """The control chart. `link` gives a sample's address."""
+    criterion, points, limits = found.criterion, found.points, found.control
+
+    def tag(row: int) -> Tag:
+        point = points[row]
+        why = f" on {', '.join(names)}" if (names := found.other_failures.get(point.sample_id)) else ""
+        words = f"{point.name}, lot {point.lot}: {criterion.show(point.value)}, {point.verdict.word.lower()}{why}"
+        return Tag(words, point.sample_id, link(point.sample_id))
+
+    levels = [
+        Level(at, "Warning", WARNING) if "warn" in key else Level(at, "Limit", LIMIT)
+        for key, at in found.limits.items()
+    ]
+    if limits:
+        levels += [Level(at, "Control limit", _CONTROL) for at in (limits.upper, limits.lower) if at is not None]
+        levels.append(Level(limits.center, "Mean", _MEAN))
+    means = np.column_stack([[(group[0] + group[-1]) / 2 for group in found.groups], found.means])
+    ranks = np.array([point.verdict.rank for point in points])
+    return Timeline(
+        series=[Series([point.time for point in points], found.values, ranks, tag)],
+        levels=levels,
+        zone=zone,
+        in_order=True,
+        means=means if found.by_lot else None,
+        rings=means[list(limits.signals)].tolist() if limits and len(limits.signals) <= _MOST_RINGS else (),
+        period=criterion.measure.metric.period,
+    )

@@ -2,22 +2,27 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from sqlalchemy import bindparam, select
 from sqlalchemy.orm import Session
 
+from huegate.core.arrays import IntArray
 from huegate.core.readings.batch import Batch
+from huegate.core.tolerance.criterion import Criterion
 from huegate.core.tolerance.results import SampleResult
-from huegate.core.tolerance.verdict import Verdict
+from huegate.core.tolerance.specification import Specification
+from huegate.core.tolerance.verdict import CONDITIONAL, Verdict
 from huegate.core.tolerance.words import explainer
 from huegate.specs.errors import NotFound
-from huegate.specs.lots.models import Measurement, Result, Sample
+from huegate.specs.lots.models import Measurement, Result, Sample, Submission
 from huegate.specs.lots.packing import batch_of, result_of, unpack
 from huegate.specs.lots.queries import get_lot, get_submission, submission_view
 from huegate.specs.lots.views import SubmissionView, Voided
-from huegate.specs.plots.cloud import Cloud
+from huegate.specs.plots.cloud import Cloud, Named
+from huegate.specs.standards.models import StandardVersion
+from huegate.specs.standards.versions import specification_of
 from huegate.specs.storage.database import Database
 from huegate.specs.storage.paging import PAGE_SIZE, Page, numeric_cursor, page_of
 from huegate.specs.storage.prepared import Lookup, Prepared
@@ -123,25 +128,67 @@ def get_sample(db: Database, sample_id: int) -> tuple[SubmissionView, SampleView
         return find_sample(session, sample_id)
 
 
+class Failure(NamedTuple):
+    """The criteria that a sample failed on when it was recorded, and the version that they are of."""
+
+    version_number: int
+    specification: Specification
+    criteria: list[Criterion]
+
+
+def failures(session: Session, sample_ids: Sequence[int]) -> dict[int, Failure]:
+    query = (
+        select(Result.id, Result.ranks, Submission.version_id).select_from(Result).join(Sample, Sample.id == Result.id)
+    )
+    query = query.join(Measurement, Measurement.id == Sample.measurement_id)
+    query = query.join(Submission, Submission.id == Measurement.submission_id)
+    parts = (sample_ids[start : start + 2000] for start in range(0, len(sample_ids), 2000))
+    rows = [row for part in parts for row in session.execute(query.where(Result.id.in_(part)))]
+    versions = {number: session.get_one(StandardVersion, number) for number in {row.version_id for row in rows}}
+    specs = {number: specification_of(session, version) for number, version in versions.items()}
+    found, fail = {}, Verdict.FAIL.rank
+    for sample_id, ranks, version_id in rows:
+        spec = specs[version_id]
+        failed = [c for c, rank in zip(spec.criteria, ranks, strict=True) if c.critical and rank % CONDITIONAL == fail]
+        found[sample_id] = Failure(versions[version_id].number, spec, failed)
+    return found
+
+
 _MOST_POINTS = 30_000
-_MOST_READINGS = 240
+_MOST_IN_FULL = 240
+
+
+def _named(views: Sequence[SampleView]) -> list[Named]:
+    return [Named(view.name + " (void)" * bool(view.void), view.result, view.reading, view.id) for view in views]
+
+
+def _selection(ranks: IntArray, most: int) -> list[int]:
+    """So many rows, spread evenly over the verdicts from the best to the worst."""
+    even = np.linspace(0, len(ranks) - 1, min(len(ranks), most)).round().astype(int)
+    return sorted(np.argsort(ranks, kind="stable")[even].tolist())
 
 
 def cloud_of(views: Sequence[SampleView]) -> Cloud:
-    lab = np.array([view.result.lab or (np.nan,) * 3 for view in views]).reshape(-1, 3)
-    ranks = np.array([view.result.verdict.rank for view in views])
-    return Cloud(lab, ranks, [(view.reading, view.result.verdict) for view in views[:_MOST_READINGS]])
+    """The samples may be of several submissions. Of very many, an even selection can be pointed at."""
+    cloud = Cloud.of(_named(views))
+    return cloud._replace(samples=[cloud.samples[row] for row in _selection(cloud.ranks, _MOST_IN_FULL)])
 
 
-def submission_cloud(db: Database, submission: SubmissionView) -> Cloud:
-    """A submission's samples; of very many, an even selection."""
-    ids = submission.samples
-    query = select(Result.id, Result.verdict, Result.numbers).where(Result.id.between(ids[0], ids[-1]))
+def submissions_cloud(db: Database, submissions: Sequence[SubmissionView], listed: Sequence[SampleView] = ()) -> Cloud:
+    """All their samples, or of very many an even selection. Those `listed` in a table can always be pointed at."""
+    total = sum(len(submission.samples) for submission in submissions)
+    if len(listed) == total:
+        return Cloud.of(_named(listed))
+    query = select(Result.id, Result.verdict, Result.numbers).where(Result.id % -(-total // _MOST_POINTS) == 0)
+    views, rank_of = {view.id: view for view in listed}, {verdict.value: verdict.rank for verdict in Verdict}
     with db.read() as session:
-        rows = session.execute(query.where(Result.id % -(-len(ids) // _MOST_POINTS) == 0)).all()
-        ranks = np.array([Verdict(row.verdict).rank for row in rows])
-        by_rank = np.argsort(ranks, kind="stable")
-        chosen = by_rank[np.unique(np.linspace(0, len(rows) - 1, _MOST_READINGS).astype(int))]
-        shown = _SAMPLES.where(Result.id.in_([rows[i].id for i in chosen]))
-        views = _views(session, submission, session.execute(shown).all())
-    return Cloud(unpack([row.numbers for row in rows])[:, :3], ranks, cloud_of(views).readings)
+        spans = (Result.id.between(each.samples[0], each.samples[-1]) for each in submissions)
+        rows = [row for span in spans for row in session.execute(query.where(span))]
+        ranks = np.array([rank_of[row[1]] for row in rows], dtype=np.intp)
+        wanted = {rows[row][0] for row in _selection(ranks, _MOST_IN_FULL)} - views.keys()
+        for submission in submissions:
+            if own := [number for number in wanted if submission.samples[0] <= number <= submission.samples[-1]]:
+                found = session.execute(_SAMPLES.where(Result.id.in_(own))).all()
+                views |= {view.id: view for view in _views(session, submission, found)}
+    lab = unpack([row[2][:24] for row in rows])  # The first three numbers; versions differ in how many follow.
+    return Cloud(lab, ranks, _named([views[number] for number in sorted(views)]))

@@ -1,1 +1,1 @@
-"""Drawings, made once for pages and reports alike. They hold no text that a user typed."""
+"""One drawing system for pages and PDFs: each plot makes a `Scene`, which `svg` and `pdf` write out."""

@@ -1,56 +1,79 @@
 """The plots of a result, and which of them a standard calls for."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from functools import partial
 from typing import NamedTuple
 
-from matplotlib.figure import Figure
-
+from huegate.core.errors import Unavailable
 from huegate.core.readings.batch import Kind
 from huegate.core.tolerance.specification import Specification
-from huegate.specs.plots.canvas import Drawing
-from huegate.specs.plots.chromaticity import JUDD_METRICS, XY_METRICS, draw_triangle, draw_xy
-from huegate.specs.plots.cloud import Cloud
-from huegate.specs.plots.difference import draw_difference
-from huegate.specs.plots.series import SERIES_METRICS, draw_locus
+from huegate.specs.plots.chromaticity import draw_triangle, draw_xy
+from huegate.specs.plots.cloud import NO_SAMPLES, Cloud
+from huegate.specs.plots.difference import draw_difference, lights_of
+from huegate.specs.plots.figure import Figure, View
+from huegate.specs.plots.lovibond import draw_lovibond
+from huegate.specs.plots.scene import Drawing, Scene, drawn
+from huegate.specs.plots.series import draw_locus
 from huegate.specs.plots.spectrum import draw_spectra
+from huegate.specs.plots.subjects import OWN_PLOTS, criteria_for
 
 
 class Plot(NamedTuple):
+    """`draw` raises `Unavailable` where there is nothing to show."""
+
     title: str
-    caption: str
-    draw: Callable[[Figure, Specification, Cloud], None]
+    draw: Callable[[Scene, Specification, Cloud], None]
+    caption: str = ""
 
     def of(self, spec: Specification, cloud: Cloud) -> Drawing:
-        return lambda figure: self.draw(figure, spec, cloud)
+        return lambda scene: self.draw(scene, spec, cloud)
 
 
-_SOME = "Up to 240 samples."
 PLOTS = {
     "difference": Plot(
         "Color difference",
+        draw_difference,
         "Grey is the tolerance, cut through its center. Inside the cut, a sample can still fail on "
         "lightness and color together.",
-        lambda figure, spec, cloud: draw_difference(figure, spec, cloud.lab, cloud.ranks),
     ),
-    "xy": Plot("Chromaticity", _SOME, lambda figure, spec, cloud: draw_xy(figure, spec, cloud.readings)),
-    "triangle": Plot("Judd's triangle", _SOME, lambda figure, spec, cloud: draw_triangle(figure, spec, cloud.readings)),
-    "locus": Plot("Place on the scale", _SOME, lambda figure, spec, cloud: draw_locus(figure, spec, cloud.readings)),
-    "spectra": Plot(
-        "Spectral curves",
-        "As measured; up to 24 samples.",
-        lambda figure, spec, cloud: draw_spectra(
-            figure, spec.reference, cloud.readings[:: 1 + (len(cloud.readings) - 1) // 24 or 1]
-        ),
-    ),
+    "lovibond": Plot("Lovibond red and yellow", draw_lovibond),
+    "xy": Plot("Chromaticity", draw_xy),
+    "triangle": Plot("Judd's triangle", draw_triangle),
+    "locus": Plot("Place on the scale", draw_locus),
+    "spectra": Plot("Spectral curves", draw_spectra),
 }
 
 
-def plots_for(spec: Specification, *, spectral: bool) -> list[str]:
+def plots_for(spec: Specification, *, spectral: bool = True) -> list[str]:
     """The plots that show what this standard asks for."""
     asked = {criterion.measure.metric.name for criterion in spec.criteria}
-    own = {"xy": XY_METRICS, "triangle": JUDD_METRICS, "locus": SERIES_METRICS}
-    kinds = [kind for kind, names in own.items() if asked.intersection(names)]
-    in_lab = spec.reference or not kinds or asked & {"L", "a", "b", "C", "h", "between"}
+    kinds = [kind for kind in OWN_PLOTS if criteria_for(spec, kind)]
+    in_lab = spec.reference_lab or not kinds or asked & {"L", "a", "b", "C", "h", "between"}
     return (
         ["difference"] * bool(in_lab and spec.expected_quantity is not Kind.EMISSION) + kinds + ["spectra"] * spectral
     )
+
+
+def _drawings(kind: str, spec: Specification, cloud: Cloud) -> dict[str, Drawing]:
+    if kind != "difference":
+        return {"": PLOTS[kind].of(spec, cloud)}
+    return {str(light): partial(draw_difference, spec=spec, cloud=cloud, light=light) for light in lights_of(spec)}
+
+
+def figures(
+    spec: Specification,
+    cloud: Cloud = NO_SAMPLES,
+    kinds: Sequence[str] | None = None,
+    size: tuple[float, float] = (Scene.width, Scene.height),
+) -> list[Figure]:
+    """The plots of these `kinds`, or else those that the standard calls for. One with nothing to show is left out."""
+    found = []
+    for kind in plots_for(spec) if kinds is None else kinds:
+        views = []
+        for name, drawing in _drawings(kind, spec, cloud).items():
+            with suppress(Unavailable):
+                views.append(View(drawn(drawing, *size), name))
+        if views:
+            found.append(Figure(PLOTS[kind].title, views, PLOTS[kind].caption))
+    return found

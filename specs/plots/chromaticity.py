@@ -2,11 +2,10 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 import numpy as np
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 
 from huegate.core.arrays import FloatArray
 from huegate.core.color import judd
@@ -21,61 +20,59 @@ from huegate.core.readings.colors import Colors
 from huegate.core.tolerance.boundary import excess
 from huegate.core.tolerance.criterion import Criterion
 from huegate.core.tolerance.specification import Specification
-from huegate.core.tolerance.verdict import Verdict
-from huegate.specs.plots.canvas import GREY, INK, add_legend, dress, mark_samples, mark_standard, outline, say
+from huegate.specs.plots import marks
+from huegate.specs.plots.axes import BELOW, Axes, beside, square, ticks
+from huegate.specs.plots.cloud import Cloud, coordinates, placed, ranks_of
+from huegate.specs.plots.scene import EDGE, GREY, INK, QUIET, SMALL, ZONE, Box, Pen, Scene, Text
+from huegate.specs.plots.subjects import criteria_for
+from huegate.specs.plots.zones import past, trace
 
-XY_METRICS = ("xy_polygon", "macadam_steps", "x", "y", "z", "dominant_wavelength", "excitation_purity", "cct", "duv")
-JUDD_METRICS = ("judd_distance", "judd_r", "judd_g", "judd_b", "judd_temperature")
+_PLANCKIAN = Pen(GREY, 0.9, (6, 2))
 
 
 class _Diagram(NamedTuple):
+    kind: str
     place: Callable[[FloatArray], FloatArray]
     to_xy: Callable[[FloatArray], FloatArray]
 
 
-def xyy_of(
-    spec: Specification, readings: Sequence[Batch], conditions: Conditions, cell: float | None = None
-) -> FloatArray:
-    """x, y and Y of each reading; NaN where it cannot give them."""
-    found = np.full((len(readings), 3), np.nan)
-    for row, reading in enumerate(readings):
-        try:
-            colors = spec.colors(reading, {}).under(conditions)
-            colors = colors.in_cell(cell) if cell else colors
-            found[row] = *colors.xy[0], colors.xyz[0, 1]
-        except Unavailable:
-            continue
-    return found
+_XY, _TRIANGLE = _Diagram("xy", np.asarray, np.asarray), _Diagram("triangle", judd.xy_to_plane, judd.plane_to_xy)
+
+
+@cache
+def _radiators() -> FloatArray:
+    return chromaticity(planckian_xyz(1e6 / np.linspace(20, 1000, 150)))[:, :2]
 
 
 def _loci(axes: Axes, diagram: _Diagram, observer: int, *, labelled: bool) -> None:
     nm, locus = spectrum_locus(observer)
     points = diagram.place(locus)
-    axes.plot(*np.vstack([points, points[:1]]).T, color=GREY, linewidth=0.9)
+    axes.lines([np.vstack([points[:: 3 if labelled else 1], points[:1]])], Pen(GREY))
     if observer == 2:
-        radiators = diagram.place(chromaticity(planckian_xyz(1e6 / np.linspace(20, 1000, 300)))[:, :2])
-        axes.plot(*radiators.T, "-.", color=GREY, linewidth=0.8, label="Planckian locus")
+        axes.lines([diagram.place(_radiators())], _PLANCKIAN)
+    places = axes.place(points)
     for wavelength in (460, 490, 520, 560, 600) if labelled else ():
-        point = points[nm == wavelength][0]
-        away = point - points[::40].mean(axis=0)
-        axes.annotate(
-            str(wavelength),
-            tuple(point),
-            tuple(9 * away / np.linalg.norm(away)),
-            textcoords="offset points",
-            ha="center",
-            va="center",
-            fontsize=6.5,
-            color=GREY,
-        )
+        place = places[nm == wavelength][0]
+        away = place - places[::40].mean(axis=0)
+        x, y = place + away / np.linalg.norm(away) * (15, 9)
+        axes.scene.add(Text(x, y, str(wavelength), size=SMALL - 2, color=QUIET))
 
 
-def _excess(spec: Specification, criteria: Sequence[Criterion], xy: FloatArray, luminance: float) -> FloatArray:
-    conditions, flat = criteria[0].measure.conditions, xy.reshape(-1, 2)
-    xyy = np.column_stack([flat, np.full(len(flat), luminance)])
-    return excess(
-        criteria, Colors(Batch(Kind.XYY, xyy, conditions=conditions), conditions, {}), spec.standard_colors({})
-    ).reshape(xy.shape[:-1])
+@lru_cache(maxsize=256)
+def _zone(
+    spec: Specification, criteria: tuple[Criterion, ...], diagram: _Diagram, middle: tuple[float, float], span: float
+) -> list[FloatArray]:
+    # The range of Y is a limit of its own: the polygon is drawn where Y is within it.
+    within = [c.measure.parameters.get(key) for c in criteria for key in ("Y_min", "Y_max")]
+    ends = [end for end in within if isinstance(end, float)]
+    conditions, luminance = criteria[0].measure.conditions, float(np.mean(ends)) if ends else 50.0
+
+    def past_limits(grid: FloatArray) -> FloatArray:
+        xyy = np.insert(diagram.to_xy(grid).reshape(-1, 2), 2, luminance, axis=1)
+        colors = Colors(Batch(Kind.XYY, xyy, conditions=conditions), conditions, {})
+        return excess(criteria, colors, spec.standard_colors({})).reshape(grid.shape[:-1])
+
+    return trace(past_limits, middle, span)
 
 
 def _extent(criteria: Sequence[Criterion], standard: FloatArray) -> FloatArray:
@@ -86,76 +83,76 @@ def _extent(criteria: Sequence[Criterion], standard: FloatArray) -> FloatArray:
         if name == "xy_polygon":
             points.append(np.asarray(criterion.measure.parameters["corners"]))
         elif name == "macadam_steps" and len(standard):
-            points.append(observed().outline(standard[:, :2], limit)[0])
+            points.append(observed().outline(standard, limit)[0])
         elif name == "judd_distance" and len(standard):
-            points.append(judd.plane_to_xy(judd.xy_to_plane(standard[:, :2]) + limit * np.array([[1, 1], [-1, -1]])))
+            points.append(judd.plane_to_xy(judd.xy_to_plane(standard) + limit * np.array([[1, 1], [-1, -1]])))
     return np.vstack(points)
 
 
-def _draw(
-    figure: Figure,
-    spec: Specification,
-    samples: Sequence[tuple[Batch, Verdict]],
-    diagram: _Diagram,
-    names: Sequence[str],
-    observer: int,
-) -> tuple[Axes, Axes] | None:
-    criteria = [
-        c for c in spec.criteria if c.limited and c.measure.metric.name in names and not c.measure.refractive_index
-    ]
-    conditions = criteria[0].measure.conditions if criteria else replace(spec.conditions, observer=observer)
-    criteria = [criterion for criterion in criteria if criterion.measure.conditions == conditions]
-    criteria = [criterion for criterion in criteria if criterion.critical] or criteria
-    xyy, ranks = xyy_of(spec, [reading for reading, _ in samples], conditions), np.array([v.rank for _, v in samples])
-    standard = xyy_of(spec, [spec.reference] if spec.reference else [], conditions)
-    known, standard = np.isfinite(xyy[:, 0]), standard[np.isfinite(standard[:, 0])]
-    held = diagram.place(np.vstack([xyy[known, :2], standard[:, :2], _extent(criteria, standard)]))
-    if not len(held):
-        say(figure, f"This needs a spectrum, or values under {conditions}.")
-        return None
+def _drawn_criteria(spec: Specification, kind: str, observer: int) -> tuple[tuple[Criterion, ...], Conditions]:
+    limited = [c for c in criteria_for(spec, kind) if c.limited and not c.measure.refractive_index]
+    conditions = limited[0].measure.conditions if limited else replace(spec.conditions, observer=observer)
+    alike = (c for c in limited if c.measure.conditions == conditions and c.critical == limited[0].critical)
+    return tuple(alike), conditions
+
+
+def _whole_xy(scene: Scene, box: Box, spec: Specification) -> Axes:
+    axes = Axes.to_scale(scene, square(box.inset(left=26, bottom=BELOW - 14)), (0.36, 0.42), 0.52)
+    marked = [(at, f"{at:g}") for at in (0, 0.4, 0.8)]
+    axes.frame(x_ticks=marked, y_ticks=marked)
+    if any(criterion.measure.metric.name == "macadam_steps" for criterion in spec.criteria):
+        axes.lines(list(observed().outline(observed().centres, 10)), Pen("#aaaaaa", 0.5))
+        scene.notes.append("The small view has MacAdam's ellipses, of 10 steps.")
+    return axes
+
+
+def _whole_triangle(scene: Scene, box: Box) -> Axes:
+    corners = judd.plane(np.eye(3))
+    axes = Axes.to_scale(scene, square(box), (corners.max(axis=0) + corners.min(axis=0)) / 2, 0.68)
+    axes.lines([corners[[0, 1, 2, 0]]], Pen(EDGE))
+    for name, (x, y) in zip("rgb", axes.place(corners) + np.array([(-6, 5), (0, -9), (6, 5)]), strict=True):
+        scene.add(Text(x, y, name, size=SMALL))
+    return axes
+
+
+def _draw(scene: Scene, spec: Specification, cloud: Cloud, diagram: _Diagram, observer: int) -> None:
+    criteria, conditions = _drawn_criteria(spec, diagram.kind, observer)
+    samples, xy = placed(cloud.samples, coordinates(spec, [each.reading for each in cloud.samples], conditions, "xy"))
+    standard = coordinates(spec, [spec.reference] if spec.reference else [], conditions, "xy")
+    standard = standard[np.isfinite(standard[:, 0])]
+    held = diagram.place(np.vstack([xy, standard, _extent(criteria, standard)]))
+    if not len(held) or (len(cloud.ranks) and not samples):
+        raise Unavailable(f"This needs a spectrum, or values under {conditions}.")
     middle, span = (held.max(axis=0) + held.min(axis=0)) / 2, max(0.7 * np.ptp(held, axis=0).max(), 0.004)
-    whole, close = figure.subplots(1, 2, width_ratios=[4, 5])
+    step = past(span) / 4  # Lots that are alike share an outline.
+    traced = tuple((step * np.round(middle / step)).tolist())
+    zone = _zone(spec, criteria, diagram, traced, 4.5 * step) if criteria else []
+
+    ranks = ranks_of(samples)
+    keys = [marks.LIMIT_KEY] * bool(zone) + [marks.STANDARD_KEY] * len(standard)
+    keys += [marks.Key("Planckian locus", _PLANCKIAN)] * (conditions.observer == 2)
+    room = marks.add_legend(scene, marks.verdict_keys(ranks) + keys)
+    split, in_xy = room.left + 0.36 * room.width, diagram is _XY
+    gap = beside(ticks((middle[1] - span, middle[1] + span), 9), labelled=in_xy)
+    box = square(room._replace(left=split + gap).inset(top=20, right=6, bottom=BELOW))
+    close, small = Axes.to_scale(scene, box, middle, span), box._replace(left=room.left, right=split)
+    whole = _whole_xy(scene, small, spec) if in_xy else _whole_triangle(scene, small)
+    close.lines(zone, marks.LIMIT, fill=ZONE)
+    close.frame(*"xy" if in_xy else "")
+    close.title(f"Close view, {conditions}")
     for axes in (whole, close):
-        _loci(dress(axes), diagram, conditions.observer, labelled=axes is whole)
-        axes.set_aspect("equal")
-        mark_samples(axes, diagram.place(xyy[known, :2]), ranks[known], size=8 if axes is whole else None)
-        for point in diagram.place(standard[:, :2]):
-            mark_standard(axes, *point)
-    if criteria:
-        grid = np.stack(np.meshgrid(*(np.linspace(m - span, m + span, 161) for m in middle)), axis=-1)
-        # The range of Y is a limit of its own: the polygon is drawn where Y is within it.
-        within = [c.measure.parameters.get(key) for c in criteria for key in ("Y_min", "Y_max")]
-        ends = [end for end in within if isinstance(end, float)]
-        luminance = float(np.mean(ends)) if ends else 50.0
-        outline(
-            close, grid[..., 0], grid[..., 1], _excess(spec, criteria, diagram.to_xy(grid), luminance), "-", "Limit"
-        )
-    whole.plot(
-        *(middle + max(span, 0.015) * np.array([[-1, -1], [1, -1], [1, 1], [-1, 1], [-1, -1]])).T,
-        color=INK,
-        linewidth=0.6,
-    )
-    close.set(xlim=(middle[0] - span, middle[0] + span), ylim=(middle[1] - span, middle[1] + span))
-    close.locator_params(nbins=4)
-    close.set_title(f"Close view, {conditions}", fontsize=8, parse_math=False)
-    add_legend(figure, close)
-    return whole, close
+        _loci(axes, diagram, conditions.observer, labelled=axes is whole)
+    marks.mark_crowd(scene, whole.place(diagram.place(xy)), ranks, 1.8)
+    whole.lines([middle + max(span, 0.025) * Box(-1, -1, 1, 1).corners[[0, 1, 2, 3, 0]]], Pen(INK, 0.8))
+    tags = [sample.tag(spec) for sample in samples]
+    marks.mark_each(scene, close.place(diagram.place(xy)), ranks, tags, marks.radius_for(len(xy)))
+    marks.mark_standard(scene, close.place(diagram.place(standard)))
+    scene.notes += cloud.share(len(samples))
 
 
-def draw_xy(figure: Figure, spec: Specification, samples: Sequence[tuple[Batch, Verdict]]) -> None:
-    if panels := _draw(figure, spec, samples, _Diagram(np.asarray, np.asarray), XY_METRICS, spec.conditions.observer):
-        for axes in panels:
-            dress(axes, "x", "y")
-        if any(criterion.measure.metric.name == "macadam_steps" for criterion in spec.criteria):
-            for ellipse in observed().outline(observed().centres, 10):
-                panels[0].plot(*ellipse.T, color="#aaaaaa", linewidth=0.5)
-            panels[0].set_title("MacAdam's ellipses, 10 steps", fontsize=8)
+def draw_xy(scene: Scene, spec: Specification, cloud: Cloud) -> None:
+    _draw(scene, spec, cloud, _XY, spec.conditions.observer)
 
 
-def draw_triangle(figure: Figure, spec: Specification, samples: Sequence[tuple[Batch, Verdict]]) -> None:
-    if panels := _draw(figure, spec, samples, _Diagram(judd.xy_to_plane, judd.plane_to_xy), JUDD_METRICS, 2):
-        corners = judd.plane(np.eye(3))
-        panels[0].fill(*corners.T, fill=False, edgecolor="#bbbbbb", linewidth=0.8)
-        for name, corner, shift in zip("rgb", corners, [(-7, -5), (-2, 4), (3, -5)], strict=True):
-            panels[0].annotate(name, tuple(corner), shift, textcoords="offset points", fontsize=8)
-        panels[0].set_axis_off()
+def draw_triangle(scene: Scene, spec: Specification, cloud: Cloud) -> None:
+    _draw(scene, spec, cloud, _TRIANGLE, 2)

@@ -1,64 +1,163 @@
-"""The Δa*, Δb* and ΔL* plot, with the tolerance's true boundary."""
+"""The Δa*, Δb* and ΔL* plot under one light, with the tolerance's true boundary and the path of a lot's rounds."""
+
+from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 
 from huegate.core.arrays import FloatArray, IntArray
-from huegate.core.tolerance.boundary import Boundary
-from huegate.core.tolerance.specification import Specification
-from huegate.specs.plots.canvas import INK, add_legend, dress, mark_samples, mark_standard, outline, say
+from huegate.core.color.conditions import Conditions
+from huegate.core.errors import Unavailable
+from huegate.core.tolerance.criterion import Criterion
+from huegate.core.tolerance.specification import Lab, Specification, finite_lab
+from huegate.specs.plots import marks
+from huegate.specs.plots.axes import BELOW, Axes, beside, ticks
+from huegate.specs.plots.cloud import Cloud, coordinates, placed, ranks_of
+from huegate.specs.plots.marks import LIMIT, WARNING, Key
+from huegate.specs.plots.scene import EDGE, INK, PAPER, QUIET, SMALL, ZONE, Box, Marks, Path, Pen, Scene, Text
+from huegate.specs.plots.subjects import for_cielab
+from huegate.specs.plots.zones import band, boundary_of, cut
+
+_DOTTED, _ARROW = Pen(INK, 1.2, (1.2, 2.4)), Pen(QUIET, 1.2)
+_AT_SAMPLE = Key("Limit at the sample's L*", _DOTTED)
+_BAR, _NUMBER = 40, 6.5
+_GAP = "\N{EM SPACE}"
+_ANY_COLOR = (50.0, 0.0, 0.0)
 
 
-def _cuts(
-    plane: Axes, bar: Axes, boundary: Boundary, origin: FloatArray, spans: tuple[float, float], lone: float
-) -> None:
-    """The tolerance cut through its centre, and through a lone sample's lightness."""
-    a, b = np.meshgrid(*[np.linspace(-spans[0], spans[0], 181)] * 2)
-    flat = np.stack([np.zeros_like(a), a, b], axis=-1)
-    across, lightness = np.meshgrid([-1.0, 1.0], np.linspace(-spans[1], spans[1], 301))
-    upright = lightness[..., None] * [1, 0, 0]
-    warns = any(c.warn_min is not None or c.warn_max is not None for c in boundary.drawn)
-    for warning, style, label in [(False, "-", "Limit"), (True, "--", "Warning")][: 1 + warns]:
-        outline(plane, a + origin[1], b + origin[2], boundary.excess(flat, warning=warning), style, label)
-        outline(bar, across, lightness + origin[0], boundary.excess(upright, warning=warning), style, label)
-    if abs(lone) > 0.05:
-        through = boundary.excess(flat + np.array([lone, 0, 0]))
-        outline(plane, a + origin[1], b + origin[2], through, ":", "Limit at the sample's L*")
+def _drawn_under(spec: Specification, light: Conditions) -> list[Criterion]:
+    return boundary_of(spec, _reference(spec, light) or _ANY_COLOR, light).drawn
 
 
-def draw_difference(figure: Figure, spec: Specification, lab: FloatArray, ranks: IntArray) -> None:
+def lights_of(spec: Specification) -> list[Conditions]:
+    """The standard's own conditions, and then the others that have a limit in CIELAB or a color difference."""
+    others = [c for c in for_cielab(spec) if c.measure.conditions != spec.conditions]
+    shown = [
+        c
+        for c in others
+        if (c.measure.metric.group == "Differences" and not c.measure.metric.illuminant)
+        or (c.critical and c in _drawn_under(spec, c.measure.conditions))
+    ]
+    return [spec.conditions, *dict.fromkeys(criterion.measure.conditions for criterion in shown)]
+
+
+def _reference(spec: Specification, light: Conditions) -> Lab | None:
+    if light == spec.conditions or not spec.reference:
+        return spec.reference_lab
+    return finite_lab(coordinates(spec, [spec.reference], light, "lab")[0].tolist())
+
+
+def _not_drawn(spec: Specification) -> list[str]:
+    """A note that names the deciding criteria which no light's plot shows."""
+    missing = [c for c in for_cielab(spec) if c.critical and c not in _drawn_under(spec, c.measure.conditions)]
+    return [f"Also judged, but not drawn: {', '.join(dict.fromkeys(map(spec.label, missing)))}."] if missing else []
+
+
+def _panels(scene: Scene, room: Box, origin: FloatArray, flat: float, upright: float) -> tuple[Axes, Axes]:
+    """The square of a* and b*, and the bar of L* beside it."""
+    a, b = ((at - flat, at + flat) for at in origin[1:])
+    lightness, steps = (origin[0] - upright, origin[0] + upright), (room.height - BELOW) / 32
+    left, gap = (max(beside(ticks(each, n)) for n in (steps, steps / 2)) + 4 for each in (b, lightness))
+    side = min(room.width - left - gap - _BAR - 4, room.height - BELOW - 20)
+    x = room.left + left + (room.width - left - gap - _BAR - side) / 2
+    plane = Box(x, room.top + 20, x + side, room.top + 20 + side)
+    bar = plane._replace(left=plane.right + gap, right=plane.right + gap + _BAR)
+    return Axes(scene, plane, a, b), Axes(scene, bar, (-1, 1), lightness)
+
+
+def _across(count: int) -> FloatArray:
+    """Places side by side in the bar."""
+    return np.linspace(-0.85, 0.85, count + 2)[1:-1]
+
+
+def _draw_path(axes: Axes, numbers: Sequence[int], points: FloatArray) -> None:
+    """Each round's mean is a numbered disc, and an arrow leads to the next."""
+    places = axes.place(points)
+    for start, end in pairwise(places):
+        if (length := float(np.linalg.norm(end - start))) > 2 * _NUMBER + 4:
+            along = (end - start) / length
+            tip, side = end - (_NUMBER + 1) * along, 3 * along[::-1] * [1, -1]
+            head = np.array([tip, tip - 7 * along + side, tip - 7 * along - side])
+            axes.scene.add(Path([np.array([start, tip - 4 * along])], _ARROW), Path([head], fill=_ARROW.color))
+    for number, place in zip(numbers, places, strict=True):
+        axes.scene.add(
+            Marks(place[None], "circle", QUIET, _NUMBER),
+            Text(place[0], place[1], str(number), size=SMALL - 1.5, color=PAPER),
+        )
+
+
+def _under(spec: Specification, cloud: Cloud, light: Conditions) -> tuple[FloatArray, FloatArray, IntArray]:
+    """The CIELAB of the samples in full; and that of the whole crowd with its ranks, where they are not all of it."""
+    if light != spec.conditions:
+        lab = coordinates(spec, [sample.reading for sample in cloud.samples], light, "lab")
+        return lab, cloud.lab[:0], cloud.ranks[:0]
+    crowd = np.isfinite(cloud.lab).all(axis=1) & (len(cloud.samples) < len(cloud.ranks))
+    return Cloud.of(cloud.samples).lab, cloud.lab[crowd], cloud.ranks[crowd]
+
+
+def draw_difference(scene: Scene, spec: Specification, cloud: Cloud, light: Conditions | None = None) -> None:
     """Without a reference, the axes are a*, b* and L* themselves, centred on the samples."""
-    known = np.isfinite(lab).all(axis=1)
-    lab, ranks, reference = lab[known], ranks[known], spec.reference_lab
-    if reference is None and not len(lab):
-        return say(figure, "There is no L*, a*, b* to plot.")
+    light = light or spec.conditions
+    named_lab, crowd, crowd_ranks = _under(spec, cloud, light)
+    samples, named_lab = placed(cloud.samples, named_lab)
+    lab, ranks = (crowd, crowd_ranks) if len(crowd) else (named_lab, ranks_of(samples))
+    reference = _reference(spec, light)
+    if not len(lab) and (reference is None or len(cloud.ranks)):
+        raise Unavailable(f"There is no L*, a*, b* under {light} to plot.")
     centre = np.array(reference) if reference else np.median(lab, axis=0)
     origin, delta = (np.zeros(3), "Δ") if reference else (centre, "")
-    offsets = lab - centre
-    boundary = Boundary(spec, centre)
+    boundary = boundary_of(spec, tuple(centre.tolist()), light)
+    rounds = [each for each in cloud.path if light == spec.conditions and np.isfinite(each.lab).all()]
+    path = np.array([each.lab for each in rounds]).reshape(-1, 3) - centre
+
     # Among thousands of samples, a few wild ones must not shrink the rest to a dot.
-    spread = np.quantile(np.abs(offsets), 1 if len(lab) < 1000 else 0.999, axis=0) if len(lab) else np.zeros(3)
-    flat, upright = boundary.reach()
-    spans = 1.25 * max(flat, spread[1], spread[2], 0.4), 1.25 * max(upright, spread[0], 0.4)
-    plane, bar = figure.subplots(1, 2, width_ratios=[6, 1])
-    dress(plane, f"← greener      {delta}a*      redder →", f"← bluer      {delta}b*      yellower →")
-    dress(bar, y_label=f"← darker      {delta}L*      lighter →")
+    spread = np.quantile(np.abs(lab - centre), 1 if len(lab) < 1000 else 0.999, axis=0) if len(lab) else np.zeros(3)
+    spread = np.vstack([spread, np.abs(path)]).max(axis=0)
+    flat, upright = 1.25 * max(boundary.reach[0], *spread[1:], 0.4), 1.25 * max(boundary.reach[1], spread[0], 0.4)
+    edge = 0.98 * np.array([upright, flat, flat])
+
+    zone, at_sample = cut(boundary, flat) if boundary.drawn else [], []
+    if boundary.drawn and len(lab) == 1 and abs(lone := float(lab[0, 0] - centre[0])) > 0.05:
+        at_sample = cut(boundary, flat, lone)
+    warns = any(c.warn_min is not None or c.warn_max is not None for c in boundary.drawn)
+    keys = [marks.LIMIT_KEY] * bool(boundary.drawn) + [marks.WARNING_KEY] * warns + [_AT_SAMPLE] * bool(at_sample)
+    keys += [marks.STANDARD_KEY] * bool(reference) + [Key("Rounds' means", _ARROW)] * bool(rounds)
+    plane, bar = _panels(scene, marks.add_legend(scene, marks.verdict_keys(ranks) + keys), origin, flat, upright)
+
+    def outline(axes: Axes, lines: list[FloatArray], pen: Pen, fill: str | None = None) -> None:
+        shift = origin[1:] if axes is plane else np.array([0, origin[0]])
+        axes.lines([np.vstack([line, line[:1]]) + shift for line in lines], pen, fill=fill)
+
     if boundary.drawn:
-        _cuts(plane, bar, boundary, origin, spans, float(offsets[0, 0]) if len(lab) == 1 else 0)
+        outline(plane, zone, LIMIT, ZONE)
+        outline(bar, band(boundary, upright), LIMIT, ZONE)
+        outline(plane, at_sample, _DOTTED)
+    if warns:
+        outline(plane, cut(boundary, flat, warning=True), WARNING)
+        outline(bar, band(boundary, upright, warning=True), WARNING)
+    plane.frame(f"← greener{_GAP}{delta}a*{_GAP}redder →", f"← bluer{_GAP}{delta}b*{_GAP}yellower →")
+    bar.frame("", f"← darker{_GAP}{delta}L*{_GAP}lighter →", x_ticks=[])
+    plane.title(str(light))
     if reference:
-        for line in (plane.axhline, plane.axvline, bar.axhline):
-            line(0, color="#bbbbbb", linewidth=0.6, zorder=1)
-        mark_standard(plane, 0, 0)
-    edge = 0.98 * np.array([spans[1], spans[0], spans[0]])
-    shown = np.clip(offsets, -edge, edge) + origin
-    mark_samples(plane, shown[:, 1:], ranks)
-    mark_samples(bar, np.column_stack([np.linspace(-0.8, 0.8, len(lab) + 2)[1:-1], shown[:, 0]]), ranks, legend=False)
-    plane.set(
-        xlim=origin[1] + np.array([-1, 1]) * spans[0], ylim=origin[2] + np.array([-1, 1]) * spans[0], aspect="equal"
-    )
-    bar.set(xlim=(-1, 1), ylim=origin[0] + np.array([-1, 1]) * spans[1], xticks=[])
-    if boundary.left_out:
-        names = ", ".join(dict.fromkeys(f"{c.measure.label} ({c.measure.conditions})" for c in boundary.left_out))
-        plane.set_title(f"Cannot be drawn here: {names}", fontsize=7.5, color=INK, wrap=True, parse_math=False)
-    add_legend(figure, plane)
+        plane.rules(Pen(EDGE, 0.7), x=[0], y=[0])
+        bar.rules(Pen(EDGE, 0.7), y=[0])
+
+    def places(values: FloatArray) -> tuple[FloatArray, FloatArray]:
+        shown = np.clip(values - centre, -edge, edge) + origin
+        return plane.place(shown[:, 1:]), bar.place(np.column_stack([_across(len(shown)), shown[:, 0]]))
+
+    radius = marks.radius_for(len(lab))
+    for crowded in places(crowd):
+        marks.mark_crowd(scene, crowded, crowd_ranks, radius)
+    in_plane, in_bar = places(named_lab)
+    marks.mark_each(scene, in_plane, ranks_of(samples), [sample.tag(spec) for sample in samples], radius)
+    if not len(crowd):
+        marks.mark_each(scene, in_bar, ranks, [sample.tag(spec, echo=True) for sample in samples], min(radius, 3.6))
+    if reference:
+        marks.mark_standard(scene, plane.place([(0, 0)]))
+    numbers = [each.number for each in rounds]
+    _draw_path(plane, numbers, (path + origin)[:, 1:])
+    _draw_path(bar, numbers, np.column_stack([_across(len(path)), (path + origin)[:, 0]]))
+    if beyond := int((np.abs(lab - centre) > edge).any(axis=1).sum()):
+        scene.notes.append(f"Samples beyond the axes, drawn at the edge: {beyond:,}.")
+    scene.notes += cloud.share(len(lab)) + _not_drawn(spec)

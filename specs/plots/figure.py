@@ -14,10 +14,6 @@ class View(NamedTuple):
     name: str = ""
     narrow: Scene | None = None
 
-    @property
-    def notes(self) -> list[str]:
-        return list(dict.fromkeys(self.scene.notes + (self.narrow.notes if self.narrow else [])))
-
 
 class Figure(NamedTuple):
     """Several views are shown as tabs."""

@@ -1,53 +1,99 @@
-"""Spectral curves, as measured."""
+"""Spectral curves, and under them each sample's difference from the standard."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure
+import numpy as np
 
 from huegate.core.arrays import FloatArray
-from huegate.core.color.conditions import C2
+from huegate.core.errors import Unavailable
 from huegate.core.readings.batch import Batch, Kind
-from huegate.core.readings.colors import Colors
+from huegate.core.tolerance.specification import Specification
 from huegate.core.tolerance.verdict import Verdict
-from huegate.specs.plots.canvas import INK, MARKS, add_legend, dress, say
+from huegate.specs.plots.axes import BELOW, Axes, around, beside, ticks
+from huegate.specs.plots.cloud import Cloud, Named
+from huegate.specs.plots.marks import MARKS, Key, add_legend
+from huegate.specs.plots.scene import INK, Pen, Scene, Tag
+from huegate.specs.plots.timeline import telling
 
-_DASHES = {Verdict.PASS: "-", Verdict.MARGINAL: "-.", Verdict.CANNOT_JUDGE: ":", Verdict.FAIL: "--"}
+_DASHES = {Verdict.PASS: None, Verdict.MARGINAL: (8, 2), Verdict.CANNOT_JUDGE: (1.5, 2.5), Verdict.FAIL: (4, 3)}
+_PENS = {verdict: Pen(MARKS[verdict].color, 1.2, dashes) for verdict, dashes in _DASHES.items()}
+_STANDARD = Pen(INK, 2.2)
+_MOST, _COLUMNS = 24, 100
 
 
-def _curve(reading: Batch) -> tuple[FloatArray, FloatArray]:
+class _Curve(NamedTuple):
+    """Rows of a wavelength and a value."""
+
+    points: FloatArray
+    pen: Pen
+    tag: Tag | None = None
+
+
+def _points(spec: Specification, reading: Batch) -> FloatArray:
+    """In percent; a liquid's are in the standard's cell, where they are judged."""
     shown = (reading.wavelengths >= 380) & (reading.wavelengths <= 780)
     if reading.kind is Kind.EMISSION:
         values = reading.values[0, shown] / (reading.values[0, shown].max() or 1)
     else:
-        values = Colors(reading, C2, {}).factors[0, shown]
-    return reading.wavelengths[shown], 100 * values
+        values = spec.colors(reading, {}).factors[0, shown]
+    return np.column_stack([reading.wavelengths[shown], 100 * values])
 
 
-def _axes(figure: Figure, kind: Kind) -> Axes:
-    quantity = (
-        "Power, % of its peak"
-        if kind is Kind.EMISSION
-        else "Transmittance, %"
-        if kind.transparent
-        else "Reflectance, %"
-    )
-    axes = dress(figure.subplots(), "Wavelength, nm", quantity)
-    axes.grid(color="#eeeeee")
-    return axes
+def difference_curve(sample: FloatArray, standard: FloatArray) -> FloatArray:
+    """Sample minus standard, at the coarser one's wavelengths: between its own, a spectrum is not known."""
+    coarser = max(sample, standard, key=lambda points: float(np.median(np.diff(points[:, 0]))))[:, 0]
+    nm = coarser[(coarser >= max(sample[0, 0], standard[0, 0])) & (coarser <= min(sample[-1, 0], standard[-1, 0]))]
+    return np.column_stack([nm, np.interp(nm, *sample.T) - np.interp(nm, *standard.T)])
 
 
-def draw_spectra(figure: Figure, reference: Batch | None, curves: Sequence[tuple[Batch, Verdict | None]]) -> None:
-    spectra = [(reading, verdict) for reading, verdict in curves if reading.kind.spectral]
-    standard = reference if reference and reference.kind.spectral else None
-    if (first := spectra[0][0] if spectra else standard) is None:
-        return say(figure, "There is no spectrum to plot.")
-    axes = _axes(figure, first.kind)
-    if standard:
-        axes.plot(*_curve(standard), color=INK, linewidth=2, label="Standard")
-    for reading, verdict in spectra:
-        color, dashes, label = (MARKS[verdict][0], _DASHES[verdict], verdict.word) if verdict else (None, "-", None)
-        axes.plot(*_curve(reading), dashes, color=color, linewidth=1.1, label=label)
-    axes.set_ylim(bottom=0)
-    axes.margins(x=0)
-    add_legend(figure, axes, 5)
+def _chosen(samples: Sequence[Named]) -> list[Named]:
+    """An even selection over the verdicts, so that the best and the worst are both in it."""
+    by_rank = sorted(samples, key=lambda sample: sample.result.verdict.rank)
+    return [
+        by_rank[row]
+        for row in np.unique(np.linspace(0, len(samples) - 1, min(len(samples), _MOST)).round().astype(int))
+    ]
+
+
+def _draw_curves(axes: Axes, curves: Sequence[_Curve]) -> None:
+    for points, pen, tag in curves:
+        axes.lines([points[telling(points[:, 1], _COLUMNS)]], pen, tag=tag)
+
+
+def draw_spectra(scene: Scene, spec: Specification, cloud: Cloud) -> None:
+    spectral = [sample for sample in cloud.samples if len(sample.reading.wavelengths)]
+    reference = spec.reference if spec.reference and len(spec.reference.wavelengths) else None
+    if (first := spectral[0].reading if spectral else None if len(cloud.ranks) else reference) is None:
+        raise Unavailable("There is no spectrum to plot.")
+    samples = _chosen([sample for sample in spectral if sample.reading.kind.comparable(first.kind)])
+    standard = _points(spec, reference) if reference and reference.kind.comparable(first.kind) else None
+    curves = [_Curve(_points(spec, s.reading), _PENS[s.result.verdict], s.tag(spec, echo=True)) for s in samples]
+    differences = [] if standard is None else [c._replace(points=difference_curve(c.points, standard)) for c in curves]
+    curves = curves if standard is None else [_Curve(standard, _STANDARD), *curves]
+    keys = [Key(sample.result.verdict.word, _PENS[sample.result.verdict]) for sample in samples]
+    room = add_legend(scene, keys + [Key("Standard", _STANDARD)] * (standard is not None))
+
+    everything = np.vstack([curve.points for curve in curves])
+    nm = everything[:, 0].min(), everything[:, 0].max()
+    percent = min(everything[:, 1].min(), 0), max(1.06 * everything[:, 1].max(), 0.1)
+    apart = around(np.concatenate([[0], *(curve.points[:, 1] for curve in differences)]), 0.05, 0.1)
+    room = room.inset(left=max(beside(ticks(each, 8)) for each in (percent, apart)), top=6, right=12, bottom=BELOW)
+    split = room.top + 0.54 * room.height
+    upper = Axes(scene, room._replace(bottom=split - 20) if differences else room, nm, percent)
+    quantity = "Transmittance, %" if first.kind.transparent else "Reflectance, %"
+    quantity = "Power, % of peak" if first.kind is Kind.EMISSION else quantity
+    marked = ticks(nm, room.width / 40)
+    if differences:
+        upper.frame("", quantity, x_ticks=[(at, "") for at, _ in marked], grid=True)
+        lower = Axes(scene, room._replace(top=split + 4), nm, apart)
+        lower.frame("Wavelength, nm", "Difference", x_ticks=marked, grid=True)
+        lower.title("Sample minus standard, in points of %")
+        lower.rules(Pen(INK, 1.2), y=[0])
+        _draw_curves(lower, differences)
+    else:
+        upper.frame("Wavelength, nm", quantity, x_ticks=marked, grid=True)
+    _draw_curves(upper, curves)
+    if first.kind.transparent and spec.cell:
+        scene.notes.append(f"In the standard's {spec.cell:g} mm.")
+    scene.notes += cloud.share(len(samples))

@@ -1,6 +1,5 @@
 """The page that certificates and reports are set on. Text is always drawn as text: no markup is read."""
 
-import io
 import logging
 import re
 from collections.abc import Iterable, Sequence
@@ -147,14 +146,6 @@ class Document(FPDF):
                 for text, face in (cell if isinstance(cell, tuple) else (cell, None) for cell in cells):
                     row.cell(self._cell_text(text), style=face)
 
-    def pictures(self, images: Sequence[bytes]) -> None:
-        """Plots, two abreast."""
-        width = self.epw / 2 - 2
-        height = width * 4.4 / 5.8
-        for start in range(0, len(images), 2):
-            if self.will_page_break(height):
-                self.add_page()
-            top = self.y
-            for column, image in enumerate(images[start : start + 2]):
-                self.image(io.BytesIO(image), self.l_margin + column * (width + 4), top, width)
-            self.set_y(top + height)
+    def graphics(self, operators: str) -> None:
+        """Drawing operators of PDF, which leave the page's own colors and pen as they were. They hold no text."""
+        self._out(f"q {operators} Q")

@@ -1,17 +1,19 @@
 """Bounds and hues across zero, once they are stored. The readings are simulated."""
 
 import json
+from datetime import UTC
 
 import numpy as np
 import pytest
 
 from huegate.specs.audit.recompute import recompute
-from huegate.specs.insight.trends import trend
+from huegate.specs.insight.trends import timeline_of, trend
 from huegate.specs.lots.history import Window
 from huegate.specs.lots.samples import get_sample
+from huegate.specs.plots.figure import timeline_figure
+from huegate.specs.plots.scene import Text
 from huegate.specs.standards.queries import get_version
 from huegate.specs.standards.service import save_standards
-from huegate.webui.chart import chart_of
 from records import ME, send
 from support import GRID, spec, table
 
@@ -63,5 +65,12 @@ def test_the_trend_of_a_red_does_not_go_round_by_green(lab, limits):
     assert (found.control.center, found.control.upper) == pytest.approx((1, 1 + 3 / 1.128), abs=1e-4)
     assert (found.limits, found.signals, set(drifts)) == ({"min": -5, "max": 5}, [], {None})
     assert found.points[0].value == pytest.approx(359)
-    assert [text for _, text in chart_of(found).y_ticks] == ["356", "358", "0", "2", "4"]
+    items = timeline_figure("Hue", timeline_of(found, UTC, str)).views[0].scene.items
+    assert [item.text for item in items if isinstance(item, Text) and item.anchor == "end"] == [
+        "356",
+        "358",
+        "0",
+        "2",
+        "4",
+    ]
     assert "below the control limit" in send(lab, reds(356), "Blue").drift

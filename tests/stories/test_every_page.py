@@ -62,10 +62,10 @@ def test_a_file_becomes_a_verdict_in_three_actions_by_keyboard(entered):
 def test_the_editor_shows_the_effect_of_a_limit_as_it_is_typed(demo, entered):
     entered.goto(f"{demo}standards/1/revise")
     expect(entered.locator("main")).to_contain_text("0 of the last")
-    before = entered.locator("main img").first.get_attribute("src")
+    before = entered.locator("main .plot").first.inner_html()
     entered.get_by_label("Minimum").nth(1).fill("-0.3")
     expect(entered.locator("main")).to_contain_text(re.compile(r"[1-9]\d* of the last \d+ lots"))
-    assert entered.locator("main img").first.get_attribute("src") != before
+    assert entered.locator("main .plot").first.inner_html() != before
 
 
 def test_a_point_of_a_trend_leads_to_its_sample(demo, entered):
@@ -88,3 +88,28 @@ def test_the_editor_keeps_every_example_as_it_is(demo, entered):
         entered.get_by_role("button", name="Save").first.click()
         entered.wait_for_url(f"**/standards/{number}*")
         expect(entered.locator("main")).not_to_contain_text("Nothing is changed")
+
+
+def test_a_point_and_its_row_light_each_other_under_each_light(demo, entered):
+    entered.goto(f"{demo}lots/108")
+    label, lit_row = entered.locator(".point-label"), entered.locator("tr.lit")
+    entered.get_by_role("tab").first.focus()
+    for key in ("ArrowRight", "Tab", "Tab", "ArrowRight"):
+        entered.keyboard.press(key)
+    expect(entered.get_by_role("tabpanel")).to_contain_text("F11/10°")
+    expect(label).to_contain_text("Roll 3: ")
+    expect(lit_row).to_contain_text("Roll 3")
+    entered.get_by_role("row", name="Roll 5").hover()
+    expect(entered.get_by_role("img", name="Roll 5: ")).to_have_class("point lit")
+    entered.get_by_role("img", name="Roll 8: ").hover()
+    expect(lit_row).to_contain_text("Roll 8")
+
+
+def test_a_trend_can_be_read_on_a_phone(demo, entered):
+    entered.set_viewport_size({"width": 390, "height": 800})
+    entered.goto(f"{demo}standards/1/trend")
+    heights = entered.locator(".plot:visible text").evaluate_all(
+        "all => all.map(t => t.getBoundingClientRect().height)"
+    )
+    assert min(heights) >= 12
+    assert entered.evaluate("document.documentElement.scrollWidth <= innerWidth")

@@ -33,6 +33,5 @@ def test_from_an_empty_database_to_a_verdict(server, page, huegate):
     page.get_by_role("button", name="Judge and record").click()
     expect(page.get_by_label("Verdict", exact=True)).to_contain_text("1 fail, 5 pass")
     expect(page.get_by_role("row", name="Panel 5")).to_contain_text("too dark (ΔL* -1.1")
-    page.wait_for_load_state("load")
-    assert page.evaluate("[...document.images].map(image => image.naturalWidth > 0)") == [True, True]
+    expect(page.locator(".plot")).to_have_count(2)
     assert "6 samples" in huegate("audit", "verify").stdout

@@ -152,7 +152,7 @@ def test_the_preview_shows_what_was_understood_and_records_nothing(client, lab):
             "400–700 nm",
             "percent was assumed",
             "taken from the column",
-            "<img",
+            "Plot: Spectral curves",
         )
     )
     corrected = {"standard": "T-1", "file": file(content), "quantity": "transmittance", "column_lot": "roll"}
@@ -177,8 +177,8 @@ def test_a_library_is_imported_and_exported_in_the_browser(client, lab):
 def test_a_crowded_trend_is_thinned_and_keeps_its_one_outlier(client, lab):
     standard(lab)
     send(lab, many(15_000, "A") + "Outlier,58,20,10\n" + many(14_999, "B").partition("\n")[2])
-    drawing = client.get("/standards/1/trend?most=30000").text.partition('class="chart"')[2].partition("</svg>")[0]
-    assert ("/samples/15001" in drawing, 900 < drawing.count("/samples/") < 1000) == (True, True)
+    drawing = client.get("/standards/1/trend?most=30000").text.partition("on-desk")[2].partition("on-phone")[0]
+    assert ("/samples/15001" in drawing, 900 < drawing.count("/samples/") < 1100) == (True, True)
 
 
 def test_the_nearest_form_shows_the_conditions_that_were_used(client, lab):

@@ -1,6 +1,5 @@
 """Checking samples: the form that turns a file into a recorded verdict."""
 
-from base64 import b64encode
 from itertools import islice
 
 from flask import Blueprint, flash, render_template, request, url_for
@@ -17,8 +16,9 @@ from huegate.specs.lots.routing import Judged
 from huegate.specs.lots.samples import get_sample
 from huegate.specs.lots.shares import Destination
 from huegate.specs.lots.submit import plan, submit
-from huegate.specs.plots.canvas import render
-from huegate.specs.plots.spectrum import draw_spectra
+from huegate.specs.plots.catalogue import figures
+from huegate.specs.plots.cloud import Cloud, Named
+from huegate.specs.plots.figure import Figure
 from huegate.specs.standards.queries import list_standards
 from huegate.specs.standards.status import Status
 from huegate.webui.context import actor, db, field, form_page
@@ -52,16 +52,13 @@ def _destination() -> Destination:
     return Destination(standard, lot, supplier, instrument, lot_from_name=request.form.get("source", "file") == "file")
 
 
-def _curves(part: Judged) -> str | None:
+def _curves(part: Judged) -> list[Figure]:
     first = [
-        (batch.row(row), None) for _, batch, row in islice(part.judgement.readings.each(), 8) if batch.kind.spectral
+        Named(label.name, part.judgement.result(row), batch.row(place))
+        for row, (label, batch, place) in enumerate(islice(part.judgement.readings.each(), 8))
     ]
-    reference = part.version.specification.reference
-    return (
-        b64encode(render(lambda figure: draw_spectra(figure, reference, first), size=(4.8, 3))).decode()
-        if first
-        else None
-    )
+    cloud = Cloud(part.judgement.lab, part.judgement.sample_ranks, first)
+    return figures(part.version.specification, cloud, ["spectra"], (420, 330))
 
 
 @pages.post("/preview")
@@ -76,7 +73,7 @@ def preview() -> str:
         problem=refusal and str(refusal),
         parts_shown=parts[:5],
         more=len(parts[5:]),
-        curves=_curves(parts[0]) if parts else None,
+        curves=_curves(parts[0]) if parts else [],
         grid=file_grid(refusal, lambda: expectation_for(db(), field("standard"))),
     )
 

@@ -1,5 +1,7 @@
 """A closer look at any stored color: all its values, other light, and comparison with another."""
 
+from functools import partial
+
 from flask import Blueprint, Response, render_template, request
 from flask.typing import ResponseReturnValue
 
@@ -12,12 +14,21 @@ from huegate.core.tolerance.survey import compare, survey
 from huegate.core.vision.lights import USUAL_LINES, under_other_light
 from huegate.specs.colors import NamedColor, find_color, standard_color
 from huegate.specs.definitions.service import list_definitions
+from huegate.specs.lots.samples import cloud_of, get_sample
+from huegate.specs.plots.catalogue import figures
+from huegate.specs.plots.cloud import NO_SAMPLES
+from huegate.specs.plots.figure import Figure, View
 from huegate.specs.plots.hues import draw_hue_chart
+from huegate.specs.plots.scene import drawn
 from huegate.webui.context import db
 from huegate.webui.downloads import plot
 from huegate.webui.failures import status_of
 
 pages = Blueprint("colors", __name__)
+_HUE_CHARTS = (
+    ("Hue under any two lines", "By the two-primary model of 1959, which is only qualitative.", False),
+    ("Hue in a two-color projection", "Photographed at 530 and 650 nm, and projected at any two wavelengths.", True),
+)
 
 
 def _asked() -> NamedColor:
@@ -40,7 +51,10 @@ def values() -> str:
     found = survey(color.reading, color.spec, list_definitions(db()))
     reference = color.spec.reference if color.sample_id else None
     differences = compare(reference, color.reading, color.spec.conditions) if reference else None
-    return render_template("colors/values.html", color=color, found=found, differences=differences)
+    cloud = cloud_of([get_sample(db(), color.sample_id)[1]]) if color.sample_id else NO_SAMPLES
+    kinds = ["locus" if color.sample_id and color.spec.is_liquid(color.reading) else "xy", "triangle"]
+    shown = figures(color.spec, cloud, kinds)
+    return render_template("colors/values.html", color=color, found=found, differences=differences, figures=shown)
 
 
 @pages.get("/lights")
@@ -50,13 +64,17 @@ def lights() -> str:
         shown.insert(0, standard_color(color.spec))
     lines = [as_number(request.args.get(f"line{n}", usual), "a wavelength") for n, usual in enumerate(USUAL_LINES, 1)]
     scenes = under_other_light([_spectrum(each) for each in shown], lines)
-    return render_template("colors/lights.html", color=color, shown=shown, scenes=scenes, lines=lines)
+    charts = [
+        Figure(title, [View(drawn(partial(draw_hue_chart, colors=_spectrum(color), projected=projected)))], caption)
+        for title, caption, projected in _HUE_CHARTS
+    ]
+    return render_template("colors/lights.html", color=color, shown=shown, scenes=scenes, lines=lines, figures=charts)
 
 
 @pages.get("/lights/<any(lit, projected):how>.svg")
 def hue_chart(how: str) -> Response:
     colors = _spectrum(_asked())
-    return plot(lambda figure: draw_hue_chart(figure, colors, projected=how == "projected"))
+    return plot(lambda scene: draw_hue_chart(scene, colors, projected=how == "projected"))
 
 
 @pages.get("/compare")

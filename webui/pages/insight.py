@@ -2,7 +2,7 @@
 
 import json
 
-from flask import Blueprint, render_template, request
+from flask import Blueprint, g, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from huegate.core.color.conditions import Conditions, illuminant_names, parse_illuminant, parse_observer
@@ -16,10 +16,10 @@ from huegate.specs.lab.instruments import list_instruments
 from huegate.specs.lots.drift import charted
 from huegate.specs.lots.history import Window
 from huegate.specs.lots.queries import get_lot
+from huegate.specs.plots.figure import timeline_figure
 from huegate.specs.standards import nearest as near
 from huegate.specs.standards.queries import get_version
 from huegate.specs.storage.paging import numeric_cursor
-from huegate.webui import chart
 from huegate.webui.context import asked_day, db
 from huegate.webui.failures import status_of
 
@@ -32,12 +32,15 @@ def trend(standard_id: int) -> str:
     spec, most = version.specification, numeric_cursor(asked.get("most")) or Window.most
     window = Window(asked_day("from"), asked_day("to"), asked.get("instrument", ""), asked.get("supplier", ""), most)
     found = trends.trend(db(), version, trends.pick_criterion(spec, asked.get("metric", "1")), window)
+    figure = None
+    if found.points:
+        chart = trends.timeline_of(found, g.settings.zone, lambda number: url_for("samples.show", sample_id=number))
+        figure = timeline_figure(spec.label(found.criterion), chart)
     return render_template(
         "insight/trend.html",
         version=version,
         trend=found,
-        chart=chart.chart_of(found) if found.points else None,
-        frame=chart,
+        figure=figure,
         choices=[(str(number), spec.label(criterion)) for number, criterion in enumerate(charted(spec), 1)],
         instruments=[(each.serial, each.name) for each in list_instruments(db())],
     )

@@ -8,7 +8,8 @@ from huegate.core.tolerance.verdict import Verdict
 from huegate.specs.certificates.service import certificates_of
 from huegate.specs.exports import export_lot
 from huegate.specs.lots.queries import get_lot, get_submission, list_lots, original_file
-from huegate.specs.lots.samples import list_samples, submission_cloud
+from huegate.specs.lots.samples import list_samples, submissions_cloud
+from huegate.specs.plots.catalogue import figures
 from huegate.webui.context import db
 from huegate.webui.downloads import download
 from huegate.webui.pages.plots import KINDS, result_plot
@@ -41,6 +42,7 @@ def show(lot_id: int) -> str:
         submission=submission,
         page=page,
         extra=extra,
+        figures=figures(submission.version.specification, submissions_cloud(db(), [submission], page.items)),
     )
 
 
@@ -57,4 +59,4 @@ def file(submission_id: int) -> Response:
 @pages.get(f"/submissions/<id:submission_id>/<{KINDS}:kind>.svg")
 def plot(submission_id: int, kind: str) -> Response:
     submission = get_submission(db(), submission_id)
-    return result_plot(kind, submission.version.specification, submission_cloud(db(), submission))
+    return result_plot(kind, submission.version.specification, submissions_cloud(db(), [submission]))

@@ -5,6 +5,7 @@ from flask import Blueprint, Response, render_template
 from huegate.core.tolerance.companions import companions
 from huegate.specs.lots.queries import get_lot
 from huegate.specs.lots.samples import cloud_of, get_sample
+from huegate.specs.plots.catalogue import figures
 from huegate.webui.context import db
 from huegate.webui.pages.plots import KINDS, result_plot
 
@@ -16,7 +17,10 @@ def show(sample_id: int) -> str:
     submission, sample = get_sample(db(), sample_id)
     extra = companions(submission.version.specification, [sample.reading])
     lot = get_lot(db(), submission.lot_id)
-    return render_template("lots/sample.html", lot=lot, submission=submission, sample=sample, extra=extra)
+    drawn = figures(submission.version.specification, cloud_of([sample]))
+    return render_template(
+        "lots/sample.html", lot=lot, submission=submission, sample=sample, extra=extra, figures=drawn
+    )
 
 
 @pages.get(f"/<{KINDS}:kind>.svg")

@@ -1,7 +1,6 @@
 """Creating, revising and importing standards."""
 
 import json
-from base64 import b64encode
 from functools import partial
 
 from flask import Blueprint, flash, render_template, request, url_for
@@ -17,9 +16,9 @@ from huegate.core.tolerance.specification import Specification
 from huegate.specs.definitions.service import list_definitions, lookup
 from huegate.specs.errors import StorageError
 from huegate.specs.insight.evidence import impact
-from huegate.specs.lots.samples import cloud_of, get_sample
-from huegate.specs.plots.canvas import render
-from huegate.specs.plots.catalogue import PLOTS, plots_for
+from huegate.specs.lots.samples import get_sample
+from huegate.specs.plots.catalogue import figures, plots_for
+from huegate.specs.plots.cloud import NO_SAMPLES
 from huegate.specs.standards import service
 from huegate.specs.standards.links import completed, set_names
 from huegate.specs.standards.queries import Version, get_version, history
@@ -134,8 +133,9 @@ def preview() -> str:
         if revising and not any(c.measure.metric.slow for c in spec.criteria)
         else None
     )
-    drawing = PLOTS[next(iter(plots_for(spec, spectral=False)), "xy")].of(spec, found.cloud if found else cloud_of([]))
-    return render_template("standards/preview.html", picture=b64encode(render(drawing)).decode(), impact=found)
+    kinds = plots_for(spec, spectral=False) or ["xy"]
+    drawn = figures(spec, found.cloud if found else NO_SAMPLES, kinds) or figures(spec, kinds=kinds)
+    return render_template("standards/preview.html", figures=drawn[:1], impact=found)
 
 
 @pages.post("/<id:standard_id>/approve")

@@ -8,7 +8,8 @@ from huegate.specs.exports import export_standards
 from huegate.specs.insight.evidence import impact
 from huegate.specs.lab.instruments import list_instruments
 from huegate.specs.lots.queries import list_lots
-from huegate.specs.lots.samples import cloud_of
+from huegate.specs.plots.catalogue import figures
+from huegate.specs.plots.cloud import NO_SAMPLES
 from huegate.specs.standards.queries import Version, all_standards, get_version, history, list_standards, reviews_due
 from huegate.specs.standards.status import Status
 from huegate.specs.storage.paging import Page, numeric_cursor
@@ -37,10 +38,12 @@ def index() -> str:
 
 @pages.get("/<id:standard_id>")
 def show(standard_id: int) -> str:
+    version = asked_version(standard_id)
     lots = list_lots(db(), standard_id, after=request.args.get("after"), size=10)
     return render_template(
         "standards/show.html",
-        version=asked_version(standard_id),
+        version=version,
+        figures=figures(version.specification),
         versions=history(db(), standard_id),
         lots=lots,
         instruments=list_instruments(db()),
@@ -82,4 +85,4 @@ def export_all(form: str) -> Response:
 
 @pages.get(f"/<id:standard_id>/<{KINDS}:kind>.svg")
 def plot(standard_id: int, kind: str) -> Response:
-    return result_plot(kind, asked_version(standard_id).specification, cloud_of([]))
+    return result_plot(kind, asked_version(standard_id).specification, NO_SAMPLES)

@@ -1,0 +1,46 @@
+import subprocess
+import sys
+from xml.etree import ElementTree
+
+from huegate.specs.lots.queries import get_submission
+from huegate.specs.lots.samples import list_samples, submissions_cloud
+from huegate.specs.plots.catalogue import PLOTS
+from huegate.specs.standards.service import save_standards
+from records import ME, many, send, standard
+from support import spec
+
+
+def test_every_plot_answers_as_a_file_even_with_nothing_to_draw(client, lab):
+    standard(lab)
+    send(lab)
+    for owner in ("standards", "submissions", "samples"):
+        for kind in PLOTS:
+            answer = client.get(f"/{owner}/1/{kind}.svg")
+            assert (answer.status_code, answer.mimetype) == (200, "image/svg+xml"), (owner, kind)
+            assert ElementTree.fromstring(answer.data).tag == "{http://www.w3.org/2000/svg}svg"
+
+
+def test_a_trend_says_what_a_point_under_its_limit_failed_on(client, lab):
+    de76 = 'metric = "de76"; max = 1'
+    save_standards(lab, ME, [spec(de76, 'metric = "dL"; min = -0.3')], "Agreed")
+    send(lab, "name,L,a,b\nDark,49.5,20,10\nFar,53,20,10\nGood,50,20,10\n")
+    page = client.get("/standards/1/trend").text
+    assert all(words in page for words in ('L1: 0.50, fail on ΔL*"', 'L1: 3.00, fail"', "this limit: 1 on ΔL*."))
+    save_standards(lab, ME, [spec('metric = "de76"; max = 4')], "Wider")
+    assert "3.00, fail on ΔE*ab of version 1" in client.get("/standards/1/trend").text
+
+
+def test_one_cloud_holds_several_submissions_and_names_every_listed_sample(lab):
+    save_standards(lab, ME, [spec('metric = "de76"; max = 1', 'metric = "dL"; max = 1')], "Agreed")
+    send(lab, many(300))
+    standard(lab, 2)
+    send(lab, lot="L2")
+    submissions = [get_submission(lab, number) for number in (1, 2)]
+    cloud = submissions_cloud(lab, submissions, list_samples(lab, submissions[0]).items)
+    assert (len(cloud.lab), cloud.lab[-1].tolist()) == (302, [53, 20, 10])
+    assert {*range(1, 51), 302} <= {sample.id for sample in cloud.samples}
+
+
+def test_pages_do_without_matplotlib():
+    code = "import sys, huegate.webui.app; sys.exit('matplotlib' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", code]).returncode == 0
