@@ -4,7 +4,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks import arrays, commands, lots, pages, postgres, posting
+from benchmarks import arrays, browser, commands, lots, pages, postgres, posting
 
 WORK = {
     "spectra": arrays.spectra,
@@ -18,6 +18,7 @@ WORK = {
     "lots": lots.small_lots,
     "import": lots.library,
     "pages": pages.pages,
+    "browser": browser.lot_page,
 }
 
 if unknown := set(sys.argv[1:]) - set(WORK):
