@@ -14,13 +14,13 @@ from huegate.specs.plots import marks
 from huegate.specs.plots.axes import BELOW, Axes, beside, ticks
 from huegate.specs.plots.cloud import Cloud, coordinates, placed, ranks_of
 from huegate.specs.plots.marks import LIMIT, WARNING, Key
-from huegate.specs.plots.scene import EDGE, INK, PAPER, QUIET, SMALL, ZONE, Box, Marks, Path, Pen, Scene, Text
+from huegate.specs.plots.scene import CIRCLE, EDGE, INK, ZONE, Box, Path, Pen, Scene, Text
 from huegate.specs.plots.subjects import for_cielab
 from huegate.specs.plots.zones import band, boundary_of, cut
 
-_DOTTED, _ARROW = Pen(INK, 1.2, (1.2, 2.4)), Pen(QUIET, 1.2)
+_DOTTED, _ARROW = Pen(INK, 1.2, (1.2, 2.4)), Pen("#333333", 1.2)
 _AT_SAMPLE = Key("Limit at the sample's L*", _DOTTED)
-_BAR, _NUMBER = 40, 6.5
+_BAR, _RING = 40, 7.5
 _GAP = "\N{EM SPACE}"
 _ANY_COLOR = (50.0, 0.0, 0.0)
 
@@ -71,19 +71,19 @@ def _across(count: int) -> FloatArray:
 
 
 def _draw_path(axes: Axes, numbers: Sequence[int], points: FloatArray) -> None:
-    """Each round's mean is a numbered disc, and an arrow leads to the next."""
+    """Each round's mean is a ring, which leaves a sample's mark in sight, and an arrow leads to the next."""
     places = axes.place(points)
     for start, end in pairwise(places):
-        if (length := float(np.linalg.norm(end - start))) > 2 * _NUMBER + 4:
+        if (length := float(np.linalg.norm(end - start))) > 2 * _RING + 7:
             along = (end - start) / length
-            tip, side = end - (_NUMBER + 1) * along, 3 * along[::-1] * [1, -1]
+            tip, side = end - (_RING + 1) * along, 3 * along[::-1] * [1, -1]
             head = np.array([tip, tip - 7 * along + side, tip - 7 * along - side])
-            axes.scene.add(Path([np.array([start, tip - 4 * along])], _ARROW), Path([head], fill=_ARROW.color))
+            axes.scene.add(
+                Path([np.array([start + _RING * along, tip - 4 * along])], _ARROW), Path([head], fill=_ARROW.color)
+            )
     for number, place in zip(numbers, places, strict=True):
-        axes.scene.add(
-            Marks(place[None], "circle", QUIET, _NUMBER),
-            Text(place[0], place[1], str(number), size=SMALL - 1.5, color=PAPER),
-        )
+        x, y = place + np.array([1, -1]) * (_RING + 3)
+        axes.scene.add(Path([place + _RING * CIRCLE], _ARROW), Text(x, y, str(number), color=_ARROW.color))
 
 
 def _under(spec: Specification, cloud: Cloud, light: Conditions) -> tuple[FloatArray, FloatArray, IntArray]:
@@ -149,6 +149,9 @@ def draw_difference(scene: Scene, spec: Specification, cloud: Cloud, light: Cond
     radius = marks.radius_for(len(lab))
     for crowded in places(crowd):
         marks.mark_crowd(scene, crowded, crowd_ranks, radius)
+    if len(crowd) and boundary.drawn:  # A crowd would hide the limit.
+        outline(plane, zone, LIMIT)
+        outline(bar, band(boundary, upright), LIMIT)
     in_plane, in_bar = places(named_lab)
     marks.mark_each(scene, in_plane, ranks_of(samples), [sample.tag(spec) for sample in samples], radius)
     if not len(crowd):

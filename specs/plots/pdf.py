@@ -3,15 +3,12 @@
 from collections.abc import Sequence
 from contextlib import ExitStack
 
-import numpy as np
-
 from huegate.core.arrays import FloatArray
 from huegate.specs.plots.figure import Figure
-from huegate.specs.plots.scene import CORNERS, Marks, Path, Scene, Text
+from huegate.specs.plots.scene import CIRCLE, CORNERS, Marks, Path, Scene, Text
 from huegate.specs.reports.pdf import GREY, Document, rgb
 
 PER_MM = 5.2  # A scene's units in a millimetre, at which its smallest ticks are set in 6 points.
-_CIRCLE = np.column_stack([np.cos(_TURN := np.linspace(0, 2 * np.pi, 20, endpoint=False)), np.sin(_TURN)])
 _GAP, _TITLE = 4, 5
 
 
@@ -43,7 +40,7 @@ def _path(path: Path) -> str:
 
 
 def _marks(marks: Marks) -> str:
-    corners = marks.radius * CORNERS.get(marks.shape, _CIRCLE)
+    corners = marks.radius * CORNERS.get(marks.shape, CIRCLE)
     return f"{_color(marks.color)} rg {_lines([point + corners for point in marks.points], closed=True)}f"
 
 

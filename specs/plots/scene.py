@@ -24,6 +24,9 @@ def _plus(arm: float, length: float) -> FloatArray:
     return np.column_stack([corners.real, corners.imag])
 
 
+_TURN = np.linspace(0, 2 * np.pi, 21)
+CIRCLE = np.column_stack([np.cos(_TURN), np.sin(_TURN)])
+
 # Each looks about as large as a circle of radius 1, and has its centroid on the value that it marks.
 CORNERS: dict[Shape, FloatArray] = {
     "triangle": np.array([[0, -1.4], [1.2, 0.7], [-1.2, 0.7]]),

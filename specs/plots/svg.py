@@ -37,6 +37,10 @@ def _path(path: Path, naming: str) -> str:
 
 def _marks(marks: Marks, naming: str) -> str:
     look = (f' opacity="{marks.opacity:g}"' if marks.opacity < 1 else "") + naming
+    if marks.shape == "cross" and len(marks.points) > 1:  # Two strokes are a third as long to write as its outline.
+        arm = round(0.9 * marks.radius, 1)
+        data = _each(f"M%g %gl{2 * arm:g} {2 * arm:g}m0-{2 * arm:g}l-{2 * arm:g} {2 * arm:g}", marks.points - arm)
+        return f'<path d="{data}" stroke="{marks.color}" stroke-width="{0.72 * marks.radius:.1f}"{look}/>'
     if marks.shape != "circle":
         corners = marks.radius * CORNERS[marks.shape]
         steps = np.diff(np.round(corners, 1), axis=0)

@@ -11,10 +11,9 @@ from huegate.core.arrays import FloatArray, IntArray
 from huegate.core.errors import Unavailable
 from huegate.specs.plots.axes import Axes, Ticks, around, beside, ticks
 from huegate.specs.plots.marks import LIMIT, Key, add_legend, mark_each, radius_for, verdict_keys
-from huegate.specs.plots.scene import GREY, GRID, QUIET, SMALL, Path, Pen, Scene, Tag, Text, text_width
+from huegate.specs.plots.scene import CIRCLE, GREY, GRID, QUIET, SMALL, Path, Pen, Scene, Tag, Text, text_width
 
 _JOIN, _DAY = Pen(GREY, 1), 86_400
-_RING = np.column_stack([np.cos(_TURN := np.linspace(0, 2 * np.pi, 21)), np.sin(_TURN)])
 _MOST_JOINED, _LONGEST_NAME = 200, 14
 
 
@@ -139,7 +138,7 @@ def draw_timeline(scene: Scene, chart: Timeline) -> None:
     for level in chart.levels:
         axes.rules(level.pen, y=[level.value])
     if len(chart.rings):
-        scene.add(Path([place + 8 * _RING for place in axes.place(chart.rings)], Pen()))
+        scene.add(Path([place + 8 * CIRCLE for place in axes.place(chart.rings)], Pen()))
     ends = [(_draw_series(axes, chart, each, at), each.name) for each, at in zip(series, across, strict=True)]
     if names:
         _name_ends(axes, ends)

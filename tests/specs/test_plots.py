@@ -125,11 +125,14 @@ def test_the_path_of_the_rounds_is_numbered_and_within_the_axes():
     standard = spec(DE76)
     path = [Round(1, (55, 28, 4)), Round(2, (50.1, 20.2, 10))]
     scene = scene_of(standard, cloud(standard, "L,a,b\n50.1,20.2,10\n")._replace(path=path))
-    numbers = [item for item in scene.items if isinstance(item, Text) and item.color == "#ffffff"]
+    own = [
+        item for item in scene.items if "#333333" in (getattr(item, "color", 0), (getattr(item, "pen", 0) or [0])[0])
+    ]
+    numbers = [item for item in own if isinstance(item, Text)]
+    rings = [item.lines[0][:-1].mean(axis=0) for item in own if isinstance(item, Path) and len(item.lines[0]) > 2]
     assert [number.text for number in numbers] == ["1", "2", "1", "2"]
-    assert values_at(scene, [number[:2] for number in numbers[:2]]) == pytest.approx(
-        np.array([[8, -6], [0.2, 0]]), abs=1e-6
-    )
+    assert values_at(scene, rings[:2]) == pytest.approx(np.array([[8, -6], [0.2, 0]]), abs=1e-6)
+    assert values_at(scene, rings[2:], 1)[:, 1] == pytest.approx([5, 0.1])
     assert all(0 < number.x < scene.width and 0 < number.y < scene.height for number in numbers)
 
 
