@@ -106,7 +106,9 @@ class _Rounds:
             return np.zeros_like(suspects)
         errors = self.best(~suspects, checked).errors
         spread = np.sqrt(1 + leverage)
-        usual = (errors / spread)[checked].mean() * np.maximum(1, self.changes / (self.changes[checked].mean() + 1e-9))
+        # A large round may miss by more. A slip makes only its doses or only its change look large.
+        sizes = [size / (size[checked].mean() + 1e-9) for size in (self.changes, 1 / self.weights)]
+        usual = (errors / spread)[checked].mean() * np.maximum(1, np.minimum(*sizes))
         return np.asarray(suspects & (errors > _MISFIT * usual * spread) & (errors > np.maximum(0.3, self.changes / 4)))
 
 
