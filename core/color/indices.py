@@ -1,4 +1,4 @@
-"""Indices of whiteness and yellowness."""
+"""Indices of whiteness, yellowness and brightness."""
 
 import numpy as np
 
@@ -13,6 +13,8 @@ _E313 = {
     ("C", 10): (1.2871, 1.0781),
     ("D65", 10): (1.3013, 1.1498),
 }
+R457_WAVELENGTHS = np.arange(400.0, 511, 10)
+_R457_WEIGHTS = np.array([1.0, 6.7, 18.2, 34.5, 57.6, 82.5, 100, 88.7, 53.1, 20.3, 5.6, 0.3])
 PAPER_WHITES = {"mgo": (0.4392, 0.4650, 0.0958), "natural": (0.4425, 0.4662, 0.0913)}
 
 
@@ -28,6 +30,11 @@ def cie_whiteness(xyz: FloatArray, white: FloatArray, observer: int) -> tuple[Fl
     """Whiteness and tint (CIE 15)."""
     dx, dy, _ = split(chromaticity(white) - chromaticity(xyz))
     return xyz[..., 1] + 800 * dx + 1700 * dy, (1000 if observer == 2 else 900) * dx - 650 * dy
+
+
+def r457(reflectance: FloatArray) -> FloatArray:
+    """Blue reflectance in percent, from fractions at `R457_WAVELENGTHS`."""
+    return np.asarray(100 * reflectance @ _R457_WEIGHTS / _R457_WEIGHTS.sum())
 
 
 def paper_whiteness_squared(reflectance: FloatArray, rgb: FloatArray, white: str) -> FloatArray:

@@ -1,11 +1,13 @@
 """Munsell notation, and the difference formulas built on it (Judd 1970, Color Engineering 8(2), 37)."""
 
 import warnings
+from contextlib import suppress
 from functools import lru_cache
 
 import numpy as np
 
-from huegate.core.arrays import FloatArray
+from huegate.core.arrays import BoolArray, FloatArray
+from huegate.core.color.renotation import from_table
 from huegate.core.color.spaces import chromaticity, split
 
 _FAMILIES = ("R", "YR", "Y", "GY", "G", "BG", "B", "PB", "P", "RP")
@@ -21,7 +23,7 @@ def value_function(percent: FloatArray) -> FloatArray:
 
 
 @lru_cache(maxsize=4096)
-def _renotation(x: float, y: float, luminance: float) -> tuple[float, float, float]:
+def _searched(x: float, y: float, luminance: float) -> tuple[float, float, float]:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         from colour.notation.munsell import xyY_to_munsell_specification
@@ -34,13 +36,58 @@ def _renotation(x: float, y: float, luminance: float) -> tuple[float, float, flo
     return (np.nan, value, 0.0) if np.isnan(step) else ((7 - code) % 10 * 10 + step, value, chroma)
 
 
+def _chromaticity_of(hue: float, value: float, chroma: float) -> FloatArray:
+    from colour.notation.munsell import munsell_specification_to_xyY
+
+    family, step = divmod(hue % 100, 10)
+    family, step = (family, step) if step else (family - 1, 10)
+    return np.asarray(munsell_specification_to_xyY([step, value, chroma, (6 - family) % 10 + 1])[:2])
+
+
+@lru_cache(maxsize=4096)
+def _refined(x: float, y: float, luminance: float) -> tuple[float, float, float]:
+    """Newton's method from the table's estimate, for where the search stalls: on 10PB, and deep colors near it."""
+    hue, value, chroma = from_table(x, y, luminance)
+    value = round(value) if abs(value - np.round(value)) < 1e-3 else value  # As colour-science does.
+    if not 1 <= value <= 10:
+        return np.nan, np.nan, np.nan
+    place = np.round([hue, chroma], 4)
+    with warnings.catch_warnings(), suppress(AssertionError, ValueError, IndexError):
+        warnings.simplefilter("ignore")
+        for _ in range(12):
+            here = _chromaticity_of(place[0], value, place[1])
+            if np.abs(here - (x, y)).max() < 1e-6:
+                return float(place[0] % 100 or 100), float(value), float(place[1])
+            beside = [_chromaticity_of(h, value, c) for h, c in place - 0.01 * np.eye(2)]
+            place = place + np.linalg.solve((here - beside).T / 0.01, (x, y) - here)
+    return np.nan, np.nan, np.nan
+
+
+def _rows(xyz: FloatArray) -> list[list[float] | None]:
+    xyy = np.column_stack([chromaticity(xyz)[:, :2], xyz[:, 1]])
+    return [row if np.isfinite(row).all() else None for row in xyy.tolist()]
+
+
+def search_stalls(xyz: FloatArray) -> BoolArray:
+    """The colors to which colour-science's search alone gives no notation."""
+    return np.array([row is None or np.isnan(_searched(*row)[1]) for row in _rows(xyz)])
+
+
 def munsell(xyz: FloatArray) -> FloatArray:
     """Hue on the 100-step circle (5R is 5), value and chroma from XYZ under C/2°; NaN outside the renotation.
 
     colour-science searches for each color in turn, which takes some hundredths of a second.
     """
-    xyy = np.column_stack([chromaticity(xyz)[:, :2], xyz[:, 1]])
-    return np.array([_renotation(*row) if np.isfinite(row).all() else (np.nan,) * 3 for row in xyy.tolist()])
+    found = np.full((len(xyz), 3), np.nan)
+    for index, row in enumerate(_rows(xyz)):
+        if row:
+            found[index] = _refined(*row) if np.isnan(_searched(*row)[1]) else _searched(*row)
+    return found
+
+
+def rough_munsell(xyz: FloatArray) -> FloatArray:
+    """As `munsell`, from the table alone: hundreds of times quicker, and within about 0.3 of a step."""
+    return np.array([from_table(*row) if row else (np.nan,) * 3 for row in _rows(xyz)])
 
 
 def notation(hue: float, value: float, chroma: float) -> str:

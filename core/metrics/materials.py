@@ -1,4 +1,4 @@
-"""Whiteness, yellowness, strength, opacity and the spread of repeats."""
+"""Whiteness, yellowness, brightness, strength, opacity and the spread of repeats."""
 
 from functools import partial
 
@@ -39,6 +39,21 @@ def _white(index: int, sample: Colors) -> Values:
 
 metric("whiteness", "CIE whiteness", valid=_WHITES)(partial(_white, 0))
 metric("tint", "CIE tint", signed=True, valid=f"Positive is greenish. {_WHITES}")(partial(_white, 1))
+
+
+@metric(
+    "r457",
+    "R457 brightness",
+    unit="%",
+    decimals=1,
+    needs=Needs.SPECTRUM,
+    source="Reflectance weighted about 457 nm",
+    valid="It is not ISO or TAPPI brightness, which also fix the instrument's geometry and lamp.",
+)
+def _r457(sample: Colors) -> FloatArray:
+    if sample.batch.kind.transparent:
+        raise Unavailable(f"it needs reflectance, and the sample is {sample.batch.kind}")
+    return indices.r457(sample.factors_at(indices.R457_WAVELENGTHS))
 
 
 @metric(

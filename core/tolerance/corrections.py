@@ -6,7 +6,10 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from huegate.core.arrays import FloatArray
+from huegate.core.color.munsell import search_stalls
+from huegate.core.metrics.munsell import OUTSIDE
 from huegate.core.metrics.registry import Metric, Values
+from huegate.core.readings.colors import Colors
 from huegate.core.tolerance.criterion import Criterion
 from huegate.core.tolerance.specification import Specification
 
@@ -37,6 +40,17 @@ def _without_bounds(metric: Metric) -> Metric:
     return replace(metric, function=function)
 
 
+def _by_search_alone(metric: Metric) -> Metric:
+    def function(*colors: Colors) -> Values:
+        found = metric.function(*colors)
+        assert isinstance(found, Values)
+        for each in colors:
+            found = found.unless(search_stalls(each.xyz), OUTSIDE)
+        return found
+
+    return replace(metric, function=function)
+
+
 _SERIES = ("lovibond_35y_red", "gardner", "astm_color", "astm_color_d6045", "union", "saybolt", "pt_co", "series_grade")
 _PHOTOMETRIC = ("srm", "ebc", "brewers_lovibond", "aocs_photometric")
 
@@ -54,6 +68,13 @@ CORRECTIONS = (
         words="limits on a hue may span zero",
         metrics=frozenset({"h", "munsell_hue"}),
         undo=lambda metric: replace(metric, period=None),
+    ),
+    Correction(
+        name="munsell_10pb",
+        release="0.2.0",
+        words="Munsell notation has a value throughout the renotation, on and near 10PB too",
+        metrics=frozenset({"munsell_hue", "munsell_value", "munsell_chroma", "godlove", "nickerson"}),
+        undo=_by_search_alone,
     ),
 )
 
