@@ -3,6 +3,7 @@
 from huegate.core.metrics import (
     coordinates,
     differences,
+    fastness,
     hunter,
     judd,
     light,
@@ -17,6 +18,7 @@ from huegate.core.metrics import (
 __all__ = [
     "coordinates",
     "differences",
+    "fastness",
     "hunter",
     "judd",
     "light",

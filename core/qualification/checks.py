@@ -20,6 +20,8 @@ from huegate.core.tables import table
 from huegate.core.tolerance.judge import judge
 from huegate.core.tolerance.spec_file import parse_specification
 
+_D65 = Conditions("D65", 10)
+
 
 class Check(NamedTuple):
     name: str
@@ -135,3 +137,10 @@ def run_checks() -> Iterator[Check]:
     yield _check(
         "Color temperature of illuminant A", "CIE 15", _values("cct", white, conditions=Conditions("A", 2)), 2856, 2
     )
+    for name, steps in (
+        ("change", [0.8, 1.7, 2.5, 3.4, 4.8, 6.8, 9.6, 13.6]),
+        ("staining", [2.2, 4.3, 6.0, 8.5, 12.0, 16.9, 24.0, 34.1]),
+    ):
+        greys = [Batch(Kind.LAB, np.outer(60 - np.array(rows), [1, 0, 0]), conditions=_D65) for rows in (steps, [0])]
+        grades = _values(f"grey_scale_{name}", greys[0], greys[1], _D65)
+        yield _check(f"Grey scale for {name}", "The scale's own steps", grades, np.arange(4.5, 0.9, -0.5), 0.04)

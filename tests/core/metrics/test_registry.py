@@ -22,6 +22,7 @@ PARAMETERS = {
     "between": "one=40 0 0,other=60 0 0,shape=sphere",
     "xy_polygon": "corners=0.2 0.2; 0.5 0.2; 0.3 0.5",
 }
+MATCHES = {"strength": 100, "grey_scale_change": 5, "grey_scale_staining": 5}
 NAMES = [name for name, metric in METRICS.items() if not any(p.defined and p.required for p in metric.parameters)]
 knots = arrays(float, 5, elements=st.floats(0.15, 0.8))
 
@@ -48,9 +49,7 @@ def smooth(rows, name=""):
 def test_a_sample_equal_to_its_standard_differs_by_zero(name, row):
     color = smooth([row * [1, 0.9, 0.7, 0.5, 0.3]])
     found = evaluate(asked(name), color, color)
-    assert (
-        found.numbers[0] == pytest.approx(100 if name == "strength" else 0, abs=1e-6) or "neutral" in found.reasons[0]
-    )
+    assert found.numbers[0] == pytest.approx(MATCHES.get(name, 0), abs=1e-6) or "neutral" in found.reasons[0]
 
 
 @pytest.mark.parametrize("name", NAMES)
