@@ -8,6 +8,7 @@ import numpy as np
 
 from huegate.core.arrays import FloatArray
 from huegate.core.color.spaces import lab_to_xyz, xyz_to_lab
+from huegate.core.metrics.munsell import ROUGH
 from huegate.core.readings.batch import Batch
 from huegate.core.tolerance.advice_history import Bands
 from huegate.core.tolerance.advice_model import Model, difference
@@ -44,12 +45,20 @@ class Found(NamedTuple):
     depth: float
 
 
+def _quickened(criterion: Criterion) -> Criterion:
+    """A slow distance has no tangent at the standard, so it needs a rough form of its own."""
+    if (metric := criterion.measure.metric).name not in ROUGH:
+        return criterion
+    rough = replace(metric, function=ROUGH[metric.name], slow=False)
+    return replace(criterion, measure=replace(criterion.measure, metric=rough))
+
+
 class Search:
     """Holds each limit of each sample as a depth: the distance inside it, in about ΔE2000, so that all compare."""
 
     def __init__(self, forecast: Forecast, lot: Sequence[Batch]) -> None:
         self.forecast, self.lot, self.spec, self.model = forecast, lot, forecast.bands.spec, forecast.model
-        self.criteria = [criterion for criterion in self.spec.criteria if criterion.critical]
+        self.criteria = [_quickened(criterion) for criterion in self.spec.criteria if criterion.critical]
         self.count = int(self.model.known.sum())
         self._standard = self.spec.standard_colors({})
         self._tangents: dict[Criterion, tuple[FloatArray, FloatArray, FloatArray]] = {}

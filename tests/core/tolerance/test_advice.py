@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from huegate.core.color.conditions import C2
 from huegate.core.readings.amounts import Amount, parse_addition, parse_amount
 from huegate.core.readings.batch import Kind
 from huegate.core.readings.collection import Readings
@@ -163,3 +164,16 @@ def test_a_criterion_that_is_not_about_color_is_ignored_with_a_note():
 
 def test_a_reading_with_no_color_gets_a_reason():
     assert "no reading with" in advise(spec(*BOX), [spectra(np.ones(31), kind=Kind.EMISSION)], SIZE, []).reason
+
+
+@pytest.mark.parametrize("criterion", ['metric = "godlove"; max = 0.2', 'metric = "munsell_chroma"; min = 4.4'])
+def test_a_slow_metric_is_met_too(criterion):
+    def under_c(readings):
+        return [triples(reading.values, conditions=C2) for reading in readings]
+
+    rules = spec(criterion, head='illuminant = "C"\nobserver = 2')
+    steps = [each._replace(before=under_c(each.before), after=under_c(each.after)) for each in map(step, ROUNDS)]
+    added = amounts(advise(rules, under_c([triples([51, 17, 8])]), SIZE, steps))
+    assert added
+    lab = np.array([51, 17, 8]) + sum(np.array(EFFECTS[name]) * amount for name, amount in added.items())
+    assert passes(rules, under_c([triples(lab)]))
