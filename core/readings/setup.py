@@ -56,6 +56,33 @@ class Setup(NamedTuple):
         return f"the sample was viewed at {mine}, and the standard at {theirs}"
 
 
+class Way(NamedTuple):
+    """What is measured and with which settings: all that two readings of a tile must share."""
+
+    quantity: str
+    setup: Setup
+    path_length: float | None = None
+
+    def __str__(self) -> str:
+        cell = [f"in {self.path_length:g} mm"] if self.path_length else []
+        return ", ".join([self.quantity, *self.setup.stated().values(), *cell])
+
+    def difference(self, other: "Way", whose: str) -> str | None:
+        """How it differs from the `other`, which is that of `whose`. What is not stated does not differ."""
+        setups, cells = (self.setup, other.setup), {self.path_length, other.path_length} - {None}
+        # Only a sphere can include the specular reflection, even where a file does not name its geometry.
+        sphere = {"45" not in each.geometry if each.geometry else each.specular == "SCI" or None for each in setups}
+        alike = self.quantity == other.quantity and len(cells) < 2 and sphere != {True, False}
+        return None if alike and not self.setup.mismatch(other.setup) else f"it reads {self}, and {whose} {other}"
+
+    def document(self) -> dict[str, Any]:
+        return self._asdict() | {"setup": self.setup.stated()}
+
+    @classmethod
+    def parse(cls, document: Mapping[str, Any]) -> "Way":
+        return cls(**{**document, "setup": Setup(**document["setup"])})
+
+
 ANY_DELTA_E = "de"
 
 
