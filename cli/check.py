@@ -49,10 +49,7 @@ def check(
     with progress_bar() as progress:
         read = [read_bytes(load_bytes(path), path.name, options, specification.expectation, progress) for path in files]
     if code or instrument:
-        from huegate.specs.lab.calibrations import get_register, with_calibration
-        from huegate.specs.lab.zone import today_in_lab
+        from huegate.specs.lab.calibrations import as_registered
 
-        db = shared.database()
-        register, today, hours = get_register(db), today_in_lab(db), specification.policy.checked_within_hours
-        read = [with_calibration(readings, register, instrument, today, db.clock(), hours) for readings in read]
+        read = as_registered(shared.database(), read, instrument, specification.policy.checked_within_hours)
     report([_part(judge(specification, samples_for(specification, readings))) for readings in read], form)

@@ -121,6 +121,7 @@ def _print(measured: Measured, keys: list[str], conditions: Conditions, form: st
 @click.option("--observer", metavar="2|10", help="10 unless a standard is given.")
 @click.option("--metric", "metrics", multiple=True, metavar="NAME", help="Repeatable. With parameters: cmc:l=2,c=1.")
 @shared.standard_source
+@shared.instrument
 @shared.reading
 @shared.output_format
 def measure(
@@ -130,6 +131,7 @@ def measure(
     metrics: tuple[str, ...],
     spec: Path | None,
     code: str | None,
+    instrument: str | None,
     options: ReadOptions,
     form: str,
 ) -> None:
@@ -149,6 +151,11 @@ def measure(
     options = shared.with_layouts(options)
     with progress_bar() as progress:
         read = [survey_bytes(load_bytes(path), path.name, options, expectation, progress).doubtful() for path in files]
+    if code or instrument:
+        from huegate.specs.lab.calibrations import as_registered
+
+        hours = standard.policy.checked_within_hours if standard else None
+        read = as_registered(shared.database(), read, instrument, hours)
     if not metrics and all(batch.kind is Kind.EMISSION for readings in read for _, batch in readings.batches):
         texts, measures = list(_OF_LAMPS), [parse_measure(text, scope) for text in _OF_LAMPS]
     measured = [(readings, measure_all(readings, measures, standard)) for readings in read]

@@ -1,21 +1,25 @@
 """What the register says of the instrument that took a reading, as things stood on the day it was taken."""
 
-from collections import defaultdict
-from collections.abc import Iterator, Sequence
+import math
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from datetime import date, datetime, tzinfo
+from functools import cached_property
 
 import numpy as np
 from sqlalchemy.orm import Session
 
 from huegate.core.errors import InputError, unknown
 from huegate.core.names import called
+from huegate.core.readings.batch import Batch
 from huegate.core.readings.collection import Placed, Readings
-from huegate.core.readings.setup import Calibration, Setup
-from huegate.specs.lab.instruments import Instrument, instrument_of
+from huegate.core.readings.setup import Calibration, Cover, Setup
+from huegate.specs.lab.corrections import Approved, approved_in, correction_for
+from huegate.specs.lab.cover import span_of, timeline_in
+from huegate.specs.lab.instruments import Instrument, instrument_of, not_registered
 from huegate.specs.lab.models import InstrumentRow
-from huegate.specs.lab.zone import zone_in
+from huegate.specs.lab.zone import day_of, zone_in
 from huegate.specs.storage.database import Database
 from huegate.specs.storage.names import the_one
 from huegate.specs.storage.prepared import Lookup
@@ -25,8 +29,13 @@ _ENTRIES = Lookup(InstrumentRow)
 
 @dataclass
 class History:
-    """One instrument's calibrations, oldest first, and the days on which it left service and came back."""
+    """One instrument's calibrations, oldest first, and the days on which it left service and came back.
 
+    Its checks and profiles are looked up in `session`, and only when they are asked for.
+    """
+
+    session: Session
+    key: str
     zone: tzinfo | None
     calibrations: list[Instrument] = field(default_factory=list)
     absences: list[tuple[date, date]] = field(default_factory=list)
@@ -51,39 +60,72 @@ class History:
         problem = replace(then, in_service=self.now.in_service).problem(day)
         for left, back in self.absences:
             if left <= day < back and not problem:
-                problem = f"{self.now.name} ({self.now.serial}) was out of service from {left} to {back}"
-        return Calibration(uncertainty=then.uncertainty, problem=problem)
+                problem = f"{self.now} was out of service from {left} to {back}"
+        return Calibration(
+            uncertainty=then.uncertainty,
+            problem=problem,
+            instrument=str(self.now),
+            calibrated_on=str(then.calibrated_on) if then.calibrated_on <= day else None,
+        )
+
+    @cached_property
+    def profiles(self) -> list[Approved]:
+        return approved_in(self.session, self.key, self.zone)
+
+    def covers(self, times: Collection[str | None], now: datetime) -> dict[str | None, Cover | None]:
+        """The check behind a reading of each of these times."""
+        spans = {time: span_of(time, self.zone, now) for time in times}
+        timeline = timeline_in(self.session, self.key, min(span.first for span in spans.values()), self.zone)
+        return {time: timeline.cover(span) for time, span in spans.items()}
 
 
 def register_in(session: Session) -> list[History]:
-    histories: defaultdict[str, History] = defaultdict(lambda: History(zone=zone_in(session)))
-    for row in _ENTRIES(session):
+    rows = _ENTRIES(session)
+    zone = zone_in(session) if rows else None
+    histories = {key: History(session, key, zone) for key in dict.fromkeys(row.key for row in rows)}
+    for row in rows:
         histories[row.key].add(instrument_of(row), row.created_at)
     return list(histories.values())
-
-
-def get_register(db: Database) -> list[History]:
-    with db.read() as session:
-        return register_in(session)
 
 
 def _with_serial(register: Sequence[History], serial: str | None) -> History | None:
     return the_one(serial, register, lambda known: known.now.serial) if serial else None
 
 
-def _instrument(register: Sequence[History], setup: Setup, chosen: History | None, source: str) -> History | None:
+def _chosen(register: Sequence[History], serial: str) -> History:
+    if (found := _with_serial(register, serial)) is None:
+        raise unknown("instrument", serial, [known.now.serial for known in register])
+    return found
+
+
+def registered(session: Session, serial: str) -> History:
+    register = register_in(session)
+    if (found := _with_serial(register, serial)) is None:
+        raise not_registered(serial, [known.now for known in register])
+    return found
+
+
+def taken_on(session: Session, serial: str, readings: Readings) -> History:
+    """The instrument of this serial number, unless the readings name another."""
+    chosen, register = registered(session, serial), register_in(session)
+    for _, batch in readings.batches:
+        instrument_for(register, batch.setup, chosen, readings.source)
+    return chosen
+
+
+def instrument_for(register: Sequence[History], setup: Setup, chosen: History | None, source: str) -> History | None:
     """The one that the file names, if it is registered. The one `chosen` serves only where the file names no other."""
     own = _with_serial(register, setup.serial or setup.instrument)
     if chosen is None:
         return own
     if setup.serial or own:
-        fits = own is chosen
+        fits = own is not None and own.key == chosen.key
     else:
         namesakes = called(setup.instrument or "", register, lambda known: known.now.name)
-        fits = not namesakes or chosen in namesakes
+        fits = not namesakes or any(each.key == chosen.key for each in namesakes)
     if not fits:
-        named = f"{own.now.name} ({own.now.serial})" if own else setup.serial or setup.instrument
-        raise InputError(f"{source} was measured on {named}, not on {chosen.now.name} ({chosen.now.serial}).")
+        named = str(own.now) if own else setup.serial or setup.instrument
+        raise InputError(f"{source} was measured on {named}, not on {chosen.now}.")
     return chosen
 
 
@@ -95,25 +137,63 @@ def _day(time: str | None, zone: tzinfo | None) -> str:
     return (time or "")[:10]
 
 
-def _by_calibration(readings: Readings, placed: Placed, instrument: History, today: date) -> Iterator[Placed]:
-    """A batch, cut where its readings were taken under different calibrations. One without a date is from today."""
+class _Witness:
+    """What an instrument's records say of the readings of one batch."""
+
+    def __init__(self, instrument: History, batch: Batch, today: date) -> None:
+        self._instrument, self._batch, self._today = instrument, batch, today
+        self._by_day: dict[str, int] = {}
+        self.states: list[Calibration] = []
+
+    def _on(self, day: date) -> Calibration:
+        state = self._instrument.on(day)
+        if day > self._today and not state.problem:  # A clock that is ahead cannot reach a calibration that is to come.
+            state = self._instrument.on(self._today)
+        profile, uncorrected = correction_for(self._batch, self._instrument.profiles, day)
+        return state._replace(profile=profile, uncorrected=uncorrected)
+
+    def number(self, time: str | None) -> int:
+        """The place in `states` of the calibration and the profile at this time. A reading without one is today's."""
+        if (day := _day(time, self._instrument.zone)) not in self._by_day:
+            if (state := self._on(date.fromisoformat(day) if day else self._today)) not in self.states:
+                self.states.append(state)
+            self._by_day[day] = self.states.index(state)
+        return self._by_day[day]
+
+
+def _by_calibration(
+    readings: Readings, placed: Placed, instrument: History, today: date, now: datetime, within_hours: float | None
+) -> Iterator[Placed]:
+    """A batch, cut where its readings have another calibration, profile or check, or the check's cover runs out."""
     rows, batch = placed
-    days = [_day(readings.labels[row].measured_at, instrument.zone) for row in rows.tolist()]
-    states: list[Calibration] = []
-    number_of = {}
-    for text in dict.fromkeys(days):
-        day = date.fromisoformat(text) if text else today
-        state = instrument.on(day)
-        if day > today and not state.problem:  # A clock that is ahead cannot reach a calibration that is to come.
-            state = instrument.on(today)
-        if state not in states:
-            states.append(state)
-        number_of[text] = states.index(state)
+    times = [readings.labels[row].measured_at for row in rows.tolist()]
+    witness, covers = _Witness(instrument, batch, today), instrument.covers(dict.fromkeys(times), now)
+    groups: dict[tuple[int, object], list[str | None]] = {}
+    for time, cover in covers.items():
+        kind = cover and (cover.number, cover.doubt, cover.hours > (within_hours or math.inf))
+        groups.setdefault((witness.number(time), kind), []).append(time)
+    group_of = {time: number for number, members in enumerate(groups.values()) for time in members}
+    numbers = np.array([group_of[time] for time in times])
     setup = batch.setup._replace(instrument=batch.setup.instrument or instrument.now.name, serial=instrument.now.serial)
-    numbers = np.array([number_of[text] for text in days])
-    for number, state in enumerate(states):
-        within = np.flatnonzero(numbers == number) if len(states) > 1 else slice(None)
-        yield Placed(rows[within], replace(batch.take(within), setup=setup, calibration=state))
+    for number, ((state, _), members) in enumerate(groups.items()):
+        oldest = max(filter(None, map(covers.get, members)), key=lambda cover: cover.hours, default=None)
+        within = np.flatnonzero(numbers == number) if len(groups) > 1 else slice(None)
+        calibration = witness.states[state]._replace(check=oldest)
+        yield Placed(rows[within], replace(batch.take(within), setup=setup, calibration=calibration))
+
+
+def _notes(state: Calibration, instrument: History) -> Iterator[str]:
+    """What a person must be told, whatever the standard asks for."""
+    if state.profile:
+        yield f"Readings of {instrument.now} are corrected by its {state.profile}."
+    elif state.uncorrected:
+        yield f"Warning: not corrected, since {state.uncorrected}."
+    elif instrument.profiles:
+        yield f"Warning: readings of {instrument.now} from before its profile are not corrected."
+    if state.check and not state.check.passed:
+        yield f"Warning: {instrument.now} failed {state.check}."
+    elif state.check and state.check.doubt:
+        yield f"Warning: {state.check.doubt}."
 
 
 def with_calibration(
@@ -124,12 +204,25 @@ def with_calibration(
     now: datetime,
     within_hours: float | None = None,
 ) -> Readings:
-    """The readings with the state of their instrument. `serial` is the user's choice, for a file that names none."""
-    chosen = _with_serial(register, serial)
-    if serial and not chosen:
-        raise unknown("instrument", serial, [known.now.serial for known in register])
-    batches: list[Placed] = []
+    """The readings with the state of their instrument. `serial` is the user's choice, for a file that names none.
+
+    `within_hours` is how recent a check the standard asks for. The register's session must still be open.
+    """
+    chosen = _chosen(register, serial) if serial else None
+    batches, notes = list[Placed](), list[str]()
     for placed in readings.batches:
-        instrument = _instrument(register, placed.batch.setup, chosen, readings.source)
-        batches += _by_calibration(readings, placed, instrument, today) if instrument else [placed]
-    return replace(readings, batches=batches)
+        if (instrument := instrument_for(register, placed.batch.setup, chosen, readings.source)) is None:
+            batches.append(placed)
+            continue
+        batches += (parts := list(_by_calibration(readings, placed, instrument, today, now, within_hours)))
+        notes += [note for _, batch in parts if batch.calibration for note in _notes(batch.calibration, instrument)]
+    return replace(readings, batches=batches, notes=(*readings.notes, *dict.fromkeys(notes)))
+
+
+def as_registered(
+    db: Database, files: Sequence[Readings], serial: str | None, within_hours: float | None = None
+) -> list[Readings]:
+    """`with_calibration`, for a command that reads files itself."""
+    with db.read() as session:
+        register, now = register_in(session), db.clock()
+        return [with_calibration(each, register, serial, day_of(session, now), now, within_hours) for each in files]

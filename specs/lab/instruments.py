@@ -2,22 +2,23 @@
 
 import json
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 
 from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
-from huegate.core.errors import InputError
+from huegate.core.errors import InputError, unknown
 from huegate.core.fields import as_date, as_number, checked_name
-from huegate.core.metrics.registry import find_metric
+from huegate.core.metrics.registry import METRICS, find_metric
 from huegate.core.readings.setup import ANY_DELTA_E
 from huegate.specs.actor import Actor, Role
+from huegate.specs.errors import NotFound
 from huegate.specs.lab.models import InstrumentRow
 from huegate.specs.storage.base import to_json
 from huegate.specs.storage.database import Database
-from huegate.specs.storage.journal import changes
+from huegate.specs.storage.journal import Journal, changes
 from huegate.specs.storage.names import key_in, the_one
 
 
@@ -32,21 +33,33 @@ class Instrument:
     uncertainty: dict[str, float]
     in_service: bool = True
 
+    def __str__(self) -> str:
+        return f"{self.name} ({self.serial})"
+
     @property
     def uncertainty_text(self) -> str:
         return "; ".join(
             f"{u:g}" if metric == ANY_DELTA_E else f"{metric}={u:g}" for metric, u in self.uncertainty.items()
         )
 
+    @property
+    def uncertainty_words(self) -> str:
+        return uncertainty_in_words(self.uncertainty)
+
     def problem(self, day: date) -> str | None:
         if not self.in_service:
-            return f"{self.name} ({self.serial}) is out of service"
+            return f"{self} is out of service"
         if day < self.calibrated_on:
-            return f"{self.name} ({self.serial}) has no calibration on record before {self.calibrated_on}"
-        return f"the calibration of {self.name} ({self.serial}) was due on {self.due_on}" if day > self.due_on else None
+            return f"{self} has no calibration on record before {self.calibrated_on}"
+        return f"the calibration of {self} was due on {self.due_on}" if day > self.due_on else None
 
     def document(self) -> dict[str, object]:
         return vars(self) | {"calibrated_on": str(self.calibrated_on), "due_on": str(self.due_on)}
+
+
+def uncertainty_in_words(by_metric: Mapping[str, float]) -> str:
+    labels = {name: metric.label for name, metric in METRICS.items()} | {ANY_DELTA_E: "ΔE"}
+    return ", ".join(f"{labels.get(metric, metric)} {u:g}" for metric, u in by_metric.items())
 
 
 def parse_instrument(
@@ -99,18 +112,29 @@ def find_instrument(register: Sequence[Instrument], serial: str | None) -> Instr
     return the_one(serial, register, lambda known: known.serial) if serial else None
 
 
+def not_registered(serial: str, register: Sequence[Instrument]) -> NotFound:
+    return NotFound(str(unknown("instrument", serial, [known.serial for known in register])))
+
+
+def get_instrument(db: Database, serial: str) -> Instrument:
+    if (found := find_instrument(register := list_instruments(db), serial)) is None:
+        raise not_registered(serial, register)
+    return found
+
+
+def store_instrument(journal: Journal, instrument: Instrument, reason: str = "") -> None:
+    old = find_instrument(instruments_in(journal.session), instrument.serial)
+    if old != instrument:
+        row = instrument.document() | {
+            "uncertainty": to_json(instrument.uncertainty),
+            "key": key_in(journal.session, InstrumentRow.key, instrument.serial),
+        }
+        journal.add(InstrumentRow(**row))
+        details = changes(old.document() if old else {}, instrument.document()) | ({"reason": reason} if reason else {})
+        journal.log("instrument.save", str(instrument), details)
+
+
 def save_instrument(db: Database, actor: Actor, instrument: Instrument) -> None:
     """Register an instrument, or record what has changed, such as a new calibration."""
     with db.write(actor, Role.MANAGER) as journal:
-        old = find_instrument(instruments_in(journal.session), instrument.serial)
-        if old != instrument:
-            row = instrument.document() | {
-                "uncertainty": to_json(instrument.uncertainty),
-                "key": key_in(journal.session, InstrumentRow.key, instrument.serial),
-            }
-            journal.add(InstrumentRow(**row))
-            journal.log(
-                "instrument.save",
-                f"{instrument.name} ({instrument.serial})",
-                changes(old.document() if old else {}, instrument.document()),
-            )
+        store_instrument(journal, instrument)

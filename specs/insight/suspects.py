@@ -1,0 +1,88 @@
+"""The lots that a failed tile check puts in doubt."""
+
+from dataclasses import dataclass
+from datetime import UTC, datetime
+
+from sqlalchemy import ColumnElement, select
+from sqlalchemy.orm import Session
+
+from huegate.specs.lab.calibrations import History, registered
+from huegate.specs.lab.checks import Check, check_in
+from huegate.specs.lab.cover import Mark, span_of, timeline_in
+from huegate.specs.lots.models import Measurement, Sample, Submission
+from huegate.specs.lots.queries import lot_views
+from huegate.specs.lots.views import LotView
+from huegate.specs.storage.database import Database
+from huegate.specs.storage.names import spellings
+
+_EVER = datetime(1970, 1, 2, tzinfo=UTC)
+MOST_LOTS = 500
+
+
+@dataclass(frozen=True)
+class Suspects:
+    """The `lots` measured on the instrument between the passed checks `since` and `until`, where there are such.
+
+    `unnamed` are those of that time whose readings name no registered instrument. Each list is cut to the newest
+    `MOST_LOTS`, and `more` counts the rest.
+    """
+
+    failed: bool
+    since: Mark | None
+    until: Mark | None
+    lots: list[LotView]
+    unnamed: list[LotView]
+    more: int
+
+    def document(self) -> dict[str, object]:
+        def brief(lots: list[LotView]) -> list[dict[str, object]]:
+            return [{"id": lot.id, "lot": lot.name, "standard": lot.code, "verdict": lot.verdict.value} for lot in lots]
+
+        return {"lots": brief(self.lots), "lots_of_no_instrument": brief(self.unnamed), "more_lots": self.more}
+
+
+def _lot_ids(
+    session: Session, instrument: History, since: Mark | None, until: Mark | None, where: ColumnElement[bool]
+) -> list[int]:
+    """A reading without a time was taken when it was submitted."""
+    start = since.checked_at if since else _EVER
+    own = Sample.id.between(Submission.first_sample_id, Submission.first_sample_id + Submission.sample_count - 1)
+    query = (
+        select(Submission.lot_id, Submission.created_at, Sample.measured_at)
+        .join(Measurement, Measurement.submission_id == Submission.id)
+        .join(Sample, own & (Sample.measurement_id == Measurement.id))
+        .where(Submission.created_at >= start, where)
+    )
+    ids = set()
+    for lot_id, submitted_at, measured_at in session.execute(query.distinct()):
+        span = span_of(measured_at, instrument.zone, submitted_at)
+        # The checks' times are in whole seconds.
+        if span.last >= start and not (until and span.first.replace(microsecond=0) > until.checked_at):
+            ids.add(lot_id)
+    return sorted(ids, reverse=True)
+
+
+def _suspects(session: Session, check: Check) -> Suspects:
+    instrument = registered(session, check.instrument.serial)
+    since, until = timeline_in(session, instrument.key, _EVER, instrument.zone).passes_around(check.id)
+    serials = spellings(session, Measurement.serial, instrument.now.serial)
+    own = _lot_ids(session, instrument, since, until, Measurement.serial.in_(serials))
+    nameless = Measurement.serial.is_(None)
+    unnamed = sorted(set(_lot_ids(session, instrument, since, until, nameless)) - set(own), reverse=True)
+    return Suspects(
+        failed=True,
+        since=since,
+        until=until,
+        lots=lot_views(session, own[:MOST_LOTS]),
+        unnamed=lot_views(session, unnamed[:MOST_LOTS]),
+        more=len(own[MOST_LOTS:]) + len(unnamed[MOST_LOTS:]),
+    )
+
+
+def suspects_of(db: Database, check_id: int) -> Suspects:
+    """A check that passed has none."""
+    with db.read() as session:
+        check = check_in(session, check_id)
+        if check.passed:
+            return Suspects(failed=False, since=None, until=None, lots=[], unnamed=[], more=0)
+        return _suspects(session, check)

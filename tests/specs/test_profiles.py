@@ -1,0 +1,131 @@
+"""All instruments here are simulated."""
+
+import numpy as np
+import pytest
+from tiles import baseline, check, misread, paints, profile, register, spectra_table, tile_file
+
+from huegate.core.errors import InputError
+from huegate.core.formats.options import ReadOptions
+from huegate.core.readings.document import reading_document
+from huegate.specs.actor import Role
+from huegate.specs.audit.recompute import recompute
+from huegate.specs.certificates.verify import verify_certificate
+from huegate.specs.lab.profiles import approve_profile, list_profiles, retire_profiles, save_profile
+from huegate.specs.lab.settings import change_settings
+from huegate.specs.lots.routing import Upload
+from huegate.specs.lots.samples import get_sample
+from huegate.specs.lots.shares import Destination
+from huegate.specs.lots.submit import plan
+from huegate.specs.standards.service import save_standards
+from records import ME, certify, person, release, row_counts, send, standard
+from support import GRID, spec, spectra, spectrum_reference, values
+
+TRUE, READ = paints(GRID)[9], misread()[9]
+
+
+def lot(rows=READ, nm=GRID, **more):
+    return spectra_table(rows, nm, **{"serial": "S1"} | more)
+
+
+def prepared(db):
+    register(db)
+    standard(db, 0.3, reference=spectrum_reference(TRUE))
+    return db
+
+
+@pytest.fixture
+def bench(lab):
+    return prepared(lab)
+
+
+def judged(db, text=None, **options):
+    upload = Upload("lot.csv", (text or lot()).encode())
+    return plan(db, [upload], Destination("T-1", "L1"), ReadOptions(**options))[0].judgement
+
+
+def test_a_reading_is_stored_as_measured_and_its_certificate_repeats_the_profile(db):
+    assert judged(prepared(db)).verdict == "fail"
+    profile(db)
+    baseline(db)
+    check(db)
+    receipt = send(db, lot())
+    sample = get_sample(db, 1)[-1]
+    assert (sample.result.verdict, sample.reading.values[0]) == ("pass", pytest.approx(READ, abs=1e-6))
+    assert reading_document(sample.reading)["spectrum"]["percent"] == pytest.approx(100 * TRUE, abs=0.1)
+    calibrated, checked, corrected = sample.reading.calibration.lines
+    assert ("2020-01-01" in calibrated, "passed tile check 1" in checked, "profile 1" in corrected) == (True,) * 3
+    release(db, receipt.lot_id, "accept")
+    retire_profiles(db, ME, "S1", "Serviced")
+    found = verify_certificate(certify(db, receipt.lot_id).pdf)
+    assert (found.fault, found.said["verdict"], recompute(db).fault, judged(db).verdict) == (None, "pass", None, "fail")
+
+
+def test_a_bad_lot_that_the_instrument_flatters_fails(bench):
+    assert judged(bench, lot(TRUE)).verdict == "pass"
+    profile(bench)
+    assert judged(bench, lot(TRUE)).verdict == "fail"
+
+
+def test_repeats_and_readings_over_black_are_corrected_too(bench):
+    profile(bench)
+    save_standards(bench, ME, [spec('metric = "spread"; max = 9', reference="")], "Repeats")
+    found = judged(bench, lot(misread()[2:4], names=["A", "A"]), average=True)
+    grays = paints(GRID)[2:4]
+    assert found.values[0, 0] == pytest.approx(
+        values("de76", spectra(grays), spectra(grays.mean(axis=0))).max(), abs=0.02
+    )
+    save_standards(bench, ME, [spec('metric = "opacity"; min = 9', reference="")], "Hiding")
+    pair = lot(misread()[2], backing="white") + lot(misread()[3], backing="black").split("\n", 1)[1]
+    assert judged(bench, pair).values[0, 0] == pytest.approx(100 * 0.1 / 0.6, abs=0.02)
+
+
+def test_a_reading_that_the_profile_does_not_fit_is_never_passed_in_silence(bench):
+    profile(bench, specular="SCI")
+    nm, lab = np.arange(400.0, 701, 5), ",".join(f"{values(axis, spectra(TRUE))[0]:.2f}" for axis in "Lab")
+    misfits = [lot(paints(nm)[9], nm), lot(TRUE, specular="SCE"), f"name,serial,L,a,b\nA,S1,{lab}\n"]
+    for found in (judged(bench, text) for text in misfits):
+        assert (found.verdict, "profile 1 of its instrument corrects" in found.summaries[0]) == ("cannot_judge", True)
+    head = 'illuminant = "D65"\nobserver = 10\n[measurement]\non_mismatch = "flag"'
+    standard(bench, 0.3, reference=spectrum_reference(TRUE), head=head)
+    assert [(found.verdict, len(found.flags[0])) for found in (judged(bench, text) for text in misfits)] == [
+        ("pass", 1)
+    ] * 3
+    assert any("before its profile" in note for note in judged(bench, lot(date="2021-01-01")).notes)
+
+
+def test_each_setup_has_its_own_newest_profile(bench):
+    for mode in ("SCI", "SCE", "SCI"):
+        profile(bench, specular=mode)
+    assert [each.status for each in list_profiles(bench, "S1")] == ["approved", "approved", "superseded"]
+    used = [judged(bench, lot(specular=mode)).readings.batches[0].batch.calibration.profile for mode in ("SCI", "SCE")]
+    assert ([each.version for each in used], judged(bench).verdict) == ([3, 2], "cannot_judge")
+
+
+def test_a_second_person_approves(bench):
+    change_settings(bench, ME, {"second_person": True})
+    ann, bo = (person(bench, login, Role.MANAGER) for login in ("ann", "bo"))
+    assert (profile(bench, ann).status, judged(bench).verdict) == ("draft", "fail")
+    for actor, number, cause in ((ann, 1, "second person"), (ME, 1, "second person"), (bo, 2, "newest profile")):
+        with pytest.raises(InputError, match=cause):
+            approve_profile(bench, actor, "S1", number)
+    assert (approve_profile(bench, bo, "S1").approved_by, judged(bench).verdict) == ("bo", "pass")
+    profile(bench, ann)
+    assert [each.status for each in list_profiles(bench, "S1")] == ["draft", "approved"]
+    retire_profiles(bench, ann, "S1", "Serviced")
+    with pytest.raises(InputError, match="is retired, not a draft"):
+        approve_profile(bench, bo, "S1")
+
+
+def test_a_refused_profile_stores_nothing(bench):
+    register(bench, "S2")
+    profile(bench, serial="S2")
+    before = row_counts(bench)
+    for own, master, cause in [
+        (spectra_table(paints(GRID)), spectra_table(paints(GRID)), "does not help"),
+        (spectra_table(misread()), spectra_table(paints(GRID), serial="S1"), "itself. Give the master's"),
+        (spectra_table(misread()), spectra_table(paints(GRID), serial="S2"), "is itself corrected"),
+        (spectra_table(misread(), serial="S2"), spectra_table(paints(GRID)), "not on Bench S1"),
+    ]:
+        with pytest.raises(InputError, match=cause):
+            save_profile(bench, ME, "S1", tile_file(own), tile_file(master))
+    assert row_counts(bench) == before
