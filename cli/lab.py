@@ -5,6 +5,7 @@ from pathlib import Path
 import click
 
 from huegate.cli import options as shared
+from huegate.cli import profiles, tiles
 from huegate.cli.output import print_records
 from huegate.core.formats.read import load_bytes
 from huegate.specs.actor import system_user
@@ -13,9 +14,9 @@ from huegate.specs.lab.settings import change_settings, get_settings
 from huegate.specs.lab.zone import today_in_lab
 
 
-@click.group()
+@click.group(commands=[*tiles.COMMANDS, *profiles.COMMANDS])
 def instrument() -> None:
-    """Keep the register of instruments."""
+    """Keep the register of instruments, with their tile checks and profiles."""
 
 
 @instrument.command("set")

@@ -43,6 +43,7 @@ _COMMANDS = {
     "user": "user",
     "token": "user",
     "instrument": "lab",
+    "gauge": "gauge",
     "settings": "lab",
     "selftest": "selftest",
     "backup": "storage",

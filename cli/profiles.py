@@ -1,0 +1,106 @@
+"""`huegate instrument compare`, `profile`, `profiles`, `approve` and `retire`."""
+
+from pathlib import Path
+
+import click
+
+from huegate.cli import options as shared
+from huegate.cli.output import note, print_json, print_records, print_table
+from huegate.cli.tiles import file_argument, optional_reason, serial_argument, tile_file
+from huegate.core.formats.options import ReadOptions
+from huegate.core.statistics import agreement
+from huegate.core.tolerance.criterion import shown
+from huegate.specs.actor import system_user
+from huegate.specs.lab.profiles import Refused, approve_profile, list_profiles, retire_profiles, save_profile
+
+_master = click.option("--master", required=True, type=shared.PATH, help="The same tiles, as the master read them.")
+
+
+def _print(found: agreement.Agreement) -> None:
+    note(*found.notes)
+    rows = (
+        [
+            tile.tile,
+            *(shown(part, 2, signed=True) for part in tile.shift),
+            *("–" if value is None else shown(value, 2) for value in (tile.before, tile.after)),
+        ]
+        for tile in found.tiles
+    )
+    print_table(["tile", "dL", "da", "db", "dE", "corrected"], rows, right=range(1, 6))
+    click.echo(found.summary)
+    if found.trials:
+        click.echo("The mean difference with each model, on tiles left out of its fit:")
+    for model, mean in found.trials.items():
+        click.echo(f"  {model}: {'needs more, or more varied, tiles' if mean is None else shown(mean, 2)}")
+
+
+@click.command()
+@file_argument
+@_master
+@shared.reading
+@shared.table_or_json
+def compare(file: Path, master: Path, options: ReadOptions, form: str) -> None:
+    """Show how far two instruments differ on the same tiles, and store nothing."""
+    found = agreement.compare(tile_file(file, options).readings, tile_file(master, options).readings)
+    if form == "json":
+        print_json(found.figures())
+        return
+    _print(found)
+    if found.refusal:
+        click.echo(f"No profile could be made: {found.refusal}.")
+
+
+@click.command()
+@serial_argument
+@file_argument
+@_master
+@click.option("--draft", is_flag=True, help="Store it without approving it.")
+@optional_reason
+@shared.reading
+@shared.table_or_json
+def profile(serial: str, file: Path, master: Path, draft: bool, reason: str, options: ReadOptions, form: str) -> None:
+    """Fit a correction that makes the instrument's later readings agree with a master's."""
+    files = tile_file(file, options), tile_file(master, options)
+    try:
+        saved = save_profile(shared.database(), system_user(), serial, *files, reason, draft=draft)
+    except Refused as refusal:
+        if form != "json":
+            _print(refusal.agreement)
+        raise
+    if form == "json":
+        print_json(saved.document())
+    else:
+        _print(saved.agreement)
+        click.echo(saved.sentence)
+
+
+@click.command()
+@serial_argument
+@shared.output_format
+def profiles(serial: str, form: str) -> None:
+    """List the versions of an instrument's profile, newest first."""
+    keys = ["version", "status", "master", "scope", "model", "before", "after", "created_by", "approved_by"]
+    documents = (each.document() for each in list_profiles(shared.database(), serial))
+    print_records(form, "profiles", keys, ([document[key] for key in keys] for document in documents))
+
+
+@click.command()
+@serial_argument
+@click.option("--version", "number", type=int, help="Refuse unless this is the newest version.")
+@click.option("--as", "login", help="Approve from this account, as a second person must.")
+def approve(serial: str, number: int | None, login: str | None) -> None:
+    """Approve the draft of an instrument's profile, so that it corrects readings."""
+    click.echo(
+        approve_profile(shared.database(), shared.signed_in(login, "approve a profile"), serial, number).sentence
+    )
+
+
+@click.command()
+@serial_argument
+@shared.reason
+def retire(serial: str, reason: str) -> None:
+    """Retire an instrument's profile: its later readings are judged as measured."""
+    click.echo(retire_profiles(shared.database(), system_user(), serial, reason).sentence)
+
+
+COMMANDS = (compare, profile, profiles, approve, retire)

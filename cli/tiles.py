@@ -1,0 +1,132 @@
+"""`huegate instrument baseline`, `check`, `checks` and `suspects`."""
+
+from pathlib import Path
+
+import click
+
+from huegate.cli import options as shared
+from huegate.cli.output import note, print_json, print_records, print_table
+from huegate.core.fields import as_number
+from huegate.core.formats.options import ReadOptions
+from huegate.core.formats.read import load_bytes
+from huegate.core.statistics.tiles import DECIMALS, FORMULA_LABELS
+from huegate.core.tolerance.criterion import shown
+from huegate.specs.actor import system_user
+from huegate.specs.insight.suspects import Suspects, suspects_of
+from huegate.specs.lab.checks import Check, list_checks, record_check, save_baseline
+from huegate.specs.lab.cover import in_words
+from huegate.specs.lab.settings import get_settings
+from huegate.specs.lab.tile_files import TileFile, read_tiles
+
+FAILED = 1
+serial_argument, file_argument = click.argument("serial"), click.argument("file", type=shared.PATH)
+optional_reason = click.option("--reason", default="", help="It goes on record.")
+
+
+def tile_file(path: Path, options: ReadOptions) -> TileFile:
+    file = read_tiles(load_bytes(path), path.name, shared.with_layouts(options))
+    note(*(f"{file.name}: {sentence}" for sentence in file.readings.notes))
+    return file
+
+
+@click.command()
+@serial_argument
+@file_argument
+@click.option("--limit", "limits", required=True, multiple=True, metavar="ΔE", help="Repeatable: 0.3, or Green=0.5.")
+@click.option("--formula", type=shared.choice(*FORMULA_LABELS), default="de2000", show_default=True)
+@optional_reason
+@shared.reading
+@shared.output_format
+def baseline(
+    serial: str, file: Path, limits: tuple[str, ...], formula: str, reason: str, options: ReadOptions, form: str
+) -> None:
+    """Record the tiles' colors when new, and how far each may move."""
+    tiles = tile_file(file, options)
+    saved = save_baseline(shared.database(), system_user(), serial, tiles, ";".join(limits), formula, reason)
+    note(f"Baseline {saved.id} is on record ({saved.baseline.method}).")
+    rows = ((target.label, *target.lab, target.limit) for target in saved.baseline.targets)
+    print_records(form, "tiles", ["tile", "L", "a", "b", "limit"], rows)
+
+
+def _print_tiles(found: Check) -> None:
+    rows = (
+        [
+            tile.tile,
+            *(shown(part, 2, signed=True) for part in tile.shift),
+            *("–" if value is None else shown(value, DECIMALS) for value in (tile.delta_e, tile.greatest, tile.mcdm)),
+            f"{tile.limit:g}",
+            "pass" if tile.passed else "FAIL",
+        ]
+        for tile in found.outcome.tiles
+    )
+    print_table(["tile", "dL", "da", "db", "dE", "greatest", "MCDM", "limit", "verdict"], rows, right=range(1, 8))
+
+
+def _print_suspects(found: Suspects) -> None:
+    since = f"since tile check {found.since.id}, the last that passed" if found.since else "with no passed check before"
+    until = f", and before tile check {found.until.id}" if found.until else ""
+    groups = [(f"Lots measured on it {since}{until}:", found.lots)]
+    groups += [("Lots of that time whose readings name no instrument:", found.unnamed)] * bool(found.unnamed)
+    for heading, lots in groups:
+        names = [f"{lot.name} of {lot.code} ({lot.verdict.word.lower()})" for lot in lots]
+        click.echo("\n  ".join([heading, *(names or ["none"])]))
+    if found.more:
+        click.echo(f"There are {found.more} older ones.")
+
+
+@click.command()
+@serial_argument
+@file_argument
+@click.option("--temperature", metavar="°C", help="Of the tiles. It goes on record.")
+@shared.reading
+@shared.table_or_json
+def check(serial: str, file: Path, temperature: str | None, options: ReadOptions, form: str) -> None:
+    """Check the tiles against their baseline, and record it. Readings that share a name are repeats."""
+    db, degrees = shared.database(), None if temperature is None else as_number(temperature, "the temperature")
+    found = record_check(db, system_user(), serial, tile_file(file, options), degrees)
+    in_doubt = suspects_of(db, found.id)
+    note(*found.notes)
+    if form == "json":
+        print_json(found.document() | in_doubt.document())
+    else:
+        when = in_words(found.checked_at, get_settings(db).zone)
+        click.echo(
+            f"{found.verdict.upper()}: tile check {found.id} of {found.instrument}, {when} ({found.outcome.method})"
+        )
+        _print_tiles(found)
+        if not found.passed:
+            click.echo("\n".join(found.outcome.reasons))
+            _print_suspects(in_doubt)
+    click.get_current_context().exit(0 if found.passed else FAILED)
+
+
+@click.command()
+@serial_argument
+@click.option("--last", type=click.IntRange(1, 100_000), default=30, show_default=True, help="How many.")
+@shared.output_format
+def checks(serial: str, last: int, form: str) -> None:
+    """List an instrument's tile checks, newest first."""
+    db = shared.database()
+    zone = get_settings(db).zone
+    rows = (
+        (each.id, in_words(each.checked_at, zone), each.verdict.value, each.temperature, " ".join(each.outcome.reasons))
+        for each in list_checks(db, serial, size=last).items
+    )
+    print_records(form, "checks", ["id", "checked_at", "verdict", "temperature", "reasons"], rows)
+
+
+@click.command()
+@click.argument("check_id", metavar="CHECK", type=click.IntRange(1, 10**17))
+@shared.table_or_json
+def suspects(check_id: int, form: str) -> None:
+    """List the lots that a failed check puts in doubt, by the check's number."""
+    found = suspects_of(shared.database(), check_id)
+    if form == "json":
+        print_json(found.document())
+    elif found.failed:
+        _print_suspects(found)
+    else:
+        click.echo(f"Tile check {check_id} passed, so it puts no lot in doubt.")
+
+
+COMMANDS = (baseline, check, checks, suspects)
