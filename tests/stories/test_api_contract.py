@@ -1,5 +1,6 @@
 import subprocess
 
+from huegate.webui.api.openapi import OPERATIONS
 from processes import HUEGATE, serving
 from records import certify, release, send, standard, token
 
@@ -18,4 +19,4 @@ def test_schemathesis_finds_nothing(lab, tmp_path):
         options = f"--checks all --exclude-checks {UNCHECKED} --seed 1 --max-examples 10 --phases examples,fuzzing"
         done = subprocess.run([*command, *options.split()], cwd=tmp_path, capture_output=True, text=True)
     assert done.returncode == 0, done.stdout
-    assert "Tested: 19" in done.stdout
+    assert f"Tested: {len(OPERATIONS)}" in done.stdout

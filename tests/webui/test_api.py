@@ -3,6 +3,7 @@ import json
 import re
 
 import pytest
+from tiles import baseline, check, register
 
 from huegate.specs.actor import Role
 from huegate.specs.audit.verify import verify
@@ -22,6 +23,13 @@ WRITERS = {
     "/lots/1/dispositions": "reviewer",
     "/lots/1/signatures": "reviewer",
     "/lots/1/certificates": "reviewer",
+    "/tile-baselines": "manager",
+    "/tile-checks": "operator manager",
+    "/comparisons": "operator manager",
+    "/profiles": "manager",
+    "/profiles/1/approvals": "manager",
+    "/profiles/1/retirements": "manager",
+    "/gauge-studies": "operator manager",
 }
 SAMPLES = {"standard": "T-1", "lot": "L1", "samples": [{"name": "A", "lab": [50.3, 20, 10.4]}]}
 
@@ -75,6 +83,9 @@ def test_every_operation_with_every_role(app, caller, lab, role):
     standard(lab)
     release(lab, send(lab).lot_id)
     certify(lab, 1)
+    register(lab)
+    baseline(lab)
+    check(lab)
     call = caller("tester", role)
     for operation in OPERATIONS:
         path = re.sub("<[^>]+>", "1", operation.rule)

@@ -1,0 +1,142 @@
+"""Operations on instruments: tile checks, profiles and gauge studies."""
+
+import csv
+import io
+from typing import Any
+
+from huegate.core.errors import InputError
+from huegate.core.formats.options import ReadOptions, Scale
+from huegate.core.readings.batch import Kind
+from huegate.core.statistics.agreement import compare
+from huegate.specs.actor import Role
+from huegate.specs.insight.suspects import suspects_of
+from huegate.specs.lab import checks, instruments, profiles, studies
+from huegate.specs.lab.study import study_of
+from huegate.specs.lab.tile_files import TileFile, read_tiles
+from huegate.specs.layouts.service import list_layouts
+from huegate.specs.lots.routing import Upload
+from huegate.specs.standards.queries import get_judging_version
+from huegate.specs.storage.base import to_json
+from huegate.webui.api import instrument_schemas as schemas
+from huegate.webui.api.operation import operation
+from huegate.webui.api.schemas import Given
+from huegate.webui.context import actor, db
+from huegate.webui.uploads import uploaded
+
+
+def _options(body: Given) -> ReadOptions:
+    chosen: dict[str, Any] = body.model_dump(include=set(ReadOptions.__dataclass_fields__))
+    if isinstance(body, schemas.File):
+        chosen |= {"quantity": body.quantity and Kind(body.quantity), "scale": body.scale and Scale(body.scale)}
+        chosen["ignore"] = tuple((body.ignore or "").splitlines())
+    return ReadOptions(**chosen, saved=list_layouts(db()))
+
+
+def _file(field: str) -> Upload:
+    if len(files := uploaded(field)) != 1:
+        raise InputError(f"{field}: send one, with a file name.")
+    return files[0]
+
+
+def _tiles(body: Given, key: str = "samples", field: str = "file") -> TileFile:
+    if isinstance(body, schemas.File):
+        name, content = _file(field)
+    else:
+        name, content = f"{key}.json", to_json({"samples": body.model_dump(exclude_none=True)[key]}).encode()
+    return read_tiles(content, name, _options(body))
+
+
+def _with_suspects(check: checks.Check) -> schemas.TileCheckWithLots:
+    return schemas.TileCheckWithLots.model_validate(check.document() | suspects_of(db(), check.id).document())
+
+
+@operation("GET", "/instruments")
+def list_instruments() -> schemas.InstrumentList:
+    """List the instruments, each with its baseline, the tile check that stands, and its profiles."""
+    standing = checks.standing_checks(db())
+    found = [
+        each.document()
+        | {
+            "baseline": next((baseline.document() for baseline in checks.list_baselines(db(), each.serial)), None),
+            "check": standing[each.serial].document() if each.serial in standing else None,
+            "profiles": [profile.document() for profile in profiles.list_profiles(db(), each.serial)],
+        }
+        for each in instruments.list_instruments(db())
+    ]
+    return schemas.InstrumentList.model_validate({"instruments": found})
+
+
+@operation("POST", "/tile-baselines", Role.MANAGER, status=201)
+def save_baseline(body: schemas.JsonBaseline | schemas.FileBaseline) -> schemas.TileBaseline:
+    """Record the tiles' colors when new, and how far each may move."""
+    limits = ";".join([str(body.limit), body.tile_limits])
+    saved = checks.save_baseline(db(), actor(), body.instrument, _tiles(body), limits, body.formula, body.reason)
+    return schemas.TileBaseline.model_validate(saved.document())
+
+
+@operation("POST", "/tile-checks", Role.OPERATOR, Role.MANAGER, status=201)
+def record_tile_check(body: schemas.JsonCheck | schemas.FileCheck) -> schemas.TileCheckWithLots:
+    """Check the tiles against their baseline. A recorded fail is still status 201."""
+    return _with_suspects(checks.record_check(db(), actor(), body.instrument, _tiles(body), body.temperature))
+
+
+@operation("GET", "/tile-checks")
+def list_tile_checks(query: schemas.CheckQuery) -> schemas.TileCheckPage:
+    """List tile checks, the one last read first."""
+    page = checks.list_checks(db(), query.instrument, query.cursor, query.limit)
+    return schemas.TileCheckPage.model_validate(
+        {"checks": [c.document() for c in page.items], "next_cursor": page.after}
+    )
+
+
+@operation("GET", "/tile-checks/<id:check_id>")
+def get_tile_check(check_id: int) -> schemas.TileCheckWithLots:
+    """Get a tile check, with the lots that it puts in doubt if it failed."""
+    return _with_suspects(checks.get_check(db(), check_id))
+
+
+@operation("POST", "/comparisons", Role.OPERATOR, Role.MANAGER)
+def compare_instruments(body: schemas.JsonPair | schemas.FilePair) -> schemas.Comparison:
+    """Show how far two instruments differ on the same tiles, and store nothing."""
+    found = compare(_tiles(body).readings, _tiles(body, "master", "master").readings)
+    return schemas.Comparison.model_validate(found.figures())
+
+
+@operation("POST", "/profiles", Role.MANAGER, status=201)
+def save_profile(body: schemas.JsonProfile | schemas.FileProfile) -> schemas.Profile:
+    """Fit the next version of an instrument's correction to a master. One that does not help gets 422."""
+    files = _tiles(body), _tiles(body, "master", "master")
+    saved = profiles.save_profile(db(), actor(), body.instrument, *files, body.reason, draft=body.draft)
+    return schemas.Profile.model_validate(saved.document())
+
+
+@operation("POST", "/profiles/<id:profile_id>/approvals", Role.MANAGER, status=201)
+def approve_profile(profile_id: int) -> schemas.Profile:
+    """Approve a draft."""
+    found = profiles.get_profile(db(), profile_id)
+    done = profiles.approve_profile(db(), actor(), found.instrument.serial, found.number)
+    return schemas.Profile.model_validate(done.document())
+
+
+@operation("POST", "/profiles/<id:profile_id>/retirements", Role.MANAGER, status=201)
+def retire_profile(profile_id: int, body: schemas.Retirement) -> schemas.Profile:
+    """Retire every version of this instrument's profile."""
+    profiles.retire_profiles(db(), actor(), profiles.get_profile(db(), profile_id).instrument.serial, body.reason)
+    return schemas.Profile.model_validate(profiles.get_profile(db(), profile_id).document())
+
+
+def _table(values: list[schemas.Trial]) -> Upload:
+    """It is kept as the study's original file."""
+    writer = csv.writer(text := io.StringIO(), lineterminator="\n", quoting=csv.QUOTE_ALL)
+    writer.writerows([("part", "operator", "value"), *((each.part, each.operator, each.value) for each in values)])
+    return Upload("values.csv", text.getvalue().encode())
+
+
+@operation("POST", "/gauge-studies", Role.OPERATOR, Role.MANAGER, status=201)
+def record_gauge_study(body: schemas.JsonStudy | schemas.FileStudy) -> schemas.GaugeStudy:
+    """Analyse and record a gauge R&R study."""
+    name, content = _file("file") if isinstance(body, schemas.FileStudy) else _table(body.values)
+    spec = get_judging_version(db(), body.standard).specification if body.standard else None
+    study = study_of(content, name, _options(body), body.metrics.split(), spec, body.tolerance)
+    saved = studies.record_study(db(), actor(), study, content, body.instrument, adopt=body.set_uncertainty)
+    return schemas.GaugeStudy.model_validate(saved.document())
