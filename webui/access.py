@@ -24,15 +24,17 @@ _GRANTS = {
         home.api account.tokens account.revoke
         colors.values colors.lights colors.hue_chart colors.comparison definitions.index layouts.index layouts.export
         certificates.draft certificates.download instruments.index audit.index audit.check audit.report
+        instruments.show instruments.show_check profiles.show gauge.show
     """,
     (Role.OPERATOR,): "check.form check.preview check.record check.remeasure",
-    (Role.OPERATOR, Role.MANAGER): "layouts.save layouts.retire",
+    (Role.OPERATOR, Role.MANAGER): "layouts.save layouts.retire instruments.check gauge.new",
     (Role.OPERATOR, Role.REVIEWER): "decisions.void",
     (Role.REVIEWER,): "decisions.decide decisions.sign certificates.issue",
     (Role.MANAGER,): """
         editor.new editor.preview editor.revise editor.approve editor.retire editor.share imports.form imports.run
         imports.preview imports.template
         definitions.add instruments.save
+        instruments.baseline profiles.new profiles.approve profiles.retire gauge.adopt
     """,
     (Role.ADMINISTRATOR,): "admin.people admin.person admin.settings",
 }

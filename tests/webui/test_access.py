@@ -31,6 +31,13 @@ WRITERS = {
     "POST /layouts": "operator manager",
     "/layouts/retire": "operator manager",
     "/instruments/edit": "manager",
+    "/instruments/baseline": "manager",
+    "/instruments/check": "operator manager",
+    "/instruments/profiles/new": "manager",
+    "/instruments/profiles/1/approve": "manager",
+    "/instruments/profiles/1/retire": "manager",
+    "/instruments/studies/new": "operator manager",
+    "/instruments/studies/1/adopt": "manager",
     "/people": "administrator",
     "/settings": "administrator",
 }

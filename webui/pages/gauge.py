@@ -1,0 +1,44 @@
+"""Gauge R&R studies."""
+
+from flask import Blueprint, render_template, url_for
+from flask.typing import ResponseReturnValue
+
+from huegate.core.fields import as_number
+from huegate.specs.lab import studies
+from huegate.specs.lab.instruments import list_instruments
+from huegate.specs.lab.study import metric_choices, study_of
+from huegate.specs.plots.gauge import gauge_figures
+from huegate.specs.standards.queries import get_judging_version
+from huegate.webui.context import actor, db, field, go
+from huegate.webui.pages.tile_forms import one_file, options_given, upload_page
+
+pages = Blueprint("gauge", __name__, url_prefix="/instruments/studies")
+
+
+@pages.route("/new", methods=["GET", "POST"])
+def new() -> ResponseReturnValue:
+    def store() -> str:
+        name, content = one_file(what="the study's file")
+        spec = get_judging_version(db(), field("standard")).specification if field("standard") else None
+        width = as_number(field("tolerance"), "the tolerance") if field("tolerance") else None
+        study = study_of(content, name, options_given(), field("metric").split(), spec, width)
+        return url_for("gauge.show", study_id=studies.record_study(db(), actor(), study, content, field("serial")).id)
+
+    instruments = [(each.serial, str(each)) for each in list_instruments(db())]
+    return upload_page("instruments/gauge_form.html", store, instruments=instruments, metrics=metric_choices())
+
+
+@pages.get("/<id:study_id>")
+def show(study_id: int) -> str:
+    view = studies.get_study(db(), study_id)
+    study = view.study
+    figures = [
+        gauge_figures(each.gauge, each.values, study.parts, study.operators, each.label) for each in study.analyses
+    ]
+    return render_template("instruments/gauge.html", view=view, study=study, figures=figures)
+
+
+@pages.post("/<id:study_id>/adopt")
+def adopt(study_id: int) -> ResponseReturnValue:
+    studies.adopt_uncertainty(db(), actor(), study_id)
+    return go(url_for("gauge.show", study_id=study_id))

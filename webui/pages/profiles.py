@@ -1,0 +1,56 @@
+"""Matching an instrument to a master."""
+
+from flask import Blueprint, flash, render_template, request, url_for
+from flask.typing import ResponseReturnValue
+
+from huegate.core.errors import InputError
+from huegate.specs.lab import profiles
+from huegate.specs.lab.instruments import get_instrument
+from huegate.webui.context import actor, db, field, form_page, go
+from huegate.webui.pages.tile_forms import one_file, tiles_in, upload_page
+
+pages = Blueprint("profiles", __name__, url_prefix="/instruments/profiles")
+
+
+def _differences(refusal: profiles.Refused) -> InputError:
+    """The refusal, under a list of how far the instruments differ."""
+    found = refusal.agreement
+    tiles = [f'"{tile.tile}" differs by {tile.before:.2f}.' for tile in found.tiles]
+    return InputError("\n".join([found.summary, *found.notes, *tiles, str(refusal)]))
+
+
+@pages.route("/new", methods=["GET", "POST"])
+def new() -> ResponseReturnValue:
+    def store() -> str:
+        own, master = one_file("file", "this instrument's file"), one_file("master", "the master's file")
+        files, draft = (tiles_in(own), tiles_in(master)), "draft" in request.form
+        try:
+            saved = profiles.save_profile(db(), actor(), instrument.serial, *files, field("reason"), draft=draft)
+        except profiles.Refused as refusal:
+            raise _differences(refusal) from None
+        return url_for("profiles.show", profile_id=saved.id)
+
+    instrument = get_instrument(db(), request.args.get("serial", ""))
+    return upload_page("instruments/profile_form.html", store, instrument=instrument)
+
+
+@pages.get("/<id:profile_id>")
+def show(profile_id: int) -> str:
+    return render_template("instruments/profile.html", profile=profiles.get_profile(db(), profile_id))
+
+
+@pages.post("/<id:profile_id>/approve")
+def approve(profile_id: int) -> ResponseReturnValue:
+    found = profiles.get_profile(db(), profile_id)
+    profiles.approve_profile(db(), actor(), found.instrument.serial, found.number)
+    return go(url_for("profiles.show", profile_id=profile_id))
+
+
+@pages.route("/<id:profile_id>/retire", methods=["GET", "POST"])
+def retire(profile_id: int) -> ResponseReturnValue:
+    def store() -> str:
+        flash(profiles.retire_profiles(db(), actor(), instrument.serial, field("reason")).sentence)
+        return url_for("instruments.show", serial=instrument.serial)
+
+    instrument = profiles.get_profile(db(), profile_id).instrument
+    return form_page("instruments/retire.html", store, instrument=instrument)

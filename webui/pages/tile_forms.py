@@ -1,0 +1,56 @@
+"""What the forms for tiles and gauge studies share. They have reading options, but no grid."""
+
+import re
+from collections.abc import Callable
+from dataclasses import replace
+
+from flask import request
+from flask.typing import ResponseReturnValue
+
+from huegate.core.errors import InputError
+from huegate.core.formats.options import ReadOptions
+from huegate.specs.lab.tile_files import TileFile, read_tiles
+from huegate.specs.layouts.service import list_layouts
+from huegate.specs.lots.routing import Upload
+from huegate.webui.context import db, field, form_page
+from huegate.webui.uploads import read_options, uploaded
+
+_WAYS_OUT = {
+    r'use --ignore "(.*?)"(?=\.(?:\s|$))': r"write “\1” under “Set aside” in the reading options",
+    r'use --column(?: "[^"]*"| \w+=HEADING)?(?: or a layout)?': "save a layout for it under “Check samples”",
+    r'with --column(?: "[^"]*"| \w+=HEADING)?(?: or a layout)?|in a layout': "by a layout saved under “Check samples”",
+    r",? or use --skip-bad-rows": "",
+}
+
+
+def one_file(name: str = "file", what: str = "the file that the instrument exported") -> Upload:
+    if len(files := uploaded(name)) != 1:
+        raise InputError(f"choose {what}." if not files else "choose one file only.")
+    return files[0]
+
+
+def options_given() -> ReadOptions:
+    aside = tuple(filter(None, map(str.strip, field("set_aside").split(";"))))
+    return replace(read_options(), ignore=aside, saved=list_layouts(db()))
+
+
+def tiles_in(upload: Upload) -> TileFile:
+    return read_tiles(upload.content, upload.name, options_given())
+
+
+def upload_page(template: str, act: Callable[[], str], **context: object) -> ResponseReturnValue:
+    """A `form_page` whose refusals point to its own controls."""
+
+    def in_own_terms() -> str:
+        try:
+            return act()
+        except InputError as error:
+            message = str(error)
+            for pattern, words in _WAYS_OUT.items():
+                message = re.sub(pattern, words, message)
+            error.args = (message,)
+            raise
+
+    return form_page(
+        template, in_own_terms, layouts=list_layouts(db()), **{"values": request.form or request.args} | context
+    )
