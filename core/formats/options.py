@@ -3,10 +3,10 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from huegate.core.color.conditions import Conditions
-from huegate.core.formats.answers import Answers
+from huegate.core.formats.answers import Answers, parse_answers
 from huegate.core.readings.batch import Kind
 
 Progress = Callable[[str, float], None]  # What is being done, and the share of it that is done.
@@ -50,14 +50,30 @@ class ReadOptions:
         made = {key: value for key, value in vars(self).items() if value and key != "saved"}
         return made | ({"layout": self.layout.document()} if isinstance(self.layout, Answers) else {})
 
+    @classmethod
+    def from_chosen(cls, made: Mapping[str, Any]) -> "ReadOptions":
+        """From `chosen`, as JSON gives it back."""
+        working, layout = made.get("working_standard"), made.get("layout")
+        again = {
+            "quantity": Kind(made["quantity"]) if "quantity" in made else None,
+            "scale": Scale(made["scale"]) if "scale" in made else None,
+            "working_standard": working and (working[0], tuple(working[1])),
+            "ignore": tuple(made.get("ignore", ())),
+            "layout": parse_answers(layout) if isinstance(layout, dict) else layout,
+        }
+        return cls(**{**made, **again})
+
 
 class Expectation(NamedTuple):
     """What to assume where neither the user nor the file says: the standard's own way of measuring.
 
-    With `library`, the file is expected to hold standards.
+    With `library`, the file is expected to hold standards. `tests` are the names and units of the standard's other
+    tests, or None while the standard is unknown. With `glasses`, it has limits on Lovibond readings.
     """
 
     conditions: Conditions | None
     quantity: Kind = Kind.REFLECTANCE
     near_black: bool = False
     library: bool = False
+    tests: tuple[tuple[str, str], ...] | None = ()
+    glasses: bool = False

@@ -1,6 +1,7 @@
 """The metric registry, and the modules that fill it."""
 
 from huegate.core.metrics import (
+    as_read,
     coordinates,
     differences,
     fastness,
@@ -16,6 +17,7 @@ from huegate.core.metrics import (
 )
 
 __all__ = [
+    "as_read",
     "coordinates",
     "differences",
     "fastness",

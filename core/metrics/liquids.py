@@ -9,6 +9,8 @@ from huegate.core.color.conditions import C2
 from huegate.core.color.differences import distance
 from huegate.core.color.indices import yellowness
 from huegate.core.definitions.definition import Definition
+from huegate.core.errors import Unavailable
+from huegate.core.metrics.as_read import grade_reading
 from huegate.core.metrics.bounds import Bound, Side
 from huegate.core.metrics.parameters import cell, definition
 from huegate.core.metrics.registry import Group, Needs, Values, values
@@ -33,6 +35,7 @@ def _along(name: str, sample: Colors, *, cell: float, max_offset: float) -> Valu
     source="ASTM D6166",
     floor=0,
     valid="1 to 18, near the locus.",
+    reading=grade_reading("gardner"),
 )
 def _gardner(sample: Colors, *, cell: float, max_offset: float) -> Values:
     series, colors = published_series("gardner"), sample.in_cell(cell)
@@ -53,6 +56,7 @@ metric(
     source="ASTM D1500",
     floor=0,
     valid="0.5 to 8, near the locus.",
+    reading=grade_reading("astm_color"),
 )(partial(_along, "astm_color"))
 
 
@@ -105,6 +109,7 @@ def _not_yellow(colors: Colors) -> BoolArray:
     parameters=(cell(100),),
     source="ASTM D6045",
     valid="−16 to +30, pale yellow. Not checked against published values.",
+    reading=grade_reading("saybolt"),
 )
 def _saybolt(sample: Colors, *, cell: float) -> Values:
     colors = sample.in_cell(cell)
@@ -130,12 +135,15 @@ def _in_own_cell(sample: Colors, defined: Definition) -> Colors:
     "pt_co",
     "Pt-Co color",
     decimals=0,
-    parameters=(definition("solutions", "pt_co"),),
+    parameters=(definition("solutions", "pt_co", required=False),),
     source="ASTM D5386",
     floor=0,
-    valid="Within the range of the lab's own solutions.",
+    valid="Within the range of the lab's own solutions, which only a reading can do without.",
+    reading=grade_reading("pt_co"),
 )
-def _pt_co(sample: Colors, *, solutions: Definition) -> Values:
+def _pt_co(sample: Colors, *, solutions: Definition | None) -> Values:
+    if solutions is None:
+        raise Unavailable("no reading of it was given, and the lab's Pt-Co solutions are needed to compute it")
     colors, (low, high) = _in_own_cell(sample, solutions), solutions.lists["range"]
     grade = solutions.lists["line"][0] * yellowness(colors.xyz, C2) + solutions.lists["line"][1]
     outside = np.abs(grade - (low + high) / 2) > 0.52 * (high - low)

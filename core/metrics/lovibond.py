@@ -8,6 +8,7 @@ import numpy as np
 
 from huegate.core.arrays import FloatArray
 from huegate.core.definitions.definition import Definition
+from huegate.core.metrics.as_read import grade_reading
 from huegate.core.metrics.parameters import cell, definition
 from huegate.core.metrics.registry import Group, Needs, Values, values
 from huegate.core.metrics.series import graded, max_offset, water
@@ -82,6 +83,7 @@ for _index, _name in enumerate((*COLORS, "neutral", "brightness")):
         f"Lovibond {_name}",
         decimals=1,
         estimate=partial(_is_estimate, _name.replace("brightness", "neutral")),
+        reading=None if _index == 4 else grade_reading(f"lovibond_{_name}"),
         valid="In neutral units, where the sample is lighter than its stack."
         if _index == 4
         else "Within the glasses' gamut. An estimate, unless the lab's own glass set is named.",

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import cast
 
@@ -11,10 +12,14 @@ from huegate.core.color.conditions import Conditions, parse_observer
 from huegate.core.definitions.definition import Definition
 from huegate.core.errors import InputError, Unavailable, located
 from huegate.core.fields import Document, Fields, entry
+from huegate.core.metrics.as_read import NOT_GIVEN
+from huegate.core.metrics.bounds import Bound
 from huegate.core.metrics.parameters import Scope, number
 from huegate.core.metrics.registry import Metric, Needs, Values, find_metric, values
 from huegate.core.readings.batch import COLUMNS, Kind
 from huegate.core.readings.colors import Colors
+from huegate.core.readings.grades import GLASSES
+from huegate.core.readings.others import Others
 
 _REFRACTIVE_INDEX = number("refractive_index", "Refractive index", within=(1, 3))
 
@@ -28,14 +33,38 @@ class Measure:
     conditions: Conditions
     refractive_index: float | None = None  # Set where the surfaces' reflection is taken out first.
     definitions: tuple[Definition, ...] = ()
+    only_as_read: bool = False  # What could be computed is an estimate, and may not decide.
 
     @property
     def estimate(self) -> bool:
-        return bool(self.metric.estimate and self.metric.estimate(self.parameters))
+        """Whether the values that it computes are estimates. Those that were read never are."""
+        return bool(self.metric.estimate and not self.only_as_read and self.metric.estimate(self.parameters))
+
+    @property
+    def is_test(self) -> bool:
+        return self.metric.name == "test"
+
+    @property
+    def per_lot(self) -> bool:
+        return self.parameters.get("per") == "lot"
+
+    @property
+    def name(self) -> str:
+        return str(self.parameters["name"]) if self.is_test else self.metric.label
 
     @property
     def label(self) -> str:
-        return f"{self.metric.label} (estimate)" if self.estimate else self.metric.label
+        return f"{self.name} (estimate)" if self.estimate else self.name
+
+    @property
+    def unit(self) -> str:
+        return str(self.parameters.get("unit") or self.metric.unit)
+
+    @property
+    def reading_method(self) -> str:
+        """In place of `method`, for a value that was read."""
+        cell = f" in a cell of {self.cell:g} mm" if self.metric.name in GLASSES else ""
+        return f"as read{cell}" + ", once for the lot" * self.per_lot
 
     @property
     def needs_reference(self) -> bool:
@@ -56,12 +85,44 @@ class Measure:
     @property
     def method(self) -> str:
         """The parameters and conditions in a line, such as `l=2, c=1, D65/10°`."""
+        if self.is_test or self.only_as_read:
+            return self.reading_method
         parts = [f"{name}={_brief(value)}" for name, value in self.written_parameters().items()]
         return ", ".join([*parts, str(self.conditions), *(str(d) for d in self.definitions if d.version)])
 
     def evaluate(self, sample: Colors, standard: Colors | None = None) -> Values:
         """A finite number for every row, or NaN and the reason."""
+        found = self._computed(sample, standard)
+        if not self.metric.reading or sample.batch.others is None:
+            return found
+        numbers, reasons, bounds, read = found.numbers.copy(), dict(found.reasons), dict(found.bounds), {}
+        for row, others in enumerate(sample.batch.others.tolist()):
+            try:
+                if (given := self.metric.reading(others, self.parameters, sample)) is None:
+                    continue
+                value, reason = given[1], None
+            except Unavailable as fault:
+                value, reason = np.nan, str(fault)
+            read[row], numbers[row] = bounds.pop(row, float(numbers[row])), value
+            reasons.pop(row, None)
+            if isinstance(value, Bound):
+                numbers[row], bounds[row], reason = np.nan, value, f"it is read as {value.side.word} {value:g}"
+            if reason:
+                reasons[row] = reason
+        return Values(numbers, reasons, bounds, read)
+
+    def text_read(self, others: Others) -> str | None:
+        """The value that a sample came with, as it was written."""
+        with suppress(Unavailable):
+            if self.metric.reading and (given := self.metric.reading(others, self.parameters, None)):
+                return given[0]
+        return None
+
+    def _computed(self, sample: Colors, standard: Colors | None) -> Values:
         count = len(sample.batch)
+        if self.only_as_read or (self.metric.reading and sample.batch.kind is Kind.NONE):
+            estimate = ", and this standard accepts no estimate from a measured color"
+            return unavailable(count, NOT_GIVEN + estimate * (sample.batch.kind is not Kind.NONE))
         try:
             colors = [sample.under(self.conditions)]
             if self.needs_reference:

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from enum import Flag, auto
-from typing import NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -11,6 +11,8 @@ from huegate.core.arrays import BoolArray, FloatArray
 from huegate.core.errors import unknown
 from huegate.core.metrics.bounds import Bound, Side
 from huegate.core.metrics.parameters import Parameter
+from huegate.core.readings.colors import Colors
+from huegate.core.readings.others import Others
 
 
 class Needs(Flag):
@@ -24,19 +26,22 @@ class Needs(Flag):
 class Values(NamedTuple):
     """One number a reading. Where there is none it is NaN, and `reasons` says why, by row.
 
-    Of those rows, the ones that are past an end of the scale have their `bounds`.
+    Of those rows, the ones that are past an end of the scale have their `bounds`. `read` has the rows whose value is
+    taken as it was read, each with what their color gives, or NaN.
     """
 
     numbers: FloatArray
     reasons: dict[int, str]
     bounds: dict[int, Bound]
+    read: Mapping[int, float] = {}
 
     def unless(self, outside: BoolArray, reason: str) -> "Values":
         """Withdraw the rows that are `outside` the metric's range. A row keeps its first reason."""
         rows = np.flatnonzero(np.broadcast_to(outside, self.numbers.shape)).tolist()
         if not rows:
             return self
-        return Values(np.where(outside, np.nan, self.numbers), dict.fromkeys(rows, reason) | self.reasons, self.bounds)
+        reasons = dict.fromkeys(rows, reason) | self.reasons
+        return self._replace(numbers=np.where(outside, np.nan, self.numbers), reasons=reasons)
 
     def bounded(self, past: BoolArray, side: Side, end: float | FloatArray, reason: str) -> "Values":
         """The rows that are `past` the `end` get it as their bound, unless they were withdrawn before."""
@@ -50,6 +55,8 @@ def values(numbers: FloatArray) -> Values:
 
 
 Function = Callable[..., FloatArray | Values]
+# The text and value that a sample's `Others` give, if any, for a metric's parameters. It may raise `Unavailable`.
+Reading = Callable[[Others, Mapping[str, Any], Colors | None], tuple[str, float] | None]
 F = TypeVar("F", bound=Function)
 
 
@@ -64,6 +71,7 @@ class Metric:
 
     A grade from 1 to 5 that is reported in `half_steps` lists the least values of 1-2, 2, … 5. A metric with `names`
     only numbers them, and is never a criterion. `match` is the value of a sample that is just like the standard.
+    A metric with a `reading` takes the value that a sample comes with, before it computes one.
     """
 
     name: str
@@ -85,6 +93,7 @@ class Metric:
     half_steps: tuple[float, ...] = ()
     names: Callable[[int], str] | None = None
     match: float = 0
+    reading: Reading | None = None
     slow: bool = False
     information_only: bool = False
     usual_max: str | None = None

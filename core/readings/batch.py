@@ -1,15 +1,18 @@
 """Readings that share a kind, a grid and a setup, as one array."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from huegate.core.arrays import BLOCK_ROWS, BoolArray, FloatArray, IntArray
 from huegate.core.color.conditions import Conditions
 from huegate.core.color.surface import bandpass_corrected
 from huegate.core.color.weights import COVERED
+from huegate.core.readings.others import Others
 from huegate.core.readings.setup import Calibration, Setup
 
 
@@ -24,10 +27,11 @@ class Kind(StrEnum):
     XYZ = "xyz"
     XYY = "xyY"
     AGB = "agb"
+    NONE = "none"  # The sample has only grades or other tests.
 
     @property
     def spectral(self) -> bool:
-        return self not in COLUMNS
+        return self not in COLUMNS and self is not Kind.NONE
 
     @property
     def transparent(self) -> bool:
@@ -43,7 +47,7 @@ class Kind(StrEnum):
 
     @property
     def label(self) -> str:
-        return self.value if self.spectral else ", ".join(COLUMNS[self])
+        return self.value if self.spectral else ", ".join(COLUMNS.get(self, ["grades or other tests"]))
 
 
 COLUMNS = {
@@ -64,6 +68,7 @@ _POSSIBLE: dict[Kind, tuple[float | list[float], float | list[float]]] = {
     Kind.XYZ: (-1, 400),
     Kind.XYY: ([0, 1e-6, 0], [1, 1, 400]),
     Kind.AGB: (0, 3.5),
+    Kind.NONE: (0, 0),
 }
 
 
@@ -94,7 +99,7 @@ class Batch:
     A spectrum has ascending `wavelengths`; any other kind has the `conditions` it was computed under.
     `over_black` is each sample's second reading, for opacity. `correction` holds a working standard's
     factors, `bandpass` asks for that correction, and `calibration` may hold the instrument's profile: all show in
-    `corrected`, never in `values`.
+    `corrected`, never in `values`. `others` holds the `Others` of each row.
     """
 
     kind: Kind
@@ -108,6 +113,7 @@ class Batch:
     correction: FloatArray | None = None
     bandpass: bool = False
     calibration: Calibration | None = None
+    others: NDArray[np.object_] | None = None
 
     def __len__(self) -> int:
         return len(self.values)
@@ -120,10 +126,19 @@ class Batch:
         return values if self.correction is None else values * self.correction
 
     def take(self, rows: slice | IntArray) -> "Batch":
-        over_black = None if self.over_black is None else self.over_black[rows]
         return replace(
-            self, values=self.values[rows], repeats=self.repeats and self.repeats.take(rows), over_black=over_black
+            self,
+            values=self.values[rows],
+            repeats=self.repeats and self.repeats.take(rows),
+            over_black=None if self.over_black is None else self.over_black[rows],
+            others=None if self.others is None else self.others[rows],
         )
+
+    def with_others(self, others: Sequence[Others]) -> "Batch":
+        return replace(self, others=np.fromiter(others, object, len(others))) if any(others) else self
+
+    def others_of(self, row: int = 0) -> Others:
+        return () if self.others is None else self.others[row]
 
     def row(self, index: int) -> "Batch":
         return self.take(slice(index, index + 1))
@@ -132,6 +147,8 @@ class Batch:
     def summary(self) -> str:
         """What the readings are, in a few words."""
         cell = f", in {self.path_length:g} mm" if self.path_length else ""
+        if self.kind is Kind.NONE:
+            return "Values as read, with no spectrum"
         if not self.kind.spectral:
             return f"{self.kind.label} under {self.conditions}{cell}"
         first, last, count = self.wavelengths[0], self.wavelengths[-1], len(self.wavelengths)

@@ -10,6 +10,7 @@ import numpy as np
 from huegate.core.arrays import BLOCK_ROWS, IntArray
 from huegate.core.errors import InputError, unknown
 from huegate.core.readings.batch import Batch
+from huegate.core.readings.others import Others
 
 NOTICEABLE = 0.3  # ΔE that rounding and another program's arithmetic do not explain.
 
@@ -50,6 +51,7 @@ class Label(NamedTuple):
     claims: tuple[Claim, ...] = ()
     fields: tuple[Field, ...] = ()
     supplier: str | None = None
+    others: Others = ()
 
 
 class Numbered(Sequence[Label]):

@@ -59,7 +59,7 @@ class Colors:
 
     def with_values(self, values: FloatArray) -> "Colors":
         """Other readings of the same kind and setup, such as the single repeats."""
-        return self._view(replace(self.batch, values=values, repeats=None, over_black=None))
+        return self._view(replace(self.batch, values=values, repeats=None, over_black=None, others=None))
 
     def with_factors(self, factors: FloatArray) -> "Colors":
         kind = Kind.TRANSMITTANCE if self.batch.kind.transparent else Kind.REFLECTANCE
@@ -72,6 +72,7 @@ class Colors:
             replace(
                 self.with_factors(change(self.factors)).batch,
                 path_length=path_length,
+                others=self.batch.others,
                 repeats=repeats and Repeats(change(self.with_values(repeats.values).factors), repeats.counts),
                 over_black=None if over_black is None else change(self.with_values(over_black).factors),
             )
@@ -93,6 +94,8 @@ class Colors:
 
     def in_cell(self, length: float) -> "Colors":
         """The same material in a layer of `length` mm, by Beer's law."""
+        if self.batch.kind is Kind.NONE:
+            return self
         if self.batch.kind.spectral and not self.batch.kind.transparent:
             raise Unavailable(f"it needs transmittance or absorbance, and the {self.role} is {self.batch.kind}")
         measured = self.batch.path_length
@@ -117,6 +120,8 @@ class Colors:
     def factors(self) -> FloatArray:
         """Reflectance or transmittance as fractions."""
         kind = self.batch.kind
+        if kind is Kind.NONE:
+            raise Unavailable(f"the {self.role} has no spectrum and no L*, a*, b*")
         if not kind.spectral:
             raise Unavailable(f"it needs a spectrum, and the {self.role} has only {kind.label}")
         if kind is Kind.EMISSION:

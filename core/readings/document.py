@@ -59,6 +59,8 @@ def reading_document(reading: Batch, conditions: Conditions | None = None) -> Do
     """The table of a batch of one. Its conditions are left out where they are `conditions`."""
     kind, numbers = reading.kind, reading.corrected[0]
     document: Document = {}
+    if kind is Kind.NONE:
+        return document
     if kind.spectral:
         grid, step = reading.wavelengths, even_step(reading.wavelengths)
         exact = step is not None and np.array_equal(grid, grid[0] + step * np.arange(len(grid)))

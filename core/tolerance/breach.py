@@ -18,6 +18,7 @@ _MEANINGS = {
     "C": ("too dull", "too saturated"),
     **dict.fromkeys(("L", "Y", "hunter_L", "munsell_value", "saybolt"), ("too dark", "too light")),
     **dict.fromkeys(("gardner", "astm_color", "astm_color_d6045", "union", "pt_co", "srm", "ebc"), _PALE_OR_DARK),
+    **{f"lovibond_{glass}": (f"not {glass} enough", f"too {glass}") for glass in ("red", "yellow", "blue")},
     "strength": ("too weak", "too strong"),
     "opacity": ("too thin", "too opaque"),
     "yellowness": ("not yellow enough", "too yellow"),
@@ -32,8 +33,8 @@ _AXES = {
 
 def amount(outcome: Outcome) -> str:
     value, criterion = outcome.value, outcome.criterion
-    if not isinstance(value, Bound):
-        return criterion.show(value)
+    if outcome.text or not isinstance(value, Bound):
+        return outcome.shown
     if criterion.measure.metric.name == "saybolt":
         return f"{'lighter' if value.side is Side.OVER else 'darker'} than {shown(float(value), 0, signed=True)}"
     return f"{value.side.word} {criterion.show(float(value))}"
@@ -41,7 +42,7 @@ def amount(outcome: Outcome) -> str:
 
 def _match(criterion: Criterion) -> float:
     """The value of a sample that is just like the standard."""
-    return 100 if criterion.measure.metric.name == "strength" else 0
+    return criterion.measure.metric.match
 
 
 @lru_cache(maxsize=256)
@@ -89,11 +90,16 @@ def _advice(outcome: Outcome, sample: Lab | None, *, over: bool) -> str:
 def breach(spec: Specification, outcome: Outcome, sample: Lab | None) -> str:
     """Such as "ΔL* is +0.20, under its limit of +0.50 (it needs to be lighter)"."""
     criterion, value, failed = outcome.criterion, outcome.value or 0.0, outcome.verdict is Verdict.FAIL
-    over, head = _is_over(outcome), f"{spec.label(criterion)} is {amount(outcome)}"
+    label = criterion.measure.name if outcome.text else spec.label(criterion)
+    if criterion.accepted:
+        return f'{label} is "{outcome.text}", not {criterion.limit_text}'
+    unit = criterion.measure.unit if criterion.measure.is_test and amount(outcome)[-1].isdigit() else ""
+    over, head = _is_over(outcome), f"{label} is {amount(outcome)} {unit}".strip()
     limit = criterion.show(getattr(criterion, ("" if failed else "warn_") + ("max" if over else "min")))
     if failed and criterion.measure.metric.name == "xy_polygon" and over and value > 0:
         return f"It is outside the region in x, y and Y, by {criterion.show(value).lstrip('+')}"
-    inside = criterion.excess(rounded(np.array([value]), criterion.decimals), warning=not failed)[0] <= 0
+    held = np.array([value]) if outcome.text else rounded(np.array([value]), criterion.decimals)
+    inside = criterion.excess(held, warning=not failed)[0] <= 0
     if isinstance(outcome.value, Bound):
         place = (
             f"{'so past' if failed else 'which may be past'} its {'limit' if failed else 'warning level'} of {limit}"

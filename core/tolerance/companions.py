@@ -8,7 +8,8 @@ from huegate.core.metrics.parameters import Scope
 from huegate.core.readings.batch import Batch
 from huegate.core.readings.collection import Readings
 from huegate.core.readings.colors import assume_path_length
-from huegate.core.tolerance.criterion import shown
+from huegate.core.readings.grades import GLASSES
+from huegate.core.tolerance.criterion import value_text
 from huegate.core.tolerance.measurements import measure_all
 from huegate.core.tolerance.specification import Specification
 
@@ -33,7 +34,7 @@ def _evaluated(spec: Specification, batches: Sequence[Batch], names: Iterable[st
     columns = []
     for column, measure in enumerate(measures):
         numbers, metric = [found.value(row, column) for row in range(len(found.values))], measure.metric
-        texts = [None if n is None else shown(n, metric.decimals, signed=metric.signed) for n in numbers]
+        texts = [None if n is None else value_text(metric, n) for n in numbers]
         columns.append(Companion(measure, texts, [found.reasons.get((row, column)) for row in range(len(texts))]))
     return Companions(columns, found.notes)
 
@@ -41,6 +42,6 @@ def _evaluated(spec: Specification, batches: Sequence[Batch], names: Iterable[st
 def companions(spec: Specification, batches: Sequence[Batch]) -> Companions:
     """Judd's distance and, for transparent samples, the Lovibond grade; unless they are criteria already."""
     liquid = any(map(spec.is_liquid, batches))
-    wanted = ["judd_distance"] * bool(spec.reference) + ["lovibond_35y_red", "lovibond_35y_offset"] * liquid
+    wanted = ["judd_distance"] * bool(spec.reference) + [*GLASSES, "lovibond_35y_red", "lovibond_35y_offset"] * liquid
     asked = {criterion.measure.metric.name for criterion in spec.criteria}
     return _evaluated(spec, batches, [name for name in wanted if name not in asked])

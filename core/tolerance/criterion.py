@@ -2,9 +2,10 @@
 
 import math
 from bisect import bisect_right
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from functools import cached_property
+from typing import cast
 
 import numpy as np
 
@@ -54,7 +55,10 @@ def value_text(metric: Metric, value: float | None, decimals: int | None = None,
 
 @dataclass(frozen=True, eq=False)
 class Criterion:
-    """Limits are inclusive, and apply to the value rounded to `decimals` or its half step. A critical one decides."""
+    """Limits are inclusive, and apply to the value rounded to `decimals` or its half step. A critical one decides.
+
+    A value that was read is held against the criterion `as_read`, which is `exact`.
+    """
 
     measure: Measure
     decimals: int
@@ -64,16 +68,33 @@ class Criterion:
     warn_max: float | None = None
     max: float | None = None
     guard: float | None = None
+    exact: bool = False
+
+    @cached_property
+    def as_read(self) -> "Criterion":
+        return replace(self, exact=True)
+
+    @property
+    def accepted(self) -> tuple[str, ...]:
+        """The words that pass a test whose results are words."""
+        return cast(tuple[str, ...], self.measure.parameters.get("accept") or ())
 
     @property
     def limited(self) -> bool:
         return self.min is not None or self.max is not None
 
     def show(self, value: float | None) -> str:
-        return value_text(self.measure.metric, value, self.decimals)
+        if value is not None and self.accepted:
+            return {1.0: self.limit_text, 0.0: "other"}.get(value, f"{value:.0%}")
+        decimals = self.decimals
+        if value is not None and (self.measure.is_test or self.measure.only_as_read):
+            decimals = max(decimals, len(np.format_float_positional(value, 5, fractional=False).partition(".")[2]))
+        return value_text(self.measure.metric, value, decimals)
 
     @property
     def limit_text(self) -> str:
+        if self.accepted:
+            return " or ".join(self.accepted)
         low, high = self.show(self.min), self.show(self.max)
         if self.min is None:
             return "" if self.max is None else f"at most {high}"
@@ -96,6 +117,8 @@ class Criterion:
 
     def guard_band(self, calibration: Calibration | None) -> float | None:
         """Its own, or else the instrument's uncertainty; rounded up to its decimals."""
+        if self.accepted:
+            return 0.0
         metric, known = self.measure.metric, calibration.uncertainty if calibration else {}
         in_delta_e = metric.group == "Differences" or metric.name in ("L", "a", "b", "C")
         width = (
@@ -103,7 +126,8 @@ class Criterion:
             if self.guard is not None
             else known.get(metric.name, known.get(ANY_DELTA_E) if in_delta_e else None)
         )
-        return None if width is None else math.ceil(width * 10**self.decimals - 1e-9) / 10**self.decimals
+        decimals = _MOST_DECIMALS if self.measure.is_test else self.decimals
+        return None if width is None else math.ceil(width * 10**decimals - 1e-9) / 10**decimals
 
     @cached_property
     def line(self) -> dict[str, float]:
@@ -158,7 +182,7 @@ class Criterion:
     @property
     def _places(self) -> int:
         """The decimals to which values are held against `line`."""
-        return _MOST_DECIMALS if self.measure.metric.half_steps else self.decimals
+        return _MOST_DECIMALS if self.exact or self.measure.metric.half_steps else self.decimals
 
     def _outside_by(self, value: FloatArray, width: float, prefix: str = "") -> BoolArray:
         """Whether each value is outside the limits, once they are widened by `width`."""
@@ -181,9 +205,9 @@ class Criterion:
 
     def bound_rank(self, bound: Bound, rule: DecisionRule = DecisionRule.SIMPLE, width: float = 0) -> int:
         """The rank that holds wherever past its bound the value lies; of a pass and a marginal, the worse."""
-        end = float(rounded(np.asarray(bound), self.decimals))
+        end = float(rounded(np.asarray(bound), self._places))
         furthest = np.inf if bound.side is Side.OVER else min(self.measure.metric.floor, end)
-        nearest = end if furthest == end else round(end + bound.side * 10.0**-self.decimals, self.decimals)
+        nearest = end if furthest == end else round(end + bound.side * 10.0**-self._places, self._places)
         at_end, at_nearest, at_furthest = self._ranked(np.array([end, nearest, furthest]), rule, width).tolist()
         if Verdict.FAIL.rank not in (at_end % CONDITIONAL, at_furthest % CONDITIONAL):
             return int(max(at_end % CONDITIONAL, at_furthest % CONDITIONAL) + ((at_end | at_furthest) & CONDITIONAL))
@@ -215,11 +239,16 @@ def parse_criterion(table: object, scope: Scope) -> Criterion:
     if metric.names:
         raise InputError(f"{metric.name} is a name and not an amount, so it cannot be a criterion.")
     limits = parse_limits(fields, metric)
+    if "accept" in fields:
+        if limits not in ({}, {"min": 1}) or "guard" in fields:
+            raise InputError("a test has limits or words that pass, but not both.")
+        limits = {"min": Decimal(1)}
     criterion = Criterion(
         build_measure(metric, fields, scope),
         _decimals(fields, metric.decimals, limits),
         fields.flag("critical", default=True),
         guard=_guard(fields),
+        exact=False,
         **{key: float(limit) + 0.0 for key, limit in limits.items()},
     )
     if criterion.critical and metric.information_only:
@@ -238,7 +267,7 @@ def criterion_document(criterion: Criterion, scope: Scope) -> Document:
         if getattr(metric, key) is None and own != getattr(scope.conditions, key):
             document[key] = own
     for key in LIMITS:
-        if (limit := getattr(criterion, key)) is not None:
+        if (limit := getattr(criterion, key)) is not None and not criterion.accepted:
             document[key] = limit if criterion.decimals else int(limit)
     document |= {} if criterion.guard is None else {"guard": criterion.guard}
     return document | {"decimals": criterion.decimals, "critical": criterion.critical}

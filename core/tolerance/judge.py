@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property, reduce
+from math import isnan
 
 import numpy as np
 
@@ -11,11 +12,12 @@ from huegate.core.metrics.bounds import Bound, Side
 from huegate.core.readings.batch import Batch
 from huegate.core.readings.collection import Doubtful, Readings, span
 from huegate.core.tolerance.claims import doubts_about
+from huegate.core.tolerance.coverage import Coverage, coverage, excuse, lacking, missing
 from huegate.core.tolerance.measurements import Measurements, measure_all
 from huegate.core.tolerance.results import SampleResult, outcomes
 from huegate.core.tolerance.rules import DecisionRule
 from huegate.core.tolerance.specification import Specification, finite_lab
-from huegate.core.tolerance.verdict import BY_RANK, CONDITIONAL, OVER, UNDER, Verdict, worst
+from huegate.core.tolerance.verdict import BY_RANK, CONDITIONAL, NO_LIMIT, OVER, READ, UNDER, Verdict, worst
 from huegate.core.tolerance.words import explainer
 
 
@@ -28,7 +30,7 @@ def sides_of(ranks: IntArray) -> IntArray:
 class Judgement:
     """One row a sample of `readings`, and one column a criterion. Ranks index `Verdict`, best first.
 
-    A criterion's rank also carries the marks CONDITIONAL, UNDER and OVER.
+    A criterion's rank also carries the marks CONDITIONAL, UNDER, OVER and READ.
     """
 
     specification: Specification
@@ -60,9 +62,17 @@ class Judgement:
         return dict(zip(BY_RANK, np.bincount(self.sample_ranks, minlength=len(BY_RANK)).tolist(), strict=True))
 
     @property
-    def verdict(self) -> Verdict:
-        """The worst of the samples."""
+    def worst_sample(self) -> Verdict:
         return worst(verdict for verdict, count in self.counts.items() if count)
+
+    @cached_property
+    def coverage(self) -> Coverage | None:
+        return coverage(self.specification, self.ranks)
+
+    @property
+    def verdict(self) -> Verdict:
+        """The worst of the samples. They cannot be judged as a lot while none gives a test that is taken once."""
+        return lacking(self.worst_sample, missing([self.coverage]))
 
     @cached_property
     def flags(self) -> list[tuple[str, ...]]:
@@ -78,12 +88,15 @@ class Judgement:
         criteria = self.specification.criteria
         reasons = [self.reasons.get((row, column)) for column in range(len(criteria))]
         number, place = self.readings.places[row].tolist()
+        batch = self.readings.batches[number].batch
         return SampleResult(
             verdict=BY_RANK[self.sample_ranks[row]],
-            outcomes=outcomes(criteria, self.values[row].tolist(), self.ranks[row].tolist(), reasons),
+            outcomes=outcomes(
+                criteria, self.values[row].tolist(), self.ranks[row].tolist(), reasons, batch.others_of(place)
+            ),
             lab=finite_lab(self.lab[row].tolist()),
             flags=self.flags[number],
-            batch=self.readings.batches[number].batch,
+            batch=batch,
             row=place,
         )
 
@@ -104,11 +117,12 @@ def _judge_bounds(
 ) -> None:
     """Put each bound among these rows into the values, with its rank. One that decides needs no reason."""
     criterion = spec.criteria[column]
-    rank_of = cache(lambda end, side: criterion.bound_rank(Bound(end, side), spec.decision_rule, width or 0))
+    rank_of = cache(lambda by, end, side: by.bound_rank(Bound(end, side), spec.decision_rule, width or 0))
     for row in rows.tolist():
         if (bound := found.bounds.get(cell := (row, column))) is None:
             continue
-        rank = Verdict.CANNOT_JUDGE.rank if width is None else rank_of(float(bound), bound.side)
+        by = criterion.as_read if cell in found.read else criterion
+        rank = Verdict.CANNOT_JUDGE.rank if width is None else rank_of(by, float(bound), bound.side)
         found.values[cell], ranks[cell] = bound, rank + (OVER if bound.side is Side.OVER else UNDER)
         if width is None:
             found.reasons[cell] = _NO_GUARD
@@ -116,6 +130,30 @@ def _judge_bounds(
             found.reasons[cell] += f", which leaves open whether it is {criterion.limit_text}"
         else:
             del found.reasons[cell]
+
+
+def _mark_read(found: Measurements, ranks: IntArray, spec: Specification) -> None:
+    """A reading decides, unless the sample's own color fails by a method that is no estimate."""
+    for cell, computed in found.read.items():
+        criterion = spec.criteria[cell[1]]
+        if ranks[cell] % CONDITIONAL <= Verdict.MARGINAL.rank and not (isnan(computed) or criterion.measure.estimate):
+            rank = (
+                criterion.bound_rank(computed)
+                if isinstance(computed, Bound)
+                else criterion.ranks(np.array([computed]))[0]
+            )
+            if rank == Verdict.FAIL.rank:
+                ranks[cell] += Verdict.CANNOT_JUDGE.rank - ranks[cell] % CONDITIONAL
+                found.reasons[cell] = f"its reading passes, but its measured color gives {criterion.show(computed)}"
+        ranks[cell] += READ
+
+
+def _sample_ranks(spec: Specification, ranks: IntArray, marked: bool) -> IntArray:
+    """Without `marked`, each deciding rank is known to be that of a verdict and no more."""
+    deciding = [column for column, criterion in zip(ranks.T, spec.criteria, strict=True) if criterion.critical]
+    if marked:
+        deciding = [column % CONDITIONAL % NO_LIMIT for column in deciding]
+    return np.asarray(reduce(np.maximum, deciding))
 
 
 def _measured(spec: Specification, readings: Readings) -> Measurements:
@@ -137,14 +175,17 @@ def _ranked(spec: Specification, readings: Readings, found: Measurements) -> Jud
                 reasons |= {(row, column): reasons.get((row, column), _NO_GUARD) for row in rows.tolist()}
             else:
                 ranks[where, column] = criterion.ranks(found.values[where, column], spec.decision_rule, width)
+                if read := [row for row in rows.tolist() if (row, column) in found.read] if found.read else []:
+                    ranks[read, column] = criterion.as_read.ranks(found.values[read, column], spec.decision_rule, width)
             if found.bounds:
                 _judge_bounds(found, ranks, rows, column, spec, width)
-    deciding = [column for column, criterion in zip(ranks.T, spec.criteria, strict=True) if criterion.critical]
-    if spec.decision_rule is DecisionRule.FOUR_WAY or found.bounds:
-        deciding = [column % CONDITIONAL for column in deciding]
+    if has_readings := any(criterion.measure.metric.reading for criterion in spec.criteria):
+        _mark_read(found, ranks, spec)
+        excuse(spec, readings, ranks, reasons)
+    marked = has_readings or spec.decision_rule is DecisionRule.FOUR_WAY or bool(found.bounds)
     flags = dict.fromkeys(f"Flagged: {flag}." for _, batch in readings.batches for flag in spec.flags(batch))
     notes = (*readings.notes, *found.notes, *flags)
-    return Judgement(spec, readings, found.values, ranks, reasons, found.lab, reduce(np.maximum, deciding), notes)
+    return Judgement(spec, readings, found.values, ranks, reasons, found.lab, _sample_ranks(spec, ranks, marked), notes)
 
 
 def _judged(spec: Specification, readings: Readings, found: Measurements) -> Judgement:

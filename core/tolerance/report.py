@@ -2,6 +2,7 @@
 
 from huegate.core.fields import Document
 from huegate.core.metrics.bounds import bound_word
+from huegate.core.readings.grades import title
 from huegate.core.tolerance.results import Outcome, SampleResult
 from huegate.core.tolerance.verdict import Verdict
 
@@ -21,8 +22,11 @@ def _outcome(outcome: Outcome) -> Document:
         "warn_max": criterion.warn_max,
         "decimals": criterion.decimals,
         "critical": criterion.critical,
-        "estimate": measure.estimate,
-        "method": measure.method,
+        "estimate": outcome.estimate,
+        "as_read": outcome.text,
+        "label": measure.name,
+        "unit": measure.unit,
+        "method": outcome.method,
         "parameters": measure.written_parameters(),
         "illuminant": measure.conditions.illuminant,
         "observer": measure.conditions.observer,
@@ -36,6 +40,10 @@ def result_document(name: str, result: SampleResult, words: str) -> Document:
         "conditional": result.conditional,
         "flags": result.flags,
         "summary": words,
+        "other_columns": [
+            {"heading": title(heading), "text": text}
+            for heading, text in (result.batch.others_of(result.row) if result.batch else ())
+        ],
         "criteria": [_outcome(o) for o in result.outcomes],
     }
 

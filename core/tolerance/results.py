@@ -6,15 +6,17 @@ from typing import NamedTuple
 
 from huegate.core.metrics.bounds import Bound, Side
 from huegate.core.readings.batch import Batch
+from huegate.core.readings.others import Others
 from huegate.core.tolerance.criterion import Criterion
 from huegate.core.tolerance.specification import Lab
-from huegate.core.tolerance.verdict import BY_RANK, CONDITIONAL, OVER, UNDER, Verdict
+from huegate.core.tolerance.verdict import BY_RANK, CONDITIONAL, OVER, READ, UNDER, Verdict
 
 
 class Outcome(NamedTuple):
     """One criterion on one sample. An informational value with no limit has no verdict.
 
-    `value` is unrounded. Past the end of a scale it is a `Bound`.
+    `value` is unrounded. Past the end of a scale it is a `Bound`. `text` is a value that was read, as it was written.
+    A test that is taken once for the lot has no verdict on the samples that do not give it.
     """
 
     criterion: Criterion
@@ -22,6 +24,19 @@ class Outcome(NamedTuple):
     verdict: Verdict | None
     reason: str | None
     conditional: bool = False
+    text: str | None = None
+
+    @property
+    def shown(self) -> str:
+        return self.text or self.criterion.show(self.value)
+
+    @property
+    def estimate(self) -> bool:
+        return self.criterion.measure.estimate and self.text is None
+
+    @property
+    def method(self) -> str:
+        return self.criterion.measure.reading_method if self.text else self.criterion.measure.method
 
 
 class SampleResult(NamedTuple):
@@ -47,7 +62,7 @@ _VERDICTS = (*BY_RANK, None)
 _SIDES = {UNDER: Side.UNDER, OVER: Side.OVER}
 
 
-def _outcome(criterion: Criterion, value: float, rank: int, reason: str | None) -> Outcome:
+def _outcome(criterion: Criterion, value: float, rank: int, reason: str | None, others: Others) -> Outcome:
     side = _SIDES.get(rank & (UNDER | OVER))
     return Outcome(
         criterion=criterion,
@@ -55,10 +70,15 @@ def _outcome(criterion: Criterion, value: float, rank: int, reason: str | None) 
         verdict=_VERDICTS[rank % CONDITIONAL],
         reason=reason,
         conditional=bool(rank & CONDITIONAL),
+        text=criterion.measure.text_read(others) if rank & READ else None,
     )
 
 
 def outcomes(
-    criteria: Sequence[Criterion], values: Sequence[float], ranks: Sequence[int], reasons: Sequence[str | None]
+    criteria: Sequence[Criterion],
+    values: Sequence[float],
+    ranks: Sequence[int],
+    reasons: Sequence[str | None],
+    others: Others,
 ) -> tuple[Outcome, ...]:
-    return tuple(_outcome(*each) for each in zip(criteria, values, ranks, reasons, strict=True))
+    return tuple(_outcome(*each, others) for each in zip(criteria, values, ranks, reasons, strict=True))

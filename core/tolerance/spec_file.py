@@ -65,10 +65,12 @@ def _criteria(tables: object, scope: Scope, has_reference: bool, accept_estimate
             if criterion.measure.needs_reference and not has_reference:
                 raise InputError(f"{criterion.measure.metric.name} compares with a reference, and there is none.")
             if criterion.critical and criterion.measure.estimate and not accept_estimates:
-                raise InputError(
-                    f"{criterion.measure.metric.name} is only an estimate with this glass set. Name the lab's own "
-                    "glasses, or set accept_estimates = true, or set critical = false."
-                )
+                if not criterion.measure.metric.reading:
+                    raise InputError(
+                        f"{criterion.measure.metric.name} is only an estimate with this glass set. Name the lab's own "
+                        "glasses, or set accept_estimates = true, or set critical = false."
+                    )
+                criterion = replace(criterion, measure=replace(criterion.measure, only_as_read=True))
             criteria.append(criterion)
     if not any(criterion.critical for criterion in criteria):
         raise InputError("at least one criterion must be critical and have a limit: nothing passes by default.")

@@ -12,6 +12,7 @@ from huegate.core.formats.options import Expectation
 from huegate.core.metrics.measure import quantity_for
 from huegate.core.readings.batch import Batch, Kind
 from huegate.core.readings.colors import Colors, Notes, assume_path_length
+from huegate.core.readings.grades import GLASSES, has_grades
 from huegate.core.readings.setup import Setup
 from huegate.core.tolerance.criterion import Criterion
 from huegate.core.tolerance.rules import DecisionRule, Policy
@@ -90,12 +91,12 @@ class Specification:
     def label(self, criterion: Criterion) -> str:
         """The metric's label, with the illuminant where the criterion has its own."""
         metric, light = criterion.measure.metric, criterion.measure.conditions.illuminant
-        own = metric.illuminant is None and light != self.conditions.illuminant
+        own = metric.illuminant is None and not criterion.measure.is_test and light != self.conditions.illuminant
         return f"{criterion.measure.label} under {light}" if own else criterion.measure.label
 
     def colors(self, batch: Batch, notes: Notes, role: str = "sample") -> Colors:
         """A batch under this specification's conditions, and in its cell."""
-        if self.cell is None or (batch.kind.spectral and not batch.kind.transparent):
+        if self.cell is None or batch.kind is Kind.NONE or (batch.kind.spectral and not batch.kind.transparent):
             return Colors(batch, self.conditions, notes, role)
         if batch.path_length is None and role == "sample":
             notes[f"No path length was given: samples are taken as read in the standard's {self.cell:g} mm."] = None
@@ -111,6 +112,8 @@ class Specification:
         return next(iter(self._deviations(batch, "cannot_judge")), batch.setup.other_angle(self.setup))
 
     def _deviations(self, batch: Batch, treated_as: str) -> list[str]:
+        if batch.kind is Kind.NONE and not any(map(has_grades, () if batch.others is None else batch.others)):
+            return []  # No color instrument took part.
         return self.policy.deviations(batch.setup.mismatch(self.setup), batch.calibration, treated_as)
 
     def flags(self, batch: Batch) -> tuple[str, ...]:
@@ -133,7 +136,14 @@ class Specification:
             for c in self.criteria
         )
         near_black = dark_limit or (lab is not None and lab[0] < _NEAR_BLACK)
-        return Expectation(self.conditions, self.expected_quantity, near_black)
+        measures = [criterion.measure for criterion in self.criteria]
+        return Expectation(
+            conditions=self.conditions,
+            quantity=self.expected_quantity,
+            near_black=near_black,
+            tests=tuple((measure.name, measure.unit) for measure in measures if measure.is_test),
+            glasses=any(measure.metric.name in GLASSES for measure in measures),
+        )
 
     def warnings(self) -> list[str]:
         """What its author should know: the assumptions, wide hue limits, and what the reference can never serve."""

@@ -26,9 +26,10 @@ class Verdict(StrEnum):
 
 
 BY_RANK = tuple(Verdict)
-NO_LIMIT = len(BY_RANK)  # In an array of ranks: an informational value with nothing to be held against.
+NO_LIMIT = len(BY_RANK)  # In an array of ranks: a value with no limit, or one that this sample need not have.
 CONDITIONAL = 8  # Added to a rank whose value lies within a guard band.
 UNDER, OVER = 16, 32  # Added to a rank whose value is a bound.
+READ = 64  # Added to a rank whose value was read, not computed.
 
 
 def worst(verdicts: Iterable[Verdict]) -> Verdict:

@@ -30,6 +30,8 @@ def _complete_samples(spec: Specification, measure: Measure) -> Iterator[Batch]:
 
 
 def _obstacle(spec: Specification, measure: Measure) -> str | None:
+    if measure.metric.reading:
+        return None
     if measure.needs_reference and (standard := spec.standard_colors({})):
         return next(iter(measure.evaluate(standard, standard).reasons.values()), None)
     reason = None

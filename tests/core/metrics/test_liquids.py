@@ -71,7 +71,9 @@ def test_the_cell_has_a_name():
 
 def test_estimates_are_marked_and_decide_only_if_accepted():
     with pytest.raises(InputError, match="accept_estimates = true"):
-        spec('metric = "lovibond_red"; max = 3', reference=None)
+        spec('metric = "lovibond_brightness"; max = 3', reference=None)
+    only_readings = spec('metric = "lovibond_red"; max = 3', reference=None)
+    assert judged(only_readings, glass_stack([1, 20, 0, 0])).verdict == "cannot_judge"
     rules = spec(
         'metric = "lovibond_red"; max = 3',
         reference=None,

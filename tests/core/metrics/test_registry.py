@@ -24,6 +24,7 @@ PARAMETERS = {
 }
 MATCHES = {"strength": 100, "grey_scale_change": 5, "grey_scale_staining": 5}
 NAMES = [name for name, metric in METRICS.items() if not any(p.defined and p.required for p in metric.parameters)]
+NAMES = [name for name in NAMES if name not in ("test", "pt_co")]  # These compute nothing by themselves.
 knots = arrays(float, 5, elements=st.floats(0.15, 0.8))
 
 
