@@ -16,7 +16,13 @@ Item = tuple[Label, Batch]  # One reading, as a batch of one.
 def as_corrected(reading: Batch) -> Batch:
     """Corrections applied and repeats averaged: other programs get the values that were judged."""
     return Batch(
-        reading.kind, reading.corrected, reading.wavelengths, reading.conditions, reading.path_length, reading.setup
+        reading.kind,
+        reading.corrected,
+        reading.wavelengths,
+        reading.conditions,
+        reading.path_length,
+        reading.setup,
+        others=reading.others,
     )
 
 

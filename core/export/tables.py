@@ -10,11 +10,16 @@ from huegate.core.errors import InputError
 from huegate.core.export.shapes import Item, as_lab, on_even_grid
 from huegate.core.formats.cells import guarded, kept_whole
 from huegate.core.readings.batch import COLUMNS, Batch, Kind
+from huegate.core.readings.collection import Label
 from huegate.core.readings.colors import Notes
+from huegate.core.readings.grades import title
+from huegate.core.readings.others import Others
+from huegate.core.readings.setup import Setup
 
 Cell = str | float | None
 Extras = Sequence[Mapping[str, Cell]]  # More columns for each reading, such as its results.
 _UNITS = {Kind.REFLECTANCE: "%R", Kind.TRANSMITTANCE: "%T", Kind.ABSORBANCE: "absorbance", Kind.EMISSION: "emission"}
+_OWN = {*Label._fields, *Setup._fields, "type", "illuminant", "observer", "path_length", "quantity"}
 _XLSX_ROWS, _XLSX_TEXT = 1_048_576, 32_767
 
 
@@ -36,12 +41,21 @@ def described(item: Item) -> dict[str, Cell]:
     return {key: value for key, value in said.items() if value is not None}
 
 
+def _others(others: Others) -> dict[str, Cell]:
+    """A heading that this table has for something else is marked."""
+    found: dict[str, Cell] = {}
+    for heading, text in others:
+        name = f"file's {heading}" if heading in _OWN else title(heading)
+        found[name] = f"{found[name]}; {text}" if name in found else text
+    return found
+
+
 def _alike(readings: list[Batch], notes: Notes) -> list[Batch]:
     """Readings that can share columns."""
     if len({reading.wavelengths.tobytes() for reading in readings if reading.kind.spectral}) > 1:
         readings = [on_even_grid(reading, notes) if reading.kind.spectral else reading for reading in readings]
-    if len({reading.kind for reading in readings}) > 1:
-        readings = [reading if reading.kind.spectral else as_lab(reading) for reading in readings]
+    if len({reading.kind for reading in readings} - {Kind.NONE}) > 1:
+        readings = [as_lab(reading) if reading.kind in COLUMNS else reading for reading in readings]
     return readings
 
 
@@ -50,18 +64,23 @@ def _rows(items: Sequence[Item], extras: Extras, notes: Notes) -> Iterator[Seque
     texts = [
         described((label, reading))
         | ({"quantity": _UNITS[reading.kind]} if reading.kind.spectral else {})
+        | _others(reading.others_of())
         | dict(extra)
         for (label, _), reading, extra in zip(items, readings, extras or [{}] * len(items), strict=True)
     ]
     headings = list(dict.fromkeys(key for row in texts for key in row))
-    axes = next((COLUMNS[reading.kind] for reading in readings if not reading.kind.spectral), ())
+    axes = next((COLUMNS[reading.kind] for reading in readings if reading.kind in COLUMNS), ())
     grid = np.unique(
         np.concatenate([np.frombuffer(g) for g in {reading.wavelengths.tobytes() for reading in readings}])
     )
     yield [*headings, *axes, *(f"{nm:.10g}" for nm in grid)]
     for row, reading in zip(texts, readings, strict=True):
         numbers = np.full(len(axes) + len(grid), None)
-        places = len(axes) + np.searchsorted(grid, reading.wavelengths) if reading.kind.spectral else slice(3)
+        places = (
+            len(axes) + np.searchsorted(grid, reading.wavelengths)
+            if reading.kind.spectral
+            else slice(reading.values.size)
+        )
         numbers[places] = np.round(reading.values[0] * 100, 10) if reading.kind.factor else reading.values[0]
         yield [*(row.get(heading) for heading in headings), *numbers.tolist()]
 

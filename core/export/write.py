@@ -10,6 +10,7 @@ from huegate.core.export.cxf import write_cxf
 from huegate.core.export.qtx import write_qtx
 from huegate.core.export.shapes import Item, as_corrected
 from huegate.core.export.tables import Extras, write_csv, write_xlsx
+from huegate.core.readings.batch import Kind
 from huegate.core.readings.colors import Notes
 
 WRITERS = {"csv": write_csv, "xlsx": write_xlsx, "cxf": write_cxf, "cgats": write_cgats, "qtx": write_qtx}
@@ -31,8 +32,11 @@ def format_of(path: PurePath | None, default: str) -> str:
 
 def write(form: str, items: Sequence[Item], extras: Extras = ()) -> Written:
     """Only tables have room for `extras`."""
-    if not items:
-        raise InputError("there is no reading to write.")
     notes: Notes = {}
+    if form not in ("csv", "xlsx") and any(reading.kind is Kind.NONE for _, reading in items):
+        items, extras = [item for item in items if item[1].kind is not Kind.NONE], ()
+        notes["Samples with only grades or other tests were left out: only CSV and Excel can hold them."] = None
+    if not items:
+        raise InputError(" ".join(["there is no reading to write.", *notes]))
     content = WRITERS[form]([(label, as_corrected(reading)) for label, reading in items], extras, notes)
     return Written(content, tuple(notes))

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from huegate.core.errors import InputError, located, unknown
 from huegate.core.fields import Document, Fields, clean
 from huegate.core.formats.statements import FACTS, PLACES, Said, Strength, stated
+from huegate.core.readings.grades import GRADE_ROLES
 
 FORMAT = 1
 AXES = ("L", "a", "b", "C", "h", "X", "Y", "Z", "x", "y", "A", "G", "B")
@@ -21,6 +22,7 @@ ALONG_ROWS = (
     *LABELS,
     *(f"{side}{part}" for side in ("", "standard ", "check ") for part in (*AXES, "spectrum")),
     *CLAIMS,
+    *GRADE_ROLES,
     *PLACES,
     *FIELDS,
 )

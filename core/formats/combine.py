@@ -8,9 +8,11 @@ import numpy as np
 from huegate.core.color.weights import even_step
 from huegate.core.errors import InputError, unknown
 from huegate.core.formats.forms import without_second_forms
+from huegate.core.formats.given import with_others
 from huegate.core.formats.options import ReadOptions
 from huegate.core.readings.batch import Batch, Kind, Repeats
 from huegate.core.readings.collection import Label, Placed, Readings
+from huegate.core.readings.others import of_repeats
 
 
 def _identity(label: Label) -> tuple[object, ...]:
@@ -31,7 +33,8 @@ def _of_mean(source: str, repeats: list[Label]) -> Label:
             "this is their name. Say which column has the names, with --column name=HEADING."
         )
     failed = all(any(claim.delta_e is None and claim.lab is None for claim in label.claims) for label in repeats)
-    return first._replace(claims=tuple(c for c in first.claims if c.delta_e is not None or (failed and c.lab is None)))
+    claims = tuple(c for c in first.claims if c.delta_e is not None or (failed and c.lab is None))
+    return first._replace(claims=claims, others=of_repeats([label.others for label in repeats]))
 
 
 def averaged(readings: Readings) -> Readings:
@@ -44,10 +47,10 @@ def averaged(readings: Readings) -> Readings:
         members = list(groups.values())
         for first, *rest in ([int(rows[index]) for index in group] for group in members if len(group) > 1):
             labels[first] = _of_mean(readings.source, [labels[row] for row in (first, *rest)])
+        firsts = np.array([group[0] for group in members])
         repeats = Repeats(batch.values[np.concatenate(members)], np.array([len(group) for group in members]))
-        batches.append(
-            Placed(rows[[group[0] for group in members]], replace(batch, values=repeats.means(), repeats=repeats))
-        )
+        means = replace(batch, values=repeats.means(), repeats=None if batch.kind is Kind.NONE else repeats)
+        batches.append(Placed(rows[firsts], means))
     count = sum(len(rows) for rows, _ in batches)
     if count == len(readings):
         return replace(readings, notes=(*readings.notes, "No two readings share a name, so nothing was averaged."))
@@ -89,6 +92,7 @@ def _same_but_for_backing(one: Batch, other: Batch) -> bool:
     alike = (one.kind, one.conditions, one.path_length) == (other.kind, other.conditions, other.path_length)
     return (
         alike
+        and one.kind is not Kind.NONE
         and one.setup._replace(backing="black") == other.setup
         and np.array_equal(one.wavelengths, other.wavelengths)
     )
@@ -96,7 +100,7 @@ def _same_but_for_backing(one: Batch, other: Batch) -> bool:
 
 def _paired(readings: Readings) -> Readings:
     """A sample read over white and over black becomes one sample, whose color is that over white."""
-    batches, paired = list(readings.batches), 0
+    batches, labels, paired = list(readings.batches), list(readings.labels), 0
     whites = [number for number, placed in enumerate(batches) if placed.batch.setup.backing == "white"]
     blacks = [number for number, placed in enumerate(batches) if placed.batch.setup.backing == "black"]
     for w, b in ((w, b) for w in whites for b in blacks if _same_but_for_backing(batches[w].batch, batches[b].batch)):
@@ -111,13 +115,17 @@ def _paired(readings: Readings) -> Readings:
         ]
         if found:
             mine, theirs = np.array(found).T
+            for row, twin in zip(white_rows[mine].tolist(), black_rows[theirs].tolist(), strict=True):
+                labels[row] = labels[row]._replace(
+                    others=tuple(dict.fromkeys(labels[row].others + labels[twin].others))
+                )
             batches.append(Placed(white_rows[mine], replace(white.take(mine), over_black=black.values[theirs])))
             for number, used in ((w, mine), (b, theirs)):
                 rest = np.setdiff1d(np.arange(len(batches[number].rows)), used)
                 batches[number] = Placed(batches[number].rows[rest], batches[number].batch.take(rest))
             paired += len(found)
     note = f"{paired} samples were read over white and over black. Their color is that over white."
-    return _rebuilt(readings, batches, note) if paired else readings
+    return _rebuilt(replace(readings, labels=labels), batches, note) if paired else readings
 
 
 def _with_bandpass(readings: Readings) -> Readings:
@@ -137,5 +145,5 @@ def combine(readings: Readings, options: ReadOptions) -> Readings:
         readings = _working_standard(readings, options.working_standard)
     elif options.average:
         readings = averaged(readings)
-    readings = _paired(readings)
+    readings = with_others(_paired(readings))
     return _with_bandpass(readings) if options.bandpass else readings

@@ -14,6 +14,7 @@ from huegate.core.formats.options import Expectation, Progress, ReadOptions, no_
 from huegate.core.formats.spaces import Space
 from huegate.core.formats.statements import Said, Statement
 from huegate.core.readings.collection import Claim, Doubt, Label, Problem
+from huegate.core.readings.others import unit_under
 
 
 class Check(NamedTuple):
@@ -95,6 +96,7 @@ class Draft:
     claimed: bool = False
     unused_lines: list[int] = field(default_factory=list)
     said_of_some: dict[tuple[str, str], None] = field(default_factory=dict)
+    given: list[tuple[str, str]] = field(default_factory=list)  # Other tests and facts of the lot, from keywords.
     empty_table: int = 0  # The line of headings that have nothing under them.
     fitted: bool = False  # Whether a table had the headings of the layout that is followed.
     _zone_is_read: bool = False
@@ -122,6 +124,10 @@ class Draft:
     def doubt(self, line: int, cause: str, way_out: str = "", part: str = "") -> None:
         if not self.ignores(part) and len(self.layout.doubts) < 100:
             self.layout.doubts.append(Doubt(line, cause, way_out, part))
+
+    def is_test(self, heading: str) -> bool:
+        """Whether a heading or keyword is that of one of the standard's other tests."""
+        return any(unit_under(heading, name, unit) is not None for name, unit in self.expectation.tests or ())
 
     def unused(self, *parts: str) -> None:
         """Name harmless parts that were not needed."""
@@ -151,7 +157,7 @@ class Draft:
         """Add one row of `values` a label. `columns` are wavelengths in any order, or a space."""
         if not labels:
             return
-        values = values.reshape(len(labels), -1)
+        values = values.reshape(len(labels), values.size // len(labels))
         space, wavelengths = (columns, np.empty(0)) if isinstance(columns, Space) else (None, columns)
         if space is None:
             limits.check(len(wavelengths), limits.WAVELENGTHS, "wavelengths", self.source)

@@ -25,6 +25,8 @@ def _repeats(poorer: Batch, fuller: Batch) -> bool:
         fuller.path_length,
     ):
         return False
+    if Kind.NONE in (poorer.kind, fuller.kind):
+        return False
     if poorer.kind.spectral and not poorer.kind.comparable(fuller.kind):
         return False
     one, other = (Colors(batch, poorer.conditions or Conditions("D65", 10), {}) for batch in (poorer, fuller))
@@ -49,8 +51,10 @@ def without_second_forms(readings: Readings) -> Readings:
         position
         for group in groups.values()
         if len(group) <= _MOST_FORMS
-        for (position, poorer, row), (_, fuller, other) in permutations(group, 2)
-        if not readings.labels[position].claims and _repeats(poorer.row(row), fuller.row(other))
+        for (position, poorer, row), (kept, fuller, other) in permutations(group, 2)
+        if not readings.labels[position].claims
+        and set(readings.labels[position].others) <= set(readings.labels[kept].others)
+        and _repeats(poorer.row(row), fuller.row(other))
     }
     if not again:
         return readings

@@ -13,6 +13,7 @@ from huegate.core.formats.dates import read_times
 from huegate.core.formats.draft import Block, Draft
 from huegate.core.formats.evidence import cross_check, facts_of, proofs
 from huegate.core.formats.facts import Facts
+from huegate.core.formats.given import add_cells, add_keywords
 from huegate.core.formats.margins import doubt_strays
 from huegate.core.formats.options import Scale
 from huegate.core.formats.settling import conditions_of, facts_for
@@ -71,6 +72,9 @@ def _batch(draft: Draft, block: Block, facts: Facts, kind: Kind, scale: Scale | 
         if hunter or block.space is not Space.LAB:
             written = "Hunter's L, a, b" if hunter else block.space.label
             draft.notes.append(f"The values are {written}, and were converted to {kind.label}.")
+    add_cells(draft, block, facts)
+    if kind is Kind.NONE:
+        return Batch(kind, values, setup=facts.setup)
     length = draft.options.path_length or float(facts.value("path_length") or 0) or None
     return Batch(kind, np.ascontiguousarray(values), block.wavelengths, conditions, length, facts.setup)
 
@@ -170,7 +174,9 @@ def _batches(draft: Draft) -> tuple[dict[Block, Batch], dict[Block, Scale]]:
 def interpret(draft: Draft) -> Readings:
     leave_out_summaries(draft)
     batches, scales = _batches(draft)
-    doubt_strays(draft, all(block.space is None or batch.kind is Kind.LAB for block, batch in batches.items()))
+    doubt_strays(
+        draft, all(block.space is None or batch.kind in (Kind.LAB, Kind.NONE) for block, batch in batches.items())
+    )
     problems = sorted(set(draft.problems))
     if problems and not (batches and draft.options.skip_bad_rows):
         raise BadRows(draft.source, problems, bool(batches))
@@ -183,6 +189,7 @@ def interpret(draft: Draft) -> Readings:
             else draft.error(1, "the file holds no readings")
         )
     objections = _read_dates(draft)
+    add_keywords(draft)
     _account(draft)
     # Readers add rows block by block; the lines restore the file's order.
     kept = np.sort(np.concatenate([block.rows for block in batches]))

@@ -16,6 +16,7 @@ from huegate.core.formats.keywords import in_text, is_other_test, keyed, keyword
 from huegate.core.formats.statements import PLACES, Said, mentions, wholly
 from huegate.core.formats.text import is_blank, to_number, to_numbers
 from huegate.core.readings.collection import Claim
+from huegate.core.readings.others import lot_fact
 from huegate.core.vocabulary.lookup import fold, meaning_of, meanings_in
 
 _NUMBER = r"[-+−]?\d+(?:[.,]\d+)?"
@@ -144,6 +145,10 @@ class Margins:
         draft, place = self.draft, f"line {line}" + f' of the sheet "{self.sheet}"' * bool(self.sheet)
         if draft.ignores(key) or key == "SERIAL":  # In IT8, this is the target's.
             return ()
+        if key and not is_blank(value) and (lot_fact(key) or draft.is_test(key)):
+            draft.given.append((clean(key), clean(value)))
+            if not lot_fact(key):
+                return ()
         role, found = role_of(key), meaning(key) if key else None
         if role in ("lot", "supplier", "date", "time") or (role == "standard" and not _NOT_A_CODE.match(value)):
             self.label(role, value)
@@ -194,7 +199,10 @@ class Margins:
             pairs = [(key.strip(" :"), cell.strip()) for key, cell in zip(keys, cells, strict=False) if cell.strip()]
         elif _are_keywords(filled, pairs):
             self._keys, pairs = cells, []
-        self.account(line, cells, tuple(s for key, value in pairs for s in self.keyword(line, key, value)))
+        given = len(self.draft.given)
+        said = tuple(s for key, value in pairs for s in self.keyword(line, key, value))
+        if said or len(self.draft.given) == given:
+            self.account(line, cells, said)
         if readings:
             self.strays(line, self._without_other_tests(line, cells) or filled)
 

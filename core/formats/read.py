@@ -21,12 +21,14 @@ from huegate.core.formats.text import decode
 from huegate.core.formats.workbooks import book
 from huegate.core.readings.collection import Readings
 
+TYPED_VALUES = "typed values"
 _HEAD = 200_000  # Characters in which a format must show itself.
 
 # Name, test and reader. The first whose test fits is used.
 FORMATS: tuple[tuple[str, Callable[[str], bool], Callable[[Draft, str], None]], ...] = (
     ("IES TM-27", tm27.detect, tm27.read),
     ("CxF3", xml.detect, cxf.read),
+    (TYPED_VALUES, json_samples.is_typed, json_samples.read),
     ("JSON", json_samples.detect, json_samples.read),
     ("JCAMP-DX", jcamp.detect, jcamp.read),
     ("CGATS", cgats.detect, cgats.read),

@@ -19,8 +19,8 @@ _FLAGS = {"quantity": "--quantity", "scale": "--scale", "path_length": "--path-l
 
 def _bearing(draft: Draft, block: Block, facts: Facts) -> Sequence[str]:
     """The facts that the block's numbers depend on."""
-    if block.space is Space.AGB:
-        return ("scale",)
+    if block.space in (Space.AGB, Space.NONE):
+        return ("scale",) if block.space is Space.AGB else ()
     cell = ["path_length"] * (
         draft.expectation.quantity.transparent or facts.value("quantity") in ("transmittance", "absorbance")
     )
@@ -56,6 +56,8 @@ def facts_for(draft: Draft, block: Block, statements: Sequence[Statement]) -> Fa
                 draft.notes += _inferred(fact, facts)
         elif fact in SETTINGS:
             draft.notes.append(f"Warning: {finding.trouble}.")
+        elif fact == "path_length" and fact not in bearing and block.space is Space.NONE:
+            continue  # It is kept as written, and then fits no cell.
         elif fact not in bearing:
             del facts[fact]
         elif finding.strength >= Strength.LAYOUT:
@@ -77,8 +79,8 @@ def _inferred(fact: str, facts: Facts) -> list[str]:
 
 def conditions_of(draft: Draft, block: Block, facts: Facts) -> Conditions | None:
     """The conditions of tristimulus values: the file's, or else the expected ones."""
-    if block.space in (None, Space.AGB):
-        return C2 if block.space else None
+    if block.space in (None, Space.AGB, Space.NONE):
+        return C2 if block.space is Space.AGB else None
     assert block.space is not None
     light, observer, expected = facts.value("illuminant"), facts.value("observer"), draft.expectation.conditions
     if light and observer:

@@ -18,6 +18,7 @@ class Space(Enum):
     XYY = ("x", "y", "Y")
     LUV = ("L", "u", "v")
     AGB = ("A", "G", "B")
+    NONE = ()  # Samples that have only grades or other tests.
 
     @property
     def label(self) -> str:
@@ -26,10 +27,10 @@ class Space(Enum):
     @property
     def scaled(self) -> bool:
         """Whether it may be written on 0–1 or on 0–100."""
-        return self.value[0] != "L"
+        return self.value[:1] not in ((), ("L",))
 
 
-SPACE_OF = {Kind.LAB: Space.LAB, Kind.XYZ: Space.XYZ, Kind.XYY: Space.XYY, Kind.AGB: Space.AGB}
+SPACE_OF = {Kind.LAB: Space.LAB, Kind.XYZ: Space.XYZ, Kind.XYY: Space.XYY, Kind.AGB: Space.AGB, Kind.NONE: Space.NONE}
 
 
 def kind_of(space: Space, hunter: bool = False) -> Kind:

@@ -7,6 +7,7 @@ import numpy as np
 
 from huegate.core.arrays import FloatArray, IntArray
 from huegate.core.formats.draft import Block, Draft
+from huegate.core.formats.spaces import Space
 from huegate.core.formats.text import findings, last_place
 from huegate.core.vocabulary.lookup import fold, meaning_of, meanings_in
 
@@ -113,7 +114,8 @@ def leave_out_summaries(draft: Draft) -> None:
             marks[row] = "sd"
     alike: dict[object, list[Block]] = {}
     for block in draft.blocks.values():
-        alike.setdefault((block.space, block.wavelengths.tobytes()), []).append(block)
+        if block.space is not Space.NONE:
+            alike.setdefault((block.space, block.wavelengths.tobytes()), []).append(block)
     proved = sorted(int(row) for blocks in alike.values() for row in _proved(draft, blocks, marks))
     for key, block in list(draft.blocks.items()) if proved else ():
         block.keep(~np.isin(block.rows, proved))

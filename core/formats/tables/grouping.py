@@ -11,7 +11,7 @@ from huegate.core.formats.sets import ValueSet
 from huegate.core.formats.spaces import Space
 from huegate.core.formats.statements import Said, says
 
-_IN_TABLES = tuple(space for space in Space if space is not Space.LUV)
+_IN_TABLES = tuple(space for space in Space if space not in (Space.LUV, Space.NONE))
 _SHARED = {Space.LCH: "L", Space.XYY: "Y"}  # Written once for two spaces.
 _DEVICE, _SELDOM = ("RGB", "CMYK"), ("BGR", "HSL", "HSB", "HLS")
 _LETTER = re.compile(r"(?<![^\W\d_])[A-Za-z](?![^\W\d_]|\*)")

@@ -16,7 +16,9 @@ from huegate.core.formats.sets import Choice, ValueSet, choose
 from huegate.core.formats.spaces import Space
 from huegate.core.formats.statements import PLACES, Statement, mentions, says, values_of, wholly
 from huegate.core.formats.tables.grouping import value_sets
+from huegate.core.formats.tables.results import TEST, Result, has_decimal_commas, result_columns
 from huegate.core.formats.text import is_blank, to_number, to_numbers
+from huegate.core.readings.others import lot_fact
 from huegate.core.vocabulary.lookup import fold, meaning_of, spellings
 
 _SIDES = {"": Side.CHOSEN, "standard": Side.STANDARD, "check": Side.CHECK}
@@ -37,7 +39,9 @@ class Header:
     labels: dict[str, int] = field(default_factory=dict)
     others: dict[int, str] = field(default_factory=dict)  # Facts, claims, and the fields of a standard.
     watched: list[int] = field(default_factory=list)
+    results: dict[int, Result] = field(default_factory=dict)  # Grades and other tests.
     guessed: bool = False
+    decimal_commas: bool = False
 
     @property
     def value_columns(self) -> list[int]:
@@ -99,18 +103,34 @@ def _with_options(draft: Draft, headings: Sequence[str], meanings: list[Meaning]
     return missing
 
 
+def _meanings(headings: Sequence[str], answers: Answers | None) -> list[Meaning]:
+    meanings = [meaning(heading) for heading in headings]
+    for index, column in enumerate(answers.columns[: len(meanings)] if answers else ()):
+        meanings[index] = _answered(meanings[index], column.role)
+    return meanings
+
+
+def _without_ignored(draft: Draft, headings: Sequence[str], meanings: list[Meaning]) -> list[Meaning]:
+    if not (draft.options.ignore or draft.layout.followed):
+        return meanings
+    return [Meaning("ignored") if draft.ignores(named(*at)) else meanings[at[0]] for at in enumerate(headings)]
+
+
+def colorless_header(draft: Draft, line: int, headings: Sequence[str], answers: Answers | None) -> Header:
+    """For a table that may hold grades or other tests alone."""
+    _with_options(draft, headings, meanings := _meanings(headings, answers))
+    return Header(line, headings, _without_ignored(draft, headings, meanings), [], Choice())
+
+
 def find_header(
     draft: Draft, line: int, headings: Sequence[str], answers: Answers | None = None, given: ValueSet | None = None
 ) -> Header | None:
     """The readings under a row of headings; None if the row is not one. `given` is a spectrum that stands elsewhere."""
-    meanings = [meaning(heading) for heading in headings]
-    for index, column in enumerate(answers.columns[: len(meanings)] if answers else ()):
-        meanings[index] = _answered(meanings[index], column.role)
+    meanings = _meanings(headings, answers)
     missing = _with_options(draft, headings, meanings) if draft.options.columns and not given else []
     if not given and sum(bool(each.axis or each.nm) for each in meanings) < 3:
         return None
-    if draft.options.ignore or draft.layout.followed:
-        meanings = [Meaning("ignored") if draft.ignores(named(*at)) else meanings[at[0]] for at in enumerate(headings)]
+    meanings = _without_ignored(draft, headings, meanings)
     sets = [*([given] if given else []), *value_sets(meanings, headings)]
     for each in sets:
         if draft.ignores(each.part):
@@ -140,13 +160,30 @@ def _holds_facts(texts: list[str], role: str | None) -> bool:
     return bool(found) and 2 * len(found) >= len(texts[:50]) + (role not in LABELS)
 
 
+def _free(header: Header) -> list[int]:
+    """The columns that hold no color."""
+    taken = {index for each in header.sets if each.covers or each.side is Side.CHOSEN for index in each.columns}
+    return sorted(set(range(len(header.headings))) - taken - set(header.value_columns))
+
+
+def results_in(draft: Draft, header: Header, body: Sequence[Record]) -> dict[int, Result]:
+    free = [index for index in _free(header) if header.meanings[index].role != "ignored"]
+    return result_columns(
+        draft,
+        headings={index: header.headings[index].strip() for index in free},
+        roles={index: header.meanings[index].role for index in free},
+        texts={index: _cells(body[:20], index) for index in free},
+        colorless=not header.choice.readings,
+    )
+
+
 def _assign(draft: Draft, header: Header, body: Sequence[Record], answered: bool) -> None:
     """Roles for the columns that hold no reading."""
-    in_sets = {index for each in header.sets if each.covers or each.side is Side.CHOSEN for index in each.columns}
+    header.results = results_in(draft, header, body) if _free(header) else {}
     rank = {spelling: place for place, spelling in enumerate(spellings("headings"))}
     library = draft.expectation.library
-    order = sorted(range(len(header.headings)), key=lambda i: rank.get(fold(header.headings[i]), -1))
-    for index in (index for index in order if index not in in_sets and index not in header.value_columns):
+    order = sorted(_free(header), key=lambda i: rank.get(fold(header.headings[i]), -1))
+    for index in (index for index in order if index not in header.results):
         role, texts = header.meanings[index].role, _cells(body, index)
         firm = answered or role in draft.options.columns
         if (role is None or (role in (*LABELS, "remark") and not firm)) and _holds_facts(texts, role):
@@ -164,17 +201,23 @@ def _assign(draft: Draft, header: Header, body: Sequence[Record], answered: bool
                 wholly(heading := header.headings[index], place := f"line {header.line}") or mentions(heading, place)
             )
     header.watched.sort()
+    header.decimal_commas = bool(header.watched or header.results) and has_decimal_commas([row for _, row in body])
 
 
 def _guess_names(header: Header, body: Sequence[Record]) -> None:
     """Without a heading that says so, names are in the first spare column of text, or are the lots."""
     if "name" in header.labels:
         return
-    start = min(header.value_columns, default=len(header.headings))
+    start = min(header.value_columns or header.results, default=len(header.headings))
     for index in (index for index in header.watched if index < start):
         texts, role = _cells(body, index), header.meanings[index].role
         words = [text for text in texts if to_number(text) is None and not _NO_NAME.fullmatch(text)]
-        if words and role not in ("other", "remark") and not all(meaning_of("verdicts", text) for text in words):
+        if (
+            words
+            and role not in ("other", "remark")
+            and lot_fact(header.name(index)) not in ("adjusted", "added")
+            and not all(meaning_of("verdicts", text) for text in words)
+        ):
             header.labels["name"], header.guessed = index, bool(header.headings[index].strip()) or index > 0
             header.watched.remove(index)
             return
@@ -234,6 +277,8 @@ def _columns(header: Header) -> tuple[Column, ...]:
                     each.space.value[place] if each.space else "spectrum" if by_heading else f"{each.grid[place]:g} nm"
                 )
                 roles[index] = prefix + part
+    for index, result in header.results.items():
+        roles[index] = "unused" if result.role == TEST else result.role
     for index, role in [*((i, role) for role, i in reversed(header.labels.items())), *header.others.items()]:
         roles[index] = role if role != "photometry" else "unused"
     return tuple(map(Column, (heading.strip() for heading in header.headings), roles))
@@ -264,6 +309,7 @@ def survey(draft: Draft, header: Header, body: Sequence[Record], answered: bool 
     rivals = {i for reading in header.choice.readings for _, other in reading.checks for i in other.columns}
     idle = [i for i, (_, role) in enumerate(columns) if role == "unused" or role.startswith("standard ")]
     idle = [i for i in idle if i not in rivals and i not in header.value_columns and _cells(body, i)]
+    idle = [i for i in idle if i not in header.results and not lot_fact(header.name(i))]
     draft.unused(*(f'"{header.name(index)}"' for index in idle))
     for index in (index for index, column in enumerate(columns) if column.role == "ignored"):
         draft.layout.ignored.setdefault(header.name(index))

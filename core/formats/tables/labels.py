@@ -21,6 +21,7 @@ from huegate.core.formats.margins import Margins, reading_in, tells_of_failure
 from huegate.core.formats.statements import Said, Statement, Strength, mentions, values_of
 from huegate.core.formats.summaries import UNNAMED, mark_of
 from huegate.core.formats.tables.header import Header
+from huegate.core.formats.tables.results import MOST_KEPT, others_in
 from huegate.core.formats.text import findings, is_blank, to_numbers
 from huegate.core.readings.collection import NOTICEABLE, Claim, Field, Label
 from huegate.core.vocabulary.lookup import meaning_of
@@ -141,9 +142,11 @@ def _labels(
     for index, role in (entry for entry in header.others.items() if entry[1] in FIELDS):
         texts, heading = _cell_texts(columns[index]), header.name(index)
         fields = [(*old, Field(role, heading, text)) if text else old for old, text in zip(fields, texts, strict=True)]
+    kept = {index: header.name(index) for index in sorted([*header.watched[:MOST_KEPT], *header.results])}
+    others = others_in(kept, header.results, columns, header.decimal_commas) if kept else [()] * count
     whole = (name, lines, date, lot, standard, is_standard, assigned, tolerance, guessed, claims, fields, supplier)
     # Label's own constructor takes three times as long.
-    return list(map(tuple.__new__, repeat(Label), zip(*whole, strict=True)))
+    return list(map(tuple.__new__, repeat(Label), zip(*whole, others, strict=True)))
 
 
 def _unnamed_ends(labels: list[Label]) -> list[int]:
@@ -167,7 +170,7 @@ def _name_twins(described: Described) -> None:
 
 
 def describe(draft: Draft, margins: Margins, header: Header, lines: Sequence[int], rows: Rows) -> Described:
-    indexes = sorted({*header.labels.values(), *header.others, *header.watched})
+    indexes = sorted({*header.labels.values(), *header.others, *header.watched, *header.results})
     columns = {index: [row[index] for row in rows] for index in indexes}
     described = Described(_labels(draft, margins, header, lines, columns), {}, {})
     if not header.guessed:
@@ -177,6 +180,7 @@ def describe(draft: Draft, margins: Margins, header: Header, lines: Sequence[int
         if (
             role in CLAIMS
             or role in FIELDS
+            or index in header.results
             or index in (header.labels.get(part) for part in ("date", "time", "tolerance"))
         ):
             continue

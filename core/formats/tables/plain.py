@@ -9,6 +9,7 @@ from huegate.core.formats.draft import Draft
 from huegate.core.formats.headings import meaning
 from huegate.core.formats.layout import SHOWN_ROWS, Table
 from huegate.core.formats.margins import Margins
+from huegate.core.formats.tables.colorless import ColorlessWalk
 from huegate.core.formats.tables.records import Records
 from huegate.core.formats.tables.sheet import HEAD_RECORDS, Walk
 from huegate.core.formats.text import to_number, words
@@ -21,7 +22,8 @@ _MICROMETRES = re.compile(r"(?i)((?:wavelength|lambda|wl|x units)\b.{0,20})\b([u
 _LEADING = re.compile(r"(?m)^ *(\d*\.\d+(?:[eE][-+]?\d+)?|\d+)(?=[\t ,;]+[-+.\d])")
 NO_TABLE = (
     "no readings were found. A table needs wavelengths (400, 410, …) along a row or down a column, "
-    "or headings such as L, a, b or X, Y, Z. If its headings are others, name them with --column or a layout"
+    "or headings such as L, a, b or X, Y, Z, or Lovibond red, or a test of the standard's. "
+    "If its headings are others, name them with --column or a layout"
 )
 
 
@@ -108,5 +110,9 @@ def read_table(draft: Draft, text: str, margins: Margins | None = None) -> None:
     if _MICROMETRES.search(text[:20_000]) and (in_nm := _in_nanometres(text)):
         draft.notes.append("The wavelengths are in µm.")
         return read_table(draft, in_nm, margins)
+    lone_column = Records.of_text(draft, text, "\t") if not failure else None
+    for records in filter(None, [lone_column, *(each for each in candidates if each.separator != " ")]):
+        if (colorless := ColorlessWalk(draft, margins, records)).finds_table():
+            return colorless.run()
     show_unrecognised(draft, candidates)
     raise failure or draft.error(1, NO_TABLE)

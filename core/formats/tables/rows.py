@@ -13,11 +13,15 @@ from huegate.core.formats.headings import SHORTEST
 from huegate.core.formats.layout import Record
 from huegate.core.formats.margins import Margins
 from huegate.core.formats.sets import Reading
+from huegate.core.formats.spaces import Space
 from huegate.core.formats.statements import Said, says
 from huegate.core.formats.tables.header import Header
 from huegate.core.formats.tables.labels import Described, Rows, describe
+from huegate.core.formats.tables.results import TEST
 from huegate.core.formats.text import is_blank, is_missing, not_a_number, to_numbers
 from huegate.core.readings.collection import Label
+from huegate.core.readings.grades import CELL
+from huegate.core.readings.others import is_no_value
 
 Checks = list[tuple[Check, FloatArray]]
 _IN_PERCENT = says("its cells", scale="percent")
@@ -37,7 +41,7 @@ class RowReader:
         self.draft, self.margins, self.header = draft, margins, header
         self.columns = header.value_columns
         checked = (i for reading in header.choice.readings for _, other in reading.checks for i in other.columns)
-        self.last_text = max([0, *header.labels.values(), *header.others, *header.watched, *checked])
+        self.last_text = max([0, *header.labels.values(), *header.others, *header.watched, *header.results, *checked])
 
     def read(self, records: Iterable[Record], total_lines: int) -> None:
         records = iter(records)
@@ -93,6 +97,8 @@ class RowReader:
                 lists.setdefault(described.said.get(row, ()) + _IN_PERCENT * signed, []).append(row)
             groups = dict(lists)
         whole = np.asarray(~np.isnan(values).any(axis=1))
+        colored = [] if whole.all() else [rows[row] for row in np.flatnonzero(whole).tolist()]
+        some_whole = {index for index in self.header.results if any(not is_blank(cells[index]) for cells in colored)}
         for said, members in groups.items():
             good = members if whole.all() else [row for row in members if whole[row]]
             if described.marks:
@@ -107,7 +113,21 @@ class RowReader:
             draft.add(labels, values[index], own.space or own.grid, (*said, *own.said), some)
             for row in sorted(set(members) - set(good)) if len(good) < len(members) else ():
                 of_row = [(check, numbers[row]) for check, numbers in checks]
-                self._incomplete(reading, described.labels[row], rows[row], values[row], said, of_row)
+                if self._has_only_results(rows[row], some_whole):
+                    draft.add([described.labels[row]], np.empty((1, 0)), Space.NONE, said)
+                else:
+                    self._incomplete(reading, described.labels[row], rows[row], values[row], said, of_row)
+
+    def _has_only_results(self, cells: Sequence[str], with_color: set[int]) -> bool:
+        """Whether a row lacks its color on purpose: it has a grade, or a test that no row with a color has."""
+        if len(self.header.choice.readings) > 1 or not all(is_missing(cells[index]) for index in self.columns):
+            return False
+        if not all(is_missing(cells[i]) for _, other in self.header.choice.readings[0].checks for i in other.columns):
+            return False
+        return any(
+            not is_no_value(cells[index]) and result.role != CELL and (result.role != TEST or index not in with_color)
+            for index, result in self.header.results.items()
+        )
 
     def _incomplete(
         self, reading: Reading, label: Label, cells: Sequence[str], values: FloatArray, said: Said, checks: Checks

@@ -246,6 +246,8 @@ class _Body:
         undefined = meaning_of("rows", title) == "sd" and _ERROR_CELL.search(" ".join(values))
         if (undefined or meaning_of("stock_phrases", title) == "limits") and not _numbers(values):
             return True  # Limits in words, or the SD of one reading.
+        if any(not is_blank(at(cells, index)) for index in self.header.results) and not any(values):
+            return line == self.header.line + 1 and not at(cells, self.name).strip() and not _numbers(cells)  # Units.
         if not filled or _ERROR_CELL.search(" ".join(values)) or _numbers(values) > 1:
             return not filled
         name = at(cells, self.name).strip()

@@ -1,6 +1,6 @@
 """A workbook's sheets: the one that holds the readings, and what the others say about them."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
@@ -9,6 +9,7 @@ from huegate.core.formats.draft import Draft
 from huegate.core.formats.layout import Record
 from huegate.core.formats.margins import Margins
 from huegate.core.formats.statements import Strength, mentions, wholly
+from huegate.core.formats.tables.colorless import ColorlessWalk
 from huegate.core.formats.tables.plain import NO_TABLE, show_unrecognised
 from huegate.core.formats.tables.records import Records
 from huegate.core.formats.tables.sheet import HEAD_RECORDS, Walk
@@ -59,12 +60,15 @@ def _sheets(draft: Draft, data: bytes) -> dict["Sheet", Records]:
     return {each: Records(draft, guarded(each), len(data) // _BYTES_A_ROW) for each in found}
 
 
-def _with_readings(draft: Draft, margins: Margins, sheets: dict["Sheet", Records]) -> dict["Sheet", Walk]:
+def _with_readings(
+    draft: Draft, margins: Margins, sheets: dict["Sheet", Records]
+) -> Mapping["Sheet", Walk | ColorlessWalk]:
     for strict in (True, False):
         walks = {sheet: Walk(draft, margins, records, strict) for sheet, records in sheets.items()}
         if found := {sheet: walk for sheet, walk in walks.items() if walk.finds_table()}:
             return found
-    return {}
+    colorless = {sheet: ColorlessWalk(draft, margins, records) for sheet, records in sheets.items()}
+    return {sheet: walk for sheet, walk in colorless.items() if walk.finds_table()}
 
 
 def _other_sheet(draft: Draft, margins: Margins, name: str, records: Records, sure: bool) -> None:

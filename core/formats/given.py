@@ -1,0 +1,43 @@
+"""Completing what each sample has besides its color, from what the file says of them all."""
+
+from dataclasses import replace
+
+from huegate.core.formats.draft import Block, Draft
+from huegate.core.formats.facts import Facts
+from huegate.core.readings.collection import Placed, Readings
+from huegate.core.readings.grades import CELL, GLASSES
+from huegate.core.readings.others import lot_fact
+
+
+def add_cells(draft: Draft, block: Block, facts: Facts) -> None:
+    """Lovibond readings were made in the cell that is stated for their row, unless they have one of their own."""
+    if not (finding := facts.get("path_length")):
+        return
+    cell = finding.value if finding.trouble else f"{finding.value} mm"
+    for row in block.rows:
+        label = draft.labels[row]
+        headings = {heading for heading, _ in label.others} if label.others else set()
+        # Beside a spectrum, the path length may be the spectrum's alone.
+        if headings.intersection(GLASSES) and (CELL not in headings or block.values.shape[1] == 0):
+            draft.labels[row] = label._replace(others=tuple(dict.fromkeys((*label.others, (CELL, cell)))))
+
+
+def add_keywords(draft: Draft) -> None:
+    """A keyword speaks of every sample, unless a column of that name speaks of some."""
+    if not draft.given:
+        return
+    in_columns = {lot_fact(heading) or heading for label in draft.labels for heading, _ in label.others}
+    given = tuple(dict.fromkeys(pair for pair in draft.given if (lot_fact(pair[0]) or pair[0]) not in in_columns))
+    draft.labels = [label._replace(others=label.others + given) for label in draft.labels]
+
+
+def with_others(readings: Readings) -> Readings:
+    """The readings, with what their labels hold in their batches too, where metrics can read it."""
+    labels = readings.labels
+    if not any(label.others for label in labels):
+        return readings
+    batches = [
+        Placed(rows, batch.with_others([labels[row].others for row in rows.tolist()]))
+        for rows, batch in readings.batches
+    ]
+    return replace(readings, batches=batches)

@@ -1,0 +1,128 @@
+"""Tables with no color in them: Tintometer readings, grades, or other tests alone."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from huegate.core.errors import Unavailable
+from huegate.core.formats.answers import signature
+from huegate.core.formats.draft import Draft
+from huegate.core.formats.keywords import is_other_test
+from huegate.core.formats.layout import Record
+from huegate.core.formats.margins import Margins, is_keyword
+from huegate.core.formats.saved import follow, layout_for
+from huegate.core.formats.spaces import Space
+from huegate.core.formats.statements import mentions
+from huegate.core.formats.tables.header import CHOOSE, Header, colorless_header, results_in, survey
+from huegate.core.formats.tables.labels import describe
+from huegate.core.formats.tables.records import Records
+from huegate.core.formats.tables.results import TEST
+from huegate.core.formats.tables.sheet import HEAD_RECORDS
+from huegate.core.formats.text import is_blank, to_number
+from huegate.core.readings.collection import Label
+from huegate.core.readings.grades import CELL, SCALES, STACK, grade, stack_in
+from huegate.core.readings.others import is_no_value
+
+
+class ColorlessWalk:
+    """Tried where no table has a color. All that follows its headings is a row, unless it is plainly a note."""
+
+    def __init__(self, draft: Draft, margins: Margins, records: Records) -> None:
+        self.draft, self.margins, self.records = draft, margins, records
+
+    def _header_at(self, offset: int) -> Header | None:
+        (line, cells), below = self.records.ahead(1, offset)[0], self.records.ahead(20, offset + 1)
+        stacks = [len(stack_in(cell.strip())) > 1 for cell in cells]
+        split = self.records.separator == "," and re.match(r"\d,\d+(?![.\d])", f"{cells[0][-1:]},{cells[-1]}")
+        if stacks == [True] or (stacks == [False, True] and not split):  # Readings with no headings over them.
+            return colorless_header(self.draft, 0, ["name", STACK][-len(cells) :], None)
+        if any(stacks) or any(to_number(cell) is not None for cell in cells) or not below:
+            return None
+        if len(cells) == 1 and not (
+            stack_in(first := below[0][1][0].strip()) or re.fullmatch(r"[^,;\t]+|[\d,]+", first)
+        ):
+            return None  # A title, above a table that has another separator.
+        header = colorless_header(self.draft, line, cells, layout_for(self.draft, cells))
+        if any(result.role != CELL for result in results_in(self.draft, header, below).values()):
+            return header
+        routed = len(cells) > 2 and any(each.role == "standard" for each in header.meanings)
+        return header if routed and self.draft.expectation.tests is None else None
+
+    def _start(self) -> tuple[int, Header] | None:
+        found = ((offset, self._header_at(offset)) for offset in range(len(self.records.ahead(HEAD_RECORDS))))
+        return next(((offset, header) for offset, header in found if header), None)
+
+    def finds_table(self) -> bool:
+        return self._start() is not None
+
+    def _rows(self, header: Header) -> list[Record]:
+        """Up to the next note."""
+        rows, width = list[Record](), len(signature(header.headings))
+        while record := self.records.peek():
+            filled = [cell.strip() for cell in record[1] if not is_blank(cell)]
+            if len(filled) == 1 and (
+                filled[0].startswith("#") or (width > 1 and (is_keyword(filled[0]) or mentions(filled[0])))
+            ):
+                break
+            line, cells = self.records.pop()
+            if signature(cells) == signature(header.headings) or not filled:
+                continue
+            if len(signature(cells)) > width or (len(cells) < width and self.records.separator):
+                hint = "is it cut off" if len(cells) < width else "is a decimal comma or a name with a comma unquoted"
+                self.draft.bad_row(line, f"there are {len(cells)} cells under {width} headings ({hint}?)")
+            else:
+                rows.append((line, [*cells, *[""] * (len(header.headings) - len(cells))]))
+        return rows
+
+    def _fault(self, header: Header, label: Label, cells: Sequence[str]) -> str | None:
+        given = [i for i, result in header.results.items() if result.role != CELL and not is_no_value(cells[i])]
+        if header.results and not given:
+            return "it has no value"
+        for index in given:
+            if header.results[index].role == STACK and not stack_in(cells[index].strip()):
+                return f'"{cells[index].strip()[:40]}" is not a Lovibond reading like 2.5R 25Y'
+        try:
+            for heading, text in label.others:
+                if heading in SCALES:
+                    grade(heading, text)
+        except Unavailable as fault:
+            return str(fault)
+        return None
+
+    def _doubt_colors(self, header: Header, rows: Sequence[Record]) -> None:
+        """Beside other tests alone, columns that are not understood may be the color that the lot is judged on."""
+        if any(result.role != TEST for result in header.results.values()) or not rows:
+            return
+        numeric = [i for i in header.watched if to_number(rows[0][1][i]) is not None]
+        unknown = [i for i in numeric if header.meanings[i].role is None and not is_other_test(header.name(i))]
+        if len(unknown) > 2:
+            name = header.name(unknown[0])
+            self.draft.doubt(header.line, f'the columns from "{name}" on may hold a color', CHOOSE, name)
+
+    def run(self) -> None:
+        start = self._start()
+        assert start
+        (offset, header), draft = start, self.draft
+        for _ in range(offset):
+            self.margins.line(*self.records.pop())
+        follow(draft, answers := layout_for(draft, self.records.pop()[1]) if header.line else None)
+        survey(draft, header, self.records.ahead(200), answered=bool(answers))
+        before = len(draft.labels) + len(draft.problems)
+        while self.records.peek():
+            if rows := self._rows(header):
+                self._doubt_colors(header, rows)
+                self._add(header, rows)
+            if self.records.peek():
+                self.margins.line(*self.records.pop())
+        if len(draft.labels) + len(draft.problems) == before:
+            draft.empty_table = header.line
+
+    def _add(self, header: Header, rows: Sequence[Record]) -> None:
+        draft = self.draft
+        described = describe(draft, self.margins, header, [line for line, _ in rows], [cells for _, cells in rows])
+        for row, (label, (line, cells)) in enumerate(zip(described.labels, rows, strict=True)):
+            if fault := self._fault(header, label, cells):
+                draft.bad_row(line, f'"{label.name}": {fault}')
+            else:
+                draft.add([label], np.empty((1, 0)), Space.NONE, described.said.get(row, ()))
