@@ -1,5 +1,6 @@
 """Names that look the same, lots by supplier, the authors of versions, and what the watched folder remembers."""
 
+import re
 from collections.abc import Iterator
 from itertools import islice
 from typing import Any
@@ -145,6 +146,69 @@ def _reading() -> None:
     )
 
 
+def _submissions_again() -> None:
+    """A lot may have the same file twice: in two rounds, or after it was moved away."""
+    name, bind = "uq_submissions_lot_id_file_id", op.get_bind()
+    if bind.dialect.name != "sqlite":
+        op.drop_constraint(name, "submissions")
+        return
+    query = "SELECT sql FROM sqlite_master WHERE tbl_name = 'submissions' AND sql IS NOT NULL ORDER BY type <> 'table'"
+    table, *indexes_and_triggers = bind.exec_driver_sql(query).scalars().all()
+    op.execute("CREATE TABLE submissions_kept AS SELECT * FROM submissions")
+    op.drop_table("submissions")
+    bind.exec_driver_sql(re.sub(rf",\s*CONSTRAINT {name} UNIQUE \([^)]*\)", "", table))
+    op.execute("INSERT INTO submissions SELECT * FROM submissions_kept")
+    op.drop_table("submissions_kept")
+    for statement in indexes_and_triggers:
+        bind.exec_driver_sql(statement)
+
+
+def _a_lots_life() -> None:
+    _submissions_again()
+    _attributed(
+        "rounds",
+        sa.Column("lot_id", WHOLE, nullable=False),
+        sa.Column("adjusted", sa.Text(), nullable=False),
+        sa.Column("added", sa.Text(), nullable=False),
+        sa.Column("caution", sa.Text(), nullable=True),
+        sa.ForeignKeyConstraint(["lot_id"], ["lots.id"], name="fk_rounds_lot_id"),
+    )
+    op.create_index("ix_rounds_lot_id", "rounds", ["lot_id"])
+    _attributed(
+        "moves",
+        sa.Column("lot_id", WHOLE, nullable=False),
+        sa.Column("submission_id", WHOLE, nullable=False),
+        sa.Column("to_submission_id", WHOLE, nullable=False),
+        sa.Column("reason", sa.Text(), nullable=False),
+        sa.ForeignKeyConstraint(["lot_id"], ["lots.id"], name="fk_moves_lot_id"),
+        sa.ForeignKeyConstraint(["submission_id"], ["submissions.id"], name="fk_moves_submission_id"),
+        sa.ForeignKeyConstraint(["to_submission_id"], ["submissions.id"], name="fk_moves_to_submission_id"),
+        sa.UniqueConstraint("submission_id", name="uq_moves_submission_id"),
+    )
+    op.create_index("ix_moves_lot_id", "moves", ["lot_id"])
+    _attributed(
+        "suppliers",
+        sa.Column("key", sa.Text(), nullable=False),
+        sa.Column("name", sa.Text(), nullable=False),
+        sa.Column("contact", sa.Text(), nullable=False),
+        sa.Column("in_use", sa.Boolean(), nullable=False),
+        sa.Column("same_as", sa.Text(), nullable=True),
+    )
+    op.create_index("ix_suppliers_key_id", "suppliers", ["key", "id"])
+    op.create_index("ix_lots_supplier", "lots", ["supplier"])
+    op.add_column("submissions", sa.Column("round_id", WHOLE, nullable=True))
+    for name in ("customer", "order_number", "size", "coverage", "first_by"):
+        op.add_column("submissions", sa.Column(name, sa.Text(), nullable=True))
+    op.add_column("submissions", sa.Column("first_at", sa.DateTime(), nullable=True))
+    op.add_column("submissions", sa.Column("candidates", sa.Boolean(), nullable=True))
+    op.create_index("ix_submissions_lot_id_file_id", "submissions", ["lot_id", "file_id"])
+    some = sa.text("(round_id IS NOT NULL OR coverage IS NOT NULL OR candidates IS NOT NULL)")
+    op.create_index("ix_submissions_not_plain", "submissions", ["lot_id"], sqlite_where=some, postgresql_where=some)
+    op.add_column("samples", sa.Column("others", sa.Text(), nullable=True))
+    op.add_column("voids", sa.Column("coverage", sa.Text(), nullable=True))
+    op.add_column("dispositions", sa.Column("sample", sa.Text(), nullable=True))
+
+
 def upgrade() -> None:
     _reading()
     check_by_statement("samples", "measurement_id", "measurements")
@@ -156,6 +220,7 @@ def upgrade() -> None:
     _name_keys()
     _reading_marks()
     _watched_folder()
+    _a_lots_life()
     op.add_column("standard_versions", sa.Column("authors", sa.Text(), nullable=True))
     _attributed(
         "ended_sessions",

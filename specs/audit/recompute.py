@@ -139,7 +139,14 @@ def _disagreement(again: Judgement, recorded: Recorded) -> str | None:
 
 def _check_submission(session: Session, submission: SubmissionView, lot: str, found: Recomputed) -> None:
     query = select(
-        Sample.id, Sample.measurement_id, Sample.name, Sample.reading, Result.verdict, Result.ranks, Result.numbers
+        Sample.id,
+        Sample.measurement_id,
+        Sample.name,
+        Sample.reading,
+        Sample.others,
+        Result.verdict,
+        Result.ranks,
+        Result.numbers,
     ).join(Result, Result.id == Sample.id)
     for start in submission.samples[::BLOCK_ROWS]:
         within = Sample.id.between(start, min(start + BLOCK_ROWS - 1, submission.samples[-1]))
@@ -156,7 +163,7 @@ def _check_submission(session: Session, submission: SubmissionView, lot: str, fo
                 values=unpack([row.numbers for row in rows])[:, 3:],
                 sides=sides_of(ranks.astype(np.intp)),
             )
-            batch = batch_of(session.get_one(Measurement, measurement), [row.reading for row in rows])
+            batch = batch_of(session.get_one(Measurement, measurement), rows)
             found.check(submission.version.specification, batch, recorded)
 
 

@@ -1,15 +1,17 @@
 """The tables of lots. Arrays are stored as little-endian 64-bit floats, so a number comes back bit for bit."""
 
 from datetime import datetime
+from typing import Any
 
-from sqlalchemy import CheckConstraint, ForeignKey, Index, UniqueConstraint, func, select, text
-from sqlalchemy.orm import Mapped, mapped_column
+from sqlalchemy import CheckConstraint, ColumnElement, ForeignKey, Index, UniqueConstraint, exists, func, select, text
+from sqlalchemy.orm import InstrumentedAttribute, Mapped, mapped_column
 
 from huegate.core.tolerance.verdict import Verdict
 from huegate.specs.storage.base import SORTED_TEXT, Attributed, Base, Derived
 
 _VERDICT = "verdict = 'pass' OR verdict = 'marginal' OR verdict = 'fail' OR verdict = 'cannot_judge'"
 SKIPPED_SOME = text("skipped <> '[]'")
+NOT_PLAIN = text("(round_id IS NOT NULL OR coverage IS NOT NULL OR candidates IS NOT NULL)")
 
 
 class Lot(Attributed):
@@ -21,7 +23,7 @@ class Lot(Attributed):
     standard_id: Mapped[int] = mapped_column(ForeignKey("standards.id"))
     name: Mapped[str]
     key: Mapped[str] = mapped_column(SORTED_TEXT)
-    supplier: Mapped[str | None]
+    supplier: Mapped[str | None] = mapped_column(index=True)
 
 
 Index("ix_lots_key", Lot.key, Lot.standard_id, func.coalesce(Lot.supplier, ""), unique=True)
@@ -41,6 +43,33 @@ SUPPLIER = func.coalesce(
 )
 
 
+class SupplierRow(Attributed):
+    """The newest of a `key` is in force. `same_as` is the key of the supplier that this is another name for."""
+
+    __tablename__ = "suppliers"
+    __table_args__ = (Index(None, "key", "id"),)
+
+    key: Mapped[str]
+    name: Mapped[str]
+    contact: Mapped[str]
+    in_use: Mapped[bool]
+    same_as: Mapped[str | None]
+
+
+class Round(Attributed):
+    """The material was changed, and read again. A lot's first round has no row.
+
+    `added` is JSON: the name, amount and unit of each addition. `caution` is what a signer should know of its readings.
+    """
+
+    __tablename__ = "rounds"
+
+    lot_id: Mapped[int] = mapped_column(ForeignKey("lots.id"), index=True)
+    adjusted: Mapped[str]
+    added: Mapped[str]
+    caution: Mapped[str | None]
+
+
 class OriginalFile(Base):
     __tablename__ = "files"
 
@@ -52,19 +81,22 @@ class Submission(Attributed):
     """One file judged for one lot. Its samples have consecutive ids, and the two digests cover all their rows.
 
     `options`, `notes` and `skipped` are JSON: what the user chose, what was assumed, and the bad rows left out.
+    `coverage` is JSON too, where the standard takes a test once for the lot. One that was moved here was `first_by`
+    someone else, `first_at` another time.
     """
 
     __tablename__ = "submissions"
     __table_args__ = (
-        UniqueConstraint("lot_id", "file_id"),
         CheckConstraint(_VERDICT, name="verdict"),
         CheckConstraint("sample_count > 0 AND sample_count = passed + marginal + failed + unjudged", name="counts"),
         Index(None, "standard_id", "id"),
         Index(None, "lot_id", "id"),
         Index(None, "verdict", "id"),
         Index(None, "lot_id", "verdict"),
-        # It is partial on PostgreSQL too. To say so here would load that dialect for every command.
+        Index(None, "lot_id", "file_id"),
+        # These are partial on PostgreSQL too. To say so here would load that dialect for every command.
         Index("ix_submissions_skipped", "lot_id", sqlite_where=SKIPPED_SOME),
+        Index("ix_submissions_not_plain", "lot_id", sqlite_where=NOT_PLAIN),
     )
 
     lot_id: Mapped[int] = mapped_column(ForeignKey("lots.id"))
@@ -89,6 +121,39 @@ class Submission(Attributed):
     sample_count: Mapped[int]
     samples_digest: Mapped[str]
     results_digest: Mapped[str]
+    round_id: Mapped[int | None]
+    customer: Mapped[str | None]
+    order_number: Mapped[str | None]
+    size: Mapped[str | None]
+    candidates: Mapped[bool | None]
+    coverage: Mapped[str | None]
+    first_by: Mapped[str | None]
+    first_at: Mapped[datetime | None]
+
+
+class Move(Attributed):
+    """A submission that was entered in error, and was judged again where it belongs. It no longer counts."""
+
+    __tablename__ = "moves"
+
+    lot_id: Mapped[int] = mapped_column(ForeignKey("lots.id"), index=True)
+    submission_id: Mapped[int] = mapped_column(ForeignKey("submissions.id"), unique=True)
+    to_submission_id: Mapped[int] = mapped_column(ForeignKey("submissions.id"))
+    reason: Mapped[str]
+
+
+def not_moved(submission_id: ColumnElement[Any] | InstrumentedAttribute[int]) -> ColumnElement[bool]:
+    return ~exists().where(Move.submission_id == submission_id).correlate_except(Move)
+
+
+_SUBMISSIONS = Submission.metadata.tables[Submission.__tablename__]
+_LATER = _SUBMISSIONS.alias("later")
+COUNTED = not_moved(Submission.id)
+IN_FINAL_ROUND = ~exists().where(
+    _LATER.c.lot_id == Submission.lot_id, _LATER.c.id > Submission.id, not_moved(_LATER.c.id)
+).where(_LATER.c.round_id.is_not(None), _LATER.c.round_id > func.coalesce(Submission.round_id, 0)).correlate_except(
+    _LATER
+)
 
 
 COUNTS = {
@@ -130,7 +195,10 @@ class Measurement(Base):
 
 
 class Sample(Base):
-    """A reading as measured. `checksum` only points to an altered row; the submission's digest is the proof."""
+    """A reading as measured. `others` is JSON: the headings and texts that came with it.
+
+    `checksum` only points to an altered row; the submission's digest is the proof.
+    """
 
     __tablename__ = "samples"
 
@@ -138,10 +206,12 @@ class Sample(Base):
     name: Mapped[str] = mapped_column(SORTED_TEXT)
     measured_at: Mapped[str | None]
     reading: Mapped[bytes]
+    others: Mapped[str | None]
     checksum: Mapped[int]
 
 
 Index("ix_samples_name", func.lower(Sample.name))
+ITS_SAMPLES = Sample.id.between(Submission.first_sample_id, Submission.first_sample_id + Submission.sample_count - 1)
 
 
 class Result(Base):

@@ -7,7 +7,7 @@ from huegate.specs.storage.base import Attributed
 
 
 class Void(Attributed):
-    """A sample that no longer counts for its lot. It repeats the sample's verdict, so that lists need not look."""
+    """A sample that no longer counts for its lot. It repeats the sample's verdict and coverage, for lists."""
 
     __tablename__ = "voids"
 
@@ -17,10 +17,14 @@ class Void(Attributed):
     conditional: Mapped[bool]
     reason: Mapped[str]
     remeasured_in: Mapped[int | None] = mapped_column(ForeignKey("submissions.id"))
+    coverage: Mapped[str | None]
 
 
 class DispositionRow(Attributed):
-    """The newest is in force, for as long as the lot's results are those of its `basis`."""
+    """The newest is in force, for as long as the lot's results are those of its `basis`.
+
+    `sample` is the name of the candidate that it approves.
+    """
 
     __tablename__ = "dispositions"
     __table_args__ = (CheckConstraint("decision IN ('accept', 'concession', 'reject')", name="decision"),)
@@ -29,6 +33,7 @@ class DispositionRow(Attributed):
     decision: Mapped[str]
     reason: Mapped[str]
     basis: Mapped[str]
+    sample: Mapped[str | None]
 
 
 class SignatureRow(Attributed):

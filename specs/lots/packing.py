@@ -11,6 +11,7 @@ from huegate.core.arrays import BLOCK_ROWS, FloatArray
 from huegate.core.color.conditions import Conditions
 from huegate.core.readings.batch import Batch, Kind, Repeats
 from huegate.core.readings.collection import span
+from huegate.core.readings.others import others_from
 from huegate.core.readings.setup import Calibration, Setup
 from huegate.core.tolerance.judge import Judgement
 from huegate.core.tolerance.results import SampleResult, outcomes
@@ -23,6 +24,8 @@ from huegate.specs.storage.base import to_json
 
 def _row_bytes(array: np.ndarray, dtype: str = "<f8") -> list[bytes]:
     """The bytes of each row of a matrix."""
+    if not array.size:
+        return [b""] * len(array)
     packed = np.ascontiguousarray(array, dtype=dtype)
     rows: list[bytes] = packed.view(f"V{packed.strides[0] if len(packed) > 1 else packed.nbytes}").ravel().tolist()
     return rows
@@ -61,12 +64,14 @@ def _blobs(batch: Batch) -> list[bytes]:
     )
 
 
-def batch_of(row: Measurement | SqlRow[*tuple[Any, ...]], blobs: Sequence[bytes]) -> Batch:
+def batch_of(row: Measurement | SqlRow[*tuple[Any, ...]], samples: Sequence[Any]) -> Batch:
+    """`samples` are rows with a `reading` and its `others`."""
+    blobs = [sample.reading for sample in samples]
     wavelengths, over_black = np.frombuffer(row.wavelengths, dtype="<f8"), None
     size = 8 * (len(wavelengths) or 3)
     if row.over_black:
         blobs, over_black = [blob[:-size] for blob in blobs], unpack([blob[-size:] for blob in blobs])
-    values = unpack([b"".join(blobs)]).reshape(-1, size // 8)
+    values = np.empty((len(blobs), 0)) if row.kind == Kind.NONE else unpack([b"".join(blobs)]).reshape(-1, size // 8)
     repeats = Repeats(values, np.array([len(blob) // size for blob in blobs])) if row.averaged else None
     return Batch(
         Kind(row.kind),
@@ -80,7 +85,7 @@ def batch_of(row: Measurement | SqlRow[*tuple[Any, ...]], blobs: Sequence[bytes]
         unpack([row.correction])[0] if row.correction else None,
         row.bandpass,
         Calibration.parse(json.loads(row.calibration)) if row.calibration else None,
-    )
+    ).with_others([others_from(json.loads(sample.others)) if sample.others else () for sample in samples])
 
 
 def sample_rows(judgement: Judgement, first_id: int, first_measurement_id: int) -> Iterator[Block]:
@@ -95,7 +100,8 @@ def sample_rows(judgement: Judgement, first_id: int, first_measurement_id: int) 
             blobs[mine] = np.fromiter(_blobs(readings.batches[number].batch.take(span(part[mine, 1]))), object)
         ids = range(first_id + start, first_id + start + len(part))
         names, times = [label.name for label in labels], [label.measured_at for label in labels]
-        yield ids, (part[:, 0] + first_measurement_id).tolist(), names, times, blobs.tolist()
+        others = [to_json(label.others) if label.others else None for label in labels]
+        yield ids, (part[:, 0] + first_measurement_id).tolist(), names, times, blobs.tolist(), others
 
 
 def result_rows(judgement: Judgement, first_id: int) -> Iterator[Block]:
@@ -117,7 +123,7 @@ def result_of(spec: Specification, row: SqlRow[*tuple[Any, ...]], reading: Batch
     reasons = json.loads(row.reasons) if row.reasons else [None] * len(row.ranks)
     return SampleResult(
         verdict=Verdict(row.verdict),
-        outcomes=outcomes(spec.criteria, numbers[3:], row.ranks, reasons),
+        outcomes=outcomes(spec.criteria, numbers[3:], row.ranks, reasons, reading.others_of()),
         lab=finite_lab(numbers[:3]),
         flags=spec.flags(reading),
         batch=reading,

@@ -17,8 +17,9 @@ Block = tuple[Sequence[Any], ...]  # Some rows, as a sequence for each column bu
 
 def _sample_bytes(rows: Iterable[Row]) -> list[bytes]:
     return [
-        f"{number}\0{measurement}\0{name}\0{time or ''}\0{len(reading)}\0".encode() + reading
-        for number, measurement, name, time, reading in rows
+        f"{number}\0{measurement}\0{name}\0{time or ''}\0{len(reading)}\0".encode()
+        + (reading if others is None else reading + f"{len(others)}\0{others}".encode())
+        for number, measurement, name, time, reading, others in rows
     ]
 
 
@@ -41,8 +42,8 @@ class BulkTable(NamedTuple):
 
 SAMPLES = BulkTable(
     name="samples",
-    columns="id, measurement_id, name, measured_at, reading, checksum",
-    types="int8 int8 text text bytea int8",
+    columns="id, measurement_id, name, measured_at, reading, others, checksum",
+    types="int8 int8 text text bytea text int8",
     canonical=_sample_bytes,
     part="reading or label",
 )
