@@ -1,5 +1,7 @@
 """Short ways to fill a database, and to tamper with it."""
 
+from alembic.autogenerate import compare_metadata
+from alembic.runtime.migration import MigrationContext
 from sqlalchemy import func, select
 
 from huegate.core.formats.options import ReadOptions
@@ -9,6 +11,8 @@ from huegate.specs.certificates.content import Details
 from huegate.specs.certificates.service import issue
 from huegate.specs.decisions.service import MEANINGS, decide, sign
 from huegate.specs.lab.settings import change_settings
+from huegate.specs.lots.facts import given_facts
+from huegate.specs.lots.queries import get_lot
 from huegate.specs.lots.routing import Upload
 from huegate.specs.lots.shares import Destination
 from huegate.specs.lots.submit import submit
@@ -80,3 +84,25 @@ def certify(db, lot_id, **details):
 def token(db, login="line"):
     person(db, login)
     return create_token(db, ME, login, "test")
+
+
+def told(customer=None, order=None, size=None, candidates=False, adjusted=None, added=()):
+    return given_facts(customer=customer, order=order, size=size, candidates=candidates, adjusted=adjusted, added=added)
+
+
+def enter(db, content, lot="L1", code="T-1", supplier=None, actor=ME, **facts):
+    """Submit a table with what is said of its lot, and get that lot."""
+    to = Destination(code, lot, supplier, facts=told(**facts))
+    return get_lot(db, submit(db, actor, [Upload("lot.csv", content.encode())], to, ReadOptions())[0].lot_id)
+
+
+def lightness(*values, name="P"):
+    return "name,L,a,b\n" + "".join(f"{name}{number},{value},20,10\n" for number, value in enumerate(values, 1))
+
+
+def schema_differences(db):
+    """From the models. On PostgreSQL two foreign keys are triggers."""
+    by_triggers = () if db.path else ("fk_results_id", "fk_samples_measurement_id")
+    with db.transaction(writing=False) as connection:
+        found = compare_metadata(MigrationContext.configure(connection), METADATA)
+    return [each for each in found if each[0] != "add_fk" or each[1].name not in by_triggers]

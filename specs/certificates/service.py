@@ -18,8 +18,9 @@ from huegate.specs.decisions.seals import checked_digest
 from huegate.specs.errors import Conflict, NotFound
 from huegate.specs.lab.settings import logo_in, settings_in, store_settings
 from huegate.specs.lab.zone import zone_in
+from huegate.specs.lots.loading import lot_view
 from huegate.specs.lots.outcomes import CertificateRow
-from huegate.specs.lots.queries import lot_view, submission_view
+from huegate.specs.lots.queries import submission_view
 from huegate.specs.lots.samples import sample_views
 from huegate.specs.storage.base import to_json
 from huegate.specs.storage.database import Database

@@ -3,10 +3,11 @@
 import hashlib
 from typing import Any
 
-from sqlalchemy import select
+from sqlalchemy import Select, select
 from sqlalchemy.orm import Session
 
-from huegate.specs.lots.models import Measurement, Submission
+from huegate.specs.lots.models import Measurement, Move, Round, Submission
+from huegate.specs.lots.outcomes import Void
 from huegate.specs.lots.views import LotView
 from huegate.specs.standards.models import StandardVersion
 from huegate.specs.standards.versions import stored_document
@@ -32,14 +33,33 @@ def _submission(session: Session, row: Submission) -> dict[str, Any]:
     }
 
 
+def _other_records(session: Session, lot: LotView) -> dict[str, str]:
+    """One digest for all that stays in the lab: earlier rounds, what was changed, and what was moved away."""
+    if len(lot.rounds) < 2 and not lot.moved and not lot.final.change:
+        return {}
+    final = [submission.id for submission in lot.submissions]
+    earlier = select(Submission.id).where(Submission.lot_id == lot.id, Submission.id.not_in(final))
+    queries: list[Select[Any]] = [
+        select(Submission).where(Submission.id.in_(earlier)),
+        *(select(model).where(model.submission_id.in_(earlier)) for model in (Measurement, Void)),
+        *(select(model).where(model.lot_id == lot.id) for model in (Round, Move)),
+    ]
+    rows = (row for query in queries for row in session.scalars(query.order_by("id")))
+    return {"other_records": manifest_digest([record_digest(row.__tablename__, columns_of(row)) for row in rows])}
+
+
 def manifest(session: Session, lot: LotView) -> dict[str, Any]:
-    """It is built from the stored rows alone, so that a later release gives the same one."""
+    """It is built from the stored rows alone, so that a later release gives the same one.
+
+    It goes to customers in a certificate, so it spells out only the final round.
+    """
     made = lot.disposition
-    return {
+    return _other_records(session, lot) | {
         "lot": lot.name,
         "standard": lot.code,
         "supplier": lot.supplier,
         "verdict": lot.verdict.value,
+        **({"candidates": True} if lot.facts.candidates else {}),
         "submissions": [_submission(session, session.get_one(Submission, listed.id)) for listed in lot.submissions],
         "voids": [
             {"sample": v.sample_id, "reason": v.reason, "by": v.created_by, "at": v.created_at.isoformat()}
@@ -51,6 +71,7 @@ def manifest(session: Session, lot: LotView) -> dict[str, Any]:
             "reason": made.reason,
             "by": made.created_by,
             "at": made.created_at.isoformat(),
+            **({"sample": made.sample} if made.sample else {}),
         },
     }
 

@@ -10,9 +10,9 @@ from sqlalchemy import Connection, Select, func, select
 from huegate.specs.audit.sealed import ENTRIES, UNREADABLE, Altered, Row, check_link, entries_after, sealed_row, thing
 from huegate.specs.decisions.manifest import manifest, manifest_digest
 from huegate.specs.errors import Conflict, NotFound
-from huegate.specs.lots.models import Lot, LotSupplier, Measurement, Rejection, Submission
+from huegate.specs.lots.loading import lot_view
+from huegate.specs.lots.models import Lot, LotSupplier, Measurement, Move, Rejection, Round, Submission
 from huegate.specs.lots.outcomes import DispositionRow, SignatureRow, Void
-from huegate.specs.lots.queries import lot_view
 from huegate.specs.lots.rows import altered_row
 from huegate.specs.standards.models import Standard, StandardVersion, Tolerance
 from huegate.specs.storage.checkpoints import Checkpoint, checkpoints_since
@@ -59,7 +59,7 @@ def _records(lot_id: int) -> dict[str, Select[Any]]:
         **{m.__tablename__: select(m.id).where(m.submission_id.in_(submissions)) for m in (Measurement, Void)},
         **{
             model.__tablename__: select(model.id).where(model.lot_id == lot_id)
-            for model in (Submission, LotSupplier, Rejection, DispositionRow, SignatureRow)
+            for model in (Submission, Round, Move, LotSupplier, Rejection, DispositionRow, SignatureRow)
         },
     }
 

@@ -10,9 +10,9 @@ from sqlalchemy.orm import Session, aliased
 from huegate.core.tolerance.verdict import Verdict
 from huegate.specs.lab.instruments import Instrument, instruments_in
 from huegate.specs.lab.zone import today_in_lab
-from huegate.specs.lots.models import Submission
+from huegate.specs.lots.loading import lot_views
+from huegate.specs.lots.models import COUNTED, IN_FINAL_ROUND, NOT_PLAIN, Submission
 from huegate.specs.lots.outcomes import DispositionRow, DriftWarning, Void
-from huegate.specs.lots.queries import lot_views
 from huegate.specs.lots.views import LotView
 from huegate.specs.standards.models import Standard
 from huegate.specs.standards.queries import NOTICE, VersionSummary, reviews_due_in
@@ -39,7 +39,7 @@ class Attention:
 
 
 def _undecided(session: Session) -> list[LotView]:
-    """Lots with a sample that failed or could not be judged and is not void, and no disposition since."""
+    """Lots that have not passed, or that hold candidates, and have no disposition."""
     bad, ids = (Verdict.FAIL.value, Verdict.CANNOT_JUDGE.value), list[int]()
     voided = select(func.count()).where(Void.submission_id == Submission.id, Void.verdict.in_(bad)).scalar_subquery()
     decided = exists().where(
@@ -47,10 +47,17 @@ def _undecided(session: Session) -> list[LotView]:
     )
     for verdict in bad:
         query = select(Submission.lot_id).where(
-            Submission.verdict == verdict, ~decided, Submission.failed + Submission.unjudged > voided
+            Submission.verdict == verdict,
+            COUNTED,
+            IN_FINAL_ROUND,
+            ~decided,
+            Submission.failed + Submission.unjudged > voided,
         )
         ids += session.scalars(query.order_by(Submission.id.desc()).limit(_MOST))
-    return lot_views(session, list(dict.fromkeys(ids))[:_MOST])
+    unfinished = select(Submission.lot_id).where(NOT_PLAIN, COUNTED, ~decided)
+    ids += session.scalars(unfinished.order_by(Submission.lot_id.desc()).limit(10 * _MOST))
+    lots = lot_views(session, list(dict.fromkeys(ids)))
+    return [lot for lot in lots if not lot.disposition and (lot.facts.candidates or not lot.verdict.acceptable)][:_MOST]
 
 
 def attention(db: Database) -> Attention:
@@ -63,7 +70,8 @@ def attention(db: Database) -> Attention:
     warned = warned.join(Standard, Standard.id == Submission.standard_id).where(
         DriftWarning.created_at > db.clock() - _STALE
     )
-    warned = warned.where(~exists().where(later.standard_id == Submission.standard_id, later.id > Submission.id))
+    charted = (later.standard_id == Submission.standard_id, later.round_id.is_(None), later.candidates.is_(None))
+    warned = warned.where(COUNTED, ~exists().where(*charted, later.id > Submission.id))
     warned = warned.order_by(DriftWarning.id.desc()).limit(_MOST)
     with db.read() as session:
         return Attention(

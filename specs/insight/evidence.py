@@ -10,18 +10,19 @@ from huegate.core.errors import InputError
 from huegate.core.metrics.measure import parse_measure
 from huegate.core.metrics.parameters import Scope
 from huegate.core.statistics.proposals import Proposal, propose
+from huegate.core.tolerance.coverage import coverage, lacking, missing
 from huegate.core.tolerance.judge import judge
 from huegate.core.tolerance.measurements import measure_all
 from huegate.core.tolerance.specification import Specification
 from huegate.core.tolerance.verdict import BY_RANK, Verdict
-from huegate.specs.lots.history import History, Window, history_in
-from huegate.specs.lots.queries import lot_views
+from huegate.specs.lots.history import History, Rounds, Window, history_in
+from huegate.specs.lots.loading import lot_views
 from huegate.specs.lots.views import Decision, LotView
 from huegate.specs.plots.cloud import Cloud, Named
 from huegate.specs.standards.queries import Version
 from huegate.specs.storage.database import Database
 
-_WINDOW = Window(most=20_000)
+_WINDOW = Window(most=20_000, rounds=Rounds.FINAL)
 _IN_FULL = 120
 
 
@@ -53,7 +54,10 @@ def impact(db: Database, standard_id: int, spec: Specification) -> Impact:
     with db.read() as session:
         history, lots = _whole_lots(session, standard_id)
     again = judge(spec, history.readings)
-    would = [Difference(lot, BY_RANK[again.sample_ranks[rows].max()]) for lot, rows in reversed(lots)]
+    would = [
+        Difference(lot, lacking(BY_RANK[again.sample_ranks[rows].max()], missing([coverage(spec, again.ranks[rows])])))
+        for lot, rows in reversed(lots)
+    ]
     rows = range(len(history.readings))[-_IN_FULL:]
     latest = [
         Named(label.name, again.result(row), batch.row(place))
@@ -81,4 +85,5 @@ def proposals(db: Database, version: Version) -> tuple[list[Proposal], list[str]
     ]
     furthest = [rows[int(found.values[rows, 0].argmax())] for _, rows in decided]
     accepted = np.array([decision is not Decision.REJECT for decision, _ in decided], dtype=bool)
-    return propose(np.array(version.lab), found.lab[furthest] - version.lab, accepted)
+    proposed, notes = propose(np.array(version.lab), found.lab[furthest] - version.lab, accepted)
+    return proposed, [*notes, "Each lot counts by its final round, which is the one that was decided on."]

@@ -4,7 +4,22 @@ from huegate.core.fields import Document
 from huegate.core.tolerance.report import result_document
 from huegate.specs.lots.samples import SampleView
 from huegate.specs.lots.standing import Standing
-from huegate.specs.lots.views import LotView
+from huegate.specs.lots.views import LotView, RoundView
+
+
+def _round(view: RoundView) -> Document:
+    first = view.submissions[0]
+    return {
+        "number": view.number,
+        "verdict": view.verdict,
+        "counts": view.counts,
+        "adjusted": (view.change and view.change.adjusted) or None,
+        "added": view.change.added_document if view.change else [],
+        "caution": view.caution,
+        "submissions": [submission.id for submission in view.submissions],
+        "by": first.measured_by,
+        "at": first.measured_at.isoformat(),
+    }
 
 
 def lot_document(lot: LotView) -> Document:
@@ -23,9 +38,28 @@ def lot_document(lot: LotView) -> Document:
         "rejected_files": len(lot.rejected),
         "rejected": [{"file": r.file_name, "reason": r.reason, "at": r.rejected_at.isoformat()} for r in lot.rejected],
         "state": lot.state,
+        "customer": lot.facts.customer,
+        "order": lot.facts.order,
+        "size": lot.facts.size and str(lot.facts.size),
+        "missing": lot.missing,
+        "entered_in_error": lot.in_error,
+        "candidates": lot.final.candidates and [{"name": c.name, "verdict": c.verdict} for c in lot.final.candidates],
+        "rounds": list(map(_round, lot.rounds)),
+        "moved": [
+            {
+                "submission": each.submission.id,
+                "to_lot": each.to_lot,
+                "to_standard": each.to_code,
+                "reason": each.reason,
+                "by": each.created_by,
+                "at": each.created_at.isoformat(),
+            }
+            for each in lot.moved
+        ],
         "submissions": [
             {
                 "id": s.id,
+                "round": each.number,
                 "file": s.file_name,
                 "version": s.version_number,
                 "verdict": s.verdict,
@@ -33,11 +67,13 @@ def lot_document(lot: LotView) -> Document:
                 "by": s.created_by,
                 "at": s.created_at.isoformat(),
             }
-            for s in lot.submissions
+            for each in lot.rounds
+            for s in each.submissions
         ],
         "disposition": made
         and {
             "decision": made.decision,
+            "sample": made.sample,
             "reason": made.reason,
             "by": made.created_by,
             "at": made.created_at.isoformat(),
@@ -56,6 +92,8 @@ def standing_document(standing: Standing) -> Document:
         "lot_disposition": standing.decision,
         "lot_skipped_rows": standing.skipped_rows,
         "lot_rejected_files": standing.rejected_files,
+        "lot_round": standing.round,
+        "lot_missing": standing.missing,
     }
 
 
@@ -65,5 +103,11 @@ def sample_document(sample: SampleView) -> Document:
         "by": sample.void.created_by,
         "at": sample.void.created_at.isoformat(),
     }
-    said = {"id": sample.id, "measured_at": sample.measured_at, "lab": sample.result.lab, "void": void}
-    return said | result_document(sample.name, sample.result, sample.words)
+    record = {
+        "id": sample.id,
+        "round": sample.round,
+        "measured_at": sample.measured_at,
+        "lab": sample.result.lab,
+        "void": void,
+    }
+    return record | result_document(sample.name, sample.result, sample.words)

@@ -20,7 +20,7 @@ from huegate.core.tolerance.judge import Judgement
 from huegate.core.tolerance.measurements import measure_all
 from huegate.core.tolerance.specification import Specification
 from huegate.specs.lots.history import Window, history_in
-from huegate.specs.lots.models import Submission
+from huegate.specs.lots.models import Move, Submission
 from huegate.specs.lots.outcomes import Void
 from huegate.specs.standards.queries import Version
 from huegate.specs.storage.prepared import Prepared
@@ -30,7 +30,9 @@ _WATCHED = 400  # A standard's latest samples, void ones included.
 _BEFORE = Prepared(
     select(Submission.id, Submission.created_at, Submission.lot_id, Submission.samples_digest)
     .add_columns(select(func.max(Void.id)).scalar_subquery().label("last_void"))
+    .add_columns(select(func.max(Move.id)).scalar_subquery().label("last_move"))
     .where(Submission.standard_id == bindparam("standard_id"), Submission.id < bindparam("id"))
+    .where(Submission.round_id.is_(None), Submission.candidates.is_(None))
     .order_by(Submission.id.desc())
     .limit(1)
 )
@@ -80,7 +82,7 @@ class _Watched(NamedTuple):
 
 
 # What was watched after a specification's last submission, under that submission's row of `_BEFORE`. Another process,
-# a void or a write that was rolled back makes the rows differ, and the samples are then read again.
+# a void, a move or a write that was rolled back makes the rows differ, and the samples are then read again.
 _remembered = WeakKeyDictionary[Specification, tuple[tuple[object, ...], _Watched]]()
 
 
@@ -134,13 +136,19 @@ def _watched(session: Session, version: Version, submission: Submission, judgeme
         submission.lot_id,
         submission.samples_digest,
         before and before.last_void,
+        before and before.last_move,
     )
     _remembered[spec] = row, watched
     return watched
 
 
 def drift(session: Session, version: Version, submission: Submission, judgement: Judgement) -> str | None:
-    """In words, the rules that the newest point of any chart breaks, now that `submission` is stored."""
+    """In words, the rules that the newest point of any chart breaks, now that `submission` is stored.
+
+    Only first rounds are charted: they show what the process makes.
+    """
+    if submission.round_id or submission.candidates:
+        return None
     watched, found = _watched(session, version, submission, judgement), list[str]()
     if len(watched.values) < FEWEST_POINTS:
         return None

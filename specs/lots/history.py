@@ -3,8 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
+from enum import StrEnum
 from itertools import accumulate
-from operator import attrgetter
+from operator import attrgetter, itemgetter
 from typing import Any
 
 import numpy as np
@@ -16,12 +17,36 @@ from huegate.core.fields import clean
 from huegate.core.readings.collection import Label, Placed, Readings
 from huegate.core.tolerance.verdict import Verdict
 from huegate.specs.lab.zone import on_days
-from huegate.specs.lots.models import SUPPLIER, Lot, Measurement, Result, Sample, Submission
+from huegate.specs.lots.models import COUNTED, IN_FINAL_ROUND, SUPPLIER, Lot, Measurement, Result, Sample, Submission
 from huegate.specs.lots.outcomes import Void
 from huegate.specs.lots.packing import batch_of
+from huegate.specs.lots.suppliers import spellings_of
 from huegate.specs.storage.names import spellings
 
 _HOW = attrgetter(*(column for column in Measurement.__table__.columns.keys() if column not in ("id", "submission_id")))  # noqa: SIM118
+
+
+class Rounds(StrEnum):
+    """Which of each lot's rounds. Only `ALL` takes in candidates, which are no production."""
+
+    FIRST = "first"
+    FINAL = "final"
+    ALL = "all"
+
+    @property
+    def words(self) -> str:
+        return {
+            "first": "first rounds, before any adjustment",
+            "final": "final rounds, after any adjustment",
+            "all": "all rounds, and candidates too",
+        }[self]
+
+
+_IN_ROUNDS = {
+    Rounds.FIRST: (Submission.round_id.is_(None), Submission.candidates.is_(None)),
+    Rounds.FINAL: (IN_FINAL_ROUND, Submission.candidates.is_(None)),
+    Rounds.ALL: (),
+}
 
 
 @dataclass(frozen=True)
@@ -33,6 +58,7 @@ class Window:
     instrument: str = ""
     supplier: str = ""
     most: int = 2000
+    rounds: Rounds = Rounds.FIRST
 
 
 @dataclass(frozen=True)
@@ -67,9 +93,11 @@ def _submissions(
         Lot.name,
     )
     query = query.join(Lot, Lot.id == Submission.lot_id).where(Submission.standard_id == standard_id)
-    query = query.where(*on_days(session, Submission.created_at, window.first, window.last))
+    query = query.where(
+        *on_days(session, Submission.created_at, window.first, window.last), COUNTED, *_IN_ROUNDS[window.rounds]
+    )
     if supplier := clean(window.supplier):
-        query = query.where(SUPPLIER.in_(spellings(session, SUPPLIER, supplier, Lot.standard_id == standard_id)))
+        query = query.where(SUPPLIER.in_(spellings_of(session, supplier)))
     if on:
         query = query.where(exists().where(Measurement.submission_id == Submission.id, *on))
     found: dict[int, Any] = {}
@@ -100,7 +128,7 @@ def history_in(session: Session, standard_id: int, window: Window) -> History:
     )
     first = case((Submission.first_sample_id > start, Submission.first_sample_id), else_=start)
     query = select(
-        Sample.id, Submission.id, Sample.measurement_id, Sample.name, Sample.reading, Result.verdict
+        Sample.id, Submission.id, Sample.measurement_id, Sample.name, Sample.reading, Result.verdict, Sample.others
     ).select_from(Submission)
     query = query.join(Sample, Sample.id.between(first, Submission.first_sample_id + Submission.sample_count - 1))
     query = query.join(Result, Result.id == Sample.id).where(mine, ~exists().where(Void.sample_id == Sample.id))
@@ -110,15 +138,15 @@ def history_in(session: Session, standard_id: int, window: Window) -> History:
             select(Measurement.__table__).join(Submission, Submission.id == Measurement.submission_id).where(mine, *on)
         )
     }
-    rows: list[tuple[Any, ...]] = sorted(
-        tuple(row) for row in session.execute(query) if row[1] in submissions and row[2] in measurements
+    rows = sorted(
+        (row for row in session.execute(query) if row[1] in submissions and row[2] in measurements), key=itemgetter(0)
     )
     alike: dict[object, list[int]] = {}
     how = {number: _HOW(row) for number, row in measurements.items()}
     for position, row in enumerate(rows):
         alike.setdefault(how[row[2]], []).append(position)
     batches = [
-        Placed(np.array(group), batch_of(measurements[rows[group[0]][2]], [rows[i][4] for i in group]))
+        Placed(np.array(group), batch_of(measurements[rows[group[0]][2]], [rows[i] for i in group]))
         for group in alike.values()
     ]
     owners, ranks = [submissions[row[1]] for row in rows], {verdict.value: verdict.rank for verdict in Verdict}

@@ -8,7 +8,7 @@ from sqlalchemy.orm import Session
 
 from huegate.core.names import called, name_key, new_key
 from huegate.specs.errors import Conflict
-from huegate.specs.lots.models import SUPPLIER, Lot, LotSupplier
+from huegate.specs.lots.models import COUNTED, SUPPLIER, Lot, LotSupplier, Submission
 from huegate.specs.standards.models import Standard
 from huegate.specs.storage.journal import Journal, changes
 from huegate.specs.storage.names import keyed
@@ -19,6 +19,7 @@ _LOTS = (
     .join(Standard, Standard.id == Lot.standard_id)
     .order_by(Lot.id)
 )
+_A_SUBMISSION = Prepared(select(Submission.id).where(Submission.lot_id == bindparam("lot_id"), COUNTED).limit(1))
 _NAMESAKES = Prepared(_LOTS.where(keyed(Lot.key, bindparam("key"))))
 _OF_STANDARD = Prepared(_LOTS.where(keyed(Lot.key, bindparam("key"), Lot.standard_id == bindparam("id"))))
 
@@ -58,6 +59,11 @@ def meant(lots: Sequence[NamedLot], name: str, supplier: str | None) -> list[Nam
     if len(standards) > 1 or len(suppliers - {""}) > 1:  # No spelling chooses between these.
         return certain
     return called(name, certain, lambda lot: lot.name)
+
+
+def not_in_error(session: Session, lots: Sequence[NamedLot]) -> list[NamedLot]:
+    """Those that have not had all their readings moved away."""
+    return [lot for lot in lots if _A_SUBMISSION(session, lot_id=lot.id)]
 
 
 def only_lot(lots: Sequence[NamedLot], name: str) -> NamedLot | None:

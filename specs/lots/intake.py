@@ -2,6 +2,7 @@
 
 import hashlib
 import logging
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -17,13 +18,15 @@ from huegate.core.readings.collection import Readings
 from huegate.specs.actor import Actor, Role
 from huegate.specs.errors import StorageError
 from huegate.specs.lots.addresses import addresses_of
+from huegate.specs.lots.facts import additions_in, parse_change
 from huegate.specs.lots.growing import Mark, are_rows, heading_of, is_heading, new_rows
 from huegate.specs.lots.models import Bookmark, OriginalFile
 from huegate.specs.lots.preview import expectation_for
+from huegate.specs.lots.recording import Receipt, record
 from huegate.specs.lots.rejections import reject
 from huegate.specs.lots.routing import Judged, Upload
 from huegate.specs.lots.shares import Destination
-from huegate.specs.lots.submit import Receipt, plan, record
+from huegate.specs.lots.submit import plan
 from huegate.specs.storage.base import to_json
 from huegate.specs.storage.database import Database
 from huegate.specs.storage.journal import Journal
@@ -57,6 +60,7 @@ class Intake:
     name: str
     to: Destination
     options: ReadOptions
+    named: Mapping[str, str]  # What its name says, by the folder's pattern.
 
     @cached_property
     def _place(self) -> str:
@@ -100,8 +104,11 @@ class Intake:
         mark = self._mark()
         return bool(mark and mark.added_in(self._text(content)))
 
-    def _record(self, upload: Upload, mark: Mark | None, *, continued: bool) -> list[Receipt]:
-        parts = plan(self.db, [upload], self.to, self.options)
+    def _record(self, upload: Upload, mark: Mark | None, *, continued: bool, whole: bool) -> list[Receipt]:
+        adjusted, added = self.named.get("adjusted") or None, additions_in(self.named.get("added", ""))
+        # A file that grows is one round, however many pieces it is read in.
+        change = None if continued and not whole else self.to.facts.change or parse_change(adjusted, added)
+        parts = plan(self.db, [upload], replace(self.to, facts=self.to.facts._replace(change=change)), self.options)
         with self.db.write(self.actor, Role.OPERATOR) as journal:
             if mark:
                 self._store_mark(journal, mark)
@@ -143,7 +150,12 @@ class Intake:
         if rows and rows != text and self._is_stored(piece):  # A further reading, though it equals an earlier one.
             piece += b"\n" * text.count("\n")
         try:
-            receipts = self._record(Upload(self.name, piece), reached if reached != old else None, continued=bool(rows))
+            receipts = self._record(
+                Upload(self.name, piece),
+                reached if reached != old else None,
+                continued=bool(rows),
+                whole=not (old and old.size > len(old.heading)),
+            )
             return Taken(content=piece, receipts=receipts)
         except InputError as error:
             reason = str(error)

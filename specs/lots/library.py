@@ -15,9 +15,9 @@ from huegate.core.tolerance.specification import Specification
 from huegate.specs.actor import Actor, Role
 from huegate.specs.lab.settings import settings_in
 from huegate.specs.lab.zone import day_of
+from huegate.specs.lots.recording import Receipt, record
 from huegate.specs.lots.routing import Upload, reader_of, route
 from huegate.specs.lots.shares import Destination
-from huegate.specs.lots.submit import Receipt, record
 from huegate.specs.standards.links import completed_in
 from huegate.specs.standards.service import Saved, add_version
 from huegate.specs.standards.versions import standard_by_code
@@ -33,7 +33,7 @@ class Planned:
     existing: list[str]
     batches: int
     notes: list[str]
-    read: Callable[[Expectation], Readings]  # In it, a row that has its standard's name is that standard.
+    read: Callable[[Expectation], Readings] | None = None  # For its batches.
 
 
 @dataclass(frozen=True)
@@ -99,6 +99,7 @@ def import_library(
                 add_version(journal, spec, f"Imported from {clean(plan.upload.name)}") for spec in plan.specifications
             )
         for plan in (plan for plan in plans if plan.batches):
+            assert plan.read
             if not batches:
                 done.notes.append(f"Left out: {plan.batches} readings of batches, which are no standards.")
                 continue

@@ -11,7 +11,7 @@ from huegate.core.formats.options import ReadOptions
 from huegate.core.names import name_key
 from huegate.specs.lots.addresses import Address, row_addresses
 from huegate.specs.lots.identity import NamedLot, may_be, meant, namesakes
-from huegate.specs.lots.models import OriginalFile, Rejection, Submission
+from huegate.specs.lots.models import COUNTED, OriginalFile, Rejection, Round, Submission
 from huegate.specs.lots.routing import Judged, Upload
 from huegate.specs.standards.models import Standard
 from huegate.specs.storage.digest import columns_of
@@ -21,14 +21,21 @@ from huegate.specs.storage.prepared import Lookup
 
 _LONGEST_REASON = 600
 _FOR_KEY = Lookup(Rejection, Rejection.lot_key == bindparam("key"))
-# A rejection is made good when that very file is recorded for the lot after all.
-OUTSTANDING = ~(
+# A rejection is made good when that very file is recorded for the lot after all. A later round leaves it behind.
+_LEFT_BEHIND = (
+    exists()
+    .where(Round.lot_id == Rejection.lot_id, Round.created_at > Rejection.rejected_at)
+    .where(Submission.lot_id == Round.lot_id, Submission.round_id == Round.id, COUNTED)
+    .correlate(Rejection)
+)
+OUTSTANDING = ~_LEFT_BEHIND & ~(
     exists()
     .where(
         OriginalFile.sha256 == Rejection.sha256,
         Submission.file_id == OriginalFile.id,
         Submission.lot_id == Rejection.lot_id,
         Submission.created_at >= Rejection.rejected_at,
+        COUNTED,
     )
     .correlate(Rejection)
 )

@@ -19,11 +19,12 @@ from huegate.core.tolerance.selection import listed, samples_for
 from huegate.specs.errors import NotFound
 from huegate.specs.lab.calibrations import register_in, with_calibration
 from huegate.specs.layouts.service import with_layouts
+from huegate.specs.lots.facts import LotFacts
 from huegate.specs.lots.shares import Destination, Share, grouped, shares_of
 from huegate.specs.standards.nearest import with_mix_up_warnings
 from huegate.specs.standards.queries import Version, judging_version
 
-UNKNOWN_STANDARD = Expectation(Conditions("D65", 10))  # Only to find out which standards a file names.
+UNKNOWN_STANDARD = Expectation(Conditions("D65", 10), tests=None)  # Only to find out which standards a file names.
 
 
 class Upload(NamedTuple):
@@ -39,6 +40,7 @@ class Judged(NamedTuple):
     lot: str
     supplier: str | None
     judgement: Judgement
+    facts: LotFacts
 
 
 def _samples(readings: Readings) -> dict[tuple[str | None, str | None], list[int]]:
@@ -129,6 +131,13 @@ def route(
         places += [(version, share) for share in shares]
         judgements += judge_parts(version.specification, readings, [(share.rows, share.notes) for share in shares])
     return [
-        Judged(upload=upload, version=version, lot=share.lot, supplier=share.supplier, judgement=judgement)
+        Judged(
+            upload=upload,
+            version=version,
+            lot=share.lot,
+            supplier=share.supplier,
+            judgement=judgement,
+            facts=share.facts,
+        )
         for (version, share), judgement in zip(places, with_mix_up_warnings(session, judgements), strict=True)
     ]

@@ -28,7 +28,7 @@ from huegate.specs.storage.paging import PAGE_SIZE, Page, numeric_cursor, page_o
 from huegate.specs.storage.prepared import Lookup, Prepared
 
 _SAMPLES = (
-    select(Result.__table__, Sample.measurement_id, Sample.name, Sample.measured_at, Sample.reading)
+    select(Result.__table__, Sample.measurement_id, Sample.name, Sample.measured_at, Sample.reading, Sample.others)
     .join_from(Sample, Result, Result.id == Sample.id)
     .order_by(Result.id)
 )
@@ -48,6 +48,7 @@ class SampleView:
     reading: Batch
     result: SampleResult
     words: str
+    round: int = 1
     void: Voided | None = None
 
 
@@ -58,7 +59,7 @@ def _views(session: Session, submission: SubmissionView, rows: Sequence[Any]) ->
     measurements = {row.id: row for row in _MEASUREMENTS(session, first=min(used), last=max(used))}
     explain, views, voids = explainer(spec), [], {void.sample_id: void for void in submission.voids}
     for row in rows:
-        reading = batch_of(measurements[row.measurement_id], [row.reading])
+        reading = batch_of(measurements[row.measurement_id], [row])
         result = result_of(spec, row, reading)
         views.append(
             SampleView(
@@ -69,6 +70,7 @@ def _views(session: Session, submission: SubmissionView, rows: Sequence[Any]) ->
                 reading=reading,
                 result=result,
                 words=explain(result),
+                round=submission.round,
                 void=voids.get(row.id),
             )
         )
@@ -100,7 +102,7 @@ def list_samples(
 def lot_samples(db: Database, lot_id: int, only: Verdict | None, after: str | None, size: int) -> Page[SampleView]:
     """Across all of a lot's submissions."""
     found: list[SampleView] = []
-    for listed in get_lot(db, lot_id).submissions:
+    for listed in get_lot(db, lot_id).every_submission:
         if len(found) <= size and (submission := get_submission(db, listed.id)).samples[-1] > (
             numeric_cursor(after) or 0
         ):

@@ -1,13 +1,14 @@
 """Which lot each of a standard's readings belongs to."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from huegate.core.errors import InputError
 from huegate.core.fields import checked_name, clean
 from huegate.core.names import name_key
 from huegate.core.readings.collection import Problem, Readings
+from huegate.specs.lots.facts import LotFacts, with_file_facts
 
 
 @dataclass(frozen=True)
@@ -19,6 +20,7 @@ class Destination:
     supplier: str | None = None
     instrument: str | None = None
     lot_from_name: bool = False
+    facts: LotFacts = field(default_factory=LotFacts)
 
 
 def grouped(names: list[str | None]) -> dict[str | None, list[int]]:
@@ -39,6 +41,7 @@ class Share(NamedTuple):
     supplier: str | None
     rows: list[int]
     notes: list[str]
+    facts: LotFacts = LotFacts()
 
 
 def _by_lot(readings: Readings, to: Destination) -> Iterator[Share]:
@@ -77,4 +80,11 @@ def _by_supplier(readings: Readings, share: Share, given: str) -> Iterator[Share
 
 def shares_of(readings: Readings, to: Destination) -> list[Share]:
     supplier = clean(to.supplier or "")
-    return [share for of_lot in _by_lot(readings, to) for share in _by_supplier(readings, of_lot, supplier)]
+    shares = [share for of_lot in _by_lot(readings, to) for share in _by_supplier(readings, of_lot, supplier)]
+    if all(batch.others is None for _, batch in readings.batches):
+        return [share._replace(facts=to.facts) for share in shares]
+    completed = (with_file_facts(to.facts, [readings.labels[row] for row in share.rows]) for share in shares)
+    return [
+        share._replace(facts=facts, notes=share.notes + notes)
+        for share, (facts, notes) in zip(shares, completed, strict=True)
+    ]

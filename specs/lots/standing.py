@@ -1,4 +1,4 @@
-"""Where a lot stands, at a cost that does not grow with its submissions."""
+"""Where a lot stands. For a plain lot, the cost does not grow with its submissions."""
 
 import json
 from dataclasses import dataclass
@@ -6,12 +6,14 @@ from dataclasses import dataclass
 from sqlalchemy import ColumnElement, Exists, bindparam, exists, func, literal, select
 from sqlalchemy.orm import InstrumentedAttribute, Session
 
+from huegate.core.tolerance.coverage import missing_text
 from huegate.core.tolerance.verdict import BY_RANK, Verdict, worst
 from huegate.specs.left_out import left_out_text
-from huegate.specs.lots.models import COUNTS, SKIPPED_SOME, Rejection, Submission
+from huegate.specs.lots.loading import lot_view
+from huegate.specs.lots.models import COUNTS, NOT_PLAIN, SKIPPED_SOME, Move, Rejection, Submission
 from huegate.specs.lots.outcomes import DispositionRow, Void
 from huegate.specs.lots.rejections import OUTSTANDING
-from huegate.specs.lots.views import Decision, basis_of
+from huegate.specs.lots.views import Decision, LotView, basis_of
 from huegate.specs.storage.prepared import Prepared
 
 _LOT_ID = bindparam("lot_id", type_=Submission.lot_id.type)
@@ -26,10 +28,14 @@ class Standing:
     decision: Decision | None
     skipped_rows: int
     rejected_files: int
+    round: int = 1
+    missing: tuple[str, ...] = ()
+    remarks: tuple[str, ...] = ()
 
     @property
     def text(self) -> str:
         remarks = [self.decision.word.lower()] if self.decision else []
+        remarks += [*self.remarks, *missing_text(self.missing)]
         remarks += left_out_text(self.skipped_rows, self.rejected_files)
         return self.verdict.word.upper() + (f" ({'; '.join(remarks)})" if remarks else "")
 
@@ -45,6 +51,7 @@ def _has_sample(verdict: Verdict, count: InstrumentedAttribute[int]) -> Exists:
 
 _FACTS: dict[str, ColumnElement[bool] | ColumnElement[int]] = {
     **{verdict.value: _has_sample(verdict, count) for verdict, count in COUNTS.items()},
+    "not_plain": exists().where(_OF_LOT, NOT_PLAIN) | exists().where(Move.lot_id == _LOT_ID),
     "decided": exists().where(DispositionRow.lot_id == _LOT_ID),
     "skipped": exists().where(_OF_LOT, SKIPPED_SOME),
     "rejected": select(func.count()).where(Rejection.lot_id == _LOT_ID, OUTSTANDING).scalar_subquery(),
@@ -61,9 +68,23 @@ def _decision(session: Session, lot_id: int) -> Decision | None:
     return Decision(last.decision) if last.basis == basis_of(submissions, voids) else None
 
 
+def _of_view(lot: LotView) -> Standing:
+    return Standing(
+        verdict=lot.verdict,
+        decision=lot.disposition.decision if lot.disposition else None,
+        skipped_rows=lot.skipped_rows,
+        rejected_files=len(lot.rejected),
+        round=len(lot.rounds),
+        missing=tuple(lot.missing),
+        remarks=tuple(lot.remarks),
+    )
+
+
 def standing_of(session: Session, lot_id: int) -> Standing:
     lot = {"lot_id": lot_id}
     facts = dict(zip(_FACTS, _QUERY(session, **lot)[0], strict=True))
+    if facts["not_plain"]:
+        return _of_view(lot_view(session, lot_id))
     skipped = session.scalars(select(Submission.skipped).where(_OF_LOT, SKIPPED_SOME), lot) if facts["skipped"] else ()
     return Standing(
         verdict=worst(verdict for verdict in Verdict if facts[verdict.value]),

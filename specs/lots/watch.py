@@ -23,8 +23,8 @@ from huegate.specs.actor import Actor
 from huegate.specs.layouts.service import list_layouts
 from huegate.specs.lots.growing import whole_lines
 from huegate.specs.lots.intake import Intake, Taken
+from huegate.specs.lots.recording import Receipt
 from huegate.specs.lots.shares import Destination
-from huegate.specs.lots.submit import Receipt
 from huegate.specs.storage.database import Database
 
 _UNFINISHED = re.compile(
@@ -63,10 +63,22 @@ def name_pattern(text: str) -> re.Pattern[str]:
     """From a pattern such as `{standard}_{lot}_*`, for a file's name without its ending."""
     parts = re.split(r"(\{[^}]*\}|\*)", text)
     fields = [part for part in parts if part.startswith("{")]
-    if not fields or len(set(fields)) < len(fields) or not set(fields) <= {"{standard}", "{lot}"}:
-        raise InputError("a name pattern holds {standard} or {lot} or both, once each, and * for anything else.")
+    if (
+        not fields
+        or len(set(fields)) < len(fields)
+        or not set(fields) <= {"{standard}", "{lot}", "{adjusted}", "{added}"}
+    ):
+        raise InputError(
+            "a name pattern holds {standard} or {lot} or both, once each, and * for anything else. "
+            "It may have {adjusted} or {added} too."
+        )
     pieces = (
-        f"(?P<{part[1:-1]}>.+?)" if part in fields else ".*" if part == "*" else re.escape(part) for part in parts
+        f"(?P<{part[1:-1]}>.{'*' if part.startswith('{ad') else '+'}?)"
+        if part in fields
+        else ".*"
+        if part == "*"
+        else re.escape(part)
+        for part in parts
     )
     return re.compile("".join(pieces), re.IGNORECASE)
 
@@ -158,7 +170,7 @@ class Watcher:
         to = replace(self.to, standard=self.to.standard or named.get("standard"), lot=self.to.lot or named.get("lot"))
         options = replace(self.options, saved=list_layouts(self.db))  # One may be saved while the folder is watched.
         folder = os.path.abspath(self.folder)
-        return Intake(db=self.db, actor=self.actor, folder=folder, name=name, to=to, options=options)
+        return Intake(db=self.db, actor=self.actor, folder=folder, name=name, to=to, options=options, named=named)
 
     def _put_away(self, path: Path, state: State, reason: str | None) -> str | None:
         """Returns why that could not be done."""

@@ -58,9 +58,11 @@ def same_readings(journal: Journal, earlier: Submission, judgement: Judgement) -
     query = select(Measurement).where(Measurement.submission_id == earlier.id).order_by(Measurement.id)
     stored = journal.session.scalars(query).all()
     fresh = [packing.measurement_of(batch, earlier.id) for _, batch in judgement.readings.batches]
-    digest = rows.seal(rows.SAMPLES, packing.sample_rows(judgement, earlier.first_sample_id, stored[0].id)).digest
+    blocks = list(packing.sample_rows(judgement, earlier.first_sample_id, stored[0].id))
+    without_others = [(*block[:-1], [None] * len(block[0])) for block in blocks]  # Release 0.1.0 kept none.
+    digests = [rows.seal(rows.SAMPLES, each).digest for each in (blocks, without_others)]
     treatment = attrgetter("kind", "path_length", "correction", "bandpass")
-    return list(map(treatment, stored)) == list(map(treatment, fresh)) and digest == earlier.samples_digest
+    return list(map(treatment, stored)) == list(map(treatment, fresh)) and earlier.samples_digest in digests
 
 
 def _tallies(judgement: Judgement) -> dict[str, int]:
@@ -81,15 +83,22 @@ def _tallies(judgement: Judgement) -> dict[str, int]:
 def _marking(blocks: Iterator[rows.Block], chosen: list[bytes]) -> Iterator[rows.Block]:
     """Pass blocks of samples on, and add to `chosen` the readings of each that may get a mark."""
     for block in blocks:
-        *_, readings = block
+        *_, readings, _ = block
         chosen += marked(readings)
         yield block
 
 
 def write_submission(
-    journal: Journal, lot_id: int, judged: Judged, file: StoredFile, options: ReadOptions, progress: Progress
+    journal: Journal,
+    lot_id: int,
+    round_id: int | None,
+    judged: Judged,
+    file: StoredFile,
+    options: ReadOptions,
+    progress: Progress,
 ) -> Written:
     session, judgement, readings = journal.session, judged.judgement, judged.judgement.readings
+    facts = judged.facts
     first, chosen = journal.next_id(Sample, taking=len(readings)), list[bytes]()
     # The digests must be stored before the rows. Many rows are made twice, which saves holding them all.
     samples = partial(packing.sample_rows, judgement, first, journal.next_id(Measurement))
@@ -98,7 +107,7 @@ def write_submission(
         samples, results = partial(iter, list(samples())), partial(iter, list(results()))
     of_samples, of_results = rows.seal(rows.SAMPLES, _marking(samples(), chosen)), rows.seal(rows.RESULTS, results())
     spectra = all(batch.kind.spectral for _, batch in readings.batches)
-    copied = add_marks(session, lot_id, marks_of(chosen), spectra=spectra)
+    copied = add_marks(session, lot_id, marks_of(chosen), spectra=spectra, moved=bool(facts.origin))
     submission = journal.add(
         Submission(
             lot_id=lot_id,
@@ -111,10 +120,18 @@ def write_submission(
             notes=to_json([*judgement.notes, *file.notes, *filter(None, [copied])]),
             skipped=to_json(readings.skipped),
             software=VERSION,
-            verdict=judgement.verdict.value,
+            verdict=judgement.worst_sample.value,
             first_sample_id=first,
             samples_digest=of_samples.digest,
             results_digest=of_results.digest,
+            round_id=round_id,
+            customer=facts.customer,
+            order_number=facts.order,
+            size=facts.size and str(facts.size),
+            candidates=facts.candidates or None,
+            coverage=None if judgement.coverage is None else to_json(judgement.coverage),
+            first_by=facts.origin and facts.origin.by,
+            first_at=facts.origin and facts.origin.at,
             **_tallies(judgement),
         )
     )

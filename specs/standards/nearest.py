@@ -1,7 +1,7 @@
 """The approved standards nearest to a color."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -23,6 +23,7 @@ from huegate.specs.standards.queries import approved_versions
 from huegate.specs.storage.database import Database
 from huegate.specs.storage.prepared import Lookup
 
+_MIX_UP = "Warning: these samples look like"
 _SUSPECT = 2.0  # ΔE2000 from its own standard, past which a submission may belong to another.
 _MOST_WEIGHT = 3.0  # ΔE2000 is at least ΔL* over its weight, which stays under this up to L* 180.
 _LAST_EVENT = Lookup(StandardEvent, last=True)
@@ -111,7 +112,7 @@ def _with_warning(session: Session, judgement: Judgement, gaps: FloatArray) -> J
     for other in nearest_in(session, reading, 1, within=min(_SUSPECT, gaps[middle] / 2)):
         if other.code != spec.code:
             note = (
-                f"Warning: these samples look like {other.code} (ΔE2000 {other.difference:.1f}), not "
+                f"{_MIX_UP} {other.code} (ΔE2000 {other.difference:.1f}), not "
                 f"{spec.code}. Was the right standard chosen?"
             )
             return replace(judgement, notes=(*judgement.notes, note))
@@ -128,3 +129,8 @@ def with_mix_up_warnings(session: Session, judgements: Sequence[Judgement]) -> l
     gaps = FORMULAS["de2000"](np.repeat(references, counts, axis=0), np.concatenate(samples))
     parts = np.split(np.where(np.isnan(gaps), np.inf, gaps), np.cumsum(counts)[:-1])
     return [_with_warning(session, *each) for each in zip(judgements, parts, strict=True)]
+
+
+def mix_ups(judgements: Iterable[Judgement]) -> list[str]:
+    """The notes that `with_mix_up_warnings` gave them."""
+    return list(dict.fromkeys(note for each in judgements for note in each.notes if note.startswith(_MIX_UP)))

@@ -11,6 +11,7 @@ from sqlalchemy.orm import Session
 
 from huegate.core.fields import Document
 from huegate.core.names import name_key
+from huegate.core.tolerance.color_name import color_name
 from huegate.core.tolerance.limits import LIMITS
 from huegate.core.tolerance.spec_file import parse_specification, specification_document
 from huegate.core.tolerance.specification import Lab, Specification
@@ -45,7 +46,17 @@ def store_version(
             document=to_json(document),
             name=spec.name,
             search_text=name_key(
-                " ".join([spec.code, spec.name, spec.description, spec.customer, spec.product, *spec.tags])
+                " ".join(
+                    [
+                        spec.code,
+                        spec.name,
+                        spec.description,
+                        spec.customer,
+                        spec.product,
+                        *spec.tags,
+                        color_name(spec) or "",
+                    ]
+                )
             ),
             review_by=spec.review_by and str(spec.review_by),
             based_on=base.key if base else None,

@@ -4,7 +4,8 @@ from pathlib import Path
 import pytest
 
 from huegate.core.formats.options import ReadOptions
-from huegate.specs.lots.queries import list_lots, original_file
+from huegate.specs.lots.listing import list_lots
+from huegate.specs.lots.queries import original_file
 from huegate.specs.lots.shares import Destination
 from huegate.specs.lots.watch import Watcher
 from huegate.specs.standards.queries import get_version

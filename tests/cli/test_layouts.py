@@ -5,7 +5,8 @@ import tomllib
 
 import pytest
 
-from huegate.specs.lots.queries import get_submission, list_lots
+from huegate.specs.lots.listing import list_lots
+from huegate.specs.lots.queries import get_submission
 from records import standard
 from support import spec_text
 

@@ -9,7 +9,7 @@ import pytest
 from huegate.core.formats.options import ReadOptions
 from huegate.specs.audit.verify import verify
 from huegate.specs.errors import Conflict
-from huegate.specs.lots.queries import list_lots
+from huegate.specs.lots.listing import list_lots
 from huegate.specs.lots.routing import Upload
 from huegate.specs.lots.shares import Destination
 from huegate.specs.lots.submit import submit

@@ -1,8 +1,6 @@
 import sqlite3
 
 import pytest
-from alembic.autogenerate import compare_metadata
-from alembic.migration import MigrationContext
 from alembic.script import ScriptDirectory
 from sqlalchemy.exc import IntegrityError
 
@@ -11,15 +9,13 @@ from huegate.specs.errors import StorageError
 from huegate.specs.storage import schema
 from huegate.specs.storage.database import Database
 from huegate.specs.storage.location import sqlite_url
-from records import row_counts, send, standard, tamper
+from records import row_counts, schema_differences, send, standard, tamper
 
 
 @pytest.mark.filterwarnings("ignore:.*expression-based index")
 def test_the_migrations_make_exactly_the_models(db):
+    assert schema_differences(db) == []
     with db.transaction(writing=False) as connection:
-        differences = compare_metadata(MigrationContext.configure(connection), METADATA)
-        by_triggers = [] if db.path else [("add_fk", "fk_results_id"), ("add_fk", "fk_samples_measurement_id")]
-        assert sorted((kind, part.name) for kind, part in differences) == by_triggers
         assert ScriptDirectory.from_config(schema.alembic_config(connection)).get_current_head() == schema.REVISION
 
 

@@ -4,17 +4,15 @@ from contextlib import closing
 from types import SimpleNamespace
 
 import pytest
-from alembic.autogenerate import compare_metadata
-from alembic.migration import MigrationContext
 from sqlalchemy.exc import IntegrityError
 
 from huegate.core.formats.options import ReadOptions
-from huegate.specs.audit.tables import METADATA
 from huegate.specs.audit.verify import verify
 from huegate.specs.certificates.service import stored_pdf
 from huegate.specs.errors import Conflict, StorageError
 from huegate.specs.insight.search import search
-from huegate.specs.lots.queries import find_lot, list_lots, original_file
+from huegate.specs.lots.listing import LotFilter, list_lots
+from huegate.specs.lots.queries import find_lot, original_file
 from huegate.specs.lots.shares import Destination
 from huegate.specs.lots.submit import submit
 from huegate.specs.standards.queries import get_version, list_standards
@@ -22,7 +20,7 @@ from huegate.specs.storage.checkpoints import read_checkpoints
 from huegate.specs.storage.database import Database
 from huegate.specs.storage.engine import make_engine, parse_url, sqlite_path
 from old_labs import FIRST_RELEASE, load_old_lab
-from records import GOOD, ME, send, tamper
+from records import GOOD, ME, schema_differences, send, tamper
 
 
 @pytest.fixture
@@ -46,8 +44,7 @@ def test_its_records_are_whole_and_verify(upgraded):
 
 @pytest.mark.filterwarnings("ignore:.*expression-based index")
 def test_it_has_the_schema_of_a_new_one(upgraded):
-    with upgraded.transaction(writing=False) as connection:
-        assert compare_metadata(MigrationContext.configure(connection), METADATA) == []
+    assert schema_differences(upgraded) == []
 
 
 @pytest.mark.parametrize(
@@ -55,7 +52,7 @@ def test_it_has_the_schema_of_a_new_one(upgraded):
     [
         "UPDATE lots SET name = 'x'",
         "INSERT INTO lots SELECT 99, created_at, created_by, standard_id, name, key, supplier FROM lots WHERE id = 1",
-        "INSERT INTO dispositions SELECT 99, created_at, created_by, 99, decision, reason, basis FROM dispositions",
+        "INSERT INTO dispositions SELECT 99, created_at, created_by, 99, decision, reason, basis, NULL FROM dispositions",
     ],
 )
 def test_its_lots_keep_their_guards(upgraded, statement):
@@ -91,5 +88,5 @@ def test_names_that_it_stored_apart_stay_apart_and_can_be_reached(url):
             with pytest.raises(Conflict, match='"#1", "#2"'):
                 ambiguous()
         assert get_version(db, "GRÜN").standard_id == list_standards(db, "rün").items[0].standard_id == 1
-        assert len(search(db, "café").lots) == len(list_lots(db, search="é-1").items) == 2
+        assert len(search(db, "café").lots) == len(list_lots(db, LotFilter(search="é-1")).items) == 2
         assert [sample.id for sample in search(db, "öL").samples] == [1]

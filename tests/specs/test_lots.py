@@ -14,7 +14,8 @@ from huegate.specs.audit.verify import verify
 from huegate.specs.decisions.service import decide, remeasure, void
 from huegate.specs.errors import Conflict
 from huegate.specs.insight.search import search
-from huegate.specs.lots.queries import find_lot, get_lot, get_submission, list_lots
+from huegate.specs.lots.listing import LotFilter, list_lots
+from huegate.specs.lots.queries import find_lot, get_lot, get_submission
 from huegate.specs.lots.routing import Upload
 from huegate.specs.lots.shares import Destination
 from huegate.specs.lots.standing import standing_of
@@ -59,7 +60,7 @@ def test_names_that_look_the_same_are_the_same_everywhere(db):
         assert send(db, GOOD, lot=other, code=other).lot_id == first.lot_id == find_lot(db, other, other).id
         found = search(db, other)
         assert [len(found.standards), len(found.lots), len(found.samples)] == [1, 1, 1]
-        assert len(list_lots(db, search=other[1:]).items) == len(list_standards(db, other).items) == 1
+        assert len(list_lots(db, LotFilter(search=other[1:])).items) == len(list_standards(db, other).items) == 1
         assert len(trail(db, Filter(standard=other, lot=other)).items) == 2
 
 

@@ -8,7 +8,8 @@ from huegate.core.version import VERSION
 from huegate.specs.audit.trail import trail
 from huegate.specs.audit.verify import verify
 from huegate.specs.errors import Conflict, NotFound
-from huegate.specs.lots.queries import get_lot, get_submission, list_lots, original_file
+from huegate.specs.lots.listing import list_lots
+from huegate.specs.lots.queries import get_lot, get_submission, original_file
 from huegate.specs.lots.routing import Upload
 from huegate.specs.lots.samples import all_samples
 from huegate.specs.lots.shares import Destination

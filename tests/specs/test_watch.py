@@ -12,7 +12,8 @@ from huegate.specs.audit.verify import verify
 from huegate.specs.decisions.service import decide
 from huegate.specs.errors import Conflict
 from huegate.specs.lots import intake, watch
-from huegate.specs.lots.queries import find_lot, get_submission, list_lots
+from huegate.specs.lots.listing import list_lots
+from huegate.specs.lots.queries import find_lot, get_submission
 from huegate.specs.lots.samples import all_samples
 from huegate.specs.lots.shares import Destination
 from records import GOOD, LOT, ME, release, send, standard

@@ -17,7 +17,8 @@ from huegate.specs.errors import Conflict, Forbidden
 from huegate.specs.lab.instruments import Instrument, save_instrument
 from huegate.specs.lab.settings import change_settings
 from huegate.specs.lab.zone import today_in_lab
-from huegate.specs.lots.queries import get_lot, list_lots
+from huegate.specs.lots.listing import LotFilter, list_lots
+from huegate.specs.lots.queries import get_lot
 from huegate.specs.lots.routing import Upload
 from huegate.specs.lots.samples import get_sample
 from huegate.specs.standards.links import completed
@@ -170,9 +171,9 @@ def test_a_lot_from_a_failed_reading_to_its_signature(db):
     ):
         with pytest.raises(InputError, match=refusal):
             sign(db, "test", login, password, 1, MEANINGS[0], seen)
-    assert len(list_lots(db, unsigned=True).items) == 1
+    assert len(list_lots(db, LotFilter(unsigned=True)).items) == 1
     sign(db, "test", "rita", PASSWORD, 1, MEANINGS[0])
-    assert (get_lot(db, 1).signatures[0].full_name, list_lots(db, unsigned=True).items) == ("Rita", [])
+    assert (get_lot(db, 1).signatures[0].full_name, list_lots(db, LotFilter(unsigned=True)).items) == ("Rita", [])
 
     for act in (
         lambda: send(db, "L,a,b\n50,20,10\n"),

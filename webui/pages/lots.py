@@ -7,7 +7,8 @@ from huegate.core.tolerance.companions import companions
 from huegate.core.tolerance.verdict import Verdict
 from huegate.specs.certificates.service import certificates_of
 from huegate.specs.exports import export_lot
-from huegate.specs.lots.queries import get_lot, get_submission, list_lots, original_file
+from huegate.specs.lots.listing import LotFilter, list_lots
+from huegate.specs.lots.queries import get_lot, get_submission, original_file
 from huegate.specs.lots.samples import list_samples, submissions_cloud
 from huegate.specs.plots.catalogue import figures
 from huegate.webui.context import db
@@ -22,7 +23,7 @@ def index() -> str:
     asked = request.args
     return render_template(
         "lots/list.html",
-        page=list_lots(db(), search=asked.get("q", ""), after=asked.get("after"), unsigned="unsigned" in asked),
+        page=list_lots(db(), LotFilter(search=asked.get("q", ""), unsigned="unsigned" in asked), asked.get("after")),
     )
 
 

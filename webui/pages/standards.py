@@ -7,7 +7,7 @@ from huegate.core.tolerance.changes import side_by_side
 from huegate.specs.exports import export_standards
 from huegate.specs.insight.evidence import impact
 from huegate.specs.lab.instruments import list_instruments
-from huegate.specs.lots.queries import list_lots
+from huegate.specs.lots.listing import LotFilter, list_lots
 from huegate.specs.plots.catalogue import figures
 from huegate.specs.plots.cloud import NO_SAMPLES
 from huegate.specs.standards.queries import Version, all_standards, get_version, history, list_standards, reviews_due
@@ -39,7 +39,7 @@ def index() -> str:
 @pages.get("/<id:standard_id>")
 def show(standard_id: int) -> str:
     version = asked_version(standard_id)
-    lots = list_lots(db(), standard_id, after=request.args.get("after"), size=10)
+    lots = list_lots(db(), LotFilter(standard_id), after=request.args.get("after"), size=10)
     return render_template(
         "standards/show.html",
         version=version,
