@@ -1,0 +1,130 @@
+from datetime import date
+
+import pytest
+
+from huegate.core.errors import InputError
+from huegate.core.formats.options import ReadOptions
+from huegate.specs.audit.recompute import recompute
+from huegate.specs.audit.report import audit_report
+from huegate.specs.audit.verify import verify
+from huegate.specs.decisions.moves import move
+from huegate.specs.decisions.service import decide, remeasure, void
+from huegate.specs.errors import Conflict, Forbidden
+from huegate.specs.insight.attention import attention
+from huegate.specs.insight.performance import performances
+from huegate.specs.lab.instruments import parse_instrument, save_instrument
+from huegate.specs.lab.settings import change_settings
+from huegate.specs.lots.history import Window, history_in
+from huegate.specs.lots.listing import LotFilter, list_lots
+from huegate.specs.lots.queries import find_lot, get_lot
+from huegate.specs.lots.routing import Upload
+from huegate.specs.lots.samples import get_sample
+from huegate.specs.lots.shares import Destination
+from huegate.specs.lots.submit import submit
+from records import ME, enter, lightness, person, release, row_counts, standard
+
+
+def names(db, **only):
+    return [(lot.name, lot.code) for lot in list_lots(db, LotFilter(**only)).items]
+
+
+def test_a_wrong_standard_is_put_right_and_leaves_queues_and_statistics(db):
+    wrong = standard(db)
+    standard(db, code="T-2", reference="lab = [60, 20, 10]")
+    lot = enter(db, lightness(60.2), supplier="Acme", customer="Buyer")
+    (receipt,) = move(db, ME, lot.id, Destination("T-2"), "Wrong standard")
+    right, old = find_lot(db, "L1"), get_lot(db, lot.id)
+    assert (right.id, right.verdict, right.supplier, right.facts.customer) == (receipt.lot_id, "pass", "Acme", "Buyer")
+    assert (old.in_error, old.verdict, receipt.warnings) == (True, "cannot_judge", [])
+    assert names(db) == names(db, unsigned=True) == [("L1", "T-2")]
+    assert not attention(db).undecided
+    sections = audit_report(db, date(2000, 1, 1), date(2999, 1, 1)).sections
+    assert [(row[0], row[1], row[6]) for row in sections["pass_rates"].rows] == [
+        ("T-2", 1, 100),
+        ("All standards", 1, 100),
+    ]
+    assert sections["moves"].rows[0][-1] == "Wrong standard"
+    assert performances(db)[0].whole.first_time_right == 1
+    with db.read() as session:
+        assert not len(history_in(session, wrong.standard_id, Window()).readings)
+    with pytest.raises(Conflict, match="entered in error"):
+        decide(db, ME, lot.id, "reject", "Tidy")
+    release(db, right.id, "accept")
+    assert (verify(db).fault, recompute(db).fault) == (None, None)
+
+
+def test_a_lot_takes_its_rounds_and_voids_along_and_can_come_back(lab):
+    standard(lab)
+    enter(lab, lightness(53))
+    lot = enter(lab, lightness(50.2, 58), added=["Black=2 g"])
+    void(lab, ME, 3, "Bubble")
+    there = get_lot(lab, move(lab, ME, lot.id, Destination(lot="L2"), "Typo")[0].lot_id)
+    back = get_lot(lab, move(lab, ME, there.id, Destination(lot="L1"), "It was right")[0].lot_id)
+    for each in (there, back):
+        assert [(r.verdict, str(r.change)) for r in each.rounds] == [("fail", "None"), ("pass", "added Black 2 g")]
+        assert [void.reason for void in each.voids] == ["Bubble"]
+    assert (back.id, names(lab)) == (lot.id, [("L1", "T-1")])
+
+
+def test_a_failing_reading_fails_the_lot_that_it_is_moved_to(lab):
+    standard(lab)
+    decide(lab, ME, enter(lab, lightness(50), lot="Right").id, "accept", "")
+    move(lab, ME, enter(lab, lightness(53), lot="Rihgt").id, Destination(lot="Right"), "Typo")
+    assert ((lot := find_lot(lab, "Right")).verdict, lot.disposition) == ("fail", None)
+
+
+def test_one_submission_can_be_moved_and_the_lot_declares_it(lab):
+    standard(lab)
+    enter(lab, lightness(50))
+    lot = enter(lab, lightness(53, name="Q"))
+    move(lab, ME, lot.id, Destination(lot="L2"), "Belongs to the next batch", submission_id=2)
+    assert (get_lot(lab, lot.id).tally, find_lot(lab, "L2").verdict) == ("1 pass; 1 moved to another lot", "fail")
+
+
+def test_only_the_lots_own_rows_of_a_file_are_moved(lab):
+    standard(lab)
+    table = "name,lot,L,a,b\nP,A,50,20,10\nQ,A,53,20,10\nP,B,50,20,10\n"
+    submit(lab, ME, [Upload("day.csv", table.encode())], Destination("T-1"), ReadOptions())
+    move(lab, ME, find_lot(lab, "B").id, Destination(lot="C"), "Typo")
+    assert [(lot.name, lot.tally) for lot in list_lots(lab).items] == [("C", "1 pass"), ("A", "1 fail, 1 pass")]
+
+
+def test_a_files_own_fail_is_held_against_the_new_standard(lab):
+    standard(lab)
+    standard(lab, code="T-2", reference="lab = [60, 20, 10]")
+    lot = enter(lab, "name,L,a,b,Result\nP,60,20,10,FAIL\n")
+    with pytest.raises(InputError, match="says that it fails"):
+        move(lab, ME, lot.id, Destination("T-2"), "Wrong standard")
+
+
+def test_what_is_refused_moves_nothing(lab):
+    standard(lab)
+    release(lab, enter(lab, lightness(50.1), lot="Signed").id)
+    lot, before = enter(lab, lightness(53)), row_counts(lab)
+    for source, to, reason, words in (
+        (lot.id, Destination(lot="Signed"), "Typo", "signed"),
+        (1, Destination(lot="L3"), "Typo", "signed"),
+        (lot.id, Destination(lot="l1"), "Typo", "already"),
+        (lot.id, Destination(), "Typo", "where the readings belong"),
+        (lot.id, Destination(lot="L3"), " ", "reason"),
+        (lot.id, Destination("T-9"), "Typo", "unknown standard"),
+    ):
+        with pytest.raises(InputError, match=words):
+            move(lab, ME, source, to, reason)
+    assert row_counts(lab) == before
+
+
+def test_whoever_measured_is_no_second_person_after_a_move(lab):
+    standard(lab)
+    lot = enter(lab, lightness(50), actor=person(lab, "rita"))
+    change_settings(lab, ME, {"second_person": True})
+    with pytest.raises(Forbidden, match="second person"):
+        release(lab, move(lab, ME, lot.id, Destination(lot="L2"), "Typo")[0].lot_id)
+
+
+def test_measuring_again_keeps_the_instrument(lab):
+    standard(lab)
+    save_instrument(lab, ME, parse_instrument("S1", "Bench", "2020-01-01", "2999-01-01", "0.1", True))
+    submit(lab, ME, [Upload("a.csv", lightness(53).encode())], Destination("T-1", "L1", instrument="S1"), ReadOptions())
+    remeasure(lab, ME, 1, "Dirty", [Upload("b.csv", lightness(50).encode())], ReadOptions())
+    assert get_sample(lab, 2)[1].reading.setup.serial == "S1"
