@@ -2,7 +2,7 @@
 
 import json
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 from itertools import chain
@@ -18,7 +18,7 @@ from huegate.specs.audit.verify import verify
 from huegate.specs.lab.instruments import instruments_in
 from huegate.specs.lab.settings import settings_in
 from huegate.specs.lab.zone import on_days, today_in_lab
-from huegate.specs.lots.queries import lot_views
+from huegate.specs.lots.loading import lot_views
 from huegate.specs.lots.views import LotView
 from huegate.specs.standards.queries import reviews_due_in
 from huegate.specs.storage.database import Database
@@ -56,15 +56,38 @@ def _logged(title: str, entries: Sequence[AuditEntry]) -> Section:
     return Section(title, ("time_utc", "by", "action", "what", "reason"), rows)
 
 
-def _pass_rates(lots: Sequence[LotView]) -> Iterator[Sequence[Cell]]:
-    by_code: dict[str, Counter[Verdict]] = defaultdict(Counter)
+def _pass_rates(lots: Sequence[LotView]) -> Section:
+    by_code: dict[str, list[LotView]] = defaultdict(list)
     for lot in lots:
-        by_code[lot.code][lot.verdict] += 1
-    for code, counts in (
-        [*sorted(by_code.items()), ("All standards", Counter(lot.verdict for lot in lots))] if lots else ()
-    ):
-        rate = round(100 * (counts[Verdict.PASS] + counts[Verdict.MARGINAL]) / counts.total(), 1)
-        yield code, counts.total(), *(counts[verdict] for verdict in Verdict), rate
+        by_code[lot.code].append(lot)
+    rows: list[Sequence[Cell]] = []
+    for code, own in [*sorted(by_code.items()), ("All standards", list(lots))] if lots else ():
+        counts = Counter(lot.verdict for lot in own)
+        passed = counts[Verdict.PASS] + counts[Verdict.MARGINAL], sum(lot.right_first_time for lot in own)
+        rates = (round(100 * count / len(own), 1) for count in passed)
+        rows.append(
+            (code, len(own), *(counts[verdict] for verdict in Verdict), *rates, sum(len(lot.rounds) for lot in own))
+        )
+    columns = ("standard", "lots", *Verdict, "pass_rate_percent", "first_round_percent", "rounds")
+    return Section("Lots and pass rates, by their final rounds; and the share that passed in the first", columns, rows)
+
+
+def _rounds(lots: Sequence[LotView]) -> Section:
+    rows = [
+        (
+            lot.name,
+            lot.code,
+            each.number,
+            str(each.change or "As made"),
+            each.verdict.value,
+            each.submissions[0].measured_by,
+            each.caution or "",
+        )
+        for lot in lots
+        if len(lot.rounds) > 1
+        for each in lot.rounds
+    ]
+    return Section("Rounds of adjusted lots", ("lot", "standard", "round", "change", "verdict", "by", "caution"), rows)
 
 
 def _lots(title: str, lots: Sequence[LotView]) -> Section:
@@ -76,10 +99,11 @@ def _lots(title: str, lots: Sequence[LotView]) -> Section:
             lot.tally,
             lot.disposition.decision.value if lot.disposition else "",
             ", ".join(s.full_name for s in lot.signatures),
+            len(lot.rounds),
         )
         for lot in lots
     ]
-    return Section(title, ("lot", "standard", "verdict", "samples", "disposition", "signed_by"), rows)
+    return Section(title, ("lot", "standard", "verdict", "samples", "disposition", "signed_by", "rounds"), rows)
 
 
 def audit_report(db: Database, first: date, last: date) -> Report:
@@ -93,6 +117,7 @@ def audit_report(db: Database, first: date, last: date) -> Report:
         )
         ids = sorted({lot_id for lot_id in session.scalars(submitted) if lot_id})
         lots = [lot for start in range(0, len(ids), 500) for lot in lot_views(session, ids[start : start + 500])]
+        lots = [lot for lot in lots if not lot.in_error]
         decided = _entries(session, first, last, "lot.decide")
         concessions = [
             e for e in decided if json.loads(e.details)["changes"].get("disposition", {}).get("new") == "concession"
@@ -119,15 +144,17 @@ def audit_report(db: Database, first: date, last: date) -> Report:
             if each.in_service and each.problem(today)
         ]
         sections = {
-            "pass_rates": Section(
-                "Lots and pass rates", ("standard", "lots", *Verdict, "pass_rate_percent"), list(_pass_rates(lots))
-            ),
+            "pass_rates": _pass_rates(lots),
+            "rounds": _rounds(lots),
             "failures": _lots(
                 "Lots that failed or could not be judged", [lot for lot in lots if not lot.verdict.acceptable]
             ),
             "concessions": _logged("Concessions", concessions),
             "voids": _logged(
                 "Voided and re-measured samples", _entries(session, first, last, "sample.void", "sample.remeasure")
+            ),
+            "moves": _logged(
+                "Readings that were entered in error, and moved", _entries(session, first, last, "lot.move")
             ),
             "standard_changes": _logged("Changes to standards", changed),
             "overdue_reviews": Section("Reviews overdue today", ("standard", "version", "review_by"), reviews),

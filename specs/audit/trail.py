@@ -10,8 +10,10 @@ from sqlalchemy import ColumnElement, select
 from sqlalchemy.orm import Session
 
 from huegate.core.fields import clean
+from huegate.core.names import name_key
 from huegate.specs.lab.zone import on_days
 from huegate.specs.lots.models import Lot
+from huegate.specs.people.models import Account
 from huegate.specs.standards.models import Standard
 from huegate.specs.storage.database import Database
 from huegate.specs.storage.digest import columns_of
@@ -51,25 +53,31 @@ def _entry(row: AuditEntry) -> Entry:
 
 @dataclass(frozen=True)
 class Filter:
-    """`standard` is a code and `lot` a name. Both days are included."""
+    """`person` is a login or words of a full name, `standard` a code and `lot` a name. Both days are included."""
 
     first: date | None = None
     last: date | None = None
     person: str = ""
     standard: str = ""
     lot: str = ""
+    lot_id: int | None = None
 
 
 def _conditions(session: Session, only: Filter) -> list[ColumnElement[bool]]:
     found = on_days(session, AuditEntry.at, only.first, only.last)
     if clean(only.person):
-        found.append(AuditEntry.actor.in_(spellings(session, AuditEntry.actor, only.person)))
+        words = name_key(only.person).replace(",", " ").split()
+        people = session.execute(select(Account.login, Account.full_name))
+        logins = [
+            login for login, full_name in people if set(words) <= set(name_key(full_name).replace(",", " ").split())
+        ]
+        found.append(AuditEntry.actor.in_([*spellings(session, AuditEntry.actor, only.person), *logins]))
     if only.standard:
         standards = session.scalars(select(Standard.id).where(named(Standard.key, only.standard)))
         found.append(AuditEntry.standard_id.in_(standards.all()))
     if only.lot:
         found.append(AuditEntry.lot_id.in_(select(Lot.id).where(named(Lot.key, only.lot))))
-    return found
+    return found + [AuditEntry.lot_id == only.lot_id] * (only.lot_id is not None)
 
 
 def trail(db: Database, only: Filter | None = None, after: str | None = None, size: int = PAGE_SIZE) -> Page[Entry]:

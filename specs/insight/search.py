@@ -4,20 +4,21 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from sqlalchemy import SQLColumnExpression, func, select
+from sqlalchemy import SQLColumnExpression, func, or_, select
 from sqlalchemy.orm import Session
 
 from huegate.core.names import name_key
 from huegate.core.tolerance.verdict import Verdict
-from huegate.specs.lots.models import Lot, Measurement, Result, Sample, Submission
-from huegate.specs.lots.queries import lot_views
+from huegate.specs.lots.loading import lot_views
+from huegate.specs.lots.models import COUNTED, Lot, Measurement, Result, Sample, Submission
 from huegate.specs.lots.views import LotView
 from huegate.specs.standards.queries import VersionSummary, list_standards
 from huegate.specs.storage.database import Database
-from huegate.specs.storage.names import NameKey, begins
+from huegate.specs.storage.names import NameKey, begins, contains
 from huegate.specs.storage.paging import numeric_cursor
 
 MOST = 20
+_LATEST = 10_000
 
 
 class FoundSample(NamedTuple):
@@ -47,6 +48,27 @@ def _beginning(session: Session, model: type[Lot | Sample], keys: SQLColumnExpre
     return list(dict.fromkeys(row_id for _, row_id in sorted(found, reverse=True)))[:MOST]
 
 
+def _lots(session: Session, text: str) -> list[int]:
+    ids = _beginning(session, Lot, Lot.key, text)
+    within = select(Lot.id).where(contains(Lot.key, text)).order_by(Lot.id.desc())
+    stated = (
+        func.lower(column).contains(text, autoescape=True) for column in (Submission.order_number, Submission.customer)
+    )
+    ordered = select(Submission.lot_id).where(or_(*stated)).order_by(Submission.id.desc())
+    for query in (within, ordered):
+        ids += session.scalars(query.limit(MOST)) if len(ids) < MOST else ()
+    return list(dict.fromkeys(ids))[:MOST]
+
+
+def _sample_ids(session: Session, text: str) -> list[int]:
+    ids, name = _beginning(session, Sample, func.lower(Sample.name), text), func.lower(Sample.name)
+    if len(ids) < MOST:
+        latest = Sample.id > select(func.max(Sample.id) - _LATEST).scalar_subquery()
+        query = select(Sample.id).where(latest, name.contains(text, autoescape=True)).order_by(Sample.id.desc())
+        ids += session.scalars(query.limit(MOST))
+    return list(dict.fromkeys(ids))[:MOST]
+
+
 def _samples(session: Session, ids: Sequence[int]) -> list[FoundSample]:
     query = (
         select(Sample.id, Sample.name, Result.verdict, Submission.lot_id, Lot.name.label("lot"))
@@ -57,17 +79,19 @@ def _samples(session: Session, ids: Sequence[int]) -> list[FoundSample]:
     )
     return [
         FoundSample(id=row.id, name=row.name, verdict=Verdict(row.verdict), lot_id=row.lot_id, lot=row.lot)
-        for row in session.execute(query.where(Sample.id.in_(ids)).order_by(Sample.id.desc()))
+        for row in session.execute(query.where(Sample.id.in_(ids), COUNTED).order_by(Sample.id.desc()))
     ]
 
 
 def search(db: Database, text: str) -> Found:
-    """Standards by any of their words. Lots and samples, of which there are millions, by how their names begin."""
+    """Standards by any of their words, and lots by any part of their name, order or customer.
+
+    Samples come by the million, so they are found by how their names begin; and the latest by any part.
+    """
     if not (text := name_key(text)):
         return Found([], [], [])
     number = numeric_cursor(text[1:]) if text.startswith("#") else None
     with db.read() as session:
-        lots = lot_views(session, _beginning(session, Lot, Lot.key, text))
-        ids = _beginning(session, Sample, func.lower(Sample.name), text) if number is None else [number]
-        samples = _samples(session, ids)
+        lots = lot_views(session, _lots(session, text))
+        samples = _samples(session, _sample_ids(session, text) if number is None else [number])
     return Found(standards=list(list_standards(db, text, size=MOST).items), lots=lots, samples=samples)

@@ -18,8 +18,13 @@ pages = Blueprint("audit", __name__, url_prefix="/audit")
 
 @pages.get("")
 def index() -> str:
+    asked = request.args
     only = Filter(
-        asked_day("from"), asked_day("to"), *(request.args.get(key, "") for key in ("person", "standard", "lot"))
+        first=asked_day("from"),
+        last=asked_day("to"),
+        person=asked.get("person", ""),
+        standard=asked.get("standard", ""),
+        lot=asked.get("lot", ""),
     )
     return render_template(
         "audit/trail.html", page=trail(db(), only, request.args.get("after")), filtered=only != Filter()
