@@ -1,0 +1,1 @@
+"""PDFs about a lot that are no certificate."""
