@@ -14,7 +14,7 @@ from huegate.core.formats.options import ReadOptions
 from huegate.core.readings.document import KEYS, parse_reading
 from huegate.specs.insight import evidence, sorting, trends
 from huegate.specs.insight import search as searching
-from huegate.specs.lots.history import Window
+from huegate.specs.lots.history import Rounds, Window
 from huegate.specs.lots.queries import find_lot
 from huegate.specs.standards import nearest as near
 from huegate.specs.standards.queries import get_version
@@ -27,6 +27,9 @@ from huegate.specs.standards.queries import get_version
 @click.option("--to", "last", type=shared.DAY)
 @click.option("--instrument", default="", metavar="SERIAL")
 @click.option("--supplier", default="")
+@click.option(
+    "--rounds", type=shared.choice(*Rounds), default=Window.rounds.value, show_default=True, help="Of each lot."
+)
 @click.option("--most", type=click.IntRange(1, trends.MOST_POINTS), default=Window.most, show_default=True)
 @shared.output_format
 def trend(
@@ -36,6 +39,7 @@ def trend(
     last: datetime | None,
     instrument: str,
     supplier: str,
+    rounds: str,
     most: int,
     form: str,
 ) -> None:
@@ -44,11 +48,15 @@ def trend(
     version = get_version(db, code)
     criterion = trends.pick_criterion(version.specification, metric)
     found = trends.trend(
-        db, version, criterion, Window(first and first.date(), last and last.date(), instrument, supplier, most)
+        db,
+        version,
+        criterion,
+        Window(first and first.date(), last and last.date(), instrument, supplier, most, Rounds(rounds)),
     )
     figures = {
         "metric": criterion.measure.metric.name,
         "method": criterion.measure.method,
+        "rounds": rounds,
         "samples": len(found.points),
         "bounds": found.bounds,
         "charted": "lot means" if found.by_lot else "samples",
@@ -124,7 +132,7 @@ def nearest(
 @click.argument("text")
 @shared.output_format
 def search(text: str, form: str) -> None:
-    """Find standards by their words, and lots and samples by how their names begin."""
+    """Find standards by their words, lots by any part of their name, order or customer, and samples by name."""
     found = searching.search(shared.database(), text)
     rows = [
         *(("standard", each.code, each.name, each.status.value) for each in found.standards),

@@ -1,20 +1,28 @@
 """`huegate lot …`."""
 
+from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 import click
 
 from huegate.cli import options as shared
-from huegate.cli.output import note, print_json, print_records, print_table
+from huegate.cli.output import note, print_json, print_records, print_table, write_file
 from huegate.cli.submit import report_receipts
 from huegate.core.formats.options import ReadOptions
 from huegate.core.formats.read import load_bytes
+from huegate.core.readings.amounts import parse_amount
+from huegate.core.tolerance.verdict import Verdict
 from huegate.specs.actor import system_user
-from huegate.specs.decisions import service
+from huegate.specs.decisions import moves, service
+from huegate.specs.exports import LOT_COLUMNS, export_lot_list, lot_rows
+from huegate.specs.insight.additions import advice_document, advice_for, error_text
 from huegate.specs.lots.documents import lot_document, sample_document
-from huegate.specs.lots.queries import find_lot, get_submission, list_lots
+from huegate.specs.lots.listing import DISPOSITIONS, LotFilter, list_lots
+from huegate.specs.lots.queries import find_lot, get_lot, get_submission
 from huegate.specs.lots.routing import Upload
 from huegate.specs.lots.samples import all_samples
+from huegate.specs.lots.shares import Destination
 from huegate.specs.lots.views import Decision, LotView
 from huegate.specs.standards.queries import get_version
 
@@ -26,6 +34,15 @@ def _heading(view: LotView) -> str:
     return f"Lot {view.name} of {view.code}{supplier}: {view.verdict.word.upper()} ({view.tally})"
 
 
+def _print_history(view: LotView, write: Callable[[str], None]) -> None:
+    for each in view.rounds if len(view.rounds) > 1 else ():
+        write(f"Round {each.number} ({each.change or 'as made'}): {each.verdict.word.lower()} ({each.tally})")
+    for caution in view.cautions:
+        write(f"Mind the last round. {caution}")
+    for moved in view.moved:
+        write(f"Moved to lot {moved.to_lot} of {moved.to_code}: {moved.submission.file_name}. {moved.reason}")
+
+
 @click.group()
 def lot() -> None:
     """Look at lots, and decide on them."""
@@ -34,19 +51,31 @@ def lot() -> None:
 @lot.command("list")
 @click.option("--standard", "code", metavar="CODE")
 @click.option("--unsigned", is_flag=True, help="Only the reviewers' queue.")
+@click.option("--from", "first", type=shared.DAY, help="Lots with a reading recorded on this day or later.")
+@click.option("--to", "last", type=shared.DAY)
+@click.option("--verdict", type=shared.choice(*Verdict))
+@click.option("--disposition", type=shared.choice(*DISPOSITIONS))
+@click.option("--customer", default="")
+@click.option("--supplier", default="")
 @click.option("--most", type=click.IntRange(1, 5000), default=50, show_default=True)
+@click.option("-o", "--output", type=shared.PATH, help="Write all that fit to a .csv or .xlsx file.")
 @shared.output_format
-def list_(code: str | None, unsigned: bool, most: int, form: str) -> None:
+def list_(code: str | None, most: int, output: Path | None, form: str, **given: Any) -> None:
     """List the latest lots."""
     db = shared.database()
-    page = list_lots(db, get_version(db, code).standard_id if code else None, size=most, unsigned=unsigned)
-    rows = (
-        (v.name, v.code, v.verdict, v.tally, v.disposition and v.disposition.decision, v.closed, v.supplier, f"#{v.id}")
-        for v in page.items
+    only = LotFilter(
+        standard_id=get_version(db, code).standard_id if code else None,
+        unsigned=given["unsigned"],
+        first=given["first"] and given["first"].date(),
+        last=given["last"] and given["last"].date(),
+        verdict=given["verdict"] and Verdict(given["verdict"]),
+        disposition=given["disposition"] or "",
+        customer=given["customer"],
+        supplier=given["supplier"],
     )
-    print_records(
-        form, "lots", ["lot", "standard", "verdict", "samples", "disposition", "signed", "supplier", "number"], rows
-    )
+    if output:
+        return write_file(output, export_lot_list(db, only, "xlsx" if output.suffix.lower() == ".xlsx" else "csv"))
+    return print_records(form, "lots", LOT_COLUMNS, lot_rows(db, list_lots(db, only, size=most).items))
 
 
 @lot.command()
@@ -57,20 +86,32 @@ def show(lot: str, code: str | None, supplier: str | None, form: str) -> None:
     """Show a lot's samples with their numbers, and what was decided."""
     db = shared.database()
     view = find_lot(db, lot, code, supplier)
-    samples = (sample for listed in view.submissions for sample in all_samples(db, get_submission(db, listed.id)))
+    samples = (sample for listed in view.every_submission for sample in all_samples(db, get_submission(db, listed.id)))
     if form == "json":
         return print_json(lot_document(view), "samples", map(sample_document, samples))
     click.echo(_heading(view))
+    for label, text in (("Customer", view.facts.customer), ("Order", view.facts.order), ("Size", view.facts.size)):
+        if text:
+            click.echo(f"{label}: {text}")
+    _print_history(view, click.echo)
     for rejected in view.rejected:
         click.echo(f"Not recorded: {rejected.file_name}. {rejected.reason}")
     if made := view.disposition:
         click.echo(f"{made.decision.word} by {made.created_by}. {made.reason}")
     for signature in view.signatures:
         click.echo(f"{signature.meaning} by {signature.full_name}, {signature.created_at:%F %R} UTC")
+    several = len(view.rounds) > 1
     rows = (
-        [str(s.id), s.name, s.result.verdict.word, f"VOID: {s.void.reason}" if s.void else s.words] for s in samples
+        [
+            str(s.id),
+            *[str(s.round)] * several,
+            s.name,
+            s.result.verdict.word,
+            f"VOID: {s.void.reason}" if s.void else s.words,
+        ]
+        for s in samples
     )
-    return print_table(["Number", "Sample", "Verdict", "Why"], rows)
+    return print_table(["Number", *["Round"] * several, "Sample", "Verdict", "Why"], rows)
 
 
 @lot.command()
@@ -103,10 +144,11 @@ def remeasure(
 @click.option("--standard", "code", metavar="CODE")
 @shared.supplier
 @click.option("--reason", default="", help="Needed, except to accept a lot that passed.")
-def decide(lot: str, decision: str, code: str | None, supplier: str | None, reason: str) -> None:
+@click.option("--sample", metavar="NAME", help="Of a lot of candidates, the one to approve.")
+def decide(lot: str, decision: str, code: str | None, supplier: str | None, reason: str, sample: str | None) -> None:
     """Record a person's disposition of a lot. The computed verdict stays as it is."""
     db = shared.database()
-    service.decide(db, system_user(), find_lot(db, lot, code, supplier).id, decision, reason)
+    service.decide(db, system_user(), find_lot(db, lot, code, supplier).id, decision, reason, sample=sample)
     click.echo(f"Lot {lot}: {Decision(decision).word.lower()}.")
 
 
@@ -120,5 +162,75 @@ def sign(lot: str, code: str | None, supplier: str | None, login: str, meaning: 
     db = shared.database()
     view = find_lot(db, lot, code, supplier)
     note(_heading(view))
+    _print_history(view, note)
     service.sign(db, "command", login, shared.password(f"Password of {login}"), view.id, meaning, view.state)
     click.echo(f"Lot {view.name} is signed.")
+
+
+@lot.command()
+@shared.lot
+@shared.supplier
+@click.option("--to-lot", metavar="NAME")
+@click.option("--to-standard", metavar="CODE")
+@click.option("--to-supplier", metavar="NAME")
+@click.option("--submission", type=click.IntRange(1, 10**17), help="Move only the submission with this number.")
+@shared.reason
+@shared.table_or_json
+def move(
+    lot: str, code: str | None, supplier: str | None, submission: int | None, reason: str, form: str, **to: Any
+) -> None:
+    """Put right a wrong lot or standard: the readings are judged again where they belong."""
+    db, there = shared.database(), Destination(standard=to["to_standard"], lot=to["to_lot"], supplier=to["to_supplier"])
+    view = find_lot(db, lot, code, supplier)
+    receipts = moves.move(db, system_user(), view.id, there, reason, submission_id=submission)
+    if form == "table":
+        note(*(warning for receipt in receipts for warning in receipt.warnings))
+        click.echo(f"Moved from lot {view.name} of {view.code}.")
+        click.echo(_heading(get_lot(db, receipts[-1].lot_id)))
+    else:
+        print_json(lot_document(get_lot(db, receipts[-1].lot_id)))
+
+
+@lot.command()
+@shared.lot
+@shared.supplier
+@click.option("--size", metavar="AMOUNT", help="Of the batch, if the lot has none on record.")
+@shared.table_or_json
+def advise(lot: str, code: str | None, supplier: str | None, size: str | None, form: str) -> None:
+    """Estimate what to add to a failed lot, from the rounds recorded for its standard."""
+    db = shared.database()
+    view = find_lot(db, lot, code, supplier)
+    advice = advice_for(db, view, None if size is None else parse_amount(size, "the batch's size"))
+    if form == "json":
+        return print_json(advice_document(advice))
+    for addition in advice.additions:
+        click.echo(f"Add {addition}")
+    for outcome in advice.expected:
+        click.echo(f"Expected {outcome.criterion.measure.label}: {outcome.shown} ({outcome.criterion.limit_text})")
+    if advice.expected_lab:
+        click.echo("Expected color: L* {:.2f}, a* {:.2f}, b* {:.2f}".format(*advice.expected_lab))
+    return click.echo("\n".join(filter(None, [advice.reason, error_text(advice), *advice.notes])))
+
+
+@lot.command()
+@shared.lot
+@shared.supplier
+@click.option("-o", "--output", type=shared.PATH, required=True)
+def record(lot: str, code: str | None, supplier: str | None, output: Path) -> None:
+    """Write everything about a lot as one PDF, for an auditor."""
+    from huegate.specs.papers.lot_record import lot_record
+
+    db = shared.database()
+    write_file(output, lot_record(db, find_lot(db, lot, code, supplier).id))
+
+
+@lot.command()
+@shared.lot
+@shared.supplier
+@click.option("-o", "--output", type=shared.PATH, required=True)
+def comments(lot: str, code: str | None, supplier: str | None, output: Path) -> None:
+    """Write the comments on a lot's candidates as a one-page PDF, for their supplier."""
+    from huegate.specs.papers.comments import comments_on
+
+    db = shared.database()
+    write_file(output, comments_on(db, find_lot(db, lot, code, supplier).id))

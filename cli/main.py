@@ -37,6 +37,8 @@ _COMMANDS = {
     "lovibond": "define",
     "define": "define",
     "lot": "lot",
+    "suppliers": "suppliers",
+    "supplier": "suppliers",
     "certificate": "certificate",
     "verify": "certificate",
     "key": "certificate",

@@ -102,14 +102,26 @@ def destination(command: Command) -> Command:
     @click.option("--standard", "code", metavar="CODE", help="Needed unless the file names its standards.")
     @click.option("--lot", help="Needed unless the file names its lots. A new name starts a new lot.")
     @click.option("--supplier", help="Who made a new lot.")
+    @click.option("--customer", help="Whom the lot is for.")
+    @click.option("--order", help="The order that the lot belongs to.")
+    @click.option("--adjusted", metavar="TEXT", help="The material was changed like this: begin a new round.")
+    @click.option(
+        "--added", multiple=True, metavar="NAME=AMOUNT", help="This was added: begin a new round. Repeatable."
+    )
+    @click.option("--size", metavar="AMOUNT", help='Of the batch, such as "1000 kg".')
+    @click.option("--candidates", is_flag=True, help="The samples are alternatives, such as lab dips.")
     @instrument
     @functools.wraps(command)
     def with_destination(
         code: str | None, lot: str | None, supplier: str | None, instrument: str | None, **given: Any
     ) -> Any:
+        from huegate.specs.lots.facts import FACT_KEYS, given_facts
         from huegate.specs.lots.shares import Destination
 
-        return command(to=Destination(code, lot, supplier, instrument), **given)
+        facts = given_facts(**{key: given.pop(key) for key in FACT_KEYS})
+        return command(
+            to=Destination(standard=code, lot=lot, supplier=supplier, instrument=instrument, facts=facts), **given
+        )
 
     return with_destination
 

@@ -1,5 +1,6 @@
 """`huegate submit`."""
 
+import sys
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -8,33 +9,37 @@ import click
 from huegate.cli import options as shared
 from huegate.cli.output import note, progress_bar
 from huegate.cli.verdicts import LotLine, Part, report
+from huegate.core.errors import InputError
 from huegate.core.formats.options import ReadOptions
 from huegate.core.formats.read import load_bytes
 from huegate.specs.actor import system_user
 from huegate.specs.lots import submit as service
 from huegate.specs.lots.documents import standing_document
 from huegate.specs.lots.queries import get_submission
+from huegate.specs.lots.recording import Receipt
 from huegate.specs.lots.routing import Upload
 from huegate.specs.lots.samples import all_samples
 from huegate.specs.lots.shares import Destination
 from huegate.specs.storage.database import Database
 
 
-def _part(db: Database, receipt: service.Receipt) -> Part:
+def _part(db: Database, receipt: Receipt) -> Part:
     """What is printed is read back from the database: it is the record itself."""
     stored, standing = get_submission(db, receipt.submission_id), receipt.standing
-    where = f"lot {receipt.lot} of {receipt.code} version {stored.version_number} (submission {stored.id})"
+    in_round = f"round {stored.round} of " * (stored.round > 1)
+    where = f"{in_round}lot {receipt.lot} of {receipt.code} version {stored.version_number} (submission {stored.id})"
     if receipt.duplicate:
         note(f"{stored.file_name} is already recorded in {where}. Nothing was added; these are its recorded results.")
     else:
         note(f"Recorded {stored.file_name} in {where}.")
     note(*(warning for warning in receipt.warnings if warning not in stored.notes))
-    if standing.verdict is not stored.verdict:
+    if standing.verdict is not receipt.verdict:
         note(f"With its other submissions, the lot as a whole is: {standing.verdict.word.lower()}.")
     record = {
         "lot": receipt.lot,
         "version": stored.version_number,
         "submission": stored.id,
+        "round": stored.round,
         "duplicate": receipt.duplicate,
     }
     return Part(
@@ -45,12 +50,21 @@ def _part(db: Database, receipt: service.Receipt) -> Part:
         skipped=stored.skipped,
         samples=lambda only: ((sample.name, sample.result, sample.words) for sample in all_samples(db, stored, only)),
         record={**record, **standing_document(standing)},
+        missing=standing.missing,
         lot=LotLine(standing.verdict, f"Lot {receipt.lot} of {receipt.code} as a whole: {standing.text}"),
     )
 
 
-def report_receipts(db: Database, receipts: Sequence[service.Receipt], form: str) -> None:
-    once: dict[int, service.Receipt] = {}
+def _ask(warnings: Sequence[str]) -> None:
+    """A person at a terminal can still stop. A script goes on, and gets the warning with the results."""
+    if sys.stdin.isatty() and sys.stderr.isatty():
+        note("", *warnings)
+        if not click.confirm("Record them all the same?", err=True):
+            raise InputError("nothing was recorded.")
+
+
+def report_receipts(db: Database, receipts: Sequence[Receipt], form: str) -> None:
+    once: dict[int, Receipt] = {}
     for receipt in receipts:
         once.setdefault(receipt.submission_id, receipt)
     with db.one_view():
@@ -67,5 +81,5 @@ def submit(files: tuple[Path, ...], to: Destination, options: ReadOptions, form:
     uploads = [Upload(path.name, load_bytes(path)) for path in files]
     db = shared.database()
     with progress_bar() as progress:
-        receipts = service.submit(db, system_user(), uploads, to, options, progress)
+        receipts = service.submit(db, system_user(), uploads, to, options, progress, heed=_ask)
     report_receipts(db, receipts, form)

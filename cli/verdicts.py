@@ -11,6 +11,7 @@ import click
 from huegate.cli.output import note, print_csv, print_json, print_table
 from huegate.core.metrics.bounds import bound_word
 from huegate.core.readings.collection import Problem
+from huegate.core.tolerance.coverage import lacking, missing_text
 from huegate.core.tolerance.report import count_text, result_document
 from huegate.core.tolerance.results import Outcome, SampleResult
 from huegate.core.tolerance.specification import Specification
@@ -35,6 +36,7 @@ class Part:
 
     `samples` gives each name, result and plain words; if it is given a verdict, only those that have it.
     `record` says where they are recorded, if they are, and how their `lot` stands.
+    `missing` are the tests that are taken once for a lot, and are still to come.
     """
 
     source: str
@@ -45,11 +47,12 @@ class Part:
     samples: Callable[[Verdict | None], Iterable[tuple[str, SampleResult, str]]]
     record: dict[str, object] = field(default_factory=dict)
     lot: LotLine | None = None
+    missing: Sequence[str] = ()
 
 
 def _cell(outcome: Outcome) -> str:
     sign = _SIGNS.get(outcome.verdict) if outcome.verdict and outcome.criterion.critical else None
-    return outcome.criterion.show(outcome.value) + (sign or "  ")
+    return outcome.shown + (sign or "  ")
 
 
 def print_criteria(spec: Specification) -> None:
@@ -81,20 +84,23 @@ def _table(part: Part) -> None:
 def _csv_rows(parts: Sequence[Part]) -> Iterator[Sequence[object]]:
     for part in parts:
         for name, result, words in part.samples(None):
-            for criterion, value, verdict, *_ in result.outcomes:
-                held = (criterion.measure.metric.name, criterion.measure.method, value, criterion.min, criterion.max)
+            for outcome in result.outcomes:
+                criterion, value, verdict, *_ = outcome
+                held = (criterion.measure.metric.name, outcome.method, value, criterion.min, criterion.max)
                 yield (
                     name,
                     result.verdict,
                     *held,
                     criterion.critical,
-                    criterion.measure.estimate,
+                    outcome.estimate,
                     verdict,
                     words,
                     part.spec.code,
                     part.source,
                     bound_word(value),
                     *((part.record["lot"], part.lot.verdict) if part.lot else ()),
+                    criterion.measure.name,
+                    outcome.text,
                 )
 
 
@@ -105,7 +111,9 @@ def report(parts: Sequence[Part], form: str) -> None:
         counts.update(part.counts)
         note(*(f"{part.source}: {sentence}" for sentence in part.notes))
         note(*(f"Skipped {problem.at(part.source)}" for problem in part.skipped))
-    verdict, lots = worst(+counts), [part.lot for part in parts if part.lot]
+    missing = list(dict.fromkeys(name for part in parts for name in part.missing))
+    note(*(f"It cannot be judged while {words}." for words in missing_text(missing) if form != "table"))
+    verdict, lots = lacking(worst(+counts), missing), [part.lot for part in parts if part.lot]
     skipped = len({(part.source, problem) for part in parts for problem in part.skipped})
     if form == "json":
         files = [
@@ -119,14 +127,24 @@ def report(parts: Sequence[Part], form: str) -> None:
             for sample in p.samples(None)
         )
         whole = {"lot_verdict": worst(lot.verdict for lot in lots)} if lots else {}
-        print_json({"verdict": verdict, **whole, "skipped_rows": skipped, "files": files}, "samples", samples)
+        print_json(
+            {"verdict": verdict, **whole, "skipped_rows": skipped, "missing": missing, "files": files},
+            "samples",
+            samples,
+        )
     elif form == "csv":
         headings = "name verdict metric method value min max critical estimate criterion_verdict summary standard file"
-        print_csv([*headings.split(), "bound"] + ["lot", "lot_verdict"] * bool(lots), _csv_rows(parts))
+        print_csv(
+            [*headings.split(), "bound"] + ["lot", "lot_verdict"] * bool(lots) + ["label", "as_read"], _csv_rows(parts)
+        )
     else:
         for part in parts:
             _table(part)
-        click.echo("; ".join([f"{verdict.word.upper()}: {count_text(counts)}", *left_out_text(skipped)]))
+        click.echo(
+            "; ".join(
+                [f"{verdict.word.upper()}: {count_text(counts)}", *missing_text(missing), *left_out_text(skipped)]
+            )
+        )
         for lot in dict.fromkeys(lots):
             click.echo(lot.sentence)
     click.get_current_context().exit(_EXIT_STATUS.get(verdict, 0))

@@ -1,0 +1,54 @@
+"""`huegate suppliers` and `huegate supplier`."""
+
+from datetime import datetime
+
+import click
+
+from huegate.cli import options as shared
+from huegate.cli.output import print_json, print_records
+from huegate.specs.actor import system_user
+from huegate.specs.insight.performance import Figures, performance_document, performances
+from huegate.specs.lots.suppliers import save_supplier
+
+_FIGURES = ("lots", "first_time_right", "passed_in_the_end", "rounds_per_lot", "dL", "da", "db")
+
+
+def _cells(found: Figures) -> tuple[float | None, ...]:
+    return (
+        found.lots,
+        found.first_time_right,
+        found.passed_in_the_end,
+        found.rounds_per_lot,
+        *(found.offset or [None] * 3),
+    )
+
+
+@click.command()
+@click.argument("name", required=False)
+@click.option("--from", "first", type=shared.DAY)
+@click.option("--to", "last", type=shared.DAY)
+@shared.output_format
+def suppliers(name: str | None, first: datetime | None, last: datetime | None, form: str) -> None:
+    """How each supplier is doing; or the one called NAME, by standard and month. Offsets are of first rounds."""
+    found = performances(shared.database(), first and first.date(), last and last.date(), name)
+    if form == "json":
+        print_json({}, "suppliers", map(performance_document, found))
+    elif name is None:
+        print_records(form, "", ["supplier", *_FIGURES], ((each.supplier.name, *_cells(each.whole)) for each in found))
+    else:
+        print_records(
+            form,
+            "",
+            ["standard", "month", *_FIGURES],
+            ((*key, *_cells(each)) for key, each in found[0].by_month.items()),
+        )
+
+
+@click.command()
+@click.argument("name")
+@click.option("--contact")
+@click.option("--in-use/--not-in-use", default=None, help="Whether the form offers it.")
+@click.option("--same-as", metavar="NAME", help="Count its lots with those of this supplier; empty to part them again.")
+def supplier(name: str, contact: str | None, in_use: bool | None, same_as: str | None) -> None:
+    """Enter a supplier in the register, or change what is given of one."""
+    save_supplier(shared.database(), system_user(), name, contact=contact, in_use=in_use, same_as=same_as)
