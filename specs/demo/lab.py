@@ -18,9 +18,10 @@ from huegate.specs.decisions.service import MEANINGS, decide, record_signature
 from huegate.specs.demo.simulate import BLUE_PAINT, PALM_OIL, RED_TWILL, Recipe
 from huegate.specs.lab.instruments import Instrument, save_instrument
 from huegate.specs.lab.settings import change_settings
+from huegate.specs.lots.recording import Receipt
 from huegate.specs.lots.routing import Upload
 from huegate.specs.lots.shares import Destination
-from huegate.specs.lots.submit import Receipt, submit
+from huegate.specs.lots.submit import submit
 from huegate.specs.people.accounts import create_account, list_people
 from huegate.specs.standards.service import save_standards
 from huegate.specs.storage.checkpoints import checkpoint_file

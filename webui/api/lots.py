@@ -12,7 +12,7 @@ from huegate.specs.audit.trail import Filter, trail
 from huegate.specs.certificates import service as certificates
 from huegate.specs.certificates.content import Details
 from huegate.specs.decisions import service as decisions
-from huegate.specs.lots import queries, samples
+from huegate.specs.lots import listing, queries, samples
 from huegate.specs.lots.documents import lot_document, sample_document
 from huegate.specs.lots.views import Decision
 from huegate.specs.standards.queries import get_version
@@ -38,6 +38,12 @@ class LotQuery(Paging):
     standard: str | None = Field(None, description="A code.")
     q: str = Field("", description="Part of the lot's name.")
     unsigned: bool = False
+    first: Day | None = Field(None, alias="from")
+    last: Day | None = Field(None, alias="to")
+    verdict: Verdict | None = None
+    disposition: Decision | Literal["awaiting"] | None = None
+    customer: str = ""
+    supplier: str = ""
 
 
 class SampleQuery(Paging):
@@ -59,6 +65,7 @@ class Reason(Given):
 class NewDisposition(Given):
     decision: Decision
     reason: str = Field("", description="Needed, except to accept a lot that passed.")
+    sample: str | None = Field(None, description="Of a lot of candidates, the name of the one to approve.")
     seen: str | None = Field(None, description="The lot's state when it was looked at.")
 
 
@@ -80,7 +87,13 @@ class NewCertificate(Given):
 def list_lots(query: LotQuery) -> LotPage:
     """List lots, the one last added to first."""
     standard_id = get_version(db(), query.standard).standard_id if query.standard else None
-    page = queries.list_lots(db(), standard_id, query.q, query.cursor, query.limit, unsigned=query.unsigned)
+    only = listing.LotFilter(
+        standard_id=standard_id,
+        search=query.q,
+        disposition=query.disposition or "",
+        **query.model_dump(include={"unsigned", "first", "last", "verdict", "customer", "supplier"}),
+    )
+    page = listing.list_lots(db(), only, query.cursor, query.limit)
     return LotPage.model_validate({"lots": [lot_document(lot) for lot in page.items], "next_cursor": page.after})
 
 
@@ -125,7 +138,7 @@ def void_sample(sample_id: int, body: Reason) -> SampleDetail:
 @operation("POST", "/lots/<id:lot_id>/dispositions", Role.REVIEWER, status=201)
 def decide(lot_id: int, body: NewDisposition) -> Lot:
     """Record a disposition."""
-    decisions.decide(db(), actor(), lot_id, body.decision, body.reason, body.seen)
+    decisions.decide(db(), actor(), lot_id, body.decision, body.reason, body.seen, body.sample)
     return get_lot(lot_id)
 
 

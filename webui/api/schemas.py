@@ -72,10 +72,18 @@ class Criterion(BaseModel):
     conditional: bool
     reason: str | None = Field(description="Why it could not be judged.")
     estimate: bool
+    as_read: str | None = Field(description="A grade or another test, as it was written. It is judged unrounded.")
+    label: str
+    unit: str
     method: str
     parameters: dict[str, Any]
     illuminant: str
     observer: int
+
+
+class OtherColumn(BaseModel):
+    heading: str
+    text: str
 
 
 class Result(BaseModel):
@@ -84,6 +92,7 @@ class Result(BaseModel):
     conditional: bool
     flags: list[str]
     summary: str
+    other_columns: list[OtherColumn]
     criteria: list[Criterion]
 
 
@@ -95,6 +104,7 @@ class Act(BaseModel):
 
 class Sample(Result):
     id: int
+    round: int = Field(description="Only the lot's last round decides.")
     measured_at: str | None = Field(description="ISO 8601, with a zone only if the file gave one.")
     lab: list[float] | None
     void: Act | None
@@ -112,6 +122,7 @@ class SamplePage(Paged):
 
 class Checked(BaseModel):
     verdict: Verdict
+    missing: list[str] = Field(description="Tests that are taken once for a lot, and that no sample gives.")
     skipped_rows: int
     notes: list[str]
     samples: list[Result]
@@ -123,6 +134,7 @@ class Recorded(BaseModel):
     lot: str
     standard: str
     version: int
+    round: int
     verdict: Verdict = Field(description="Of this submission alone. Never release on it.")
     counts: dict[Verdict, int]
     skipped_rows: int
@@ -130,6 +142,8 @@ class Recorded(BaseModel):
     lot_disposition: Decision | None = Field(description="The one in force. New results make it lapse.")
     lot_skipped_rows: int
     lot_rejected_files: int
+    lot_round: int
+    lot_missing: list[str]
     duplicate: bool = Field(description="The lot had this file already, and nothing was added.")
     notes: list[str]
 
@@ -143,6 +157,7 @@ class Submitted(BaseModel):
 
 class Submission(BaseModel):
     id: int
+    round: int
     file: str
     version: int
     verdict: Verdict
@@ -159,6 +174,36 @@ class RejectedFile(BaseModel):
 
 class Disposition(Act):
     decision: Decision
+    sample: str | None = Field(description="The candidate that is approved.")
+
+
+class Addition(BaseModel):
+    name: str
+    amount: float
+    unit: str
+
+
+class Round(BaseModel):
+    number: int
+    verdict: Verdict
+    counts: dict[Verdict, int]
+    adjusted: str | None
+    added: list[Addition]
+    caution: str | None
+    submissions: list[int]
+    by: str
+    at: datetime
+
+
+class Candidate(BaseModel):
+    name: str
+    verdict: Verdict
+
+
+class Moved(Act):
+    submission: int
+    to_lot: str
+    to_standard: str
 
 
 class Signature(BaseModel):
@@ -173,7 +218,9 @@ class Lot(BaseModel):
     name: str
     standard: str
     supplier: str | None
-    verdict: Verdict = Field(description="The worst of the samples that are not void.")
+    verdict: Verdict = Field(
+        description="The worst sample of the last round, voids apart. Of candidates: the approved, or else the best."
+    )
     conditional: bool
     counts: dict[Verdict, int]
     voided: int
@@ -182,6 +229,14 @@ class Lot(BaseModel):
     rejected_files: int = Field(description="Files that were meant for the lot, and could not be recorded.")
     rejected: list[RejectedFile]
     state: str = Field(description="Send it as seen, to decide or sign only if nothing has changed since.")
+    customer: str | None
+    order: str | None
+    size: str | None
+    missing: list[str] = Field(description="Tests that are taken once for the lot, and are still to come.")
+    entered_in_error: bool
+    candidates: list[Candidate] | None
+    rounds: list[Round]
+    moved: list[Moved]
     submissions: list[Submission]
     disposition: Disposition | None
     signatures: list[Signature]

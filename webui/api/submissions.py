@@ -3,18 +3,23 @@
 from itertools import islice
 from typing import Annotated, Any, Literal
 
+import numpy as np
+from flask import request
 from pydantic import Field, WithJsonSchema
 
 from huegate.core.errors import InputError
 from huegate.core.fields import Document
 from huegate.core.formats.options import ReadOptions, Scale
 from huegate.core.readings.batch import Kind
+from huegate.core.tolerance.coverage import Coverage, lacking, missing
 from huegate.core.tolerance.report import result_document
 from huegate.core.tolerance.verdict import worst
 from huegate.specs.actor import Role
 from huegate.specs.lots import submit as service
 from huegate.specs.lots.documents import sample_document, standing_document
+from huegate.specs.lots.facts import LotFacts, additions_in, given_facts
 from huegate.specs.lots.queries import get_submission
+from huegate.specs.lots.recording import Receipt
 from huegate.specs.lots.routing import Upload
 from huegate.specs.lots.samples import all_samples
 from huegate.specs.lots.shares import Destination
@@ -27,6 +32,7 @@ from huegate.webui.uploads import uploaded
 
 Quantity = Literal["reflectance", "transmittance", "absorbance", "emission"]
 Triple = Annotated[list[float], Field(min_length=3, max_length=3)]
+Read = float | str
 _MOST_CHECKED, _MOST_RETURNED = 50_000, 1000
 
 
@@ -43,7 +49,10 @@ class Spectrum(Given):
 
 
 class Reading(Given):
-    """Give exactly one of spectrum, lab, xyz, xyY and agb. Without conditions, the standard's are assumed."""
+    """Give one of spectrum, lab, xyz, xyY and agb; or grades or tests, with or without one of those.
+
+    Without conditions, the standard's are assumed.
+    """
 
     name: str | None = None
     spectrum: Spectrum | None = None
@@ -51,6 +60,19 @@ class Reading(Given):
     xyz: Triple | None = None
     xyY: Triple | None = None
     agb: Triple | None = None
+    lovibond: str | None = Field(None, description="A Tintometer reading, such as 2.5R 25Y.")
+    lovibond_red: Read | None = None
+    lovibond_yellow: Read | None = None
+    lovibond_blue: Read | None = None
+    lovibond_neutral: Read | None = None
+    lovibond_cell: Read | None = Field(
+        None, description="Millimetres, or text such as 5.25 in. By default path_length."
+    )
+    gardner: Read | None = None
+    saybolt: Read | None = None
+    astm_color: Read | None = None
+    pt_co: Read | None = None
+    tests: dict[str, Read] | None = Field(None, description="Other tests by name, and anything else to keep.")
     illuminant: str | None = None
     observer: Literal[2, 10] | None = None
     path_length: float | None = None
@@ -67,11 +89,27 @@ class Reading(Given):
     angle: str | None = Field(None, description="Of a multi-angle instrument, from the specular direction: 15°.")
 
 
+class Added(Given):
+    name: str
+    amount: Read
+    unit: str = ""
+
+
 class Samples(Given):
     standard: str | None = Field(None, description="A code. Needed unless the samples name theirs.")
     lot: str | None = Field(None, description="Needed to submit, unless the samples name theirs.")
     supplier: str | None = None
     instrument: str | None = Field(None, description="The serial number of a registered instrument.")
+    customer: str | None = None
+    order: str | None = None
+    adjusted: str | None = Field(None, description="How the material was changed. It begins a new round.")
+    added: dict[str, Read] | list[str | Added] | str | None = Field(
+        None,
+        description='What was added, which begins a new round: {"Blue": "2.5 kg"}, or ["Blue=2.5 kg"], or such text '
+        "with semicolons.",
+    )
+    size: Read | None = Field(None, description="Of the batch, such as 1000 kg.")
+    candidates: bool = Field(False, description="The samples are alternatives, of which one is approved.")
     skip_bad_rows: bool = False
     average: bool = False
     bandpass: bool = False
@@ -104,6 +142,31 @@ class Retry(Given):
     )
 
 
+def _amount(given: Read) -> str:
+    return given if isinstance(given, str) else np.format_float_positional(given, trim="-")
+
+
+def _facts(body: Samples) -> LotFacts:
+    if isinstance(body, FileSamples):
+        added = [part for text in request.form.getlist("added") for part in additions_in(text)]
+    elif isinstance(body.added, dict):
+        added = [f"{name}={_amount(amount)}" for name, amount in body.added.items()]
+    elif isinstance(body.added, list):
+        added = [
+            each if isinstance(each, str) else f"{each.name}={_amount(each.amount)} {each.unit}" for each in body.added
+        ]
+    else:
+        added = additions_in(body.added or "")
+    return given_facts(
+        customer=body.customer,
+        order=body.order,
+        size=None if body.size is None else _amount(body.size),
+        candidates=body.candidates,
+        adjusted=body.adjusted,
+        added=added,
+    )
+
+
 def _request(body: JsonSamples | FileSamples, lot: str | None) -> tuple[list[Upload], Destination, ReadOptions]:
     chosen: dict[str, Any] = body.model_dump(include=set(ReadOptions.__dataclass_fields__))
     if isinstance(body, JsonSamples):
@@ -115,7 +178,9 @@ def _request(body: JsonSamples | FileSamples, lot: str | None) -> tuple[list[Upl
         raise InputError("file: send at least one, with a file name.")
     return (
         uploads,
-        Destination(standard=body.standard, lot=lot, supplier=body.supplier, instrument=body.instrument),
+        Destination(
+            standard=body.standard, lot=lot, supplier=body.supplier, instrument=body.instrument, facts=_facts(body)
+        ),
         ReadOptions(**chosen),
     )
 
@@ -136,9 +201,14 @@ def check(body: JsonSamples | FileSamples) -> Checked:
         for note in (*part.notes, *(f"Skipped {p.at(part.readings.source)}" for p in part.readings.skipped))
     ]
     skipped = {(id(part.upload), row) for part in planned for row in part.judgement.readings.skipped}
+    by_standard: dict[int, list[Coverage | None]] = {}
+    for judged in planned:
+        by_standard.setdefault(judged.version.standard_id, []).append(judged.judgement.coverage)
+    lacks = [name for own in by_standard.values() for name in missing(own)]
     return Checked.model_validate(
         {
-            "verdict": worst(part.verdict for part in parts),
+            "verdict": lacking(worst(part.worst_sample for part in parts), lacks),
+            "missing": lacks,
             "skipped_rows": len(skipped),
             "notes": notes,
             "samples": samples,
@@ -146,7 +216,7 @@ def check(body: JsonSamples | FileSamples) -> Checked:
     )
 
 
-def _recorded(receipt: service.Receipt, view: SubmissionView) -> Document:
+def _recorded(receipt: Receipt, view: SubmissionView) -> Document:
     skipped = (f"Skipped {problem.at(view.file_name)}" for problem in view.skipped)
     return standing_document(receipt.standing) | {
         "id": view.id,
@@ -154,7 +224,8 @@ def _recorded(receipt: service.Receipt, view: SubmissionView) -> Document:
         "lot": receipt.lot,
         "standard": receipt.code,
         "version": view.version_number,
-        "verdict": view.verdict,
+        "round": view.round,
+        "verdict": receipt.verdict,
         "counts": view.recorded,
         "skipped_rows": view.skipped_rows,
         "duplicate": receipt.duplicate,
@@ -172,7 +243,7 @@ def submit(body: JsonSamples | FileSamples, headers: Retry) -> Submitted:
         samples = list(islice(every, _MOST_RETURNED))
     return Submitted.model_validate(
         {
-            "verdict": worst(view.verdict for view in stored),
+            "verdict": worst(receipt.verdict for receipt in receipts),
             "lot_verdict": worst(receipt.standing.verdict for receipt in receipts),
             "submissions": list(map(_recorded, receipts, stored)),
             "samples": samples,
