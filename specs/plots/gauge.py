@@ -34,7 +34,7 @@ def trials_scene(values: Values, parts: Sequence[str], operators: Sequence[str],
     axes.rules(Pen(GRID), y=[at for at, _ in y_ticks])
     axes.frame("Part", label, x_ticks=[(at, _short(parts[at])) for at in named], y_ticks=y_ticks)
     for number in range(len(operators)):
-        across, own = np.arange(len(parts)) + 0.6 * ((number + 0.5) / len(operators) - 0.5), numbers[:, number]
+        across, own = np.arange(len(parts)), numbers[:, number]
         scene.add(Marks(axes.place(np.column_stack([across.repeat(own.shape[1]), own.ravel()])), "circle", GREY, 2))
         if number < len(_PENS):
             axes.lines([np.column_stack([across, own.mean(axis=1)])], _PENS[number])

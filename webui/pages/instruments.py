@@ -1,5 +1,6 @@
 """The register of instruments, and their tile checks."""
 
+from collections import Counter
 from collections.abc import Callable, Sequence
 from datetime import UTC, datetime
 from functools import partial
@@ -10,7 +11,7 @@ from flask import Blueprint, flash, g, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from huegate.core.fields import as_number
-from huegate.core.statistics.tiles import FORMULA_LABELS, Baseline, TileResult
+from huegate.core.statistics.tiles import FORMULA_LABELS, Baseline, Target, TileResult
 from huegate.core.tolerance.verdict import Verdict
 from huegate.specs.insight.suspects import suspects_of
 from huegate.specs.lab import checks
@@ -26,7 +27,7 @@ from huegate.specs.lab.profiles import list_profiles
 from huegate.specs.lab.studies import list_studies
 from huegate.specs.lab.zone import today_in_lab
 from huegate.specs.plots.figure import Figure, timeline_figure
-from huegate.specs.plots.scene import Tag
+from huegate.specs.plots.scene import Pen, Tag
 from huegate.specs.plots.timeline import Level, Series, Timeline
 from huegate.webui.context import actor, db, field, form_page
 from huegate.webui.display import when
@@ -90,15 +91,27 @@ def _figures(history: Sequence[checks.Check], baseline: Baseline) -> list[Figure
         values = [value(result) for _, result in points]
         return Series([check.checked_at for check, _ in points], np.array(values), np.array(ranks), tag, name)
 
-    limits = sorted({target.limit for target in baseline.targets if target.label in readings})
     zone = g.settings.zone or datetime.now().astimezone().tzinfo or UTC
     lines = [series(tile, tile, attrgetter("greatest")) for tile in readings]
-    chart = Timeline(lines, [Level(limit) for limit in limits], FORMULA_LABELS[baseline.formula], zone, floor=0)
+    chart = Timeline(
+        lines,
+        _levels([each for each in baseline.targets if each.label in readings]),
+        FORMULA_LABELS[baseline.formula],
+        zone,
+        floor=0,
+    )
     figures = [timeline_figure("Distance from the baseline", chart, "Of the baseline in force at each check.")]
     if chosen:
         parts = [series(chosen, name, partial(_shift, axis)) for axis, name in enumerate(("ΔL*", "Δa*", "Δb*"))]
         figures.append(timeline_figure("Which way it has moved", Timeline(parts, zone=zone, floor=0)))
     return figures
+
+
+def _levels(targets: Sequence[Target]) -> list[Level]:
+    """The usual limit, and dashed lines for the tiles that have their own."""
+    limits = [limit for limit, _ in Counter(target.limit for target in targets).most_common()]
+    own = [Level(limit, "A tile's own limit", Pen(dashes=(6, 4))) for limit in limits[1:]]
+    return [*map(Level, limits[:1]), *own]
 
 
 def _shift(axis: int, result: TileResult) -> float:
