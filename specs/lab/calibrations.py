@@ -15,7 +15,7 @@ from huegate.core.names import called
 from huegate.core.readings.batch import Batch
 from huegate.core.readings.collection import Placed, Readings
 from huegate.core.readings.setup import Calibration, Cover, Setup
-from huegate.specs.lab.corrections import Approved, approved_in, correction_for
+from huegate.specs.lab.corrections import Approved, approved_in, correction_for, profiled_in
 from huegate.specs.lab.cover import span_of, timeline_in
 from huegate.specs.lab.instruments import Instrument, instrument_of, not_registered
 from huegate.specs.lab.models import InstrumentRow
@@ -196,6 +196,14 @@ def _notes(state: Calibration, instrument: History) -> Iterator[str]:
         yield f"Warning: {state.check.doubt}."
 
 
+def _unnamed(register: Sequence[History]) -> list[str]:
+    """For readings that name no instrument, and so may have missed their profile."""
+    profiled = profiled_in(register[0].session) if register else set()
+    names = " or ".join(str(each.now) for each in register if each.key in profiled and each.now.in_service)
+    warning = f"Warning: readings that name no instrument are not corrected. If they are from {names}, they need to be."
+    return [warning] if names else []
+
+
 def with_calibration(
     readings: Readings,
     register: Sequence[History],
@@ -216,6 +224,8 @@ def with_calibration(
             continue
         batches += (parts := list(_by_calibration(readings, placed, instrument, today, now, within_hours)))
         notes += [note for _, batch in parts if batch.calibration for note in _notes(batch.calibration, instrument)]
+    if not all(batch.setup.serial for _, batch in batches):
+        notes += _unnamed(register)
     return replace(readings, batches=batches, notes=(*readings.notes, *dict.fromkeys(notes)))
 
 

@@ -25,6 +25,11 @@ _EVENTS = Prepared(
     .where(ProfileRow.instrument == bindparam("key"))
     .order_by(ProfileEvent.id)
 )
+_STATUSES = Prepared(
+    select(ProfileRow.instrument, ProfileEvent.status)
+    .join(ProfileRow, ProfileRow.id == ProfileEvent.profile_id)
+    .order_by(ProfileEvent.id)
+)
 
 
 @dataclass(frozen=True)
@@ -65,6 +70,11 @@ def approved_in(session: Session, key: str, zone: tzinfo | None) -> list[Approve
     rows = _EVENTS(session, key=key)
     first = max((place + 1 for place, row in enumerate(rows) if row.status == RETIRED), default=0)
     return [Approved(row.read_at.astimezone(zone).date(), fitted_of(row.document)) for row in rows[first:]]
+
+
+def profiled_in(session: Session) -> set[str]:
+    """The keys of the instruments that have a profile in force."""
+    return {key for key, status in dict(_STATUSES(session)).items() if status == APPROVED}
 
 
 def in_force(approved: Sequence[Approved], day: date = date.max) -> list[Fitted]:

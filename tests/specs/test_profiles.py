@@ -64,6 +64,7 @@ def test_a_bad_lot_that_the_instrument_flatters_fails(bench):
     assert judged(bench, lot(TRUE)).verdict == "pass"
     profile(bench)
     assert judged(bench, lot(TRUE)).verdict == "fail"
+    assert "If they are from Bench S1" in judged(bench, spectra_table(TRUE)).notes[-1]
 
 
 def test_repeats_and_readings_over_black_are_corrected_too(bench):
