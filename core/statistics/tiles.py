@@ -62,9 +62,9 @@ def tiles_in(readings: Readings) -> list[Tile]:
 
 
 def fingerprint(readings: Readings) -> str:
-    """What the same readings share in any order, and under any names."""
-    rows = sorted((np.round(batch.values[row], 8) + 0.0).astype("<f8").tobytes() for _, batch, row in readings.each())
-    return hashlib.sha256(b"".join(rows)).hexdigest()
+    """What the same readings share in any order, under any names, and however often each is given."""
+    rows = {(np.round(batch.values[row], 8) + 0.0).astype("<f8").tobytes() for _, batch, row in readings.each()}
+    return hashlib.sha256(b"".join(sorted(rows))).hexdigest()
 
 
 @dataclass(frozen=True)

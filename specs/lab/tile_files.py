@@ -46,4 +46,10 @@ def read_tiles(content: bytes, name: str, options: ReadOptions) -> TileFile:
         raise InputError("tiles are taken as measured, with no correction of the bandpass or by a working standard.")
     require_small(content, name)
     readings = read_bytes(content, name, replace(options, average=False), Expectation(USUAL_LIGHT))
+    if readings.objections:
+        raise InputError("\n".join(readings.objections))
+    if unread := next((note for note in readings.notes if note.startswith("Dates such as")), None):
+        raise InputError(
+            f"{readings.source}: {unread} Old tiles could then pass for today's: correct or remove the dates."
+        )
     return TileFile(readings, without_personal_data(content, readings.format, options))
