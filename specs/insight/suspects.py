@@ -3,13 +3,15 @@
 from dataclasses import dataclass
 from datetime import UTC, datetime
 
-from sqlalchemy import ColumnElement, select
+from sqlalchemy import ColumnElement, exists, select
 from sqlalchemy.orm import Session
 
-from huegate.specs.lab.calibrations import History, registered
+from huegate.core.names import name_key
+from huegate.specs.lab.calibrations import History, register_in, registered
 from huegate.specs.lab.checks import Check, check_in
 from huegate.specs.lab.cover import Mark, span_of, timeline_in
 from huegate.specs.lots.models import Measurement, Sample, Submission
+from huegate.specs.lots.outcomes import Void
 from huegate.specs.lots.queries import lot_views
 from huegate.specs.lots.views import LotView
 from huegate.specs.storage.database import Database
@@ -41,20 +43,22 @@ class Suspects:
         return {"lots": brief(self.lots), "lots_of_no_instrument": brief(self.unnamed), "more_lots": self.more}
 
 
+_OWN = Sample.id.between(Submission.first_sample_id, Submission.first_sample_id + Submission.sample_count - 1)
+_READ = (
+    select(Submission.lot_id, Submission.created_at, Sample.measured_at, Measurement.serial)
+    .join(Measurement, Measurement.submission_id == Submission.id)
+    .join(Sample, _OWN & (Sample.measurement_id == Measurement.id))
+    .distinct()
+)
+
+
 def _lot_ids(
     session: Session, instrument: History, since: Mark | None, until: Mark | None, where: ColumnElement[bool]
 ) -> list[int]:
     """A reading without a time was taken when it was submitted."""
     start = since.checked_at if since else _EVER
-    own = Sample.id.between(Submission.first_sample_id, Submission.first_sample_id + Submission.sample_count - 1)
-    query = (
-        select(Submission.lot_id, Submission.created_at, Sample.measured_at)
-        .join(Measurement, Measurement.submission_id == Submission.id)
-        .join(Sample, own & (Sample.measurement_id == Measurement.id))
-        .where(Submission.created_at >= start, where)
-    )
     ids = set()
-    for lot_id, submitted_at, measured_at in session.execute(query.distinct()):
+    for lot_id, submitted_at, measured_at, _ in session.execute(_READ.where(Submission.created_at >= start, where)):
         span = span_of(measured_at, instrument.zone, submitted_at)
         # The checks' times are in whole seconds.
         if span.last >= start and not (until and span.first.replace(microsecond=0) > until.checked_at):
@@ -86,3 +90,18 @@ def suspects_of(db: Database, check_id: int) -> Suspects:
         if check.passed:
             return Suspects(failed=False, since=None, until=None, lots=[], unnamed=[], more=0)
         return _suspects(session, check)
+
+
+def checks_against(db: Database, lot_id: int) -> list[Check]:
+    """The failed checks that put this lot's samples in doubt, though they came after it. Void samples do not count."""
+    with db.read() as session:
+        if not (register := register_in(session)):
+            return []
+        standing = Measurement.serial.is_not(None) & ~exists().where(Void.sample_id == Sample.id)
+        rows, ids = session.execute(_READ.where(Submission.lot_id == lot_id, standing)).all(), set()
+        for instrument in register:
+            own = (row for row in rows if name_key(row.serial) == name_key(instrument.now.serial))
+            if spans := {span_of(row.measured_at, instrument.zone, row.created_at) for row in own}:
+                timeline = timeline_in(session, instrument.key, min(spans).first, instrument.zone)
+                ids |= {mark.id for mark in map(timeline.failure, spans) if mark}
+        return [check_in(session, check_id) for check_id in sorted(ids)]

@@ -78,11 +78,17 @@ class Timeline:
         before = (mark for mark in reversed(self._failures) if mark.checked_at <= good.checked_at)
         return next((mark for mark in before if mark.id > good.id or mark.checked_at > span.first), None)
 
+    def failure(self, span: Span) -> Mark | None:
+        """The failed check that puts a reading in doubt, whether it came before the reading or after."""
+        place = bisect_right(self._times, span.last) - 1
+        if place >= 0 and self.marks[place].passed:
+            return self._against(place, span)
+        return next((mark for mark in self.marks[max(place, 0) :][:1] if not mark.passed), None)
+
     def standing(self, now: datetime) -> Mark | None:
         """The last check, or the failed one that has ended its cover."""
-        if self.marks and self.marks[-1].passed:
-            return self._against(len(self.marks) - 1, Span(now, now)) or self.marks[-1]
-        return self.marks[-1] if self.marks else None
+        moment = max([now, *self._times[-1:]])
+        return self.failure(Span(moment, moment)) or next(reversed(self.marks), None)
 
     def passes_around(self, check_id: int) -> tuple[Mark | None, Mark | None]:
         """The last passed check before a failed one, and the first that was both read and recorded after it."""

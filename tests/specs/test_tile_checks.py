@@ -9,7 +9,7 @@ from huegate.core.errors import InputError
 from huegate.core.formats.options import ReadOptions
 from huegate.specs.audit.recompute import recompute
 from huegate.specs.audit.verify import verify
-from huegate.specs.insight.suspects import suspects_of
+from huegate.specs.insight.suspects import checks_against, suspects_of
 from huegate.specs.lab.checks import failed_checks_in, list_baselines, list_checks
 from huegate.specs.lab.settings import change_settings
 from huegate.specs.lots.routing import Upload
@@ -90,6 +90,8 @@ def test_what_is_no_check_or_baseline_stores_nothing(bench):
         (lambda: check(bench, tiles(at="2025-01-01 08:00") + "Green,52,-28,15,2025-01-02 08:00\n"), "one sitting"),
         (lambda: baseline(bench, limits="Green=0.5"), '"White" has no limit'),
         (lambda: baseline(bench, limits="0.5; Gren=1"), 'Did you mean "Green"'),
+        (lambda: check(bench, tiles(at="03/04/2025")), "the day or the month first"),
+        (lambda: check(bench, tiles(at="last spring")), "correct or remove the dates"),
         (lambda: baseline(bench, limits="0"), "a limit must be from"),
         (lambda: baseline(bench, NEW + "Green,60,-28,15\n"), "lie up to 4.00 from their mean"),
     ]:
@@ -105,6 +107,7 @@ def test_a_check_covers_the_readings_after_it_for_as_long_as_the_standard_says(d
     send(db, lot(*times))
     assert (recompute(db).fault, verify(db).fault) == (None, None)
     assert [each.name for each in suspects_of(db, check(db, tiles(1)).id).lots] == ["L1"]
+    assert [each.id for each in checks_against(db, 1)] == [2]
 
 
 def test_a_failed_check_ends_the_cover_back_to_the_last_good_one(bench):
@@ -172,5 +175,6 @@ def test_a_failed_check_lists_the_lots_between_the_good_ones(bench):
     found = suspects_of(bench, failed.id)
     assert ([each.name for each in found.lots], [each.name for each in found.unnamed]) == (["E", "B"], ["D"])
     assert (found.since.id, found.until.id, suspects_of(bench, good.id).lots) == (good.id, again.id, [])
+    assert [[each.id for each in checks_against(bench, lot_id)] for lot_id in range(1, 7)] == [[], [2], [], [], [2], []]
     first = list_checks(bench, "S1", size=2)
     assert [each.id for each in (*first.items, *list_checks(bench, "S1", first.after).items)] == [3, 2, 1]
