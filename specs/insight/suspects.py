@@ -10,9 +10,9 @@ from huegate.core.names import name_key
 from huegate.specs.lab.calibrations import History, register_in, registered
 from huegate.specs.lab.checks import Check, check_in
 from huegate.specs.lab.cover import Mark, span_of, timeline_in
+from huegate.specs.lots.loading import lot_views
 from huegate.specs.lots.models import Measurement, Sample, Submission
 from huegate.specs.lots.outcomes import Void
-from huegate.specs.lots.queries import lot_views
 from huegate.specs.lots.views import LotView
 from huegate.specs.storage.database import Database
 from huegate.specs.storage.names import spellings
