@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from datetime import UTC, datetime
 
-from sqlalchemy import ColumnElement, exists, select
+from sqlalchemy import ColumnElement, exists, func, select
 from sqlalchemy.orm import Session
 
 from huegate.core.names import name_key
@@ -11,7 +11,7 @@ from huegate.specs.lab.calibrations import History, register_in, registered
 from huegate.specs.lab.checks import Check, check_in
 from huegate.specs.lab.cover import Mark, span_of, timeline_in
 from huegate.specs.lots.loading import lot_views
-from huegate.specs.lots.models import Measurement, Sample, Submission
+from huegate.specs.lots.models import COUNTED, Measurement, Sample, Submission
 from huegate.specs.lots.outcomes import Void
 from huegate.specs.lots.views import LotView
 from huegate.specs.storage.database import Database
@@ -44,10 +44,12 @@ class Suspects:
 
 
 _OWN = Sample.id.between(Submission.first_sample_id, Submission.first_sample_id + Submission.sample_count - 1)
+_SUBMITTED = func.coalesce(Submission.first_at, Submission.created_at).label("submitted_at")
 _READ = (
-    select(Submission.lot_id, Submission.created_at, Sample.measured_at, Measurement.serial)
+    select(Submission.lot_id, _SUBMITTED, Sample.measured_at, Measurement.serial)
     .join(Measurement, Measurement.submission_id == Submission.id)
     .join(Sample, _OWN & (Sample.measurement_id == Measurement.id))
+    .where(COUNTED)
     .distinct()
 )
 
@@ -55,7 +57,7 @@ _READ = (
 def _lot_ids(
     session: Session, instrument: History, since: Mark | None, until: Mark | None, where: ColumnElement[bool]
 ) -> list[int]:
-    """A reading without a time was taken when it was submitted."""
+    """A reading without a time was taken when it was first submitted."""
     start = since.checked_at if since else _EVER
     ids = set()
     for lot_id, submitted_at, measured_at, _ in session.execute(_READ.where(Submission.created_at >= start, where)):
@@ -101,7 +103,7 @@ def checks_against(db: Database, lot_id: int) -> list[Check]:
         rows, ids = session.execute(_READ.where(Submission.lot_id == lot_id, standing)).all(), set()
         for instrument in register:
             own = (row for row in rows if name_key(row.serial) == name_key(instrument.now.serial))
-            if spans := {span_of(row.measured_at, instrument.zone, row.created_at) for row in own}:
+            if spans := {span_of(row.measured_at, instrument.zone, row.submitted_at) for row in own}:
                 timeline = timeline_in(session, instrument.key, min(spans).first, instrument.zone)
                 ids |= {mark.id for mark in map(timeline.failure, spans) if mark}
         return [check_in(session, check_id) for check_id in sorted(ids)]

@@ -9,6 +9,7 @@ from huegate.core.errors import InputError
 from huegate.core.formats.options import ReadOptions
 from huegate.specs.audit.recompute import recompute
 from huegate.specs.audit.verify import verify
+from huegate.specs.decisions.moves import move
 from huegate.specs.insight.suspects import checks_against, suspects_of
 from huegate.specs.lab.checks import failed_checks_in, list_baselines, list_checks
 from huegate.specs.lab.settings import change_settings
@@ -178,3 +179,14 @@ def test_a_failed_check_lists_the_lots_between_the_good_ones(bench):
     assert [[each.id for each in checks_against(bench, lot_id)] for lot_id in range(1, 7)] == [[], [2], [], [], [2], []]
     first = list_checks(bench, "S1", size=2)
     assert [each.id for each in (*first.items, *list_checks(bench, "S1", first.after).items)] == [3, 2, 1]
+
+
+def test_moved_readings_take_their_doubt_with_them(bench):
+    check(bench)
+    send(bench, lot(""), "Wrong")
+    failed = check(bench, tiles(1))
+    bench.clock = lambda: datetime.now(UTC) + timedelta(minutes=1)
+    check(bench)
+    (moved,) = move(bench, ME, 1, Destination(lot="Right"), "Mistyped")
+    assert [each.name for each in suspects_of(bench, failed.id).lots] == ["Right"]
+    assert [each.id for each in checks_against(bench, moved.lot_id)] == [failed.id]
