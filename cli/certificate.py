@@ -21,7 +21,8 @@ from huegate.specs.storage.location import data_folder
 @shared.lot
 @shared.supplier
 @click.option("-o", "--output", type=shared.PATH, required=True)
-@click.option("--customer", default="", help="By default, the standard's.")
+@click.option("--customer", default="", help="By default, the lot's, or else the standard's.")
+@click.option("--order", default="", help="By default, the lot's.")
 @click.option("--item", default="", help="By default, the standard's product or name.")
 @click.option("--received", default="", metavar="DATE", help="When the item came in.")
 @click.option("--remarks", default="")

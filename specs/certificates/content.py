@@ -1,22 +1,26 @@
-"""What goes into a certificate, and its evidence: the same facts, for a program to check."""
+"""What goes into a certificate: the material as it was released, and nothing of how it was brought there."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Any, NamedTuple
 
-import numpy as np
+from sqlalchemy.orm import Session
 
-from huegate.core.color.conditions import Conditions
-from huegate.core.metrics.bounds import bound_word
-from huegate.core.readings.batch import Batch, Kind, Repeats
-from huegate.core.readings.setup import Calibration, Setup
-from huegate.core.tolerance.rules import Policy
+from huegate.core.errors import InputError
+from huegate.core.names import name_key
+from huegate.specs.errors import Conflict
 from huegate.specs.lab.settings import Settings
-from huegate.specs.lots.samples import SampleView
+from huegate.specs.lots.queries import submission_view
+from huegate.specs.lots.samples import SampleView, sample_views
 from huegate.specs.lots.views import LotView, SubmissionView
 
-FORMAT = 2
+MOST_SAMPLES = 50_000
+# Notes on a lot's history and on a file's other columns. Where a file was moved, its own labels are history too.
+_INTERNAL = re.compile(r"Moved here from|Not used:|Its rows differ|Warning: its rows do not all state one change")
+_OLD_LABELS = re.compile(r"The file's own (lots|supplier) |Warning: the file names other standards")
+_OTHER_LOT = re.compile(r"(?<=were already recorded for )lot .*")
 
 
 class Details(NamedTuple):
@@ -27,6 +31,21 @@ class Details(NamedTuple):
     received: str = ""
     remarks: str = ""
     reason: str = ""
+    order: str = ""
+
+
+class Part(NamedTuple):
+    """A submission of the final round, with those of its samples that are certified."""
+
+    submission: SubmissionView
+    samples: Sequence[SampleView]
+
+    @property
+    def notes(self) -> list[str]:
+        """What was assumed or left out in reading its file."""
+        moved = self.submission.facts.origin is not None
+        kept = (n for n in self.submission.notes if not _INTERNAL.match(n) and not (moved and _OLD_LABELS.match(n)))
+        return [_OTHER_LOT.sub("another lot.", note) for note in kept]
 
 
 @dataclass(frozen=True)
@@ -41,108 +60,35 @@ class Content:
     settings: Settings
     logo: bytes
     lot: LotView
-    parts: Sequence[tuple[SubmissionView, Sequence[SampleView]]]
+    parts: Sequence[Part]
     manifest: dict[str, Any]
     chain: tuple[int, str]
     fingerprint: str
 
 
-def _listed(array: np.ndarray | None) -> Any:
-    return None if array is None else array.tolist()
+def sample_count(lot: LotView) -> int:
+    """Of the final round, with those that are void."""
+    return sum(sum(submission.recorded.values()) for submission in lot.submissions)
 
 
-def _reading(reading: Batch) -> dict[str, Any]:
-    said = {
-        "kind": reading.kind.value,
-        "wavelengths": _listed(reading.wavelengths),
-        "values": _listed(reading.repeats.values if reading.repeats else reading.values),
-        "averaged": reading.repeats is not None,
-        "conditions": reading.conditions and [reading.conditions.illuminant, reading.conditions.observer],
-        "path_length": reading.path_length,
-        "setup": reading.setup.stated(),
-        "over_black": _listed(reading.over_black),
-        "correction": _listed(reading.correction),
-        "bandpass": reading.bandpass,
-        "calibration": reading.calibration and reading.calibration.document(),
-    }
-    return {key: value for key, value in said.items() if value}
+def refuse_in_error(lot: LotView, paper: str) -> None:
+    if lot.in_error:
+        raise Conflict(
+            f"lot {lot.name} was entered in error, so it has no {paper}. "
+            f"Its readings are in lot {lot.moved[-1].to_lot} of {lot.moved[-1].to_code}."
+        )
 
 
-def reading_from(said: dict[str, Any]) -> Batch:
-    """The batch of one that `_reading` wrote."""
-    values = np.array(said["values"], dtype=np.float64)
-    repeats = Repeats(values, np.array([len(values)])) if said.get("averaged") else None
-    over_black, correction = (
-        np.array(said[key], dtype=np.float64) if key in said else None for key in ("over_black", "correction")
-    )
-    return Batch(
-        Kind(said["kind"]),
-        repeats.means() if repeats else values,
-        np.array(said.get("wavelengths", []), dtype=np.float64),
-        Conditions(*said["conditions"]) if "conditions" in said else None,
-        said.get("path_length"),
-        Setup(**said.get("setup", {})),
-        repeats,
-        over_black,
-        correction,
-        said.get("bandpass", False),
-        Calibration.parse(said["calibration"]) if "calibration" in said else None,
-    )
-
-
-def _format(content: Content) -> int:
-    """Format 1 wherever release 0.1.0 can check it.
-
-    It knows no bounds, no limits that go round a circle, and nothing of an instrument's checks, profile or dates.
-    """
-    for submission, samples in content.parts:
-        policy = submission.version.specification.policy
-        if policy.checked_within_hours or policy.on_unchecked != Policy().on_unchecked:
-            return FORMAT
-        if any(sample.reading.calibration and sample.reading.calibration.instrument for sample in samples):
-            return FORMAT
-    outcomes = (outcome for _, samples in content.parts for sample in samples for outcome in sample.result.outcomes)
-    return FORMAT if any(bound_word(o.value) or o.criterion.measure.metric.period for o in outcomes) else 1
-
-
-def evidence(content: Content) -> dict[str, Any]:
-    samples = [
-        {
-            "id": sample.id,
-            "submission": submission.id,
-            "name": sample.name,
-            "measured_at": sample.measured_at,
-            "reading": _reading(sample.reading),
-            "verdict": sample.result.verdict.value,
-            "conditional": sample.result.conditional,
-            "values": [outcome.value for outcome in sample.result.outcomes],
-            "bounds": [bound_word(outcome.value) for outcome in sample.result.outcomes],
-        }
-        for submission, views in content.parts
-        for sample in views
-    ]
-    signatures = [
-        {
-            "name": s.full_name,
-            "login": s.created_by,
-            "meaning": s.meaning,
-            "at": s.created_at.isoformat(),
-            "digest": s.digest,
-        }
-        for s in content.lot.signatures
-    ]
-    return {
-        "format": _format(content),
-        "number": content.number,
-        "replaces": content.replaces,
-        "issued_at": content.issued_at.isoformat(),
-        "issued_by": content.issued_by,
-        "lab": {"name": content.settings.lab_name, "address": content.settings.lab_address},
-        "details": content.details._asdict(),
-        "manifest": content.manifest,
-        "samples": samples,
-        "skipped_rows": content.lot.skipped_rows,
-        "rejected_files": len(content.lot.rejected),
-        "signatures": signatures,
-        "audit_chain": {"entry": content.chain[0], "hash": content.chain[1]},
-    }
+def parts_of(session: Session, lot: LotView) -> list[Part]:
+    """Where one of a lot's candidates is approved, it alone is certified."""
+    refuse_in_error(lot, "certificate")
+    if sample_count(lot) > MOST_SAMPLES:
+        raise InputError(f"a certificate holds {MOST_SAMPLES:,} samples at most.")
+    parts = []
+    for listed in lot.submissions:
+        submission = submission_view(session, listed.id)
+        samples = sample_views(session, submission, limit=MOST_SAMPLES)
+        if approved := lot.approved:
+            samples = [sample for sample in samples if name_key(sample.name) == name_key(approved.name)]
+        parts.append(Part(submission, samples))
+    return parts

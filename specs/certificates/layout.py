@@ -11,7 +11,7 @@ from huegate.core.tolerance.results import Outcome
 from huegate.core.tolerance.rules import DecisionRule
 from huegate.core.tolerance.specification import Lab
 from huegate.core.tolerance.verdict import Verdict
-from huegate.specs.certificates.content import Content
+from huegate.specs.certificates.content import Content, Part
 from huegate.specs.certificates.ranking import worst_first
 from huegate.specs.lots.samples import SampleView, cloud_of
 from huegate.specs.lots.views import RejectedFile, SubmissionView
@@ -65,7 +65,7 @@ def _statement(pdf: Document, content: Content) -> None:
     pdf.rect(pdf.l_margin, top, 2, 19 + 4 * bool(lot.left_out), "F")
     pdf.set_xy(pdf.l_margin + 4, top + 0.5)
     pdf.paragraph(_verdict(lot.verdict, lot.conditional), 15, bold=True, color=rgb(MARKS[lot.verdict][0]))
-    pdf.paragraph(f"Samples: {lot.tally}.")
+    pdf.paragraph(f"Samples: {lot.sample_tally}.")
     if lot.left_out:
         pdf.paragraph(f"Not judged: {' and '.join(lot.left_out)}. The verdict does not cover them.", bold=True)
     made = lot.disposition
@@ -83,7 +83,7 @@ def _patch(lab: Lab | None) -> tuple[str, FontFace]:
 
 def _value(outcome: Outcome) -> tuple[str, FontFace]:
     marked = outcome.criterion.critical and outcome.verdict not in (None, Verdict.PASS)
-    text = outcome.criterion.show(outcome.value)
+    text = outcome.shown
     if marked and outcome.verdict:
         return f"{_SIGNS[outcome.verdict]} {text}", FontFace(emphasis="BOLD", color=rgb(MARKS[outcome.verdict][0]))
     return text, FontFace(color=INK)
@@ -136,7 +136,7 @@ def _remarks(submission: SubmissionView, ranked: Sequence[SampleView]) -> Iterat
         if void := sample.void:
             by = f"{isolated(void.created_by)} on {_time(void.created_at)}"
             yield f"{isolated(sample.name)} was voided by {by}: {isolated(void.reason)}"
-    yield from submission.notes
+    yield from Part(submission, ranked).notes
     for problem in submission.skipped[:_LEFT_OUT]:
         yield f"Skipped and not judged: {problem.at(isolated(submission.file_name))}"
     if len(submission.skipped) > _LEFT_OUT:
@@ -204,6 +204,7 @@ def lay_out(content: Content) -> Document:
     pdf.facts(
         [
             ("Customer", isolated(details.customer) or "Not stated"),
+            ("Order", isolated(details.order)),
             ("Item", isolated(details.item)),
             ("Lot", isolated(lot.name)),
             ("Supplier", isolated(lot.supplier or "")),
@@ -218,7 +219,7 @@ def lay_out(content: Content) -> Document:
         ]
     )
     _statement(pdf, content)
-    for submission, samples in content.parts:
+    for submission, samples in (part for part in content.parts if part.samples):
         pdf.heading(f"Results from {isolated(submission.file_name)}", 60)
         _method(pdf, submission, samples)
         _results(pdf, submission, samples)

@@ -8,10 +8,10 @@ from typing import NamedTuple
 from sqlalchemy import select
 from sqlalchemy.orm import Session, defer
 
-from huegate.core.errors import InputError
 from huegate.core.fields import as_date, clean
 from huegate.specs.actor import Actor, Role
-from huegate.specs.certificates.content import Content, Details, evidence
+from huegate.specs.certificates.content import Content, Details, parts_of, refuse_in_error
+from huegate.specs.certificates.evidence import evidence
 from huegate.specs.certificates.seal import EVIDENCE_FILE, SEAL_FILE, blank_seal, sealed
 from huegate.specs.decisions.manifest import manifest, manifest_digest
 from huegate.specs.decisions.seals import checked_digest
@@ -20,14 +20,10 @@ from huegate.specs.lab.settings import logo_in, settings_in, store_settings
 from huegate.specs.lab.zone import zone_in
 from huegate.specs.lots.loading import lot_view
 from huegate.specs.lots.outcomes import CertificateRow
-from huegate.specs.lots.queries import submission_view
-from huegate.specs.lots.samples import sample_views
 from huegate.specs.storage.base import to_json
 from huegate.specs.storage.database import Database
 from huegate.specs.storage.journal import Journal, chain_head, changes
 from huegate.specs.storage.keys import fingerprint, lab_key, public_bytes
-
-MOST_SAMPLES = 50_000
 
 
 @dataclass(frozen=True)
@@ -89,14 +85,12 @@ def _content(
     replaces: str | None = None,
 ) -> Content:
     lot, settings = lot_view(session, lot_id), settings_in(session)
-    if sum(sum(submission.recorded.values()) for submission in lot.submissions) > MOST_SAMPLES:
-        raise InputError(f"a certificate holds {MOST_SAMPLES:,} samples at most.")
-    submissions = [submission_view(session, listed.id) for listed in lot.submissions]
-    parts = [(submission, sample_views(session, submission, limit=MOST_SAMPLES)) for submission in submissions]
-    spec = submissions[-1].version.specification
+    parts = parts_of(session, lot)
+    spec = parts[-1].submission.version.specification
     given = Details(*(clean(text)[:600] for text in details))
     details = given._replace(
-        customer=given.customer or spec.customer,
+        customer=given.customer or lot.facts.customer or spec.customer,
+        order=given.order or lot.facts.order or "",
         item=given.item or spec.product or spec.name,
         received=given.received and str(as_date(given.received, "the date of receipt")),
     )
@@ -152,7 +146,8 @@ def issue(db: Database, actor: Actor, lot_id: int, details: Details) -> tuple[Ce
     checked = checked_digest(db, lot_id)
     with db.write(actor, Role.REVIEWER) as journal:
         session, key = journal.session, lab_key(db.keys)
-        if not (lot := lot_view(session, lot_id)).closed:
+        refuse_in_error(lot := lot_view(session, lot_id), "certificate")
+        if not lot.closed:
             raise Conflict(f"lot {lot.name} is not signed, so it can have only a draft.")
         if not settings_in(session).lab_name:
             raise Conflict("a certificate must name the lab. Set lab_name in the settings first.")

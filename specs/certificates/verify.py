@@ -5,19 +5,14 @@ import io
 import json
 import logging
 from dataclasses import dataclass, field
-from typing import Any
 
-import numpy as np
 from pypdf import PdfReader
 
 from huegate.core.errors import InputError
-from huegate.core.metrics.bounds import Side
-from huegate.core.tolerance.spec_file import parse_specification
-from huegate.core.tolerance.verdict import Verdict, worst
-from huegate.specs.audit.recompute import Recomputed, Recorded
-from huegate.specs.certificates.content import FORMAT, reading_from
+from huegate.specs.audit.recompute import Recomputed
+from huegate.specs.certificates.evidence import FORMAT
+from huegate.specs.certificates.rejudge import evidence_fault
 from huegate.specs.certificates.seal import EVIDENCE_FILE, seal_of
-from huegate.specs.decisions.manifest import manifest_digest
 from huegate.specs.storage.keys import fingerprint
 
 logging.getLogger("pypdf").setLevel(logging.CRITICAL)
@@ -40,37 +35,6 @@ def _embedded(pdf: bytes) -> bytes:
         return b""
 
 
-def _inner_fault(evidence: dict[str, Any], again: Recomputed) -> str | None:
-    """What does not add up, in evidence that the key did sign."""
-    manifest, samples = evidence["manifest"], evidence["samples"]
-    if not evidence["signatures"] or any(s["digest"] != manifest_digest(manifest) for s in evidence["signatures"]):
-        return "the signatures on it are not for these records"
-    if len(samples) != sum(submission["samples"] for submission in manifest["submissions"]):
-        return "it does not hold all the samples that were signed"
-    specifications = {
-        submission["id"]: parse_specification(submission["specification"]) for submission in manifest["submissions"]
-    }
-    software = {submission["id"]: submission["software"] for submission in manifest["submissions"]}
-    for sample in samples:
-        sides = [Side[word.upper()] if word else 0 for word in sample.get("bounds", ())]
-        recorded = Recorded(
-            software=software[sample["submission"]],
-            lot=manifest["lot"],
-            ids=[sample["id"]],
-            names=[sample["name"]],
-            verdicts=[sample["verdict"]],
-            values=np.array([sample["values"]], dtype=np.float64),
-            sides=np.array([sides]) if sides else None,
-        )
-        again.check(specifications[sample["submission"]], reading_from(sample["reading"]), recorded)
-        if again.fault:
-            return again.fault
-    voided = {void["sample"] for void in manifest["voids"]}
-    if (verdict := worst(Verdict(s["verdict"]) for s in samples if s["id"] not in voided)) != manifest["verdict"]:
-        return f"the lot is recorded as {manifest['verdict']}, but its samples give {verdict}"
-    return None
-
-
 def verify_certificate(pdf: bytes, expected: str | None = None) -> Checked:
     """`expected` is the fingerprint of the lab's key. Without it, a sound file may be anybody's."""
     if b"%PDF-" not in pdf[:1024]:
@@ -88,7 +52,7 @@ def verify_certificate(pdf: bytes, expected: str | None = None) -> Checked:
         evidence = json.loads(embedded)
         if evidence["format"] not in range(1, FORMAT + 1):
             raise InputError(f"its evidence is in format {evidence['format']}. Upgrade Huegate to check it.")
-        if fault := _inner_fault(evidence, again := Recomputed()):
+        if fault := evidence_fault(evidence, again := Recomputed()):
             return Checked(fault, key)
         manifest = evidence["manifest"]
         said = {
@@ -98,8 +62,10 @@ def verify_certificate(pdf: bytes, expected: str | None = None) -> Checked:
             "issued_at": evidence["issued_at"],
             **{part: manifest[part] for part in ("lot", "standard", "verdict")},
             "disposition": manifest["disposition"]["decision"],
+            "approved_sample": manifest["disposition"].get("sample"),
             "samples": len(evidence["samples"]),
             "voided": len(manifest["voids"]),
+            "moved": sum(sum(moved["verdicts"].values()) for moved in evidence.get("moved", ())),
             **{part: evidence.get(part) for part in ("skipped_rows", "rejected_files")},
             "signed_by": ", ".join(signature["name"] for signature in evidence["signatures"]),
         }

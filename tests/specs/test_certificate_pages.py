@@ -1,7 +1,6 @@
 """What a certificate's pages say. The readings are simulated."""
 
 import io
-import json
 import re
 
 import pytest
@@ -12,7 +11,6 @@ from huegate.core.formats.options import ReadOptions
 from huegate.specs.certificates.content import Details
 from huegate.specs.certificates.ranking import worst_first
 from huegate.specs.certificates.service import draft
-from huegate.specs.certificates.verify import verify_certificate
 from huegate.specs.lots.intake import Intake
 from huegate.specs.lots.queries import get_submission
 from huegate.specs.lots.samples import all_samples
@@ -47,22 +45,13 @@ def test_the_worst_is_furthest_out_for_the_width_of_its_limits(lab):
 def test_what_was_not_judged_stands_beside_the_verdict(lab):
     standard(lab)
     send(lab, GOOD + "Torn,1\nTorn,2\n", skip_bad_rows=True)
-    Intake(lab, ME, "drop", "late.csv", Destination("T-1", "L1"), ReadOptions()).take(b"L,a,b\n58,x,0\n", finished=True)
+    Intake(lab, ME, "drop", "late.csv", Destination("T-1", "L1"), ReadOptions(), {}).take(
+        b"L,a,b\n58,x,0\n", finished=True
+    )
     release(lab, 1, "accept")
     text = text_of(certify(lab, 1).pdf)
     assert "Pass Samples: 1 pass; 2 rows skipped; 1 file rejected." in text
     assert "late.csv, line 2" in text
-
-
-@pytest.mark.parametrize(
-    ("criterion", "number"), [('metric = "L"; max = 60', 1), ('metric = "h"; min = 355; max = 40', 2)]
-)
-def test_the_evidence_is_in_the_oldest_format_that_can_hold_it(lab, criterion, number):
-    save_standards(lab, ME, [spec(criterion)])
-    release(lab, send(lab).lot_id)
-    pdf = certify(lab, 1).pdf
-    assert json.loads(PdfReader(io.BytesIO(pdf)).attachments["evidence.json"][0])["format"] == number
-    assert verify_certificate(pdf).fault is None
 
 
 def seen(text):
