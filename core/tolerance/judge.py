@@ -191,7 +191,7 @@ def _ranked(spec: Specification, readings: Readings, found: Measurements) -> Jud
 def _judged(spec: Specification, readings: Readings, found: Measurements) -> Judgement:
     def ranks_of(batch: Batch) -> IntArray:
         other = Readings.of([batch])
-        return _ranked(spec, other, _measured(spec, other)).sample_ranks
+        return _ranked(spec.on_any_instrument, other, _measured(spec.on_any_instrument, other)).sample_ranks
 
     judgement = _ranked(spec, readings, found)
     if doubts := doubts_about(spec, readings, judgement.sample_ranks, ranks_of):

@@ -56,7 +56,7 @@ def _standards(spec: Specification, readings: Readings) -> tuple[set[int], list[
     own = readings.only(rows)
     if labels[rows[0]].is_standard and _is_the_reference(spec, own):
         return set(rows), []
-    found = judge(spec, replace(own, doubts=(), claimed=False, format=""))
+    found = judge(spec.on_any_instrument, replace(own, doubts=(), claimed=False, format=""))
     gaps = distance(found.lab, np.array(spec.reference_lab or (np.nan,) * 3))
     kept, notes = set(), []
     for row, verdict, gap in zip(rows, found.verdicts, gaps.tolist(), strict=True):

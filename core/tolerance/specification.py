@@ -1,6 +1,6 @@
 """A specification: what a color should be, and how far from that it may go."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property
 
@@ -110,6 +110,11 @@ class Specification:
         if batch.kind.spectral and not (batch.path_length or self.cell) and len(self.scale_cells) > 1:
             return "its scales use different cells, so the sample's path length is needed (--path-length)"
         return next(iter(self._deviations(batch, "cannot_judge")), batch.setup.other_angle(self.setup))
+
+    @cached_property
+    def on_any_instrument(self) -> "Specification":
+        """For values that no registered instrument stands behind, such as a file's own standard or its other form."""
+        return replace(self, policy=self.policy._replace(checked_within_hours=None, on_unregistered="allow"))
 
     def _deviations(self, batch: Batch, treated_as: str) -> list[str]:
         if batch.kind is Kind.NONE and not any(map(has_grades, () if batch.others is None else batch.others)):
