@@ -14,14 +14,19 @@ Item = tuple[Label, Batch]  # One reading, as a batch of one.
 
 
 def as_corrected(reading: Batch) -> Batch:
-    """Corrections applied and repeats averaged: other programs get the values that were judged."""
+    """Corrections applied and repeats averaged: other programs get the values that were judged.
+
+    Once a profile is applied they no longer name their instrument, or reading them back would apply it again.
+    """
+    profiled = reading.calibration and reading.calibration.profile
+    setup = reading.setup._replace(instrument=None, serial=None) if profiled else reading.setup
     return Batch(
         reading.kind,
         reading.corrected,
         reading.wavelengths,
         reading.conditions,
         reading.path_length,
-        reading.setup,
+        setup,
         others=reading.others,
     )
 
