@@ -6,7 +6,7 @@ import click
 
 from huegate.cli import options as shared
 from huegate.cli.output import note, print_json, print_records, write_file
-from huegate.core.definitions.build import BUILDERS, build_definition
+from huegate.core.definitions.build import BUILDERS, build_definition, definition_of
 from huegate.core.errors import unknown
 from huegate.core.formats.options import ReadOptions
 from huegate.core.formats.read import load_bytes
@@ -14,6 +14,7 @@ from huegate.core.metrics.stack import stack_color
 from huegate.core.tolerance.spec_file import toml_text
 from huegate.specs.actor import system_user
 from huegate.specs.definitions.service import list_definitions, save_definition
+from huegate.specs.insight.pairs import recorded_pairs
 
 _HELP = {
     "glasses": 'A Lovibond set from spectra of its glasses, named like "10R", "35Y" and "5B"; and "blank" if read.',
@@ -42,6 +43,15 @@ def _add_builder(how: str) -> None:
 
 for _how in BUILDERS:
     _add_builder(_how)
+
+
+@define.command()
+@click.argument("name")
+def pairs(name: str) -> None:
+    """A Lovibond set fitted to the recorded samples that have both a Tintometer reading and a spectrum."""
+    db = shared.database()
+    saved = save_definition(db, system_user(), definition_of("tintometer", name, recorded_pairs(db)))
+    click.echo(f"Stored {saved}. {saved.method}")
 
 
 @define.command("list")

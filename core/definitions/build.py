@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from itertools import islice
 
 import numpy as np
 
@@ -15,8 +16,10 @@ from huegate.core.errors import InputError, Unavailable, located
 from huegate.core.fields import Document
 from huegate.core.formats.options import Expectation, ReadOptions
 from huegate.core.formats.read import read_bytes
-from huegate.core.readings.batch import Kind
+from huegate.core.readings.batch import Batch, Kind
+from huegate.core.readings.collection import Label
 from huegate.core.readings.colors import Colors
+from huegate.core.readings.grades import CELL, cell_in, stack_text
 from huegate.core.scales.glasses import COLORS, GRID
 
 Named = list[tuple[str, Colors]]
@@ -24,7 +27,7 @@ _NUMBER = r"\d+(?:[.,]\d+)?"
 _GLASSES = (*COLORS, "neutral")
 _GLASS = r"(?<![a-z])(r|red|y|yellow|b|blue|n|neutral)(?![a-z])"
 _MEASURABLE = 0.003  # Below this transmittance, a density is mostly noise.
-_FEWEST_PAIRS, _MOST = 10, 2000
+FEWEST_PAIRS, MOST_READINGS = 10, 2000
 
 
 def _float(text: str) -> float:
@@ -82,8 +85,8 @@ def _from_glasses(readings: Named) -> Document:
 
 
 def _from_tintometer(readings: Named) -> Document:
-    if len(readings) < _FEWEST_PAIRS:
-        raise InputError(f"a fit needs at least {_FEWEST_PAIRS} samples with their Tintometer readings.")
+    if len(readings) < FEWEST_PAIRS:
+        raise InputError(f"a fit needs at least {FEWEST_PAIRS} samples with their Tintometer readings.")
     given = [glass_numbers(name) for name, _ in readings]
     read = np.array([[numbers.get(glass, 0) for glass in _GLASSES] for numbers in given], dtype=np.float64)
     if not any("neutral" in numbers for numbers in given):
@@ -149,18 +152,37 @@ BUILDERS: dict[str, Callable[[Named], Document]] = {
 }
 
 
+def _named(label: Label, reading: Batch) -> tuple[str, Colors]:
+    """Columns of Lovibond readings come before the name."""
+    colors = Colors(reading, C2, {}, "reading")
+    cells = [length for heading, text in label.others if heading == CELL and (length := cell_in(text))]
+    return stack_text(label.others) or label.name, colors.in_cell(cells[0]) if cells else colors
+
+
+def definition_of(how: str, name: str, named: Named) -> Definition:
+    """By one of the `BUILDERS`."""
+    if len(named) > MOST_READINGS:
+        raise InputError(f"a definition takes {MOST_READINGS} readings at most.")
+    try:
+        document = BUILDERS[how](named)
+    except Unavailable as reason:
+        raise InputError(f"this cannot make a definition: {reason}.") from None
+    if how in ("series", "pt-co"):
+        document["cell"] = named[0][1].batch.path_length
+    return parse_definition(name, document)
+
+
 def build_definition(how: str, name: str, data: bytes, source: str, options: ReadOptions) -> Definition:
     """A definition from an instrument file, by one of the `BUILDERS`."""
-    expected = Expectation(C2, Kind.EMISSION if how == "lamp" else Kind.TRANSMITTANCE)
+    expected = Expectation(C2, Kind.EMISSION if how == "lamp" else Kind.TRANSMITTANCE, glasses=how == "tintometer")
     readings = read_bytes(data, source, options, expected)
     with located(readings.source):
-        if len(readings) > _MOST:
-            raise InputError(f"a definition takes {_MOST} readings at most.")
-        named = [(label.name, Colors(batch.row(row), C2, {}, "reading")) for label, batch, row in readings.each()]
+        rows = ((label, batch.row(row)) for label, batch, row in islice(readings.each(), MOST_READINGS + 1))
         try:
-            document = BUILDERS[how](named)
+            named = [
+                _named(*row) if how == "tintometer" else (row[0].name, Colors(row[1], C2, {}, "reading"))
+                for row in rows
+            ]
         except Unavailable as reason:
             raise InputError(f"this cannot make a definition: {reason}.") from None
-        if how in ("series", "pt-co"):
-            document["cell"] = readings.batches[0].batch.path_length
-        return parse_definition(name, document)
+        return definition_of(how, name, named)

@@ -107,3 +107,15 @@ def has_grades(others: Others) -> bool:
 def title(heading: str) -> str:
     """A heading of `Others`, for people."""
     return SCALES[heading].label if heading in SCALES else "Lovibond cell" if heading == CELL else heading
+
+
+def stack_text(others: Others) -> str:
+    """Such as `2.5R 25Y`. Empty, unless red and yellow were both read, and every glass as one plain number."""
+    try:
+        read = [(heading, grade(heading, text)) for heading, text in others if heading in GLASSES]
+    except Unavailable:
+        return ""
+    numbers = {heading: found.number for heading, found in read if not found.side}
+    if len(numbers) < len(read) or not numbers.keys() >= set(GLASSES[:2]):
+        return ""
+    return " ".join(f"{number:g}{heading.removeprefix('lovibond_')[0].upper()}" for heading, number in numbers.items())

@@ -3,14 +3,16 @@
 from flask import Blueprint, flash, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
-from huegate.core.definitions.build import BUILDERS, build_definition
+from huegate.core.definitions.build import BUILDERS, FEWEST_PAIRS, build_definition, definition_of
 from huegate.core.definitions.definition import KINDS
 from huegate.core.errors import InputError
 from huegate.core.fields import as_choice, as_number
 from huegate.core.metrics.stack import stack_color
 from huegate.specs.definitions.service import list_definitions, lookup, save_definition
 from huegate.specs.errors import StorageError
-from huegate.webui.context import actor, db, go
+from huegate.specs.insight.pairs import recorded_pairs
+from huegate.webui.access import may
+from huegate.webui.context import actor, db, field, go
 from huegate.webui.failures import status_of
 from huegate.webui.uploads import read_options, readings_given
 
@@ -19,7 +21,14 @@ _GLASSES = ("red", "yellow", "blue", "neutral")
 
 
 def _page(**more: object) -> str:
-    return render_template("definitions/list.html", definitions=list_definitions(db()), kinds=KINDS, **more)
+    return render_template(
+        "definitions/list.html",
+        definitions=list_definitions(db()),
+        kinds=KINDS,
+        pairs=len(recorded_pairs(db())) if may("definitions.add") else 0,
+        fewest_pairs=FEWEST_PAIRS,
+        **more,
+    )
 
 
 @pages.get("")
@@ -34,10 +43,11 @@ def index() -> str:
 @pages.post("")
 def add() -> ResponseReturnValue:
     try:
-        how, file = as_choice(request.form.get("how"), "the kind", BUILDERS), readings_given()[0]
-        definition = build_definition(
-            how, request.form.get("name", "").strip(), file.content, file.name, read_options()
-        )
+        if (how := as_choice(request.form.get("how"), "the kind", [*BUILDERS, "pairs"])) == "pairs":
+            definition = definition_of("tintometer", field("name"), recorded_pairs(db()))
+        else:
+            file = readings_given()[0]
+            definition = build_definition(how, field("name"), file.content, file.name, read_options())
         saved = save_definition(db(), actor(), definition)
     except (InputError, StorageError) as error:
         return _page(problem=str(error)), status_of(error)
