@@ -20,7 +20,7 @@ from huegate.core.metrics.measure import Measure, parse_measure, quantity_for
 from huegate.core.metrics.parameters import Scope
 from huegate.core.readings.batch import Kind
 from huegate.core.readings.collection import Readings
-from huegate.core.tolerance.criterion import shown
+from huegate.core.tolerance.criterion import value_text
 from huegate.core.tolerance.measurements import Measurements, measure_all
 
 _USUAL = ("L", "a", "b", "C", "h", "X", "Y", "Z", "x", "y")
@@ -107,9 +107,8 @@ def _print(measured: Measured, keys: list[str], conditions: Conditions, form: st
     if form == "csv":
         print_csv(["name", *extra, *keys], ([*labels, *map(cell_of, row)] for labels, row in labelled))
         return
-    decimals = [measure.metric.decimals for measure in measures]
     texts = (
-        [*labels, *("–" if v is None else shown(v, d) for v, d in zip(row, decimals, strict=True))]
+        [*labels, *(value_text(each.metric, value, plus=False) for value, each in zip(row, measures, strict=True))]
         for labels, row in labelled
     )
     print_table(["name", *extra, *keys], texts, right=range(1 + len(extra), 1 + len(extra) + len(keys)))
