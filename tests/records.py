@@ -86,13 +86,9 @@ def token(db, login="line"):
     return create_token(db, ME, login, "test")
 
 
-def told(customer=None, order=None, size=None, candidates=False, adjusted=None, added=()):
-    return given_facts(customer=customer, order=order, size=size, candidates=candidates, adjusted=adjusted, added=added)
-
-
 def enter(db, content, lot="L1", code="T-1", supplier=None, actor=ME, **facts):
     """Submit a table with what is said of its lot, and get that lot."""
-    to = Destination(code, lot, supplier, facts=told(**facts))
+    to = Destination(code, lot, supplier, facts=given_facts(**facts))
     return get_lot(db, submit(db, actor, [Upload("lot.csv", content.encode())], to, ReadOptions())[0].lot_id)
 
 

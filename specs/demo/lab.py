@@ -3,6 +3,8 @@
 import secrets
 from dataclasses import replace
 from datetime import UTC, date, datetime, timedelta
+from functools import partial
+from itertools import count
 from pathlib import Path
 from typing import NamedTuple
 
@@ -15,9 +17,12 @@ from huegate.specs.actor import Actor, Role
 from huegate.specs.certificates.content import Details
 from huegate.specs.certificates.service import issue
 from huegate.specs.decisions.service import MEANINGS, decide, record_signature
+from huegate.specs.demo.days import Day
 from huegate.specs.demo.simulate import BLUE_PAINT, PALM_OIL, RED_TWILL, Recipe
+from huegate.specs.lab.checks import record_check, save_baseline
 from huegate.specs.lab.instruments import Instrument, save_instrument
 from huegate.specs.lab.settings import change_settings
+from huegate.specs.lab.tile_files import TileFile, read_tiles
 from huegate.specs.lots.recording import Receipt
 from huegate.specs.lots.routing import Upload
 from huegate.specs.lots.shares import Destination
@@ -88,6 +93,12 @@ def _review(db: Database, receipt: Receipt) -> None:
     record_signature(db, "demo", reviewer, receipt.lot_id, MEANINGS[0], None)
 
 
+def _tile_file(random: np.random.Generator, spread: float) -> TileFile:
+    """Three readings of each of two tiles."""
+    spectra = np.vstack([tile.lot(random, 3, spread) for tile in (BLUE_PAINT, RED_TWILL)])
+    return read_tiles(BLUE_PAINT.table(["Blue tile"] * 3 + ["Red tile"] * 3, spectra), "tiles.csv", ReadOptions())
+
+
 def _load(db: Database) -> None:
     today, random = datetime.now(UTC), np.random.default_rng(1935)
 
@@ -100,7 +111,12 @@ def _load(db: Database) -> None:
         file = EXAMPLES / f"{name}-lot.csv"
         to = Destination(code, name.replace("-", " ").capitalize())
         _review(db, submit(db, _SIMULATOR, [Upload(file.name, file.read_bytes())], to, ReadOptions())[0])
+    tiles = np.random.default_rng(1971)
+    save_baseline(db, _SIMULATOR, _SERIAL, _tile_file(tiles, 0), "0.3")
     for day in range(_DAYS + 1):
+        if (_DAYS - day) % 10 == 0:
+            set_clock(day, -20)
+            record_check(db, _SIMULATOR, _SERIAL, _tile_file(tiles, 0.003), round(tiles.normal(22, 0.6), 1))
         for turn, product in enumerate(p for p in _PRODUCTS if (_DAYS - day) % p.every == 0):
             set_clock(day, 35 * turn)
             lot = f"SIM-{product.prefix}{day // product.every + 101}"
@@ -113,6 +129,11 @@ def _load(db: Database) -> None:
                 _review(db, receipt)
             if day == _DAYS - 8:
                 issue(db, _SIMULATOR, receipt.lot_id, Details(customer="Demo customer"))
+    minutes = count(100, 2)
+    last = Day(db, _SIMULATOR, lambda: set_clock(_DAYS, next(minutes)), partial(_review, db))
+    last.paint()
+    last.oil()
+    last.lab_dips()
 
 
 def open_demo(folder: Path) -> Database:

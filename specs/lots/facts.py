@@ -77,12 +77,12 @@ class LotFacts(NamedTuple):
 
 def given_facts(
     *,
-    customer: str | None,
-    order: str | None,
-    size: str | None,
-    candidates: bool,
-    adjusted: str | None,
-    added: Sequence[str],
+    customer: str | None = None,
+    order: str | None = None,
+    size: str | None = None,
+    candidates: bool = False,
+    adjusted: str | None = None,
+    added: Sequence[str] = (),
 ) -> LotFacts:
     """From what a person typed."""
     return LotFacts(

@@ -16,6 +16,7 @@ from huegate.specs.demo.paint import GREY_BLUE, Paint
 from huegate.specs.errors import Conflict
 from huegate.specs.insight.attention import attention
 from huegate.specs.insight.trends import trend
+from huegate.specs.lots.facts import given_facts
 from huegate.specs.lots.history import Rounds, Window
 from huegate.specs.lots.listing import LotFilter, list_lots
 from huegate.specs.lots.queries import get_lot
@@ -25,7 +26,7 @@ from huegate.specs.lots.submit import submit
 from huegate.specs.lots.watch import Watcher
 from huegate.specs.standards.queries import get_version
 from huegate.specs.standards.service import save_standards
-from records import ME, enter, lightness, release, row_counts, send, standard, tamper, told
+from records import ME, enter, lightness, release, row_counts, send, standard, tamper
 from support import spec, spectrum_reference, table
 
 
@@ -74,7 +75,7 @@ def test_several_files_make_one_round_and_a_resend_makes_none(lab):
     enter(lab, lightness(53))
     files = [Upload("a.csv", lightness(52).encode()), Upload("b.csv", lightness(50.1).encode())]
     for duplicate in (False, True):
-        receipts = submit(lab, ME, files, Destination("T-1", "L1", facts=told(adjusted="Tinted")), ReadOptions())
+        receipts = submit(lab, ME, files, Destination("T-1", "L1", facts=given_facts(adjusted="Tinted")), ReadOptions())
         assert [(r.duplicate, r.standing.round, r.standing.verdict) for r in receipts] == [(duplicate, 2, "fail")] * 2
 
 
