@@ -1,20 +1,19 @@
 """Readings in a form: files, pasted text or typed values, and the choices for reading them."""
 
-import csv
-import io
 from collections.abc import Callable
 
 from flask import request
 
-from huegate.core.errors import InputError, located
-from huegate.core.fields import as_choice, as_number, as_numbers, checked_name
+from huegate.core.errors import InputError
+from huegate.core.fields import as_choice, as_numbers, checked_name
 from huegate.core.formats.options import Expectation, ReadOptions, Scale
-from huegate.core.readings.batch import COLUMNS, QUANTITIES, Kind
+from huegate.core.readings.batch import QUANTITIES, Kind
 from huegate.core.readings.setup import parse_length
 from huegate.specs.lots.preview import layout_of
 from huegate.specs.lots.routing import Upload
 from huegate.webui.context import db
 from huegate.webui.grid import Grid, grid_answers, grid_of
+from huegate.webui.typed import typed_upload
 
 
 def uploaded(field: str = "file") -> list[Upload]:
@@ -24,26 +23,10 @@ def uploaded(field: str = "file") -> list[Upload]:
     return [Upload(file.filename or "", file.read()) for file in files]
 
 
-def _typed() -> Upload:
-    """Typed rows become a small table, which is kept as the submission's original file."""
-    kind = Kind(as_choice(request.form.get("typed_kind", Kind.LAB), "the kind of values", list(COLUMNS)))
-    text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(["name", *COLUMNS[kind]])
-    columns = (request.form.getlist(f"typed_{part}") for part in ("name", "1", "2", "3"))
-    rows = [(number, row) for number, row in enumerate(zip(*columns, strict=False), 1) if "".join(row).strip()]
-    for number, (name, *cells) in rows:
-        with located(f"row {number}"):
-            writer.writerow([name, *(as_number(cell, axis) for cell, axis in zip(cells, COLUMNS[kind], strict=True))])
-    if not rows:
-        raise InputError("type the values of at least one sample.")
-    return Upload("typed values.csv", text.getvalue().encode())
-
-
 def readings_given() -> list[Upload]:
     source = request.form.get("source", "file")
     if source == "typed":
-        return [_typed()]
+        return [typed_upload(db(), request.form)]
     if source == "paste":
         if not request.form.get("pasted", "").strip():
             raise InputError("paste the cells, with their row of headings.")
