@@ -12,7 +12,7 @@ from huegate.core.formats.options import ReadOptions
 from huegate.specs.actor import system_user
 from huegate.specs.errors import StorageError
 from huegate.specs.lots.shares import Destination
-from huegate.specs.lots.watch import Handled, Watcher
+from huegate.specs.lots.watch import VIA, Handled, Watcher
 
 
 def _print(handled: Handled) -> None:
@@ -54,7 +54,7 @@ def watch(folder: Path, pattern: str | None, to: Destination, settle: float, onc
 
     Of a table that an instrument keeps adding to, each row is submitted once.
     """
-    watcher = Watcher(shared.database(), system_user("watched folder"), folder, to, options, pattern, settle)
+    watcher = Watcher(shared.database(), system_user(VIA), folder, to, options, pattern, settle)
     if once:
         _look(watcher)
         time.sleep(settle)

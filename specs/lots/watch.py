@@ -30,6 +30,7 @@ from huegate.specs.storage.database import Database
 _UNFINISHED = re.compile(
     r"^[.~]|\.(tmp|temp|part|partial|crdownload|filepart)$|^(thumbs\.db|desktop\.ini)$", re.IGNORECASE
 )
+VIA = "watched folder"
 _REASON = ".reason.txt"
 _LONGEST_NAME = 255 - len(_REASON)  # In bytes.
 _REMEMBERED = 50  # Files in done/ that are looked at in case they grow.
