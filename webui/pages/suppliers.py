@@ -1,0 +1,54 @@
+"""The register of suppliers, and how each is doing."""
+
+from datetime import date, timedelta
+
+from flask import Blueprint, flash, render_template, request, url_for
+from flask.typing import ResponseReturnValue
+
+from huegate.specs.insight.performance import performances
+from huegate.specs.lab.zone import today_in_lab
+from huegate.specs.lots.listing import LotFilter, list_lots
+from huegate.specs.lots.suppliers import list_suppliers, save_supplier
+from huegate.webui.context import actor, asked_day, db, field, form_page
+
+pages = Blueprint("suppliers", __name__, url_prefix="/suppliers")
+
+
+def _period() -> tuple[date | None, date | None]:
+    """The last year, until the form is sent."""
+    return asked_day("from") if "from" in request.args else today_in_lab(db()) - timedelta(days=365), asked_day("to")
+
+
+@pages.get("")
+def index() -> str:
+    first, last = _period()
+    return render_template("suppliers/list.html", found=performances(db(), first, last), first=first, last=last)
+
+
+@pages.get("/one")
+def show() -> str:
+    first, last = _period()
+    (found,) = performances(db(), first, last, request.args.get("name", ""))
+    lots = list_lots(db(), LotFilter(supplier=found.supplier.name), size=10)
+    return render_template("suppliers/show.html", found=found, lots=lots, first=first, last=last)
+
+
+@pages.route("/edit", methods=["GET", "POST"])
+def save() -> ResponseReturnValue:
+    def store() -> str:
+        in_use = "in_use" in request.form
+        save_supplier(db(), actor(), field("name"), contact=field("contact"), in_use=in_use, same_as=field("same_as"))
+        flash(f"{field('name')} is saved.")
+        return url_for("suppliers.show", name=field("name"))
+
+    name, register = request.args.get("name", ""), list_suppliers(db())
+    known = next((each for each in register if each.name == name), None)
+    merged = next((each.name for each in register if name in each.other_names), "")
+    start = {
+        "name": name,
+        "contact": known.contact if known else "",
+        "in_use": not known or known.in_use,
+        "same_as": merged,
+    }
+    others = [each.name for each in register if each is not known]
+    return form_page("suppliers/form.html", store, values=request.form or start, name=name, others=others)
