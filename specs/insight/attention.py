@@ -8,6 +8,7 @@ from sqlalchemy import exists, func, select
 from sqlalchemy.orm import Session, aliased
 
 from huegate.core.tolerance.verdict import Verdict
+from huegate.specs.lab.checks import Check, failed_checks_in
 from huegate.specs.lab.instruments import Instrument, instruments_in
 from huegate.specs.lab.zone import today_in_lab
 from huegate.specs.lots.loading import lot_views
@@ -36,6 +37,7 @@ class Attention:
     drifting: list[Drifting]
     reviews: list[VersionSummary]
     calibrations: list[Instrument]
+    failed_checks: list[Check]
 
 
 def _undecided(session: Session) -> list[LotView]:
@@ -79,4 +81,5 @@ def attention(db: Database) -> Attention:
             drifting=[Drifting(**row) for row in session.execute(warned).mappings()],
             reviews=reviews_due_in(session, soon, _MOST),
             calibrations=[each for each in instruments_in(session) if each.in_service and each.due_on <= soon][:_MOST],
+            failed_checks=failed_checks_in(session, db.clock())[:_MOST],
         )

@@ -1,55 +1,64 @@
 """Checking samples: the form that turns a file into a recorded verdict."""
 
+from collections.abc import Sequence
+from contextlib import suppress
 from itertools import islice
 
-from flask import Blueprint, flash, render_template, request, url_for
+from flask import Blueprint, flash, render_template, request, session, url_for
 from flask.typing import ResponseReturnValue
 
 from huegate.core.errors import InputError
 from huegate.core.tolerance.verdict import worst
 from huegate.specs.decisions import service as decisions
-from huegate.specs.lab.instruments import list_instruments
-from huegate.specs.layouts.service import list_layouts
+from huegate.specs.errors import StorageError
 from huegate.specs.lots.preview import expectation_for
 from huegate.specs.lots.queries import get_lot
 from huegate.specs.lots.routing import Judged
 from huegate.specs.lots.samples import get_sample
-from huegate.specs.lots.shares import Destination
 from huegate.specs.lots.submit import plan, submit
 from huegate.specs.plots.catalogue import figures
 from huegate.specs.plots.cloud import Cloud, Named
 from huegate.specs.plots.figure import Figure
-from huegate.specs.standards.queries import list_standards
+from huegate.specs.standards.queries import get_judging_version, list_standards
 from huegate.specs.standards.status import Status
-from huegate.webui.context import actor, db, field, form_page
+from huegate.specs.standards.versions import standard_by_code
+from huegate.webui.context import actor, db, field, form_page, go
+from huegate.webui.entry import as_before, destination, entry_form, remember
+from huegate.webui.failures import status_of
 from huegate.webui.uploads import file_grid, read_options, readings_given
 
 pages = Blueprint("check", __name__, url_prefix="/check")
-_LISTED = 100  # With more standards than this, the code is typed and suggestions follow.
 
 
-def choices() -> dict[str, object]:
-    """What the form for checking samples offers."""
-    return {
-        "standards": list_standards(db(), size=_LISTED, status=Status.APPROVED),
-        "instruments": list_instruments(db()),
-        "layouts": list_layouts(db()),
-    }
+class _Unconfirmed(InputError):
+    """The samples look like another standard's."""
+
+
+def has_standards() -> bool:
+    return bool(list_standards(db(), size=1, status=Status.APPROVED).items)
 
 
 @pages.get("")
 def form() -> str:
-    return render_template("check.html", **choices())
+    return render_template("check.html", entry=entry_form(), has_standards=has_standards())
 
 
 @pages.get("/suggestions")
 def suggestions() -> ResponseReturnValue:
-    return [{"code": s.code, "name": s.name} for s in list_standards(db(), request.args.get("q", ""), size=20).items]
+    """The approved standards that have every word. One whose code it is comes first."""
+    text = request.args.get("q", "")
+    found = list(list_standards(db(), text, size=20, status=Status.APPROVED).items)
+    with db().read() as reading:
+        exact = standard_by_code(reading, text)
+    with suppress(InputError):
+        found = [get_judging_version(db(), text), *found] if exact else found
+    return [{"code": code, "name": name} for code, name in {each.code: each.name for each in found}.items()]
 
 
-def _destination() -> Destination:
-    standard, lot, supplier, instrument = (field(key) or None for key in ("standard", "lot", "supplier", "instrument"))
-    return Destination(standard, lot, supplier, instrument, lot_from_name=request.form.get("source", "file") == "file")
+@pages.get("/fields")
+def fields() -> str:
+    """Those for typed values, which differ from standard to standard."""
+    return render_template("check_typed.html", entry=entry_form())
 
 
 def _curves(part: Judged) -> list[Figure]:
@@ -65,7 +74,7 @@ def _curves(part: Judged) -> list[Figure]:
 def preview() -> str:
     parts, refusal = list[Judged](), None
     try:
-        parts = plan(db(), readings_given(), _destination(), read_options())
+        parts = plan(db(), readings_given(), destination(), read_options())
     except InputError as error:
         refusal = error
     return render_template(
@@ -78,8 +87,15 @@ def preview() -> str:
     )
 
 
+def _heed(warnings: Sequence[str]) -> None:
+    """Only a form that can show the question is asked it."""
+    if "asks" in request.form and request.form.get("confirmed") != field("standard"):
+        raise _Unconfirmed(" ".join([*warnings[:3], "Nothing is recorded yet."]))
+
+
 def _submit() -> str:
-    receipts = submit(db(), actor(), readings_given(), _destination(), read_options())
+    receipts = submit(db(), actor(), readings_given(), destination(), read_options(), heed=_heed)
+    remember()
     if any(receipt.duplicate for receipt in receipts):
         flash("Readings that were already recorded in their lot were not added again.")
     for warning in [warning for receipt in receipts for warning in receipt.warnings][-3:]:
@@ -90,12 +106,17 @@ def _submit() -> str:
             f"{worst(r.standing.verdict for r in receipts).word.lower()}."
         )
         return url_for("lots.index")
+    session["recorded"] = receipts[-1].lot_id
     return url_for("lots.show", lot_id=receipts[-1].lot_id, submission=receipts[-1].submission_id)
 
 
 @pages.post("")
 def record() -> ResponseReturnValue:
-    return form_page("check.html", _submit, **choices())
+    try:
+        return go(_submit())
+    except (InputError, StorageError) as error:
+        context = {"entry": entry_form(), "has_standards": True, "unconfirmed": isinstance(error, _Unconfirmed)}
+        return render_template("check.html", problem=str(error), **context), status_of(error)
 
 
 @pages.route("/again/<id:sample_id>", methods=["GET", "POST"])
@@ -109,4 +130,4 @@ def remeasure(sample_id: int) -> ResponseReturnValue:
         return url_for("lots.show", lot_id=submission.lot_id, submission=receipts[-1].submission_id)
 
     lot = get_lot(db(), submission.lot_id)
-    return form_page("check.html", store, again=sample, lot=lot, standard_code=lot.code, **choices())
+    return form_page("check.html", store, again=sample, lot=lot, has_standards=True, entry=as_before(lot, sample))

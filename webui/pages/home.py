@@ -1,16 +1,18 @@
 """The home page."""
 
-from flask import Blueprint, render_template
+from flask import Blueprint, render_template, request
 from flask.typing import ResponseReturnValue
 
 from huegate.specs.errors import StorageError
+from huegate.specs.insight.arrivals import arrivals
 from huegate.specs.insight.attention import attention
 from huegate.specs.lab.zone import today_in_lab
 from huegate.specs.lots.listing import list_lots
 from huegate.specs.people.accounts import has_accounts
 from huegate.webui.api.openapi import document
 from huegate.webui.context import db
-from huegate.webui.pages.check import choices
+from huegate.webui.entry import entry_form
+from huegate.webui.pages.check import has_standards
 
 pages = Blueprint("home", __name__)
 
@@ -18,7 +20,12 @@ pages = Blueprint("home", __name__)
 @pages.get("/")
 def index() -> str:
     return render_template(
-        "home.html", lots=list_lots(db(), size=10), todo=attention(db()), today=today_in_lab(db()), **choices()
+        "home.html",
+        lots=list_lots(db(), size=10),
+        todo=attention(db()),
+        today=today_in_lab(db()),
+        entry=entry_form(),
+        has_standards=has_standards(),
     )
 
 
@@ -35,3 +42,10 @@ def health() -> ResponseReturnValue:
     except StorageError:
         return {"status": "database unavailable"}, 503
     return {"status": "ok"}
+
+
+@pages.get("/bench")
+def bench() -> str:
+    """A script asks for the list alone."""
+    template = "bench_arrivals.html" if request.headers.get("X-Requested-With") else "bench.html"
+    return render_template(template, arrivals=arrivals(db(), only_watched="all" not in request.args), now=db().clock())

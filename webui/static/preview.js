@@ -4,7 +4,7 @@
 const LARGEST_UNASKED = 20e6;
 const BY_SCRIPT = { "X-Requested-With": "huegate" };
 
-for (const box of document.querySelectorAll("[data-preview]")) {
+function previewIn(box) {
   const form = box.closest("form"), fields = form.elements;
   let pending = new AbortController();
 
@@ -52,7 +52,7 @@ for (const box of document.querySelectorAll("[data-preview]")) {
   }
 
   form.addEventListener("change", ({ target }) => {
-    if (target.name === "layout_name") return;
+    if (["layout_name", "confirmed"].includes(target.name)) return;
     if (target.closest("[data-grid]") && target.name !== "ignore") fields.grid_answered.value = "1";
     else if (["file", "pasted", "source", "sheet", "layout"].includes(target.name)) box.replaceChildren();  // Answers were for another table.
     show();
@@ -68,3 +68,5 @@ for (const box of document.querySelectorAll("[data-preview]")) {
   form.addEventListener("refused", () => show({ refused: true }));
   form.querySelector("[data-ask-preview]").addEventListener("click", () => show({ asked: true }));
 }
+
+document.querySelectorAll("[data-preview]").forEach(previewIn);

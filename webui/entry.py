@@ -1,0 +1,104 @@
+"""The form that takes a batch's readings: what it offers, and what a bench remembers from one batch to the next."""
+
+import json
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+
+from flask import Response, after_this_request, current_app, request
+from werkzeug.datastructures import MultiDict
+
+from huegate.core.color.conditions import illuminant_names
+from huegate.core.formats.answers import Answers
+from huegate.specs.lab.instruments import Instrument, list_instruments
+from huegate.specs.layouts.service import list_layouts
+from huegate.specs.lots.facts import given_facts
+from huegate.specs.lots.samples import SampleView
+from huegate.specs.lots.shares import Destination
+from huegate.specs.lots.suppliers import list_suppliers
+from huegate.specs.lots.views import LotView
+from huegate.webui.context import db, field
+from huegate.webui.typed import TypedFields, typed_fields
+
+_REMEMBERED = ("standard", "instrument", "source", "typed_kind")
+
+
+@dataclass(frozen=True)
+class EntryForm:
+    values: MultiDict[str, str]
+    typed: TypedFields
+    instruments: list[Instrument]
+    suppliers: list[str]
+    layouts: Sequence[Answers]
+    illuminants: list[str]
+
+
+def _cookie() -> str:
+    return f"{current_app.config['SESSION_COOKIE_NAME']}-bench"
+
+
+def remember() -> None:
+    """In the browser, since a bench keeps its instrument whoever signs in there."""
+    kept, secure = (
+        json.dumps({key: field(key)[:200] for key in _REMEMBERED}),
+        current_app.config["SESSION_COOKIE_SECURE"],
+    )
+
+    @after_this_request
+    def set_cookie(response: Response) -> Response:
+        response.set_cookie(_cookie(), kept, max_age=30 * 86400, httponly=True, samesite="Lax", secure=secure)
+        return response
+
+
+def _remembered() -> dict[str, str]:
+    with suppress(ValueError, AttributeError, RecursionError):
+        kept = json.loads(request.cookies.get(_cookie(), "{}"))
+        return {key: text for key in _REMEMBERED if isinstance(text := kept.get(key), str) and text}
+    return {}
+
+
+def entry_form(given: MultiDict[str, str] | None = None, **fixed: str | None) -> EntryForm:
+    """A refused form comes back as it was. A new one starts from the address, and from the last batch."""
+    values = MultiDict(request.form or (request.args if given is None else given))
+    if not request.form:
+        for key, text in fixed.items():
+            values[key] = text or ""
+        for key, text in _remembered().items():
+            values.setdefault(key, text)
+    suppliers = [each.name for each in list_suppliers(db()) if each.in_use]
+    return EntryForm(
+        values=values,
+        typed=typed_fields(db(), values.get("standard")),
+        instruments=[
+            each for each in list_instruments(db()) if each.in_service or each.serial == values.get("instrument")
+        ],
+        suppliers=list(dict.fromkeys([*suppliers, *filter(None, [values.get("supplier")])])),
+        layouts=list_layouts(db()),
+        illuminants=list(illuminant_names()),
+    )
+
+
+def as_before(lot: LotView, sample: SampleView) -> EntryForm:
+    """For more readings of a lot, on the instrument that took this one."""
+    serial = sample.reading.setup.serial if sample.reading.calibration else None
+    return entry_form(standard=lot.code, lot=lot.name, supplier=lot.supplier, instrument=serial)
+
+
+def destination() -> Destination:
+    """What the form says of the lot."""
+    pairs = zip(request.form.getlist("added_name"), request.form.getlist("added_amount"), strict=False)
+    return Destination(
+        standard=field("standard") or None,
+        lot=field("lot") or None,
+        supplier=field("new_supplier") or field("supplier") or None,
+        instrument=field("instrument") or None,
+        lot_from_name=request.form.get("source", "file") == "file",
+        facts=given_facts(
+            customer=field("customer"),
+            order=field("order"),
+            size=field("size") or None,
+            candidates="candidates" in request.form,
+            adjusted=request.form.get("adjusted"),
+            added=[f"{name}={amount}" for name, amount in pairs if (name + amount).strip()],
+        ),
+    )
