@@ -15,6 +15,7 @@ from huegate.webui.context import db, go
 
 PUBLIC = frozenset({"static", "account.sign_in", "account.setup", "account.enter_demo", "home.health"})
 _WHILE_EXPIRED = ("account.password", "account.sign_out")
+_WALL_SCREEN = "home.bench"  # It stays open with nobody at it, and so does not count as a sign of life.
 _GRANTS = {
     tuple(Role): """
         home.index account.password account.sign_out check.suggestions
@@ -24,16 +25,17 @@ _GRANTS = {
         home.api account.tokens account.revoke
         colors.values colors.lights colors.hue_chart colors.comparison definitions.index layouts.index layouts.export
         certificates.draft certificates.download instruments.index audit.index audit.check audit.report
+        lots.export_list lots.record lots.comments lots.adjust suppliers.index suppliers.show home.bench
         instruments.show instruments.show_check profiles.show gauge.show
     """,
-    (Role.OPERATOR,): "check.form check.preview check.record check.remeasure",
+    (Role.OPERATOR,): "check.form check.fields check.preview check.record check.remeasure",
     (Role.OPERATOR, Role.MANAGER): "layouts.save layouts.retire instruments.check gauge.new",
-    (Role.OPERATOR, Role.REVIEWER): "decisions.void",
+    (Role.OPERATOR, Role.REVIEWER): "decisions.void decisions.move",
     (Role.REVIEWER,): "decisions.decide decisions.sign certificates.issue",
     (Role.MANAGER,): """
         editor.new editor.preview editor.revise editor.approve editor.retire editor.share imports.form imports.run
         imports.preview imports.template
-        definitions.add instruments.save
+        definitions.add instruments.save suppliers.save
         instruments.baseline profiles.new profiles.approve profiles.retire gauge.adopt
     """,
     (Role.ADMINISTRATOR,): "admin.people admin.person admin.settings",
@@ -63,7 +65,8 @@ def guard() -> ResponseReturnValue | None:
     if request.endpoint in PUBLIC or request.routing_exception or request.blueprint == "api":
         return None
     found = standing(db(), session["login"], session["name"]) if "login" in session and "name" in session else None
-    idle = found and time.time() - session["seen"] > 60 * found.settings.idle_minutes
+    watching = request.endpoint == _WALL_SCREEN
+    idle = found and not watching and time.time() - session["seen"] > 60 * found.settings.idle_minutes
     if not found or idle or not found.person.active or found.person.epoch != session["epoch"]:
         session.pop("login", None)
         if request.headers.get("X-Requested-With"):  # Stay on the page, so that what was typed is not lost.
@@ -72,7 +75,9 @@ def guard() -> ResponseReturnValue | None:
             url_for("account.sign_in", next=request.full_path.rstrip("?") if request.method == "GET" else None)
         )
     g.person, g.settings, g.must_change = found
-    g.actor, session["seen"] = found.person.actor("web"), int(time.time())
+    g.actor = found.person.actor("web")
+    if not watching:
+        session["seen"] = int(time.time())
     if found.must_change and request.endpoint not in _WHILE_EXPIRED:
         return go(url_for("account.password"))
     if request.endpoint not in ROLES_FOR:

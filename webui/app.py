@@ -9,11 +9,13 @@ from flask_wtf import CSRFProtect
 from werkzeug.routing import IntegerConverter
 
 from huegate.specs.demo.lab import demo_password
+from huegate.specs.insight.suspects import checks_against
 from huegate.specs.storage.database import Database
 from huegate.specs.storage.location import secret_file
 from huegate.specs.storage.queue import WriteQueue
 from huegate.webui import access, display, downloads, failures, incoming, logs
 from huegate.webui.api.openapi import api
+from huegate.webui.entry import entry_form
 from huegate.webui.exposure import Exposure
 from huegate.webui.pages import (
     account,
@@ -35,6 +37,7 @@ from huegate.webui.pages import (
     samples,
     standard_editor,
     standards,
+    suppliers,
 )
 
 _POLICY = "default-src 'self'; img-src 'self' data:; base-uri 'none'; form-action 'self'; frame-ancestors 'none'"
@@ -81,7 +84,12 @@ def create_app(db: Database, exposure: Exposure | None = None) -> Flask:
     app.before_request(access.guard)  # Before CSRF, so that nobody who is signed out can have an upload parsed.
     CSRFProtect(app).exempt(api)
     app.register_blueprint(api)
-    app.jinja_env.globals.update(may=access.may, demo_password=lambda: demo_password(db.keys))
+    app.jinja_env.globals.update(
+        may=access.may,
+        entry_form=entry_form,
+        checks_against=lambda lot: checks_against(db, lot.id),
+        demo_password=lambda: demo_password(db.keys),
+    )
     display.install(app)
     failures.install(app)
     app.after_request(_guard_headers)
@@ -103,6 +111,7 @@ def create_app(db: Database, exposure: Exposure | None = None) -> Flask:
         definitions,
         lots,
         samples,
+        suppliers,
         standards,
         standard_editor,
         audit,

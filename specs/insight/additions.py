@@ -7,9 +7,11 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from huegate.core.fields import Document
+from huegate.core.names import name_key
 from huegate.core.readings.amounts import Amount
 from huegate.core.readings.batch import Batch, Kind
 from huegate.core.tolerance.advice import Advice, Step, advise
+from huegate.specs.lots.facts import change_of
 from huegate.specs.lots.loading import lot_views
 from huegate.specs.lots.models import Lot, Round
 from huegate.specs.lots.queries import submission_view
@@ -59,6 +61,14 @@ def advice_for(db: Database, lot: LotView, size: Amount | None = None) -> Advice
     if not readings:
         return Advice(reason="The lot has no measured color that can be judged, so no addition can be worked out.")
     return advise(spec, readings, size or lot.facts.size, steps)
+
+
+def additions_used(db: Database, standard_id: int) -> list[str]:
+    """The names of what was lately added to the standard's lots, so that they can be spelled alike."""
+    query = select(Round).join(Lot, Lot.id == Round.lot_id).where(Lot.standard_id == standard_id)
+    with db.read() as session:
+        rows = session.scalars(query.order_by(Round.id.desc()).limit(200))
+        return sorted({name_key(each.name): each.name for row in rows for each in change_of(row).added}.values())
 
 
 def error_text(advice: Advice) -> str:

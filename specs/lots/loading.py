@@ -71,6 +71,7 @@ def summary_of(row: Submission, version_number: int, voids: Sequence[Voided]) ->
         flagged=row.flagged,
         skipped_rows=len(json.loads(row.skipped)),
         voids=tuple(voids),
+        samples=range(row.first_sample_id, row.first_sample_id + row.sample_count),
         round_id=row.round_id,
         facts=LotFacts(
             customer=row.customer,

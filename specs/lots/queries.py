@@ -68,7 +68,6 @@ def submission_view(session: Session, submission_id: int) -> SubmissionView:
         options=json.loads(row.options),
         notes=tuple(json.loads(row.notes)),
         skipped=tuple(Problem(*problem) for problem in json.loads(row.skipped)),
-        samples=range(row.first_sample_id, row.first_sample_id + row.sample_count),
         round=_round_number(session, row),
     )
 

@@ -18,8 +18,8 @@ from huegate.core.tolerance.words import explainer
 from huegate.specs.errors import NotFound
 from huegate.specs.lots.models import Measurement, Result, Sample, Submission
 from huegate.specs.lots.packing import batch_of, result_of, unpack
-from huegate.specs.lots.queries import get_lot, get_submission, submission_view
-from huegate.specs.lots.views import SubmissionView, Voided
+from huegate.specs.lots.queries import get_submission, submission_view
+from huegate.specs.lots.views import SubmissionSummary, SubmissionView, Voided
 from huegate.specs.plots.cloud import Cloud, Named
 from huegate.specs.standards.models import StandardVersion
 from huegate.specs.standards.versions import specification_of
@@ -99,14 +99,17 @@ def list_samples(
     return page_of(views, [view.id for view in views], size)
 
 
-def lot_samples(db: Database, lot_id: int, only: Verdict | None, after: str | None, size: int) -> Page[SampleView]:
-    """Across all of a lot's submissions."""
-    found: list[SampleView] = []
-    for listed in get_lot(db, lot_id).every_submission:
-        if len(found) <= size and (submission := get_submission(db, listed.id)).samples[-1] > (
-            numeric_cursor(after) or 0
-        ):
-            found += list_samples(db, submission, only, after, size + 1).items
+def samples_across(
+    db: Database,
+    submissions: Sequence[SubmissionSummary],
+    only: Verdict | None,
+    after: str | None,
+    size: int = PAGE_SIZE,
+) -> Page[SampleView]:
+    found, cursor = list[SampleView](), numeric_cursor(after) or 0
+    for listed in submissions:
+        if len(found) <= size and listed.samples[-1] > cursor and (only is None or listed.recorded[only]):
+            found += list_samples(db, get_submission(db, listed.id), only, after, size + 1).items
     return page_of(found, [view.id for view in found], size)
 
 

@@ -104,6 +104,7 @@ class SubmissionSummary:
     round_id: int | None
     facts: LotFacts
     coverage: Coverage | None
+    samples: range
 
     @property
     def measured_by(self) -> str:
@@ -144,7 +145,6 @@ class SubmissionView(SubmissionSummary):
     options: dict[str, object]
     notes: tuple[str, ...]
     skipped: tuple[Problem, ...]
-    samples: range
     round: int
 
 

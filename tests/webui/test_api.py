@@ -15,6 +15,8 @@ from records import LOT, ME, PASSWORD, certify, person, release, row_counts, sen
 
 # Written out here, apart from the declarations. Every other operation only reads.
 WRITERS = {
+    "/lots/1/moves": "operator reviewer",
+    "/suppliers": "manager",
     "/check": "operator",
     "/submissions": "operator",
     "/standards": "manager",

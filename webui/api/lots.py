@@ -106,7 +106,9 @@ def get_lot(lot_id: int) -> Lot:
 @operation("GET", "/lots/<id:lot_id>/samples")
 def list_samples(lot_id: int, query: SampleQuery) -> SamplePage:
     """List a lot's samples with their results."""
-    page = samples.lot_samples(db(), lot_id, query.verdict, query.cursor, query.limit)
+    page = samples.samples_across(
+        db(), queries.get_lot(db(), lot_id).every_submission, query.verdict, query.cursor, query.limit
+    )
     return SamplePage.model_validate(
         {"samples": [sample_document(sample) for sample in page.items], "next_cursor": page.after}
     )

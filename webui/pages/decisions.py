@@ -1,11 +1,15 @@
-"""Voiding a sample, and deciding on and signing a lot."""
+"""Voiding a sample, and moving, deciding on and signing a lot."""
 
 from flask import Blueprint, flash, g, request, url_for
 from flask.typing import ResponseReturnValue
 
-from huegate.specs.decisions import service
+from huegate.specs.decisions import moves, service
 from huegate.specs.lots.queries import get_lot
 from huegate.specs.lots.samples import get_sample
+from huegate.specs.lots.shares import Destination
+from huegate.specs.lots.suppliers import list_suppliers
+from huegate.specs.lots.views import Decision
+from huegate.specs.storage.paging import numeric_cursor
 from huegate.webui.context import actor, db, field, form_page
 
 pages = Blueprint("decisions", __name__)
@@ -26,7 +30,8 @@ def void(sample_id: int) -> ResponseReturnValue:
 @pages.route("/lots/<id:lot_id>/decide", methods=["GET", "POST"])
 def decide(lot_id: int) -> ResponseReturnValue:
     def store() -> str:
-        service.decide(db(), actor(), lot_id, field("decision"), field("reason"), field("seen"))
+        sample = None if field("decision") == Decision.REJECT else field("sample") or None
+        service.decide(db(), actor(), lot_id, field("decision"), field("reason"), field("seen"), sample)
         return url_for("decisions.sign", lot_id=lot_id)
 
     return form_page("lots/decide.html", store, lot=get_lot(db(), lot_id))
@@ -42,3 +47,22 @@ def sign(lot_id: int) -> ResponseReturnValue:
         return url_for("lots.show", lot_id=lot_id)
 
     return form_page("lots/sign.html", store, lot=get_lot(db(), lot_id), meanings=service.MEANINGS)
+
+
+@pages.route("/lots/<id:lot_id>/move", methods=["GET", "POST"])
+def move(lot_id: int) -> ResponseReturnValue:
+    lot = get_lot(db(), lot_id)
+
+    def store() -> str:
+        to = Destination(
+            standard=field("to_standard") or None, lot=field("to_lot") or None, supplier=field("to_supplier") or None
+        )
+        only = numeric_cursor(field("submission"))
+        receipts = moves.move(db(), actor(), lot_id, to, field("reason"), submission_id=only, seen=field("seen"))
+        for message in (f"The readings were moved here from lot {lot.name}, and judged again.", *receipts[-1].warnings):
+            flash(message)
+        return url_for("lots.show", lot_id=receipts[-1].lot_id)
+
+    start = {"to_lot": lot.name, "to_standard": lot.code, "to_supplier": lot.supplier}
+    suppliers = list(dict.fromkeys([*(each.name for each in list_suppliers(db())), *filter(None, [lot.supplier])]))
+    return form_page("lots/move.html", store, lot=lot, values=request.form or start, suppliers=suppliers)

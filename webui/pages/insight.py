@@ -7,15 +7,16 @@ from flask.typing import ResponseReturnValue
 
 from huegate.core.color.conditions import Conditions, illuminant_names, parse_illuminant, parse_observer
 from huegate.core.errors import InputError
-from huegate.core.fields import Fields, as_number
+from huegate.core.fields import Fields, as_choice, as_number
 from huegate.core.readings.document import KEYS, parse_reading
 from huegate.specs.colors import find_color
 from huegate.specs.insight import evidence, sorting, trends
 from huegate.specs.insight import search as searching
 from huegate.specs.lab.instruments import list_instruments
 from huegate.specs.lots.drift import charted
-from huegate.specs.lots.history import Window
+from huegate.specs.lots.history import Rounds, Window
 from huegate.specs.lots.queries import get_lot
+from huegate.specs.lots.suppliers import list_suppliers
 from huegate.specs.plots.figure import timeline_figure
 from huegate.specs.standards import nearest as near
 from huegate.specs.standards.queries import get_version
@@ -30,7 +31,14 @@ pages = Blueprint("insight", __name__)
 def trend(standard_id: int) -> str:
     asked, version = request.args, get_version(db(), standard_id)
     spec, most = version.specification, numeric_cursor(asked.get("most")) or Window.most
-    window = Window(asked_day("from"), asked_day("to"), asked.get("instrument", ""), asked.get("supplier", ""), most)
+    window = Window(
+        first=asked_day("from"),
+        last=asked_day("to"),
+        instrument=asked.get("instrument", ""),
+        supplier=asked.get("supplier", ""),
+        most=most,
+        rounds=Rounds(as_choice(asked.get("rounds", Window.rounds), "the rounds", list(Rounds))),
+    )
     found = trends.trend(db(), version, trends.pick_criterion(spec, asked.get("metric", "1")), window)
     figure = None
     if found.points:
@@ -40,6 +48,8 @@ def trend(standard_id: int) -> str:
         "insight/trend.html",
         version=version,
         trend=found,
+        window=window,
+        suppliers=[each.name for each in list_suppliers(db())],
         figure=figure,
         choices=[(str(number), spec.label(criterion)) for number, criterion in enumerate(charted(spec), 1)],
         instruments=[(each.serial, each.name) for each in list_instruments(db())],

@@ -1,50 +1,105 @@
 """Lots and their results."""
 
-from flask import Blueprint, Response, abort, render_template, request
+from flask import Blueprint, Response, render_template, request, session
+from werkzeug.datastructures import MultiDict
 
 from huegate.core.export.write import ENDINGS, WRITERS
-from huegate.core.tolerance.companions import companions
+from huegate.core.fields import as_choice
+from huegate.core.readings.amounts import parse_amount
 from huegate.core.tolerance.verdict import Verdict
 from huegate.specs.certificates.service import certificates_of
-from huegate.specs.exports import export_lot
+from huegate.specs.errors import Conflict
+from huegate.specs.exports import export_lot, export_lot_list
+from huegate.specs.insight.additions import additions_used, advice_for, error_text
 from huegate.specs.lots.listing import LotFilter, list_lots
 from huegate.specs.lots.queries import get_lot, get_submission, original_file
-from huegate.specs.lots.samples import list_samples, submissions_cloud
-from huegate.specs.plots.catalogue import figures
-from huegate.webui.context import db
+from huegate.specs.lots.samples import get_sample, submissions_cloud
+from huegate.specs.lots.suppliers import list_suppliers
+from huegate.webui.context import asked_day, db
 from huegate.webui.downloads import download
+from huegate.webui.entry import as_before, entry_form
+from huegate.webui.lot_page import round_with, shown_of
 from huegate.webui.pages.plots import KINDS, result_plot
 
 pages = Blueprint("lots", __name__)
 
 
+def _filter() -> LotFilter:
+    asked = request.args
+    return LotFilter(
+        search=asked.get("q", ""),
+        unsigned="unsigned" in asked,
+        first=asked_day("from"),
+        last=asked_day("to"),
+        verdict=Verdict(as_choice(asked["verdict"], "the verdict", list(Verdict))) if asked.get("verdict") else None,
+        disposition=asked.get("disposition", ""),
+        customer=asked.get("customer", "").strip(),
+        supplier=asked.get("supplier", ""),
+    )
+
+
 @pages.get("/lots")
 def index() -> str:
-    asked = request.args
+    only = _filter()
     return render_template(
         "lots/list.html",
-        page=list_lots(db(), LotFilter(search=asked.get("q", ""), unsigned="unsigned" in asked), asked.get("after")),
+        page=list_lots(db(), only, request.args.get("after")),
+        filtered=only != LotFilter(unsigned=only.unsigned),
+        suppliers=[each.name for each in list_suppliers(db())],
     )
+
+
+@pages.get("/lots/export/<any(csv, xlsx):form>")
+def export_list(form: str) -> Response:
+    return download(f"lots.{form}", export_lot_list(db(), _filter(), form))
 
 
 @pages.get("/lots/<id:lot_id>")
 def show(lot_id: int) -> str:
+    asked = request.args
+    with db().one_view():
+        lot = get_lot(db(), lot_id)
+        view = round_with(lot, asked.get("submission", type=int))
+        return render_template(
+            "lots/lot.html",
+            lot=lot,
+            shown=shown_of(db(), lot, view, asked.get("only", type=Verdict), asked.get("after")),
+            certificates=certificates_of(db(), lot_id),
+            entry=entry_form(MultiDict()) if session.pop("recorded", None) == lot_id else None,
+        )
+
+
+@pages.get("/lots/<id:lot_id>/adjust")
+def adjust(lot_id: int) -> str:
+    """What to add, and the form for the next round."""
     lot = get_lot(db(), lot_id)
-    chosen = request.args.get("submission", lot.submissions[-1].id, type=int)
-    if chosen not in (submission.id for submission in lot.submissions):
-        abort(404)
-    submission = get_submission(db(), chosen)
-    page = list_samples(db(), submission, request.args.get("only", type=Verdict), request.args.get("after"))
-    extra = companions(submission.version.specification, [sample.reading for sample in page.items])
+    if lot.closed or lot.in_error:
+        raise Conflict(f"lot {lot.name} {'is signed, and so closed' if lot.closed else 'was entered in error'}.")
+    size = parse_amount(request.args["size"], "the batch's size") if request.args.get("size") else lot.facts.size
+    advice = None if lot.facts.candidates or lot.verdict is Verdict.PASS else advice_for(db(), lot, size)
     return render_template(
-        "lots/lot.html",
+        "lots/adjust.html",
         lot=lot,
-        certificates=certificates_of(db(), lot_id),
-        submission=submission,
-        page=page,
-        extra=extra,
-        figures=figures(submission.version.specification, submissions_cloud(db(), [submission], page.items)),
+        size=size,
+        advice=advice,
+        error_text=advice and error_text(advice),
+        known_additions=additions_used(db(), lot.standard_id),
+        entry=as_before(lot, get_sample(db(), lot.submissions[-1].samples[0])[1]),
     )
+
+
+@pages.get("/lots/<id:lot_id>/record.pdf")
+def record(lot_id: int) -> Response:
+    from huegate.specs.papers.lot_record import lot_record
+
+    return download(f"{get_lot(db(), lot_id).name} record.pdf", lot_record(db(), lot_id))
+
+
+@pages.get("/lots/<id:lot_id>/comments.pdf")
+def comments(lot_id: int) -> Response:
+    from huegate.specs.papers.comments import comments_on
+
+    return download(f"{get_lot(db(), lot_id).name} comments.pdf", comments_on(db(), lot_id))
 
 
 @pages.get(f"/lots/<id:lot_id>/export/<any({', '.join(WRITERS)}):form>")

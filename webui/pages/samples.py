@@ -2,7 +2,7 @@
 
 from flask import Blueprint, Response, render_template
 
-from huegate.core.tolerance.companions import companions
+from huegate.core.tolerance.table import result_table
 from huegate.specs.lots.queries import get_lot
 from huegate.specs.lots.samples import cloud_of, get_sample
 from huegate.specs.plots.catalogue import figures
@@ -15,11 +15,11 @@ pages = Blueprint("samples", __name__, url_prefix="/samples/<id:sample_id>")
 @pages.get("")
 def show(sample_id: int) -> str:
     submission, sample = get_sample(db(), sample_id)
-    extra = companions(submission.version.specification, [sample.reading])
+    table = result_table([(submission.version.specification, sample.result)])
     lot = get_lot(db(), submission.lot_id)
     drawn = figures(submission.version.specification, cloud_of([sample]))
     return render_template(
-        "lots/sample.html", lot=lot, submission=submission, sample=sample, extra=extra, figures=drawn
+        "lots/sample.html", lot=lot, submission=submission, sample=sample, table=table, figures=drawn
     )
 
 
