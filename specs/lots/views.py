@@ -268,6 +268,11 @@ class LotView:
         return (self.approved or self.final).verdict
 
     @property
+    def awaits_choice(self) -> bool:
+        """Whether some of its candidates pass, and none is approved."""
+        return self.facts.candidates and self.verdict.acceptable and not self.approved
+
+    @property
     def right_first_time(self) -> bool:
         return len(self.rounds) == 1 and self.verdict.acceptable
 

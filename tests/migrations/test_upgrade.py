@@ -52,7 +52,8 @@ def test_it_has_the_schema_of_a_new_one(upgraded):
     [
         "UPDATE lots SET name = 'x'",
         "INSERT INTO lots SELECT 99, created_at, created_by, standard_id, name, key, supplier FROM lots WHERE id = 1",
-        "INSERT INTO dispositions SELECT 99, created_at, created_by, 99, decision, reason, basis, NULL FROM dispositions",
+        "INSERT INTO dispositions SELECT 99, created_at, created_by, 99, decision, reason, basis, sample "
+        "FROM dispositions",
     ],
 )
 def test_its_lots_keep_their_guards(upgraded, statement):

@@ -32,7 +32,7 @@ def result_columns(
     texts: Mapping[int, list[str]],
     colorless: bool,
 ) -> dict[int, Result]:
-    """Among the columns that hold no color, by index. `R` and `Y` are Lovibond glasses if the standard may limit those."""
+    """Among the columns that hold no color, by index. `R` and `Y` are glasses if the standard may limit those."""
     glasses = {index: headed(heading, "glasses") for index, heading in headings.items()}
     named = {name for name, _ in glasses.values()}
     bare = (
