@@ -15,6 +15,7 @@ def set_up(page, address):
         page.get_by_label(label).fill(text)
     new_password(page)
     page.get_by_role("button", name="Start").click()
+    page.locator(".top summary").wait_for()
 
 
 def sign_in(page, login, password=PASSWORD):
@@ -23,3 +24,24 @@ def sign_in(page, login, password=PASSWORD):
     page.get_by_label("Login").fill(login)
     page.get_by_label("Password").fill(password)
     page.get_by_role("button", name="Sign in").click()
+
+
+class Hands:
+    """Counts a person's actions, and the pages that they load. A value and its Enter are one action."""
+
+    def __init__(self, page):
+        self.page, self.actions, self.loads = page, 0, 0
+        page.on("framenavigated", self._loaded)
+
+    def _loaded(self, _):
+        self.loads += 1
+
+    def enter(self, *values):
+        for value in values:
+            self.page.keyboard.type(value)
+            self.page.keyboard.press("Enter")
+            self.actions += 1
+
+    def click(self, control):
+        control.click()
+        self.actions += 1

@@ -9,9 +9,11 @@ PAGES = """
     . check lots lots/1 lots/4 lots/5/shades lots/108/decide samples/1 samples/1/void values?of=%231 lights?of=BLUE-204
     compare?a=BLUE-204&b=%231 standards standards/1 standards/new standards/1/revise standards/import standards/1/trend
     standards/1/retire standards/1/share standards/5/proposals nearest?L=44&a=-5&b=-25 search?q=sim-b1 definitions
-    layouts    instruments instruments/edit people people/demo settings audit account account/tokens api
+    lots/119 lots/120/adjust lots/119/move lots/124 lots/125 lots/125/decide suppliers suppliers/one?name=Plant+A
+    suppliers/edit bench?all=1 check?standard=RBD-OLEIN&source=typed
+    layouts instruments instruments/edit people people/demo settings audit account account/tokens api
 """.split()  # noqa: SIM905
-WCAG_AA = "{runOnly: ['wcag2a', 'wcag2aa', 'wcag21a', 'wcag21aa', 'wcag22aa']}"
+WCAG_AA = "{runOnly: ['wcag2a', 'wcag2aa', 'wcag21a', 'wcag21aa', 'wcag22aa'], resultTypes: ['violations']}"
 
 
 @pytest.fixture
@@ -22,17 +24,17 @@ def entered(demo, page):
     return page
 
 
-@pytest.mark.parametrize("width", [1280, 768])
-def test_every_page_meets_wcag_aa_and_fits_the_screen(demo, entered, axe, width):
-    entered.set_viewport_size({"width": width, "height": 1024})
+def test_every_page_meets_wcag_aa_and_fits_the_screen(demo, entered, axe):
     faults = []
     for path in PAGES:
         assert entered.goto(demo + path).status == 200, path
         entered.evaluate(axe)
-        for found in entered.evaluate(f"axe.run({WCAG_AA})")["violations"]:
-            faults.append((path, found["id"], found["nodes"][0]["html"][:150]))
-        if entered.evaluate("document.documentElement.scrollWidth > innerWidth"):
-            faults.append((path, "is wider than the screen"))
+        for width in (390, 768, 1280):
+            entered.set_viewport_size({"width": width, "height": 1024})
+            for found in entered.evaluate(f"axe.run({WCAG_AA}).then((all) => all.violations)"):
+                faults.append((path, width, found["id"], found["nodes"][0]["html"][:150]))
+            if entered.evaluate("document.documentElement.scrollWidth > innerWidth"):
+                faults.append((path, width, "is wider than the screen"))
         if re.search(r"\d{4}-\d\d-\d\d \d\d:\d\d(?!(:\d\d)? ?[A-Z+-])", entered.inner_text("main")):
             faults.append((path, "has a time with no zone"))
     assert not faults
@@ -48,8 +50,8 @@ def test_a_file_becomes_a_verdict_in_three_actions_by_keyboard(entered):
                 return
         pytest.fail(f"{selector} cannot be reached by keyboard")
 
-    tab_to("select[name=standard]")
-    entered.keyboard.type("BLUE")
+    tab_to("[name=standard]")
+    entered.keyboard.type("BLUE-204")
     tab_to("input[type=file]")
     with entered.expect_file_chooser() as chooser:
         entered.keyboard.press("Space")

@@ -36,7 +36,7 @@ def test_from_a_spreadsheet_and_an_odd_file_to_a_verdict(server, page, axe, hueg
     expect(page.get_by_role("status").first).to_contain_text("Standards stored: 2")
 
     page.get_by_role("link", name="Check samples").first.click()
-    page.locator("[name=standard]").select_option("G-1")
+    page.locator("[name=standard]").fill("G-1")
     page.locator("[name=lot]").fill("L-7")
     drop(page, "bench.csv", ODD("P1,50.2,0,0,AB\nP2,58,6,-9,AB"))
     expect(page.locator("#preview-problem")).to_contain_text("name them in the grid")
@@ -62,7 +62,7 @@ def test_from_a_spreadsheet_and_an_odd_file_to_a_verdict(server, page, axe, hueg
 
     # The next such file needs no answer. One with a doubt needs a tick.
     page.get_by_role("link", name="Check samples").first.click()
-    page.locator("[name=standard]").select_option("G-1")
+    page.locator("[name=standard]").fill("G-1")
     drop(page, "next.csv", ODD("P3,50.1,0,0,AB").replace("Schicht 2", "Weißfliese,96,0,1"))
     expect(page.locator("#preview-problem")).to_contain_text("tick “Set aside Weißfliese”")
     page.get_by_label("Set aside Weißfliese").check()
