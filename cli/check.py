@@ -1,6 +1,6 @@
 """`huegate check`."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import click
@@ -10,6 +10,7 @@ from huegate.cli.output import note, progress_bar
 from huegate.cli.verdicts import Part, report
 from huegate.core.formats.options import ReadOptions
 from huegate.core.formats.read import load_bytes, read_bytes
+from huegate.core.tolerance.coverage import missing
 from huegate.core.tolerance.judge import Judgement, judge
 from huegate.core.tolerance.results import SampleResult
 from huegate.core.tolerance.selection import samples_for
@@ -17,7 +18,7 @@ from huegate.core.tolerance.verdict import Verdict
 from huegate.core.tolerance.words import explainer
 
 
-def _part(judgement: Judgement) -> Part:
+def _part(judgement: Judgement, lacks: Sequence[str]) -> Part:
     readings, explain = judgement.readings, explainer(judgement.specification)
 
     def samples(only: Verdict | None) -> Iterator[tuple[str, SampleResult, str]]:
@@ -26,7 +27,8 @@ def _part(judgement: Judgement) -> Part:
                 yield readings.labels[row].name, (result := judgement.result(row)), explain(result)
 
     notes = judgement.notes + readings.objections
-    return Part(readings.source, judgement.specification, judgement.counts, notes, readings.skipped, samples)
+    spec = judgement.specification
+    return Part(readings.source, spec, judgement.counts, notes, readings.skipped, samples, missing=lacks)
 
 
 @click.command()
@@ -52,4 +54,6 @@ def check(
         from huegate.specs.lab.calibrations import as_registered
 
         read = as_registered(shared.database(), read, instrument, specification.policy.checked_within_hours)
-    report([_part(judge(specification, samples_for(specification, readings))) for readings in read], form)
+    judgements = [judge(specification, samples_for(specification, readings)) for readings in read]
+    lacks = missing(judgement.coverage for judgement in judgements)
+    report([_part(judgement, lacks) for judgement in judgements], form)
