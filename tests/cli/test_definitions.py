@@ -75,6 +75,22 @@ def test_a_set_fitted_to_tintometer_readings_shows_its_error(huegate, write, mea
     assert json.loads(done.stdout)["estimates"] == ["lovibond_blue"]  # No reading had any blue.
 
 
+def test_a_set_is_fitted_to_recorded_tanks_that_have_a_reading_and_a_spectrum(huegate, write, measured):
+    random = np.random.default_rng(0)
+    true = np.column_stack([random.uniform(0.5, 8, 25).round(1), random.integers(8, 35, 25), np.zeros((25, 2))])
+    huegate("standard", "import", write("oil.toml", spec_text('metric = "lovibond_red"; max = 9', reference="")))
+    assert "at least" in huegate("define", "pairs", "bench", status=2).stderr
+    rows = [
+        f"Tank {n},{red:g}R {yellow:g}Y,{','.join(f'{100 * share:.4f}' for share in row)}"
+        for n, ((red, yellow, *_), row) in enumerate(zip(true, stacks(true), strict=True))
+    ]
+    tanks = "\n".join(["Quantity: %T", f"name,Lovibond,{','.join(f'{nm:g}' for nm in GRID)}", *rows])
+    huegate("submit", write("tanks.csv", tanks), "--standard", "T-1", "--lot", "May", "--path-length", "133.35")
+    huegate("define", "pairs", "bench")
+    new = {"new": stacks([5, 25, 0, 0])}
+    assert measured("lovibond_red:glasses=bench", new, "--path-length", "133.35") == pytest.approx([5], abs=0.1)
+
+
 def test_a_series_and_a_pt_co_line(huegate, write, measured):
     def solution(strength):
         return 10 ** (-strength * 2.6e-4 * np.exp(-(((GRID - 420) / 70) ** 2)))

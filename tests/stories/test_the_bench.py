@@ -60,11 +60,11 @@ def test_a_failed_batch_goes_through_two_rounds(bench, page):
     expect(page.get_by_role("textbox", name="L*")).to_be_focused()
     bench.enter("53", "20", "10")
     bench.actions = 0
-    for amount, lightness in (("40 g", "51.5"), ("30 g", "50.3")):
+    for amount, value in (("40 g", "51.5"), ("30 g", "50.3")):
         expect(verdict(page)).to_contain_text("Fail")
         bench.click(page.get_by_role("link", name="Record an adjustment"))
         expect(page.get_by_label("Addition", exact=True)).to_be_focused()
-        bench.enter("Black", amount, lightness, "20", "10")
+        bench.enter("Black", amount, value, "20", "10")
     expect(verdict(page)).to_contain_text(re.compile("Pass.*round 3", re.S))
     expect(page.get_by_role("row", name="Round 2")).to_contain_text(re.compile("Fail.*added Black 40 g", re.S))
     expect(page.locator(".plot").first).to_contain_text("Rounds")

@@ -1,7 +1,8 @@
 import pytest
 
+from huegate.specs.people.tokens import create_token
 from huegate.webui.app import create_app
-from records import PASSWORD, person
+from records import ME, PASSWORD, person
 
 
 @pytest.fixture
@@ -27,3 +28,22 @@ def signed_in(app, lab):
 @pytest.fixture
 def client(signed_in):
     return signed_in("ada")
+
+
+@pytest.fixture
+def caller(app, lab):
+    """Make an account with these roles, and a function that calls the API with its token."""
+    app.config["WTF_CSRF_ENABLED"] = True
+
+    def make(login, *roles):
+        person(lab, login, *roles)
+        token = {"Authorization": f"Bearer {create_token(lab, ME, login, 'test')}"}
+
+        def call(method, path, status=None, headers=None, **more):
+            answer = app.test_client().open(f"/api/v1{path}", method=method, headers=token | (headers or {}), **more)
+            assert status in (None, answer.status_code), answer.text
+            return answer
+
+        return call
+
+    return make

@@ -36,25 +36,6 @@ WRITERS = {
 SAMPLES = {"standard": "T-1", "lot": "L1", "samples": [{"name": "A", "lab": [50.3, 20, 10.4]}]}
 
 
-@pytest.fixture
-def caller(app, lab):
-    """Make an account with these roles, and a function that calls the API with its token."""
-    app.config["WTF_CSRF_ENABLED"] = True
-
-    def make(login, *roles):
-        person(lab, login, *roles)
-        token = {"Authorization": f"Bearer {create_token(lab, ME, login, 'test')}"}
-
-        def call(method, path, status=None, headers=None, **more):
-            answer = app.test_client().open(f"/api/v1{path}", method=method, headers=token | (headers or {}), **more)
-            assert status in (None, answer.status_code), answer.text
-            return answer
-
-        return call
-
-    return make
-
-
 def test_from_a_token_to_a_certificate(caller, lab, huegate, write):
     change_settings(lab, ME, {"lab_name": "Test lab"})
     manager, line, reviewer = caller("max", Role.MANAGER), caller("line", Role.OPERATOR), caller("rita", Role.REVIEWER)
