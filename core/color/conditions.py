@@ -59,6 +59,11 @@ def illuminant_names() -> list[str]:
     return list(table("color", "illuminants"))[1:]
 
 
+def trade_name(illuminant: str) -> str:
+    """The name that a light booth has for an illuminant, if it has its own: `TL84 (F11)`."""
+    return next((f"{alias} ({name})" for alias, name in ALIASES.items() if name == illuminant), illuminant)
+
+
 def parse_illuminant(text: str) -> str:
     """The usual name of an illuminant, from any spelling such as `d65`, `FL11`, `F02` or `TL-84`.
 
