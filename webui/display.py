@@ -1,6 +1,5 @@
 """Filters and names that the templates use."""
 
-import re
 from datetime import datetime
 from typing import Any
 
@@ -8,6 +7,7 @@ from flask import Flask, g, request, url_for
 from markupsafe import Markup
 
 from huegate.core.color.srgb import swatch
+from huegate.core.tolerance.changes import method_in_words, settings_of
 from huegate.core.tolerance.criterion import shown
 from huegate.core.tolerance.report import count_text
 from huegate.core.tolerance.verdict import Verdict
@@ -15,27 +15,7 @@ from huegate.core.version import VERSION
 from huegate.specs.actor import Role
 from huegate.specs.plots.scene import Scene
 from huegate.specs.plots.svg import inline
-
-_CONTROLS = (
-    "quantity|scale|date-order|encoding|skip-bad-rows|path-length|sheet|standard|lot|limit|revise|bandpass|layout"
-)
-_FLAG = re.compile(rf"--({_CONTROLS})( (?:percent|fraction|transmittance|absorbance|emission|dmy|mdy))?")
-_IGNORE = re.compile(r'use --ignore "(.*?)"(?=\.(?: |$))')
-_BY_THE_GRID = re.compile(r'(?:with|use) --column(?: "[^"]*"| \w+=HEADING)?(?: or a layout)?|in a layout')
-
-
-def in_form_terms(message: str) -> str:
-    """A message that names the command's flags, with the form's controls in their place."""
-
-    def grid(words: re.Match[str]) -> str:
-        return "say so in the grid" if words[0].startswith("use") else "in the grid"
-
-    def control(flag: re.Match[str]) -> str:
-        return f"“{flag[1].replace('-', ' ').capitalize()}{':' + flag[2] if flag[2] else ''}”"
-
-    text = _FLAG.sub(control, _BY_THE_GRID.sub(grid, _IGNORE.sub(r"tick “Set aside \1” by the grid", message)))
-    first = text.split(" ", 1)[0]
-    return text[:1].upper() + text[1:] if first.rstrip(":").isalpha() and first.islower() and "_" not in first else text
+from huegate.webui.form_terms import in_form_terms, lights
 
 
 def when(moment: datetime) -> str:
@@ -50,6 +30,11 @@ def plain(value: object) -> str:
     if isinstance(value, list):
         return "(" + ", ".join(map(plain, value)) + ")"
     return "none" if value is None else ("no", "yes")[value] if isinstance(value, bool) else str(value)
+
+
+def share(part: float) -> str:
+    """In percent. Only all is 100%, and only none is 0%."""
+    return f"{part:.0%}" if part in (0, 1) else f"{min(max(part, 0.01), 0.99):.0%}"
 
 
 def here(**changes: Any) -> str:
@@ -67,6 +52,16 @@ def svg(scene: Scene, name: str) -> Markup:
 def install(app: Flask) -> None:
     app.jinja_env.trim_blocks = app.jinja_env.lstrip_blocks = True
     app.jinja_env.filters.update(
-        when=when, in_form_terms=in_form_terms, count_text=count_text, shown=shown, swatch=swatch, plain=plain, svg=svg
+        when=when,
+        in_form_terms=in_form_terms,
+        count_text=count_text,
+        shown=shown,
+        swatch=swatch,
+        plain=plain,
+        svg=svg,
+        lights=lights,
+        settings=settings_of,
+        method=lambda measure: lights(method_in_words(measure)),
+        share=share,
     )
     app.jinja_env.globals.update(here=here, Verdict=Verdict, Role=Role, request=request, VERSION=VERSION, zip=zip)

@@ -51,7 +51,7 @@ def test_a_refused_form_keeps_what_was_typed_and_stores_nothing(client, lab):
     assert answer.status_code == 422
     assert all(text in answer.text for text in ('value="Seven"', "1,2,oops", "line 2"))
     answer = client.post("/standards/new", data=NEW | TYPED | {"name": "Kept", "c0-max": "wide"})
-    assert all(text in answer.text for text in ('value="Kept"', 'value="wide"', "max must be a number"))
+    assert all(text in answer.text for text in ('value="Kept"', 'value="wide"', "“Maximum” must be a number"))
     assert row_counts(lab) == before
 
 
