@@ -11,7 +11,7 @@ from huegate.core.formats.text import to_number
 from huegate.core.metrics.measure import measure_table
 from huegate.core.metrics.registry import metric_groups
 from huegate.core.readings.collection import Field
-from huegate.core.tolerance.rules import POLICY_CHOICES
+from huegate.core.tolerance.rules import Policy
 from huegate.core.vocabulary.lookup import fold, meaning_of, tokens
 
 Table = dict[str, Any]
@@ -104,7 +104,7 @@ def row_document(fields: Sequence[Field], tolerance: str | None, metric: str, li
             raise InputError("it has a warning level, but no limit.")
         own[0]["warn"] = level["warn"]
     document: Table = {key: given[key] for key in _PLAIN if key in given} | {"criteria": criteria}
-    document["measurement"] = {key: given[key].replace(" ", "_") for key in POLICY_CHOICES if key in given}
+    document["measurement"] = {key: given[key].replace(" ", "_") for key in Policy._fields if key in given}
     if "decision_rule" in given:
         document["decision_rule"] = given["decision_rule"].replace(" ", "_")
     if day := given.get("review_by"):
