@@ -13,8 +13,9 @@ from sqlalchemy import ColumnElement, bindparam, select
 from sqlalchemy.orm import Session
 
 from huegate.core.errors import InputError, located, unknown
-from huegate.core.fields import Document, checked_name, entry
+from huegate.core.fields import Document, Fields, checked_name, entry
 from huegate.core.names import new_key
+from huegate.core.tolerance.rules import parse_policy
 from huegate.core.tolerance.spec_file import parse_specification, specification_document
 from huegate.core.tolerance.specification import Specification
 from huegate.specs.standards.authors import authors_of
@@ -31,6 +32,7 @@ from huegate.specs.storage.prepared import Lookup
 _A_FOLLOWER = Lookup(StandardVersion, StandardVersion.based_on == bindparam("key"), last=True)
 _OF_A_SET = ("criteria", "decision_rule", "accept_estimates")
 _OF_A_BASE = ("reference", "illuminant", "observer", "measurement")
+_OF_A_TILE_CHECK = ("checked_within_hours", "on_unchecked")
 
 
 def _part(spec: Specification, keys: tuple[str, ...]) -> Document:
@@ -38,20 +40,19 @@ def _part(spec: Specification, keys: tuple[str, ...]) -> Document:
     return {key: document.get(key) for key in keys}
 
 
-def _newest_set(session: Session, name: str) -> ToleranceSet | None:
+def newest_set(session: Session, name: str) -> ToleranceSet | None:
     query = select(ToleranceSet).where(ToleranceSet.key == key_in(session, ToleranceSet.key, name))
     return session.scalar(query.order_by(ToleranceSet.number.desc()).limit(1))
 
 
-def set_names(db: Database) -> list[str]:
-    with db.read() as session:
-        return sorted(set(session.scalars(select(ToleranceSet.name))))
-
-
 def store_set(journal: Journal, name: str, spec: Specification, reason: str) -> str:
-    """Returns the set's name as it is spelled."""
-    newest = _newest_set(journal.session, name := checked_name(name, "the set's name"))
-    name, shared = newest.name if newest else name, _part(spec, (*_OF_A_SET, "definitions"))
+    """Make a standard's tolerance the next version of a set. Returns the set's name as it is spelled."""
+    return store_set_tables(journal, name, _part(spec, (*_OF_A_SET, "definitions")), reason)
+
+
+def store_set_tables(journal: Journal, name: str, shared: Document, reason: str) -> str:
+    newest = newest_set(journal.session, name := checked_name(name, "the set's name"))
+    name = newest.name if newest else name
     if not newest or newest.document != to_json(shared):
         row = journal.add(
             ToleranceSet(
@@ -76,15 +77,27 @@ def _base(session: Session, code: str) -> Specification:
     return base
 
 
+def _keep_tile_check(own: object, base: Specification) -> None:
+    """The base's way of measuring replaces a standard's own, which must not undo a tile check that it asks for."""
+    asked = {key: value for key in _OF_A_TILE_CHECK if (value := entry(own, key))}
+    policy, given = parse_policy(Fields(asked, _OF_A_TILE_CHECK)), base.policy
+    if policy.checked_within_hours and any(getattr(policy, key) != getattr(given, key) for key in _OF_A_TILE_CHECK):
+        raise InputError(
+            f"a standard that is based on {base.code} is measured as that one is, so it cannot have a tile check of "
+            f"its own. Ask for the check in {base.code}, or give this standard its own reference."
+        )
+
+
 def completed_in(session: Session, document: Mapping[str, Any]) -> Mapping[str, Any]:
     """A specification's tables, with what its `tolerance_set` and `based_on` stand for, where it leaves that out."""
     shared: Document = {}
     if (name := entry(document, "tolerance_set")) and not entry(document, "criteria"):
-        if not (found := _newest_set(session, str(name))):
+        if not (found := newest_set(session, str(name))):
             raise unknown("tolerance set", str(name), session.scalars(select(ToleranceSet.name).distinct()))
         shared |= json.loads(found.document)
     if (code := entry(document, "based_on")) and not entry(document, "reference"):
         base = _base(session, str(code))
+        _keep_tile_check(entry(document, "measurement"), base)
         shared |= _part(base, _OF_A_BASE)
     given = {key: value for key, value in document.items() if key.strip().casefold() not in shared}
     own = [table for table in (entry(document, "definitions"), shared.get("definitions")) if isinstance(table, Mapping)]
@@ -106,8 +119,8 @@ def completed(db: Database, document: Mapping[str, Any]) -> Mapping[str, Any]:
         return completed_in(session, document)
 
 
-def _refreshed(session: Session, spec: Specification, dropped: str) -> Specification:
-    document = {key: value for key, value in specification_document(spec).items() if key != dropped}
+def _refreshed(session: Session, spec: Specification, dropped: tuple[str, ...]) -> Specification:
+    document = {key: value for key, value in specification_document(spec).items() if key not in dropped}
     with located(spec.code):
         return parse_specification(completed_in(session, document))
 
@@ -115,8 +128,8 @@ def _refreshed(session: Session, spec: Specification, dropped: str) -> Specifica
 def without_broken_links(session: Session, spec: Specification) -> Specification:
     """A standard that no longer says what its set or its base says has left them."""
     if spec.tolerance_set:
-        known = _newest_set(session, spec.tolerance_set)
-        if not known or _part(_refreshed(session, spec, "criteria"), _OF_A_SET) != _part(spec, _OF_A_SET):
+        known = newest_set(session, spec.tolerance_set)
+        if not known or _part(_refreshed(session, spec, _OF_A_SET), _OF_A_SET) != _part(spec, _OF_A_SET):
             spec = replace(spec, tolerance_set="")
     if spec.based_on:
         base = standard_by_code(session, spec.based_on)
@@ -137,7 +150,7 @@ class Follower(NamedTuple):
     drafted_by: tuple[str, ...]
 
 
-def _followers(session: Session, link: ColumnElement[bool], dropped: str) -> list[Follower]:
+def _followers(session: Session, link: ColumnElement[bool], dropped: tuple[str, ...]) -> list[Follower]:
     """Retired ones are left alone."""
     return [
         Follower(
@@ -150,10 +163,10 @@ def _followers(session: Session, link: ColumnElement[bool], dropped: str) -> lis
 
 
 def followers_of_set(session: Session, name: str) -> list[Follower]:
-    return _followers(session, StandardVersion.tolerance_set == key_in(session, ToleranceSet.key, name), "criteria")
+    return _followers(session, StandardVersion.tolerance_set == key_in(session, ToleranceSet.key, name), _OF_A_SET)
 
 
 def followers_of_standard(session: Session, standard: Standard) -> list[Follower]:
     if not _A_FOLLOWER(session, key=standard.key):
         return []
-    return _followers(session, StandardVersion.based_on == standard.key, "reference")
+    return _followers(session, StandardVersion.based_on == standard.key, _OF_A_BASE)

@@ -129,23 +129,31 @@ def save_standards(
         return [add_version(journal, spec, reason, based_on, draft=draft) for spec in specifications]
 
 
+def check_approver(journal: Journal, version: StandardVersion) -> None:
+    actor, authors = journal.actor, authors_of(journal.session, version)
+    if settings_in(journal.session).second_person and (actor.account_id is None or any(map(actor.is_, authors))):
+        raise Forbidden(
+            f"this lab requires a second person: someone other than {' and '.join(authors)} must approve "
+            "it, from their own account."
+        )
+
+
+def approve_in(journal: Journal, which: str | int, number: int | None) -> VersionSummary:
+    standard = find_standard(journal.session, which)
+    version = find_version(journal.session, standard)
+    if number not in (None, version.number):
+        raise Conflict(f"{standard.code} has a newer version, {version.number}. Look at that one.")
+    if (status := _status(journal, version)) is not Status.DRAFT:
+        raise Conflict(f"{standard.code} version {version.number} is {status}, not a draft.")
+    check_approver(journal, version)
+    _approve(journal, standard, version, specification_of(journal.session, version))
+    return summary(standard, version, Status.APPROVED)
+
+
 def approve(db: Database, actor: Actor, which: str | int, number: int | None = None) -> VersionSummary:
     """Approve the newest version. With `number`, it must be the one that the approver has looked at."""
     with db.write(actor, Role.MANAGER) as journal:
-        standard = find_standard(journal.session, which)
-        version = find_version(journal.session, standard)
-        if number not in (None, version.number):
-            raise Conflict(f"{standard.code} has a newer version, {version.number}. Look at that one.")
-        if (status := _status(journal, version)) is not Status.DRAFT:
-            raise Conflict(f"{standard.code} version {version.number} is {status}, not a draft.")
-        authors = authors_of(journal.session, version)
-        if settings_in(journal.session).second_person and (actor.account_id is None or any(map(actor.is_, authors))):
-            raise Forbidden(
-                f"this lab requires a second person: someone other than {' and '.join(authors)} must approve "
-                "it, from their own account."
-            )
-        _approve(journal, standard, version, specification_of(journal.session, version))
-        return summary(standard, version, Status.APPROVED)
+        return approve_in(journal, which, number)
 
 
 def retire(db: Database, actor: Actor, which: str | int, reason: str) -> None:
