@@ -25,6 +25,7 @@ WRITERS = {
     "/standards/new": "manager",
     "/standards/import": "manager",
     "/standards/preview": "manager",
+    "/standards/many": "manager",
     "/standards/1/revise": "manager",
     "/standards/1/approve": "manager",
     "/standards/1/retire": "manager",

@@ -5,7 +5,7 @@ from pathlib import PurePosixPath
 from flask import Blueprint, flash, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
-from huegate.core.color.conditions import Conditions, illuminant_names, parse_illuminant, parse_observer
+from huegate.core.color.conditions import Conditions, illuminant_names, parse_illuminant, parse_observer, trade_name
 from huegate.core.errors import InputError, located
 from huegate.core.formats.text import parse_toml
 from huegate.core.tolerance.library import Defaults
@@ -89,7 +89,10 @@ def template() -> ResponseReturnValue:
 
 def _page(problem: str | None = None) -> str:
     return render_template(
-        "standards/import.html", problem=problem, illuminants=illuminant_names(), layouts=list_layouts(db())
+        "standards/import.html",
+        problem=problem,
+        illuminants=[(name, trade_name(name)) for name in illuminant_names()],
+        layouts=list_layouts(db()),
     )
 
 

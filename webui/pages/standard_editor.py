@@ -6,51 +6,37 @@ from functools import partial
 from flask import Blueprint, flash, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
-from huegate.core.color.conditions import illuminant_names
 from huegate.core.errors import InputError
 from huegate.core.metrics.parameters import Lookup
-from huegate.core.metrics.registry import METRICS, metric_groups
 from huegate.core.readings.batch import Batch
 from huegate.core.tolerance.spec_file import parse_specification, specification_document
 from huegate.core.tolerance.specification import Specification
-from huegate.specs.definitions.service import list_definitions, lookup
-from huegate.specs.errors import StorageError
+from huegate.specs.definitions.service import lookup
+from huegate.specs.errors import Conflict, StorageError
 from huegate.specs.insight.evidence import impact
 from huegate.specs.lots.samples import get_sample
 from huegate.specs.plots.catalogue import figures, plots_for
 from huegate.specs.plots.cloud import NO_SAMPLES
 from huegate.specs.standards import service
-from huegate.specs.standards.links import completed, set_names
+from huegate.specs.standards.links import completed
 from huegate.specs.standards.queries import Version, get_version, history
 from huegate.specs.standards.service import save_standards
+from huegate.specs.standards.sets import list_sets
 from huegate.specs.storage.paging import numeric_cursor
 from huegate.webui.context import actor, db, field, form_page, go
+from huegate.webui.editor_context import editor_context, shown_set_id
 from huegate.webui.failures import status_of
-from huegate.webui.standard_form import BLANK, Form, criterion_rows, form_of, specification_from
+from huegate.webui.pages.many_standards import change_many
+from huegate.webui.standard_form import BLANK, Form, form_of, in_editor_terms, specification_from
 from huegate.webui.uploads import uploaded
 
 pages = Blueprint("editor", __name__, url_prefix="/standards")
+_PLOT = (400, 350)
 
 
 def _page(form: Form, revising: Version | None, problem: str | None = None) -> str:
-    defined: dict[str, list[str]] = {}
-    for own in {
-        d.name: d for d in (*(revising.specification.definitions if revising else ()), *list_definitions(db()))
-    }.values():
-        defined.setdefault(own.kind, []).append(own.name)
-    chosen = [name for key, name in form.items() if key.endswith("illuminant") and name]
-    return render_template(
-        "standards/form.html",
-        form=form,
-        rows=criterion_rows(form),
-        revising=revising,
-        problem=problem,
-        metrics=METRICS,
-        sets=set_names(db()),
-        groups=metric_groups().items(),
-        defined=defined,
-        illuminants=list(dict.fromkeys([*illuminant_names(), *defined.get("lamp", []), *chosen])),
-    )
+    own = revising.specification.definitions if revising else ()
+    return render_template("standards/form.html", revising=revising, problem=problem, **editor_context(form, own))
 
 
 def _stored_reading(form: Form, revising: Version | None) -> Batch | None:
@@ -73,26 +59,28 @@ def _typed(form: Form, revising: Version | None) -> Specification:
     )
 
 
+def _check_set_shown(form: Form) -> None:
+    if form.get("tolerance") == "set" and "sets_shown" in form:
+        name = form.get("tolerance_set", "")
+        if shown_set_id(name) is None:
+            raise Conflict(f'the tolerance set "{name}" is not as it was shown. Reload the page to look at it.')
+
+
 def _edit(revising: Version | None, start: Form) -> ResponseReturnValue:
     if request.method != "POST":
         sample = {"reference": "sample", "sample_id": request.args["sample"]} if "sample" in request.args else {}
         return _page({**start, **sample}, revising)
     form = request.form.to_dict() | ({"code": revising.code} if revising else {})
     try:
-        spec = specification_from(
-            form,
-            next(iter(uploaded()), None),
-            _stored_reading(form, revising),
-            _definitions(revising),
-            partial(completed, db()),
-        )
+        spec = _typed(form, revising)
+        _check_set_shown(form)
         saved = save_standards(
             db(), actor(), [spec], form.get("reason", ""), revising.number if revising else 0, draft="draft" in form
         )
     except (InputError, StorageError) as error:
-        return _page(form, revising, str(error)), status_of(error)
+        return _page(form, revising, in_editor_terms(str(error), form)), status_of(error)
     for message in (saved[0].sentence, *spec.warnings()[:4]):
-        flash(message)
+        flash(in_editor_terms(message, form))
     return go(url_for("standards.show", standard_id=saved[0].version.standard_id, version=saved[0].version.number))
 
 
@@ -104,8 +92,11 @@ def new() -> ResponseReturnValue:
     return _edit(None, BLANK)
 
 
+@pages.route("/many", methods=["GET", "POST"])
 @pages.route("/<id:standard_id>/revise", methods=["GET", "POST"])
-def revise(standard_id: int) -> ResponseReturnValue:
+def revise(standard_id: int | None = None) -> ResponseReturnValue:
+    if standard_id is None:
+        return change_many()
     revising = get_version(
         db(), standard_id, numeric_cursor(request.form.get("revising")) or history(db(), standard_id)[0].number
     )
@@ -127,15 +118,15 @@ def preview() -> str:
     try:
         spec = _typed(request.form.to_dict() | {"code": "preview"}, revising)
     except InputError as error:
-        return render_template("standards/preview.html", problem=str(error))
+        return render_template("standards/preview.html", problem=in_editor_terms(str(error), request.form))
     found = (
         impact(db(), revising.standard_id, spec)
         if revising and not any(c.measure.metric.slow for c in spec.criteria)
         else None
     )
     kinds = plots_for(spec, spectral=False) or ["xy"]
-    drawn = figures(spec, found.cloud if found else NO_SAMPLES, kinds) or figures(spec, kinds=kinds)
-    return render_template("standards/preview.html", figures=drawn[:1], impact=found)
+    drawn = figures(spec, found.cloud if found else NO_SAMPLES, kinds, _PLOT) or figures(spec, NO_SAMPLES, kinds, _PLOT)
+    return render_template("standards/preview.html", figures=drawn[:1], impact=found, spec=spec)
 
 
 @pages.post("/<id:standard_id>/approve")
@@ -161,4 +152,5 @@ def share(standard_id: int) -> ResponseReturnValue:
         flash(f"Standards revised: {sum(each.changed for each in saved)}.")
         return url_for("standards.show", standard_id=standard_id)
 
-    return form_page("standards/share.html", store, version=get_version(db(), standard_id), sets=set_names(db()))
+    names = [each.name for each in list_sets(db())]
+    return form_page("standards/share.html", store, version=get_version(db(), standard_id), sets=names)

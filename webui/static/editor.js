@@ -1,56 +1,54 @@
-// The rows of criteria in the form for a standard.
+// The editor of one standard: the boundary is drawn, and past lots are judged again, as the limits are typed.
 "use strict";
 
-const criteria = document.getElementById("criteria");
-let nextRow = 1 + Math.max(0, ...[...criteria.children].map((row) => Number(row.dataset.row.slice(1))));
+(() => {
+  const form = document.getElementById("editor"), drawing = document.getElementById("boundary");
+  const { illuminant, other_illuminant: otherLight, reference } = form.elements;
+  const typedLight = new Option();
+  let timer, listedLight = illuminant.value, pending = new AbortController();
 
-function fromTemplate(id, row) {
-  const content = document.getElementById(id)?.content.cloneNode(true) ?? new DocumentFragment();
-  for (const field of content.querySelectorAll("[name]")) field.name = field.name.replace("ROW", row);
-  return content;
-}
-
-document.getElementById("add-criterion").addEventListener("click", () => {
-  const row = `c${nextRow++}`;
-  criteria.append(fromTemplate("criterion", row));
-  criteria.lastElementChild.dataset.row = row;
-  criteria.lastElementChild.querySelector("select").focus();
-});
-
-criteria.addEventListener("change", ({ target }) => {
-  if (!target.matches("[data-metric]")) return;
-  const row = target.closest(".criterion");
-  row.querySelector("[data-parameters]").replaceChildren(fromTemplate(`parameters-${target.value}`, row.dataset.row));
-});
-
-criteria.addEventListener("click", ({ target }) => {
-  if (!target.matches("[data-remove]")) return;
-  target.closest(".criterion").remove();
-  document.getElementById("add-criterion").focus();
-  criteria.dispatchEvent(new Event("input", { bubbles: true }));
-});
-
-// The boundary is drawn, and past lots are judged again, as the limits are typed.
-const form = document.getElementById("editor"), drawing = document.getElementById("boundary");
-let timer, pending = new AbortController();
-
-async function draw() {
-  pending.abort();
-  pending = new AbortController();
-  try {
-    const options = { method: "POST", body: new FormData(form), signal: pending.signal, headers: { "X-Requested-With": "huegate" } };
-    const answer = await fetch(drawing.dataset.address, options);
-    if (answer.ok) drawing.replaceChildren(...new DOMParser().parseFromString(await answer.text(), "text/html").body.childNodes);
-  } catch (error) {
-    if (error.name !== "AbortError") drawing.textContent = "The drawing could not be fetched.";
+  async function draw() {
+    const { signal } = (pending = new AbortController());
+    try {
+      const answer = await fetch(drawing.dataset.address, { method: "POST", body: new FormData(form), signal, headers: { "X-Requested-With": "huegate" } });
+      if (!answer.ok) throw new Error(answer.statusText);
+      drawing.replaceChildren(...new DOMParser().parseFromString(await answer.text(), "text/html").body.childNodes);
+    } catch {
+      if (signal.aborted) return;
+      drawing.textContent = "The drawing could not be fetched.";
+    }
+    drawing.ariaBusy = "false";
   }
-}
 
-for (const kind of ["input", "change"]) {
-  form.addEventListener(kind, ({ target }) => {
-    if (["code", "name", "description", "reason", "customer", "product", "tags"].includes(target.name)) return;
-    clearTimeout(timer);
-    timer = setTimeout(draw, 300);
-  });
-}
-draw();
+  // A light that is typed is the one that is stored, so the list must show it.
+  function showOneLight(source) {
+    if (source === illuminant && !typedLight.selected) otherLight.value = "";
+    if (!typedLight.selected) listedLight = illuminant.value;
+    if (source !== otherLight) return;
+    typedLight.value = typedLight.text = otherLight.value.trim();
+    if (typedLight.value) illuminant.appendChild(typedLight).selected = true;
+    else {
+      typedLight.remove();
+      illuminant.value = listedLight;
+    }
+  }
+
+  // A standard that is based on another takes that one's conditions, so its own fields for them are put away.
+  function followBase() {
+    for (const part of form.querySelectorAll("[data-of-base]")) part.hidden = part.disabled = reference.value === "base";
+  }
+
+  for (const kind of ["input", "change"]) {
+    form.addEventListener(kind, ({ target }) => {
+      if (["code", "name", "description", "reason", "customer", "product", "tags"].includes(target.name)) return;
+      showOneLight(target);
+      followBase();
+      pending.abort();
+      drawing.ariaBusy = "true";
+      clearTimeout(timer);
+      timer = setTimeout(draw, 300);
+    });
+  }
+  followBase();
+  draw();
+})();

@@ -1,0 +1,36 @@
+"""Starting points for a tolerance, by trade. They have no limits: those are for the lab and its customer to agree."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+
+class Preset(NamedTuple):
+    """`fields` are set too, in a new standard."""
+
+    label: str
+    criteria: tuple[Mapping[str, str], ...]
+    fields: Mapping[str, str]
+
+    @property
+    def form(self) -> dict[str, str]:
+        return {
+            f"c{row}-{key}": text
+            for row, criterion in enumerate(self.criteria)
+            for key, text in {**criterion, "critical": "on"}.items()
+        }
+
+
+_DAYLIGHT = {"illuminant": "D65", "observer": "10", "reference": "file"}
+PRESETS = {
+    "textile": Preset(
+        label="Textile: CMC 2:1 under D65, A and TL84",
+        criteria=tuple({"metric": "cmc", "l": "2", "c": "1", "illuminant": light} for light in ("D65", "A", "F11")),
+        fields=_DAYLIGHT,
+    ),
+    "paint": Preset(label="Paint: ΔE2000", criteria=({"metric": "de2000"},), fields=_DAYLIGHT),
+    "oil": Preset(
+        label="Oil: Lovibond",
+        criteria=tuple({"metric": f"lovibond_{glass}", "cell": "5.25 in"} for glass in ("red", "yellow")),
+        fields={"illuminant": "C", "observer": "2", "reference": "none"},
+    ),
+}
