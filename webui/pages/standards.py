@@ -3,10 +3,12 @@
 from flask import Blueprint, Response, render_template, request
 
 from huegate.core.export.write import ENDINGS, WRITERS
-from huegate.core.tolerance.changes import side_by_side
+from huegate.core.tolerance.changes import measurement_terms, side_by_side
+from huegate.core.tolerance.color_name import color_name
 from huegate.specs.exports import export_standards
 from huegate.specs.insight.evidence import impact
-from huegate.specs.lab.instruments import list_instruments
+from huegate.specs.insight.performance import standard_figures
+from huegate.specs.insight.swatches import sample_colors
 from huegate.specs.lots.listing import LotFilter, list_lots
 from huegate.specs.plots.catalogue import figures
 from huegate.specs.plots.cloud import NO_SAMPLES
@@ -33,20 +35,24 @@ def index() -> str:
         if show == "due"
         else list_standards(db(), request.args.get("q", ""), request.args.get("after"), status=status)
     )
-    return render_template("standards/list.html", page=page)
+    colors = sample_colors(db(), [each.standard_id for each in page.items if not each.lab])
+    return render_template("standards/list.html", page=page, sample_colors=colors)
 
 
 @pages.get("/<id:standard_id>")
 def show(standard_id: int) -> str:
     version = asked_version(standard_id)
-    lots = list_lots(db(), LotFilter(standard_id), after=request.args.get("after"), size=10)
+    lots = list_lots(db(), LotFilter(standard_id), after=request.args.get("after"), size=5)
     return render_template(
         "standards/show.html",
         version=version,
         figures=figures(version.specification),
         versions=history(db(), standard_id),
         lots=lots,
-        instruments=list_instruments(db()),
+        doing=standard_figures(db(), standard_id),
+        sample_color=None if version.lab else sample_colors(db(), [standard_id]).get(standard_id),
+        color_name=color_name(version.specification),
+        measurement=measurement_terms(version.specification),
     )
 
 

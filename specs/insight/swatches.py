@@ -1,0 +1,36 @@
+"""A color to show for a standard that has no reference."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from sqlalchemy import ColumnElement, ScalarSelect, func, select
+
+from huegate.core.tolerance.specification import Lab
+from huegate.core.tolerance.verdict import Verdict
+from huegate.specs.insight.performance import mean_colors
+from huegate.specs.lots.loading import lot_views
+from huegate.specs.lots.models import COUNTED, Submission
+from huegate.specs.standards.models import Standard
+from huegate.specs.storage.database import Database
+
+
+class SampleColor(NamedTuple):
+    lab: Lab
+    lot: str
+
+
+def _latest_lot(*where: ColumnElement[bool]) -> ScalarSelect[int]:
+    query = select(Submission.lot_id).where(Submission.standard_id == Standard.id, COUNTED, *where)
+    return query.order_by(Submission.id.desc()).limit(1).correlate(Standard).scalar_subquery()
+
+
+def sample_colors(db: Database, standard_ids: Sequence[int]) -> dict[int, SampleColor]:
+    """By standard, the mean color in the last round of its latest lot to have a pass, or else of its latest lot."""
+    if not standard_ids:
+        return {}
+    chosen = func.coalesce(_latest_lot(Submission.verdict == Verdict.PASS.value), _latest_lot())
+    with db.read() as session:
+        found = session.scalars(select(chosen).select_from(Standard).where(Standard.id.in_(standard_ids)))
+        lots = lot_views(session, [lot_id for lot_id in found if lot_id])
+        labs = mean_colors(session, [lot.final for lot in lots])
+    return {lot.standard_id: SampleColor(lab=lab, lot=lot.name) for lot, lab in zip(lots, labs, strict=True) if lab}
