@@ -12,9 +12,11 @@ from huegate.webui.form_terms import CRITERION_LABELS
 Choices = Sequence[tuple[str, str]]
 OBSERVERS = (("2", "2°"), ("10", "10°"))
 _ALWAYS_IN_ROW = ("cell", "against", "unit", "accept", "per", "minutes", "width")
+_AFTER_THE_LIMITS = ("accept", "per")
 _FROM_BELOW = ("saybolt", "lovibond_brightness", "srm", "ebc", "brewers_lovibond")  # Scales that need a minimum too.
 _SIZES = {"corners": "wide"} | dict.fromkeys(
-    ("name", "accept", "semi_axes", "center", "angles", "limit", "one", "other", "cell", "k1", "temperature"), "text"
+    ("name", "accept", "semi_axes", "center", "angles", "limit", "one", "other", "cell", "k1", "temperature", "width"),
+    "text",
 )
 
 
@@ -114,4 +116,5 @@ class Palette:
         """With what the form has in this row. No value that would be stored is left without its field."""
         offered = {control.key: control for control in self._offered(metric)}
         offered |= {key: each for key, each in self.common.items() if key not in offered and form.get(f"{row}-{key}")}
-        return [control.holding(form.get(f"{row}-{key}", control.usual)) for key, control in offered.items()]
+        ordered = sorted(offered.values(), key=lambda control: control.key in _AFTER_THE_LIMITS)
+        return [control.holding(form.get(f"{row}-{control.key}", control.usual)) for control in ordered]

@@ -43,6 +43,8 @@
       controlOf(field).placeholder = place.dataset.hint;
       place.replaceWith(field);
     }
+    const [cell, newCell] = [row, fresh].map((owner) => owner.querySelector("[data-key=cell]"));
+    if (cell && newCell && isSet(cell)) controlOf(newCell).value = controlOf(cell).value;
     for (const part of [".needed", ".more"]) row.querySelector(part).replaceWith(fresh.querySelector(part));
     rename(row);
     showMore(row, false);
