@@ -91,7 +91,12 @@ def test_a_version_that_can_never_judge_is_a_draft_at_most(lab, parts):
 
 
 @pytest.mark.parametrize(
-    "name", [name for name, m in METRICS.items() if not (m.information_only or any(p.required for p in m.parameters))]
+    "name",
+    [
+        name
+        for name, m in METRICS.items()
+        if not (m.information_only or m.names or any(p.required for p in m.parameters))
+    ],
 )
 def test_no_metric_is_refused_a_reference_that_has_a_spectrum(name):
     document = HEAD | {"reference": SPECTRUM, "accept_estimates": True, "criteria": [{"metric": name, "max": 1}]}

@@ -42,6 +42,7 @@ def test_from_a_draft_standard_to_a_verified_certificate(server, page, huegate, 
 
     sign_in(page, "first")
     page.goto(f"{site}/check")
+    page.get_by_role("combobox", name="Standard").fill("BLUE-204")
     page.get_by_label("Drop the instrument").set_input_files(EXAMPLES / "blue-lot.csv")
     press("Judge and record")
     press("Panel 5")

@@ -13,7 +13,7 @@ FLAG_OR_KEY = re.compile(r"(?<![\w-])--[a-z]|\b[A-Za-z]+_[a-z_]+\b|HUEGATE_|\bhu
 NOT_WORDS = re.compile(
     r"\b(SELECT|CREATE|INSERT|PRAGMA|SHOW|SET|AND|OR|NULL)\b|\(\?|\\[sdwb]|^/|^[\w\s.]*_[\w\s.]*[^.]$"
 )
-# Nothing that these say reaches a page: they write files or SQL, serve the command or the API, or hold the tables of words.
+# Nothing that these say reaches a page: they write files or SQL, serve the command or the API, or do the rewording.
 NEVER_ON_A_PAGE = (
     "core/formats/layout_file.py",
     "specs/audit/transfer.py",
