@@ -27,6 +27,7 @@ def site(lab, page):
         page.get_by_label("Password").fill(PASSWORD)
         page.get_by_role("button", name="Sign in").click()
         yield address.rstrip("/")
+        page.close()  # Before the server stops, or a fetch that is under way would count as a fault.
 
 
 def shades(lab, count, **options):
