@@ -1,5 +1,6 @@
 """Completing what each sample has besides its color, from what the file says of them all."""
 
+import re
 from dataclasses import replace
 
 from huegate.core.formats.draft import Block, Draft
@@ -7,6 +8,8 @@ from huegate.core.formats.facts import Facts
 from huegate.core.readings.collection import Placed, Readings
 from huegate.core.readings.grades import CELL, GLASSES
 from huegate.core.readings.others import lot_fact
+
+_LIMITS = re.compile(r"(?i)\d\s*(-|–|±|to)\s*\d|[≤≥]|\b(min|max)\b")
 
 
 def add_cells(draft: Draft, block: Block, facts: Facts) -> None:
@@ -23,11 +26,15 @@ def add_cells(draft: Draft, block: Block, facts: Facts) -> None:
 
 
 def add_keywords(draft: Draft) -> None:
-    """A keyword speaks of every sample, unless a column of that name speaks of some."""
+    """A keyword speaks of every sample. A column of its name takes its place, unless both may be a test's result."""
     if not draft.given:
         return
     in_columns = {lot_fact(heading) or heading for label in draft.labels for heading, _ in label.others}
-    given = tuple(dict.fromkeys(pair for pair in draft.given if (lot_fact(pair[0]) or pair[0]) not in in_columns))
+    given = tuple(
+        (key, text)
+        for key, text in dict.fromkeys(draft.given)
+        if (lot_fact(key) or key) not in in_columns or not (lot_fact(key) or _LIMITS.search(text))
+    )
     draft.labels = [label._replace(others=label.others + given) for label in draft.labels]
 
 

@@ -77,7 +77,10 @@ def stack_in(text: str) -> Others:
     for pattern in _PAIRS:
         pairs = list(pattern.finditer(rest))
         if pairs and "".join(pair[0] for pair in pairs) == rest:
-            found = tuple((meaning_of("glasses", pair["glass"]) or "", pair["number"].strip()) for pair in pairs)
+            numbers: dict[str, list[str]] = {}  # Of 20Y+20Y, neither is the reading.
+            for pair in pairs:
+                numbers.setdefault(meaning_of("glasses", pair["glass"]) or "", []).append(pair["number"].strip())
+            found = tuple((glass, " + ".join(texts)) for glass, texts in numbers.items())
             return (*found, (CELL, f"{length:g} mm")) if length else found
     return ()
 

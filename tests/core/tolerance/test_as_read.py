@@ -205,3 +205,13 @@ def test_such_criteria_are_written_back_as_they_were():
 def test_a_test_needs_limits_or_words(more):
     with pytest.raises(InputError, match="criterion 1"):
         spec(f'metric = "test"; name = "Look"; {more}')
+
+
+def test_two_glasses_of_one_color_are_not_taken_for_one():
+    with pytest.raises(InputError, match=r'"20 \+ 20" is not one number'):
+        verdicts("name,Lovibond\nA,2.5R 20Y+20Y\n", RED, YELLOW)
+
+
+@pytest.mark.parametrize(("line", "verdict"), [("1200", "cannot_judge"), ("900", "pass"), ("500 - 1000", "pass")])
+def test_a_column_does_not_hide_a_line_that_gives_another_result(line, verdict):
+    assert verdicts(f"Viscosity: {line}\nname,L,a,b,Viscosity\nA,50,20,10,900\n", COLOR, VISCOSITY) == verdict
