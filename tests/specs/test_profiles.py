@@ -10,6 +10,7 @@ from huegate.core.readings.document import reading_document
 from huegate.specs.actor import Role
 from huegate.specs.audit.recompute import recompute
 from huegate.specs.certificates.verify import verify_certificate
+from huegate.specs.exports import export_lot
 from huegate.specs.lab.profiles import approve_profile, list_profiles, retire_profiles, save_profile
 from huegate.specs.lab.settings import change_settings
 from huegate.specs.lots.routing import Upload
@@ -130,3 +131,9 @@ def test_a_refused_profile_stores_nothing(bench):
         with pytest.raises(InputError, match=cause):
             save_profile(bench, ME, "S1", tile_file(own), tile_file(master))
     assert row_counts(bench) == before
+
+
+def test_an_export_that_is_read_back_is_not_corrected_twice(bench):
+    profile(bench)
+    exported = export_lot(bench, send(bench, lot()).lot_id, "cgats").content
+    assert judged(bench, exported.decode()).values[0, 0] < 0.1

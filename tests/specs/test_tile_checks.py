@@ -190,3 +190,8 @@ def test_moved_readings_take_their_doubt_with_them(bench):
     (moved,) = move(bench, ME, 1, Destination(lot="Right"), "Mistyped")
     assert [each.name for each in suspects_of(bench, failed.id).lots] == ["Right"]
     assert [each.id for each in checks_against(bench, moved.lot_id)] == [failed.id]
+
+
+def test_a_file_s_own_standard_is_held_against_the_reference_with_no_check_of_its_own(bench):
+    check(bench)
+    assert judgement(bench, "name,serial,L,a,b\nStandard,,50,20,10\nA,S1,50.2,20,10\n").counts["pass"] == 1
