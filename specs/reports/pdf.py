@@ -3,6 +3,7 @@
 import logging
 import re
 from collections.abc import Iterable, Sequence
+from typing import Any
 
 from fpdf import FPDF, FontFace
 from fpdf.enums import TableBordersLayout, XPos, YPos
@@ -29,8 +30,8 @@ class Document(FPDF):
     A character that no font on this computer has is printed as its code, and listed in `missing`.
     """
 
-    def __init__(self, reference: str, mark: str = "") -> None:
-        super().__init__(format="A4")
+    def __init__(self, reference: str, mark: str = "", paper: str | tuple[float, float] = "A4") -> None:
+        super().__init__(format=paper)
         self.reference, self.mark = reference, mark
         self.missing: set[str] = set()
         self._known: set[str] = set()
@@ -66,6 +67,25 @@ class Document(FPDF):
                 self.set_text_shaping(True)
         return "".join(f"[U+{ord(c):04X}]" if c in self.missing else c for c in text)
 
+    def _render_styled_text_line(self, *arguments: Any, **options: Any) -> bool:
+        """After a line in a fallback font, fpdf2 2.9 can take the page to have a font that it has not.
+
+        What follows, figures too, is then drawn with the wrong glyphs. So each line names its font again.
+        """
+        page_broke = super()._render_styled_text_line(*arguments, **options)
+        if self._fallbacks:
+            self.current_font_is_set_on_page = False
+        return page_broke
+
+    def width_of(self, text: str) -> float:
+        """On one line, in the present style."""
+        return self.get_string_width(self.drawable(text))
+
+    def rule(self, color: Color = RULE) -> None:
+        """A line across the page, at the cursor."""
+        with self.local_context(draw_color=color):
+            self.line(self.l_margin, self.y, self.w - self.r_margin, self.y)
+
     @property
     def warnings(self) -> tuple[str, ...]:
         if not self.missing:
@@ -79,9 +99,9 @@ class Document(FPDF):
     def footer(self) -> None:
         shaping, self.text_shaping = self.text_shaping, None
         if self.mark:
-            with self.local_context(fill_opacity=0.12), self.rotation(50, 105, 150):
+            with self.local_context(fill_opacity=0.12), self.rotation(50, self.w / 2, self.h / 2):
                 self.style(110, bold=True)
-                self.text(105 - self.get_string_width(self.mark) / 2, 163, self.mark)
+                self.text((self.w - self.get_string_width(self.mark)) / 2, self.h / 2 + 13, self.mark)
         self.set_y(-14)
         self.style(7.5, color=GREY)
         self.cell(self.epw * 0.75, 5, self.reference + (f" · {self.mark}: not issued" if self.mark else ""), border="T")
