@@ -1,0 +1,70 @@
+"""Reading PDFs as other programs do, and signing certificates as an authority would issue them."""
+
+import io
+import shutil
+import subprocess
+from datetime import UTC, datetime, timedelta
+
+import zxingcpp
+from cryptography import x509
+from cryptography.hazmat.primitives import hashes, serialization
+from cryptography.hazmat.primitives.asymmetric import ec
+from cryptography.hazmat.primitives.serialization import Encoding, PrivateFormat, pkcs12
+from PIL import Image
+from pypdf import PdfReader
+
+from support import missing
+
+
+def pages_of(pdf):
+    return [" ".join(page.extract_text().split()) for page in PdfReader(io.BytesIO(pdf)).pages]
+
+
+def text_of(pdf):
+    return " ".join(pages_of(pdf))
+
+
+def _poppler(*command, pdf=None):
+    if not shutil.which(command[0]):
+        missing("Poppler")
+    return subprocess.run(command, input=pdf, capture_output=True).stdout
+
+
+def pdfsig(path):
+    return _poppler("pdfsig", "-no-ocsp", path).decode()
+
+
+def codes_on(pdf):
+    """On the first page, in the black and white dots of a label printer."""
+    page = Image.open(io.BytesIO(_poppler("pdftoppm", "-r", "203", "-mono", "-l", "1", "-", pdf=pdf)))
+    return [code.text for code in zxingcpp.read_barcodes(page.convert("L"))]
+
+
+def _named(text):
+    return x509.Name([x509.NameAttribute(x509.NameOID.COMMON_NAME, text)])
+
+
+def from_an_authority(key=None, days=(-1, 365), signs=True):
+    """A key, its certificate, and the authority's."""
+    key, own = key or ec.generate_private_key(ec.SECP384R1()), ec.generate_private_key(ec.SECP256R1())
+    first, last = (datetime.now(UTC) + timedelta(count) for count in days)
+
+    def certificate(name, of, usage):
+        builder = x509.CertificateBuilder(_named("Test CA"), _named(name), of.public_key(), len(name), first, last)
+        return builder.add_extension(usage, critical=True).sign(own, hashes.SHA256())
+
+    usage = x509.KeyUsage(signs, False, True, *[False] * 6)
+    return key, certificate("Acme Ltd", key, usage), certificate("Test CA", own, x509.BasicConstraints(True, None))
+
+
+def _lock(password):
+    return serialization.BestAvailableEncryption(password.encode()) if password else serialization.NoEncryption()
+
+
+def as_pkcs12(key, certificate, authority, password=""):
+    return pkcs12.serialize_key_and_certificates(None, key, certificate, [authority], _lock(password))
+
+
+def as_pem(key, *certificates, password=""):
+    pem = key.private_bytes(Encoding.PEM, PrivateFormat.PKCS8, _lock(password)) if key else b""
+    return pem + b"".join(certificate.public_bytes(Encoding.PEM) for certificate in certificates)
