@@ -209,6 +209,13 @@ def _a_lots_life() -> None:
     op.add_column("dispositions", sa.Column("sample", sa.Text(), nullable=True))
 
 
+def _certificates() -> None:
+    for name in ("token", "sha256"):
+        op.add_column("certificates", sa.Column(name, sa.Text(), nullable=True))
+        op.create_index(f"ix_certificates_{name}", "certificates", [name])
+    _attributed("signing_certificates", sa.Column("pem", sa.Text(), nullable=False))
+
+
 def upgrade() -> None:
     _reading()
     check_by_statement("samples", "measurement_id", "measurements")
@@ -221,6 +228,7 @@ def upgrade() -> None:
     _reading_marks()
     _watched_folder()
     _a_lots_life()
+    _certificates()
     op.add_column("standard_versions", sa.Column("authors", sa.Text(), nullable=True))
     _attributed(
         "ended_sessions",

@@ -1,6 +1,7 @@
 """The lab's settings."""
 
 import io
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from datetime import tzinfo
@@ -12,12 +13,15 @@ from sqlalchemy.orm import Session
 from huegate.core.errors import InputError, unknown
 from huegate.core.fields import as_flag, as_number, clean
 from huegate.specs.actor import Actor, Role
+from huegate.specs.errors import Conflict
 from huegate.specs.lab.models import Logo, SettingsRow
 from huegate.specs.lab.zone import parse_zone, stored_settings, zone_named
 from huegate.specs.storage.base import to_json
 from huegate.specs.storage.database import Database
 from huegate.specs.storage.journal import Journal, changes
 
+PAPERS = ("A4", "Letter")
+_ADDRESS = re.compile(r"(https://[a-z0-9][a-z0-9.-]{0,99}|http://(localhost|127\.0\.0\.1))(:[0-9]{1,5})?")
 _RANGES = {"idle_minutes": (1, 1440), "password_days": (0, 3650)}
 
 
@@ -27,6 +31,7 @@ class Settings:
 
     `password_days` of 0 lets passwords last. `key_fingerprint` is that of the key that signs certificates.
     Without a `time_zone`, it is the one that TZ names, or else the server's.
+    With `public_page`, anyone may ask whether the lab issued a certificate, and finds the server at `public_address`.
     """
 
     lab_name: str = ""
@@ -36,6 +41,9 @@ class Settings:
     password_days: int = 0
     key_fingerprint: str = ""
     time_zone: str = ""
+    paper: str = "A4"
+    public_page: bool = False
+    public_address: str = ""
 
     @property
     def zone(self) -> tzinfo | None:
@@ -51,6 +59,26 @@ def get_settings(db: Database) -> Settings:
         return settings_in(session)
 
 
+def named_lab(session: Session) -> str:
+    if not (name := settings_in(session).lab_name):
+        raise Conflict(
+            "a certificate must name the lab. An administrator can give its name in the settings (lab_name)."
+        )
+    return name
+
+
+def _paper(text: str) -> str:
+    if not (found := [paper for paper in PAPERS if paper.lower() == text.lower()]):
+        raise InputError(f"the paper must be {' or '.join(PAPERS)}.")
+    return found[0]
+
+
+def _public_address(text: str) -> str:
+    if (address := text.lower().removesuffix("/")) and not _ADDRESS.fullmatch(address):
+        raise InputError("the public address must be like https://huegate.example.org, with no path.")
+    return address
+
+
 def _parsed(key: str, value: object) -> Any:
     if key not in vars(Settings()):
         raise unknown("setting", key, vars(Settings()))
@@ -59,9 +87,9 @@ def _parsed(key: str, value: object) -> Any:
         if (number := as_number(value, key)) not in range(low, high + 1):
             raise InputError(f"{key} must be a whole number from {low} to {high}.")
         return int(number)
-    if key == "time_zone":
-        return parse_zone(clean(str(value)))
-    return as_flag(value, key) if key == "second_person" else clean(str(value))[:300]
+    if parse := {"time_zone": parse_zone, "paper": _paper, "public_address": _public_address}.get(key):
+        return parse(clean(str(value)))
+    return as_flag(value, key) if key in ("second_person", "public_page") else clean(str(value))[:300]
 
 
 def store_settings(journal: Journal, given: Mapping[str, object]) -> Settings:

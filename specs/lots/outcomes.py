@@ -50,7 +50,10 @@ class SignatureRow(Attributed):
 
 
 class CertificateRow(Attributed):
-    """`pdf` is the file as it was issued. `details` is JSON: what the issuer typed."""
+    """`pdf` is the file as it was issued. `details` is JSON: what the issuer typed.
+
+    `token` is the secret in its public address. It and `sha256` are null in those of release 0.1.0.
+    """
 
     __tablename__ = "certificates"
 
@@ -59,6 +62,16 @@ class CertificateRow(Attributed):
     replaces_id: Mapped[int | None] = mapped_column(ForeignKey("certificates.id"), unique=True)
     details: Mapped[str]
     pdf: Mapped[bytes]
+    token: Mapped[str | None] = mapped_column(index=True)
+    sha256: Mapped[str | None] = mapped_column(index=True)
+
+
+class SigningCertificateRow(Attributed):
+    """The X.509 certificate with which PDFs are signed, and then its authorities'. The newest is in force."""
+
+    __tablename__ = "signing_certificates"
+
+    pem: Mapped[str]
 
 
 class DriftWarning(Attributed):
