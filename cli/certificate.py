@@ -10,11 +10,13 @@ from huegate.core.errors import located
 from huegate.core.formats.read import load_bytes
 from huegate.specs.actor import system_user
 from huegate.specs.certificates import service
+from huegate.specs.certificates import signing as signer
 from huegate.specs.certificates.content import Details
 from huegate.specs.errors import Conflict
 from huegate.specs.lots.queries import find_lot
 from huegate.specs.storage.keys import FILE_NAME, expected_fingerprint, fingerprint, lab_key, public_bytes, public_pem
 from huegate.specs.storage.location import data_folder
+from huegate.specs.storage.pdf_keys import Locked
 
 
 @click.command()
@@ -55,7 +57,7 @@ def certificate(lot: str, code: str | None, supplier: str | None, output: Path, 
 @click.option("--key", help="The lab's fingerprint, or a file with its public key.")
 @shared.table_or_json
 def verify(file: Path, key: str | None, form: str) -> None:
-    """Check a certificate's seal, and judge its samples again. No database is needed."""
+    """Check a certificate's seal and signature, and judge its samples again. No database is needed."""
     from huegate.specs.certificates.verify import verify_certificate
 
     pdf, expected = load_bytes(file), None if key is None else expected_fingerprint(key)
@@ -66,6 +68,7 @@ def verify(file: Path, key: str | None, form: str) -> None:
             {
                 "valid": checked.fault is None,
                 "fault": checked.fault,
+                "draft": checked.draft,
                 "fingerprint": checked.fingerprint,
                 "key_checked": bool(key),
                 **(checked.said or {}),
@@ -100,3 +103,49 @@ def key(output: Path | None) -> None:
     click.echo(fingerprint(public_bytes(own)))
     if output:
         write_file(output, public_pem(own))
+
+
+def _print_signer(found: signer.SigningCertificate, form: str) -> None:
+    if form == "json":
+        return print_json(found._asdict() | {"expires_at": found.expires_at.isoformat()})
+    click.echo(f"PDFs are signed as {found.name}, with a certificate from {found.authority or 'the lab itself'}.")
+    return click.echo(f"  expires: {found.expires_at:%Y-%m-%d}\n  SHA-256: {found.fingerprint}")
+
+
+@click.group()
+def signing() -> None:
+    """Keep the certificate with which PDFs are signed. PDF readers show it."""
+
+
+@signing.command()
+@click.option("-o", "--output", type=shared.PATH, help="Write it as PEM, for customers. It holds no key.")
+@shared.table_or_json
+def show(output: Path | None, form: str) -> None:
+    """Show the one in force. It is made on first use."""
+    db = shared.database()
+    _print_signer(found := signer.signing_certificate(db) or signer.make_signing_certificate(db, system_user()), form)
+    if output:
+        write_file(output, found.pem.encode())
+
+
+@signing.command()
+@shared.files
+@shared.table_or_json
+def use(files: tuple[Path, ...], form: str) -> None:
+    """Sign with the lab's own: a PKCS#12 file, or PEM files with its key and its authorities.
+
+    Their password is asked for, or read from standard input, if they have one.
+    """
+    db, contents = shared.database(), list(map(load_bytes, files))
+    try:
+        found = signer.use_signing_certificate(db, system_user(), contents, "")
+    except Locked:
+        found = signer.use_signing_certificate(db, system_user(), contents, shared.password("Password of the file"))
+    _print_signer(found, form)
+
+
+@signing.command()
+@shared.table_or_json
+def new(form: str) -> None:
+    """Make a new one in the lab's name. What was issued before stays valid."""
+    _print_signer(signer.make_signing_certificate(shared.database(), system_user()), form)

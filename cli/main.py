@@ -42,6 +42,7 @@ _COMMANDS = {
     "certificate": "certificate",
     "verify": "certificate",
     "key": "certificate",
+    "signing": "certificate",
     "user": "user",
     "token": "user",
     "instrument": "lab",

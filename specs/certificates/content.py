@@ -17,6 +17,7 @@ from huegate.specs.lots.samples import SampleView, sample_views
 from huegate.specs.lots.views import LotView, SubmissionView
 
 MOST_SAMPLES = 50_000
+DRAFT_TITLE = "Certificate"  # An issued one has its number in its title too.
 # Notes on a lot's history and on a file's other columns. Where a file was moved, its own labels are history too.
 _INTERNAL = re.compile(r"Moved here from|Not used:|Its rows differ|Warning: its rows do not all state one change")
 _OLD_LABELS = re.compile(r"The file's own (lots|supplier) |Warning: the file names other standards")
@@ -50,7 +51,7 @@ class Part(NamedTuple):
 
 @dataclass(frozen=True)
 class Content:
-    """A draft has no `number`."""
+    """A draft has no `number`. `address` is where the lab's public page answers for this certificate."""
 
     number: str | None
     replaces: str | None
@@ -63,7 +64,7 @@ class Content:
     parts: Sequence[Part]
     manifest: dict[str, Any]
     chain: tuple[int, str]
-    fingerprint: str
+    address: str | None
 
 
 def sample_count(lot: LotView) -> int:

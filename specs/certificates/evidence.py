@@ -12,6 +12,7 @@ from huegate.core.readings.others import Others, others_from, unit_under
 from huegate.core.readings.setup import Calibration, Setup
 from huegate.core.tolerance.specification import Specification
 from huegate.specs.certificates.content import Content, sample_count
+from huegate.specs.certificates.pdf_signature import Signer
 from huegate.specs.lots.samples import SampleView
 from huegate.specs.lots.views import Moved, Signature, SubmissionView
 
@@ -107,7 +108,7 @@ def _moved(moved: Moved) -> dict[str, Any]:
     return {"verdicts": verdicts, "by": moved.created_by, "at": moved.created_at.isoformat()}
 
 
-def evidence(content: Content) -> dict[str, Any]:
+def evidence(content: Content, signer: Signer) -> dict[str, Any]:
     lot = content.lot
     samples = [_sample(submission, sample) for submission, views in content.parts for sample in views]
     return {
@@ -125,5 +126,6 @@ def evidence(content: Content) -> dict[str, Any]:
         "skipped_rows": lot.skipped_rows,
         "rejected_files": len(lot.rejected),
         "signatures": list(map(_signature, lot.signatures)),
+        "pdf_signer": signer._asdict(),
         "audit_chain": {"entry": content.chain[0], "hash": content.chain[1]},
     }

@@ -4,27 +4,39 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from huegate.core.arrays import FloatArray
+from huegate.core.arrays import FloatArray, IntArray
 from huegate.core.metrics.bounds import Bound
 from huegate.core.tolerance.criterion import Criterion
+from huegate.specs.certificates.content import Part
 from huegate.specs.lots.samples import SampleView
 
 
-def _overshoot(criterion: Criterion, values: Sequence[float | None]) -> FloatArray:
-    """How far each value is past its limits, as a share of what they allow. A bound lies just past its number."""
-    step = 10.0 ** -(criterion.decimals + 1)
-    numbers = np.array([value + value.side * step if isinstance(value, Bound) else value for value in values], float)
+def overshoot(criterion: Criterion, numbers: FloatArray, sides: IntArray) -> FloatArray:
+    """How far each value is past its limits, as a share of what they allow. A bound lies just past its number.
+
+    A word that passes is near no limit.
+    """
     limits = [criterion.line[key] for key in ("min", "max") if key in criterion.line]
     allowed = (limits[1] - limits[0]) / 2 if len(limits) == 2 else abs(limits[0])
-    return np.where(np.isnan(numbers), -np.inf, criterion.excess(numbers) / (allowed or 1))
+    shares = criterion.excess(numbers + sides * 10.0 ** -(criterion.decimals + 1)) / (allowed or 1)
+    return np.where(np.isnan(numbers) | (bool(criterion.accepted) & (shares <= 0)), -np.inf, shares)
 
 
-def worst_first(criteria: Sequence[Criterion], samples: Sequence[SampleView]) -> list[SampleView]:
+def _furthest(samples: Sequence[SampleView]) -> FloatArray:
+    """Of samples that one version judged."""
+    shares = []
+    for outcomes in zip(*(sample.result.outcomes for sample in samples), strict=True):
+        if (criterion := outcomes[0].criterion).critical:
+            values = [outcome.value for outcome in outcomes]
+            sides = np.array([value.side if isinstance(value, Bound) else 0 for value in values])
+            shares.append(overshoot(criterion, np.array(values, float), sides))
+    return np.asarray(np.max(shares, axis=0))
+
+
+def worst_first(parts: Sequence[Part]) -> list[SampleView]:
     """By verdict, and then by the deciding value that is furthest out. Void samples come last."""
     shares = [
-        _overshoot(criterion, [sample.result.outcomes[column].value for sample in samples])
-        for column, criterion in enumerate(criteria)
-        if criterion.critical
+        pair for _, samples in parts if samples for pair in zip(samples, _furthest(samples).tolist(), strict=True)
     ]
-    furthest = dict(zip((sample.id for sample in samples), np.max(shares, axis=0).tolist(), strict=True))
-    return sorted(samples, key=lambda sample: (bool(sample.void), -sample.result.verdict.rank, -furthest[sample.id]))
+    shares.sort(key=lambda pair: (bool(pair[0].void), -pair[0].result.verdict.rank, -pair[1]))
+    return [sample for sample, _ in shares]

@@ -9,7 +9,7 @@ from huegate.core.metrics.bounds import Side
 from huegate.core.names import name_key
 from huegate.core.readings.batch import Batch
 from huegate.core.readings.collection import Readings
-from huegate.core.tolerance.coverage import Coverage, lacking, missing
+from huegate.core.tolerance.coverage import Coverage, coverage, lacking, missing
 from huegate.core.tolerance.judge import judge
 from huegate.core.tolerance.spec_file import parse_specification
 from huegate.core.tolerance.specification import Specification
@@ -25,12 +25,13 @@ class _Counted(NamedTuple):
     coverage: Coverage | None
 
 
-def _takes_a_test_once(spec: Specification) -> bool:
-    return any(criterion.measure.per_lot for criterion in spec.criteria)
+def _needs(spec: Specification) -> Coverage | None:
+    """The coverage of no samples, which names all that must be given."""
+    return coverage(spec, np.empty((0, len(spec.criteria)), np.intp))
 
 
 def _coverage(spec: Specification, reading: Batch) -> Coverage | None:
-    return judge(spec, Readings.of([reading])).coverage if _takes_a_test_once(spec) else None
+    return _needs(spec) and judge(spec, Readings.of([reading])).coverage
 
 
 def _verdict_of(samples: Sequence[_Counted], needed: Sequence[Coverage] = ()) -> Verdict:
@@ -41,8 +42,7 @@ def _verdict_of(samples: Sequence[_Counted], needed: Sequence[Coverage] = ()) ->
 def _lot_verdict(manifest: dict[str, Any], samples: Sequence[_Counted], specs: Sequence[Specification]) -> Verdict:
     """Of candidates, the evidence holds the approved one alone; with none approved, the best counts."""
     if not manifest.get("candidates"):
-        once = (c.measure for spec in specs for c in spec.criteria if c.critical and c.measure.per_lot)
-        return _verdict_of(samples, [{measure.name: 0} for measure in once])
+        return _verdict_of(samples, list(filter(None, map(_needs, specs))))
     by_name: dict[str, list[_Counted]] = {}
     for sample in samples:
         by_name.setdefault(name_key(sample.name), []).append(sample)

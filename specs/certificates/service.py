@@ -1,29 +1,41 @@
 """Drafting, issuing and amending certificates."""
 
+import hashlib
+import io
 import json
-from dataclasses import dataclass
+import re
+import secrets
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from datetime import datetime
+from importlib import import_module
+from pathlib import Path
 from typing import NamedTuple
+from zipfile import ZipFile
 
+from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
 from sqlalchemy import select
 from sqlalchemy.orm import Session, defer
 
 from huegate.core.fields import as_date, clean
 from huegate.specs.actor import Actor, Role
 from huegate.specs.certificates.content import Content, Details, parts_of, refuse_in_error
-from huegate.specs.certificates.evidence import evidence
-from huegate.specs.certificates.seal import EVIDENCE_FILE, SEAL_FILE, blank_seal, sealed
+from huegate.specs.certificates.public import address_of
+from huegate.specs.certificates.signing import expiry_warnings, identity_in_force
 from huegate.specs.decisions.manifest import manifest, manifest_digest
 from huegate.specs.decisions.seals import checked_digest
 from huegate.specs.errors import Conflict, NotFound
-from huegate.specs.lab.settings import logo_in, settings_in, store_settings
+from huegate.specs.lab.settings import logo_in, named_lab, settings_in, store_settings
 from huegate.specs.lab.zone import zone_in
 from huegate.specs.lots.loading import lot_view
+from huegate.specs.lots.models import Lot
 from huegate.specs.lots.outcomes import CertificateRow
+from huegate.specs.lots.views import LotView
 from huegate.specs.storage.base import to_json
 from huegate.specs.storage.database import Database
 from huegate.specs.storage.journal import Journal, chain_head, changes
 from huegate.specs.storage.keys import fingerprint, lab_key, public_bytes
+from huegate.specs.storage.pdf_keys import Identity
 
 
 @dataclass(frozen=True)
@@ -68,26 +80,36 @@ def certificates_of(db: Database, lot_id: int) -> list[Certificate]:
         return _of_lot(session, lot_id)
 
 
+def _stored(session: Session, certificate_id: int) -> CertificateRow:
+    if not (row := session.get(CertificateRow, certificate_id)):
+        raise NotFound(f"there is no certificate {certificate_id}.")
+    return row
+
+
 def stored_pdf(db: Database, certificate_id: int) -> Printed:
     with db.read() as session:
-        if not (row := session.get(CertificateRow, certificate_id)):
-            raise NotFound(f"there is no certificate {certificate_id}.")
+        row = _stored(session, certificate_id)
         return Printed(f"{row.number}.pdf", row.pdf)
 
 
-def _content(
-    session: Session,
-    lot_id: int,
-    details: Details,
-    now: datetime,
-    by: str,
-    number: str | None = None,
-    replaces: str | None = None,
-) -> Content:
-    lot, settings = lot_view(session, lot_id), settings_in(session)
+def file_name(certificate: Certificate, lot_name: str) -> str:
+    """Among others, in a folder or an archive. Any file system takes it."""
+    return "-".join([certificate.number, *re.findall(r"\w+", lot_name[:50])]) + ".pdf"
+
+
+def archive(db: Database, certificate_ids: Sequence[int]) -> bytes:
+    """A zip file of these certificates, as they were issued."""
+    with db.read() as session, ZipFile(file := io.BytesIO(), "w") as packed:
+        for number in dict.fromkeys(certificate_ids):
+            row = _stored(session, number)
+            packed.writestr(file_name(_view(row), session.get_one(Lot, row.lot_id).name), row.pdf)
+    return file.getvalue()
+
+
+def _content(session: Session, lot: LotView, details: Details, now: datetime, by: str) -> Content:
+    """That of a draft."""
     parts = parts_of(session, lot)
-    spec = parts[-1].submission.version.specification
-    given = Details(*(clean(text)[:600] for text in details))
+    spec, given = parts[-1].submission.version.specification, Details(*(clean(text)[:600] for text in details))
     details = given._replace(
         customer=given.customer or lot.facts.customer or spec.customer,
         order=given.order or lot.facts.order or "",
@@ -95,18 +117,18 @@ def _content(
         received=given.received and str(as_date(given.received, "the date of receipt")),
     )
     return Content(
-        number=number,
-        replaces=replaces,
+        number=None,
+        replaces=None,
         issued_at=now,
         issued_by=by,
         details=details,
-        settings=settings,
+        settings=settings_in(session),
         logo=logo_in(session),
         lot=lot,
         parts=parts,
         manifest=manifest(session, lot),
         chain=chain_head(session),
-        fingerprint=settings.key_fingerprint,
+        address=None,
     )
 
 
@@ -115,7 +137,7 @@ def draft(db: Database, actor: Actor, lot_id: int, details: Details) -> Printed:
     from huegate.specs.certificates.layout import lay_out
 
     with db.read() as session:
-        content = _content(session, lot_id, details, db.clock(), actor.name)
+        content = _content(session, lot_view(session, lot_id), details, db.clock(), actor.name)
     document = lay_out(content)
     return Printed(f"{content.lot.name} draft.pdf", bytes(document.output()), document.warnings)
 
@@ -138,54 +160,85 @@ def _check_signed(content: Content, checked: str) -> None:
         raise Conflict(f"lot {content.lot.name} is not as it was signed. Run huegate audit verify.")
 
 
+def _amended(earlier: Certificate | None, details: Details) -> Details:
+    """What an amendment leaves open stays as it was."""
+    if bool(earlier) != bool(clean(details.reason)):
+        raise Conflict(
+            f"certificate {earlier.number} is issued already. An amendment needs a reason."
+            if earlier
+            else "there is no certificate to amend."
+        )
+    return Details(*(new or old for new, old in zip(details, earlier.details, strict=True))) if earlier else details
+
+
+def _printed(content: Content, key: Ed25519PrivateKey, identity: Identity) -> Printed:
+    """The seal goes over the file with the PDF signature's place still empty, and that signature over the seal."""
+    from huegate.specs.certificates.evidence import evidence
+    from huegate.specs.certificates.layout import lay_out
+    from huegate.specs.certificates.pades import Pades
+    from huegate.specs.certificates.seal import EVIDENCE_FILE, SEAL_FILE, blank_seal, sealed
+
+    document, pades = lay_out(content), Pades(identity)
+    proof = to_json(evidence(content, pades.signer)).encode()
+    document.embed_file(bytes=proof, basename=EVIDENCE_FILE, compress=True)
+    document.embed_file(bytes=blank_seal(key, proof), basename=SEAL_FILE, compress=False)
+    prepared = pades.prepared(bytes(document.output()), content.issued_at, f"Issued as certificate {content.number}")
+    warnings = (*document.warnings, *expiry_warnings(identity, content.issued_at))
+    return Printed(f"{content.number}.pdf", pades.signed(sealed(prepared, key)), warnings)
+
+
+def load_tools() -> None:
+    """They are slow to import, so this is done before the write lock is taken."""
+    for name in ("layout", "pades"):
+        import_module(f"huegate.specs.certificates.{name}")
+
+
+def record_certificate(
+    journal: Journal, keys: Path, lot_id: int, details: Details, checked: str
+) -> tuple[Certificate, Printed]:
+    """`checked` is the digest of the lot's records, whose seals were checked."""
+    session, key, token = journal.session, lab_key(keys), secrets.token_urlsafe(16)
+    refuse_in_error(lot := lot_view(session, lot_id), "certificate")
+    if not lot.closed:
+        raise Conflict(f"lot {lot.name} is not signed, so it can have only a draft.")
+    named_lab(session)
+    earlier = next(reversed(_of_lot(session, lot_id)), None)
+    details = _amended(earlier, details)
+    _check_key(journal, fingerprint(public_bytes(key)))
+    content = _content(session, lot, details, journal.now, journal.actor.name)
+    _check_signed(content, checked)
+    number = f"{journal.now.astimezone(zone_in(session)):%Y}-{journal.next_id(CertificateRow):05}"
+    content = replace(
+        content,
+        number=number,
+        replaces=earlier.number if earlier else None,
+        address=address_of(content.settings, token),
+    )
+    printed, said = _printed(content, key, identity_in_force(journal, keys)), content.details._asdict()
+    row = CertificateRow(
+        lot_id=lot_id,
+        number=number,
+        replaces_id=earlier.id if earlier else None,
+        details=to_json(said),
+        pdf=printed.pdf,
+        token=token,
+        sha256=hashlib.sha256(printed.pdf).hexdigest(),
+    )
+    journal.add(row)
+    journal.log(
+        "certificate.amend" if earlier else "certificate.issue",
+        f"Certificate {number} for lot {lot.name}" + (f", replacing {earlier.number}" if earlier else ""),
+        changes(earlier.details._asdict() if earlier else {}, said),
+        standard_id=lot.standard_id,
+        lot_id=lot_id,
+    )
+    return _view(row), printed
+
+
 def issue(db: Database, actor: Actor, lot_id: int, details: Details) -> tuple[Certificate, Printed]:
     """Issue the certificate of a signed lot. If it has one, this is an amendment, and needs `details.reason`."""
-    from huegate.specs.certificates.layout import lay_out
-
     actor.require(Role.REVIEWER)
     checked = checked_digest(db, lot_id)
+    load_tools()
     with db.write(actor, Role.REVIEWER) as journal:
-        session, key = journal.session, lab_key(db.keys)
-        refuse_in_error(lot := lot_view(session, lot_id), "certificate")
-        if not lot.closed:
-            raise Conflict(f"lot {lot.name} is not signed, so it can have only a draft.")
-        if not settings_in(session).lab_name:
-            raise Conflict("a certificate must name the lab. Set lab_name in the settings first.")
-        earlier = next(reversed(_of_lot(session, lot_id)), None)
-        if bool(earlier) != bool(clean(details.reason)):
-            raise Conflict(
-                f"certificate {earlier.number} is issued already. An amendment needs a reason."
-                if earlier
-                else "there is no certificate to amend."
-            )
-        if earlier:
-            details = Details(*(new or old for new, old in zip(details, earlier.details, strict=True)))
-        _check_key(journal, fingerprint(public_bytes(key)))
-        number = f"{journal.now.astimezone(zone_in(session)):%Y}-{journal.next_id(CertificateRow):05}"
-        content = _content(
-            session, lot_id, details, journal.now, actor.name, number, earlier.number if earlier else None
-        )
-        _check_signed(content, checked)
-        document, proof = lay_out(content), to_json(evidence(content)).encode()
-        document.embed_file(bytes=proof, basename=EVIDENCE_FILE, compress=True)
-        document.embed_file(bytes=blank_seal(key, proof), basename=SEAL_FILE, compress=False)
-        said, pdf = content.details._asdict(), sealed(bytes(document.output()), key)
-        row = journal.add(
-            CertificateRow(
-                lot_id=lot_id,
-                number=number,
-                replaces_id=earlier.id if earlier else None,
-                details=to_json(said),
-                pdf=pdf,
-            )
-        )
-        summary = f"Certificate {number} for lot {lot.name}" + (f", replacing {earlier.number}" if earlier else "")
-        changed = changes(earlier.details._asdict() if earlier else {}, said)
-        journal.log(
-            "certificate.amend" if earlier else "certificate.issue",
-            summary,
-            changed,
-            standard_id=lot.standard_id,
-            lot_id=lot_id,
-        )
-        return _view(row), Printed(f"{number}.pdf", pdf, document.warnings)
+        return record_certificate(journal, db.keys, lot_id, details, checked)

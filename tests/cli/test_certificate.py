@@ -37,7 +37,7 @@ def test_from_a_draft_to_an_amendment(huegate, write, lab, tmp_path):
     drafted = pages(certificate())
     assert len(drafted) > 1
     assert all("DRAFT" in page for page in drafted)
-    assert "no seal" in huegate("verify", tmp_path / "c.pdf", status=1).stdout
+    assert "it is a draft" in huegate("verify", tmp_path / "c.pdf", status=1).stdout
 
     Image.new("RGB", (300, 100), "grey").save(tmp_path / "logo.jpg")
     huegate("settings", "lab_name=Test lab", "lab_address=1 Test Street", "--logo", tmp_path / "logo.jpg")

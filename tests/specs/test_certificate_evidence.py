@@ -17,6 +17,7 @@ from huegate.specs.decisions.service import MEANINGS, decide, sign, void
 from huegate.specs.errors import Conflict
 from huegate.specs.lots.shares import Destination
 from huegate.specs.standards.service import save_standards
+from papers import text_of
 from records import ME, PASSWORD, certify, enter, lightness, person, release, standard
 from support import spec
 
@@ -27,10 +28,9 @@ VISCOSITY = 'metric = "test"; name = "Viscosity"; unit = "cP"; max = 1000; per =
 def certified(db, lot_id):
     """What `verify` says, the pages' text and the evidence."""
     pdf = certify(db, lot_id).pdf
-    checked, reader = verify_certificate(pdf), PdfReader(io.BytesIO(pdf))
+    checked = verify_certificate(pdf)
     assert checked.fault is None
-    text = " ".join(" ".join(page.extract_text() for page in reader.pages).split())
-    return checked.said, text, reader.attachments["evidence.json"][0].decode()
+    return checked.said, text_of(pdf), PdfReader(io.BytesIO(pdf)).attachments["evidence.json"][0].decode()
 
 
 def fault_with(evidence, **changes):

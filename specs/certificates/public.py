@@ -1,0 +1,69 @@
+"""What anyone may learn of a certificate that they hold: whether this lab issued it, and whether it still stands."""
+
+import hashlib
+import re
+from datetime import datetime
+from typing import NamedTuple
+
+from sqlalchemy import ColumnElement, exists, func, select
+from sqlalchemy.orm import Session
+
+from huegate.core.tolerance.verdict import Verdict
+from huegate.specs.lab.settings import Settings
+from huegate.specs.lots.loading import lot_view
+from huegate.specs.lots.outcomes import CertificateRow
+from huegate.specs.lots.views import Decision
+from huegate.specs.storage.database import Database
+
+PATH = "/verify"
+_TOKEN = re.compile(r"[A-Za-z0-9_-]{22}")
+
+
+class Issued(NamedTuple):
+    """All but `replaced` is printed on the certificate."""
+
+    number: str
+    issued_at: datetime
+    lot: str
+    standard: str
+    approved_sample: str | None
+    verdict: Verdict
+    conditional: bool
+    decision: Decision | None
+    replaced: bool
+
+
+def address_of(settings: Settings, token: str) -> str | None:
+    """The secret is in the query, which the server's log leaves out."""
+    return f"{settings.public_address}{PATH}?c={token}" if settings.public_page and settings.public_address else None
+
+
+def _issued(session: Session, *where: ColumnElement[bool]) -> Issued | None:
+    query = select(CertificateRow.id, CertificateRow.lot_id, CertificateRow.number, CertificateRow.created_at)
+    if not (row := session.execute(query.where(*where)).first()):
+        return None
+    lot = lot_view(session, row.lot_id)
+    return Issued(
+        number=row.number,
+        issued_at=row.created_at,
+        lot=lot.name,
+        standard=lot.code,
+        approved_sample=lot.approved.name if lot.approved else None,
+        verdict=lot.verdict,
+        conditional=lot.conditional,
+        decision=lot.disposition.decision if lot.disposition else None,
+        replaced=bool(session.scalar(select(exists().where(CertificateRow.replaces_id == row.id)))),
+    )
+
+
+def issued_under(db: Database, token: str) -> Issued | None:
+    with db.read() as session:
+        return _issued(session, CertificateRow.token == token) if _TOKEN.fullmatch(token) else None
+
+
+def issued_as(db: Database, file: bytes) -> Issued | None:
+    """The file is compared with those that were issued, and never opened."""
+    same, digest = CertificateRow.pdf == file, hashlib.sha256(file).hexdigest()
+    of_first_release = CertificateRow.sha256.is_(None), func.length(CertificateRow.pdf) == len(file)
+    with db.read() as session:
+        return _issued(session, CertificateRow.sha256 == digest, same) or _issued(session, *of_first_release, same)
