@@ -9,6 +9,7 @@ from sqlalchemy.orm import Session
 
 from huegate.core.names import name_key
 from huegate.core.tolerance.verdict import Verdict
+from huegate.specs.lots.codes import lot_id_in
 from huegate.specs.lots.loading import lot_views
 from huegate.specs.lots.models import COUNTED, Lot, Measurement, Result, Sample, Submission
 from huegate.specs.lots.views import LotView
@@ -31,9 +32,12 @@ class FoundSample(NamedTuple):
 
 @dataclass(frozen=True)
 class Found:
+    """`scanned` is the lot whose label has this code, unless the text finds another lot too."""
+
     standards: list[VersionSummary]
     lots: list[LotView]
     samples: list[FoundSample]
+    scanned: LotView | None = None
 
 
 def _beginning(session: Session, model: type[Lot | Sample], keys: SQLColumnExpression[str], text: str) -> list[int]:
@@ -84,14 +88,16 @@ def _samples(session: Session, ids: Sequence[int]) -> list[FoundSample]:
 
 
 def search(db: Database, text: str) -> Found:
-    """Standards by any of their words, and lots by any part of their name, order or customer.
+    """Standards by any of their words, and lots by any part of their name, order or customer, or by their label's code.
 
     Samples come by the million, so they are found by how their names begin; and the latest by any part.
     """
     if not (text := name_key(text)):
         return Found([], [], [])
     number = numeric_cursor(text[1:]) if text.startswith("#") else None
+    coded = lot_id_in(text)
     with db.read() as session:
-        lots = lot_views(session, _lots(session, text))
+        lots = lot_views(session, list(dict.fromkeys([*filter(None, [coded]), *_lots(session, text)])))
         samples = _samples(session, _sample_ids(session, text) if number is None else [number])
-    return Found(standards=list(list_standards(db, text, size=MOST).items), lots=lots, samples=samples)
+    scanned = lots[0] if [lot.id for lot in lots] == [coded] else None
+    return Found(standards=list(list_standards(db, text, size=MOST).items), lots=lots, samples=samples, scanned=scanned)

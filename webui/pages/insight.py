@@ -2,7 +2,7 @@
 
 import json
 
-from flask import Blueprint, g, render_template, request, url_for
+from flask import Blueprint, g, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from huegate.core.color.conditions import Conditions, illuminant_names, parse_illuminant, parse_observer
@@ -88,10 +88,11 @@ def nearest() -> ResponseReturnValue:
 
 
 @pages.get("/search")
-def search() -> str:
-    return render_template(
-        "insight/search.html", found=searching.search(db(), request.args.get("q", "")), most=searching.MOST
-    )
+def search() -> ResponseReturnValue:
+    found = searching.search(db(), request.args.get("q", ""))
+    if found.scanned:
+        return redirect(url_for("lots.show", lot_id=found.scanned.id))
+    return render_template("insight/search.html", found=found, most=searching.MOST)
 
 
 @pages.get("/lots/<id:lot_id>/shades")
