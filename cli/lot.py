@@ -7,6 +7,7 @@ from typing import Any
 import click
 
 from huegate.cli import options as shared
+from huegate.cli import release
 from huegate.cli.output import note, print_json, print_records, print_table, write_file
 from huegate.cli.submit import report_receipts
 from huegate.core.formats.options import ReadOptions
@@ -43,7 +44,7 @@ def _print_history(view: LotView, write: Callable[[str], None]) -> None:
         write(f"Moved to lot {moved.to_lot} of {moved.to_code}: {moved.submission.file_name}. {moved.reason}")
 
 
-@click.group()
+@click.group(commands=release.COMMANDS)
 def lot() -> None:
     """Look at lots, and decide on them."""
 

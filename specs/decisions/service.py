@@ -13,7 +13,7 @@ from huegate.specs.actor import Actor, Role
 from huegate.specs.decisions.manifest import manifest, manifest_digest
 from huegate.specs.decisions.seals import checked_digest
 from huegate.specs.errors import Conflict, Forbidden
-from huegate.specs.lab.settings import settings_in
+from huegate.specs.lab.settings import Settings, settings_in
 from huegate.specs.lots.facts import LotFacts
 from huegate.specs.lots.loading import lot_view
 from huegate.specs.lots.models import Result
@@ -180,31 +180,44 @@ def sign(db: Database, via: str, login: str, password: str, lot_id: int, meaning
     record_signature(db, via, authenticate(db, via, login, password, "sign a lot"), lot_id, meaning, seen)
 
 
+def needs_another_signer(settings: Settings, actor: Actor, lot: LotView) -> bool:
+    measured_by = (name for each in lot.every_submission for name in (each.created_by, each.measured_by))
+    return settings.second_person and any(map(actor.is_, measured_by))
+
+
+def require_as_checked(journal: Journal, lot: LotView, checked: str) -> None:
+    """`checked` is the digest of the records whose seals were checked, before the write began."""
+    if manifest_digest(manifest(journal.session, lot)) != checked:
+        raise Conflict(f"lot {lot.name} has changed since you looked at it. Look again.")
+
+
+def add_signature(journal: Journal, lot: LotView, person: Person, meaning: str) -> str:
+    """Of a person who has given their password. Returns the digest that was signed."""
+    if lot.disposition is None:
+        raise Conflict(f"lot {lot.name} needs a disposition of its present results before it is signed.")
+    if needs_another_signer(settings_in(journal.session), journal.actor, lot):
+        raise Forbidden("this lab requires a second person: you measured this lot, so someone else must sign it.")
+    if any(journal.actor.is_(earlier.created_by) and earlier.meaning == meaning for earlier in lot.signatures):
+        raise Conflict(f"you have signed lot {lot.name} already.")
+    digest = manifest_digest(manifest(journal.session, lot))
+    journal.add(
+        SignatureRow(lot_id=lot.id, account_id=person.id, full_name=person.full_name, meaning=meaning, digest=digest)
+    )
+    journal.log(
+        "lot.sign",
+        f"Lot {lot.name}: {meaning.lower()} by {person.full_name}",
+        {"digest": digest, "verdict": lot.verdict, "samples": lot.tally},
+        standard_id=lot.standard_id,
+        lot_id=lot.id,
+    )
+    return digest
+
+
 def record_signature(db: Database, via: str, person: Person, lot_id: int, meaning: str, seen: str | None) -> None:
     """The part of `sign` after the password. Only the demo, which simulates a hundred signatures, calls it alone."""
     (actor := person.actor(via)).require(Role.REVIEWER)
     checked = checked_digest(db, lot_id)
     with db.write(actor, Role.REVIEWER) as journal:
         lot = lot_to_act_on(journal, lot_id, seen, must_be_open=False)
-        if lot.disposition is None:
-            raise Conflict(f"lot {lot.name} needs a disposition of its present results before it is signed.")
-        if settings_in(journal.session).second_person and any(
-            actor.is_(name) for s in lot.every_submission for name in (s.created_by, s.measured_by)
-        ):
-            raise Forbidden("this lab requires a second person: you measured this lot, so someone else must sign it.")
-        if any(actor.is_(earlier.created_by) and earlier.meaning == meaning for earlier in lot.signatures):
-            raise Conflict(f"you have signed lot {lot.name} already.")
-        if (digest := manifest_digest(manifest(journal.session, lot))) != checked:
-            raise Conflict(f"lot {lot.name} has changed since you looked at it. Look again.")
-        journal.add(
-            SignatureRow(
-                lot_id=lot.id, account_id=person.id, full_name=person.full_name, meaning=meaning, digest=digest
-            )
-        )
-        journal.log(
-            "lot.sign",
-            f"Lot {lot.name}: {meaning.lower()} by {person.full_name}",
-            {"digest": digest, "verdict": lot.verdict, "samples": lot.tally},
-            standard_id=lot.standard_id,
-            lot_id=lot.id,
-        )
+        require_as_checked(journal, lot, checked)
+        add_signature(journal, lot, person, meaning)

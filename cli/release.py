@@ -1,0 +1,110 @@
+"""`huegate lot release` and `huegate lot label`."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from tempfile import TemporaryFile
+from typing import Any
+
+import click
+
+from huegate.cli import options as shared
+from huegate.cli.output import note, print_json, write_file
+from huegate.core.errors import InputError
+from huegate.specs.actor import Actor
+from huegate.specs.certificates import labels
+from huegate.specs.certificates import release as releasing
+from huegate.specs.certificates.queue import Waiting, as_queued
+from huegate.specs.certificates.service import file_name
+from huegate.specs.lots.queries import find_lot
+
+
+def _show(waiting: Waiting) -> None:
+    lot, worst = waiting.lot, waiting.worst
+    supplier = f" from {lot.supplier}" if lot.supplier else ""
+    note(f"Lot {lot.name} of {lot.code}{supplier}: {lot.verdict.word.upper()} ({lot.tally})")
+    rounds = [f"Round {each.number}: {each.change}" for each in lot.rounds[1:]]
+    lines = [f"Worst value, of {worst.sample}: {worst.text}"] if worst else []
+    for made in lot.dispositions[-1:]:
+        lapsed = "" if lot.disposition else ", before its results changed"
+        lines.append(f"{made.decision.word} by {made.created_by}{lapsed}. {made.reason}")
+    note(*(f"  {line}" for line in (*lines, *rounds, *lot.cautions, *waiting.flags)))
+
+
+def _require_writable(folder: Path) -> None:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        TemporaryFile(dir=folder).close()
+    except OSError as error:
+        raise InputError(f"{folder}: cannot be written ({error.strerror}). Nothing was released.") from None
+
+
+def _report(done: releasing.Release, unknown: Sequence[tuple[str, str]], form: str) -> None:
+    left_out: list[dict[str, Any]] = [{"id": None, "lot": name, "reason": reason} for name, reason in unknown]
+    left_out += [
+        {"id": each.lot_id, "lot": each.lot and each.lot.name, "reason": each.reason} for each in done.left_out
+    ]
+    released = [{"id": lot.id, "lot": lot.name, "certificate": made.number} for lot, made, _ in done.released]
+    note(*done.warnings)
+    if form == "json":
+        return print_json({"released": released, "left_out": left_out})
+    for each in released:
+        click.echo(f"Lot {each['lot']} is released, with certificate {each['certificate']}.")
+    for each in left_out:
+        click.echo(f"Lot {each['lot']} is left out: {each['reason']}")
+    return None
+
+
+@click.command()
+@click.argument("names", nargs=-1, required=True, metavar="LOT...")
+@click.option("--standard", "code", metavar="CODE", help="Needed if several standards have a lot of such a name.")
+@shared.supplier
+@click.option("--as", "login", required=True, help="The signer's account. Its password is asked for once.")
+@click.option("-o", "--output", "folder", type=shared.PATH, metavar="FOLDER", help="Write the certificates here.")
+@shared.table_or_json
+def release(
+    names: tuple[str, ...], code: str | None, supplier: str | None, login: str, folder: Path | None, form: str
+) -> None:
+    """Accept and sign lots that have passed, and issue their certificates.
+
+    Exit status: 0 all were released; 1 some or all were left out, and are named; 2 bad usage or a wrong password.
+    """
+    db, asked, unknown = shared.database(), [], []
+    if folder:
+        _require_writable(folder)
+    for name in dict.fromkeys(names):
+        try:
+            waiting = as_queued(db, Actor(login, "command"), find_lot(db, name, code, supplier).id)
+        except InputError as error:
+            unknown.append((name, str(error)))
+            continue
+        _show(waiting)
+        asked.append(releasing.Asked(waiting.lot.id, waiting.lot.state))
+    done = releasing.Release([], [])
+    if asked:
+        done = releasing.release(db, "command", login, shared.password(f"Password of {login}"), asked)
+    _report(done, unknown, form)
+    if folder:
+        for lot, made, printed in done.released:
+            write_file(folder / file_name(made, lot.name), printed.pdf)
+    click.get_current_context().exit(1 if unknown or done.left_out else 0)
+
+
+@click.command()
+@shared.lot
+@shared.supplier
+@click.option("-o", "--output", type=shared.PATH, required=True)
+@click.option(
+    "--size",
+    type=shared.choice(*(size.key for size in labels.LABEL_SIZES)),
+    default=labels.LABEL_SIZES[0].key,
+    show_default=True,
+)
+def label(lot: str, code: str | None, supplier: str | None, output: Path, size: str) -> None:
+    """Write a label for a lot's drums, as a PDF. It says HOLD unless the lot is released."""
+    db = shared.database()
+    printed = labels.label(db, find_lot(db, lot, code, supplier).id, size)
+    note(*printed.warnings)
+    write_file(output, printed.pdf)
+
+
+COMMANDS = (release, label)
