@@ -13,7 +13,17 @@ from huegate.specs.people.accounts import Person
 from huegate.specs.people.sign_in import standing
 from huegate.webui.context import db, go
 
-PUBLIC = frozenset({"static", "account.sign_in", "account.setup", "account.enter_demo", "home.health"})
+PUBLIC = frozenset(
+    {
+        "static",
+        "account.sign_in",
+        "account.setup",
+        "account.enter_demo",
+        "home.health",
+        "public.verify",
+        "public.signing_certificate",
+    }
+)
 _WHILE_EXPIRED = ("account.password", "account.sign_out")
 _WALL_SCREEN = "home.bench"  # It stays open with nobody at it, and so does not count as a sign of life.
 _GRANTS = {
@@ -27,18 +37,19 @@ _GRANTS = {
         certificates.draft certificates.download instruments.index audit.index audit.check audit.report
         lots.export_list lots.record lots.comments lots.adjust suppliers.index suppliers.show home.bench
         instruments.show instruments.show_check profiles.show gauge.show
+        certificates.label certificates.signing_certificate release.certificates
     """,
     (Role.OPERATOR,): "check.form check.fields check.preview check.record check.remeasure",
     (Role.OPERATOR, Role.MANAGER): "layouts.save layouts.retire instruments.check gauge.new",
     (Role.OPERATOR, Role.REVIEWER): "decisions.void decisions.move",
-    (Role.REVIEWER,): "decisions.decide decisions.sign certificates.issue",
+    (Role.REVIEWER,): "decisions.decide decisions.sign certificates.issue release.queue",
     (Role.MANAGER,): """
         editor.new editor.preview editor.revise editor.approve editor.retire editor.share imports.form imports.run
         imports.preview imports.template
         definitions.add instruments.save suppliers.save
         instruments.baseline profiles.new profiles.approve profiles.retire gauge.adopt
     """,
-    (Role.ADMINISTRATOR,): "admin.people admin.person admin.settings",
+    (Role.ADMINISTRATOR,): "admin.people admin.person admin.settings admin.signing_certificate",
 }
 ROLES_FOR = {endpoint: roles for roles, endpoints in _GRANTS.items() for endpoint in endpoints.split()}
 

@@ -34,6 +34,8 @@ from huegate.webui.pages import (
     layouts,
     lots,
     profiles,
+    public,
+    release,
     samples,
     standard_editor,
     standards,
@@ -82,7 +84,8 @@ def create_app(db: Database, exposure: Exposure | None = None) -> Flask:
     app.url_map.converters["id"] = _Id
     logs.install(app)
     app.before_request(access.guard)  # Before CSRF, so that nobody who is signed out can have an upload parsed.
-    CSRFProtect(app).exempt(api)
+    (csrf := CSRFProtect(app)).exempt(api)
+    csrf.exempt(public.pages)  # It stores nothing, and knows no session.
     app.register_blueprint(api)
     app.jinja_env.globals.update(
         may=access.may,
@@ -100,6 +103,8 @@ def create_app(db: Database, exposure: Exposure | None = None) -> Flask:
         account,
         admin,
         certificates,
+        release,
+        public,
         decisions,
         instruments,
         profiles,

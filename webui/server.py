@@ -2,16 +2,21 @@
 
 from collections.abc import Callable
 from contextlib import suppress
+from copy import copy
 from typing import Any
 
 from flask import Flask
+from waitress.channel import HTTPChannel
+from waitress.parser import HTTPRequestParser
 from waitress.server import create_server
 from waitress.task import ThreadedTaskDispatcher
 
 from huegate.core.errors import InputError
+from huegate.specs.certificates.public import PATH as PUBLIC_PATH
 from huegate.webui import logs
 from huegate.webui.app import WAITING_WRITERS
 from huegate.webui.exposure import Exposure
+from huegate.webui.incoming import PUBLIC_BYTES
 
 _CONNECTIONS = 400  # Clients that were told to try again keep theirs open. On Windows, 512 can be watched at most.
 
@@ -38,13 +43,31 @@ class Lanes(ThreadedTaskDispatcher):
         return self._readers.shutdown(cancel_pending, timeout) & super().shutdown(cancel_pending, timeout)
 
 
+class _Parser(HTTPRequestParser):
+    """Waitress takes in a whole body before the application sees any of it, so a stranger's is limited here."""
+
+    path: str
+
+    def parse_header(self, header_plus: bytes) -> None:
+        super().parse_header(header_plus)
+        if self.path.strip("/") == PUBLIC_PATH.strip("/"):
+            self.adj = copy(self.adj)
+            self.adj.max_request_body_size = PUBLIC_BYTES
+
+
+class _Channel(HTTPChannel):
+    parser_class = _Parser
+
+
 def run(app: Flask, exposure: Exposure, port: int, announce: Callable[[str], None]) -> None:
     """Serve until interrupted. `announce` gets the address once it is listening."""
     logs.start(requests=not exposure.demo)
     host, scheme = exposure.host, "https" if exposure.public_url else "http"
+    listeners: dict[int, Any] = {}
     try:
         server = create_server(
             app,
+            map=listeners,
             host=host,
             port=port,
             url_scheme=scheme,
@@ -54,6 +77,8 @@ def run(app: Flask, exposure: Exposure, port: int, announce: Callable[[str], Non
         )
     except (OSError, ValueError) as error:
         raise InputError(f"cannot listen on {host}, port {port} ({error}). Choose another with --port.") from None
+    for listener in listeners.values():
+        listener.channel_class = _Channel
     announce(f"http://{f'[{host}]' if ':' in host else host}:{getattr(server, 'effective_port', port)}/")
     with suppress(KeyboardInterrupt):
         server.run()

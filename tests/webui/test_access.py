@@ -22,6 +22,7 @@ WRITERS = {
     "/lots/1/decide": "reviewer",
     "/lots/1/sign": "reviewer",
     "/lots/1/certificate": "reviewer",
+    "/release": "reviewer",
     "/standards/new": "manager",
     "/standards/import": "manager",
     "/standards/preview": "manager",
@@ -44,7 +45,7 @@ WRITERS = {
     "/people": "administrator",
     "/settings": "administrator",
 }
-OPEN = ("/static", "/sign-in", "/setup", "/health")
+OPEN = ("/static", "/sign-in", "/setup", "/health", "/verify")
 OWN_POSTS = ("/account", "/sign-out", "/audit/verify")
 
 

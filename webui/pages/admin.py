@@ -3,7 +3,9 @@
 from flask import Blueprint, flash, g, request, url_for
 from flask.typing import ResponseReturnValue
 
-from huegate.specs.lab.settings import change_settings
+from huegate.core.errors import InputError
+from huegate.specs.certificates import signing
+from huegate.specs.lab.settings import PAPERS, change_settings
 from huegate.specs.lab.zone import zone_names
 from huegate.specs.people.accounts import change_account, create_account, get_person, list_people, reset_password
 from huegate.specs.storage.keys import fingerprint, lab_key, public_bytes
@@ -43,9 +45,10 @@ def person(login: str) -> ResponseReturnValue:
 def settings() -> ResponseReturnValue:
     def save() -> str:
         given = {key: field(key) for key in ("lab_name", "lab_address", "idle_minutes", "password_days")}
-        given |= {"time_zone": field("time_zone")} if "time_zone" in request.form else {}
+        given |= {key: field(key) for key in ("time_zone", "paper", "public_address") if key in request.form}
+        ticks = {key: key in request.form for key in ("second_person", "public_page")}
         logo = next((upload.content for upload in uploaded()), b"" if "no_logo" in request.form else None)
-        change_settings(db(), actor(), {**given, "second_person": "second_person" in request.form}, logo)
+        change_settings(db(), actor(), {**given, **ticks}, logo)
         flash("The settings are saved.")
         return url_for("admin.settings")
 
@@ -54,5 +57,22 @@ def settings() -> ResponseReturnValue:
         save,
         values=request.form or vars(g.settings),
         zones=zone_names(),
+        papers=PAPERS,
+        signer=signing.signing_certificate(db()),
         own_key=fingerprint(public_bytes(lab_key(db().keys))),
     )
+
+
+@pages.route("/settings/signing", methods=["GET", "POST"])
+def signing_certificate() -> ResponseReturnValue:
+    def change() -> str:
+        if field("source") == "new":
+            made = signing.make_signing_certificate(db(), actor())
+        elif files := [upload.content for upload in uploaded()]:
+            made = signing.use_signing_certificate(db(), actor(), files, request.form.get("file_password", ""))
+        else:
+            raise InputError("choose the file that holds the certificate and its key.")
+        flash(f"Certificates are now signed as {made.name}. Those issued before stay valid.")
+        return url_for("admin.settings")
+
+    return form_page("admin/signing.html", change, signer=signing.signing_certificate(db()))

@@ -1,9 +1,9 @@
-"""Certificates."""
+"""Certificates and labels."""
 
 from flask import Blueprint, Response, flash, request, url_for
 from flask.typing import ResponseReturnValue
 
-from huegate.specs.certificates import service
+from huegate.specs.certificates import labels, service, signing
 from huegate.specs.certificates.content import Details
 from huegate.specs.lots.queries import get_lot
 from huegate.webui import downloads
@@ -21,6 +21,17 @@ def draft(lot_id: int) -> Response:
 @pages.get("/certificates/<id:certificate_id>.pdf")
 def download(certificate_id: int) -> Response:
     printed = service.stored_pdf(db(), certificate_id)
+    return downloads.download(printed.name, printed.pdf)
+
+
+@pages.get("/certificates/signing-certificate.crt")
+def signing_certificate() -> Response:
+    return downloads.download(signing.FILE_NAME, signing.required_signing_certificate(db()).pem.encode())
+
+
+@pages.get("/lots/<id:lot_id>/label.pdf")
+def label(lot_id: int) -> Response:
+    printed = labels.label(db(), lot_id, request.args.get("size"))
     return downloads.download(printed.name, printed.pdf)
 
 

@@ -1,0 +1,133 @@
+"""Operations for release: the queue, releasing lots, their labels, and the lab's signing certificate."""
+
+from datetime import datetime
+
+from flask import Response
+from pydantic import BaseModel, Field
+
+from huegate.core.tolerance.verdict import Verdict
+from huegate.specs.actor import Role
+from huegate.specs.certificates import labels, signing
+from huegate.specs.certificates.queue import Waiting, Worst, queue
+from huegate.specs.certificates.release import MOST_LOTS, Asked, release
+from huegate.specs.lots.documents import lot_document
+from huegate.webui.api.operation import operation
+from huegate.webui.api.schemas import Certificate, Given, Lot, Paged, Paging
+from huegate.webui.context import actor, db
+from huegate.webui.downloads import download
+
+
+class WorstValue(BaseModel):
+    sample: str
+    criterion: str
+    value: float | None
+    shown: str
+    limit: str
+    verdict: Verdict | None
+
+
+class WaitingLot(BaseModel):
+    lot: Lot
+    worst: WorstValue | None
+    cautions: list[str]
+    flags: list[str]
+    obstacle: str | None = Field(description="Why the token's account cannot release it.")
+
+
+class ReleaseQueue(Paged):
+    waiting: list[WaitingLot]
+
+
+class LotToRelease(Given):
+    id: int = Field(ge=1, le=10**17)
+    seen: str | None = Field(None, description="The lot's state when it was looked at.")
+
+
+class NewRelease(Given):
+    password: str = Field(description="That of the token's account: a token alone cannot sign.")
+    lots: list[LotToRelease] = Field(min_length=1, max_length=MOST_LOTS)
+
+
+class ReleasedLot(BaseModel):
+    id: int
+    lot: str
+    certificate: Certificate
+
+
+class LeftOutLot(BaseModel):
+    id: int
+    lot: str | None
+    reason: str
+
+
+class Release(BaseModel):
+    released: list[ReleasedLot]
+    left_out: list[LeftOutLot]
+
+
+class LabelQuery(Given):
+    size: str | None = Field(None, json_schema_extra={"enum": [size.key for size in labels.LABEL_SIZES]})
+
+
+class SigningCertificate(BaseModel):
+    name: str
+    authority: str | None = Field(description="None where the lab made it itself.")
+    expires_at: datetime
+    fingerprint: str = Field(description="Its SHA-256.")
+    pem: str
+
+
+def _worst_value(worst: Worst) -> WorstValue:
+    outcome = worst.outcome
+    return WorstValue(
+        sample=worst.sample,
+        criterion=worst.label,
+        value=outcome.value,
+        shown=outcome.shown,
+        limit=outcome.criterion.limit_text,
+        verdict=outcome.verdict,
+    )
+
+
+def _waiting_lot(waiting: Waiting) -> WaitingLot:
+    return WaitingLot(
+        lot=Lot.model_validate(lot_document(waiting.lot)),
+        worst=_worst_value(waiting.worst) if waiting.worst else None,
+        cautions=waiting.lot.cautions,
+        flags=waiting.flags,
+        obstacle=waiting.obstacle,
+    )
+
+
+@operation("GET", "/release-queue")
+def list_waiting_lots(query: Paging) -> ReleaseQueue:
+    """List the lots that wait for a signature, with what a signer must see."""
+    page = queue(db(), actor(), query.cursor, query.limit)
+    return ReleaseQueue(waiting=list(map(_waiting_lot, page.items)), next_cursor=page.after)
+
+
+@operation("POST", "/releases", Role.REVIEWER)
+def release_lots(body: NewRelease) -> Release:
+    """Accept, sign and certify lots that have passed. Any other is left out, and named."""
+    done = release(db(), actor().via, actor().name, body.password, [Asked(each.id, each.seen) for each in body.lots])
+    released = [
+        ReleasedLot(
+            id=lot.id, lot=lot.name, certificate=Certificate.model_validate(vars(made) | {"warnings": printed.warnings})
+        )
+        for lot, made, printed in done.released
+    ]
+    left_out = [LeftOutLot(id=number, lot=lot.name if lot else None, reason=why) for number, lot, why in done.left_out]
+    return Release(released=released, left_out=left_out)
+
+
+@operation("GET", "/lots/<id:lot_id>/label")
+def get_label(lot_id: int, query: LabelQuery) -> Response:
+    """Get a label for a lot's drums. It says HOLD unless the lot is released."""
+    printed = labels.label(db(), lot_id, query.size)
+    return download(printed.name, printed.pdf)
+
+
+@operation("GET", "/signing-certificate")
+def get_signing_certificate() -> SigningCertificate:
+    """Get the certificate with which the lab signs PDFs."""
+    return SigningCertificate.model_validate(signing.required_signing_certificate(db())._asdict())

@@ -1,0 +1,60 @@
+"""The reviewer's queue."""
+
+import re
+
+from flask import Blueprint, Response, g, render_template, request
+from flask.typing import ResponseReturnValue
+
+from huegate.core.errors import InputError
+from huegate.specs.certificates import queue as waiting
+from huegate.specs.certificates.release import MOST_LOTS, Asked, release
+from huegate.specs.certificates.service import archive
+from huegate.specs.errors import StorageError
+from huegate.specs.storage.paging import Page
+from huegate.webui import downloads
+from huegate.webui.context import actor, db
+from huegate.webui.failures import status_of
+
+pages = Blueprint("release", __name__)
+_ID = re.compile(r"[0-9]{1,17}")
+
+
+def _id(text: str) -> int:
+    if not _ID.fullmatch(text):
+        raise InputError("that address or form is damaged. Open the lots that wait for release again.")
+    return int(text)
+
+
+def _ticked() -> list[Asked]:
+    """Each tick holds the lot's id, and its state as it was shown."""
+    ticks = (tick.partition(":") for tick in request.form.getlist("lot"))
+    return [Asked(_id(number), state) for number, _, state in ticks]
+
+
+def _queue_page(problem: str | None = None) -> str:
+    """After a refusal, a lot keeps its tick only if it has not changed."""
+    if alone := request.args.get("lot"):
+        page = Page([waiting.as_queued(db(), actor(), _id(alone))], None)
+    else:
+        page = waiting.queue(db(), actor(), request.args.get("after"))
+    ticks = {each.lot.id: f"{each.lot.id}:{each.lot.state}" for each in page.items if not each.obstacle}
+    ticked = list(ticks.values()) if alone and not problem else request.form.getlist("lot")
+    return render_template("release/queue.html", page=page, alone=alone, ticks=ticks, ticked=ticked, problem=problem)
+
+
+@pages.route("/release", methods=["GET", "POST"])
+def queue() -> ResponseReturnValue:
+    if request.method != "POST":
+        return _queue_page()
+    try:
+        done = release(db(), "web", g.person.login, request.form.get("password", ""), _ticked())
+    except (InputError, StorageError) as error:
+        return _queue_page(str(error)), status_of(error)
+    return render_template("release/done.html", done=done)
+
+
+@pages.get("/certificates.zip")
+def certificates() -> Response:
+    if len(ids := request.args.get("ids", "").split("-")) > MOST_LOTS:
+        raise InputError(f"up to {MOST_LOTS} certificates can be downloaded together.")
+    return downloads.download("certificates.zip", archive(db(), list(map(_id, ids))))

@@ -1,0 +1,33 @@
+// Conveniences for releasing lots and for checking a certificate. The server checks everything again.
+"use strict";
+
+function countTicks(form) {
+  const ticks = [...form.querySelectorAll("[name=lot]")], all = form.querySelector("#tick-all");
+  const button = form.querySelector("button.primary");
+  function show() {
+    const count = ticks.filter((tick) => tick.checked).length;
+    button.textContent = count ? `Release ${count} lot${count > 1 ? "s" : ""}` : "Release";
+    if (all) Object.assign(all, { checked: count === ticks.length, indeterminate: count > 0 && count < ticks.length });
+  }
+  if (all) all.parentElement.hidden = false;
+  form.addEventListener("change", (event) => {
+    if (event.target === all) for (const tick of ticks) tick.checked = all.checked;
+    show();
+  });
+  // A second click would find the lots released, and hide the answer to the first.
+  function sending(is) {
+    button.disabled = is;
+    form.querySelector("progress").hidden = !is;
+  }
+  form.addEventListener("submit", () => sending(true));
+  addEventListener("pageshow", () => { sending(false); show(); });
+}
+
+for (const form of document.querySelectorAll("#release")) countTicks(form);
+
+for (const input of document.querySelectorAll("[data-most]")) {
+  input.addEventListener("change", () => {
+    const large = input.files[0]?.size > input.dataset.most - 2000;
+    input.setCustomValidity(large ? "This file is too large to be checked here. Ask the lab." : "");
+  });
+}
