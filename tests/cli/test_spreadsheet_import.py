@@ -128,3 +128,9 @@ def test_measure_warns_where_check_refuses(huegate, write, lab):
     assert "Warning: a.csv, line 2: the L*, a*, b* in columns 5-7" in huegate("measure", file).stderr
     for command in (["convert"], ["import", "--limit", "1"], ["submit", "--standard", "T-1", "--lot", "1"]):
         assert "second set" in huegate(*command, file, status=2).stderr
+
+
+def test_a_row_can_ask_for_a_tile_check(huegate, write, lab):
+    huegate("import", write("a.csv", "Code,L,a,b,dE limit,Checked within hours,On unchecked\nP,38,-16,12,1,8,flag\n"))
+    policy = get_version(lab, "P").specification.policy
+    assert (policy.checked_within_hours, policy.on_unchecked) == (8, "flag")
