@@ -23,6 +23,7 @@ from huegate.specs.standards.queries import get_version
 from huegate.specs.storage.paging import numeric_cursor
 from huegate.webui.context import asked_day, db
 from huegate.webui.failures import status_of
+from huegate.webui.form_terms import lights
 
 pages = Blueprint("insight", __name__)
 
@@ -51,7 +52,7 @@ def trend(standard_id: int) -> str:
         window=window,
         suppliers=[each.name for each in list_suppliers(db())],
         figure=figure,
-        choices=[(str(number), spec.label(criterion)) for number, criterion in enumerate(charted(spec), 1)],
+        choices=[(str(number), lights(spec.label(criterion))) for number, criterion in enumerate(charted(spec), 1)],
         instruments=[(each.serial, each.name) for each in list_instruments(db())],
     )
 
