@@ -137,10 +137,13 @@ def read_identity(files: Sequence[bytes], password: str, now: datetime) -> Ident
     try:
         own = [certificate for certificate in chain if certificate.public_key() == key.public_key()]
         signs = all(map(_may_sign, own))
+        named = all(common_name(each.subject) and common_name(each.issuer) for each in own)
     except _UNREADABLE:
         raise InputError("a certificate is damaged, or of an unknown kind.") from None
     if len(own) != 1:
         raise InputError(f"there must be one certificate for the private key, and there are {len(own) or 'none'}.")
+    if not named:
+        raise InputError("that certificate does not name its holder and its issuer.")
     if not signs:
         raise InputError("that certificate is not for signing: its key usage allows no digital signature.")
     if cause := lapse(own[0], now):

@@ -10,6 +10,7 @@ from datetime import UTC, datetime, timedelta
 import pytest
 from cryptography import x509
 from cryptography.hazmat.primitives.asymmetric import ed25519, rsa
+from cryptography.hazmat.primitives.serialization import Encoding
 from pypdf import PdfReader, PdfWriter
 
 from huegate.core.errors import InputError
@@ -162,6 +163,9 @@ def test_an_unusable_certificate_is_refused_and_nothing_is_stored(lab):
     ]:
         with pytest.raises(InputError, match=cause):
             signing.use_signing_certificate(lab, ME, [file], "")
+    broken_name = certificate.public_bytes(Encoding.DER).replace(b"\x0c\x08Acme", b"\x08\x08Acme")
+    with pytest.raises(InputError, match=r"damaged|cannot be opened"):
+        signing.use_signing_certificate(lab, ME, [as_pem(key), broken_name], "")
     with pytest.raises(Conflict, match="must name the lab"):
         signing.make_signing_certificate(lab, ME)
     assert (row_counts(lab), set(lab.keys.glob("pdf-*"))) == before
