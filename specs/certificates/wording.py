@@ -1,7 +1,9 @@
 """A certificate's sentences: how the lot was measured and judged, and what was left out."""
 
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import UTC, datetime
+from textwrap import shorten
 
 from huegate.core.readings.batch import Batch
 from huegate.core.tolerance.direction import listed
@@ -16,6 +18,9 @@ from huegate.specs.reports.direction import isolated
 
 SIGNS = {Verdict.PASS: "✓", Verdict.MARGINAL: "▲", Verdict.FAIL: "✗", Verdict.CANNOT_JUDGE: "?"}
 _EXPLAINED, _MOST_NAMED = 30, 20
+_OF_HISTORY = re.compile(
+    r"(?i)\b(rounds?|moved|adjusted|added|additions?)\b"
+)  # A refusal that speaks of it is not quoted.
 Facts = list[tuple[str, str]]
 
 
@@ -116,7 +121,7 @@ def declarations(content: Content) -> Iterator[str]:
     if len(skipped) > _MOST_NAMED:
         yield f"In all, {len(skipped):,} rows were skipped."
     for file in lot.rejected[-_MOST_NAMED:]:
-        reason = file.reason if len(file.reason) <= 400 else f"{file.reason[:400]}…"
+        reason = "" if _OF_HISTORY.search(file.reason) else shorten(file.reason, 400, placeholder="…")
         yield f"Rejected and not judged, {time_text(file.rejected_at)}: {isolated(file.file_name)}. {reason}"
     if len(lot.rejected) > _MOST_NAMED:
         yield f"In all, {len(lot.rejected):,} files were rejected."
