@@ -66,7 +66,7 @@ class Release(BaseModel):
 
 
 class LabelQuery(Given):
-    size: str | None = Field(None, json_schema_extra={"enum": [size.key for size in labels.LABEL_SIZES]})
+    size: str = Field(labels.LABEL_SIZES[0].key, pattern=f"^({'|'.join(size.key for size in labels.LABEL_SIZES)})$")
 
 
 class SigningCertificate(BaseModel):
