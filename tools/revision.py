@@ -1,4 +1,4 @@
-"""Draft the next migration from the models: `python tools/revision.py 0002 "What it does"`.
+"""Draft the next migration from the models: `python tools/revision.py 0003 "What it does"`.
 
 Then read the draft, call `protect` on any new table, and raise REVISION in specs/storage/schema.py.
 """

@@ -42,6 +42,10 @@ def test_its_records_are_whole_and_verify(upgraded):
     assert stored_pdf(upgraded, 1).pdf == (FIRST_RELEASE / "certificate.pdf").read_bytes()
 
 
+def test_its_standards_are_found_by_the_names_of_their_colors(upgraded):
+    assert [each.code for each in search(upgraded, "moderate blue").standards] == ["BLUE-204"]
+
+
 @pytest.mark.filterwarnings("ignore:.*expression-based index")
 def test_it_has_the_schema_of_a_new_one(upgraded):
     assert schema_differences(upgraded) == []

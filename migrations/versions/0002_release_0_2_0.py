@@ -1,4 +1,4 @@
-"""Names that look the same, lots by supplier, the authors of versions, and what the watched folder remembers."""
+"""From release 0.1.0 to 0.2.0. New columns of sealed tables are null in old rows, so no digest changes."""
 
 import re
 from collections.abc import Iterator
@@ -10,6 +10,7 @@ from alembic import op
 
 from huegate.migrations.triggers import check_by_statement, protect
 from huegate.specs.lots.copies import marks_of
+from huegate.specs.standards.color_names import index_color_names
 from huegate.specs.storage.names import keys_that_differ
 
 revision = "0002"
@@ -216,6 +217,65 @@ def _certificates() -> None:
     _attributed("signing_certificates", sa.Column("pem", sa.Text(), nullable=False))
 
 
+def _texts(*names: str) -> list[sa.Column[str]]:
+    return [sa.Column(name, sa.Text(), nullable=False) for name in names]
+
+
+def _instruments() -> None:
+    _attributed(
+        "tile_baselines",
+        *_texts("instrument"),
+        sa.Column("read_at", sa.DateTime(), nullable=False),
+        *_texts("fingerprint", "reason", "document", "file_name"),
+        sa.Column("content", sa.LargeBinary(), nullable=False),
+    )
+    _attributed(
+        "tile_checks",
+        *_texts("instrument"),
+        sa.Column("baseline_id", WHOLE, nullable=False),
+        sa.Column("began_at", sa.DateTime(), nullable=False),
+        sa.Column("checked_at", sa.DateTime(), nullable=False),
+        sa.Column("passed", sa.Boolean(), nullable=False),
+        sa.Column("temperature", sa.Double(), nullable=True),
+        sa.Column("stated_time", sa.Text(), nullable=True),
+        *_texts("fingerprint", "document", "file_name"),
+        sa.Column("content", sa.LargeBinary(), nullable=False),
+        sa.ForeignKeyConstraint(["baseline_id"], ["tile_baselines.id"], name="fk_tile_checks_baseline_id"),
+    )
+    _attributed(
+        "profiles",
+        *_texts("instrument"),
+        sa.Column("number", WHOLE, nullable=False),
+        sa.Column("read_at", sa.DateTime(), nullable=False),
+        *_texts("reason", "document", "agreement", "file_name", "master_file_name"),
+        sa.Column("content", sa.LargeBinary(), nullable=False),
+        sa.Column("master_content", sa.LargeBinary(), nullable=False),
+        sa.UniqueConstraint("instrument", "number", name="uq_profiles_instrument_number"),
+    )
+    _attributed(
+        "profile_events",
+        sa.Column("profile_id", WHOLE, nullable=False),
+        *_texts("status", "reason"),
+        sa.CheckConstraint("status = 'approved' OR status = 'retired'", name=op.f("ck_profile_events_status")),
+        sa.ForeignKeyConstraint(["profile_id"], ["profiles.id"], name="fk_profile_events_profile_id"),
+    )
+    _attributed(
+        "gauge_studies",
+        sa.Column("instrument", sa.Text(), nullable=True),
+        *_texts("document", "file_name"),
+        sa.Column("content", sa.LargeBinary(), nullable=False),
+    )
+    for table, columns in (
+        ("tile_baselines", ["instrument"]),
+        ("tile_checks", ["instrument", "checked_at"]),
+        ("tile_checks", ["instrument", "created_at"]),
+        ("tile_checks", ["fingerprint"]),
+        ("profile_events", ["profile_id"]),
+        ("gauge_studies", ["instrument"]),
+    ):
+        op.create_index(f"ix_{table}_{'_'.join(columns)}", table, columns)
+
+
 def upgrade() -> None:
     _reading()
     check_by_statement("samples", "measurement_id", "measurements")
@@ -225,10 +285,12 @@ def upgrade() -> None:
     some = sa.text("skipped <> '[]'")
     op.create_index("ix_submissions_skipped", "submissions", ["lot_id"], sqlite_where=some, postgresql_where=some)
     _name_keys()
+    index_color_names(op.get_bind())
     _reading_marks()
     _watched_folder()
     _a_lots_life()
     _certificates()
+    _instruments()
     op.add_column("standard_versions", sa.Column("authors", sa.Text(), nullable=True))
     _attributed(
         "ended_sessions",
