@@ -14,7 +14,6 @@ from huegate.specs.actor import Actor
 from huegate.specs.certificates.content import MOST_SAMPLES, sample_count
 from huegate.specs.certificates.ranking import overshoot
 from huegate.specs.certificates.release import obstacle
-from huegate.specs.lab.settings import settings_in
 from huegate.specs.lots.listing import LotFilter, list_lots
 from huegate.specs.lots.loading import lot_view
 from huegate.specs.lots.models import Result
@@ -93,10 +92,7 @@ def _waiting(session: Session, lot: LotView, signer: Actor) -> Waiting:
     submissions = [submission_view(session, each.id) for each in listed]
     flags = dict.fromkeys(note for each in submissions for note in each.notes if note.startswith("Flagged: "))
     return Waiting(
-        lot=lot,
-        worst=_worst(session, lot, submissions),
-        flags=list(flags),
-        obstacle=obstacle(lot, settings_in(session), signer),
+        lot=lot, worst=_worst(session, lot, submissions), flags=list(flags), obstacle=obstacle(session, lot, signer)
     )
 
 

@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from sqlalchemy.orm import Session
+
 from huegate.core.errors import InputError
 from huegate.specs.actor import Actor, Role
 from huegate.specs.certificates.content import MOST_SAMPLES, Details, sample_count
@@ -17,7 +19,8 @@ from huegate.specs.decisions.service import (
     require_as_checked,
 )
 from huegate.specs.errors import Conflict, StorageError
-from huegate.specs.lab.settings import Settings, named_lab, settings_in
+from huegate.specs.insight.suspects import checks_against_in
+from huegate.specs.lab.settings import named_lab, settings_in
 from huegate.specs.lots.loading import lot_view, lot_views
 from huegate.specs.lots.views import Decision, LotView
 from huegate.specs.people.accounts import Person
@@ -57,7 +60,7 @@ class Release(NamedTuple):
         return list(dict.fromkeys(warning for each in self.released for warning in each.printed.warnings))
 
 
-def obstacle(lot: LotView, settings: Settings, signer: Actor) -> str | None:
+def obstacle(session: Session, lot: LotView, signer: Actor) -> str | None:
     """Why this person cannot release the lot as it stands."""
     if lot.in_error:
         return "it was entered in error, and its readings were moved."
@@ -69,7 +72,10 @@ def obstacle(lot: LotView, settings: Settings, signer: Actor) -> str | None:
         return "it holds candidates, and none is approved."
     if not lot.verdict.acceptable:
         return "it has not passed."
-    if needs_another_signer(settings, signer, lot):
+    for check in checks_against_in(session, lot.id):
+        if not (lot.disposition and lot.disposition.created_at > check.created_at):
+            return f"its readings are in doubt, since {check.instrument.name} then failed a tile check."
+    if needs_another_signer(settings_in(session), signer, lot):
         return "you measured it, and this lab requires a second person to sign."
     if sample_count(lot) > MOST_SAMPLES:
         return f"a certificate holds {MOST_SAMPLES:,} samples at most."
@@ -81,7 +87,7 @@ def _release_one(db: Database, person: Person, actor: Actor, asked: Asked) -> Re
     checked = checked_digest(db, asked.lot_id)
     with db.write(actor, Role.REVIEWER) as journal:
         session = journal.session
-        if reason := obstacle(lot_view(session, asked.lot_id), settings_in(session), actor):
+        if reason := obstacle(session, lot_view(session, asked.lot_id), actor):
             raise Conflict(reason)
         require_as_checked(journal, lot := lot_to_act_on(journal, asked.lot_id, asked.seen), checked)
         if not lot.disposition:

@@ -94,16 +94,20 @@ def suspects_of(db: Database, check_id: int) -> Suspects:
         return _suspects(session, check)
 
 
-def checks_against(db: Database, lot_id: int) -> list[Check]:
+def checks_against_in(session: Session, lot_id: int) -> list[Check]:
     """The failed checks that put this lot's samples in doubt, though they came after it. Void samples do not count."""
+    if not (register := register_in(session)):
+        return []
+    standing = Measurement.serial.is_not(None) & ~exists().where(Void.sample_id == Sample.id)
+    rows, ids = session.execute(_READ.where(Submission.lot_id == lot_id, standing)).all(), set()
+    for instrument in register:
+        own = (row for row in rows if name_key(row.serial) == name_key(instrument.now.serial))
+        if spans := {span_of(row.measured_at, instrument.zone, row.submitted_at) for row in own}:
+            timeline = timeline_in(session, instrument.key, min(spans).first, instrument.zone)
+            ids |= {mark.id for mark in map(timeline.failure, spans) if mark}
+    return [check_in(session, check_id) for check_id in sorted(ids)]
+
+
+def checks_against(db: Database, lot_id: int) -> list[Check]:
     with db.read() as session:
-        if not (register := register_in(session)):
-            return []
-        standing = Measurement.serial.is_not(None) & ~exists().where(Void.sample_id == Sample.id)
-        rows, ids = session.execute(_READ.where(Submission.lot_id == lot_id, standing)).all(), set()
-        for instrument in register:
-            own = (row for row in rows if name_key(row.serial) == name_key(instrument.now.serial))
-            if spans := {span_of(row.measured_at, instrument.zone, row.submitted_at) for row in own}:
-                timeline = timeline_in(session, instrument.key, min(spans).first, instrument.zone)
-                ids |= {mark.id for mark in map(timeline.failure, spans) if mark}
-        return [check_in(session, check_id) for check_id in sorted(ids)]
+        return checks_against_in(session, lot_id)

@@ -4,6 +4,7 @@ import json
 
 import pytest
 from pypdf import PdfReader
+from tiles import baseline, check, register, tiles
 
 from huegate.core.errors import InputError
 from huegate.specs.actor import Role
@@ -208,3 +209,17 @@ def test_a_mistyped_code_is_no_code():
     assert [lot_id_in(text) for text in ("HG00079544", "HG00097444", "HG000079444", "794", "HG" + "9" * 30)] == [
         None
     ] * 5
+
+
+def test_a_lot_that_a_failed_tile_check_puts_in_doubt_waits_for_a_decision(lab):
+    rita = prepared(lab)
+    register(lab)
+    baseline(lab)
+    check(lab)
+    lot = enter(lab, "name,serial,L,a,b\nP,S1,50.2,20,10\n")
+    decide(lab, rita, lot.id, "accept", "")
+    check(lab, tiles(green=2))
+    assert "in doubt" in queue(lab, rita).items[0].obstacle
+    assert "Bench S1 then failed" in released(lab, get_lot(lab, lot.id)).left_out[0].reason
+    decide(lab, rita, lot.id, "accept", "Read again on the other bench")
+    assert released(lab, get_lot(lab, lot.id)).released
