@@ -12,6 +12,7 @@ PAGES = """
     lots/119 lots/120/adjust lots/119/move lots/124 lots/125 lots/125/decide suppliers suppliers/one?name=Plant+A
     suppliers/edit bench?all=1 check?standard=RBD-OLEIN&source=typed
     layouts instruments instruments/edit people people/demo settings audit account account/tokens api
+    release settings/signing
 """.split()  # noqa: SIM905
 WCAG_AA = "{runOnly: ['wcag2a', 'wcag2aa', 'wcag21a', 'wcag21aa', 'wcag22aa'], resultTypes: ['violations']}"
 

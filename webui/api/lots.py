@@ -77,6 +77,7 @@ class NewSignature(Given):
 
 class NewCertificate(Given):
     customer: str = ""
+    order: str = ""
     item: str = ""
     received: Day | None = None
     remarks: str = ""

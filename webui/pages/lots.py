@@ -7,6 +7,7 @@ from huegate.core.export.write import ENDINGS, WRITERS
 from huegate.core.fields import as_choice
 from huegate.core.readings.amounts import parse_amount
 from huegate.core.tolerance.verdict import Verdict
+from huegate.specs.certificates.labels import LABEL_SIZES
 from huegate.specs.certificates.service import certificates_of
 from huegate.specs.errors import Conflict
 from huegate.specs.exports import export_lot, export_lot_list
@@ -65,6 +66,7 @@ def show(lot_id: int) -> str:
             lot=lot,
             shown=shown_of(db(), lot, view, asked.get("only", type=Verdict), asked.get("after")),
             certificates=certificates_of(db(), lot_id),
+            label_sizes=LABEL_SIZES,
             entry=entry_form(MultiDict()) if session.pop("recorded", None) == lot_id else None,
         )
 
