@@ -38,6 +38,7 @@ class Section(NamedTuple):
 class Report:
     facts: dict[str, str]
     sections: dict[str, Section]
+    paper: str
 
 
 def _entries(session: Session, first: date, last: date, *actions: str) -> Sequence[AuditEntry]:
@@ -161,20 +162,21 @@ def audit_report(db: Database, first: date, last: date) -> Report:
             "overdue_calibrations": Section("Calibrations overdue today", ("instrument", "serial", "due_on"), overdue),
             "lots": _lots("All lots", lots),
         }
+        settings = settings_in(session)
         facts = {
-            "lab": settings_in(session).lab_name,
+            "lab": settings.lab_name,
             "from": str(first),
             "to": str(last),
             "made": f"{db.clock():%F %R} UTC",
             "chain": found.sentence,
         }
-    return Report(facts, sections)
+    return Report(facts, sections, settings.paper)
 
 
 def _pdf(report: Report) -> bytes:
     from huegate.specs.reports.pdf import GREY, Document
 
-    pdf = Document(f"Audit report, {report.facts['from']} to {report.facts['to']}")
+    pdf = Document(f"Audit report, {report.facts['from']} to {report.facts['to']}", paper=report.paper)
     pdf.paragraph("Audit report", 18, bold=True)
     pdf.ln(2)
     pdf.facts((key.capitalize(), text) for key, text in report.facts.items())

@@ -1,7 +1,7 @@
 """A certificate's table: each sample's color, its differences from the standard, and its results under their limits."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from huegate.core.color.srgb import swatch
@@ -13,7 +13,7 @@ from huegate.specs.lots.samples import SampleView
 from huegate.specs.plots.marks import MARKS
 from huegate.specs.reports.direction import isolated
 from huegate.specs.reports.pdf import GREY, Color, Document, rgb
-from huegate.specs.reports.table import Cell, Column, draw_table, least_width
+from huegate.specs.reports.table import Cell, Column, draw_table, fitting, least_width
 
 _COLOR, _IF_ROOM = ("L", "a", "b"), ("dC", "dH")
 _AIR = 12  # Millimetres that must be left over for those.
@@ -77,17 +77,6 @@ def _limit(column: values.Column) -> str:
     return text if column.criterion.accepted else text.replace("at most ", "≤\xa0").replace("at least ", "≥\xa0")
 
 
-def _fitting(pdf: Document, fixed: Sequence[Column], columns: Sequence[Column]) -> Iterator[list[Column]]:
-    """As many at a time as there is room for beside those that are `fixed`."""
-    room, taken = pdf.epw - sum(least_width(pdf, column) for column in fixed), list[Column]()
-    for column in columns:
-        if taken and sum(least_width(pdf, each) for each in (*taken, column)) > room:
-            yield taken
-            taken = []
-        taken.append(column)
-    yield taken
-
-
 def draw_results(pdf: Document, rows: Sequence[Row]) -> tuple[str, ...]:
     """One table, unless it is too wide for the page. Returns what was assumed for the readings and differences."""
     spec, samples = rows[-1].spec, [row.sample for row in rows]
@@ -130,9 +119,9 @@ def draw_results(pdf: Document, rows: Sequence[Row]) -> tuple[str, ...]:
         if sum(least_width(pdf, column) for column in whole) + spare <= pdf.epw:
             draw_table(pdf, whole)
             return table.notes
-    for part in _fitting(pdf, [*first, last], judged):
+    for part in fitting(pdf, [*first, last], judged):
         draw_table(pdf, [column._replace(cells=column.cells[len(heads) :]) for column in (*first, *part, last)])
         pdf.ln(2)
-    for part in _fitting(pdf, first, [columns[place] for place in read]) if read else ():
+    for part in fitting(pdf, first, [columns[place] for place in read]) if read else ():
         draw_table(pdf, [first[0]._replace(limit=""), *first[1:], *part])
     return table.notes

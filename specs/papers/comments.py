@@ -29,7 +29,8 @@ def _decision(lot: LotView) -> str:
 
 
 def _page(lot: LotView, settings: Settings, rows: Sequence[tuple[Specification, SampleView]], total: int) -> Document:
-    pdf, made, spec = Document(f"Comments on lot #{lot.id}"), lot.disposition, rows[-1][0]
+    pdf = Document(f"Comments on lot #{lot.id}", paper=settings.paper)
+    made, spec = lot.disposition, rows[-1][0]
     pdf.paragraph(isolated(settings.lab_name), 11, bold=True)
     pdf.paragraph("Comments on color submissions", 18, bold=True)
     pdf.ln(2)

@@ -171,7 +171,7 @@ def lot_record(db: Database, lot_id: int) -> bytes:
     integrity = _integrity(db, lot_id)
     with db.one_view(), db.read() as session:
         lot, settings = lot_view(session, lot_id), settings_in(session)
-        pdf = Document(f"Record of lot #{lot.id}")
+        pdf = Document(f"Record of lot #{lot.id}", paper=settings.paper)
         pdf.paragraph(f"Record of lot {isolated(lot.name)}", 18, bold=True)
         pdf.ln(2)
         pdf.facts(

@@ -3,14 +3,13 @@
 from collections.abc import Sequence
 from datetime import datetime, tzinfo
 
+from huegate.core.tolerance import table as values
 from huegate.core.tolerance.specification import Specification
-from huegate.core.tolerance.table import Column, result_table
 from huegate.specs.lots.samples import SampleView
 from huegate.specs.lots.views import LotView
 from huegate.specs.reports.direction import isolated
 from huegate.specs.reports.pdf import Document
-
-_AT_ONCE = 8  # Columns of values in one table.
+from huegate.specs.reports.table import Cell, Column, draw_table, fitting
 
 
 def time_text(moment: datetime, zone: tzinfo | None) -> str:
@@ -27,31 +26,25 @@ def lot_facts(lot: LotView) -> list[tuple[str, str | None]]:
     ]
 
 
-def _heading(column: Column) -> str:
-    measure, limit = column.measure, column.criterion.limit_text if column.criterion and column.deciding else ""
-    light = measure.conditions.illuminant if measure and column.criterion and not measure.metric.reading else ""
-    return "\n".join(
-        filter(None, [f"{isolated(column.label)} {measure.unit if measure else ''}".strip(), light, limit])
-    )
+def _column(column: values.Column, count: int) -> Column:
+    measure, criterion = column.measure, column.criterion
+    light = measure.conditions.illuminant if measure and criterion and not measure.metric.reading else ""
+    heading = " ".join(filter(None, [isolated(column.label), measure.unit if measure else "", light]))
+    cells = [Cell(isolated(cell.text or "–") + " *" * bool(cell.verdict)) for cell in map(column.cell, range(count))]
+    return Column(heading, cells, criterion.limit_text if criterion and column.deciding else "")
 
 
 def sample_grid(
     pdf: Document, rows: Sequence[tuple[Specification, SampleView]], companions: Sequence[str], *, kept: bool = False
 ) -> None:
     """Each sample with its verdict and values; and with `kept`, its file's other columns."""
-    table = result_table([(spec, sample.result) for spec, sample in rows], companions)
-    columns = table.columns + table.kept * kept
-    for start in range(0, max(len(columns), 1), _AT_ONCE):
-        part = columns[start : start + _AT_ONCE]
-        cells = (
-            [
-                isolated(sample.name),
-                sample.result.verdict.word + " (void)" * bool(sample.void),
-                *(isolated(cell.text or "–") + " *" * bool(cell.verdict) for cell in (each.cell(row) for each in part)),
-            ]
-            for row, (_, sample) in enumerate(rows)
-        )
-        pdf.grid(
-            ["Sample", "Verdict", *map(_heading, part)], cells, [2.6, 2.2, *[1.9] * len(part)], range(2, 2 + len(part))
-        )
+    table = values.result_table([(spec, sample.result) for spec, sample in rows], companions)
+    verdicts = [Cell(sample.result.verdict.word + " (void)" * bool(sample.void)) for _, sample in rows]
+    fixed = [
+        Column("Sample", [Cell(isolated(sample.name)) for _, sample in rows], align="L", widest=36),
+        Column("Verdict", verdicts, align="L"),
+    ]
+    columns = [_column(each, len(rows)) for each in table.columns + table.kept * kept]
+    for part in fitting(pdf, fixed, columns) if rows else ():
+        draw_table(pdf, [*fixed, *part])
         pdf.ln(2)

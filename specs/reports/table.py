@@ -1,6 +1,6 @@
 """A close-set table whose columns are as wide as their text. Its headings repeat on each page."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from fpdf.enums import MethodReturnValue
@@ -40,6 +40,17 @@ def least_width(pdf: Document, column: Column) -> float:
     words = [*(Cell(word, bold=True) for word in column.heading.split(" ")), *map(Cell, column.limit.split(" "))]
     heading = min(max(_width(pdf, word) for word in words), _WIDEST_WORD)
     return max(heading, min(max(_width(pdf, cell) for cell in set(column.cells)), column.widest))
+
+
+def fitting(pdf: Document, fixed: Sequence[Column], columns: Sequence[Column]) -> Iterator[list[Column]]:
+    """As many at a time as there is room for beside those that are `fixed`."""
+    room, taken = pdf.epw - sum(least_width(pdf, column) for column in fixed), list[Column]()
+    for column in columns:
+        if taken and sum(least_width(pdf, each) for each in (*taken, column)) > room:
+            yield taken
+            taken = []
+        taken.append(column)
+    yield taken
 
 
 def _widths(pdf: Document, columns: Sequence[Column]) -> list[float]:
