@@ -50,7 +50,7 @@ def page(browser):
     # The browser logs a refused form's status, which is no fault of the page.
     page.on(
         "console",
-        lambda m: m.type == "error" and not re.search("status of (403|422)", m.text) and faults.append(m.text),
+        lambda m: m.type == "error" and not re.search("status of (403|409|422)", m.text) and faults.append(m.text),
     )
     page.on("request", lambda r: r.url.startswith(("http://127.0.0.1", "data:")) or faults.append(r.url))
     yield page
