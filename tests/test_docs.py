@@ -9,6 +9,7 @@ import shutil
 import pytest
 
 from huegate import core
+from records import PASSWORD
 from support import EXAMPLES, ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -29,9 +30,8 @@ def beside_the_examples(tmp_path, monkeypatch):
 def test_commands_run_and_links_lead_somewhere(page, huegate):
     for line in "".join(blocks(page, "sh")).splitlines():
         if line.startswith("huegate ") and not line.startswith(NEED_MORE):
-            huegate(
-                *shlex.split(line, comments=True)[1:], status=int(line.startswith(("huegate check", "huegate submit")))
-            )
+            fails = line.startswith(("huegate check", "huegate submit")) and not re.search("tinted|tank", line)
+            huegate(*shlex.split(line, comments=True)[1:], status=int(fails), input=f"{PASSWORD}\n" * 2)
     for words in re.findall(r"`huegate ([a-z][a-z -]*?)(?: [-A-Z][^`]*)?`", page.read_text()):
         huegate(*words.split(), "--help")
     assert [link for link in re.findall(r"\]\(([^)#]+)", page.read_text()) if not (page.parent / link).exists()] == []
