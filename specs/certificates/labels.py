@@ -37,7 +37,7 @@ def label(db: Database, lot_id: int, size: str | None = None) -> Printed:
     from huegate.specs.reports.label import draw_label
 
     by_key = {each.key: each for each in LABEL_SIZES}
-    chosen = by_key[as_choice(size, "the label's size", list(by_key))] if size else LABEL_SIZES[0]
+    chosen = by_key[as_choice(size, "the label's size", list(by_key))] if size is not None else LABEL_SIZES[0]
     refuse_in_error(lot := get_lot(db, lot_id), "label")
     if lot.released and {checked_digest(db, lot_id)} != {signature.digest for signature in lot.signatures}:
         raise Conflict(f"lot {lot.name} is not as it was signed. Run huegate audit verify.")
