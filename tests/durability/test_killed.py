@@ -6,6 +6,7 @@ from huegate.specs.audit.verify import verify
 from huegate.specs.lots.listing import list_lots
 from processes import submit_until_killed
 from records import row_counts, standard
+from support import ROOT
 
 KILLS, SIZE = 50, 1500
 
@@ -18,10 +19,11 @@ def heard(pipe):
         return
 
 
-def test_submissions_killed_at_random_moments_are_whole_or_absent(db, url):
+def test_submissions_killed_at_random_moments_are_whole_or_absent(db, url, monkeypatch):
     standard(db)
     context, chance = multiprocessing.get_context("forkserver"), random.Random(1)
-    context.set_forkserver_preload(["huegate.specs.lots.submit", "huegate.specs.certificates.service", "pytest"])
+    monkeypatch.setenv("PYTHONPATH", str(ROOT / "tests"))  # The server that forks does not get sys.path.
+    context.set_forkserver_preload(["processes", "pytest", "psycopg", "sqlalchemy.dialects.postgresql.psycopg"])
     begun, acknowledged = set(), set()
     for kill in range(KILLS):
         ours, theirs = context.Pipe(duplex=False)

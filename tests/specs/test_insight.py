@@ -104,7 +104,8 @@ def test_samples_of_another_standard_are_pointed_out(db):
 def test_one_search_finds_standards_lots_and_samples(db, text, found):
     standard(db)
     send(db, lot="Batch 7")
-    assert tuple(map(len, vars(search(db, text)).values())) == found
+    result = search(db, text)
+    assert (len(result.standards), len(result.lots), len(result.samples)) == found
 
 
 def test_each_has_a_command(lab, huegate):

@@ -1,5 +1,6 @@
 """Which lot readings go to, and what is said of it. The readings are simulated."""
 
+import csv
 import json
 
 import pytest
@@ -164,10 +165,8 @@ def test_submit_gives_the_lots_verdict_in_every_format(lab, huegate, write):
     ]
     answer = json.loads(huegate(*command, "--format", "json").stdout)
     assert (answer["verdict"], answer["lot_verdict"], answer["files"][0]["lot_verdict"]) == ("pass", "fail", "fail")
-    assert [line.split(",")[-1] for line in huegate(*command, "--format", "csv").stdout.splitlines()] == [
-        "lot_verdict",
-        "fail",
-    ]
+    (row,) = csv.DictReader(huegate(*command, "--format", "csv").stdout.splitlines())
+    assert (row["verdict"], row["lot_verdict"]) == ("pass", "fail")
     assert trail(lab).items[0].summary.endswith("pass; the whole lot: fail")
 
 

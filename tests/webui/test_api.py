@@ -74,7 +74,7 @@ def test_every_operation_with_every_role(app, caller, lab, role):
         path = re.sub("<[^>]+>", "1", operation.rule)
         status = call(operation.method, path, json={}).status_code
         if operation.method == "GET":
-            assert status == 200, path
+            assert status == (409 if path.endswith("/comments") else 200), path  # The lot has no candidates.
         else:
             assert (status != 403) == (role in WRITERS[path].split()), path
         assert app.test_client().open(f"/api/v1{path}", method=operation.method).status_code == 401
