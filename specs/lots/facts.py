@@ -30,6 +30,14 @@ class Change(NamedTuple):
     def __str__(self) -> str:
         return "; ".join(filter(None, [self.adjusted, f"added {', '.join(map(str, self.added))}" * bool(self.added)]))
 
+    def same_as(self, other: "Change | None") -> bool:
+        """Whatever the spelling, and the order of the additions."""
+
+        def terms(change: Change) -> tuple[str, set[str]]:
+            return name_key(change.adjusted), {name_key(str(addition)) for addition in change.added}
+
+        return other is not None and terms(self) == terms(other)
+
     @property
     def added_document(self) -> list[dict[str, object]]:
         return [{"name": name, "amount": amount.number, "unit": amount.unit} for name, amount in self.added]
@@ -64,7 +72,10 @@ class Origin(NamedTuple):
 
 
 class LotFacts(NamedTuple):
-    """A `change` begins a round. One that is only `in_file` does not, if it is that of the present round."""
+    """A `change` begins a round. One that is `in_file` or `unattended` does not, if it is that of the present round.
+
+    It is unattended where no person gave it for this very file, as in a watched folder.
+    """
 
     customer: str | None = None
     order: str | None = None
@@ -73,6 +84,7 @@ class LotFacts(NamedTuple):
     change: Change | None = None
     in_file: bool = False
     origin: Origin | None = None
+    unattended: bool = False
 
 
 def given_facts(

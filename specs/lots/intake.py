@@ -32,6 +32,7 @@ from huegate.specs.storage.database import Database
 from huegate.specs.storage.journal import Journal
 
 _CONTINUED = "These rows were added to the file after it was last read. They are stored under its heading."
+_NAMES_A_CHANGE = "Its name says that the material was adjusted."
 
 
 class Taken(NamedTuple):
@@ -108,7 +109,8 @@ class Intake:
         adjusted, added = self.named.get("adjusted") or None, additions_in(self.named.get("added", ""))
         # A file that grows is one round, however many pieces it is read in.
         change = None if continued and not whole else self.to.facts.change or parse_change(adjusted, added)
-        parts = plan(self.db, [upload], replace(self.to, facts=self.to.facts._replace(change=change)), self.options)
+        to = replace(self.to, facts=self.to.facts._replace(change=change, unattended=True))
+        parts = plan(self.db, [upload], to, self.options)
         with self.db.write(self.actor, Role.OPERATOR) as journal:
             if mark:
                 self._store_mark(journal, mark)
@@ -125,7 +127,8 @@ class Intake:
         with self.db.write(self.actor, Role.OPERATOR) as journal:
             if mark:
                 self._store_mark(journal, mark)
-            reject(journal, upload, reason, addresses)
+            adjusted = self.named.get("adjusted") or self.named.get("added")
+            reject(journal, upload, f"{_NAMES_A_CHANGE} {reason}" if adjusted else reason, addresses)
             if not journal.head:
                 journal.log("file.reject", f"{self.name} was not recorded", {"reason": reason.splitlines()[0]})
         return Taken(content=content, receipts=[], reason=reason)

@@ -20,6 +20,7 @@ from huegate.specs.lots.models import COUNTS, Lot, Move, Rejection, Round, Submi
 from huegate.specs.lots.outcomes import DispositionRow, SignatureRow, Void
 from huegate.specs.lots.rejections import OUTSTANDING
 from huegate.specs.lots.views import (
+    REPEATED_READING,
     Decision,
     Disposition,
     LotView,
@@ -58,6 +59,10 @@ def _voids(session: Session, lot_ids: Sequence[int]) -> dict[int, list[Voided]]:
     return found
 
 
+def _caution(row: Submission) -> str | None:
+    return next((note for note in json.loads(row.notes) if note.startswith(REPEATED_READING)), None)
+
+
 def summary_of(row: Submission, version_number: int, voids: Sequence[Voided]) -> SubmissionSummary:
     return SubmissionSummary(
         id=row.id,
@@ -72,6 +77,7 @@ def summary_of(row: Submission, version_number: int, voids: Sequence[Voided]) ->
         skipped_rows=len(json.loads(row.skipped)),
         voids=tuple(voids),
         samples=range(row.first_sample_id, row.first_sample_id + row.sample_count),
+        caution=_caution(row) if row.round_id else None,
         round_id=row.round_id,
         facts=LotFacts(
             customer=row.customer,
@@ -146,13 +152,14 @@ def _moved(submission: SubmissionSummary, row: Any) -> Moved:
 def _rounds(session: Session, submissions: Sequence[SubmissionSummary], rows: Sequence[Round]) -> Iterator[RoundView]:
     by_id = {row.id: row for row in rows}
     for number, (round_id, group) in enumerate(groupby(submissions, attrgetter("round_id")), 1):
-        own, row = tuple(group), by_id.get(round_id)
+        members, row = tuple(group), by_id.get(round_id)
+        cautions = dict.fromkeys([row.caution if row else None, *(each.caution for each in members)])
         yield RoundView(
             number=number,
-            submissions=own,
+            submissions=members,
             change=change_of(row) if row else None,
-            caution=row.caution if row else None,
-            candidates=candidates_in(session, [each.id for each in own]) if own[-1].facts.candidates else None,
+            caution=" ".join(filter(None, cautions)) or None,
+            candidates=candidates_in(session, [each.id for each in members]) if members[-1].facts.candidates else None,
         )
 
 

@@ -15,12 +15,18 @@ from huegate.core.tolerance.coverage import lacking
 from huegate.core.tolerance.verdict import Verdict
 from huegate.specs.errors import Conflict
 from huegate.specs.lots.drift import drift
-from huegate.specs.lots.facts import Change
 from huegate.specs.lots.identity import NamedLot, begin_lot, give_supplier, meant, namesakes, not_in_error, only_lot
 from huegate.specs.lots.models import COUNTED, Submission
 from huegate.specs.lots.outcomes import DriftWarning, SignatureRow
 from huegate.specs.lots.rejections import place_skipped, take_over_rejections
-from huegate.specs.lots.rounds import begin_round, change_in, check_purpose, last_counted
+from huegate.specs.lots.rounds import (
+    begin_round,
+    change_in,
+    check_after_change,
+    check_purpose,
+    is_present_change,
+    last_counted,
+)
 from huegate.specs.lots.routing import Judged
 from huegate.specs.lots.standing import Standing, standing_of
 from huegate.specs.lots.suppliers import registered
@@ -30,6 +36,10 @@ from huegate.specs.storage.base import to_json
 from huegate.specs.storage.journal import Journal
 from huegate.specs.storage.prepared import Lookup
 
+_SAME_ROUND = (
+    "These readings state the change that the lot's present round has, and count with it. If that change was made "
+    "again, begin a round with submit --adjusted, or on the lot's page."
+)
 _OF_LOT = Submission.lot_id == bindparam("lot_id")
 _WITH_FILE = Lookup(Submission, _OF_LOT, Submission.file_id == bindparam("file_id"), COUNTED)
 _SIGNATURES = Lookup(SignatureRow, SignatureRow.lot_id == bindparam("lot_id"))
@@ -76,13 +86,13 @@ def _may_recur(judged: Judged) -> bool:
 
 @dataclass
 class _Recorder:
-    """`rounds` has, for each lot, the round that these files began or belong to, and its change."""
+    """`rounds` has, for each lot, the round that these files began or belong to."""
 
     journal: Journal
     options: ReadOptions
     progress: Progress
     lot_id: int | None
-    rounds: dict[int, tuple[int | None, Change]] = field(default_factory=dict)
+    rounds: dict[int, int | None] = field(default_factory=dict)
     remarks: list[str] = field(default_factory=list)
 
     def _supplier(self, name: str) -> str:
@@ -117,7 +127,7 @@ class _Recorder:
         ):
             raise Conflict(f"{source} is recorded in lot {lot.name} already, and was read in another way then.")
         if earlier.round_id == round_id and change in (None, change_in(session, round_id)):
-            self.rounds |= {lot.id: (round_id, change)} if change else {}
+            self.rounds |= {lot.id: round_id} if change else {}
             return earlier
         if _may_recur(judged) and (change or judged.judgement.readings.format == TYPED_VALUES):
             return None
@@ -130,11 +140,16 @@ class _Recorder:
         return earlier
 
     def _round(self, lot: NamedLot, judged: Judged, round_id: int | None, has_readings: bool) -> int | None:
+        """The round that the readings go to: the present one, `round_id`, unless their change begins another."""
         change, in_file = judged.facts.change, judged.facts.in_file
-        if change is None or (in_file and change == change_in(self.journal.session, round_id)):
+        if change is None:
+            return round_id
+        repeats = has_readings and is_present_change(self.journal.session, lot.id, round_id, change)
+        if repeats and (in_file or judged.facts.unattended):
+            self.remarks += [_SAME_ROUND] * (lot.id not in self.rounds)
             return round_id
         if lot.id in self.rounds and not in_file:
-            return self.rounds[lot.id][0]
+            return self.rounds[lot.id]
         if lot.id in self.rounds:
             raise Conflict(f"these files state different changes to lot {lot.name}. Submit one round at a time.")
         if not has_readings and not in_file:
@@ -143,19 +158,26 @@ class _Recorder:
                 "first readings, submit them without a change."
             )
         if has_readings:
-            begun = begin_round(self.journal, lot, judged, change)
+            begun = begin_round(self.journal, lot, judged, change, repeats=repeats)
             round_id = begun.id
             self.remarks += [f"Warning: {begun.caution}"] * bool(begun.caution)
-        self.rounds[lot.id] = round_id, change
+        self.rounds[lot.id] = round_id
         return round_id
 
+    def _joining(self, lot: NamedLot, judged: Judged, round_id: int) -> Judged:
+        """Readings that join a later round must be from after its change too."""
+        if not (caution := check_after_change(self.journal.session, lot, judged, round_id)):
+            return judged
+        self.remarks.append(caution)
+        return judged._replace(judgement=replace(judged.judgement, notes=(*judged.judgement.notes, caution)))
+
     def _log(self, lot: NamedLot, judged: Judged, file: StoredFile, standing: Standing) -> None:
-        judgement, version, own = judged.judgement, judged.version, judged.judgement.worst_sample
-        whole = "" if standing.verdict is own else f"; the whole lot: {standing.verdict.word.lower()}"
+        judgement, version, verdict = judged.judgement, judged.version, judged.judgement.worst_sample
+        whole = "" if standing.verdict is verdict else f"; the whole lot: {standing.verdict.word.lower()}"
         self.journal.log(
             "lot.submit",
             f"{judgement.readings.source} for lot {lot.name} of {version.code} version {version.number}: "
-            f"{own.word.lower()}{whole}",
+            f"{verdict.word.lower()}{whole}",
             {
                 "file_sha256": file.sha256,
                 "samples": {verdict.value: count for verdict, count in judgement.counts.items() if count},
@@ -188,7 +210,10 @@ class _Recorder:
         elif _SIGNATURES(session, lot_id=lot.id):
             raise Conflict(f"lot {lot.name} of {lot.code} is signed, and so closed. Use a new lot.")
         else:
-            receipt = self._write(lot, judged, file, self._round(lot, judged, round_id, has_readings=bool(last)))
+            its_round = self._round(lot, judged, round_id, has_readings=bool(last))
+            if round_id and its_round == round_id:
+                judged = self._joining(lot, judged, round_id)
+            receipt = self._write(lot, judged, file, its_round)
         remarks, self.remarks = self.remarks, []
         return replace(receipt, remarks=remarks) if remarks else receipt
 
@@ -234,16 +259,9 @@ def record(
             if not receipt.duplicate:
                 receipts[-1] = replace(receipt, namesake=namesake) if namesake else receipt
                 given.add(lot.id)
-    if (
-        len(
-            changed := {
-                receipt.lot_id
-                for receipt, part in zip(receipts, parts, strict=True)
-                if part.facts.change and not part.facts.in_file
-            }
-        )
-        > 1
-    ):
+    pairs = zip(receipts, parts, strict=True)
+    changed = {receipt.lot_id for receipt, part in pairs if part.facts.change and not part.facts.in_file}
+    if len(changed) > 1:
         raise Conflict(f"a change is made to one lot, and these are {len(changed)}. Submit them one by one.")
     in_the_end = {receipt.lot_id: receipt.standing for receipt in receipts}
     return [as_lot_stands(receipt, in_the_end[receipt.lot_id]) for receipt in receipts]

@@ -1,24 +1,29 @@
 """Which round of a lot new readings belong to."""
 
+import json
 from datetime import datetime
 from typing import Any
 
 from sqlalchemy import bindparam, exists, func, select
 from sqlalchemy.orm import Session
 
+from huegate.core.readings.collection import Label, Readings
+from huegate.core.readings.others import others_from
 from huegate.specs.errors import Conflict
 from huegate.specs.lots import packing
 from huegate.specs.lots.candidates import MOST_CANDIDATES
 from huegate.specs.lots.copies import marked
-from huegate.specs.lots.facts import Change, change_of
+from huegate.specs.lots.facts import Change, LotFacts, change_of, with_file_facts
 from huegate.specs.lots.identity import NamedLot
 from huegate.specs.lots.models import COUNTED, ITS_SAMPLES, Round, Sample, Submission
 from huegate.specs.lots.outcomes import Void
 from huegate.specs.lots.routing import Judged
+from huegate.specs.lots.views import REPEATED_READING
 from huegate.specs.storage.base import to_json
 from huegate.specs.storage.journal import Journal
 from huegate.specs.storage.prepared import Prepared
 
+_REPEATED_CHANGE = "It states the same change as the round before, whose readings no longer count."
 _LAST = Prepared(
     select(Submission.round_id, Submission.candidates)
     .where(Submission.lot_id == bindparam("lot_id"), COUNTED)
@@ -49,10 +54,21 @@ def check_purpose(lot: NamedLot, judged: Judged, last: Any) -> None:
         )
 
 
-def _samples_of(lot_id: int, *columns: Any) -> Any:
-    return (
-        select(*columns).select_from(Submission).join(Sample, ITS_SAMPLES).where(Submission.lot_id == lot_id, COUNTED)
-    )
+def is_present_change(session: Session, lot_id: int, round_id: int | None, change: Change) -> bool:
+    """Whether the lot's present round has this change. A first round has those that its files' columns stated."""
+    if round_id:
+        return change.same_as(change_in(session, round_id))
+    first_rows = select(Sample.others).join(Submission, Submission.first_sample_id == Sample.id)
+    stored = session.scalars(first_rows.where(Submission.lot_id == lot_id, COUNTED).distinct())
+    labels = (Label("", others=others_from(json.loads(others))) for others in stored if others)
+    return any(change.same_as(with_file_facts(LotFacts(), [label])[0].change) for label in labels)
+
+
+def _samples_before(lot_id: int, round_id: int | None, *columns: Any) -> Any:
+    """Those of the rounds before this one; without one, those of all rounds."""
+    query = select(*columns).select_from(Submission).join(Sample, ITS_SAMPLES)
+    query = query.where(Submission.lot_id == lot_id, COUNTED)
+    return query.where(Submission.round_id.is_distinct_from(round_id)) if round_id else query
 
 
 def _is_before(one: str, other: str) -> bool:
@@ -63,28 +79,42 @@ def _is_before(one: str, other: str) -> bool:
     return first < second if min(len(one), len(other)) > len("2026-01-01") else first.date() < second.date()
 
 
-def _check_times(session: Session, lot: NamedLot, judged: Judged) -> None:
-    readings = judged.judgement.readings
-    standing = _samples_of(lot.id, func.max(Sample.measured_at)).where(~exists().where(Void.sample_id == Sample.id))
-    if latest := session.scalar(standing):
+def _check_times(session: Session, lot: NamedLot, readings: Readings, round_id: int | None) -> None:
+    last_time = _samples_before(lot.id, round_id, func.max(Sample.measured_at))
+    if latest := session.scalar(last_time.where(~exists().where(Void.sample_id == Sample.id))):
         for label in readings.labels:
             if label.measured_at and _is_before(label.measured_at, latest):
                 raise Conflict(
                     f'{readings.source}: "{label.name}" was read on {label.measured_at}, before the last reading of '
-                    f"lot {lot.name} ({latest}), so it cannot show a change made since. Submit only what was read "
-                    "after the change. If a clock was wrong, set the column of dates aside."
+                    f"lot {lot.name} as it was ({latest}), so it cannot show a change made since. Submit only what "
+                    "was read after the change. If a clock was wrong, set the column of dates aside."
                 )
 
 
-def _caution(session: Session, lot: NamedLot, judged: Judged) -> str | None:
-    blobs = marked(blob for block in packing.sample_rows(judged.judgement, 1, 1) for blob in block[4])
-    name = blobs and session.scalar(_samples_of(lot.id, Sample.name).where(Sample.reading.in_(blobs)).limit(1))
-    return f'A reading is exactly that of "{name}" in an earlier round.' if name else None
+def check_after_change(session: Session, lot: NamedLot, judged: Judged, round_id: int | None) -> str | None:
+    """Refuse readings that were certainly taken before the change of this round, or of a new one.
+
+    Returns a caution if they may have been.
+    """
+    readings = judged.judgement.readings
+    _check_times(session, lot, readings, round_id)
+    blocks = packing.sample_rows(judged.judgement, 1, 1)
+    times = {blob: time for *_, times, blobs, _ in blocks for time, blob in zip(times, blobs, strict=True)}
+    earlier = _samples_before(lot.id, round_id, Sample.name, Sample.reading, Sample.measured_at)
+    twins = session.execute(earlier.where(Sample.reading.in_(marked(times))).order_by(Sample.id)).all()
+    for name, reading, time in twins:
+        if time and time == times[reading] and datetime.fromisoformat(time).time() != datetime.min.time():
+            raise Conflict(
+                f'{readings.source} has the reading of "{name}" from {time}, which is of an earlier round of lot '
+                f"{lot.name}. Measure the material again."
+            )
+    return f'{REPEATED_READING} "{twins[0].name}" in an earlier round.' if twins else None
 
 
-def begin_round(journal: Journal, lot: NamedLot, judged: Judged, change: Change) -> Round:
-    _check_times(journal.session, lot, judged)
-    caution = _caution(journal.session, lot, judged)
+def begin_round(journal: Journal, lot: NamedLot, judged: Judged, change: Change, *, repeats: bool) -> Round:
+    """It `repeats` if the round before has the same change."""
+    cautions = [check_after_change(journal.session, lot, judged, None), _REPEATED_CHANGE * repeats]
+    caution = " ".join(filter(None, cautions)) or None
     row = journal.add(
         Round(lot_id=lot.id, adjusted=change.adjusted, added=to_json(change.added_document), caution=caution)
     )

@@ -15,6 +15,7 @@ from huegate.specs.lots.facts import Change, LotFacts
 from huegate.specs.standards.queries import Version
 
 Counts = dict[Verdict, int]
+REPEATED_READING = "A reading is exactly that of"  # How the caution begins, by which it is known among notes.
 
 
 def verdict_of(counts: Counts) -> Verdict:
@@ -105,6 +106,7 @@ class SubmissionSummary:
     facts: LotFacts
     coverage: Coverage | None
     samples: range
+    caution: str | None
 
     @property
     def measured_by(self) -> str:
@@ -310,17 +312,17 @@ class LotView:
         """What the verdict means, where the lot is not one plain round."""
         if self.in_error:
             return ["entered in error"]
-        found = [f"round {len(self.rounds)}"] * (len(self.rounds) > 1)
+        remarks = [f"round {len(self.rounds)}"] * (len(self.rounds) > 1)
         if self.final.candidates is not None:
-            found.append(f"{self.approved.name} is approved" if self.approved else "best candidate; none is approved")
-        return found
+            remarks.append(f"{self.approved.name} is approved" if self.approved else "best candidate; none is approved")
+        return remarks
 
     @property
     def cautions(self) -> list[str]:
         """What a signer should know of the final round."""
-        now, before = (
-            (sum(each.counts.values()) for each in (self.final, *self.rounds[-2:][:1])) if self.rounds else (0, 0)
-        )
+        if len(self.rounds) < 2:
+            return list(filter(None, [self.final.caution]))
+        before, now = (sum(each.counts.values()) for each in self.rounds[-2:])
         fewer = f"It has {now} sample{'s' * (now != 1)}, where the round before had {before}."
         return list(filter(None, [self.final.caution, fewer * (now < before and not self.facts.candidates)]))
 

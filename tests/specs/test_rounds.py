@@ -158,6 +158,29 @@ def test_a_file_can_state_its_change(lab, heading, cells, rounds):
     assert (len(lot.rounds), lot.verdict) == (rounds, "pass" if rounds > 1 else "fail")
 
 
+def test_files_that_state_one_change_are_one_round(lab, tmp_path):
+    standard(lab)
+    for cell, value in (("Tinted", 53), ("tinted", 50.1)):
+        lot = enter(lab, f"name,L,a,b,Adjusted\nP,{value},20,10,{cell}\n")
+    assert (len(lot.rounds), lot.verdict) == (1, "fail")
+    (folder := tmp_path / "drop").mkdir()
+    for drum, value in enumerate((52, 50.2)):
+        (folder / f"L1_Milled_{drum}.csv").write_text(lightness(value))
+    watcher = Watcher(lab, ME, folder, Destination("T-1"), ReadOptions(), "{lot}_{adjusted}_*", settle=0)
+    assert [each.receipts[0].standing.text for _ in range(2) for each in watcher.look()] == ["FAIL (round 2)"] * 2
+    assert "same change" in enter(lab, lightness(50.3), adjusted="Milled").cautions[0]
+
+
+def test_a_reading_from_before_the_change_does_not_slip_into_its_round(lab):
+    standard(lab)
+    enter(lab, "name,date,L,a,b\nP,2026-03-02 10:00,50.5,20,10\n")
+    enter(lab, lightness(50.1), adjusted="Thinned")
+    for row in ("2026-03-02 09:00,50.2", "2026-03-02 10:00,50.5"):
+        with pytest.raises(Conflict, match=r"before the last reading|of an earlier round"):
+            enter(lab, f"name,date,L,a,b\nCopy,{row},20,10\n")
+    assert enter(lab, lightness(50.5)).cautions == ['A reading is exactly that of "P" in an earlier round.']
+
+
 def test_a_watched_file_that_grows_is_one_round(lab, tmp_path):
     standard(lab)
     enter(lab, lightness(53))
