@@ -14,12 +14,14 @@ from huegate.specs.errors import Conflict
 from huegate.specs.lab.settings import Settings
 from huegate.specs.lots.queries import submission_view
 from huegate.specs.lots.samples import SampleView, sample_views
-from huegate.specs.lots.views import LotView, SubmissionView
+from huegate.specs.lots.views import REPEATED_READING, LotView, SubmissionView
 
 MOST_SAMPLES = 50_000
 DRAFT_TITLE = "Certificate"  # An issued one has its number in its title too.
 # Notes on a lot's history and on a file's other columns. Where a file was moved, its own labels are history too.
-_INTERNAL = re.compile(r"Moved here from|Not used:|Its rows differ|Warning: its rows do not all state one change")
+_INTERNAL = re.compile(
+    f"Moved here from|Not used:|Its rows differ|Warning: its rows do not all state one change|{REPEATED_READING}"
+)
 _OLD_LABELS = re.compile(r"The file's own (lots|supplier) |Warning: the file names other standards")
 _OTHER_LOT = re.compile(r"(?<=were already recorded for )lot .*")
 
@@ -42,11 +44,17 @@ class Part(NamedTuple):
     samples: Sequence[SampleView]
 
     @property
+    def file_name(self) -> str:
+        """It is withheld where it may say what was added, or name the lot that the file was moved from."""
+        return "the file" if self.submission.round_id or self.submission.facts.origin else self.submission.file_name
+
+    @property
     def notes(self) -> list[str]:
         """What was assumed or left out in reading its file."""
         moved = self.submission.facts.origin is not None
         kept = (n for n in self.submission.notes if not _INTERNAL.match(n) and not (moved and _OLD_LABELS.match(n)))
-        return [_OTHER_LOT.sub("another lot.", note) for note in kept]
+        named = re.compile(rf"(?<!\w){re.escape(self.submission.file_name)}(?!\w)")
+        return [named.sub(lambda _: self.file_name, _OTHER_LOT.sub("another lot.", note)) for note in kept]
 
 
 @dataclass(frozen=True)

@@ -18,9 +18,7 @@ from huegate.specs.reports.direction import isolated
 
 SIGNS = {Verdict.PASS: "✓", Verdict.MARGINAL: "▲", Verdict.FAIL: "✗", Verdict.CANNOT_JUDGE: "?"}
 _EXPLAINED, _MOST_NAMED = 30, 20
-_OF_HISTORY = re.compile(
-    r"(?i)\b(rounds?|moved|adjusted|added|additions?)\b"
-)  # A refusal that speaks of it is not quoted.
+_OF_HISTORY = re.compile(r"(?i)\b(rounds?|moved|adjusted|added|additions?)\b")
 Facts = list[tuple[str, str]]
 
 
@@ -116,13 +114,16 @@ def declarations(content: Content) -> Iterator[str]:
     for moved in lot.moved_from_final:
         by = f"{isolated(moved.created_by)} on {time_text(moved.created_at)}"
         yield f"Entered in error, and moved to another lot by {by}: {count_text(moved.submission.recorded)}."
-    skipped = [problem.at(isolated(each.file_name)) for each, _ in content.parts for problem in each.skipped]
+    skipped = [problem.at(isolated(part.file_name)) for part in content.parts for problem in part.submission.skipped]
     yield from (f"Skipped and not judged: {problem}" for problem in skipped[:_MOST_NAMED])
     if len(skipped) > _MOST_NAMED:
         yield f"In all, {len(skipped):,} rows were skipped."
+    plain = not any(each.round_id or each.facts.origin for each in lot.submissions)
     for file in lot.rejected[-_MOST_NAMED:]:
-        reason = "" if _OF_HISTORY.search(file.reason) else shorten(file.reason, 400, placeholder="…")
-        yield f"Rejected and not judged, {time_text(file.rejected_at)}: {isolated(file.file_name)}. {reason}"
+        what = "a file."  # Its name and the refusal may tell the lot's history.
+        if plain and not _OF_HISTORY.search(file.reason):
+            what = f"{isolated(file.file_name)}. {shorten(file.reason, 400, placeholder='…')}"
+        yield f"Rejected and not judged, {time_text(file.rejected_at)}: {what}"
     if len(lot.rejected) > _MOST_NAMED:
         yield f"In all, {len(lot.rejected):,} files were rejected."
 

@@ -22,7 +22,8 @@ def _submission(session: Session, row: Submission) -> dict[str, Any]:
     version = session.get_one(StandardVersion, row.version_id)
     return {
         "id": row.id,
-        "file": row.file_name,
+        # The name of an adjusted lot's file may say what was added, and that of a moved one, the other lot.
+        **({} if row.round_id or row.first_at else {"file": row.file_name}),
         "recorded_at": row.created_at.isoformat(),
         "recorded_by": row.created_by,
         "software": row.software,

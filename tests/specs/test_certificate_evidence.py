@@ -6,6 +6,7 @@ import json
 import pytest
 from pypdf import PdfReader
 
+from huegate.core.formats.options import ReadOptions
 from huegate.specs.audit.recompute import Recomputed
 from huegate.specs.certificates.content import Details
 from huegate.specs.certificates.rejudge import evidence_fault
@@ -16,6 +17,7 @@ from huegate.specs.decisions.moves import move
 from huegate.specs.decisions.service import MEANINGS, decide, sign, void
 from huegate.specs.errors import Conflict
 from huegate.specs.lots.shares import Destination
+from huegate.specs.lots.watch import Watcher
 from huegate.specs.standards.service import save_standards
 from papers import text_of
 from records import ME, PASSWORD, certify, enter, lightness, person, release, standard
@@ -52,6 +54,21 @@ def test_earlier_rounds_and_other_columns_stay_in_the_lab(lab):
     assert [word for word in ("Buyer", "PO-7", "A hair on the panel") if word not in text] == []
     secrets = ("untinted", "57.25", "smithers", "lumpy", "umber=", " umber", "operator", "added", "round")
     assert [word for word in secrets if word in (text + evidence).lower()] == []
+
+
+def test_a_file_s_name_does_not_tell_what_was_added(lab, tmp_path):
+    standard(lab)
+    enter(lab, lightness(53))
+    enter(lab, lightness(50.1), lot="L2")
+    (folder := tmp_path / "drop").mkdir()
+    (folder / "L1_Umber=2 g.csv").write_text(lightness(50.2, "x"))
+    (folder / "L2_Umber=some.csv").write_text(lightness(50.3))
+    watcher = Watcher(lab, ME, folder, Destination("T-1"), ReadOptions(skip_bad_rows=True), "{lot}_{added}", settle=0)
+    assert [bool(handled.reason) for _ in range(2) for handled in watcher.look()] == [False, True]
+    for lot_id, declared in ((1, "Skipped and not judged"), (2, "Rejected and not judged")):
+        release(lab, lot_id, "accept")
+        _, text, evidence = certified(lab, lot_id)
+        assert (declared in text, "Umber" in text + evidence) == (True, False)
 
 
 def test_moved_readings_are_declared_and_neither_lot_names_the_other(lab):

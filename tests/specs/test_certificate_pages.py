@@ -119,13 +119,13 @@ def test_the_worst_is_furthest_out_for_the_width_of_its_limits(lab):
     assert [sample.name for sample in ranked] == ["dark", "bluer", "light", "fine"]
 
 
-def test_a_rejected_file_is_declared_without_a_reason_that_speaks_of_rounds(lab):
+def test_a_rejected_file_is_declared_without_a_name_or_reason_that_speaks_of_rounds(lab):
     standard(lab)
     send(lab, GOOD)
     intake = Intake(lab, ME, "drop", "late.csv", Destination("T-1", "L1"), ReadOptions(), {"adjusted": "?"})
     assert "round" in intake.take(b"L,a,b\n50,20,10\n", finished=True).reason
     text = text_of(draft(lab, ME, 1, Details()).pdf)
-    assert ("late.csv" in text, "round" in text) == (True, False)
+    assert ("Rejected and not judged" in text, "late.csv" in text, "round" in text) == (True, False, False)
 
 
 def test_what_was_not_judged_stands_beside_the_verdict(lab):
