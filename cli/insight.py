@@ -22,7 +22,7 @@ from huegate.specs.standards.queries import get_version
 
 @click.command()
 @click.argument("code")
-@click.option("--metric", default="1", help="A metric's name, or a criterion's number. By default the first criterion.")
+@click.option("--metric", default="1", help="A metric, a test, or a criterion's number; by default the first.")
 @click.option("--from", "first", type=shared.DAY)
 @click.option("--to", "last", type=shared.DAY)
 @click.option("--instrument", default="", metavar="SERIAL")

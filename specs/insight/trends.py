@@ -15,6 +15,7 @@ from huegate.core.errors import InputError
 from huegate.core.metrics.bounds import Bound, bound_word
 from huegate.core.metrics.measure import parse_measure
 from huegate.core.metrics.parameters import Scope
+from huegate.core.names import name_key
 from huegate.core.statistics.control import Capability, Control, capability, control
 from huegate.core.tolerance.criterion import Criterion
 from huegate.core.tolerance.measurements import Measurements, measure_all
@@ -107,14 +108,16 @@ class Trend:
 
 
 def pick_criterion(spec: Specification, text: str) -> Criterion:
-    """By its number in `charted`, or by a metric's name."""
+    """By its number in `charted`, or by the name of a metric or a test."""
     listed = charted(spec)
     if text.isascii() and text.isdigit():
         if not 1 <= int(text[:9]) <= len(listed):
             raise InputError(f"{spec.code} has the charts 1 to {len(listed)}.")
         return listed[int(text) - 1]
-    if own := [criterion for criterion in listed if criterion.measure.metric.name == text]:
-        return own[0]
+    for criterion in listed:
+        measure = criterion.measure
+        if measure.metric.name == text or (measure.is_test and name_key(measure.name) == name_key(text)):
+            return criterion
     measure = parse_measure(text, Scope(spec.conditions, find=spec.find_definition))
     return Criterion(measure, measure.metric.decimals, critical=False)
 

@@ -92,3 +92,5 @@ def test_check_cannot_judge_until_some_file_gives_the_lot_s_test(huegate, write,
     for value, status in ((900, 0), (1100, 1)):
         test = write("test.csv", f"name,Viscosity\nThe lot,{value}\n")
         huegate("check", color, test, "--standard", "T-1", status=status)
+    huegate("submit", color, test, "--standard", "T-1", "--lot", "B-1", status=1)
+    assert "1100" in huegate("trend", "T-1", "--metric", "viscosity", "--format", "csv").stdout
