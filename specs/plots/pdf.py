@@ -4,12 +4,10 @@ from collections.abc import Sequence
 from contextlib import ExitStack
 
 from huegate.core.arrays import FloatArray
-from huegate.specs.plots.figure import Figure
 from huegate.specs.plots.scene import CIRCLE, CORNERS, Marks, Path, Scene, Text
-from huegate.specs.reports.pdf import GREY, Document, rgb
+from huegate.specs.reports.pdf import Document, rgb
 
 PER_MM = 5.2  # A scene's units in a millimetre, at which its smallest ticks are set in 6 points.
-_GAP, _TITLE = 4, 5
 
 
 def size_for(width: float, height: float) -> tuple[float, float]:
@@ -63,29 +61,3 @@ def place(pdf: Document, scene: Scene, x: float, y: float, width: float) -> None
             _text(pdf, item, x + item.x * scale, y + item.y * scale, scale)
         else:
             pdf.graphics(f"{matrix} 0 J 1 j {_path(item) if isinstance(item, Path) else _marks(item)}")
-
-
-def column_size(pdf: Document) -> tuple[float, float]:
-    """The size of scene that `add_figures` wants."""
-    width = (pdf.epw - _GAP) / 2
-    return size_for(width, 0.78 * width)
-
-
-def add_figures(pdf: Document, figures: Sequence[Figure]) -> None:
-    """Every view of each, two abreast, with its title and its notes."""
-    views, width = [(figure.title, view) for figure in figures for view in figure.views], (pdf.epw - _GAP) / 2
-    for start in range(0, len(views), 2):
-        row = views[start : start + 2]
-        height = max(width * view.scene.height / view.scene.width for _, view in row)
-        if pdf.will_page_break(_TITLE + height + 14 * any(view.scene.notes for _, view in row)):
-            pdf.add_page()
-        top = bottom = pdf.y
-        for column, (title, view) in enumerate(row):
-            pdf.set_xy(left := pdf.l_margin + column * (width + _GAP), top)
-            pdf.paragraph(title, 8, bold=True, width=width)
-            place(pdf, view.scene, left, top + _TITLE, width)
-            pdf.set_xy(left, top + _TITLE + height)
-            if view.scene.notes:
-                pdf.paragraph(" ".join(view.scene.notes), 7, color=GREY, width=width)
-            bottom = max(bottom, pdf.y)
-        pdf.set_y(bottom + 2)
