@@ -18,7 +18,9 @@ from huegate.specs.actor import system_user
 from huegate.specs.decisions import moves, service
 from huegate.specs.exports import LOT_COLUMNS, export_lot_list, lot_rows
 from huegate.specs.insight.additions import advice_document, advice_for, error_text
+from huegate.specs.insight.suspects import checks_against
 from huegate.specs.lots.documents import lot_document, sample_document
+from huegate.specs.lots.doubts import doubt_text
 from huegate.specs.lots.listing import DISPOSITIONS, LotFilter, list_lots
 from huegate.specs.lots.queries import find_lot, get_lot, get_submission
 from huegate.specs.lots.routing import Upload
@@ -26,6 +28,7 @@ from huegate.specs.lots.samples import all_samples
 from huegate.specs.lots.shares import Destination
 from huegate.specs.lots.views import Decision, LotView
 from huegate.specs.standards.queries import get_version
+from huegate.specs.storage.database import Database
 
 _sample = click.argument("sample", type=click.IntRange(1, 10**17))
 
@@ -35,11 +38,13 @@ def _heading(view: LotView) -> str:
     return f"Lot {view.name} of {view.code}{supplier}: {view.verdict.word.upper()} ({view.tally})"
 
 
-def _print_history(view: LotView, write: Callable[[str], None]) -> None:
+def _print_history(db: Database, view: LotView, write: Callable[[str], None]) -> None:
     for each in view.rounds if len(view.rounds) > 1 else ():
         write(f"Round {each.number} ({each.change or 'as made'}): {each.verdict.word.lower()} ({each.tally})")
     for caution in view.cautions:
         write(f"Mind the last round. {caution}")
+    for check in checks_against(db, view.id):
+        write(f"Warning: {doubt_text(check)} (number {check.id}).")
     for moved in view.moved:
         write(f"Moved to lot {moved.to_lot} of {moved.to_code}: {moved.submission.file_name}. {moved.reason}")
 
@@ -89,12 +94,13 @@ def show(lot: str, code: str | None, supplier: str | None, form: str) -> None:
     view = find_lot(db, lot, code, supplier)
     samples = (sample for listed in view.every_submission for sample in all_samples(db, get_submission(db, listed.id)))
     if form == "json":
-        return print_json(lot_document(view), "samples", map(sample_document, samples))
+        doubts = {"failed_tile_checks": [check.id for check in checks_against(db, view.id)]}
+        return print_json(lot_document(view) | doubts, "samples", map(sample_document, samples))
     click.echo(_heading(view))
     for label, text in (("Customer", view.facts.customer), ("Order", view.facts.order), ("Size", view.facts.size)):
         if text:
             click.echo(f"{label}: {text}")
-    _print_history(view, click.echo)
+    _print_history(db, view, click.echo)
     for rejected in view.rejected:
         click.echo(f"Not recorded: {rejected.file_name}. {rejected.reason}")
     if made := view.disposition:
@@ -144,7 +150,7 @@ def remeasure(
 @click.argument("decision", type=shared.choice(*Decision))
 @click.option("--standard", "code", metavar="CODE")
 @shared.supplier
-@click.option("--reason", default="", help="Needed, except to accept a lot that passed.")
+@click.option("--reason", default="", help="Needed, except to accept a lot that passed and is not in doubt.")
 @click.option("--sample", metavar="NAME", help="Of a lot of candidates, the one to approve.")
 def decide(lot: str, decision: str, code: str | None, supplier: str | None, reason: str, sample: str | None) -> None:
     """Record a person's disposition of a lot. The computed verdict stays as it is."""
@@ -163,7 +169,7 @@ def sign(lot: str, code: str | None, supplier: str | None, login: str, meaning: 
     db = shared.database()
     view = find_lot(db, lot, code, supplier)
     note(_heading(view))
-    _print_history(view, note)
+    _print_history(db, view, note)
     service.sign(db, "command", login, shared.password(f"Password of {login}"), view.id, meaning, view.state)
     click.echo(f"Lot {view.name} is signed.")
 

@@ -15,7 +15,9 @@ from huegate.core.errors import InputError
 from huegate.core.export.tables import Cell, xlsx_bytes
 from huegate.core.tolerance.verdict import Verdict
 from huegate.specs.audit.verify import verify
+from huegate.specs.lab.checks import check_in
 from huegate.specs.lab.instruments import instruments_in
+from huegate.specs.lab.models import CheckRow
 from huegate.specs.lab.settings import settings_in
 from huegate.specs.lab.zone import on_days, today_in_lab
 from huegate.specs.lots.loading import lot_views
@@ -62,12 +64,12 @@ def _pass_rates(lots: Sequence[LotView]) -> Section:
     for lot in lots:
         by_code[lot.code].append(lot)
     rows: list[Sequence[Cell]] = []
-    for code, own in [*sorted(by_code.items()), ("All standards", list(lots))] if lots else ():
-        counts = Counter(lot.verdict for lot in own)
-        passed = counts[Verdict.PASS] + counts[Verdict.MARGINAL], sum(lot.right_first_time for lot in own)
-        rates = (round(100 * count / len(own), 1) for count in passed)
+    for code, group in [*sorted(by_code.items()), ("All standards", list(lots))] if lots else ():
+        counts = Counter(lot.verdict for lot in group)
+        passed = counts[Verdict.PASS] + counts[Verdict.MARGINAL], sum(lot.right_first_time for lot in group)
+        rates = (round(100 * count / len(group), 1) for count in passed)
         rows.append(
-            (code, len(own), *(counts[verdict] for verdict in Verdict), *rates, sum(len(lot.rounds) for lot in own))
+            (code, len(group), *(counts[verdict] for verdict in Verdict), *rates, sum(len(lot.rounds) for lot in group))
         )
     columns = ("standard", "lots", *Verdict, "pass_rate_percent", "first_round_percent", "rounds")
     return Section("Lots and pass rates, by their final rounds; and the share that passed in the first", columns, rows)
@@ -107,11 +109,21 @@ def _lots(title: str, lots: Sequence[LotView]) -> Section:
     return Section(title, ("lot", "standard", "verdict", "samples", "disposition", "signed_by", "rounds"), rows)
 
 
+def _failed_checks(session: Session, first: date, last: date) -> Section:
+    query = select(CheckRow.id).where(*on_days(session, CheckRow.created_at, first, last), ~CheckRow.passed)
+    checks = [check_in(session, check_id) for check_id in session.scalars(query.order_by(CheckRow.id)).all()]
+    rows = [
+        (each.id, f"{each.checked_at:%F %R}", str(each.instrument), each.created_by, " ".join(each.outcome.reasons))
+        for each in checks
+    ]
+    return Section("Failed tile checks", ("check", "time_utc", "instrument", "by", "reason"), rows)
+
+
 def audit_report(db: Database, first: date, last: date) -> Report:
     """Days are the lab's. Lots are those that had a submission in the period, as they stand now."""
     if last < first:
         raise InputError("the period ends before it begins.")
-    found, today = verify(db), today_in_lab(db)
+    verification, today = verify(db), today_in_lab(db)
     with db.read() as session:
         submitted = select(AuditEntry.lot_id).where(
             *on_days(session, AuditEntry.at, first, last), AuditEntry.action == "lot.submit"
@@ -157,6 +169,7 @@ def audit_report(db: Database, first: date, last: date) -> Report:
             "moves": _logged(
                 "Readings that were entered in error, and moved", _entries(session, first, last, "lot.move")
             ),
+            "failed_tile_checks": _failed_checks(session, first, last),
             "standard_changes": _logged("Changes to standards", changed),
             "overdue_reviews": Section("Reviews overdue today", ("standard", "version", "review_by"), reviews),
             "overdue_calibrations": Section("Calibrations overdue today", ("instrument", "serial", "due_on"), overdue),
@@ -168,7 +181,7 @@ def audit_report(db: Database, first: date, last: date) -> Report:
             "from": str(first),
             "to": str(last),
             "made": f"{db.clock():%F %R} UTC",
-            "chain": found.sentence,
+            "chain": verification.sentence,
         }
     return Report(facts, sections, settings.paper)
 

@@ -21,6 +21,7 @@ from huegate.specs.lots.packing import unpack
 from huegate.specs.lots.queries import submission_view
 from huegate.specs.lots.samples import sample_views
 from huegate.specs.lots.views import LotView, SubmissionView
+from huegate.specs.standards.status import Status
 from huegate.specs.storage.database import Database
 from huegate.specs.storage.paging import Page
 
@@ -42,7 +43,7 @@ class Worst(NamedTuple):
 
 
 class Waiting(NamedTuple):
-    """With an `obstacle`, this person cannot release it. `flags` say how readings deviate from the standard's way."""
+    """With an `obstacle`, this person cannot release it. `flags` say how it deviates from the standard in force."""
 
     lot: LotView
     worst: Worst | None
@@ -87,10 +88,19 @@ def _worst(session: Session, lot: LotView, submissions: list[SubmissionView]) ->
     return Worst(sample.name, f"{measure.name}{' (estimate)' * outcome.estimate}{light}", outcome)
 
 
+def _outdated(submissions: list[SubmissionView]) -> list[str]:
+    return [
+        f"Judged by version {each.version_number} of the standard, which is now {each.version.status}."
+        for each in submissions
+        if each.version.status is not Status.APPROVED
+    ]
+
+
 def _waiting(session: Session, lot: LotView, signer: Actor) -> Waiting:
     listed = lot.submissions if sample_count(lot) <= MOST_SAMPLES else ()
     submissions = [submission_view(session, each.id) for each in listed]
-    flags = dict.fromkeys(note for each in submissions for note in each.notes if note.startswith("Flagged: "))
+    flagged = (note for each in submissions for note in each.notes if note.startswith("Flagged: "))
+    flags = dict.fromkeys([*flagged, *_outdated(submissions)])
     return Waiting(
         lot=lot, worst=_worst(session, lot, submissions), flags=list(flags), obstacle=obstacle(session, lot, signer)
     )

@@ -19,8 +19,8 @@ from huegate.specs.decisions.service import (
     require_as_checked,
 )
 from huegate.specs.errors import Conflict, StorageError
-from huegate.specs.insight.suspects import checks_against_in
 from huegate.specs.lab.settings import named_lab, settings_in
+from huegate.specs.lots.doubts import open_doubt
 from huegate.specs.lots.loading import lot_view, lot_views
 from huegate.specs.lots.views import Decision, LotView
 from huegate.specs.people.accounts import Person
@@ -72,9 +72,8 @@ def obstacle(session: Session, lot: LotView, signer: Actor) -> str | None:
         return "it holds candidates, and none is approved."
     if not lot.verdict.acceptable:
         return "it has not passed."
-    for check in checks_against_in(session, lot.id):
-        if not (lot.disposition and lot.disposition.created_at > check.created_at):
-            return f"its readings are in doubt, since {check.instrument.name} then failed a tile check."
+    if doubt := open_doubt(session, lot):
+        return f"{doubt}."
     if needs_another_signer(settings_in(session), signer, lot):
         return "you measured it, and this lab requires a second person to sign."
     if sample_count(lot) > MOST_SAMPLES:

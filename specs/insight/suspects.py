@@ -3,16 +3,15 @@
 from dataclasses import dataclass
 from datetime import UTC, datetime
 
-from sqlalchemy import ColumnElement, exists, func, select
+from sqlalchemy import ColumnElement
 from sqlalchemy.orm import Session
 
-from huegate.core.names import name_key
-from huegate.specs.lab.calibrations import History, register_in, registered
+from huegate.specs.lab.calibrations import History, registered
 from huegate.specs.lab.checks import Check, check_in
 from huegate.specs.lab.cover import Mark, span_of, timeline_in
+from huegate.specs.lots.doubts import TIMES_READ, checks_against_in
 from huegate.specs.lots.loading import lot_views
-from huegate.specs.lots.models import COUNTED, Measurement, Sample, Submission
-from huegate.specs.lots.outcomes import Void
+from huegate.specs.lots.models import Measurement, Submission
 from huegate.specs.lots.views import LotView
 from huegate.specs.storage.database import Database
 from huegate.specs.storage.names import spellings
@@ -43,24 +42,15 @@ class Suspects:
         return {"lots": brief(self.lots), "lots_of_no_instrument": brief(self.unnamed), "more_lots": self.more}
 
 
-_OWN = Sample.id.between(Submission.first_sample_id, Submission.first_sample_id + Submission.sample_count - 1)
-_SUBMITTED = func.coalesce(Submission.first_at, Submission.created_at).label("submitted_at")
-_READ = (
-    select(Submission.lot_id, _SUBMITTED, Sample.measured_at, Measurement.serial)
-    .join(Measurement, Measurement.submission_id == Submission.id)
-    .join(Sample, _OWN & (Sample.measurement_id == Measurement.id))
-    .where(COUNTED)
-    .distinct()
-)
-
-
 def _lot_ids(
     session: Session, instrument: History, since: Mark | None, until: Mark | None, where: ColumnElement[bool]
 ) -> list[int]:
     """A reading without a time was taken when it was first submitted."""
     start = since.checked_at if since else _EVER
     ids = set()
-    for lot_id, submitted_at, measured_at, _ in session.execute(_READ.where(Submission.created_at >= start, where)):
+    for lot_id, submitted_at, measured_at, _ in session.execute(
+        TIMES_READ.where(Submission.created_at >= start, where)
+    ):
         span = span_of(measured_at, instrument.zone, submitted_at)
         # The checks' times are in whole seconds.
         if span.last >= start and not (until and span.first.replace(microsecond=0) > until.checked_at):
@@ -72,16 +62,16 @@ def _suspects(session: Session, check: Check) -> Suspects:
     instrument = registered(session, check.instrument.serial)
     since, until = timeline_in(session, instrument.key, _EVER, instrument.zone).passes_around(check.id)
     serials = spellings(session, Measurement.serial, instrument.now.serial)
-    own = _lot_ids(session, instrument, since, until, Measurement.serial.in_(serials))
+    named = _lot_ids(session, instrument, since, until, Measurement.serial.in_(serials))
     nameless = Measurement.serial.is_(None)
-    unnamed = sorted(set(_lot_ids(session, instrument, since, until, nameless)) - set(own), reverse=True)
+    unnamed = sorted(set(_lot_ids(session, instrument, since, until, nameless)) - set(named), reverse=True)
     return Suspects(
         failed=True,
         since=since,
         until=until,
-        lots=lot_views(session, own[:MOST_LOTS]),
+        lots=lot_views(session, named[:MOST_LOTS]),
         unnamed=lot_views(session, unnamed[:MOST_LOTS]),
-        more=len(own[MOST_LOTS:]) + len(unnamed[MOST_LOTS:]),
+        more=len(named[MOST_LOTS:]) + len(unnamed[MOST_LOTS:]),
     )
 
 
@@ -92,20 +82,6 @@ def suspects_of(db: Database, check_id: int) -> Suspects:
         if check.passed:
             return Suspects(failed=False, since=None, until=None, lots=[], unnamed=[], more=0)
         return _suspects(session, check)
-
-
-def checks_against_in(session: Session, lot_id: int) -> list[Check]:
-    """The failed checks that put this lot's samples in doubt, though they came after it. Void samples do not count."""
-    if not (register := register_in(session)):
-        return []
-    standing = Measurement.serial.is_not(None) & ~exists().where(Void.sample_id == Sample.id)
-    rows, ids = session.execute(_READ.where(Submission.lot_id == lot_id, standing)).all(), set()
-    for instrument in register:
-        own = (row for row in rows if name_key(row.serial) == name_key(instrument.now.serial))
-        if spans := {span_of(row.measured_at, instrument.zone, row.submitted_at) for row in own}:
-            timeline = timeline_in(session, instrument.key, min(spans).first, instrument.zone)
-            ids |= {mark.id for mark in map(timeline.failure, spans) if mark}
-    return [check_in(session, check_id) for check_id in sorted(ids)]
 
 
 def checks_against(db: Database, lot_id: int) -> list[Check]:

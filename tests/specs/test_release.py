@@ -1,6 +1,7 @@
 """Releasing lots together, the queue, and labels. The readings are simulated."""
 
 import json
+from datetime import date
 
 import pytest
 from pypdf import PdfReader
@@ -8,6 +9,7 @@ from tiles import baseline, check, register, tiles
 
 from huegate.core.errors import InputError
 from huegate.specs.actor import Role
+from huegate.specs.audit.report import audit_report
 from huegate.specs.audit.verify import verify
 from huegate.specs.certificates import release as releasing
 from huegate.specs.certificates import service
@@ -16,7 +18,7 @@ from huegate.specs.certificates.queue import queue
 from huegate.specs.certificates.release import Asked
 from huegate.specs.certificates.verify import verify_certificate
 from huegate.specs.decisions.moves import move
-from huegate.specs.decisions.service import decide, void
+from huegate.specs.decisions.service import MEANINGS, decide, sign, void
 from huegate.specs.errors import Busy, Conflict, Forbidden
 from huegate.specs.insight.search import search
 from huegate.specs.lab.settings import change_settings
@@ -221,5 +223,25 @@ def test_a_lot_that_a_failed_tile_check_puts_in_doubt_waits_for_a_decision(lab):
     check(lab, tiles(green=2))
     assert "in doubt" in queue(lab, rita).items[0].obstacle
     assert "Bench S1 then failed" in released(lab, get_lot(lab, lot.id)).left_out[0].reason
+    with pytest.raises(Conflict, match="decided on again"):
+        sign(lab, "test", "rita", PASSWORD, lot.id, MEANINGS[0])
+    with pytest.raises(Conflict, match="only with a reason"):
+        decide(lab, rita, lot.id, "accept", "")
     decide(lab, rita, lot.id, "accept", "Read again on the other bench")
     assert released(lab, get_lot(lab, lot.id)).released
+    assert len(audit_report(lab, date.min, date.max).sections["failed_tile_checks"].rows) == 1
+
+
+def test_the_signer_is_told_of_a_revision_and_not_of_a_doubt_about_an_earlier_round(lab):
+    rita = prepared(lab)
+    register(lab)
+    baseline(lab)
+    enter(lab, "name,serial,L,a,b\nP,S1,53,20,10\n")
+    check(lab, tiles(green=2))
+    enter(lab, lightness(50.8), adjusted="Tinted")
+    standard(lab, limit=0.5)
+    (waiting,) = queue(lab, rita).items
+    assert (waiting.obstacle, waiting.flags) == (
+        None,
+        ["Judged by version 1 of the standard, which is now superseded."],
+    )
