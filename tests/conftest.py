@@ -1,11 +1,14 @@
+import hashlib
 import os
 import shutil
 import uuid
 from contextlib import closing, contextmanager
+from functools import cache
 
 import pytest
 from click.testing import CliRunner
 from hypothesis import settings
+from jinja2 import FileSystemBytecodeCache
 from sqlalchemy import create_engine
 
 from huegate.cli.main import huegate as command
@@ -16,6 +19,17 @@ from support import missing
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True, scope="session")
+def slow_work_is_done_once(tmp_path_factory):
+    """Hashing the tests' one password, and compiling the templates, would take a third of their time."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("werkzeug.security.gen_salt", lambda length: "s" * length)
+        patch.setattr(hashlib, "scrypt", cache(hashlib.scrypt))
+        compiled = FileSystemBytecodeCache(str(tmp_path_factory.mktemp("templates")))
+        patch.setattr("flask.Flask.jinja_options", {"bytecode_cache": compiled})
+        yield
 
 
 @pytest.fixture(autouse=True)

@@ -17,6 +17,7 @@ from records import LOT, ME, PASSWORD, certify, person, release, row_counts, sen
 WRITERS = {
     "/lots/1/moves": "operator reviewer",
     "/suppliers": "manager",
+    "/releases": "reviewer",
     "/check": "operator",
     "/submissions": "operator",
     "/standards": "manager",

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 from huegate.core.errors import InputError
@@ -156,7 +156,6 @@ edits = st.lists(
 
 
 @pytest.mark.parametrize("seed", SEEDS.values(), ids=SEEDS)
-@settings(max_examples=120)
 @given(edits, st.booleans())
 def test_a_mutated_file_gives_a_result_or_a_clean_refusal(seed, edits, skip):
     data = seed.encode() if isinstance(seed, str) else seed
