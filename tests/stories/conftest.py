@@ -7,6 +7,7 @@ import pytest
 from playwright.sync_api import sync_playwright
 
 from processes import serving
+from records import PASSWORD, person
 from support import ROOT, missing
 
 
@@ -56,3 +57,16 @@ def page(browser):
     yield page
     context.close()
     assert not faults
+
+
+@pytest.fixture
+def site(lab, page):
+    """The address of a server on `lab`, with the page signed in to it."""
+    person(lab, "ada")
+    with serving("serve") as address:
+        page.goto(address)
+        page.get_by_label("Login").fill("ada")
+        page.get_by_label("Password").fill(PASSWORD)
+        page.get_by_role("button", name="Sign in").click()
+        yield address.rstrip("/")
+        page.close()  # Before the server stops, or a fetch that is under way would count as a fault.

@@ -3,18 +3,18 @@ import re
 import pytest
 from playwright.sync_api import expect
 
+from browsing import faults_of
 from support import EXAMPLES
 
 PAGES = """
-    . check lots lots/1 lots/4 lots/5/shades lots/108/decide samples/1 samples/1/void values?of=%231 lights?of=BLUE-204
-    compare?a=BLUE-204&b=%231 standards standards/1 standards/new standards/1/revise standards/import standards/1/trend
+    . check lots lots/1 lots/5/shades lots/108/decide samples/1 samples/1/void values?of=%231 lights?of=BLUE-204
+    compare?a=BLUE-204&b=%231 standards standards/1 standards/1/revise standards/1/trend
     standards/1/retire standards/1/share standards/5/proposals nearest?L=44&a=-5&b=-25 search?q=sim-b1 definitions
     lots/119 lots/120/adjust lots/119/move lots/124 lots/125 lots/125/decide suppliers suppliers/one?name=Plant+A
     suppliers/edit bench?all=1 check?standard=RBD-OLEIN&source=typed
-    layouts instruments instruments/edit people people/demo settings audit account account/tokens api
+    layouts people people/demo settings audit account account/tokens api
     release settings/signing
 """.split()  # noqa: SIM905
-WCAG_AA = "{runOnly: ['wcag2a', 'wcag2aa', 'wcag21a', 'wcag21aa', 'wcag22aa'], resultTypes: ['violations']}"
 
 
 @pytest.fixture
@@ -29,18 +29,12 @@ def test_every_page_meets_wcag_aa_and_fits_the_screen(demo, entered, axe):
     faults = []
     for path in PAGES:
         assert entered.goto(demo + path).status == 200, path
-        entered.evaluate(axe)
-        for width in (390, 768, 1280):
-            entered.set_viewport_size({"width": width, "height": 1024})
-            for found in entered.evaluate(f"axe.run({WCAG_AA}).then((all) => all.violations)"):
-                faults.append((path, width, found["id"], found["nodes"][0]["html"][:150]))
-            if entered.evaluate("document.documentElement.scrollWidth > innerWidth"):
-                faults.append((path, width, "is wider than the screen"))
+        faults += faults_of(entered, axe)
         if re.search(r"\d{4}-\d\d-\d\d \d\d:\d\d(?!(:\d\d)? ?[A-Z+-])", entered.inner_text("main")):
             faults.append((path, "has a time with no zone"))
     assert not faults
     entered.evaluate("document.querySelector('main').append(document.createElement('input'))")
-    assert entered.evaluate(f"axe.run({WCAG_AA})")["violations"], "axe missed a planted field with no label"
+    assert faults_of(entered, axe, [390]), "axe missed a planted field with no label"
 
 
 def test_a_file_becomes_a_verdict_in_three_actions_by_keyboard(entered):

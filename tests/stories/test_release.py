@@ -4,6 +4,7 @@ from zipfile import ZipFile
 
 from playwright.sync_api import expect
 
+from browsing import faults_of
 from huegate.specs.certificates.verify import verify_certificate
 from huegate.specs.decisions.service import void
 from huegate.specs.lab.settings import change_settings
@@ -11,14 +12,10 @@ from papers import codes_on
 from processes import serving
 from records import ME, PASSWORD, enter, lightness, person, standard
 
-WCAG_AA = "{runOnly: ['wcag2a', 'wcag2aa', 'wcag21a', 'wcag21aa', 'wcag22aa']}"
-
 
 def test_fifteen_lots_are_released_in_five_actions_and_fit_a_phone(lab, page, axe, tmp_path):
     def look():
-        page.evaluate(axe)
-        assert [found["id"] for found in page.evaluate(f"axe.run({WCAG_AA})")["violations"]] == [], page.url
-        assert page.evaluate("document.documentElement.scrollWidth <= innerWidth"), page.url
+        assert not faults_of(page, axe)
 
     standard(lab)
     person(lab, "rita")

@@ -1,33 +1,19 @@
 import re
 
-import pytest
 from playwright.sync_api import expect
 
+from browsing import faults_of
 from huegate.specs.standards.queries import all_standards, get_version
 from huegate.specs.standards.service import save_standards, share_tolerance
-from processes import serving
-from records import ME, PASSWORD, person, send
+from records import ME, send
 from support import spec, spectrum_reference
 
-WCAG_AA = "{runOnly: ['wcag2a', 'wcag2aa', 'wcag21a', 'wcag21aa', 'wcag22aa']}"
 # A click or a field that is typed in is one action. They are counted in the browser, across pages.
 COUNT = """
 for (const kind of ["click", "input"]) addEventListener(kind, ({ target }) => {
   if (kind === "click" || target.type === "text") sessionStorage.actions = Number(sessionStorage.actions ?? 0) + 1;
 }, true);
 """
-
-
-@pytest.fixture
-def site(lab, page):
-    person(lab, "ada")
-    with serving("serve") as address:
-        page.goto(address)
-        page.get_by_label("Login").fill("ada")
-        page.get_by_label("Password").fill(PASSWORD)
-        page.get_by_role("button", name="Sign in").click()
-        yield address.rstrip("/")
-        page.close()  # Before the server stops, or a fetch that is under way would count as a fault.
 
 
 def shades(lab, count, **options):
@@ -119,18 +105,9 @@ def test_the_standards_pages_meet_wcag_aa_and_fit_every_screen(lab, site, page, 
     save_standards(lab, ME, [spec('metric = "test"; name = "Gloss"; min = 80', code="S-0")], "Wider", draft=True)
     many = [f"/many?task={task}&standard=1&standard=2" for task in ("tolerance", "review", "approve")]
     faults = []
-    for path in ("", "/1", "/new", "/1/revise", "/2/revise", "/1/changes?version=2", "/import", *many):
+    for path in ("/new", "/1/revise", "/2/revise", "/1/changes?version=2", "/import", *many):
         page.goto(f"{site}/standards{path}")
-        page.evaluate(axe)
-        page.evaluate(
-            "document.querySelectorAll('main details, [data-more]').forEach(e => e.click() ?? (e.open = true))"
-        )
-        for width in (768, 390, 1280):
-            page.set_viewport_size({"width": width, "height": 900})
-            if page.evaluate("document.documentElement.scrollWidth > innerWidth"):
-                faults.append((path, width, "is wider than the screen"))
-        page.evaluate("document.querySelectorAll('.menu').forEach(menu => menu.open = false)")
-        page.set_viewport_size({"width": 390, "height": 900})
-        found = page.evaluate(f"axe.run({WCAG_AA})")["violations"]
-        faults += [(path, each["id"], each["nodes"][0]["html"][:150]) for each in found]
+        folded = page.locator("main details:not(.menu), [data-more]")
+        folded.evaluate_all("all => all.forEach(each => each.click() ?? (each.open = true))")
+        faults += faults_of(page, axe)
     assert not faults
