@@ -142,7 +142,11 @@ def report(parts: Sequence[Part], form: str) -> None:
             _table(part)
         click.echo(
             "; ".join(
-                [f"{verdict.word.upper()}: {count_text(counts)}", *missing_text(missing), *left_out_text(skipped)]
+                [
+                    f"{verdict.word.upper()}: {count_text(counts) or 'no sample counts'}",
+                    *missing_text(missing),
+                    *left_out_text(skipped),
+                ]
             )
         )
         for lot in dict.fromkeys(lots):
