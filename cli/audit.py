@@ -38,19 +38,19 @@ def verify(again: bool, kept: tuple[Path, ...], key: str | None, form: str) -> N
     if not all(held):
         raise InputError(f"{kept[held.index([])]} holds no checkpoint.")
     with progress_bar() as progress:
-        found = verification.verify(
+        checked = verification.verify(
             db, progress, [each for file in held for each in file], key and expected_fingerprint(key)
         )
-        judged = recompute(db, progress) if again and not found.fault else Recomputed()
-    found = replace(found, fault=found.fault or judged.fault)
+        judged = recompute(db, progress) if again and not checked.fault else Recomputed()
+    checked = replace(checked, fault=checked.fault or judged.fault)
     if form == "json":
         print_json(
-            {"intact": found.fault is None, "recomputed": again, **vars(found), "corrections": judged.corrections}
+            {"intact": checked.fault is None, "recomputed": again, **vars(checked), "corrections": judged.corrections}
         )
     else:
-        click.echo(found.sentence + f" {judged.agreement}" * (again and not found.fault))
+        click.echo(checked.sentence + f" {judged.agreement}" * (again and not checked.fault))
         print_lists(judged.reports)
-    click.get_current_context().exit(1 if found.fault else 0)
+    click.get_current_context().exit(1 if checked.fault else 0)
 
 
 @audit.command()
@@ -59,11 +59,11 @@ def checkpoint(output: Path | None) -> None:
     """Verify the records, and write a signed checkpoint for an auditor to keep."""
     db = shared.database()
     with progress_bar() as progress:
-        found = verification.verify(db, progress)
-    note(found.sentence)
-    if found.fault:
+        checked = verification.verify(db, progress)
+    note(checked.sentence)
+    if checked.fault:
         click.get_current_context().exit(1)
-    write_file(output, signed_checkpoint(db.keys, found.entries, found.head, db.clock().isoformat()).line.encode())
+    write_file(output, signed_checkpoint(db.keys, checked.entries, checked.head, db.clock().isoformat()).line.encode())
 
 
 @audit.command()

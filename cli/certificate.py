@@ -98,18 +98,20 @@ def verify(file: Path, key: str | None, form: str) -> None:
 @click.option("-o", "--output", type=shared.PATH, help="Write the public key, for customers.")
 def key(output: Path | None) -> None:
     """Print the fingerprint of the key that seals the lab's certificates."""
-    own = lab_key(data_folder())
+    private = lab_key(data_folder())
     note(f"The private key is {data_folder() / FILE_NAME}. Back it up, and keep it secret.")
-    click.echo(fingerprint(public_bytes(own)))
+    click.echo(fingerprint(public_bytes(private)))
     if output:
-        write_file(output, public_pem(own))
+        write_file(output, public_pem(private))
 
 
-def _print_signer(found: signer.SigningCertificate, form: str) -> None:
+def _print_signer(certificate: signer.SigningCertificate, form: str) -> None:
     if form == "json":
-        return print_json(found._asdict() | {"expires_at": found.expires_at.isoformat()})
-    click.echo(f"PDFs are signed as {found.name}, with a certificate from {found.authority or 'the lab itself'}.")
-    return click.echo(f"  expires: {found.expires_at:%Y-%m-%d}\n  SHA-256: {found.fingerprint}")
+        return print_json(certificate._asdict() | {"expires_at": certificate.expires_at.isoformat()})
+    click.echo(
+        f"PDFs are signed as {certificate.name}, with a certificate from {certificate.authority or 'the lab itself'}."
+    )
+    return click.echo(f"  expires: {certificate.expires_at:%Y-%m-%d}\n  SHA-256: {certificate.fingerprint}")
 
 
 @click.group()
@@ -138,10 +140,12 @@ def use(files: tuple[Path, ...], form: str) -> None:
     """
     db, contents = shared.database(), list(map(load_bytes, files))
     try:
-        found = signer.use_signing_certificate(db, system_user(), contents, "")
+        certificate = signer.use_signing_certificate(db, system_user(), contents, "")
     except Locked:
-        found = signer.use_signing_certificate(db, system_user(), contents, shared.password("Password of the file"))
-    _print_signer(found, form)
+        certificate = signer.use_signing_certificate(
+            db, system_user(), contents, shared.password("Password of the file")
+        )
+    _print_signer(certificate, form)
 
 
 @signing.command()

@@ -48,12 +48,14 @@ def compare(
     """Every difference between two colors, and whether the color-blind can tell them apart."""
     first = named_color(one, options, shared.conditions(illuminant, observer, _USUAL))
     conditions = shared.conditions(illuminant, observer, first.spec.conditions if first.spec else _USUAL)
-    found = survey.compare(first.reading, named_color(other, options, conditions).reading, conditions)
-    if not found.groups:
-        raise InputError(found.notes[0])
-    note(*found.notes, *found.color_vision())
+    comparison = survey.compare(first.reading, named_color(other, options, conditions).reading, conditions)
+    if not comparison.groups:
+        raise InputError(comparison.notes[0])
+    note(*comparison.notes, *comparison.color_vision())
     rows = [
-        (row.measure.metric.name, row.value, row.measure.method) for group in found.groups.values() for row in group
+        (row.measure.metric.name, row.value, row.measure.method)
+        for group in comparison.groups.values()
+        for row in group
     ]
     print_records(form, "differences", ["metric", "value", "method"], (row for row in rows if row[1] is not None))
 

@@ -30,19 +30,19 @@ def define() -> None:
     """Store the lab's own glass sets, scales and lamps. A name that exists gets a new version."""
 
 
-def _add_builder(how: str) -> None:
-    @define.command(how, help=_HELP[how])
+def _add_builder(method: str) -> None:
+    @define.command(method, help=_HELP[method])
     @click.argument("name")
     @click.argument("file", type=shared.PATH)
     @shared.reading
     def build(name: str, file: Path, options: ReadOptions) -> None:
-        definition = build_definition(how, name, load_bytes(file), file.name, shared.with_layouts(options))
+        definition = build_definition(method, name, load_bytes(file), file.name, shared.with_layouts(options))
         saved = save_definition(shared.database(), system_user(), definition)
         click.echo(f"Stored {saved}. {saved.method}")
 
 
-for _how in BUILDERS:
-    _add_builder(_how)
+for _method in BUILDERS:
+    _add_builder(_method)
 
 
 @define.command()

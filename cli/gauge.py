@@ -17,14 +17,14 @@ from huegate.specs.lab.study import Study, study_of
 def _print(study: Study) -> None:
     click.echo(study.design)
     for analysis in study.analyses:
-        found = analysis.gauge
+        result = analysis.gauge
         click.echo(f"\n{analysis.sentence}")
         rows = (
             [each.name, f"{each.deviation:.4g}", f"{each.percent_variation:.2f}"]
             + ([] if each.percent_tolerance is None else [f"{each.percent_tolerance:.2f}"])
-            for each in found.components
+            for each in result.components
         )
-        headings = ["source", "standard deviation", "% of variation"] + ["% of tolerance"] * bool(found.tolerance)
+        headings = ["source", "standard deviation", "% of variation"] + ["% of tolerance"] * bool(result.tolerance)
         print_table(headings, rows, right=range(1, 4))
 
 

@@ -47,7 +47,7 @@ def trend(
     db = shared.database()
     version = get_version(db, code)
     criterion = trends.pick_criterion(version.specification, metric)
-    found = trends.trend(
+    chart = trends.trend(
         db,
         version,
         criterion,
@@ -57,21 +57,21 @@ def trend(
         "metric": criterion.measure.metric.name,
         "method": criterion.measure.method,
         "rounds": rounds,
-        "samples": len(found.points),
-        "bounds": found.bounds,
-        "charted": "lot means" if found.by_lot else "samples",
-        **{key: getattr(found.control, key, None) for key in ("center", "lower", "upper")},
-        **{key: getattr(found.capability, key, None) for key in ("cp", "cpk", "ppk")},
-        **{f"p{share}": value for share, value in found.percentiles.items()},
+        "samples": len(chart.points),
+        "bounds": chart.bounds,
+        "charted": "lot means" if chart.by_lot else "samples",
+        **{key: getattr(chart.control, key, None) for key in ("center", "lower", "upper")},
+        **{key: getattr(chart.capability, key, None) for key in ("cp", "cpk", "ppk")},
+        **{f"p{share}": value for share, value in chart.percentiles.items()},
     }
     signals = [
         {"lot": point.lot, "sample": point.sample_id, "value": value, "rule": words}
-        for point, value, words in found.signals
+        for point, value, words in chart.signals
     ]
     if form == "json":
-        print_json({**figures, "signals": signals}, "points", (point._asdict() for point in found.points))
+        print_json({**figures, "signals": signals}, "points", (point._asdict() for point in chart.points))
     elif form == "csv":
-        print_records(form, "", trends.Point._fields, found.points)
+        print_records(form, "", trends.Point._fields, chart.points)
     else:
         print_records(form, "", ["figure", "value"], (pair for pair in figures.items() if pair[1] is not None))
         for signal in signals[-20:]:
@@ -84,11 +84,11 @@ def trend(
 def propose(code: str, form: str) -> None:
     """Propose tolerances from the lots that people accepted and rejected."""
     db = shared.database()
-    found, notes = evidence.proposals(db, get_version(db, code))
+    proposals, notes = evidence.proposals(db, get_version(db, code))
     note(*notes)
     rows = (
         (p.kind, p.false_accepts, p.false_rejects, p.rule.criteria if form == "json" else json.dumps(p.rule.criteria))
-        for p in found
+        for p in proposals
     )
     print_records(form, "proposals", ["kind", "false_accepts", "false_rejects", "criteria"], rows)
 
@@ -133,11 +133,11 @@ def nearest(
 @shared.output_format
 def search(text: str, form: str) -> None:
     """Find standards by their words, lots by any part of their name, order or customer, and samples by name."""
-    found = searching.search(shared.database(), text)
+    matches = searching.search(shared.database(), text)
     rows = [
-        *(("standard", each.code, each.name, each.status.value) for each in found.standards),
-        *(("lot", each.name, each.code, each.verdict.value) for each in found.lots),
-        *(("sample", each.name, f"#{each.id} in lot {each.lot}", each.verdict.value) for each in found.samples),
+        *(("standard", each.code, each.name, each.status.value) for each in matches.standards),
+        *(("lot", each.name, each.code, each.verdict.value) for each in matches.lots),
+        *(("sample", each.name, f"#{each.id} in lot {each.lot}", each.verdict.value) for each in matches.samples),
     ]
     print_records(form, "found", ["kind", "name", "about", "state"], rows)
 

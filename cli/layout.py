@@ -33,11 +33,11 @@ def show(
     """Print what was found in FILE, as TOML that can be edited and saved."""
     usual = Expectation(Conditions("D65", 10), library=library)
     expectation = shared.specification(spec, code).expectation if spec or code else usual
-    found = survey_bytes(load_bytes(file), file.name, options, expectation)
-    if found.refusal and not (found.layout.tables or found.layout.doubts or found.layout.facts):
-        raise found.refusal
-    problem = str(found.refusal) if found.refusal and not found.layout.doubts else None
-    write_file(output, layout_toml(found.layout, file.name, problem).encode(errors="replace"))
+    surveyed = survey_bytes(load_bytes(file), file.name, options, expectation)
+    if surveyed.refusal and not (surveyed.layout.tables or surveyed.layout.doubts or surveyed.layout.facts):
+        raise surveyed.refusal
+    problem = str(surveyed.refusal) if surveyed.refusal and not surveyed.layout.doubts else None
+    write_file(output, layout_toml(surveyed.layout, file.name, problem).encode(errors="replace"))
 
 
 @layout.command()

@@ -34,16 +34,16 @@ def _keys(texts: Sequence[str], measures: Sequence[Measure]) -> list[str]:
     return [name if names.count(name) == 1 else text for name, text in zip(names, texts, strict=True)]
 
 
-def _notes(readings: Readings, found: Measurements) -> list[str]:
+def _notes(readings: Readings, measurements: Measurements) -> list[str]:
     missing: dict[tuple[str, str], Counter[str]] = {}
-    for cell, reason in found.reasons.items():
-        lack = "Only a bound on" if cell in found.bounds else "No"
-        missing.setdefault((lack, reason), Counter())[found.measures[cell[1]].metric.name] += 1
+    for cell, reason in measurements.reasons.items():
+        lack = "Only a bound on" if cell in measurements.bounds else "No"
+        missing.setdefault((lack, reason), Counter())[measurements.measures[cell[1]].metric.name] += 1
     gaps = [
         f"{lack} {', '.join(names)} for {max(names.values())} of {len(readings)}: {why}."
         for (lack, why), names in missing.items()
     ]
-    notes = [f"{readings.source}: {sentence}" for sentence in (*readings.notes, *found.notes, *gaps)]
+    notes = [f"{readings.source}: {sentence}" for sentence in (*readings.notes, *measurements.notes, *gaps)]
     return [
         *notes,
         *readings.warnings,
@@ -61,19 +61,22 @@ def _munsell(measures: Sequence[Measure], numbers: FloatArray) -> str | None:
 
 
 def _rows(measured: Measured) -> Iterator[tuple[dict[str, object], list[float | None]]]:
-    for readings, found in measured:
-        for row, ((label, batch, _), numbers) in enumerate(zip(readings.each(), found.values, strict=True)):
-            said = {
+    for readings, measurements in measured:
+        for row, ((label, batch, _), numbers) in enumerate(zip(readings.each(), measurements.values, strict=True)):
+            stated = {
                 "measured_at": label.measured_at,
                 "lot": label.lot,
                 "standard": label.standard,
             } | batch.setup.stated()
-            about = {"name": label.name, "file": readings.source, **{key: text for key, text in said.items() if text}}
-            if (munsell := _munsell(found.measures, numbers)) is not None:
+            about = {"name": label.name, "file": readings.source, **{key: text for key, text in stated.items() if text}}
+            if (munsell := _munsell(measurements.measures, numbers)) is not None:
                 about["munsell"] = munsell
             yield (
                 dict(about),
-                [found.bounds.get((row, column)) if isnan(n) else n for column, n in enumerate(numbers.tolist())],
+                [
+                    measurements.bounds.get((row, column)) if isnan(n) else n
+                    for column, n in enumerate(numbers.tolist())
+                ],
             )
 
 
@@ -159,7 +162,7 @@ def measure(
         texts, measures = list(_OF_LAMPS), [parse_measure(text, scope) for text in _OF_LAMPS]
     measured = [(readings, measure_all(readings, measures, standard)) for readings in read]
     default = "" if standard or (illuminant and observer) else " (D65 and 10° are the defaults)"
-    own = [f"{m.metric.name}: {m.method}." for m in measures if m.method != str(conditions)]
+    methods = [f"{m.metric.name}: {m.method}." for m in measures if m.method != str(conditions)]
     notes = [sentence for pair in measured for sentence in _notes(*pair)]
-    note(f"Conditions: {conditions}{default}.", *own, *notes)
+    note(f"Conditions: {conditions}{default}.", *methods, *notes)
     _print(measured, _keys(texts, measures), conditions, form, notes)

@@ -16,21 +16,21 @@ from huegate.specs.lab.profiles import Refused, approve_profile, list_profiles, 
 _master = click.option("--master", required=True, type=shared.PATH, help="The same tiles, as the master read them.")
 
 
-def _print(found: agreement.Agreement) -> None:
-    note(*found.notes)
+def _print(comparison: agreement.Agreement) -> None:
+    note(*comparison.notes)
     rows = (
         [
             tile.tile,
             *(shown(part, 2, signed=True) for part in tile.shift),
             *("–" if value is None else shown(value, 2) for value in (tile.before, tile.after)),
         ]
-        for tile in found.tiles
+        for tile in comparison.tiles
     )
     print_table(["tile", "dL", "da", "db", "dE", "corrected"], rows, right=range(1, 6))
-    click.echo(found.summary)
-    if found.trials:
+    click.echo(comparison.summary)
+    if comparison.trials:
         click.echo("The mean difference with each model, on tiles left out of its fit:")
-    for model, mean in found.trials.items():
+    for model, mean in comparison.trials.items():
         click.echo(f"  {model}: {'needs more, or more varied, tiles' if mean is None else shown(mean, 2)}")
 
 
@@ -41,13 +41,13 @@ def _print(found: agreement.Agreement) -> None:
 @shared.table_or_json
 def compare(file: Path, master: Path, options: ReadOptions, form: str) -> None:
     """Show how far two instruments differ on the same tiles, and store nothing."""
-    found = agreement.compare(tile_file(file, options).readings, tile_file(master, options).readings)
+    comparison = agreement.compare(tile_file(file, options).readings, tile_file(master, options).readings)
     if form == "json":
-        print_json(found.figures())
+        print_json(comparison.figures())
         return
-    _print(found)
-    if found.refusal:
-        click.echo(f"No profile could be made: {found.refusal}.")
+    _print(comparison)
+    if comparison.refusal:
+        click.echo(f"No profile could be made: {comparison.refusal}.")
 
 
 @click.command()

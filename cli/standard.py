@@ -160,10 +160,10 @@ def impact(code: str, spec: Path | None, form: str) -> None:
     """List the past lots that a change would have judged differently."""
     db = shared.database()
     newest = get_version(db, code, history(db, code)[0].number)
-    found = evidence.impact(db, newest.standard_id, shared.specification_file(spec) if spec else newest.specification)
-    note(f"{len(found.differences)} of the last {found.lots} lots would have been judged differently.")
+    effect = evidence.impact(db, newest.standard_id, shared.specification_file(spec) if spec else newest.specification)
+    note(f"{len(effect.differences)} of the last {effect.lots} lots would have been judged differently.")
     rows = (
-        (lot.name, lot.verdict, now, lot.disposition and lot.disposition.decision) for lot, now in found.differences
+        (lot.name, lot.verdict, now, lot.disposition and lot.disposition.decision) for lot, now in effect.differences
     )
     print_records(form, "lots", ["lot", "was", "would_be", "disposition"], rows)
 

@@ -18,10 +18,10 @@ from huegate.specs.storage.location import data_folder, database_url
 def backup(file: Path) -> None:
     """Write the whole lab to a new file, and verify it. The server may go on running."""
     with progress_bar() as progress:
-        found = transfer.backup(shared.database(), file, progress)
+        verification = transfer.backup(shared.database(), file, progress)
     note(f"Wrote {file}. The signing key is not in it: back up {data_folder() / 'signing.key'} too.")
-    click.echo(found.sentence)
-    click.get_current_context().exit(1 if found.fault else 0)
+    click.echo(verification.sentence)
+    click.get_current_context().exit(1 if verification.fault else 0)
 
 
 @click.command()
@@ -30,12 +30,12 @@ def backup(file: Path) -> None:
 def restore(file: Path, replace: bool) -> None:
     """Verify a backup, and make the database what it holds. The server may go on running."""
     with progress_bar() as progress:
-        found, kept = transfer.restore(
+        verification, kept = transfer.restore(
             database_url(), data_folder(), system_user(), file, replace=replace, progress=progress
         )
     if kept:
         note(f"What the database held is kept in {kept}.")
-    click.echo(found.sentence)
+    click.echo(verification.sentence)
 
 
 @click.group()
@@ -48,8 +48,8 @@ def db() -> None:
 def copy(url: str) -> None:
     """Copy the lab into the empty database at URL, such as postgresql://USER@HOST/NAME, and verify the copy."""
     with closing(Database(url)) as target, progress_bar() as progress:
-        found = transfer.copy_database(shared.database(), target, progress)
-    click.echo(found.sentence)
+        verification = transfer.copy_database(shared.database(), target, progress)
+    click.echo(verification.sentence)
     note(
         "Now set HUEGATE_DATABASE_URL to the new address. What is written to the old database from here "
         "on is not copied."

@@ -13,13 +13,13 @@ from huegate.specs.lots.suppliers import save_supplier
 _FIGURES = ("lots", "first_time_right", "passed_in_the_end", "rounds_per_lot", "dL", "da", "db")
 
 
-def _cells(found: Figures) -> tuple[float | None, ...]:
+def _cells(figures: Figures) -> tuple[float | None, ...]:
     return (
-        found.lots,
-        found.first_time_right,
-        found.passed_in_the_end,
-        found.rounds_per_lot,
-        *(found.offset or [None] * 3),
+        figures.lots,
+        figures.first_time_right,
+        figures.passed_in_the_end,
+        figures.rounds_per_lot,
+        *(figures.offset or [None] * 3),
     )
 
 
@@ -30,17 +30,19 @@ def _cells(found: Figures) -> tuple[float | None, ...]:
 @shared.output_format
 def suppliers(name: str | None, first: datetime | None, last: datetime | None, form: str) -> None:
     """How each supplier is doing; or the one called NAME, by standard and month. Offsets are of first rounds."""
-    found = performances(shared.database(), first and first.date(), last and last.date(), name)
+    records = performances(shared.database(), first and first.date(), last and last.date(), name)
     if form == "json":
-        print_json({}, "suppliers", map(performance_document, found))
+        print_json({}, "suppliers", map(performance_document, records))
     elif name is None:
-        print_records(form, "", ["supplier", *_FIGURES], ((each.supplier.name, *_cells(each.whole)) for each in found))
+        print_records(
+            form, "", ["supplier", *_FIGURES], ((each.supplier.name, *_cells(each.whole)) for each in records)
+        )
     else:
         print_records(
             form,
             "",
             ["standard", "month", *_FIGURES],
-            ((*key, *_cells(each)) for key, each in found[0].by_month.items()),
+            ((*key, *_cells(each)) for key, each in records[0].by_month.items()),
         )
 
 

@@ -48,7 +48,7 @@ def baseline(
     print_records(form, "tiles", ["tile", "L", "a", "b", "limit"], rows)
 
 
-def _print_tiles(found: Check) -> None:
+def _print_tiles(recorded: Check) -> None:
     rows = (
         [
             tile.tile,
@@ -57,21 +57,25 @@ def _print_tiles(found: Check) -> None:
             f"{tile.limit:g}",
             "pass" if tile.passed else "FAIL",
         ]
-        for tile in found.outcome.tiles
+        for tile in recorded.outcome.tiles
     )
     print_table(["tile", "dL", "da", "db", "dE", "greatest", "MCDM", "limit", "verdict"], rows, right=range(1, 8))
 
 
-def _print_suspects(found: Suspects) -> None:
-    since = f"since tile check {found.since.id}, the last that passed" if found.since else "with no passed check before"
-    until = f", and before tile check {found.until.id}" if found.until else ""
-    groups = [(f"Lots measured on it {since}{until}:", found.lots)]
-    groups += [("Lots of that time whose readings name no instrument:", found.unnamed)] * bool(found.unnamed)
+def _print_suspects(in_doubt: Suspects) -> None:
+    since = (
+        f"since tile check {in_doubt.since.id}, the last that passed"
+        if in_doubt.since
+        else "with no passed check before"
+    )
+    until = f", and before tile check {in_doubt.until.id}" if in_doubt.until else ""
+    groups = [(f"Lots measured on it {since}{until}:", in_doubt.lots)]
+    groups += [("Lots of that time whose readings name no instrument:", in_doubt.unnamed)] * bool(in_doubt.unnamed)
     for heading, lots in groups:
         names = [f"{lot.name} of {lot.code} ({lot.verdict.word.lower()})" for lot in lots]
         click.echo("\n  ".join([heading, *(names or ["none"])]))
-    if found.more:
-        click.echo(f"There are {found.more} older ones.")
+    if in_doubt.more:
+        click.echo(f"There are {in_doubt.more} older ones.")
 
 
 @click.command()
@@ -83,21 +87,20 @@ def _print_suspects(found: Suspects) -> None:
 def check(serial: str, file: Path, temperature: str | None, options: ReadOptions, form: str) -> None:
     """Check the tiles against their baseline, and record it. Readings that share a name are repeats."""
     db, degrees = shared.database(), None if temperature is None else as_number(temperature, "the temperature")
-    found = record_check(db, system_user(), serial, tile_file(file, options), degrees)
-    in_doubt = suspects_of(db, found.id)
-    note(*found.notes)
+    recorded = record_check(db, system_user(), serial, tile_file(file, options), degrees)
+    in_doubt = suspects_of(db, recorded.id)
+    note(*recorded.notes)
     if form == "json":
-        print_json(found.document() | in_doubt.document())
+        print_json(recorded.document() | in_doubt.document())
     else:
-        when = in_words(found.checked_at, get_settings(db).zone)
-        click.echo(
-            f"{found.verdict.upper()}: tile check {found.id} of {found.instrument}, {when} ({found.outcome.method})"
-        )
-        _print_tiles(found)
-        if not found.passed:
-            click.echo("\n".join(found.outcome.reasons))
+        when = in_words(recorded.checked_at, get_settings(db).zone)
+        check_words = f"tile check {recorded.id} of {recorded.instrument}, {when}"
+        click.echo(f"{recorded.verdict.upper()}: {check_words} ({recorded.outcome.method})")
+        _print_tiles(recorded)
+        if not recorded.passed:
+            click.echo("\n".join(recorded.outcome.reasons))
             _print_suspects(in_doubt)
-    click.get_current_context().exit(0 if found.passed else FAILED)
+    click.get_current_context().exit(0 if recorded.passed else FAILED)
 
 
 @click.command()
@@ -120,11 +123,11 @@ def checks(serial: str, last: int, form: str) -> None:
 @shared.table_or_json
 def suspects(check_id: int, form: str) -> None:
     """List the lots that a failed check puts in doubt, by the check's number."""
-    found = suspects_of(shared.database(), check_id)
+    in_doubt = suspects_of(shared.database(), check_id)
     if form == "json":
-        print_json(found.document())
-    elif found.failed:
-        _print_suspects(found)
+        print_json(in_doubt.document())
+    elif in_doubt.failed:
+        _print_suspects(in_doubt)
     else:
         click.echo(f"Tile check {check_id} passed, so it puts no lot in doubt.")
 

@@ -78,15 +78,15 @@ class Recomputed:
     @property
     def reports(self) -> list[tuple[str, list[str]]]:
         """For each correction, a sentence and its samples; first those that were accepted and would not be now."""
-        found = []
+        reports = []
         for each, samples in self.touched.items():
             first = sorted(samples, key=lambda s: (s.recorded not in ("pass", "marginal"), s.now == s.recorded))
             more = [f"and {len(samples) - _NAMED:,} more, which the command's JSON lists"] * (len(samples) > _NAMED)
             sentence = (
                 f"Correction in Huegate {each.release}: {each.words}. The records stand as they were. It touches:"
             )
-            found.append((sentence, [sample.words for sample in first[:_NAMED]] + more))
-        return found
+            reports.append((sentence, [sample.words for sample in first[:_NAMED]] + more))
+        return reports
 
     def check(self, spec: Specification, batch: Batch, recorded: Recorded) -> None:
         """The record must be what its own release gives. Each correction since is then put back in turn."""
@@ -137,7 +137,7 @@ def _disagreement(again: Judgement, recorded: Recorded) -> str | None:
     return None
 
 
-def _check_submission(session: Session, submission: SubmissionView, lot: str, found: Recomputed) -> None:
+def _check_submission(session: Session, submission: SubmissionView, lot: str, recomputed: Recomputed) -> None:
     query = select(
         Sample.id,
         Sample.measurement_id,
@@ -164,18 +164,18 @@ def _check_submission(session: Session, submission: SubmissionView, lot: str, fo
                 sides=sides_of(ranks.astype(np.intp)),
             )
             batch = batch_of(session.get_one(Measurement, measurement), rows)
-            found.check(submission.version.specification, batch, recorded)
+            recomputed.check(submission.version.specification, batch, recorded)
 
 
 def recompute(db: Database, progress: Progress = no_progress) -> Recomputed:
     """Every stored sample, up to the first submission with a fault."""
-    found = Recomputed()
+    recomputed = Recomputed()
     with db.read() as session:
         listed = select(Submission.id, Lot.name).join(Lot, Lot.id == Submission.lot_id).order_by(Submission.id)
         submissions = session.execute(listed).all()
         for submission_id, lot in submissions:
-            _check_submission(session, submission_view(session, submission_id), lot, found)
-            if found.fault:
+            _check_submission(session, submission_view(session, submission_id), lot, recomputed)
+            if recomputed.fault:
                 break
             progress("Judging again", submission_id / len(submissions))
-    return found
+    return recomputed

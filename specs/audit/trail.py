@@ -64,20 +64,20 @@ class Filter:
 
 
 def _conditions(session: Session, only: Filter) -> list[ColumnElement[bool]]:
-    found = on_days(session, AuditEntry.at, only.first, only.last)
+    where = on_days(session, AuditEntry.at, only.first, only.last)
     if clean(only.person):
         words = name_key(only.person).replace(",", " ").split()
         people = session.execute(select(Account.login, Account.full_name))
         logins = [
             login for login, full_name in people if set(words) <= set(name_key(full_name).replace(",", " ").split())
         ]
-        found.append(AuditEntry.actor.in_([*spellings(session, AuditEntry.actor, only.person), *logins]))
+        where.append(AuditEntry.actor.in_([*spellings(session, AuditEntry.actor, only.person), *logins]))
     if only.standard:
         standards = session.scalars(select(Standard.id).where(named(Standard.key, only.standard)))
-        found.append(AuditEntry.standard_id.in_(standards.all()))
+        where.append(AuditEntry.standard_id.in_(standards.all()))
     if only.lot:
-        found.append(AuditEntry.lot_id.in_(select(Lot.id).where(named(Lot.key, only.lot))))
-    return found + [AuditEntry.lot_id == only.lot_id] * (only.lot_id is not None)
+        where.append(AuditEntry.lot_id.in_(select(Lot.id).where(named(Lot.key, only.lot))))
+    return where + [AuditEntry.lot_id == only.lot_id] * (only.lot_id is not None)
 
 
 def trail(db: Database, only: Filter | None = None, after: str | None = None, size: int = PAGE_SIZE) -> Page[Entry]:

@@ -38,10 +38,10 @@ def _entries(db: Database) -> int:
         return chain_head(session)[0]
 
 
-def _sound(found: Verification, what: str) -> Verification:
-    if found.fault:
-        raise Conflict(f"{what} does not verify: {found.fault}.")
-    return found
+def _sound(verification: Verification, what: str) -> Verification:
+    if verification.fault:
+        raise Conflict(f"{what} does not verify: {verification.fault}.")
+    return verification
 
 
 def copy_database(source: Database, target: Database, progress: Progress = no_progress) -> Verification:
@@ -51,11 +51,11 @@ def copy_database(source: Database, target: Database, progress: Progress = no_pr
         if connection.execute(select(METADATA.tables["audit_entries"].c.id).limit(1)).first():
             raise Conflict(f"{target} holds records already. Copy into an empty database.")
         _copy_tables(source, connection, progress)
-    found = _sound(verify(target, progress, held, own_checkpoints=False), "the copy")
+    verification = _sound(verify(target, progress, held, own_checkpoints=False), "the copy")
     private_folder(target.keys)
     private_folder(target.checkpoints.parent)
     target.checkpoints.write_text("".join(checkpoint.line for checkpoint in held), encoding="ascii")
-    return found
+    return verification
 
 
 def backup(db: Database, path: Path, progress: Progress = no_progress) -> Verification:
@@ -72,14 +72,14 @@ def backup(db: Database, path: Path, progress: Progress = no_progress) -> Verifi
             if not db.path:
                 with copy.transaction(writing=True) as connection:
                     _copy_tables(db, connection, progress)
-            found = verify(copy, progress, held, own_checkpoints=False)
+            verification = verify(copy, progress, held, own_checkpoints=False)
         partial.rename(path)
     except OSError as error:
         raise StorageError(f"{path} cannot be written: {error.strerror}.") from None
     finally:
         with suppress(OSError):
             partial.unlink()
-    return found
+    return verification
 
 
 def _replace_contents(db: Database, saved: Database, progress: Progress) -> None:
@@ -147,7 +147,7 @@ def restore(
     if not path.is_file() or not path.stat().st_size:
         raise InputError(f"{path} is not a backup.")
     with _working_copy(path, keys) as saved:
-        found = _sound(verify(saved, progress, own_checkpoints=False), str(path))
+        verification = _sound(verify(saved, progress, own_checkpoints=False), str(path))
         stamp = f"{saved.clock():%Y%m%d-%H%M%S-%f}"
         db, kept = _opened_for_restore(url, keys, stamp, replace, progress)
         with closing(db):
@@ -158,11 +158,13 @@ def restore(
                 old.rename(old.with_suffix(f".before-restore-{stamp}"))
             with db.write(actor, Role.ADMINISTRATOR) as journal:
                 details = {
-                    "restored_head": found.head,
-                    "entries_given_up": max(reached - found.entries, 0),
+                    "restored_head": verification.head,
+                    "entries_given_up": max(reached - verification.entries, 0),
                     "kept_in": kept and kept.name,
                 }
                 journal.log(
-                    "database.restore", f"Restored from {path.name}, which ends at entry {found.entries}", details
+                    "database.restore",
+                    f"Restored from {path.name}, which ends at entry {verification.entries}",
+                    details,
                 )
             return _sound(verify(db, progress), "the restored database"), kept

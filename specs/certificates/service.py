@@ -142,16 +142,16 @@ def draft(db: Database, actor: Actor, lot_id: int, details: Details) -> Printed:
     return Printed(f"{content.lot.name} draft.pdf", bytes(document.output()), document.warnings)
 
 
-def _check_key(journal: Journal, own: str) -> None:
+def _check_key(journal: Journal, on_this_computer: str) -> None:
     """Customers know the lab by its key, so certificates are not issued with another one by accident."""
     if known := settings_in(journal.session).key_fingerprint:
-        if known != own:
+        if known != on_this_computer:
             raise Conflict(
-                f"the lab's key is {known}, and this computer has {own}. Copy the lab's signing.key here, "
+                f"the lab's key is {known}, and this computer has {on_this_computer}. Copy the lab's signing.key here, "
                 "or change the setting key_fingerprint."
             )
     else:
-        store_settings(journal, {"key_fingerprint": own})
+        store_settings(journal, {"key_fingerprint": on_this_computer})
 
 
 def _check_signed(content: Content, checked: str) -> None:
@@ -214,12 +214,12 @@ def record_certificate(
         replaces=earlier.number if earlier else None,
         address=address_of(content.settings, token),
     )
-    printed, said = _printed(content, key, identity_in_force(journal, keys)), content.details._asdict()
+    printed, stated = _printed(content, key, identity_in_force(journal, keys)), content.details._asdict()
     row = CertificateRow(
         lot_id=lot_id,
         number=number,
         replaces_id=earlier.id if earlier else None,
-        details=to_json(said),
+        details=to_json(stated),
         pdf=printed.pdf,
         token=token,
         sha256=hashlib.sha256(printed.pdf).hexdigest(),
@@ -228,7 +228,7 @@ def record_certificate(
     journal.log(
         "certificate.amend" if earlier else "certificate.issue",
         f"Certificate {number} for lot {lot.name}" + (f", replacing {earlier.number}" if earlier else ""),
-        changes(earlier.details._asdict() if earlier else {}, said),
+        changes(earlier.details._asdict() if earlier else {}, stated),
         standard_id=lot.standard_id,
         lot_id=lot_id,
     )

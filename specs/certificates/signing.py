@@ -33,12 +33,12 @@ class SigningCertificate(NamedTuple):
 
 
 def _view(chain: Sequence[x509.Certificate]) -> SigningCertificate:
-    own = chain[0]
+    certificate = chain[0]
     return SigningCertificate(
-        name=pdf_keys.common_name(own.subject),
-        authority=None if own.issuer == own.subject else pdf_keys.common_name(own.issuer),
-        expires_at=own.not_valid_after_utc,
-        fingerprint=pdf_keys.certificate_fingerprint(own),
+        name=pdf_keys.common_name(certificate.subject),
+        authority=None if certificate.issuer == certificate.subject else pdf_keys.common_name(certificate.issuer),
+        expires_at=certificate.not_valid_after_utc,
+        fingerprint=pdf_keys.certificate_fingerprint(certificate),
         pem=pdf_keys.chain_pem(chain),
     )
 

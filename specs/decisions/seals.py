@@ -35,11 +35,11 @@ def _lot_entries(connection: Connection, lot_id: int, first: int, held: Sequence
 def _standard_entries(connection: Connection, lot_id: int) -> Iterator[Row]:
     """Those that stored the lot's standard, and the versions that judged it."""
     used = select(Submission.version_id).where(Submission.lot_id == lot_id)
-    own = select(Lot.standard_id).where(Lot.id == lot_id).scalar_subquery()
+    standard_id = select(Lot.standard_id).where(Lot.id == lot_id).scalar_subquery()
     versions = StandardVersion.id.in_(used) | (StandardVersion.number == 1)
-    times = select(StandardVersion.created_at).where(StandardVersion.standard_id == own, versions)
+    times = select(StandardVersion.created_at).where(StandardVersion.standard_id == standard_id, versions)
     stored = ENTRIES.c.action.in_(("standard.create", "standard.revise"))
-    query = select(ENTRIES).where(ENTRIES.c.at.in_(times), ENTRIES.c.standard_id == own, stored)
+    query = select(ENTRIES).where(ENTRIES.c.at.in_(times), ENTRIES.c.standard_id == standard_id, stored)
     for entry in connection.execute(query).mappings().all():
         check_link(entry, entry["id"], entry["previous"])
         if following := connection.execute(select(ENTRIES).where(ENTRIES.c.id == entry["id"] + 1)).mappings().first():

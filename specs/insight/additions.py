@@ -26,15 +26,15 @@ _MOST_READINGS = 200  # Of one round.
 
 def _readings(session: Session, view: RoundView) -> list[Batch]:
     """Those with a color that was judged, or would have been but for another test."""
-    found: list[Batch] = []
+    readings: list[Batch] = []
     for submission in (submission_view(session, each.id) for each in view.submissions[-_MOST_READINGS:]):
         spec, samples = submission.version.specification, sample_views(session, submission, limit=_MOST_READINGS)
-        found += [
+        readings += [
             s.reading
             for s in samples
             if not s.void and s.reading.kind is not Kind.NONE and not spec.objection(s.reading)
         ]
-    return found
+    return readings
 
 
 def _steps(session: Session, lot: LotView) -> Iterator[Step]:

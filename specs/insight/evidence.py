@@ -77,13 +77,13 @@ def proposals(db: Database, version: Version) -> tuple[list[Proposal], list[str]
         raise InputError(f"{spec.code} has no reference color to propose a tolerance round.")
     with db.read() as session:
         history, lots = _whole_lots(session, version.standard_id)
-    found = measure_all(history.readings, [parse_measure("de2000", Scope(spec.conditions))], spec)
+    measured = measure_all(history.readings, [parse_measure("de2000", Scope(spec.conditions))], spec)
     decided = [
         (lot.disposition.decision, rows)
         for lot, rows in lots
-        if lot.disposition and np.isfinite(found.values[rows]).all()
+        if lot.disposition and np.isfinite(measured.values[rows]).all()
     ]
-    furthest = [rows[int(found.values[rows, 0].argmax())] for _, rows in decided]
+    furthest = [rows[int(measured.values[rows, 0].argmax())] for _, rows in decided]
     accepted = np.array([decision is not Decision.REJECT for decision, _ in decided], dtype=bool)
-    proposed, notes = propose(np.array(version.lab), found.lab[furthest] - version.lab, accepted)
+    proposed, notes = propose(np.array(version.lab), measured.lab[furthest] - version.lab, accepted)
     return proposed, [*notes, "Each lot counts by its final round, which is the one that was decided on."]

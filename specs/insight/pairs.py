@@ -28,13 +28,13 @@ def _pairs(samples: Sequence[SampleView], spec: Specification) -> Iterator[tuple
     readings = [(each, text) for each in samples if (text := stack_text(each.reading.others_of()))]
     usual = next((c.measure.cell for c in spec.criteria if c.measure.metric.name in GLASSES), None)
     for sample, text in readings:
-        own = [each for each in spectra if each is sample]
-        own = own or [each for each in spectra if name_key(each.name) == name_key(sample.name)]
-        own = own or (spectra if len(readings) == 1 else [])
+        partners = [each for each in spectra if each is sample]
+        partners = partners or [each for each in spectra if name_key(each.name) == name_key(sample.name)]
+        partners = partners or (spectra if len(readings) == 1 else [])
         cells = {cell_in(cell) for heading, cell in sample.reading.others_of() if heading == CELL} or {usual}
-        if len(own) == len(cells) == 1 and (cell := cells.pop()):
+        if len(partners) == len(cells) == 1 and (cell := cells.pop()):
             with suppress(Unavailable):
-                yield text, Colors(assume_path_length(own[0].reading, spec.assumed_cell), C2, {}).in_cell(cell)
+                yield text, Colors(assume_path_length(partners[0].reading, spec.assumed_cell), C2, {}).in_cell(cell)
 
 
 def recorded_pairs(db: Database) -> Named:
@@ -42,11 +42,11 @@ def recorded_pairs(db: Database) -> Named:
     limited = select(Tolerance.version_id).where(Tolerance.metric.in_(GLASSES))
     query = select(Submission.lot_id).join(Sample, ITS_SAMPLES).where(Submission.version_id.in_(limited))
     query = query.where(Sample.others.contains(GLASSES[0])).distinct().order_by(Submission.lot_id.desc())
-    found: Named = []
+    pairs: Named = []
     with db.one_view(), db.read() as session:
         for lot in lot_views(session, session.scalars(query.limit(_MOST_LOTS)).all()):
             for view in lot.rounds:
                 stored = [submission_view(session, each.id) for each in view.submissions[-20:]]
                 samples = [s for each in stored for s in sample_views(session, each, limit=_PER_FILE) if not s.void]
-                found += _pairs(samples, stored[-1].version.specification)
-    return found[:MOST_READINGS]
+                pairs += _pairs(samples, stored[-1].version.specification)
+    return pairs[:MOST_READINGS]

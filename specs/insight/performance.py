@@ -61,7 +61,10 @@ class Performance:
 
 def mean_colors(session: Session, rounds: Sequence[RoundView], *, offsets: bool = False) -> list[Lab | None]:
     """The mean L*, a*, b* of each round's samples that count; or their `offsets` from the version that judged them."""
-    ids, found = [each.id for view in rounds for each in view.submissions], defaultdict[int, list[FloatArray]](list)
+    ids, by_submission = (
+        [each.id for view in rounds for each in view.submissions],
+        defaultdict[int, list[FloatArray]](list),
+    )
     query = (
         select(Submission.id, Result.numbers, StandardVersion.lab_l, StandardVersion.lab_a, StandardVersion.lab_b)
         .join(StandardVersion, StandardVersion.id == Submission.version_id)
@@ -74,9 +77,9 @@ def mean_colors(session: Session, rounds: Sequence[RoundView], *, offsets: bool 
     for start in range(0, len(ids), 500):
         for number, numbers, *reference in session.execute(query.where(Submission.id.in_(ids[start : start + 500]))):
             lab = unpack([numbers])[0, :3] - (np.array(reference, dtype=np.float64) if offsets else 0)
-            found[number] += [lab] if np.isfinite(lab).all() else []
-    own = ([lab for each in view.submissions for lab in found[each.id]] for view in rounds)
-    return [finite_lab(np.mean(labs, axis=0).tolist()) if labs else None for labs in own]
+            by_submission[number] += [lab] if np.isfinite(lab).all() else []
+    by_round = ([lab for each in view.submissions for lab in by_submission[each.id]] for view in rounds)
+    return [finite_lab(np.mean(labs, axis=0).tolist()) if labs else None for labs in by_round]
 
 
 def _figures(seen: Sequence[_Seen]) -> Figures:
@@ -132,16 +135,17 @@ def performances(
         return [_performance(session, supplier, first, last) for supplier in suppliers]
 
 
-def performance_document(found: Performance) -> Document:
+def performance_document(performance: Performance) -> Document:
     return {
-        "supplier": found.supplier.name,
-        **found.whole.document(),
-        "contact": found.supplier.contact,
-        "in_use": found.supplier.in_use,
-        "other_names": found.supplier.other_names,
-        "by_standard": [{"standard": code, **each.document()} for code, each in found.by_standard.items()],
+        "supplier": performance.supplier.name,
+        **performance.whole.document(),
+        "contact": performance.supplier.contact,
+        "in_use": performance.supplier.in_use,
+        "other_names": performance.supplier.other_names,
+        "by_standard": [{"standard": code, **each.document()} for code, each in performance.by_standard.items()],
         "by_month": [
-            {"standard": code, "month": month, **each.document()} for (code, month), each in found.by_month.items()
+            {"standard": code, "month": month, **each.document()}
+            for (code, month), each in performance.by_month.items()
         ],
     }
 

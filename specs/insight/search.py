@@ -42,11 +42,11 @@ class Found:
 
 def _beginning(session: Session, model: type[Lot | Sample], keys: SQLColumnExpression[str], text: str) -> list[int]:
     """The ids of the last rows, by name, whose names begin with `text`."""
-    own = select(keys, model.id).where(begins(keys, text)).order_by(keys.desc(), model.id.desc())
+    direct = select(keys, model.id).where(begins(keys, text)).order_by(keys.desc(), model.id.desc())
     listed = select(NameKey.key, NameKey.row_id).where(NameKey.kind == model.__tablename__, begins(NameKey.key, text))
     found = [
         (key, row_id)
-        for query in (own, listed.order_by(NameKey.key.desc(), NameKey.id.desc()))
+        for query in (direct, listed.order_by(NameKey.key.desc(), NameKey.id.desc()))
         for key, row_id in session.execute(query.limit(MOST))
     ]
     return list(dict.fromkeys(row_id for _, row_id in sorted(found, reverse=True)))[:MOST]

@@ -122,7 +122,7 @@ def pick_criterion(spec: Specification, text: str) -> Criterion:
     return Criterion(measure, measure.metric.decimals, critical=False)
 
 
-def _points(history: History, found: Measurements, column: int) -> dict[int, Point]:
+def _points(history: History, measured: Measurements, column: int) -> dict[int, Point]:
     """By their rows, the samples that have a value or a bound."""
     labels, ids, ranks = history.readings.labels, history.sample_ids.tolist(), history.ranks.tolist()
     return {
@@ -136,12 +136,12 @@ def _points(history: History, found: Measurements, column: int) -> dict[int, Poi
             bound=bound_word(value),
         )
         for row, label in enumerate(labels)
-        if (value := found.value(row, column)) is not None
+        if (value := measured.value(row, column)) is not None
     }
 
 
-def _trend(history: History, criterion: Criterion, found: Measurements, column: int) -> Trend:
-    points, measure = _points(history, found, column), criterion.measure
+def _trend(history: History, criterion: Criterion, measured: Measurements, column: int) -> Trend:
+    points, measure = _points(history, measured, column), criterion.measure
     line = charted_line(measure, np.array([point.value for point in points.values()]), history.lot_ids[list(points)])
     values, edges = line.values, line.edges.tolist()
     return Trend(
@@ -174,8 +174,8 @@ def _failed_on(failure: Failure, version: Version, criterion: Criterion) -> tupl
     return tuple(dict.fromkeys(names))
 
 
-def _other_failures(session: Session, version: Version, found: Trend) -> dict[int, tuple[str, ...]]:
-    criterion, failed = found.criterion, [point for point in found.points if point.verdict is Verdict.FAIL]
+def _other_failures(session: Session, version: Version, chart: Trend) -> dict[int, tuple[str, ...]]:
+    criterion, failed = chart.criterion, [point for point in chart.points if point.verdict is Verdict.FAIL]
     ranks = criterion.ranks(np.array([point.value for point in failed], dtype=float)).tolist()
     inside = [
         point.sample_id
@@ -189,36 +189,36 @@ def trend(db: Database, version: Version, criterion: Criterion, window: Window) 
     most = min(max(window.most, 1), 200 if criterion.measure.metric.slow else MOST_POINTS)
     with db.read() as session:
         history = history_in(session, version.standard_id, replace(window, most=most))
-    found = _trend(history, criterion, measure_all(history.readings, [criterion.measure], version.specification), 0)
+    chart = _trend(history, criterion, measure_all(history.readings, [criterion.measure], version.specification), 0)
     with db.read() as session:
-        return replace(found, other_failures=_other_failures(session, version, found))
+        return replace(chart, other_failures=_other_failures(session, version, chart))
 
 
-def timeline_of(found: Trend, zone: tzinfo, link: Callable[[int], str]) -> Timeline:
+def timeline_of(chart: Trend, zone: tzinfo, link: Callable[[int], str]) -> Timeline:
     """The control chart. `link` gives a sample's address."""
-    criterion, points, limits = found.criterion, found.points, found.control
+    criterion, points, limits = chart.criterion, chart.points, chart.control
 
     def tag(row: int) -> Tag:
         point = points[row]
-        why = f" on {', '.join(names)}" if (names := found.other_failures.get(point.sample_id)) else ""
+        why = f" on {', '.join(names)}" if (names := chart.other_failures.get(point.sample_id)) else ""
         words = f"{point.name}, lot {point.lot}: {criterion.show(point.value)}, {point.verdict.word.lower()}{why}"
         return Tag(words, point.sample_id, link(point.sample_id))
 
     levels = [
         Level(at, "Warning", WARNING) if "warn" in key else Level(at, "Limit", LIMIT)
-        for key, at in found.limits.items()
+        for key, at in chart.limits.items()
     ]
     if limits:
         levels += [Level(at, "Control limit", _CONTROL) for at in (limits.upper, limits.lower) if at is not None]
         levels.append(Level(limits.center, "Mean", _MEAN))
-    means = np.column_stack([[(group[0] + group[-1]) / 2 for group in found.groups], found.means])
+    means = np.column_stack([[(group[0] + group[-1]) / 2 for group in chart.groups], chart.means])
     ranks = np.array([point.verdict.rank for point in points])
     return Timeline(
-        series=[Series([point.time for point in points], found.values, ranks, tag)],
+        series=[Series([point.time for point in points], chart.values, ranks, tag)],
         levels=levels,
         zone=zone,
         in_order=True,
-        means=means if found.by_lot else None,
+        means=means if chart.by_lot else None,
         rings=means[list(limits.signals)].tolist() if limits and len(limits.signals) <= _MOST_RINGS else (),
         period=criterion.measure.metric.period,
     )

@@ -115,16 +115,16 @@ def taken_on(session: Session, serial: str, readings: Readings) -> History:
 
 def instrument_for(register: Sequence[History], setup: Setup, chosen: History | None, source: str) -> History | None:
     """The one that the file names, if it is registered. The one `chosen` serves only where the file names no other."""
-    own = _with_serial(register, setup.serial or setup.instrument)
+    in_file = _with_serial(register, setup.serial or setup.instrument)
     if chosen is None:
-        return own
-    if setup.serial or own:
-        fits = own is not None and own.key == chosen.key
+        return in_file
+    if setup.serial or in_file:
+        fits = in_file is not None and in_file.key == chosen.key
     else:
         namesakes = called(setup.instrument or "", register, lambda known: known.now.name)
         fits = not namesakes or any(each.key == chosen.key for each in namesakes)
     if not fits:
-        named = str(own.now) if own else setup.serial or setup.instrument
+        named = str(in_file.now) if in_file else setup.serial or setup.instrument
         raise InputError(f"{source} was measured on {named}, not on {chosen.now}.")
     return chosen
 

@@ -72,9 +72,9 @@ class ProfileView:
 
 def _views(session: Session, instrument: History) -> list[ProfileView]:
     """Newest first."""
-    own = ProfileRow.instrument == instrument.key
-    rows = session.scalars(select(ProfileRow).where(own).order_by(ProfileRow.number.desc())).all()
-    events = session.scalars(select(ProfileEvent).join(ProfileRow).where(own)).all()
+    of_instrument = ProfileRow.instrument == instrument.key
+    rows = session.scalars(select(ProfileRow).where(of_instrument).order_by(ProfileRow.number.desc())).all()
+    events = session.scalars(select(ProfileEvent).join(ProfileRow).where(of_instrument)).all()
     approvers = {event.profile_id: event.created_by for event in events if event.status == APPROVED}
     retired = max((event.profile_id for event in events if event.status == RETIRED), default=0)
     used = {fitted.profile.version for fitted in in_force(approved_in(session, instrument.key, instrument.zone))}

@@ -152,10 +152,10 @@ def _measured(readings: Readings, measure: Measure, spec: Specification | None, 
         for rows, batch in readings.batches:
             if difference := way_of(batch).difference(way_of(first), "the others"):
                 raise Unavailable(f"a reading has another setup: {difference}")
-            found = measure.evaluate(spec.colors(batch, {}) if spec else Colors(batch, conditions, {}), reference)
-            if found.reasons:
-                raise Unavailable(next(iter(found.reasons.values())))
-            values[rows] = found.numbers
+            evaluated = measure.evaluate(spec.colors(batch, {}) if spec else Colors(batch, conditions, {}), reference)
+            if evaluated.reasons:
+                raise Unavailable(next(iter(evaluated.reasons.values())))
+            values[rows] = evaluated.numbers
     except Unavailable as reason:
         raise InputError(f"{readings.source}: {measure.label} cannot be studied: {reason}.") from None
     return values
@@ -192,8 +192,8 @@ def study_of(
     columns: list[tuple[Measure | None, FloatArray]] = []
     notes = []
     if readings:
-        if not spec and (own := readings.batches[0].batch.conditions):
-            scope = Scope(conditions := own)
+        if not spec and (stated := readings.batches[0].batch.conditions):
+            scope = Scope(conditions := stated)
         measures = [_measure(text, scope) for text in metrics or AXES]
         columns += [(measure, _measured(readings, measure, spec, conditions)) for measure in measures]
         notes += [f"Skipped {problem.at(source)}" for problem in readings.skipped]

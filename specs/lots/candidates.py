@@ -24,13 +24,13 @@ def _candidate(samples: Sequence[tuple[Any, Specification]]) -> Candidate:
     verdict = worst(Verdict(row.verdict) for row, _ in samples)
     banded = any(
         rank & CONDITIONAL
-        for own, spec in ranks
-        for rank, each in zip(own, spec.criteria, strict=True)
+        for of_sample, spec in ranks
+        for rank, each in zip(of_sample, spec.criteria, strict=True)
         if each.critical
     )
     return Candidate(
         name=samples[0][0].name,
-        verdict=lacking(verdict, missing(coverage(spec, own[None]) for own, spec in ranks)),
+        verdict=lacking(verdict, missing(coverage(spec, of_sample[None]) for of_sample, spec in ranks)),
         conditional=verdict.acceptable and banded,
         sample_ids=tuple(row.id for row, _ in samples),
     )

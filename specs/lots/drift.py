@@ -101,11 +101,13 @@ def _newest_values(judgement: Judgement, criteria: list[Criterion]) -> FloatArra
     for number, (_, batch) in enumerate(judgement.readings.batches):
         if spec.objection(batch):
             gaps[judgement.readings.places[last, 0] == number] = np.nan
-    own = {id(criterion): column for column, criterion in enumerate(spec.criteria)}
+    column_of = {id(criterion): column for column, criterion in enumerate(spec.criteria)}
     values = np.empty((len(gaps), len(criteria)))
     for column, each in enumerate(criteria):
         values[:, column] = (
-            judgement.values[last, own[id(each)]] if id(each) in own else gaps[:, _AXES.index(each.measure.metric.name)]
+            judgement.values[last, column_of[id(each)]]
+            if id(each) in column_of
+            else gaps[:, _AXES.index(each.measure.metric.name)]
         )
     return values
 
@@ -149,11 +151,11 @@ def drift(session: Session, version: Version, submission: Submission, judgement:
     """
     if submission.round_id or submission.candidates:
         return None
-    watched, found = _watched(session, version, submission, judgement), list[str]()
+    watched, signals = _watched(session, version, submission, judgement), list[str]()
     if len(watched.values) < FEWEST_POINTS:
         return None
     for criterion, values in zip(watched.criteria, watched.values.T, strict=True):
         line = charted_line(criterion.measure, values[known := ~np.isnan(values)], watched.lot_ids[known])
         if words := newest_signal(line.means, only_upward=line.only_upward):
-            found.append(f"{version.specification.label(criterion)}: {words}")
-    return "; ".join(found) or None
+            signals.append(f"{version.specification.label(criterion)}: {words}")
+    return "; ".join(signals) or None

@@ -125,8 +125,8 @@ def with_file_facts(given: LotFacts, labels: Sequence[Label]) -> tuple[LotFacts,
     """What the person left open, from the columns of the lot's rows; and notes on what could not be taken."""
     stated, notes = _stated(labels), []
     one = {fact: texts[0] for fact, texts in stated.items() if len(set(map(name_key, texts))) == 1}
-    for fact, own in (("customer", given.customer), ("order", given.order)):
-        if fact in stated and fact not in one and not own:
+    for fact, typed in (("customer", given.customer), ("order", given.order)):
+        if fact in stated and fact not in one and not typed:
             notes.append(f"Its rows differ in their {fact}, which is kept with each sample and not given to the lot.")
     given = given._replace(customer=given.customer or one.get("customer"), order=given.order or one.get("order"))
     with suppress(InputError):

@@ -23,7 +23,7 @@ from huegate.specs.lots.packing import batch_of
 from huegate.specs.lots.suppliers import spellings_of
 from huegate.specs.storage.names import spellings
 
-_HOW = attrgetter(*(column for column in Measurement.__table__.columns.keys() if column not in ("id", "submission_id")))  # noqa: SIM118
+_WAY = attrgetter(*(column for column in Measurement.__table__.columns.keys() if column not in ("id", "submission_id")))  # noqa: SIM118
 
 
 class Rounds(StrEnum):
@@ -100,15 +100,15 @@ def _submissions(
         query = query.where(SUPPLIER.in_(spellings_of(session, supplier)))
     if on:
         query = query.where(exists().where(Measurement.submission_id == Submission.id, *on))
-    found: dict[int, Any] = {}
+    by_id: dict[int, Any] = {}
     room, start = window.most, 0
     with session.execute(query.order_by(Submission.id.desc()).limit(window.most + 1)) as rows:
         for row in rows:
             if room <= 0:
-                return found, start, True
-            found[row.id], start = row, row.first_sample_id + max(row.sample_count - room, 0)
+                return by_id, start, True
+            by_id[row.id], start = row, row.first_sample_id + max(row.sample_count - room, 0)
             room -= row.sample_count
-    return found, start, room < 0
+    return by_id, start, room < 0
 
 
 def _on_instrument(session: Session, standard_id: int, name: str) -> ColumnElement[bool]:
@@ -121,7 +121,7 @@ def history_in(session: Session, standard_id: int, window: Window) -> History:
     on = [_on_instrument(session, standard_id, name)] if (name := clean(window.instrument)) else []
     submissions, start, cut = _submissions(session, standard_id, window, on)
     # Too many ids to list are found again by their range.
-    mine = (
+    in_window = (
         Submission.id.in_(submissions)
         if len(submissions) <= 5000
         else (Submission.standard_id == standard_id) & (Submission.id >= min(submissions))
@@ -131,20 +131,22 @@ def history_in(session: Session, standard_id: int, window: Window) -> History:
         Sample.id, Submission.id, Sample.measurement_id, Sample.name, Sample.reading, Result.verdict, Sample.others
     ).select_from(Submission)
     query = query.join(Sample, Sample.id.between(first, Submission.first_sample_id + Submission.sample_count - 1))
-    query = query.join(Result, Result.id == Sample.id).where(mine, ~exists().where(Void.sample_id == Sample.id))
+    query = query.join(Result, Result.id == Sample.id).where(in_window, ~exists().where(Void.sample_id == Sample.id))
     measurements = {
         row.id: row
         for row in session.execute(
-            select(Measurement.__table__).join(Submission, Submission.id == Measurement.submission_id).where(mine, *on)
+            select(Measurement.__table__)
+            .join(Submission, Submission.id == Measurement.submission_id)
+            .where(in_window, *on)
         )
     }
     rows = sorted(
         (row for row in session.execute(query) if row[1] in submissions and row[2] in measurements), key=itemgetter(0)
     )
     alike: dict[object, list[int]] = {}
-    how = {number: _HOW(row) for number, row in measurements.items()}
+    ways = {number: _WAY(row) for number, row in measurements.items()}
     for position, row in enumerate(rows):
-        alike.setdefault(how[row[2]], []).append(position)
+        alike.setdefault(ways[row[2]], []).append(position)
     batches = [
         Placed(np.array(group), batch_of(measurements[rows[group[0]][2]], [rows[i] for i in group]))
         for group in alike.values()

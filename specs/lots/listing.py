@@ -74,8 +74,8 @@ def _may_fit(session: Session, only: LotFilter) -> Iterator[ColumnElement[bool]]
         yield exists().where(DispositionRow.lot_id == Submission.lot_id, DispositionRow.decision == only.disposition)
     if only.customer:
         of_standard = select(StandardVersion.id).where(contains(StandardVersion.search_text, only.customer))
-        own = _OTHER.customer.in_(spellings(session, Submission.customer, only.customer))
-        yield _has(own) | Submission.version_id.in_(of_standard)
+        of_lot = _OTHER.customer.in_(spellings(session, Submission.customer, only.customer))
+        yield _has(of_lot) | Submission.version_id.in_(of_standard)
 
 
 def customer_of(session: Session, lot: LotView) -> str:

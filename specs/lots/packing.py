@@ -96,8 +96,8 @@ def sample_rows(judgement: Judgement, first_id: int, first_measurement_id: int) 
         part, labels = where[start : start + BLOCK_ROWS], readings.labels[start : start + BLOCK_ROWS]
         blobs = np.empty(len(part), dtype=object)
         for number in set(part[:, 0].tolist()):
-            mine = part[:, 0] == number
-            blobs[mine] = np.fromiter(_blobs(readings.batches[number].batch.take(span(part[mine, 1]))), object)
+            in_batch = part[:, 0] == number
+            blobs[in_batch] = np.fromiter(_blobs(readings.batches[number].batch.take(span(part[in_batch, 1]))), object)
         ids = range(first_id + start, first_id + start + len(part))
         names, times = [label.name for label in labels], [label.measured_at for label in labels]
         others = [to_json(label.others) if label.others else None for label in labels]

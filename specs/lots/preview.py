@@ -27,8 +27,8 @@ def layout_of(
         options = with_layouts(session, options)
     first = None
     for name, content in uploads:
-        found = survey_bytes(content, name, options, expectation)
-        if found.refusal or found.layout.doubts:
-            return name, found
-        first = first or (name, found)
+        surveyed = survey_bytes(content, name, options, expectation)
+        if surveyed.refusal or surveyed.layout.doubts:
+            return name, surveyed
+        first = first or (name, surveyed)
     return first

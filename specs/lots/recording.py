@@ -119,9 +119,9 @@ class _Recorder:
     def _earlier(self, lot: NamedLot, judged: Judged, file: StoredFile, round_id: int | None) -> Submission | None:
         """The submission by which the lot has this file already. `round_id` is its present round."""
         session, source = self.journal.session, judged.judgement.readings.source
-        if not (found := _WITH_FILE(session, lot_id=lot.id, file_id=file.id)):
+        if not (with_file := _WITH_FILE(session, lot_id=lot.id, file_id=file.id)):
             return None
-        earlier, change = found[-1], None if judged.facts.in_file else judged.facts.change
+        earlier, change = with_file[-1], None if judged.facts.in_file else judged.facts.change
         if earlier.options != to_json(self.options.chosen()) and not same_readings(
             self.journal, earlier, judged.judgement
         ):

@@ -96,10 +96,12 @@ def place_skipped(journal: Journal, parts: Sequence[Judged], options: ReadOption
     """
     upload, problems = parts[0].upload, {p.line: p for part in parts for p in part.judgement.readings.skipped}
     rows = list(row_addresses(upload, options)) if problems else []
-    own = {label.line: name_key(part.lot) for part in parts for label in part.judgement.readings.labels} if rows else {}
-    if not rows or any(own[line] != name_key(lot) for line, lot, _ in rows if line in own):
+    lot_of_line = (
+        {label.line: name_key(part.lot) for part in parts for label in part.judgement.readings.labels} if rows else {}
+    )
+    if not rows or any(lot_of_line[line] != name_key(lot) for line, lot, _ in rows if line in lot_of_line):
         return list(parts)  # The column of lots did not decide where the rows went.
-    lots, codes = set(own.values()), {part.version.code for part in parts}
+    lots, codes = set(lot_of_line.values()), {part.version.code for part in parts}
     supplier = parts[0].supplier if len({part.supplier for part in parts}) == 1 else None
     owners = {line: name_key(lot) for line, lot, _ in rows if line in problems}
     for line, lot, standard in rows:

@@ -124,7 +124,7 @@ def route(
         parts = list(_by_standard(read, find, options))
     places, judgements = list[tuple[Version, Share]](), list[Judgement]()
     for version, readings in _with_samples(
-        [(each, samples_for(each.specification, own.sure())) for each, own in parts]
+        [(each, samples_for(each.specification, unchecked.sure())) for each, unchecked in parts]
     ):
         shares, hours = shares_of(readings, to), version.specification.policy.checked_within_hours
         readings = with_calibration(readings, register, to.instrument, today, now, hours)

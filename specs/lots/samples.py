@@ -106,11 +106,11 @@ def samples_across(
     after: str | None,
     size: int = PAGE_SIZE,
 ) -> Page[SampleView]:
-    found, cursor = list[SampleView](), numeric_cursor(after) or 0
+    views, cursor = list[SampleView](), numeric_cursor(after) or 0
     for listed in submissions:
-        if len(found) <= size and listed.samples[-1] > cursor and (only is None or listed.recorded[only]):
-            found += list_samples(db, get_submission(db, listed.id), only, after, size + 1).items
-    return page_of(found, [view.id for view in found], size)
+        if len(views) <= size and listed.samples[-1] > cursor and (only is None or listed.recorded[only]):
+            views += list_samples(db, get_submission(db, listed.id), only, after, size + 1).items
+    return page_of(views, [view.id for view in views], size)
 
 
 def all_samples(db: Database, submission: SubmissionView, only: Verdict | None = None) -> Iterator[SampleView]:
@@ -151,12 +151,12 @@ def failures(session: Session, sample_ids: Sequence[int]) -> dict[int, Failure]:
     rows = [row for part in parts for row in session.execute(query.where(Result.id.in_(part)))]
     versions = {number: session.get_one(StandardVersion, number) for number in {row.version_id for row in rows}}
     specs = {number: specification_of(session, version) for number, version in versions.items()}
-    found, fail = {}, Verdict.FAIL.rank
+    by_sample, fail = {}, Verdict.FAIL.rank
     for sample_id, ranks, version_id in rows:
         spec = specs[version_id]
         failed = [c for c, rank in zip(spec.criteria, ranks, strict=True) if c.critical and rank % CONDITIONAL == fail]
-        found[sample_id] = Failure(versions[version_id].number, spec, failed)
-    return found
+        by_sample[sample_id] = Failure(versions[version_id].number, spec, failed)
+    return by_sample
 
 
 _MOST_POINTS = 30_000
@@ -192,8 +192,8 @@ def submissions_cloud(db: Database, submissions: Sequence[SubmissionView], liste
         ranks = np.array([rank_of[row[1]] for row in rows], dtype=np.intp)
         wanted = {rows[row][0] for row in _selection(ranks, _MOST_IN_FULL)} - views.keys()
         for submission in submissions:
-            if own := [number for number in wanted if submission.samples[0] <= number <= submission.samples[-1]]:
-                found = session.execute(_SAMPLES.where(Result.id.in_(own))).all()
-                views |= {view.id: view for view in _views(session, submission, found)}
+            if ids := [number for number in wanted if submission.samples[0] <= number <= submission.samples[-1]]:
+                stored = session.execute(_SAMPLES.where(Result.id.in_(ids))).all()
+                views |= {view.id: view for view in _views(session, submission, stored)}
     lab = unpack([row[2][:24] for row in rows])  # The first three numbers; versions differ in how many follow.
     return Cloud(lab, ranks, _named([views[number] for number in sorted(views)]))

@@ -74,7 +74,11 @@ def _by_supplier(readings: Readings, share: Share, given: str) -> Iterator[Share
     elif not name_key(given):
         yield share._replace(supplier=next(iter(named), None))
     else:
-        notes = [f"The file's own supplier ({own}) was overruled." for own in named if name_key(own) != name_key(given)]
+        notes = [
+            f"The file's own supplier ({stated}) was overruled."
+            for stated in named
+            if name_key(stated) != name_key(given)
+        ]
         yield share._replace(supplier=given, notes=share.notes + notes)
 
 

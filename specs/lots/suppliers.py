@@ -45,14 +45,16 @@ def suppliers_in(session: Session) -> list[Supplier]:
         while key in rows and (same_as := rows[key].same_as):
             key = same_as
         groups.setdefault(key, []).append(name)
-    found = []
+    suppliers = []
     for key, names in sorted(groups.items()):
         others = {name_key(name): name for name in reversed(names) if name_key(name) != key}
-        own = rows.get(key) or SupplierRow(name=names[0], contact="", in_use=True)
-        found.append(
-            Supplier(own.name, own.contact, own.in_use, tuple(dict.fromkeys(names)), tuple(sorted(others.values())))
+        entry = rows.get(key) or SupplierRow(name=names[0], contact="", in_use=True)
+        suppliers.append(
+            Supplier(
+                entry.name, entry.contact, entry.in_use, tuple(dict.fromkeys(names)), tuple(sorted(others.values()))
+            )
         )
-    return found
+    return suppliers
 
 
 def list_suppliers(db: Database) -> list[Supplier]:

@@ -112,12 +112,12 @@ def _create(
         raise Conflict(
             f'the login "{login}" is taken. A login is never given out again, even after its account is deactivated.'
         )
-    said = roles_text(roles)
+    granted = roles_text(roles)
     account = journal.add(Account(login=login, full_name=checked_name(full_name, "the full name")))
-    state = AccountState(account_id=account.id, roles=said, active=True, epoch=1, must_change=must_change)
+    state = AccountState(account_id=account.id, roles=granted, active=True, epoch=1, must_change=must_change)
     state.password_hash, state.password_set_at = hashed(password, login), journal.now
     journal.add(state)
-    journal.log("account.create", f"{login} ({account.full_name})", changes({}, {"roles": said}))
+    journal.log("account.create", f"{login} ({account.full_name})", changes({}, {"roles": granted}))
     return person_of(account, state)
 
 
@@ -166,13 +166,8 @@ def change_account(
         if Role.ADMINISTRATOR in state.roles and not any(p.active and Role.ADMINISTRATOR in p.roles for p in people):
             raise Conflict("that would leave the lab with no administrator.")
         revoked = select(TokenRevocation.token_id)
-        for token_id in (
-            ()
-            if new["active"]
-            else journal.session.scalars(
-                select(Token.id).where(Token.account_id == account.id, Token.id.not_in(revoked))
-            ).all()
-        ):
+        in_use = select(Token.id).where(Token.account_id == account.id, Token.id.not_in(revoked))
+        for token_id in () if new["active"] else journal.session.scalars(in_use).all():
             journal.add(TokenRevocation(token_id=token_id))
         journal.log("account.change", account.login, changes(old, new))
 

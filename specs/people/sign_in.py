@@ -32,8 +32,8 @@ def _decoy() -> str:
 def _recent_failures(journal: Journal, state: AccountState | None) -> int:
     """Those since the account last changed, so that a reset password works at once."""
     since = max(journal.now - WINDOW, state.created_at) if state else journal.now - WINDOW
-    mine = (AuditEntry.at >= since, AuditEntry.actor == journal.actor.name, AuditEntry.action == _FAILED)
-    return journal.session.scalar(select(func.count()).where(*mine)) or 0
+    of_login = (AuditEntry.at >= since, AuditEntry.actor == journal.actor.name, AuditEntry.action == _FAILED)
+    return journal.session.scalar(select(func.count()).where(*of_login)) or 0
 
 
 def _must_change(now: datetime, person: Person, settings: Settings) -> bool:

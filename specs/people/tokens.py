@@ -44,13 +44,15 @@ def create_token(db: Database, actor: Actor, login: str, name: str, roles: Itera
             actor.require(Role.ADMINISTRATOR)
         elif actor.account_id != person.id:
             raise Forbidden("a token can be made only for one's own account.")
-        said, secret = roles_text(list(roles) or person.roles), f"huegate_{secrets.token_urlsafe(32)}"
-        if not person.active or not set(said.split()) <= person.roles | {Role.VIEWER}:
+        granted, secret = roles_text(list(roles) or person.roles), f"huegate_{secrets.token_urlsafe(32)}"
+        if not person.active or not set(granted.split()) <= person.roles | {Role.VIEWER}:
             raise Forbidden(f"a token cannot do more than its account, {person.login}, can.")
         token = journal.add(
-            Token(account_id=person.id, name=checked_name(name, "the token's name"), roles=said, digest=_digest(secret))
+            Token(
+                account_id=person.id, name=checked_name(name, "the token's name"), roles=granted, digest=_digest(secret)
+            )
         )
-        journal.log("token.create", f"Token {token.id} ({token.name}) of {person.login}", {"roles": said})
+        journal.log("token.create", f"Token {token.id} ({token.name}) of {person.login}", {"roles": granted})
         return secret
 
 

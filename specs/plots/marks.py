@@ -46,12 +46,12 @@ def verdict_keys(ranks: IntArray) -> list[Key]:
 def mark_crowd(scene: Scene, places: FloatArray, ranks: IntArray, radius: float) -> None:
     """Samples with no names, failures on top. Of a crowd that covers itself, one mark stands for each spot."""
     for verdict, mark in MARKS.items():
-        mine = places[ranks == verdict.rank]
-        if len(mine) > _CROWD:
-            spots = np.floor(mine / (radius * (1.7 if mark.shape == "circle" else 2.8)))
-            mine = mine[np.unique(spots[:, 0] * 1e4 + spots[:, 1], return_index=True)[1]]
-        if len(mine):
-            scene.add(Marks(mine, mark.shape, mark.color, radius, opacity=0.6 if len(ranks) > _CROWD else 1))
+        of_verdict = places[ranks == verdict.rank]
+        if len(of_verdict) > _CROWD:
+            spots = np.floor(of_verdict / (radius * (1.7 if mark.shape == "circle" else 2.8)))
+            of_verdict = of_verdict[np.unique(spots[:, 0] * 1e4 + spots[:, 1], return_index=True)[1]]
+        if len(of_verdict):
+            scene.add(Marks(of_verdict, mark.shape, mark.color, radius, opacity=0.6 if len(ranks) > _CROWD else 1))
 
 
 def mark_each(scene: Scene, places: FloatArray, ranks: IntArray, tags: Sequence[Tag | None], radius: float) -> None:

@@ -77,9 +77,9 @@ def _base(session: Session, code: str) -> Specification:
     return base
 
 
-def _keep_tile_check(own: object, base: Specification) -> None:
+def _keep_tile_check(measurement: object, base: Specification) -> None:
     """The base's way of measuring replaces a standard's own, which must not undo a tile check that it asks for."""
-    asked = {key: value for key in _OF_A_TILE_CHECK if (value := entry(own, key))}
+    asked = {key: value for key in _OF_A_TILE_CHECK if (value := entry(measurement, key))}
     policy, given = parse_policy(Fields(asked, _OF_A_TILE_CHECK)), base.policy
     if policy.checked_within_hours and any(getattr(policy, key) != getattr(given, key) for key in _OF_A_TILE_CHECK):
         raise InputError(
@@ -92,26 +92,20 @@ def completed_in(session: Session, document: Mapping[str, Any]) -> Mapping[str, 
     """A specification's tables, with what its `tolerance_set` and `based_on` stand for, where it leaves that out."""
     shared: Document = {}
     if (name := entry(document, "tolerance_set")) and not entry(document, "criteria"):
-        if not (found := newest_set(session, str(name))):
+        if not (tolerance_set := newest_set(session, str(name))):
             raise unknown("tolerance set", str(name), session.scalars(select(ToleranceSet.name).distinct()))
-        shared |= json.loads(found.document)
+        shared |= json.loads(tolerance_set.document)
     if (code := entry(document, "based_on")) and not entry(document, "reference"):
         base = _base(session, str(code))
         _keep_tile_check(entry(document, "measurement"), base)
         shared |= _part(base, _OF_A_BASE)
     given = {key: value for key, value in document.items() if key.strip().casefold() not in shared}
-    own = [table for table in (entry(document, "definitions"), shared.get("definitions")) if isinstance(table, Mapping)]
-    return (
-        given
-        | shared
-        | (
-            {"definitions": {**own[0], **own[1]}}
-            if len(own) == 2
-            else {"definitions": own[0]}
-            if own and "definitions" in shared
-            else {}
-        )
-    )
+    definitions = [
+        table for table in (entry(document, "definitions"), shared.get("definitions")) if isinstance(table, Mapping)
+    ]
+    if len(definitions) == 2 or (definitions and "definitions" in shared):
+        shared["definitions"] = {name: table for tables in definitions for name, table in tables.items()}
+    return given | shared
 
 
 def completed(db: Database, document: Mapping[str, Any]) -> Mapping[str, Any]:

@@ -42,8 +42,10 @@ class SetView:
 
 def _view(row: ToleranceSet) -> SetView:
     document: dict[str, Any] = json.loads(row.document)
-    own = {name.casefold(): parse_definition(name, table) for name, table in (document["definitions"] or {}).items()}
-    scope, criteria = Scope(_ANY_CONDITIONS, find=lambda name: own.get(name.casefold())), []
+    definitions = {
+        name.casefold(): parse_definition(name, table) for name, table in (document["definitions"] or {}).items()
+    }
+    scope, criteria = Scope(_ANY_CONDITIONS, find=lambda name: definitions.get(name.casefold())), []
     for table in document["criteria"]:
         criterion = parse_criterion(table, scope)
         light = criterion.measure.conditions

@@ -37,13 +37,11 @@ def lacks_character(error: BaseException) -> bool:
 
 def cause_of(error: BaseException) -> str:
     """A driver's error in plain words, followed by its own."""
-    said = (str(error).strip().splitlines() or [""])[0]
+    message = (str(error).strip().splitlines() or [""])[0]
     if lacks_character(error):
-        return (
-            f"it is not UTF-8, and cannot hold this text ({said}). {_UTF8_NEEDED}, and move there with huegate db copy"
-        )
-    plain = (cause for signs, cause in _CAUSES.items() if any(sign in said.lower() for sign in signs))
-    return f"{next(plain, 'it refused the request')} ({said})"
+        return f"it is not UTF-8, and cannot hold this text ({message}). {_UTF8_NEEDED}, and move there with huegate db copy"
+    plain = (cause for signs, cause in _CAUSES.items() if any(sign in message.lower() for sign in signs))
+    return f"{next(plain, 'it refused the request')} ({message})"
 
 
 def is_busy(error: BaseException) -> bool:

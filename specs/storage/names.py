@@ -54,10 +54,10 @@ def begins(column: SQLColumnExpression[str], text: str) -> ColumnElement[bool]:
 def keyed(column: InstrumentedAttribute[str], key: object, *where: ColumnElement[bool]) -> ColumnElement[bool]:
     """The rows whose name has this key, and that meet `where`. `column` holds their keys, and its index finds them."""
     model: Any = column.class_
-    own = select(model.id).where(column == key, *where).correlate(None)
+    direct = select(model.id).where(column == key, *where).correlate(None)
     listed = select(NameKey.row_id).where(NameKey.kind == model.__tablename__, NameKey.key == key)
     listed = listed.where(model.id == NameKey.row_id, *where).correlate(None)
-    found: ColumnElement[bool] = model.id.in_(union_all(own, listed))
+    found: ColumnElement[bool] = model.id.in_(union_all(direct, listed))
     return found
 
 

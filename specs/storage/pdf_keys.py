@@ -104,8 +104,8 @@ def _contents(file: bytes, password: str) -> tuple[list[object], list[x509.Certi
             return [_pem_key(found[0], password) for found in _PEM_KEY.finditer(file)], certificates
         with suppress(ValueError):
             return [], [x509.load_der_x509_certificate(file)]
-        key, own, others = pkcs12.load_key_and_certificates(file, password.encode() or None)
-        return [key] if key else [], [own, *others] if own else others
+        key, first, others = pkcs12.load_key_and_certificates(file, password.encode() or None)
+        return [key] if key else [], [first, *others] if first else others
     if file.startswith(b"\x30"):  # As all of ASN.1's sequences do.
         raise Locked("the file cannot be opened: its password is missing or wrong, or it is not PKCS#12.")
     raise InputError("the file is damaged, or is neither PKCS#12 (.p12 or .pfx) nor PEM.")
@@ -135,20 +135,20 @@ def read_identity(files: Sequence[bytes], password: str, now: datetime) -> Ident
     if len(chain) > _LONGEST_CHAIN:
         raise InputError(f"there are {len(chain)} certificates. Give only the lab's, and those of its authorities.")
     try:
-        own = [certificate for certificate in chain if certificate.public_key() == key.public_key()]
-        signs = all(map(_may_sign, own))
-        named = all(common_name(each.subject) and common_name(each.issuer) for each in own)
+        of_key = [certificate for certificate in chain if certificate.public_key() == key.public_key()]
+        signs = all(map(_may_sign, of_key))
+        named = all(common_name(each.subject) and common_name(each.issuer) for each in of_key)
     except _UNREADABLE:
         raise InputError("a certificate is damaged, or of an unknown kind.") from None
-    if len(own) != 1:
-        raise InputError(f"there must be one certificate for the private key, and there are {len(own) or 'none'}.")
+    if len(of_key) != 1:
+        raise InputError(f"there must be one certificate for the private key, and there are {len(of_key) or 'none'}.")
     if not named:
         raise InputError("that certificate does not name its holder and its issuer.")
     if not signs:
         raise InputError("that certificate is not for signing: its key usage allows no digital signature.")
-    if cause := lapse(own[0], now):
+    if cause := lapse(of_key[0], now):
         raise InputError(f"that certificate {cause}.")
-    return Identity(key, [*own, *(certificate for certificate in chain if certificate not in own)])
+    return Identity(key, [*of_key, *(certificate for certificate in chain if certificate not in of_key)])
 
 
 def key_file(folder: Path, certificate: x509.Certificate) -> Path:
