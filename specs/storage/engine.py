@@ -39,7 +39,8 @@ def cause_of(error: BaseException) -> str:
     """A driver's error in plain words, followed by its own."""
     message = (str(error).strip().splitlines() or [""])[0]
     if lacks_character(error):
-        return f"it is not UTF-8, and cannot hold this text ({message}). {_UTF8_NEEDED}, and move there with huegate db copy"
+        way_out = f"{_UTF8_NEEDED}, and move there with huegate db copy"
+        return f"it is not UTF-8, and cannot hold this text ({message}). {way_out}"
     plain = (cause for signs, cause in _CAUSES.items() if any(sign in message.lower() for sign in signs))
     return f"{next(plain, 'it refused the request')} ({message})"
 
