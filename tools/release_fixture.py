@@ -11,6 +11,7 @@ from huegate.core.version import VERSION
 
 ROOT = Path(__file__).resolve().parent.parent
 TARGET = ROOT / "tests/released" / VERSION
+DAYS = ROOT / "examples/days"
 PASSWORD = "only for the fixture\n"
 
 
@@ -45,5 +46,18 @@ with tempfile.TemporaryDirectory() as folder:
     huegate("key", keep="fingerprint.txt")
     huegate("export", "blue", "-o", TARGET / "lot.csv")
     huegate("check", TARGET / "lot.csv", "--standard", "BLUE-204", "--format", "json", keep="results.json")
+    huegate("standard", "import", DAYS / "enamel.toml", DAYS / "olein.toml", ROOT / "examples/twill.toml")
+    for step in ("baseline S1 --limit 0.5", "check S1"):
+        (tiles := Path(folder, "tiles.csv")).write_text(f"name,L,a,b\nWhite,{95.1 if 'check' in step else 95},0,1\n")
+        huegate("instrument", *step.split(), tiles)
+    batch = "--standard", "ENAMEL", "--lot", "tinted", "--supplier", "Simulated plant", "--instrument", "S1"
+    huegate("submit", DAYS / "enamel-made.csv", *batch, "--size", "1000 kg", "--customer", "Simulated customer")
+    huegate("submit", DAYS / "enamel-tinted.csv", *batch, "--added", "Blue paste=1.2 kg")
+    huegate("submit", DAYS / "tank.csv", "--standard", "OLEIN", "--lot", "tnak")
+    huegate("lot", "move", "tnak", "--to-lot", "tank", "--reason", "Mistyped")
+    huegate("submit", DAYS / "dips.csv", "--standard", "RED-TWILL", "--lot", "dips", "--candidates")
+    huegate("lot", "decide", "dips", "accept", "--sample", "Dip B")
+    huegate("lot", "release", "tinted", "tank", "--as", "signer", "-o", TARGET / "released", typed=PASSWORD)
+    huegate("lot", "list", "--format", "json", keep="lots.json")
     huegate("backup", Path(folder, "lab.db"))
     shutil.copyfile(Path(folder, "lab.db"), TARGET / "lab.db")

@@ -24,13 +24,20 @@ def test_the_database_opens_whole_and_verifies(folder, huegate):
     huegate("db", "upgrade")
     said = huegate("audit", "verify", "--recompute", "--checkpoint", folder / "checkpoint.txt", *key(folder)).stdout
     assert "agree" in said
-    assert len(json.loads(huegate("lot", "list", "--format", "json").stdout)["lots"]) == 3
+    lots = json.loads(huegate("lot", "list", "--format", "json").stdout)["lots"]
+    if (folder / "lots.json").exists():
+        for was, lot in zip(json.loads((folder / "lots.json").read_text())["lots"], lots, strict=True):
+            assert was.items() <= lot.items()
+    else:
+        assert len(lots) == 3
     huegate("certificate", "blue", "-o", folder / "again.pdf")
     assert (folder / "again.pdf").read_bytes() == (folder / "certificate.pdf").read_bytes()
 
 
 def test_the_certificate_verifies(folder, huegate):
     assert "concession" in huegate("verify", folder / "certificate.pdf", *key(folder)).stdout
+    for file in folder.glob("released/*.pdf"):
+        huegate("verify", file, *key(folder))
 
 
 def test_the_specification_judges_as_it_did(folder, huegate):
