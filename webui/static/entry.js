@@ -4,6 +4,7 @@
 function quickEntry(form) {
   const fields = form.elements, typed = form.querySelector("[data-typed]");
   const stops = () => [...form.querySelectorAll("[data-next], .drop input")].filter((field) => field.offsetParent);
+  const answers = new Map();  // What was said of the typed values: their kind, light and cell.
   let fieldsFor = fields.standard.value, fetching = Promise.resolve();
 
   // A standard has its own tests and scales. What was typed for the same field stays.
@@ -21,6 +22,10 @@ function quickEntry(form) {
       const place = old.findIndex(({ name }) => name === input.name);
       if (place >= 0) input.value = old.splice(place, 1)[0].value;
     }
+    for (const [name, value] of answers) {
+      const field = fields[name];
+      if (field && (!field.options || [...field.options].some((option) => option.value === value))) field.value = value;
+    }
     refresh(form);
     if (focused) inputs(typed).find(({ name }) => name === focused)?.focus();
   }
@@ -34,6 +39,7 @@ function quickEntry(form) {
   }
 
   form.addEventListener("change", ({ target }) => {
+    if (/^typed_(kind|illuminant|observer|cell)$/.test(target.name)) answers.set(target.name, target.value);
     if (target === fields.standard && target.value !== fieldsFor) fetching = fetchFields(fieldsFor = target.value);
   });
   form.addEventListener("chosen", async ({ target }) => { await fetching; goOn(target); });

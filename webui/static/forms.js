@@ -25,28 +25,34 @@ function showProblem(form, html) {
   box.focus();
 }
 
+function sending(form, is) {
+  form.toggleAttribute("data-sending", is);
+  for (const bar of form.querySelectorAll("progress")) bar.hidden = !is;
+}
+
+// A second click or Enter would record the same thing twice, or hide the answer to the first.
+function sendOnce(event) {
+  const form = event.target, again = form.hasAttribute("data-sending");
+  if (again || form.hasAttribute("enctype")) event.preventDefault();
+  if (again) return;
+  sending(form, true);
+  if (form.hasAttribute("enctype")) upload(form);
+}
+
 // A form with a file is sent from here, to show progress and to keep the chosen file if it is refused.
-function send(event) {
-  event.preventDefault();
-  const form = event.target, bar = form.querySelector("progress"), button = form.querySelector("button.primary");
-  if (button.disabled) return;
-  const request = new XMLHttpRequest();
+function upload(form) {
+  const bar = form.querySelector("progress"), request = new XMLHttpRequest();
   request.open("POST", form.getAttribute("action") || location.href);
   request.setRequestHeader("X-Requested-With", "huegate");
   request.upload.onprogress = (sent) => sent.loaded < sent.total ? (bar.value = sent.loaded / sent.total) : bar.removeAttribute("value");
   request.onloadend = () => {
     const next = request.getResponseHeader("X-Location");
-    bar.hidden = true;
-    button.disabled = false;
-    if (next) location.assign(next);
-    else {
-      showProblem(form, request.responseText);
-      if (request.status === 422) form.dispatchEvent(new Event("refused"));
-    }
+    if (next) return location.assign(next);
+    sending(form, false);
+    showProblem(form, request.responseText);
+    if (request.status === 422) form.dispatchEvent(new Event("refused"));
   };
   request.send(new FormData(form));
-  bar.hidden = false;
-  button.disabled = true;
 }
 
 function acceptDrops(form, input) {
@@ -130,15 +136,16 @@ function findStandards(box) {
 // A form may also come later, when "Next batch" opens it.
 function prepare(form) {
   form.querySelectorAll("[data-finder]").forEach(findStandards);
+  if (form.method === "post") form.addEventListener("submit", sendOnce);
   if (!form.hasAttribute("enctype")) return;
   refresh(form);
   form.addEventListener("change", () => refresh(form));
-  form.addEventListener("submit", send);
   const dropInput = form.querySelector(".drop input");
   if (dropInput && dropInput === document.querySelector(".drop input")) acceptDrops(form, dropInput);
 }
 
 document.querySelectorAll("form").forEach(prepare);
+addEventListener("pageshow", ({ persisted }) => persisted && document.querySelectorAll("[data-sending]").forEach((form) => sending(form, false)));
 
 document.addEventListener("click", ({ target }) => {
   for (const menu of document.querySelectorAll(".menu[open]")) menu.open = menu.contains(target);
