@@ -42,10 +42,10 @@ _GRANTS = {
     (Role.OPERATOR,): "check.form check.fields check.preview check.record check.remeasure",
     (Role.OPERATOR, Role.MANAGER): "layouts.save layouts.retire instruments.check gauge.new",
     (Role.OPERATOR, Role.REVIEWER): "decisions.void decisions.move",
-    (Role.REVIEWER,): "decisions.decide decisions.sign certificates.issue release.queue",
+    (Role.REVIEWER,): "decisions.decide decisions.sign certificates.issue release.queue release.released",
     (Role.MANAGER,): """
         editor.new editor.preview editor.revise editor.approve editor.retire editor.share imports.form imports.run
-        imports.preview imports.template
+        imports.preview imports.template many.change
         definitions.add instruments.save suppliers.save
         instruments.baseline profiles.new profiles.approve profiles.retire gauge.adopt
     """,

@@ -33,6 +33,7 @@ from huegate.webui.pages import (
     instruments,
     layouts,
     lots,
+    many_standards,
     profiles,
     public,
     release,
@@ -119,6 +120,7 @@ def create_app(db: Database, exposure: Exposure | None = None) -> Flask:
         suppliers,
         standards,
         standard_editor,
+        many_standards,
         audit,
     ):
         app.register_blueprint(area.pages)

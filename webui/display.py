@@ -15,6 +15,7 @@ from huegate.core.version import VERSION
 from huegate.specs.actor import Role
 from huegate.specs.plots.scene import Scene
 from huegate.specs.plots.svg import inline
+from huegate.webui import headlines
 from huegate.webui.form_terms import in_form_terms, lights
 
 
@@ -32,9 +33,16 @@ def plain(value: object) -> str:
     return "none" if value is None else ("no", "yes")[value] if isinstance(value, bool) else str(value)
 
 
-def share(part: float) -> str:
+def share(part: float | None) -> str:
     """In percent. Only all is 100%, and only none is 0%."""
+    if part is None:
+        return "–"
     return f"{part:.0%}" if part in (0, 1) else f"{min(max(part, 0.01), 0.99):.0%}"
+
+
+def shortened(name: str) -> str:
+    """It keeps both ends, since names that begin alike differ at the end."""
+    return name if len(name) <= 48 else f"{name[:24]}…{name[-20:]}"
 
 
 def here(**changes: Any) -> str:
@@ -63,5 +71,8 @@ def install(app: Flask) -> None:
         settings=settings_of,
         method=lambda measure: lights(method_in_words(measure)),
         share=share,
+        shortened=shortened,
     )
-    app.jinja_env.globals.update(here=here, Verdict=Verdict, Role=Role, request=request, VERSION=VERSION, zip=zip)
+    app.jinja_env.globals.update(
+        here=here, headlines=headlines, Verdict=Verdict, Role=Role, request=request, VERSION=VERSION, zip=zip
+    )

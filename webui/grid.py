@@ -41,7 +41,7 @@ CHOICES = {
 }
 
 
-class Shown(NamedTuple):
+class GridColumn(NamedTuple):
     """One column of the grid, which may stand for a run of the file's."""
 
     indexes: range
@@ -66,7 +66,7 @@ class Grid:
     source: str
     layout: Layout
     table: Table | None
-    columns: list[Shown]
+    columns: list[GridColumn]
     roles: list[tuple[str, list[tuple[str, str]]]]
     facts: list[Fact]
     aside: dict[str, bool]
@@ -94,14 +94,14 @@ def _roles(table: Table, library: bool) -> list[tuple[str, list[tuple[str, str]]
     ]
 
 
-def _shown(columns: Sequence[Column]) -> list[Shown]:
+def _grid_columns(columns: Sequence[Column]) -> list[GridColumn]:
     shown = []
     for role, run in groupby(range(len(columns)), lambda index: columns[index].role):
         indexes = list(run)
         together = len(indexes) >= _RUN and (role.endswith(("spectrum", "values")) or len(columns) > _MOST_APART)
         for part in [indexes] if together else [[index] for index in indexes]:
             ends = dict.fromkeys(columns[index].heading for index in (part[0], part[-1]))
-            shown.append(Shown(range(part[0], part[-1] + 1), " … ".join(ends), role))
+            shown.append(GridColumn(range(part[0], part[-1] + 1), " … ".join(ends), role))
     return shown
 
 
@@ -126,7 +126,7 @@ def _facts(layout: Layout) -> list[Fact]:
 def grid_of(source: str, found: Surveyed, refusal: InputError | None) -> Grid:
     layout, given = found.layout, grid_answers()
     table = layout.tables[0] if layout.tables else None
-    columns = _shown(_with_answers(table, given)) if table else []
+    columns = _grid_columns(_with_answers(table, given)) if table else []
     doubts = [*layout.doubts, *(refusal.doubts if isinstance(refusal, Doubtful) else ())]
     aside = {doubt.part: False for doubt in doubts if doubt.part}
     aside |= dict.fromkeys(

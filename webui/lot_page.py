@@ -21,7 +21,7 @@ _LATEST = 30  # Submissions that are described and plotted, besides those in the
 
 
 @dataclass(frozen=True)
-class Shown:
+class ShownRound:
     """`versions` has the one that judged each sample of the `page`. `submissions` may be only some of the round's."""
 
     round: RoundView
@@ -62,7 +62,7 @@ def _path(db: Database, lot: LotView) -> list[Round]:
     return [Round(each.number, lab) for each, lab in zip(lot.rounds, means, strict=True) if lab]
 
 
-def shown_of(db: Database, lot: LotView, view: RoundView, only: Verdict | None, after: str | None) -> Shown:
+def shown_round(db: Database, lot: LotView, view: RoundView, only: Verdict | None, after: str | None) -> ShownRound:
     page = samples_across(db, view.submissions, only, after)
     listed, latest = [sample.id for sample in page.items], view.submissions[-_LATEST:]
     submissions = [
@@ -72,7 +72,7 @@ def shown_of(db: Database, lot: LotView, view: RoundView, only: Verdict | None, 
     ]
     versions = [next(each.version for each in submissions if number in each.samples) for number in listed]
     cloud = submissions_cloud(db, submissions, page.items)._replace(path=_path(db, lot) if view.number else ())
-    return Shown(
+    return ShownRound(
         round=view,
         submissions=submissions,
         page=page,

@@ -2,6 +2,7 @@
 
 import io
 import shutil
+import time
 from contextlib import closing
 from http.client import HTTPConnection
 from urllib.parse import urlsplit
@@ -12,6 +13,7 @@ from huegate.specs.storage.location import sqlite_url
 from huegate.webui import incoming
 from huegate.webui.app import create_app
 from huegate.webui.pages.public import FROM_EACH
+from huegate.webui.rate import Rate
 from papers import codes_on
 from processes import serving
 from records import ME, certify, enter, lightness, release, row_counts, standard
@@ -83,13 +85,13 @@ def test_it_is_limited_in_rate(app, lab, monkeypatch):
     assert [client.get("/verify").status_code for _ in range(FROM_EACH + 1)] == [200] * FROM_EACH + [429]
     assert (checked(client, b"x").headers["Retry-After"], client.get("/health").status_code) == ("60", 200)
     assert client.get("/verify", environ_base={"REMOTE_ADDR": "127.0.0.2"}).status_code == 200
-    now = incoming.time.monotonic()
-    monkeypatch.setattr(incoming.time, "monotonic", lambda: now + 61)
+    now = time.monotonic()
+    monkeypatch.setattr(time, "monotonic", lambda: now + 61)
     assert client.get("/verify").status_code == 200
 
 
 def test_many_addresses_together_are_limited_too():
-    rate = incoming.Rate(each=2, together=3)
+    rate = Rate(each=2, together=3)
     assert list(map(rate.allows, "aaabc")) == [True, True, False, True, False]
 
 

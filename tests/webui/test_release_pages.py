@@ -60,6 +60,8 @@ def test_the_certificates_download_together(lab, client, lots):
     packed = ZipFile(io.BytesIO(client.get(html.unescape(re.search(r'"(/certificates.zip[^"]+)', done.text)[1])).data))
     assert [name[11:] for name in packed.namelist()] == ["B.pdf", "i-A.pdf"]
     assert packed.read(packed.namelist()[0]) == stored_pdf(lab, 1).pdf
+    again = client.get(re.search(r'data-address="([^"]+)', done.text)[1] + "-3").text
+    assert ("2 lots are released" in again, "/certificates.zip?ids=1-2" in again) == (True, True)
     assert [client.get(f"/certificates.zip?ids={ids}").status_code for ids in ("", "1-9")] == [422, 404]
 
 

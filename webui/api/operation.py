@@ -85,17 +85,17 @@ def operation(method: str, rule: str, *roles: Role, status: int = 200) -> Callab
         body, form = (*getattr(hints.get("body"), "__args__", [hints.get("body")]), None)[:2]
         result = None if hints["return"] is Response else hints["return"]
         declared = Operation(
-            view.__name__,
-            method,
-            rule,
-            inspect.getdoc(view) or "",
-            roles,
-            status,
-            hints.get("query"),
-            hints.get("headers"),
-            body,
-            form,
-            result,
+            name=view.__name__,
+            method=method,
+            rule=rule,
+            text=inspect.getdoc(view) or "",
+            roles=roles,
+            status=status,
+            query=hints.get("query"),
+            headers=hints.get("headers"),
+            body=body,
+            form=form,
+            result=result,
         )
         OPERATIONS.append(declared)
 

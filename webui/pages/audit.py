@@ -33,11 +33,11 @@ def index() -> str:
 
 @pages.post("/verify")
 def check() -> str:
-    found, again = verify(db()), None
+    found, recomputed = verify(db()), None
     if "recompute" in request.form and not found.fault:
-        again = recompute(db())
-        found = replace(found, fault=again.fault)
-    return render_template("audit/verified.html", found=found, again=again)
+        recomputed = recompute(db())
+        found = replace(found, fault=recomputed.fault)
+    return render_template("audit/verified.html", found=found, recomputed=recomputed)
 
 
 @pages.get("/report")

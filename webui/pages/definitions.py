@@ -43,11 +43,11 @@ def index() -> str:
 @pages.post("")
 def add() -> ResponseReturnValue:
     try:
-        if (how := as_choice(request.form.get("how"), "the kind", [*BUILDERS, "pairs"])) == "pairs":
+        if (builder := as_choice(request.form.get("how"), "the kind", [*BUILDERS, "pairs"])) == "pairs":
             definition = definition_of("tintometer", field("name"), recorded_pairs(db()))
         else:
             file = readings_given()[0]
-            definition = build_definition(how, field("name"), file.content, file.name, read_options())
+            definition = build_definition(builder, field("name"), file.content, file.name, read_options())
         saved = save_definition(db(), actor(), definition)
     except (InputError, StorageError) as error:
         return _page(problem=str(error)), status_of(error)

@@ -48,4 +48,4 @@ def health() -> ResponseReturnValue:
 def bench() -> str:
     """A script asks for the list alone."""
     template = "bench_arrivals.html" if request.headers.get("X-Requested-With") else "bench.html"
-    return render_template(template, arrivals=arrivals(db(), only_watched="all" not in request.args), now=db().clock())
+    return render_template(template, arrivals=arrivals(db(), only_watched="all" not in request.args))

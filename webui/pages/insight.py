@@ -8,7 +8,9 @@ from flask.typing import ResponseReturnValue
 from huegate.core.color.conditions import Conditions, illuminant_names, parse_illuminant, parse_observer
 from huegate.core.errors import InputError
 from huegate.core.fields import Fields, as_choice, as_number
+from huegate.core.metrics.parameters import Scope
 from huegate.core.readings.document import KEYS, parse_reading
+from huegate.core.tolerance.criterion import parse_criterion
 from huegate.specs.colors import find_color
 from huegate.specs.insight import evidence, sorting, trends
 from huegate.specs.insight import search as searching
@@ -61,7 +63,11 @@ def trend(standard_id: int) -> str:
 def proposals(standard_id: int) -> str:
     version = get_version(db(), standard_id)
     found, notes = evidence.proposals(db(), version)
-    return render_template("insight/proposals.html", version=version, proposals=found, notes=notes, as_json=json.dumps)
+    scope = Scope(version.specification.conditions)
+    criteria = [[parse_criterion(table, scope) for table in each.rule.criteria] for each in found]
+    return render_template(
+        "insight/proposals.html", version=version, proposals=found, criteria=criteria, notes=notes, as_json=json.dumps
+    )
 
 
 @pages.get("/nearest")

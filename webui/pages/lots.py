@@ -19,7 +19,7 @@ from huegate.specs.lots.suppliers import list_suppliers
 from huegate.webui.context import asked_day, db
 from huegate.webui.downloads import download
 from huegate.webui.entry import as_before, entry_form
-from huegate.webui.lot_page import round_with, shown_of
+from huegate.webui.lot_page import round_with, shown_round
 from huegate.webui.pages.plots import KINDS, result_plot
 
 pages = Blueprint("lots", __name__)
@@ -64,7 +64,7 @@ def show(lot_id: int) -> str:
         return render_template(
             "lots/lot.html",
             lot=lot,
-            shown=shown_of(db(), lot, view, asked.get("only", type=Verdict), asked.get("after")),
+            shown=shown_round(db(), lot, view, asked.get("only", type=Verdict), asked.get("after")),
             certificates=certificates_of(db(), lot_id),
             label_sizes=LABEL_SIZES,
             entry=entry_form(MultiDict()) if session.pop("recorded", None) == lot_id else None,

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from flask import flash, render_template, request, url_for
+from flask import Blueprint, flash, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from huegate.core.errors import InputError
@@ -22,6 +22,7 @@ from huegate.webui.editor_context import editor_context, shown_set_id
 from huegate.webui.failures import status_of
 from huegate.webui.standard_form import BLANK, criteria_from, in_editor_terms
 
+pages = Blueprint("many", __name__)
 _TASKS = ("tolerance", "review", "approve")
 _MOST = 500
 
@@ -88,7 +89,8 @@ def _page(task: str, versions: Sequence[Version], problem: str | None = None) ->
     )
 
 
-def change_many() -> ResponseReturnValue:
+@pages.route("/standards/many", methods=["GET", "POST"])
+def change() -> ResponseReturnValue:
     task = as_choice(request.values.get("task", "tolerance"), "the change", _TASKS)
     if request.method != "POST":
         return _page(task, many.newest_of(db(), _numbers(request.args.getlist("standard"))))

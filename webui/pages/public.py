@@ -10,8 +10,9 @@ from huegate.specs.errors import StorageError
 from huegate.specs.lab.settings import get_settings
 from huegate.webui import downloads
 from huegate.webui.context import db
-from huegate.webui.incoming import PUBLIC_BYTES, Rate
+from huegate.webui.incoming import PUBLIC_BYTES
 from huegate.webui.logs import log
+from huegate.webui.rate import Rate
 
 pages = Blueprint("public", __name__)
 FROM_EACH, FROM_ALL = 60, 300  # Requests a minute.

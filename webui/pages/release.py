@@ -8,8 +8,9 @@ from flask.typing import ResponseReturnValue
 from huegate.core.errors import InputError
 from huegate.specs.certificates import queue as waiting
 from huegate.specs.certificates.release import MOST_LOTS, Asked, release
-from huegate.specs.certificates.service import archive
+from huegate.specs.certificates.service import archive, certificates_of
 from huegate.specs.errors import StorageError
+from huegate.specs.lots.queries import get_lot
 from huegate.specs.storage.paging import Page
 from huegate.webui import downloads
 from huegate.webui.context import actor, db
@@ -50,11 +51,24 @@ def queue() -> ResponseReturnValue:
         done = release(db(), "web", g.person.login, request.form.get("password", ""), _ticked())
     except (InputError, StorageError) as error:
         return _queue_page(str(error)), status_of(error)
-    return render_template("release/done.html", done=done)
+    released = [(each.lot, each.certificate) for each in done.released]
+    return render_template("release/done.html", released=released, left_out=done.left_out, warnings=done.warnings)
+
+
+def _asked_ids() -> list[int]:
+    if len(ids := request.args.get("ids", "").split("-")) > MOST_LOTS:
+        raise InputError(f"up to {MOST_LOTS} certificates can be fetched together.")
+    return list(map(_id, ids))
+
+
+@pages.get("/release/done")
+def released() -> str:
+    """Those of the lots that are released, each with its latest certificate."""
+    lots = (get_lot(db(), lot_id) for lot_id in _asked_ids())
+    pairs = [(lot, made) for lot in lots if lot.released for made in certificates_of(db(), lot.id)[-1:]]
+    return render_template("release/done.html", released=pairs)
 
 
 @pages.get("/certificates.zip")
 def certificates() -> Response:
-    if len(ids := request.args.get("ids", "").split("-")) > MOST_LOTS:
-        raise InputError(f"up to {MOST_LOTS} certificates can be downloaded together.")
-    return downloads.download("certificates.zip", archive(db(), list(map(_id, ids))))
+    return downloads.download("certificates.zip", archive(db(), _asked_ids()))

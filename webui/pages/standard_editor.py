@@ -1,4 +1,4 @@
-"""Creating, revising and importing standards."""
+"""Creating, revising, approving and retiring a standard."""
 
 import json
 from functools import partial
@@ -26,7 +26,6 @@ from huegate.specs.storage.paging import numeric_cursor
 from huegate.webui.context import actor, db, field, form_page, go
 from huegate.webui.editor_context import editor_context, shown_set_id
 from huegate.webui.failures import status_of
-from huegate.webui.pages.many_standards import change_many
 from huegate.webui.standard_form import BLANK, Form, form_of, in_editor_terms, specification_from
 from huegate.webui.uploads import uploaded
 
@@ -92,11 +91,8 @@ def new() -> ResponseReturnValue:
     return _edit(None, BLANK)
 
 
-@pages.route("/many", methods=["GET", "POST"])
 @pages.route("/<id:standard_id>/revise", methods=["GET", "POST"])
-def revise(standard_id: int | None = None) -> ResponseReturnValue:
-    if standard_id is None:
-        return change_many()
+def revise(standard_id: int) -> ResponseReturnValue:
     revising = get_version(
         db(), standard_id, numeric_cursor(request.form.get("revising")) or history(db(), standard_id)[0].number
     )

@@ -14,16 +14,13 @@ function countTicks(form) {
     if (event.target === all) for (const tick of ticks) tick.checked = all.checked;
     show();
   });
-  // A second click would find the lots released, and hide the answer to the first.
-  function sending(is) {
-    button.disabled = is;
-    form.querySelector("progress").hidden = !is;
-  }
-  form.addEventListener("submit", () => sending(true));
-  addEventListener("pageshow", () => { sending(false); show(); });
+  addEventListener("pageshow", show);
 }
 
 for (const form of document.querySelectorAll("#release")) countTicks(form);
+
+// The answer to a release gets an address of its own, so that Back and Reload show it and send nothing.
+for (const done of document.querySelectorAll("[data-address]")) history.replaceState(null, "", done.dataset.address);
 
 for (const input of document.querySelectorAll("[data-most]")) {
   input.addEventListener("change", () => {

@@ -1,6 +1,5 @@
 """What the forms for tiles and gauge studies share. They have reading options, but no grid."""
 
-import re
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -13,6 +12,7 @@ from huegate.specs.lab.tile_files import TileFile, read_tiles
 from huegate.specs.layouts.service import list_layouts
 from huegate.specs.lots.routing import Upload
 from huegate.webui.context import db, field, form_page
+from huegate.webui.form_terms import reworded
 from huegate.webui.uploads import read_options, uploaded
 
 _WAYS_OUT = {
@@ -45,10 +45,7 @@ def upload_page(template: str, act: Callable[[], str], **context: object) -> Res
         try:
             return act()
         except InputError as error:
-            message = str(error)
-            for pattern, words in _WAYS_OUT.items():
-                message = re.sub(pattern, words, message)
-            error.args = (message,)
+            error.args = (reworded(str(error), _WAYS_OUT),)
             raise
 
     return form_page(

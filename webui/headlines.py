@@ -1,0 +1,46 @@
+"""The large word over a lot or a sample. People act on it alone, so it says pass only where that pass still counts."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from huegate.core.tolerance.verdict import Verdict
+from huegate.specs.lab.checks import Check
+from huegate.specs.lots.samples import SampleView
+from huegate.specs.lots.views import Decision, LotView, SubmissionView
+
+
+class Headline(NamedTuple):
+    """It has the color and the shape of the verdict `tone`."""
+
+    word: str
+    tone: Verdict = Verdict.CANNOT_JUDGE
+    conditional: bool = False
+
+
+def of_verdict(verdict: Verdict, conditional: bool = False) -> Headline:
+    return Headline(verdict.word, verdict, conditional)
+
+
+def of_lot(lot: LotView, failed_checks: Sequence[Check] = ()) -> Headline:
+    """A failed tile check leaves a lot in doubt until a reviewer has decided on it since."""
+    decided = lot.disposition
+    if lot.in_error:
+        return Headline("In error")
+    if lot.verdict.acceptable:
+        if decided and decided.decision is Decision.REJECT:
+            return Headline("Rejected", Verdict.FAIL)
+        if any(not decided or decided.created_at <= check.created_at for check in failed_checks):
+            return Headline("In doubt")
+        if lot.awaits_choice:
+            return Headline("To choose")
+    return of_verdict(lot.verdict, lot.conditional)
+
+
+def of_sample(lot: LotView, submission: SubmissionView, sample: SampleView) -> Headline:
+    if sample.void:
+        return Headline("Void")
+    if all(each.id != submission.id for each in lot.every_submission):
+        return Headline("In error")
+    if all(each.id != submission.id for each in lot.submissions):
+        return Headline(f"Round {submission.round}")
+    return of_verdict(sample.result.verdict, sample.result.conditional)
