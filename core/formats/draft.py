@@ -97,6 +97,7 @@ class Draft:
     unused_lines: list[int] = field(default_factory=list)
     said_of_some: dict[tuple[str, str], None] = field(default_factory=dict)
     given: list[tuple[str, str]] = field(default_factory=list)  # Other tests and facts of the lot, from keywords.
+    separator: str | None = None  # Between the cells of a text.
     empty_table: int = 0  # The line of headings that have nothing under them.
     fitted: bool = False  # Whether a table had the headings of the layout that is followed.
     _zone_is_read: bool = False

@@ -1,15 +1,13 @@
 """Completing what each sample has besides its color, from what the file says of them all."""
 
-import re
 from dataclasses import replace
 
+from huegate.core.formats.decimals import decimal_mark, in_english
 from huegate.core.formats.draft import Block, Draft
 from huegate.core.formats.facts import Facts
 from huegate.core.readings.collection import Placed, Readings
 from huegate.core.readings.grades import CELL, GLASSES
-from huegate.core.readings.others import lot_fact
-
-_LIMITS = re.compile(r"(?i)\d\s*(-|–|±|to)\s*\d|[≤≥]|\b(min|max)\b")
+from huegate.core.readings.others import is_limit, lot_fact
 
 
 def add_cells(draft: Draft, block: Block, facts: Facts) -> None:
@@ -29,11 +27,12 @@ def add_keywords(draft: Draft) -> None:
     """A keyword speaks of every sample. A column of its name takes its place, unless both may be a test's result."""
     if not draft.given:
         return
+    mark = decimal_mark((cells for table in draft.layout.tables for _, cells in table.rows), draft.separator)
     in_columns = {lot_fact(heading) or heading for label in draft.labels for heading, _ in label.others}
     given = tuple(
-        (key, text)
+        (key, text if lot_fact(key) else in_english(text, mark))
         for key, text in dict.fromkeys(draft.given)
-        if (lot_fact(key) or key) not in in_columns or not (lot_fact(key) or _LIMITS.search(text))
+        if (lot_fact(key) or key) not in in_columns or not (lot_fact(key) or is_limit(text))
     )
     draft.labels = [label._replace(others=label.others + given) for label in draft.labels]
 

@@ -16,6 +16,7 @@ from huegate.core.formats.keywords import in_text, is_other_test, keyed, keyword
 from huegate.core.formats.statements import PLACES, Said, mentions, wholly
 from huegate.core.formats.text import is_blank, to_number, to_numbers
 from huegate.core.readings.collection import Claim
+from huegate.core.readings.grades import mentions_glasses
 from huegate.core.readings.others import lot_fact
 from huegate.core.vocabulary.lookup import fold, meaning_of, meanings_in
 
@@ -182,6 +183,8 @@ class Margins:
             self.draft.strays.append(Stray(line, self.sheet or name, lab, self.sheet))
         elif written and not harmless:
             self.draft.doubt(line, "it gives a color outside any table", "Put it in one.", name)
+        elif mentions_glasses(" ".join(cells)) and self.draft.expectation.glasses:
+            self.draft.doubt(line, "it gives a Lovibond reading outside any table", "Put it in one.", name)
         elif self._pairs_in_a_row == _FEWEST_BANDS:
             self.draft.doubt(line, "a spectrum that could not be read runs through here", "Put it in a table.", name)
         elif len(numbers) >= (_FEWEST_BANDS if harmless else 3):

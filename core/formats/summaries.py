@@ -1,6 +1,7 @@
 """Rows that are called a mean, a tolerance or the like. One is left out only if its numbers prove it."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -8,7 +9,8 @@ import numpy as np
 from huegate.core.arrays import FloatArray, IntArray
 from huegate.core.formats.draft import Block, Draft
 from huegate.core.formats.spaces import Space
-from huegate.core.formats.text import findings, last_place
+from huegate.core.formats.text import findings, last_place, to_numbers
+from huegate.core.readings.grades import CELL
 from huegate.core.vocabulary.lookup import fold, meaning_of, meanings_in
 
 _LARGEST_TOLERANCE = 10.0
@@ -104,6 +106,17 @@ def _proved(draft: Draft, blocks: list[Block], marks: dict[int, str]) -> Iterato
                 break
 
 
+def _results_as_numbers(draft: Draft, block: Block, marks: dict[int, str]) -> Block | None:
+    """A block with no color, as the numbers in the columns that its summaries fill. None if any is no plain number."""
+    by_row = [dict(draft.labels[row].others) for row in block.rows]
+    summaries = [others for row, others in zip(block.rows, by_row, strict=True) if row in marks]
+    headings = sorted({heading for others in summaries for heading in others} - {CELL})
+    numbers = to_numbers([others.get(heading, "") for others in by_row for heading in headings] or [""])
+    if np.isnan(numbers).any():
+        return None
+    return replace(block, space=None, pieces=[numbers.reshape(len(by_row), -1)])
+
+
 def leave_out_summaries(draft: Draft) -> None:
     by_name = findings(names := [label.name for label in draft.labels], mark_of) if draft.labels else {}
     if not by_name and not draft.marks:
@@ -114,8 +127,10 @@ def leave_out_summaries(draft: Draft) -> None:
             marks[row] = "sd"
     alike: dict[object, list[Block]] = {}
     for block in draft.blocks.values():
-        if block.space is not Space.NONE:
-            alike.setdefault((block.space, block.wavelengths.tobytes()), []).append(block)
+        if numeric := _results_as_numbers(draft, block, marks) if block.space is Space.NONE else block:
+            alike.setdefault(block if numeric is not block else (block.space, block.wavelengths.tobytes()), []).append(
+                numeric
+            )
     proved = sorted(int(row) for blocks in alike.values() for row in _proved(draft, blocks, marks))
     for key, block in list(draft.blocks.items()) if proved else ():
         block.keep(~np.isin(block.rows, proved))

@@ -56,21 +56,26 @@ def _check_cell(stated: Sequence[str], wanted: float, sample: Colors | None) -> 
             )
 
 
+def _word_key(word: str) -> str:
+    """O.K. is OK, and 4.5 is not 45."""
+    return re.sub(r"(?<=[^\W\d])\.", "", name_key(word))
+
+
 def _read_test(others: Others, parameters: Mapping[str, Any], _: Colors | None) -> tuple[str, float] | None:
     """A word counts as 1 if it is accepted, and else as 0."""
     name, unit, accept = parameters["name"], parameters["unit"] or "", parameters["accept"]
     columns = [
-        (text, own)
+        (text, headed_in)
         for heading, text in others
-        if (own := unit_under(grades.title(heading), name, unit)) is not None and not is_no_value(text)
+        if (headed_in := unit_under(grades.title(heading), name, unit)) is not None and not is_no_value(text)
     ]
     if not columns:
         return None
     if accept:
         words = list(dict.fromkeys(text for text, _ in columns))
-        return ", ".join(words), float(set(map(name_key, words)) <= set(map(name_key, accept)))
+        return ", ".join(words), float(set(map(_word_key, words)) <= set(map(_word_key, accept)))
     # Of "Viscosity (KU)" and "Viscosity (cP)", the one in the limit's unit is meant.
-    columns = [(text, own) for text, own in columns if own and same_unit(own, unit)] or columns
+    columns = [(text, headed_in) for text, headed_in in columns if headed_in and same_unit(headed_in, unit)] or columns
     found = written(text := _only([text for text, _ in columns]))
     for stated in filter(None, (found.unit, columns[0][1])):
         if not unit and stated == found.unit != "%":

@@ -7,11 +7,12 @@ from typing import NamedTuple
 
 from huegate.core.errors import Unavailable
 from huegate.core.names import name_key
-from huegate.core.vocabulary.lookup import fold, meaning_of, tidy
+from huegate.core.vocabulary.lookup import fold, meaning_of, tidy, unit_synonyms
 
 Others = tuple[tuple[str, str], ...]  # Headings with their text. A grade has its metric's name for a heading.
 _WRITTEN = re.compile(r"([<>≤≥]=?)?\s*([-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d\d?)?)\s*(.*)", re.ASCII)
-_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
+THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
+_LIMIT = re.compile(r"(?i)\d\s*(-|–|±|to)\s*\d|[≤≥]|\b(min|max)\b")
 _UNIT_AFTER = re.compile(r"(.*?)\s*(?:[(\[]([^()\[\]]*)[)\]]|(%))")
 
 
@@ -26,8 +27,8 @@ class Written(NamedTuple):
 def written(text: str) -> Written:
     if not (match := _WRITTEN.fullmatch(tidy(text).replace("−", "-").replace("–", "-"))):
         raise Unavailable(f'"{text}" is not a number')
-    if _THOUSANDS.fullmatch(match[2]):
-        raise Unavailable(f'the comma in "{text}" may part thousands or decimals')
+    if THOUSANDS.fullmatch(match[2]):
+        raise Unavailable(f'"{text}" may be in thousands or have three decimals')
     side = 0 if not match[1] else -1 if match[1][0] in "<≤" else 1
     return Written(number=float(match[2].replace(",", ".")), side=side, unit=match[3])
 
@@ -37,14 +38,26 @@ def is_no_value(text: str) -> bool:
     return not text.strip(" -–—") or (bool(meaning_of("blanks", text)) and fold(text) != "none")
 
 
+def is_limit(text: str) -> bool:
+    """Whether a text is written as a limit or a range, and not as a result."""
+    return bool(_LIMIT.search(text))
+
+
 def same_unit(one: str, other: str) -> bool:
-    """mPa·s is mPas, and is not MPa·s."""
-    one, other = (re.sub(r"[\s.·*]", "", tidy(unit)) for unit in (one, other))
-    return one.casefold() == other.casefold() and {one[:1], other[:1]} != {"m", "M"}
+    """mPa·s is mPas and cP, and is not MPa·s."""
+
+    def spelled(unit: str) -> str:
+        unit = re.sub(r"[\s.·*]", "", tidy(unit))
+        return unit if unit.startswith("MPa") else unit_synonyms().get(unit.casefold(), unit.casefold())
+
+    return spelled(one) == spelled(other) and {one.strip()[:1], other.strip()[:1]} != {"m", "M"}
 
 
 def _spelling(text: str) -> str:
-    return re.sub(r"[\s_°:]|-(?!\d)", "", name_key(text))
+    """The same for `Gloss 60`, `Gloss (60°)`, `Gloss @ 60 deg` and `60° gloss`."""
+    text = re.sub(r"(?<=\d) ?deg(rees?)?\b| (at|in)(?= )", "", name_key(text))
+    text = re.sub(r"^(\d+) ?° ?(\D+)$", r"\2\1", text)
+    return re.sub(r"[\s_°:@()\[\]]|[-,/](?!\d)", "", text)
 
 
 @lru_cache(maxsize=4096)

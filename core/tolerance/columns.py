@@ -18,6 +18,17 @@ Table = dict[str, Any]
 _FORMULAS = {"2000|00": "de2000", "94": "de94", "76|ab": "de76", "99o?": "din99o"}
 _DELTA_E = r"(?:cie)?(?:d|δ|delta)?e?(?:cie)?"
 _PLAIN = ("description", "customer", "product", "tags", "tolerance_set", "based_on", "accept_estimates")
+_MORE_IS_BETTER = (
+    "saybolt",
+    "grey_scale_change",
+    "grey_scale_staining",
+    "r457",
+    "opacity",
+    "whiteness",
+    "hunter_whiteness",
+    "judd_whiteness",
+    "cri",
+)
 TEMPLATE = (
     *("Code", "Name", "Customer", "Product", "Description", "Tags", "Review by", "Illuminant", "Observer", "Specular"),
     *("L*", "a*", "b*", "Formula", "dE limit", "dE warning", "dL limit", "da limit", "db limit"),
@@ -74,13 +85,25 @@ def _limited(heading: str, formula: str) -> tuple[str, dict[str, str], str]:
     return known[fold(rest)], light, which
 
 
+def _side(heading: str, text: str, metric: str, which: str) -> str:
+    """Which limit a cell gives, by its heading and its sign. With neither, it is an upper one where less is better."""
+    signed = "min" if text.startswith((">", "≥")) else "max" if text.startswith(("<", "≤")) else None
+    if {which, signed} == {"min", "max"}:
+        raise InputError(f'"{text}" under "{heading}" is a limit on the other side.')
+    if which != "limit":
+        return which
+    if not signed and metric in _MORE_IS_BETTER:
+        raise InputError(f'the column "{heading}" does not say which side its limit is on. Head it with min or max.')
+    return signed or "max"
+
+
 def _limits(fields: Sequence[Field], formula: str) -> list[Table]:
     tables: dict[object, Table] = {}
     for _, heading, text in (field for field in fields if field.role in ("limit", "warn")):
         metric, light, which = _limited(heading, formula)
         table = tables.setdefault((metric, *light.items()), measure_table(metric) | light)
         number = re.sub(r"^(±|\+/-|<=?|≤|>=?|≥)\s*", "", text)
-        if (key := "max" if which == "limit" else which) in table:
+        if (key := _side(heading, text, metric, which)) in table:
             raise InputError(f'two columns give the same limit, and "{heading}" is one.')
         table[key] = number
     for table in tables.values():  # A limit on a signed difference holds on both sides, unless both are given.

@@ -8,6 +8,7 @@ from typing import TypeVar
 from huegate.core.errors import InputError
 from huegate.core.fields import Fields, as_decimal
 from huegate.core.metrics.registry import Metric
+from huegate.core.readings.others import THOUSANDS
 
 LIMITS = ("min", "warn_min", "warn_max", "max")
 N = TypeVar("N", float, Decimal)
@@ -38,12 +39,19 @@ def _warning_levels(warn: Decimal, limits: dict[str, Decimal], period: int | Non
 
 def _half_step(written: object, key: str) -> Decimal:
     """A grade written as 4, "4-5", "4/5" or 4.5."""
-    text = str(written).strip()
+    text = re.sub(r"\s*½", ".5", str(written).strip())
     if (pair := re.fullmatch(r"([1-4])\s*[-‐‑–—−/]\s*([2-5])", text)) and int(pair[2]) == int(pair[1]) + 1:
         return Decimal(f"{pair[1]}.5")
     if not re.fullmatch(r"[1-4]([.,][05]0*)?|5([.,]0+)?", text):
         raise InputError(f'{key} must be a grade from 1 to 5 in half steps, like 4 or "4-5"; not "{written}".')
     return as_decimal(text, key)
+
+
+def _of_a_test(written: object, key: str) -> Decimal:
+    """Unlike a limit on color, this one may well be in thousands."""
+    if THOUSANDS.fullmatch(str(written).strip()):
+        raise InputError(f'{key} "{written}" may be in thousands or have three decimals. Write it without the comma.')
+    return as_decimal(written, key)
 
 
 def step_ends(limits: dict[str, float], half_steps: tuple[float, ...]) -> dict[str, float]:
@@ -54,7 +62,7 @@ def step_ends(limits: dict[str, float], half_steps: tuple[float, ...]) -> dict[s
 
 
 def parse_limits(fields: Fields, metric: Metric) -> dict[str, Decimal]:
-    number = _half_step if metric.half_steps else as_decimal
+    number = _half_step if metric.half_steps else _of_a_test if metric.name == "test" else as_decimal
     limits = {key: number(fields[key], key) for key in LIMITS if key in fields}
     if metric.usual_max is not None:
         limits.setdefault("max", Decimal(metric.usual_max))
@@ -64,6 +72,8 @@ def parse_limits(fields: Fields, metric: Metric) -> dict[str, Decimal]:
         limits |= _warning_levels(number(fields["warn"], "warn"), limits, metric.period)
     if metric.half_steps and 1 in (limits.get("min"), limits.get("warn_min")):
         raise InputError("no grade is below 1, so that limit would let everything pass. 5 is the best grade.")
+    if metric.half_steps and "max" in limits and "min" not in limits:
+        raise InputError("5 is the best grade, so max alone would pass the worst. Give the limit as min.")
     for side in ("min", "max"):
         if f"warn_{side}" in limits and side not in limits:
             raise InputError(f"a warning level needs its limit, {side}.")

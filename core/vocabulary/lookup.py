@@ -45,6 +45,12 @@ def spellings(table: str) -> dict[str, str]:
     return found
 
 
+@cache
+def unit_synonyms() -> dict[str, str]:
+    """The usual spelling of each other one."""
+    return {other.strip(): unit for unit, others in _words()["units"].items() for other in others.split(",")}
+
+
 def meaning_of(table: str, text: str) -> str | None:
     """What the whole text means."""
     return spellings(table).get(fold(text)) if len(text) < 80 else None
@@ -60,6 +66,19 @@ def meanings_in(table: str, text: str) -> list[str | None]:
             phrase = max((word for word in known if word and word in phrase), key=len, default=phrase)
         found.append(known.get(phrase))
     return found
+
+
+def meanings_of_all(table: str, text: str) -> set[str | None]:
+    """As `meanings_in`, but no ideograph is passed over: one that is not in the table gives None."""
+    known = spellings(table)
+    if not text.isascii():
+        ideographic = sorted((word for word in known if word >= _FIRST_IDEOGRAPH), key=len, reverse=True)
+        pattern, text = "|".join(ideographic), normalize("NFKD", text.replace("®", " "))
+        rest = normalize("NFC", re.sub(pattern, " ", text))
+        if any(word >= _FIRST_IDEOGRAPH for word in tokens(rest)):
+            return {None}
+        return {*(known[word] for word in re.findall(pattern, text)), *meanings_in(table, rest)}
+    return set(meanings_in(table, text))
 
 
 @cache

@@ -13,16 +13,29 @@ from huegate.core.formats.layout import Record
 from huegate.core.formats.margins import Margins, is_keyword
 from huegate.core.formats.saved import follow, layout_for
 from huegate.core.formats.spaces import Space
-from huegate.core.formats.statements import mentions
+from huegate.core.formats.statements import Statement, Strength, mentions, says
+from huegate.core.formats.tables.columns import at
 from huegate.core.formats.tables.header import CHOOSE, Header, colorless_header, results_in, survey
 from huegate.core.formats.tables.labels import describe
 from huegate.core.formats.tables.records import Records
-from huegate.core.formats.tables.results import TEST
+from huegate.core.formats.tables.results import TEST, has_glasses, heads_limits, heads_units, with_units
 from huegate.core.formats.tables.sheet import HEAD_RECORDS
 from huegate.core.formats.text import is_blank, to_number
 from huegate.core.readings.collection import Label
-from huegate.core.readings.grades import CELL, SCALES, STACK, grade, stack_in
-from huegate.core.readings.others import is_no_value
+from huegate.core.readings.grades import CELL, SCALES, STACK, cell_in, cell_mentioned, grade, stack_in
+from huegate.core.readings.others import is_limit, is_no_value
+from huegate.core.vocabulary.lookup import meaning_of
+
+_SIGNED = re.compile(r"(?i)(checked|approved|tested|analy[sz]ed|verified|signed|prepared) by:?")
+
+
+def _filled(cells: Sequence[str]) -> list[str]:
+    return [cell.strip() for cell in cells if not is_blank(cell)]
+
+
+def _gives_limits(filled: Sequence[str]) -> bool:
+    """Such as `Spec, 3.0 max`. A name alone is no proof: TOL may be toluene."""
+    return heads_limits(filled[0]) and any(map(is_limit, filled[1:]))
 
 
 class ColorlessWalk:
@@ -39,9 +52,8 @@ class ColorlessWalk:
             return colorless_header(self.draft, 0, ["name", STACK][-len(cells) :], None)
         if any(stacks) or any(to_number(cell) is not None for cell in cells) or not below:
             return None
-        if len(cells) == 1 and not (
-            stack_in(first := below[0][1][0].strip()) or re.fullmatch(r"[^,;\t]+|[\d,]+", first)
-        ):
+        first = next((row[0].strip() for _, row in below if not is_keyword(row[0])), below[0][1][0].strip())
+        if len(cells) == 1 and not (stack_in(first) or re.fullmatch(r"[^,;\t]+|[\d,]+", first)):
             return None  # A title, above a table that has another separator.
         header = colorless_header(self.draft, line, cells, layout_for(self.draft, cells))
         if any(result.role != CELL for result in results_in(self.draft, header, below).values()):
@@ -49,9 +61,47 @@ class ColorlessWalk:
         routed = len(cells) > 2 and any(each.role == "standard" for each in header.meanings)
         return header if routed and self.draft.expectation.tests is None else None
 
+    def _is_title(self, offset: int) -> bool:
+        """Whether a line such as `Lovibond color` stands over wider headings, with only notes between."""
+        width = len(_filled(self.records.ahead(1, offset)[0][1]))
+        for below, (_, cells) in enumerate(self.records.ahead(10, offset + 1), offset + 1):
+            if len(filled := _filled(cells)) > width and (header := self._header_at(below)) and header.line:
+                return True
+            if not (filled and (is_keyword(filled[0]) or len(filled) == 1)) or stack_in(filled[-1]):
+                return False
+            if to_number(filled[-1]) is not None and not is_keyword(filled[0]):
+                return False
+        return False
+
     def _start(self) -> tuple[int, Header] | None:
-        found = ((offset, self._header_at(offset)) for offset in range(len(self.records.ahead(HEAD_RECORDS))))
-        return next(((offset, header) for offset, header in found if header), None)
+        headers = ((offset, self._header_at(offset)) for offset in range(len(self.records.ahead(HEAD_RECORDS))))
+        return next(((n, header) for n, header in headers if header and not (header.line and self._is_title(n))), None)
+
+    def _note(self, header: Header, line: int, cells: Sequence[str]) -> None:
+        """Around Lovibond readings, a length is their cell, in whatever words it comes."""
+        self.margins.line(line, cells)
+        text, place = " ".join(_filled(cells)), f"line {line}"
+        keyed = re.fullmatch(r"(\D+?)[\s:=]+([\d.,]+)", text[:200])
+        bare = keyed[2] if keyed and meaning_of("headings", keyed[1]) == "cell" else None
+        if not has_glasses(header.results) or self.draft.ignores("path_length"):
+            return
+        if length := cell_in(bare) if bare else cell_mentioned(text):
+            self.draft.state(says(place, Strength.MENTIONED, path_length=f"{length:g}"))
+        elif bare:
+            self.draft.state([Statement("path_length", (bare,), place, understood=False)])
+
+    def _has_units(self, header: Header) -> bool:
+        """Whether the first row has no name, and words over the numbers of the next."""
+        if len(two := self.records.ahead(2)) < 2 or (name := header.labels.get("name")) is None:
+            return False
+        first, second = (cells for _, cells in two)
+        units = [index for index in header.results if not is_blank(at(first, index))]
+        return (
+            (is_blank(at(first, name)) or heads_units(at(first, name)))
+            and all(to_number(cell) is None and not stack_in(cell.strip()) for cell in first)
+            and all(re.match(r"[\s<>+L-]*\d", at(second, index)) for index in units)
+            and all(cell_in(first[index]) or not re.match(r"[\s<>+L-]*\d", first[index]) for index in units)
+        )
 
     def finds_table(self) -> bool:
         return self._start() is not None
@@ -60,7 +110,9 @@ class ColorlessWalk:
         """Up to the next note."""
         rows, width = list[Record](), len(signature(header.headings))
         while record := self.records.peek():
-            filled = [cell.strip() for cell in record[1] if not is_blank(cell)]
+            filled = _filled(record[1])
+            if width > 1 and filled and (_gives_limits(filled) or _SIGNED.fullmatch(filled[0])):
+                break
             if len(filled) == 1 and (
                 filled[0].startswith("#") or (width > 1 and (is_keyword(filled[0]) or mentions(filled[0])))
             ):
@@ -104,17 +156,21 @@ class ColorlessWalk:
         start = self._start()
         assert start
         (offset, header), draft = start, self.draft
-        for _ in range(offset):
-            self.margins.line(*self.records.pop())
+        above, draft.separator = [self.records.pop() for _ in range(offset)], self.records.separator
         follow(draft, answers := layout_for(draft, self.records.pop()[1]) if header.line else None)
         survey(draft, header, self.records.ahead(200), answered=bool(answers))
+        if self._has_units(header):
+            above.append(self.records.pop())
+            header.results = with_units(header.results, above[-1][1])
+        for record in above:
+            self._note(header, *record)
         before = len(draft.labels) + len(draft.problems)
         while self.records.peek():
             if rows := self._rows(header):
                 self._doubt_colors(header, rows)
                 self._add(header, rows)
             if self.records.peek():
-                self.margins.line(*self.records.pop())
+                self._note(header, *self.records.pop())
         if len(draft.labels) + len(draft.problems) == before:
             draft.empty_table = header.line
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from huegate.core.errors import located, unknown
 from huegate.core.formats.answers import AXES, CLAIMS, FIELDS, LABELS, Answers, Column, checked_role, wavelength_role
+from huegate.core.formats.decimals import decimal_mark
 from huegate.core.formats.draft import Draft
 from huegate.core.formats.headings import Meaning, Side, meaning, named
 from huegate.core.formats.keywords import is_other_test
@@ -16,7 +17,7 @@ from huegate.core.formats.sets import Choice, ValueSet, choose
 from huegate.core.formats.spaces import Space
 from huegate.core.formats.statements import PLACES, Statement, mentions, says, values_of, wholly
 from huegate.core.formats.tables.grouping import value_sets
-from huegate.core.formats.tables.results import TEST, Result, has_decimal_commas, result_columns
+from huegate.core.formats.tables.results import TEST, Result, doubt_repeats, result_columns
 from huegate.core.formats.text import is_blank, to_number, to_numbers
 from huegate.core.readings.others import lot_fact
 from huegate.core.vocabulary.lookup import fold, meaning_of, spellings
@@ -41,7 +42,7 @@ class Header:
     watched: list[int] = field(default_factory=list)
     results: dict[int, Result] = field(default_factory=dict)  # Grades and other tests.
     guessed: bool = False
-    decimal_commas: bool = False
+    decimal_mark: str | None = "."
 
     @property
     def value_columns(self) -> list[int]:
@@ -201,7 +202,8 @@ def _assign(draft: Draft, header: Header, body: Sequence[Record], answered: bool
                 wholly(heading := header.headings[index], place := f"line {header.line}") or mentions(heading, place)
             )
     header.watched.sort()
-    header.decimal_commas = bool(header.watched or header.results) and has_decimal_commas([row for _, row in body])
+    if header.watched or header.results:
+        header.decimal_mark = decimal_mark((cells for _, cells in body), draft.separator)
 
 
 def _guess_names(header: Header, body: Sequence[Record]) -> None:
@@ -294,6 +296,10 @@ def survey(draft: Draft, header: Header, body: Sequence[Record], answered: bool 
     _guess_names(header, body)
     _conditions_beside(header)
     _doubt_loose_coordinates(draft, header, body)
+    if header.results:
+        doubt_repeats(
+            draft, header.line, header.headings, header.results, [i for i in header.watched if _cells(body, i)]
+        )
     for rival in header.choice.rivals:
         draft.doubt(header.line, f"{rival.part} hold another reading of each sample", CHOOSE, rival.part)
     for each in header.sets:

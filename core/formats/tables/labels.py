@@ -21,9 +21,11 @@ from huegate.core.formats.margins import Margins, reading_in, tells_of_failure
 from huegate.core.formats.statements import Said, Statement, Strength, mentions, values_of
 from huegate.core.formats.summaries import UNNAMED, mark_of
 from huegate.core.formats.tables.header import Header
-from huegate.core.formats.tables.results import MOST_KEPT, others_in
+from huegate.core.formats.tables.results import MOST_KEPT, has_glasses, heads_limits, heads_units, others_in
 from huegate.core.formats.text import findings, is_blank, to_numbers
 from huegate.core.readings.collection import NOTICEABLE, Claim, Field, Label
+from huegate.core.readings.grades import CELL, cell_mentioned, mentions_glasses
+from huegate.core.readings.others import Others
 from huegate.core.vocabulary.lookup import meaning_of
 
 Rows = Sequence[Sequence[str]]
@@ -116,6 +118,20 @@ def _claims(draft: Draft, header: Header, columns: dict[int, list[str]]) -> dict
     return claims
 
 
+def _with_remarks(draft: Draft, header: Header, columns: dict[int, list[str]], others: list[Others]) -> list[Others]:
+    """Beside Lovibond readings, any other column may name their cell, or give another reading."""
+    others, cell_less = list(others), [row for row, pairs in enumerate(others) if CELL not in dict(pairs)]
+    for index in sorted(columns.keys() - header.results.keys()):
+        texts, name = columns[index], header.name(index)
+        if index in header.watched and not heads_limits(name) and any(map(mentions_glasses, set(texts))):
+            draft.doubt(header.line, f'the column "{name}" gives a Lovibond reading', "Put it in its own row.", name)
+        lengths = {text: length for text in set(texts) if (length := cell_mentioned(text))}
+        for row in cell_less if lengths else ():
+            if length := lengths.get(texts[row]):
+                others[row] += ((CELL, f"{length:g} mm"),)
+    return others
+
+
 def _labels(
     draft: Draft, margins: Margins, header: Header, lines: Sequence[int], columns: dict[int, list[str]]
 ) -> list[Label]:
@@ -142,8 +158,11 @@ def _labels(
     for index, role in (entry for entry in header.others.items() if entry[1] in FIELDS):
         texts, heading = _cell_texts(columns[index]), header.name(index)
         fields = [(*old, Field(role, heading, text)) if text else old for old, text in zip(fields, texts, strict=True)]
-    kept = {index: header.name(index) for index in sorted([*header.watched[:MOST_KEPT], *header.results])}
-    others = others_in(kept, header.results, columns, header.decimal_commas) if kept else [()] * count
+    units = [index for index in header.others if index - 1 in header.results and heads_units(header.name(index))]
+    kept = {index: header.name(index) for index in sorted([*header.watched[:MOST_KEPT], *header.results, *units])}
+    others: list[Others] = others_in(kept, header.results, columns, header.decimal_mark) if kept else [()] * count
+    if has_glasses(header.results):
+        others = _with_remarks(draft, header, columns, others)
     whole = (name, lines, date, lot, standard, is_standard, assigned, tolerance, guessed, claims, fields, supplier)
     # Label's own constructor takes three times as long.
     return list(map(tuple.__new__, repeat(Label), zip(*whole, others, strict=True)))

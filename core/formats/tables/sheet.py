@@ -17,6 +17,7 @@ from huegate.core.formats.summaries import mark_of
 from huegate.core.formats.tables.columns import Start, at, find_start, heading_rows, joined_headings
 from huegate.core.formats.tables.header import Header, find_header, survey
 from huegate.core.formats.tables.records import Records
+from huegate.core.formats.tables.results import with_units
 from huegate.core.formats.tables.rows import RowReader
 from huegate.core.formats.tables.series import read_columns
 from huegate.core.formats.tables.stacked import headings_at
@@ -108,6 +109,7 @@ class Walk:
         del self.loose[: len(self.loose) - keep]
 
     def run(self) -> None:
+        self.draft.separator = self.records.separator
         while self.records.peek():
             if not (found := self.table_at(0)):
                 self.loose.append(self.records.pop())
@@ -192,6 +194,9 @@ class Walk:
                 header.meanings + [meaning("")] * extra,
             )
         survey(draft, header, first, answered=bool(found.answers))
+        if (below := records.peek()) and header.results and _is_row_of_units(header, *below):
+            header.results = with_units(header.results, below[1])
+            self.margins.line(*records.pop())
         reader, body = RowReader(draft, self.margins, header), _Body(self, header, first)
         before = len(draft.labels) + len(draft.problems)
         while not body.ended:
@@ -215,6 +220,13 @@ def _describes(cells: Sequence[str], header: Header) -> bool:
     wordy = role_of(title) in ("conditions", "tolerance") or meaning_of("stock_phrases", title) == "limits"
     values = [cells[index].strip() for index in header.value_columns]
     return set(values) <= {"=", ":"} or (wordy and not _numbers(values))
+
+
+def _is_row_of_units(header: Header, line: int, cells: Sequence[str]) -> bool:
+    name = at(cells, header.labels.get("name", 0)).strip()
+    if line != header.line + 1 or (fold(name) and role_of(name) != "conditions") or _numbers(cells):
+        return False
+    return all(_NO_UNIT.fullmatch(at(cells, index).strip()) for each in header.sets for index in each.columns)
 
 
 def _is_numeric(header: Header, cells: Sequence[str]) -> bool:
@@ -247,13 +259,12 @@ class _Body:
         if (undefined or meaning_of("stock_phrases", title) == "limits") and not _numbers(values):
             return True  # Limits in words, or the SD of one reading.
         if any(not is_blank(at(cells, index)) for index in self.header.results) and not any(values):
-            return line == self.header.line + 1 and not at(cells, self.name).strip() and not _numbers(cells)  # Units.
+            return False
         if not filled or _ERROR_CELL.search(" ".join(values)) or _numbers(values) > 1:
             return not filled
         name = at(cells, self.name).strip()
-        unnamed = line == self.header.line + 1 and (not fold(name) or role_of(name) == "conditions")
-        if unnamed and not _numbers(cells) and all(map(_NO_UNIT.fullmatch, values)):
-            return True  # A row of units.
+        if _is_row_of_units(self.header, line, cells):
+            return True
         if is_keyword(filled[0]) or (mark_of(filled[0]) and not (name and shape(name) in self.shapes)):
             return bool(re.search("[:=：#]", filled[0])) or shape(name) not in self.shapes
         if _numbers(values) or (name and shape(name) in self.shapes):

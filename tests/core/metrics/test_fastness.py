@@ -64,6 +64,11 @@ def test_a_limit_that_is_no_useful_grade_is_refused(limit):
         spec(f'metric = "grey_scale_change"; min = {limit}')
 
 
+def test_an_upper_limit_alone_is_refused_since_it_would_pass_the_worst_grade():
+    with pytest.raises(InputError, match="as min"):
+        spec('metric = "grey_scale_change"; max = "4-5"')
+
+
 def test_staining_is_not_graded_under_other_lights():
     color = triples([50, 0, 0], conditions=Conditions("A", 10))
     assert "D65/10° and C/2° only" in evaluate("grey_scale_staining", color, color).reasons[0]

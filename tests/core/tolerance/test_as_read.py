@@ -4,7 +4,9 @@ import pytest
 import xlsxwriter
 
 from huegate.core.errors import InputError
+from huegate.core.readings.collection import Field
 from huegate.core.readings.grades import stack_in
+from huegate.core.tolerance.columns import row_document
 from huegate.core.tolerance.judge import judge
 from huegate.core.tolerance.report import result_document
 from huegate.core.tolerance.selection import samples_for
@@ -37,6 +39,12 @@ def verdicts(content, *criteria, **options):
         "name,Colour\nA,2.5R 25Y\nB,3.1R 25Y\n",
         'name,"Lovibond (5¼"" cell)"\nA,R2.5 Y25\nB,"Red 3.1, Yellow 25"\n',
         "name,Red,Yellow,Blue,Neutral,Cell\nA,2.5,25,0,0.1,5.25 in\nB,3.1,25,0,0.1,133.4 mm\n",
+        "Tanque,Color rojo,Color amarillo,Nota\nA,2.5,25,Batch 1 in tank 4\nB,3.1,25,\n",
+        "罐号,红值,黄值\nA,2.5,25\nB,3.1,25\n",
+        "Lovibond\nShift: B\nTank,Red 5¼,Yellow 5¼\nSpec,3 max,30 max\nA,2.5,25\nB,3.1,25\nChecked by,JB,\n",
+        "Tank,R,Y\nA,2.5,25\nB,3.1,27\nMean,2.8,26\n",
+        "Tank,R,Y\nA,2.5,25\nTOL,3.1,25\n",
+        "Tank;Farbe;Küvette\nA;2,5 rot 25 gelb;5,25 Zoll\nB;R-3,1 Y-25;5,25\n",
         "Lovibond\n2.5R/25Y\n3.1R/25Y\n",
         "2.5R 25Y\n3.1R 25Y\n",
         "2,5R 25Y\n3,1R 25Y\n",
@@ -65,6 +73,14 @@ def test_a_tintometer_reading_is_judged_as_read(content):
         ("Cell: 1 inch\nname,R,Y\nA,2.5,25\n", {}),
         ("name,R,Y\nA,2.5,25\nRead in a 1 in cell,,\n", {"skip_bad_rows": True}),
         ("name,R,Y,Comment\nA,2.5,25,1 in cell\n", {}),
+        ("name,R,Y,Cell used\nA,2.5,25,20 mm\n", {}),
+        ("name,R,Y,Celda (pulg)\nA,2.5,25,1\n", {}),
+        ('name,R,Y,Method\nA,2.5,25,Lovibond 1"\n', {}),
+        ("name,Colour (25.4)\nA,2.5R 25Y\n", {}),
+        ("name,R,Y\n,1 in,1 in\nA,2.5,25\n", {}),
+        ("Küvette: 1 Zoll\nname;Rot;Gelb\nA;2,5;25\n", {}),
+        ("Cell size: 1\nname,R,Y\nA,2.5,25\n", {}),
+        (",Lovibond 1 inch,\nname,R,Y\nA,2.5,25\n", {}),
         ("name,R,Y\nA,2.5,25\n", {"path_length": 25.4}),
         ('{"samples": [{"lovibond": "2.5R 25Y", "path_length": 25.4}]}', {}),
     ],
@@ -88,7 +104,7 @@ def test_a_glass_that_is_not_given_cannot_be_judged():
     assert verdicts("name,Lovibond red\nA,2.5\n", RED, YELLOW) == "cannot_judge"
 
 
-@pytest.mark.parametrize("text", ["2.5", "2.5R 25", "2.5R 25Y or so", "-2.5R 25Y", "2..5R 25Y", "R"])
+@pytest.mark.parametrize("text", ["2.5", "2.5R 25", "2.5R 25Y or so", "-2.5R 25Y", "2..5R 25Y", "R", "R1-B2"])
 def test_what_is_not_wholly_a_lovibond_reading_is_none(text):
     assert stack_in(text) == ()
 
@@ -99,6 +115,8 @@ def test_what_is_not_wholly_a_lovibond_reading_is_none(text):
         ("Gardner", 'metric = "gardner"; max = 4', "4 4.04 <1 >18", "pass fail pass fail"),
         ("Saybolt colour", 'metric = "saybolt"; min = 25', "+25 24 >30 -16", "pass fail pass fail"),
         ("ASTM D1500", 'metric = "astm_color"; max = 1.5', "L1.5 L2.0 D8.0 1.5", "pass cannot_judge fail pass"),
+        ("Gardner No. ISO 4630", 'metric = "gardner"; max = 4', "4- 4+ 3+", "pass fail cannot_judge"),
+        ("Farbzahl (Hazen)", 'metric = "pt_co"; max = 10', "10HU 11", "pass fail"),
         ("APHA", 'metric = "pt_co"; max = 10', "10 10.4 <5", "pass fail pass"),
     ],
 )
@@ -125,6 +143,8 @@ def test_a_reading_does_not_pass_a_sample_whose_spectrum_fails():
         ("Gloss 60", "85", "pass"),
         ("gloss 60°", "90", "pass"),
         ("Gloss_60 (GU)", "85 GU", "pass"),
+        ("60° gloss", "85", "pass"),
+        ("Gloss (60 deg)", "85", "pass"),
         ("Gloss 60", "90.04", "fail"),
         ("Gloss 60", "79.9", "fail"),
         ("Gloss 60", "", "cannot_judge"),
@@ -161,11 +181,42 @@ def test_words_pass_only_if_they_are_accepted():
         ("name,Viscosity\nBatch,900\n", "cannot_judge"),
         ('name,L,a,b,Viscosity\nA,50,20,10,"1,200"\n', "cannot_judge"),
         ("name;L;a;b;Viscosity\nA;50,1;20;10;1.200\n", "cannot_judge"),
+        ("name;L;a;b;Viscosity\nA;50,125;20,125;10,125;1.200\n", "cannot_judge"),
+        ("Viscosity: 1.200\nname;L;a;b\nA;50,1;20;10\n", "cannot_judge"),
+        ("name,L,a,b,Viscosity\n,,,,Pa s\nA,50,20,10,1.2\n", "cannot_judge"),
+        ("name,L,a,b,Viscosity,Unit\nA,50,20,10,1.2,Pa s\n", "cannot_judge"),
+        ("name,Viscosity unit,L,a,b,Viscosity\nA,P,50,20,10,12\n", "cannot_judge"),
+        ("name,L,a,b,Viscosity,Unit\nA,50,20,10,900,mPa·s\n", "pass"),
+        ("name,L,a,b,Viscosity (MPa s)\nA,50,20,10,900\n", "cannot_judge"),
         ("name,L,a,b,Viscosity (Pa s)\nA,50,20,10,1.2\n", "cannot_judge"),
     ],
 )
 def test_a_test_for_the_lot_is_needed_once(content, expected):
     assert judged(content, COLOR, VISCOSITY).verdict == expected
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "name,R,Y,Red retest\nA,2.5,25,3.5\n",
+        "name,R,Y,Comment\nA,2.5,25,recheck 3.5R 35Y\n",
+        "name,R,Y\nA,2.5,25\nB: 3.5R 35Y\n",
+        "name,R,Y,Viscosity,Viscosity 2\nA,2.5,25,900,1900\n",
+    ],
+)
+def test_a_further_result_is_not_passed_over(content):
+    with pytest.raises(InputError, match="--ignore"):
+        judged(content, RED, YELLOW, VISCOSITY)
+
+
+def test_a_limit_in_a_spreadsheet_is_on_the_side_that_its_sign_gives():
+    def criteria(heading, text):
+        return row_document([Field("limit", heading, text)], None, "de2000", None)["criteria"]
+
+    assert criteria("Saybolt limit", "≥ 25") == [{"metric": "saybolt", "min": "25"}]
+    for heading, text in (("Saybolt limit", "25"), ("Gardner min", "< 4")):
+        with pytest.raises(InputError, match="side"):
+            criteria(heading, text)
 
 
 def test_a_sample_that_lost_its_color_is_no_test_of_the_lot():
@@ -201,7 +252,9 @@ def test_such_criteria_are_written_back_as_they_were():
     assert "min" not in document["criteria"][2]
 
 
-@pytest.mark.parametrize("more", ['accept = ["OK"]; max = 3', "accept = []", 'accept = ["n/a"]', 'unit = "GU"'])
+@pytest.mark.parametrize(
+    "more", ['accept = ["OK"]; max = 3', "accept = []", 'accept = ["n/a"]', 'unit = "GU"', 'min = "1,200"']
+)
 def test_a_test_needs_limits_or_words(more):
     with pytest.raises(InputError, match="criterion 1"):
         spec(f'metric = "test"; name = "Look"; {more}')
