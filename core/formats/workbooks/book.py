@@ -8,6 +8,7 @@ from huegate.core.errors import InputError, unknown
 from huegate.core.formats.draft import Draft
 from huegate.core.formats.layout import Record
 from huegate.core.formats.margins import Margins
+from huegate.core.formats.options import Expectation, ReadOptions
 from huegate.core.formats.statements import Strength, mentions, wholly
 from huegate.core.formats.tables.colorless import ColorlessWalk
 from huegate.core.formats.tables.plain import NO_TABLE, show_unrecognised
@@ -58,6 +59,14 @@ def _sheets(draft: Draft, data: bytes) -> dict["Sheet", Records]:
         if not 0 < len(found) <= _MOST_SHEETS:
             raise ValueError("no sheets, or far too many")
     return {each: Records(draft, guarded(each), len(data) // _BYTES_A_ROW) for each in found}
+
+
+def visible_sheets(data: bytes, source: str, options: ReadOptions) -> list[Records]:
+    """The rows of each sheet that is shown, or of the chosen one."""
+    sheets = _sheets(Draft(source, options, Expectation(None)), data)
+    return [
+        rows for sheet, rows in sheets.items() if sheet.name == options.sheet or not (options.sheet or sheet.hidden)
+    ]
 
 
 def _with_readings(

@@ -1,13 +1,17 @@
 """All studies here are simulated."""
 
+import io
+
 import numpy as np
 import pytest
+import xlsxwriter
 from scipy import stats
 from tiles import study_table
 
 from huegate.core.errors import InputError
-from huegate.core.formats.options import ReadOptions
+from huegate.core.formats.options import Expectation, ReadOptions
 from huegate.core.statistics.gauge import gauge_of
+from huegate.core.statistics.gauge_file import read_trials
 from huegate.specs.lab.study import study_of
 from support import spec
 
@@ -79,7 +83,7 @@ def test_the_tolerance_is_the_metrics_own_or_else_the_width_of_the_whole():
     ("text", "metrics", "cause"),
     [
         (study_table().rsplit("P4", 1)[0], (), 'operator "Cy" read part "P4" 1 times'),
-        (study_table() + "P4,Cy,3,n/a\n", (), 'line 32: "n/a" under value is not a number'),
+        (study_table() + "P4,Cy,3,n/a\n", (), 'line 32: "n/a" under Value is not a number'),
         (study_table() + "P4,Cy,3,50,1\n", (), "line 32 has more cells"),
         (study_table(colors=True).replace("Operator", "Shift"), (), "headed part and operator"),
         (study_table(colors=True).replace("Part", "Machine"), (), "the part or the operator is missing"),
@@ -94,3 +98,16 @@ def test_the_tolerance_is_the_metrics_own_or_else_the_width_of_the_whole():
 def test_a_study_that_cannot_be_analysed_says_why(text, metrics, cause):
     with pytest.raises(InputError, match=cause):
         study(text, *metrics)
+
+
+@pytest.mark.parametrize(
+    "headings", [("Part No.", "Appraiser", "Trial", "Gloss (GU)"), ("Teil", "Prüfer", "Messung", "Wert")]
+)
+def test_a_workbook_of_values_is_read_under_the_labs_own_headings(headings):
+    rows = [(part, "A", trial, 10 * part + trial) for part in (1, 2) for trial in (1, 2)]
+    with xlsxwriter.Workbook(file := io.BytesIO()) as book:
+        sheet = book.add_worksheet()
+        for number, row in enumerate([headings, *rows]):
+            sheet.write_row(number, 0, row)
+    design, values, _ = read_trials(file.getvalue(), "study.xlsx", ReadOptions(), Expectation(None))
+    assert values[design.rows].tolist() == [[[11, 12]], [[21, 22]]]
