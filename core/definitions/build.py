@@ -93,14 +93,14 @@ def _from_tintometer(readings: Named) -> Document:
         read[:, 3] = np.nan
     xyz = np.vstack([colors.xyz for _, colors in readings])
     errors = zip(_GLASSES, cross_validated_error(xyz, read), np.nan_to_num(read).max(axis=0), strict=True)
-    said = {glass: f"{glass} {error:.2f} (read up to {most:g})" for glass, error, most in errors if most > 0}
+    error_texts = {glass: f"{glass} {error:.2f} (read up to {most:g})" for glass, error, most in errors if most > 0}
     return {
         "kind": "glasses",
         "method": (
             f"Fitted to {len(xyz)} Tintometer readings. Error in {FOLDS}-fold cross-validation (RMS): "
-            f"{', '.join(said.values())}."
+            f"{', '.join(error_texts.values())}."
         ),
-        "estimated": [glass for glass in _GLASSES if glass not in said],
+        "estimated": [glass for glass in _GLASSES if glass not in error_texts],
         **dict(zip(COLORS, fit_glasses(xyz, read).densities.round(7).tolist(), strict=True)),
     }
 
@@ -159,30 +159,32 @@ def _named(label: Label, reading: Batch) -> tuple[str, Colors]:
     return stack_text(label.others) or label.name, colors.in_cell(cells[0]) if cells else colors
 
 
-def definition_of(how: str, name: str, named: Named) -> Definition:
+def definition_of(builder: str, name: str, named: Named) -> Definition:
     """By one of the `BUILDERS`."""
     if len(named) > MOST_READINGS:
         raise InputError(f"a definition takes {MOST_READINGS} readings at most.")
     try:
-        document = BUILDERS[how](named)
+        document = BUILDERS[builder](named)
     except Unavailable as reason:
         raise InputError(f"this cannot make a definition: {reason}.") from None
-    if how in ("series", "pt-co"):
+    if builder in ("series", "pt-co"):
         document["cell"] = named[0][1].batch.path_length
     return parse_definition(name, document)
 
 
-def build_definition(how: str, name: str, data: bytes, source: str, options: ReadOptions) -> Definition:
+def build_definition(builder: str, name: str, data: bytes, source: str, options: ReadOptions) -> Definition:
     """A definition from an instrument file, by one of the `BUILDERS`."""
-    expected = Expectation(C2, Kind.EMISSION if how == "lamp" else Kind.TRANSMITTANCE, glasses=how == "tintometer")
+    expected = Expectation(
+        C2, Kind.EMISSION if builder == "lamp" else Kind.TRANSMITTANCE, glasses=builder == "tintometer"
+    )
     readings = read_bytes(data, source, options, expected)
     with located(readings.source):
         rows = ((label, batch.row(row)) for label, batch, row in islice(readings.each(), MOST_READINGS + 1))
         try:
             named = [
-                _named(*row) if how == "tintometer" else (row[0].name, Colors(row[1], C2, {}, "reading"))
+                _named(*row) if builder == "tintometer" else (row[0].name, Colors(row[1], C2, {}, "reading"))
                 for row in rows
             ]
         except Unavailable as reason:
             raise InputError(f"this cannot make a definition: {reason}.") from None
-        return definition_of(how, name, named)
+        return definition_of(builder, name, named)

@@ -48,8 +48,10 @@ class Definition:
         return Series(str(self), self.lists["grades"], np.column_stack([self.lists["x"], self.lists["y"]]))
 
     def document(self) -> Document:
-        said = {"kind": self.kind, "version": self.version, "method": self.method, "cell": self.cell}
-        written: Document = {key: value for key, value in (said | {"estimated": list(self.estimated)}).items() if value}
+        about = {"kind": self.kind, "version": self.version, "method": self.method, "cell": self.cell}
+        written: Document = {
+            key: value for key, value in (about | {"estimated": list(self.estimated)}).items() if value
+        }
         return written | {key: numbers.tolist() for key, numbers in self.lists.items()}
 
 

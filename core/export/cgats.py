@@ -22,13 +22,13 @@ def _quoted(cell: Cell, escaped: bool) -> str:
 
 def _table(items: list[Item]) -> Iterator[str]:
     first, texts = items[0][1], [described(item) for item in items]
-    own = [
+    text_fields = [
         key
         for key in dict.fromkeys(key for row in texts for key in row)
         if key not in ("name", "illuminant", "observer")
     ]
     numeric = _FIELDS.get(first.kind) or " ".join(f"SPECTRAL_NM{nm:.10g}" for nm in first.wavelengths)
-    fields = ["SAMPLE_ID", "SAMPLE_NAME", *map(str.upper, own), *numeric.split()]
+    fields = ["SAMPLE_ID", "SAMPLE_NAME", *map(str.upper, text_fields), *numeric.split()]
     yield from ("CGATS.17", f'ORIGINATOR "Huegate {VERSION}"')
     if first.conditions:
         yield f'WEIGHTING_FUNCTION "ILLUMINANT, {first.conditions.illuminant}"'
@@ -37,14 +37,14 @@ def _table(items: list[Item]) -> Iterator[str]:
         yield from ('KEYWORD "QUANTITY"', f'QUANTITY "{first.kind}{" fraction" * first.kind.factor}"')
     if escaped := any('"' in str(cell) for row in texts for cell in row.values()):
         yield from (f'KEYWORD "{ESCAPED}"', f'{ESCAPED} "yes"')
-    yield from (f'KEYWORD "{key.upper()}"' for key in own)
+    yield from (f'KEYWORD "{key.upper()}"' for key in text_fields)
     yield from (f"NUMBER_OF_FIELDS {len(fields)}", "BEGIN_DATA_FORMAT", "\t".join(fields), "END_DATA_FORMAT")
     yield from (f"NUMBER_OF_SETS {len(items)}", "BEGIN_DATA")
     for position, (row, (_, reading)) in enumerate(zip(texts, items, strict=True), 1):
         yield "\t".join(
             [
                 str(position),
-                *(_quoted(row.get(key), escaped) for key in ("name", *own)),
+                *(_quoted(row.get(key), escaped) for key in ("name", *text_fields)),
                 *map(number, reading.values[0]),
             ]
         )

@@ -130,7 +130,7 @@ def _object(parent: Element, item: Item, specification: str, now: str) -> None:
     else:
         for axis, coordinate in zip(TRIPLES[_TAGS[reading.kind]][1], reading.values[0], strict=True):
             _add(value, axis, number(coordinate))
-    said = {
+    extra = {
         "Standard": label.standard,
         "Lot": label.lot,
         "PathLength": reading.path_length,
@@ -139,7 +139,7 @@ def _object(parent: Element, item: Item, specification: str, now: str) -> None:
     }
     tags = _add(element, "TagCollection", Name="Huegate")
     # CreationDate is compulsory, so a tag says whether it is really the time of measurement.
-    for name, text in {"MeasuredAt": label.measured_at or "", **{k: str(v) for k, v in said.items() if v}}.items():
+    for name, text in {"MeasuredAt": label.measured_at or "", **{k: str(v) for k, v in extra.items() if v}}.items():
         _add(tags, "Tag", Name=name, Value=text)
 
 

@@ -17,13 +17,13 @@ def _entries(item: Item, notes: Notes) -> Iterator[tuple[str, object]]:
     if not (reading.kind.factor or reading.kind.transparent):
         raise InputError(f'QTX cannot hold "{label.name}", which is {reading.kind.label}. Use CxF, CGATS, CSV or xlsx.')
     reading, setup = on_even_grid(as_transmittance(reading, notes), notes), reading.setup
-    own = "STD" if label.is_standard else "BAT"
+    prefix = "STD" if label.is_standard else "BAT"
     yield "STD_NAME", label.standard or (label.name if label.is_standard else "")
     if not label.is_standard:
         yield from (("BAT_NAME", label.name), ("BAT_LOT", label.lot))
     if label.measured_at:
         time = datetime.fromisoformat(label.measured_at)
-        yield f"{own}_DATETIME", int(time.replace(tzinfo=time.tzinfo or UTC).timestamp())
+        yield f"{prefix}_DATETIME", int(time.replace(tzinfo=time.tzinfo or UTC).timestamp())
         yield "HUEGATE_TIME", label.measured_at  # Seconds since 1970 cannot say that the zone is unknown.
     mode = [
         "%R" if reading.kind is Kind.REFLECTANCE else "%T",
@@ -32,14 +32,14 @@ def _entries(item: Item, notes: Notes) -> Iterator[tuple[str, object]]:
         setup.geometry,
         _UV.get(setup.uv or "", setup.uv),
     ]
-    yield f"{own}_REFLPOINTS", len(reading.wavelengths)
-    yield f"{own}_REFLINTERVAL", int(reading.wavelengths[1] - reading.wavelengths[0])
-    yield f"{own}_REFLLOW", int(reading.wavelengths[0])
-    yield f"{own}_VIEWING", " ".join(filter(None, mode))
-    yield from ((f"{own}_INST_TYPE", setup.instrument), (f"{own}_INSTRUMENT_SERIAL_NO", setup.serial))
-    yield from ((f"{own}_PATH_LENGTH", reading.path_length), (f"{own}_ANGLE", setup.angle))
-    yield f"{own}_SPECULAR", None if setup.specular in ("SCI", "SCE") else setup.specular
-    yield f"{own}_R", ",".join(map(number, reading.values[0] * 100))
+    yield f"{prefix}_REFLPOINTS", len(reading.wavelengths)
+    yield f"{prefix}_REFLINTERVAL", int(reading.wavelengths[1] - reading.wavelengths[0])
+    yield f"{prefix}_REFLLOW", int(reading.wavelengths[0])
+    yield f"{prefix}_VIEWING", " ".join(filter(None, mode))
+    yield from ((f"{prefix}_INST_TYPE", setup.instrument), (f"{prefix}_INSTRUMENT_SERIAL_NO", setup.serial))
+    yield from ((f"{prefix}_PATH_LENGTH", reading.path_length), (f"{prefix}_ANGLE", setup.angle))
+    yield f"{prefix}_SPECULAR", None if setup.specular in ("SCI", "SCE") else setup.specular
+    yield f"{prefix}_R", ",".join(map(number, reading.values[0] * 100))
     yield "HUEGATE_TOLERANCE", label.tolerance
 
 

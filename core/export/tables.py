@@ -26,7 +26,7 @@ _XLSX_ROWS, _XLSX_TEXT = 1_048_576, 32_767
 def described(item: Item) -> dict[str, Cell]:
     """Everything about a reading but its numbers, under the headings that the table reader knows."""
     label, reading = item
-    said: dict[str, Cell] = {
+    cells: dict[str, Cell] = {
         "name": label.name,
         "type": "standard" if label.is_standard else None,
         "standard": label.standard,
@@ -38,7 +38,7 @@ def described(item: Item) -> dict[str, Cell]:
         **reading.setup.stated(),
         "tolerance": label.tolerance,
     }
-    return {key: value for key, value in said.items() if value is not None}
+    return {key: value for key, value in cells.items() if value is not None}
 
 
 def _others(others: Others) -> dict[str, Cell]:

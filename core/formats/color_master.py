@@ -81,20 +81,20 @@ def _viewing(angle: str) -> Said:
 def read_mif(draft: Draft, text: str) -> None:
     label, margins, of_label = Label(draft.stem, guessed=True), Margins(draft), Said()
     for section in sections(draft, margins, text):
-        said = {entry.key: clean(entry.value) for entry in section.entries}
-        name = said.get("NAME") or said.get("LOTN") or said.get("DESC") or f"Sample {len(draft.labels) + 1}"
+        entries = {entry.key: clean(entry.value) for entry in section.entries}
+        name = entries.get("NAME") or entries.get("LOTN") or entries.get("DESC") or f"Sample {len(draft.labels) + 1}"
         others = other_entries(margins, section, _READ)
         if section.name == "STANDARD":
             tolerances = [_tolerance(draft, entry) for entry in section.entries if entry.key == "TOLR" and entry.value]
             label = Label(name, standard=name, is_standard=True, tolerance=" | ".join(filter(None, tolerances)) or None)
         elif section.name not in _NOT_READINGS:  # Whatever else it is, what follows is not the standard.
-            label = Label(name, lot=said.get("LOTN") or said.get("LOT") or name, standard=label.standard)
+            label = Label(name, lot=entries.get("LOTN") or entries.get("LOT") or name, standard=label.standard)
         elif section.name != "MEASUREMENT":
             draft.state(others)
         of_label = of_label if section.name in _NOT_READINGS else others
         for entry in (entry for entry in section.entries if entry.key == "ANGL"):
             angle, *cells = entry.value.split() or [""]
-            facts = (*_viewing(angle), *stated("instrument", said.get("INST", ""), "INST"), *others, *of_label)
+            facts = (*_viewing(angle), *stated("instrument", entries.get("INST", ""), "INST"), *others, *of_label)
             _spectrum(draft, entry.line, label, cells, facts)
 
 

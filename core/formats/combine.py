@@ -108,22 +108,24 @@ def _paired(readings: Readings) -> Readings:
         waiting: dict[object, list[int]] = {}
         for index, row in reversed(list(enumerate(black_rows))):
             waiting.setdefault(_identity(readings.labels[row]), []).append(index)
-        found = [
+        pairs = [
             (i, twins.pop())
             for i, row in enumerate(white_rows)
             if (twins := waiting.get(_identity(readings.labels[row])))
         ]
-        if found:
-            mine, theirs = np.array(found).T
-            for row, twin in zip(white_rows[mine].tolist(), black_rows[theirs].tolist(), strict=True):
+        if pairs:
+            in_white, in_black = np.array(pairs).T
+            for row, twin in zip(white_rows[in_white].tolist(), black_rows[in_black].tolist(), strict=True):
                 labels[row] = labels[row]._replace(
                     others=tuple(dict.fromkeys(labels[row].others + labels[twin].others))
                 )
-            batches.append(Placed(white_rows[mine], replace(white.take(mine), over_black=black.values[theirs])))
-            for number, used in ((w, mine), (b, theirs)):
+            batches.append(
+                Placed(white_rows[in_white], replace(white.take(in_white), over_black=black.values[in_black]))
+            )
+            for number, used in ((w, in_white), (b, in_black)):
                 rest = np.setdiff1d(np.arange(len(batches[number].rows)), used)
                 batches[number] = Placed(batches[number].rows[rest], batches[number].batch.take(rest))
-            paired += len(found)
+            paired += len(pairs)
     note = f"{paired} samples were read over white and over black. Their color is that over white."
     return _rebuilt(replace(readings, labels=labels), batches, note) if paired else readings
 

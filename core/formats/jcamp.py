@@ -43,13 +43,13 @@ class _Bad(Exception):
 @dataclass(eq=False)
 class _Block:
     line: int
-    said: dict[str, str] = field(default_factory=dict)
+    records: dict[str, str] = field(default_factory=dict)
     data: list[tuple[int, str]] = field(default_factory=list)
     form: str = ""
     facts: Said = ()
 
     def number(self, key: str, default: float | None = None) -> float:
-        if (found := to_number(self.said[key]) if self.said.get(key) else default) is None:
+        if (found := to_number(self.records[key]) if self.records.get(key) else default) is None:
             raise _Bad(self.line, f"{key.upper()} is missing or is not a number")
         return found
 
@@ -68,10 +68,10 @@ def _label(draft: Draft, margins: Margins, block: _Block, number: int, name: str
     elif key == "title":
         block.facts += tuple(s for s in keyed("remark", value, "its title") if s.fact != "quantity")
     elif not _OF_THE_FORMAT.fullmatch(key) and not draft.ignores(name):
-        block.facts += (said := keyed(name.lstrip("$."), value, f"##{name}"))
-        draft.unused(*[] if said or not value or key in ("date", "longdate", "time") else [f"##{name}"])
+        block.facts += (records := keyed(name.lstrip("$."), value, f"##{name}"))
+        draft.unused(*[] if records or not value or key in ("date", "longdate", "time") else [f"##{name}"])
         margins.strays(number, [f"{name}:", value])
-    block.said[key] = value
+    block.records[key] = value
 
 
 def _blocks(draft: Draft, text: str) -> Iterator[_Block]:
@@ -145,32 +145,32 @@ def _pairs(block: _Block) -> tuple[FloatArray, FloatArray]:
 
 
 def _spectrum(block: _Block) -> tuple[FloatArray, FloatArray]:
-    unit = fold(block.said.get("xunits", "")) or "nm"
+    unit = fold(block.records.get("xunits", "")) or "nm"
     if unit not in _TO_NM and unit != "1cm":
-        raise _Bad(block.line, f'the axis is in "{block.said["xunits"]}", which is no wavelength')
+        raise _Bad(block.line, f'the axis is in "{block.records["xunits"]}", which is no wavelength')
     axis, values = _even(block) if "X++" in block.form else _pairs(block)
     if len(values) != block.number("npoints", len(values)) or not len(values):
-        raise _Bad(block.line, f"NPOINTS is {block.said.get('npoints')}, but {len(values)} values follow")
+        raise _Bad(block.line, f"NPOINTS is {block.records.get('npoints')}, but {len(values)} values follow")
     with np.errstate(all="ignore"):
         return np.round(1e7 / axis if unit == "1cm" else axis * _TO_NM[unit], 9), values * block.number("yfactor", 1)
 
 
 def _is_result(block: _Block) -> bool:
-    scan = re.search(r"\b(dark|reference) (spectrum|scan)", block.said.get("title", ""), re.IGNORECASE)
-    return not scan and all(statement.understood for statement in stated("quantity", block.said.get("yunits", "")))
+    scan = re.search(r"\b(dark|reference) (spectrum|scan)", block.records.get("title", ""), re.IGNORECASE)
+    return not scan and all(statement.understood for statement in stated("quantity", block.records.get("yunits", "")))
 
 
 def read(draft: Draft, text: str) -> None:
     blocks = list(_blocks(draft, text))
     results = list(filter(_is_result, blocks)) or blocks
     for block in blocks:
-        said = block.said
-        name = clean(said.get("title", "")) or draft.stem
+        records = block.records
+        name = clean(records.get("title", "")) or draft.stem
         if block not in results:
             if {"raw", "companion"} & set(meanings_in("scans", name)):
                 draft.unused(f'the scan "{name}"')
             else:
-                cause = f'"{name}" is in {said.get("yunits")}, and cannot be judged with the others'
+                cause = f'"{name}" is in {records.get("yunits")}, and cannot be judged with the others'
                 draft.doubt(block.line, cause, "Export it as transmittance or absorbance.", name)
             continue
         try:
@@ -178,5 +178,5 @@ def read(draft: Draft, text: str) -> None:
         except _Bad as bad:
             draft.bad_row(bad.args[0], f'"{name}": {bad.args[1]}')
             continue
-        time = year_first(said.get("longdate") or f"{said.get('date', '')} {said.get('time', '')}")
-        draft.add([Label(name, block.line, time, guessed=not said.get("title"))], values, wavelengths, block.facts)
+        time = year_first(records.get("longdate") or f"{records.get('date', '')} {records.get('time', '')}")
+        draft.add([Label(name, block.line, time, guessed=not records.get("title"))], values, wavelengths, block.facts)

@@ -38,33 +38,33 @@ def _time(text: str) -> str | None:
     return datetime.fromtimestamp(seconds, UTC).isoformat() if seconds and 0 < seconds < 1e10 else None
 
 
-def _tolerance(said: dict[str, str]) -> str | None:
+def _tolerance(entries: dict[str, str]) -> str | None:
     """The CMC weights, which come with no limit; or the whole specification, if Huegate wrote the file."""
-    if said.get("HUEGATE_TOLERANCE") or not (said.get("CMC_L") and said.get("CMC_C")):
-        return said.get("HUEGATE_TOLERANCE")
-    lighting = stated("illuminant", said.get("CORD_ILLUM", ""))
+    if entries.get("HUEGATE_TOLERANCE") or not (entries.get("CMC_L") and entries.get("CMC_C")):
+        return entries.get("HUEGATE_TOLERANCE")
+    lighting = stated("illuminant", entries.get("CORD_ILLUM", ""))
     light, observer = (values_of(lighting, fact) for fact in ("illuminant", "observer"))
     conditions = f",illuminant={light[0]},observer={observer[0]}" if light and observer else ""
-    return f"cmc:l={said['CMC_L']},c={said['CMC_C']}{conditions}"
+    return f"cmc:l={entries['CMC_L']},c={entries['CMC_C']}{conditions}"
 
 
 def _record(draft: Draft, margins: Margins, section: Section) -> None:
     is_standard = section.name.startswith("STANDARD")
     raw = {entry.key: entry.value.removesuffix(",") for entry in section.entries}
     # A batch may repeat its standard's entries, and one dialect gives a standard a batch's.
-    own = {key: value for key, value in raw.items() if is_standard or key not in _OF_THE_STANDARD}
-    said = {bare_key(key, _PREFIX): value for key, value in sorted(own.items(), reverse=True) if value}
+    of_section = {key: value for key, value in raw.items() if is_standard or key not in _OF_THE_STANDARD}
+    entries = {bare_key(key, _PREFIX): value for key, value in sorted(of_section.items(), reverse=True) if value}
     standard = clean(raw.get("STD_NAME", "")) or None
     name = (standard if is_standard else clean(raw.get("BAT_NAME", ""))) or f"Sample {len(draft.labels) + 1}"
-    spectra = [entry for entry in section.entries if entry.key in own and bare_key(entry.key, _PREFIX) == "R"]
+    spectra = [entry for entry in section.entries if entry.key in of_section and bare_key(entry.key, _PREFIX) == "R"]
     line = spectra[0].line if spectra else section.line
     counts = Counter(key for key, _ in {(entry.key, entry.value) for entry in section.entries if entry.value})
     if twice := next((key for key, count in counts.items() if count > 1), len(spectra) > 1 and "R"):
         return draft.bad_row(line, f'"{name}" has two different entries {twice}')
-    start, step, count = (to_number(said.get(key, "")) for key in ("REFLLOW", "REFLINTERVAL", "REFLPOINTS"))
-    if "R" not in said or not start or not step or not 0 < step < 1000:
+    start, step, count = (to_number(entries.get(key, "")) for key in ("REFLLOW", "REFLINTERVAL", "REFLPOINTS"))
+    if "R" not in entries or not start or not step or not 0 < step < 1000:
         return draft.bad_row(line, f'"{name}" lacks its spectrum, or its REFLLOW or REFLINTERVAL')
-    cells = said["R"].rstrip(", ").split(",")
+    cells = entries["R"].rstrip(", ").split(",")
     if count is not None and count != len(cells):
         return draft.bad_row(line, f'"{name}" declares {count:g} points and holds {len(cells)}')
     if (values := spectrum_values(draft, line, name, cells)) is None:
@@ -72,21 +72,21 @@ def _record(draft: Draft, margins: Margins, section: Section) -> None:
     label = Label(
         name=name,
         line=line,
-        measured_at=said.get("HUEGATE_TIME") or _time(said.get("DATETIME", "")),
-        lot=None if is_standard else clean(said.get("LOT", "")) or name,
+        measured_at=entries.get("HUEGATE_TIME") or _time(entries.get("DATETIME", "")),
+        lot=None if is_standard else clean(entries.get("LOT", "")) or name,
         standard=standard,
         is_standard=is_standard,
-        tolerance=_tolerance(said) if is_standard else None,
+        tolerance=_tolerance(entries) if is_standard else None,
     )
     facts = (
-        *(s._replace(strength=Strength.STATED) for s in under("conditions", "", said.get("VIEWING", ""), "VIEWING")),
-        *stated("instrument", said.get("INST_TYPE", ""), "INST_TYPE"),
-        *stated("serial", said.get("INSTRUMENT_SERIAL_NO", ""), "INSTRUMENT_SERIAL_NO"),
+        *(s._replace(strength=Strength.STATED) for s in under("conditions", "", entries.get("VIEWING", ""), "VIEWING")),
+        *stated("instrument", entries.get("INST_TYPE", ""), "INST_TYPE"),
+        *stated("serial", entries.get("INSTRUMENT_SERIAL_NO", ""), "INSTRUMENT_SERIAL_NO"),
         *other_entries(margins, section, _READ, _PREFIX),
         *_BY_CUSTOM,
     )
     # The light of these X, Y, Z is seldom given, and varies within a file.
-    xyz = to_numbers([said.get(axis, "") for axis in "XYZ"]) if "Y" in said else np.full(3, np.nan)
+    xyz = to_numbers([entries.get(axis, "") for axis in "XYZ"]) if "Y" in entries else np.full(3, np.nan)
     check = Check(Space.XYZ, (), "its record", any_light=True), xyz
     return draft.add([label], values, start + step * np.arange(len(values)), facts, [check])
 

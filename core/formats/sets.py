@@ -88,28 +88,28 @@ def _by_setup(sets: Sequence[ValueSet]) -> list[list[ValueSet]]:
 
 
 def _attach(choice: Choice, reading: Reading, others: Sequence[ValueSet]) -> None:
-    own = reading.values
-    fitting = [other for other in others if other.space and other.agrees(own, "illuminant", "observer")]
+    chosen = reading.values
+    fitting = [other for other in others if other.space and other.agrees(chosen, "illuminant", "observer")]
     for other in others:
         if other.space is None:
             if not other.covers or not all(statement.understood for statement in other.said):
                 continue
-            if own.space is None and not other.agrees(own, "quantity") and other.side is not Side.SPARE:
+            if chosen.space is None and not other.agrees(chosen, "quantity") and other.side is not Side.SPARE:
                 choice.readings.append(Reading(other))
             else:
                 choice.rivals.append(other)
-        elif other in fitting and Space.AGB not in (own.space, other.space):
+        elif other in fitting and Space.AGB not in (chosen.space, other.space):
             # Where only one of two sets names its conditions, it is the one for another light.
-            mine, theirs = (each.says("illuminant", "observer") for each in (own, other))
-            if own.space is other.space and any(theirs) and not any(mine):
+            light, other_light = (each.says("illuminant", "observer") for each in (chosen, other))
+            if chosen.space is other.space and any(other_light) and not any(light):
                 continue
             if (
-                own.space
-                and any(theirs)
+                chosen.space
+                and any(other_light)
                 and any(s.space is other.space and not any(s.says("illuminant")) for s in fitting)
             ):
                 continue
-            rival = other.space is own.space and other.side is not Side.CHECK and other.agrees(own, "lab_scale")
+            rival = other.space is chosen.space and other.side is not Side.CHECK and other.agrees(chosen, "lab_scale")
             reading.checks.append((Check(other.space, other.said, other.part, rival), other))
 
 

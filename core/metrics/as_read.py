@@ -20,8 +20,8 @@ NOT_GIVEN = "no value was given for it"
 _ONE_CELL = 0.005  # 5¼ in is written as 133, 133.35 and 133.4 mm.
 
 
-def _value(found: Written) -> float:
-    return Bound(found.number, Side(found.side)) if found.side else found.number
+def _value(as_written: Written) -> float:
+    return Bound(as_written.number, Side(as_written.side)) if as_written.side else as_written.number
 
 
 def _only(texts: Sequence[str]) -> str:
@@ -36,10 +36,10 @@ def grade_reading(name: str) -> Reading:
     def read(others: Others, parameters: Mapping[str, Any], sample: Colors | None) -> tuple[str, float] | None:
         if not (texts := [text for heading, text in others if heading == name and not is_no_value(text)]):
             return None
-        found = grades.grade(name, text := _only(texts))
+        as_written = grades.grade(name, text := _only(texts))
         if name in grades.GLASSES:
             _check_cell([text for heading, text in others if heading == grades.CELL], parameters["cell"], sample)
-        return text, _value(found)
+        return text, _value(as_written)
 
     return read
 
@@ -76,13 +76,13 @@ def _read_test(others: Others, parameters: Mapping[str, Any], _: Colors | None) 
         return ", ".join(words), float(set(map(_word_key, words)) <= set(map(_word_key, accept)))
     # Of "Viscosity (KU)" and "Viscosity (cP)", the one in the limit's unit is meant.
     columns = [(text, headed_in) for text, headed_in in columns if headed_in and same_unit(headed_in, unit)] or columns
-    found = written(text := _only([text for text, _ in columns]))
-    for stated in filter(None, (found.unit, columns[0][1])):
-        if not unit and stated == found.unit != "%":
+    as_written = written(text := _only([text for text, _ in columns]))
+    for stated in filter(None, (as_written.unit, columns[0][1])):
+        if not unit and stated == as_written.unit != "%":
             raise Unavailable(f'"{text}" is not one number')
         if not same_unit(stated, unit) and (unit or re.search(r"(?i)\b(max|min|limit|spec|target|std)", stated)):
             raise Unavailable(f'it is given in "{stated}", and its limits are in "{unit}"')
-    return text, _value(found)
+    return text, _value(as_written)
 
 
 def _words(given: object, _: Scope) -> tuple[str, ...]:

@@ -74,14 +74,14 @@ def _strength(standard: Colors, sample: Colors, *, method: str) -> Values:
         return -np.log10(factors) if sample.batch.kind.transparent else kubelka_munk(factors)
 
     nm = np.arange(400.0, 701, 10)
-    theirs, mine = absorption(standard.factors_at(nm)), absorption(sample.factors_at(nm))
+    of_standard, of_sample = absorption(standard.factors_at(nm)), absorption(sample.factors_at(nm))
     if method == "peak":
-        shares = np.eye(len(nm))[np.nan_to_num(theirs, nan=np.inf).argmax(axis=1)]
-        mine = np.where(shares > 0, mine, 0)
+        shares = np.eye(len(nm))[np.nan_to_num(of_standard, nan=np.inf).argmax(axis=1)]
+        of_sample = np.where(shares > 0, of_sample, 0)
     else:
         shares = weights(nm, sample.conditions).sum(axis=1) if method == "weighted" else visible(nm).astype(float)
-    whole = (theirs * shares).sum(axis=1)
-    found = values(100 * (mine * shares).sum(axis=1) / whole).unless(whole <= 0, "the standard absorbs nothing")
+    whole = (of_standard * shares).sum(axis=1)
+    found = values(100 * (of_sample * shares).sum(axis=1) / whole).unless(whole <= 0, "the standard absorbs nothing")
     return found.unless(~np.isfinite(found.numbers + whole), "no light comes back at some wavelength")
 
 

@@ -92,10 +92,10 @@ class Measure:
 
     def evaluate(self, sample: Colors, standard: Colors | None = None) -> Values:
         """A finite number for every row, or NaN and the reason."""
-        found = self._computed(sample, standard)
+        computed = self._computed(sample, standard)
         if not self.metric.reading or sample.batch.others is None:
-            return found
-        numbers, reasons, bounds, read = found.numbers.copy(), dict(found.reasons), dict(found.bounds), {}
+            return computed
+        numbers, reasons, bounds, read = computed.numbers.copy(), dict(computed.reasons), dict(computed.bounds), {}
         for row, others in enumerate(sample.batch.others.tolist()):
             try:
                 if (given := self.metric.reading(others, self.parameters, sample)) is None:
@@ -132,11 +132,11 @@ class Measure:
             if self.refractive_index:
                 colors = [each.beneath_surface(self.refractive_index) for each in colors]
             with np.errstate(all="ignore"):
-                found = self.metric.function(*colors, **self.parameters)
+                computed = self.metric.function(*colors, **self.parameters)
         except Unavailable as reason:
             return unavailable(count, str(reason))
-        found = found if isinstance(found, Values) else values(found)
-        return found.unless(~np.isfinite(found.numbers), "its value is not a finite number")
+        computed = computed if isinstance(computed, Values) else values(computed)
+        return computed.unless(~np.isfinite(computed.numbers), "its value is not a finite number")
 
 
 def quantity_for(measures: Iterable[Measure]) -> Kind:

@@ -37,23 +37,23 @@ class Setup(NamedTuple):
 
     def mismatch(self, standard: "Setup") -> str | None:
         """Why a reading taken this way cannot be compared with `standard`, if it cannot."""
-        mine, theirs = self.stated(), standard.stated()
+        of_sample, of_standard = self.stated(), standard.stated()
         for field, label in SETTINGS.items():
-            if field in mine and field in theirs and not agree(field, mine[field], theirs[field]):
-                return f"the sample's {label} is {mine[field]}, and the standard's is {theirs[field]}"
+            if field in of_sample and field in of_standard and not agree(field, of_sample[field], of_standard[field]):
+                return f"the sample's {label} is {of_sample[field]}, and the standard's is {of_standard[field]}"
         return self.other_angle(standard)
 
     def other_angle(self, standard: "Setup") -> str | None:
         """Why the two were seen from different directions, if they were. A geometry such as 45/0 has its own angle."""
         if not (self.angle or standard.angle):
             return None
-        mine, theirs = (setup.angle or setup.geometry for setup in (self, standard))
-        if not mine or not theirs or mine == theirs:
+        of_sample, of_standard = (setup.angle or setup.geometry for setup in (self, standard))
+        if not of_sample or not of_standard or of_sample == of_standard:
             return None
-        angle, other = (mine, theirs) if self.angle else (theirs, mine)
+        angle, other = (of_sample, of_standard) if self.angle else (of_standard, of_sample)
         if not (self.angle and standard.angle) and angle.removesuffix("°") in re.findall(r"-?\d+", other):
             return None
-        return f"the sample was viewed at {mine}, and the standard at {theirs}"
+        return f"the sample was viewed at {of_sample}, and the standard at {of_standard}"
 
 
 class Way(NamedTuple):

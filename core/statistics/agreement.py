@@ -155,49 +155,51 @@ def _helps(before: FloatArray, after: FloatArray) -> bool:
     return bool(gains.mean() > by_chance and (before - after).mean() > max(_LEAST_GAIN * before.mean(), _NEGLIGIBLE))
 
 
-def _unfit(own: Tile, master: Tile, count: int) -> str | None:
-    if not (own.batch.kind.factor and master.batch.kind.factor):
+def _unfit(local: Tile, master: Tile, count: int) -> str | None:
+    if not (local.batch.kind.factor and master.batch.kind.factor):
         return "a correction needs spectra of reflectance or transmittance from both instruments"
-    if difference := own.way.difference(master.way, "the master"):
+    if difference := local.way.difference(master.way, "the master"):
         return f"the instruments do not measure alike, and no correction can join them: {difference}"
     if not FEWEST_TILES <= count <= _MOST_TILES:
         return f"a correction needs from {FEWEST_TILES} to {_MOST_TILES} tiles on both instruments, not {count}"
     return None
 
 
-def _with_fit(found: Agreement, own: Batch, master: Batch) -> Agreement:
-    grid, target = own.wavelengths, Colors(master, USUAL_LIGHT, {}).lab
+def _with_fit(agreement: Agreement, local: Batch, master: Batch) -> Agreement:
+    grid, target = local.wavelengths, Colors(master, USUAL_LIGHT, {}).lab
     covered = visible(grid) | ((grid >= master.wavelengths[0]) & (grid <= master.wavelengths[-1]))
-    errors = (master.values @ interpolation(master.wavelengths, grid) - own.values) * covered
+    errors = (master.values @ interpolation(master.wavelengths, grid) - local.values) * covered
     gaps = {}
-    for model in (model for model in MODELS if _settled(model, own.values, grid)):
-        corrected = replace(own, values=_left_out(model, own.values, errors, grid))
+    for model in (model for model in MODELS if _settled(model, local.values, grid)):
+        corrected = replace(local, values=_left_out(model, local.values, errors, grid))
         gaps[model] = FORMULAS["de2000"](target, Colors(corrected, USUAL_LIGHT, {}).lab)
-    found = replace(
-        found, trials={model.name: float(gaps[model].mean()) if model in gaps else None for model in MODELS}
+    agreement = replace(
+        agreement, trials={model.name: float(gaps[model].mean()) if model in gaps else None for model in MODELS}
     )
     if not gaps:
-        return replace(found, refusal="the tiles are too much alike. Use dark, light and strongly colored ones")
+        return replace(agreement, refusal="the tiles are too much alike. Use dark, light and strongly colored ones")
     best = min(gaps, key=lambda model: round(float(gaps[model].mean()), 3))
-    if not _helps(np.array([tile.before for tile in found.tiles]), gaps[best]):
+    if not _helps(np.array([tile.before for tile in agreement.tiles]), gaps[best]):
         refusal = (
             f"a correction does not help clearly. On tiles that it was not fitted to, the best gives a mean difference "
-            f"of {gaps[best].mean():.2f}, against {found.before:.2f} without it"
+            f"of {gaps[best].mean():.2f}, against {agreement.before:.2f} without it"
         )
-        return replace(found, refusal=refusal)
-    tiles = tuple(replace(tile, after=gap) for tile, gap in zip(found.tiles, gaps[best].tolist(), strict=True))
-    return replace(found, tiles=tiles, model=best.name, coefficients=_fit(best, own.values, errors, grid).tolist())
+        return replace(agreement, refusal=refusal)
+    tiles = tuple(replace(tile, after=gap) for tile, gap in zip(agreement.tiles, gaps[best].tolist(), strict=True))
+    return replace(
+        agreement, tiles=tiles, model=best.name, coefficients=_fit(best, local.values, errors, grid).tolist()
+    )
 
 
 def compare(readings: Readings, of_master: Readings) -> Agreement:
     """Tiles are paired by name, and repeats averaged."""
-    own, master = _means(readings), _means(of_master)
-    if not (shared := [key for key in own if key in master]):
+    local, master = _means(readings), _means(of_master)
+    if not (shared := [key for key in local if key in master]):
         raise InputError(f"{readings.source} and {of_master.source} have no tile of the same name.")
     notes = [f"Skipped {problem.at(each.source)}" for each in (readings, of_master) for problem in each.skipped]
-    if alone := [tile.name for key, tile in (own | master).items() if key not in shared]:
+    if alone := [tile.name for key, tile in (local | master).items() if key not in shared]:
         notes.append(f"Left out, since only one instrument read them: {', '.join(alone[:20])}.")
-    ours, theirs = (_stacked([tiles[key] for key in shared]) for tiles in (own, master))
+    ours, theirs = (_stacked([tiles[key] for key in shared]) for tiles in (local, master))
     if not (ours.setup.geometry and theirs.setup.geometry):
         notes.append("The files do not both state their geometry. A profile holds only between like instruments.")
     conditions = ours.conditions or theirs.conditions or USUAL_LIGHT
@@ -206,11 +208,11 @@ def compare(readings: Readings, of_master: Readings) -> Agreement:
     except Unavailable as reason:
         raise InputError(f"the tiles cannot be compared: {reason}.") from None
     gaps = zip(shared, (lab - target).tolist(), FORMULAS["de2000"](target, lab).tolist(), strict=True)
-    found = Agreement(
+    agreement = Agreement(
         method=f"ΔE2000, {conditions}",
-        tiles=tuple(TileGap(tile=own[key].name, shift=shift, before=gap) for key, shift, gap in gaps),
+        tiles=tuple(TileGap(tile=local[key].name, shift=shift, before=gap) for key, shift, gap in gaps),
         notes=tuple(notes),
         trials={},
-        refusal=_unfit(own[shared[0]], master[shared[0]], len(shared)),
+        refusal=_unfit(local[shared[0]], master[shared[0]], len(shared)),
     )
-    return found if found.refusal else _with_fit(found, ours, theirs)
+    return agreement if agreement.refusal else _with_fit(agreement, ours, theirs)

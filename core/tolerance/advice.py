@@ -24,6 +24,7 @@ from huegate.core.tolerance.advice_history import (
 )
 from huegate.core.tolerance.advice_model import Model, learn
 from huegate.core.tolerance.advice_search import Forecast, Found, Search
+from huegate.core.tolerance.direction import listed
 from huegate.core.tolerance.judge import Judgement, judge
 from huegate.core.tolerance.results import Outcome
 from huegate.core.tolerance.specification import Lab, Specification, finite_lab
@@ -56,14 +57,10 @@ class Advice:
     notes: tuple[str, ...] = ()
 
 
-def _listed(names: Sequence[str]) -> str:
-    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
-
-
 def _color_only(spec: Specification, notes: Notes) -> Specification:
     others = [criterion for criterion in spec.criteria if criterion.measure.metric.name in _NOT_COLOR]
     if others:
-        labels = _listed([spec.label(criterion) for criterion in others])
+        labels = listed([spec.label(criterion) for criterion in others])
         notes[f"The advice is about color only, and takes no account of {labels}."] = None
     criteria = tuple(criterion for criterion in spec.criteria if criterion not in others)
     if not any(criterion.critical for criterion in criteria):
@@ -177,14 +174,14 @@ class _Proposer:
         ]
         if over and self._judged(beyond.doses).acceptable.all():
             return (
-                f"It would take far more {_listed(over)} than any recorded round has used, "
+                f"It would take far more {listed(over)} than any recorded round has used, "
                 "and the estimate cannot be trusted that far."
             )
         unknown = [each.name for each in self.past.latest if each not in self.latest]
         return (
-            f"No addition reaches the color: no amount of {_listed([each.name for each in self.latest])} is expected "
+            f"No addition reaches the color: no amount of {listed([each.name for each in self.latest])} is expected "
             f"to bring {'all the samples' if sum(map(len, self.lot)) > 1 else 'the lot'} inside."
-        ) + (f" There is too little history to say what {_listed(unknown)} would do." if unknown else "")
+        ) + (f" There is too little history to say what {listed(unknown)} would do." if unknown else "")
 
     def propose(self, notes: Notes) -> tuple[tuple[Addition, ...], Judgement]:
         """It aims inside the warning levels, if it can get there."""
@@ -204,7 +201,7 @@ class _Proposer:
         if self.search.depths(doses[None], warning=False).min() < self.model.error:
             notes["The expected color is nearer to a limit than the error, so it may take another round."] = None
         if over := [each.name for each, more in zip(self.latest, doses > 1.2 * self.largest, strict=True) if more]:
-            notes[f"This is more {_listed(over)} than any recorded round has used. Add a part, and measure."] = None
+            notes[f"This is more {listed(over)} than any recorded round has used. Add a part, and measure."] = None
 
 
 def _worst_outcomes(expected: Judgement) -> tuple[Outcome, ...]:

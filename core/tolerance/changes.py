@@ -73,7 +73,7 @@ def method_in_words(measure: Measure) -> str:
 def _lines(spec: Specification) -> dict[str, tuple[str, object]]:
     """Each aspect in words, and what must be equal for it to be unchanged."""
     document, lab = specification_document(spec), spec.reference_lab
-    said = {
+    aspects = {
         "Name": spec.name,
         "Description": spec.description,
         "Customer": spec.customer,
@@ -87,7 +87,7 @@ def _lines(spec: Specification) -> dict[str, tuple[str, object]]:
         "Based on": spec.based_on,
         "Tolerance set": spec.tolerance_set,
     }
-    lines: dict[str, tuple[str, object]] = {what: (text, text) for what, text in said.items()}
+    lines: dict[str, tuple[str, object]] = {what: (text, text) for what, text in aspects.items()}
     color = "L* {:.2f}, a* {:.2f}, b* {:.2f}. ".format(*lab) if lab else ""
     lines["Reference"] = (color + spec.reference.summary if spec.reference else "", document.get("reference"))
     lines["Definitions"] = (", ".join(map(str, spec.definitions)), document.get("definitions"))

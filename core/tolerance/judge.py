@@ -113,28 +113,28 @@ _NO_GUARD = "the decision rule needs a guard band, and neither the criterion nor
 
 
 def _judge_bounds(
-    found: Measurements, ranks: IntArray, rows: IntArray, column: int, spec: Specification, width: float | None
+    measured: Measurements, ranks: IntArray, rows: IntArray, column: int, spec: Specification, width: float | None
 ) -> None:
     """Put each bound among these rows into the values, with its rank. One that decides needs no reason."""
     criterion = spec.criteria[column]
     rank_of = cache(lambda by, end, side: by.bound_rank(Bound(end, side), spec.decision_rule, width or 0))
     for row in rows.tolist():
-        if (bound := found.bounds.get(cell := (row, column))) is None:
+        if (bound := measured.bounds.get(cell := (row, column))) is None:
             continue
-        by = criterion.as_read if cell in found.read else criterion
+        by = criterion.as_read if cell in measured.read else criterion
         rank = Verdict.CANNOT_JUDGE.rank if width is None else rank_of(by, float(bound), bound.side)
-        found.values[cell], ranks[cell] = bound, rank + (OVER if bound.side is Side.OVER else UNDER)
+        measured.values[cell], ranks[cell] = bound, rank + (OVER if bound.side is Side.OVER else UNDER)
         if width is None:
-            found.reasons[cell] = _NO_GUARD
+            measured.reasons[cell] = _NO_GUARD
         elif rank == Verdict.CANNOT_JUDGE.rank:
-            found.reasons[cell] += f", which leaves open whether it is {criterion.limit_text}"
+            measured.reasons[cell] += f", which leaves open whether it is {criterion.limit_text}"
         else:
-            del found.reasons[cell]
+            del measured.reasons[cell]
 
 
-def _mark_read(found: Measurements, ranks: IntArray, spec: Specification) -> None:
+def _mark_read(measured: Measurements, ranks: IntArray, spec: Specification) -> None:
     """A reading decides, unless the sample's own color fails by a method that is no estimate."""
-    for cell, computed in found.read.items():
+    for cell, computed in measured.read.items():
         criterion = spec.criteria[cell[1]]
         if ranks[cell] % CONDITIONAL <= Verdict.MARGINAL.rank and not (isnan(computed) or criterion.measure.estimate):
             rank = (
@@ -144,7 +144,7 @@ def _mark_read(found: Measurements, ranks: IntArray, spec: Specification) -> Non
             )
             if rank == Verdict.FAIL.rank:
                 ranks[cell] += Verdict.CANNOT_JUDGE.rank - ranks[cell] % CONDITIONAL
-                found.reasons[cell] = f"its reading passes, but its measured color gives {criterion.show(computed)}"
+                measured.reasons[cell] = f"its reading passes, but its measured color gives {criterion.show(computed)}"
         ranks[cell] += READ
 
 
@@ -160,8 +160,8 @@ def _measured(spec: Specification, readings: Readings) -> Measurements:
     return measure_all(readings, [criterion.measure for criterion in spec.criteria], spec)
 
 
-def _ranked(spec: Specification, readings: Readings, found: Measurements) -> Judgement:
-    ranks, reasons = np.empty(found.values.shape, dtype=np.intp), found.reasons
+def _ranked(spec: Specification, readings: Readings, measured: Measurements) -> Judgement:
+    ranks, reasons = np.empty(measured.values.shape, dtype=np.intp), measured.reasons
     for rows, batch in readings.blocks():
         where = span(rows)
         for column, criterion in enumerate(spec.criteria):
@@ -174,26 +174,30 @@ def _ranked(spec: Specification, readings: Readings, found: Measurements) -> Jud
                 ranks[rows, column] = Verdict.CANNOT_JUDGE.rank
                 reasons |= {(row, column): reasons.get((row, column), _NO_GUARD) for row in rows.tolist()}
             else:
-                ranks[where, column] = criterion.ranks(found.values[where, column], spec.decision_rule, width)
-                if read := [row for row in rows.tolist() if (row, column) in found.read] if found.read else []:
-                    ranks[read, column] = criterion.as_read.ranks(found.values[read, column], spec.decision_rule, width)
-            if found.bounds:
-                _judge_bounds(found, ranks, rows, column, spec, width)
+                ranks[where, column] = criterion.ranks(measured.values[where, column], spec.decision_rule, width)
+                if read := [row for row in rows.tolist() if (row, column) in measured.read] if measured.read else []:
+                    ranks[read, column] = criterion.as_read.ranks(
+                        measured.values[read, column], spec.decision_rule, width
+                    )
+            if measured.bounds:
+                _judge_bounds(measured, ranks, rows, column, spec, width)
     if has_readings := any(criterion.measure.metric.reading for criterion in spec.criteria):
-        _mark_read(found, ranks, spec)
+        _mark_read(measured, ranks, spec)
         excuse(spec, readings, ranks, reasons)
-    marked = has_readings or spec.decision_rule is DecisionRule.FOUR_WAY or bool(found.bounds)
+    marked = has_readings or spec.decision_rule is DecisionRule.FOUR_WAY or bool(measured.bounds)
     flags = dict.fromkeys(f"Flagged: {flag}." for _, batch in readings.batches for flag in spec.flags(batch))
-    notes = (*readings.notes, *found.notes, *flags)
-    return Judgement(spec, readings, found.values, ranks, reasons, found.lab, _sample_ranks(spec, ranks, marked), notes)
+    notes = (*readings.notes, *measured.notes, *flags)
+    return Judgement(
+        spec, readings, measured.values, ranks, reasons, measured.lab, _sample_ranks(spec, ranks, marked), notes
+    )
 
 
-def _judged(spec: Specification, readings: Readings, found: Measurements) -> Judgement:
+def _judged(spec: Specification, readings: Readings, measured: Measurements) -> Judgement:
     def ranks_of(batch: Batch) -> IntArray:
         other = Readings.of([batch])
         return _ranked(spec.on_any_instrument, other, _measured(spec.on_any_instrument, other)).sample_ranks
 
-    judgement = _ranked(spec, readings, found)
+    judgement = _ranked(spec, readings, measured)
     if doubts := doubts_about(spec, readings, judgement.sample_ranks, ranks_of):
         raise Doubtful(readings.source, doubts)
     return judgement
@@ -210,6 +214,6 @@ def judge_parts(
     """`judge` of each part, given by its rows and its own notes. They are measured together, which is quicker."""
     each = [readings.only(rows, *notes) for rows, notes in parts]
     # A note may hold for some of the parts alone.
-    if len(each) == 1 or (found := _measured(spec, readings.sure())).notes:
+    if len(each) == 1 or (measured := _measured(spec, readings.sure())).notes:
         return [judge(spec, part) for part in each]
-    return [_judged(spec, *pair) for pair in zip(each, found.split([rows for rows, _ in parts]), strict=True)]
+    return [_judged(spec, *pair) for pair in zip(each, measured.split([rows for rows, _ in parts]), strict=True)]

@@ -53,13 +53,13 @@ def _standards(spec: Specification, readings: Readings) -> tuple[set[int], list[
     if not called and not any(map(attrgetter("is_standard"), labels)):
         return set(), []
     rows = [row for row, label in enumerate(labels) if label.is_standard or label.name in called]
-    own = readings.only(rows)
-    if labels[rows[0]].is_standard and _is_the_reference(spec, own):
+    candidates = readings.only(rows)
+    if labels[rows[0]].is_standard and _is_the_reference(spec, candidates):
         return set(rows), []
-    found = judge(spec.on_any_instrument, replace(own, doubts=(), claimed=False, format=""))
-    gaps = distance(found.lab, np.array(spec.reference_lab or (np.nan,) * 3))
+    judgement = judge(spec.on_any_instrument, replace(candidates, doubts=(), claimed=False, format=""))
+    gaps = distance(judgement.lab, np.array(spec.reference_lab or (np.nan,) * 3))
     kept, notes = set(), []
-    for row, verdict, gap in zip(rows, found.verdicts, gaps.tolist(), strict=True):
+    for row, verdict, gap in zip(rows, judgement.verdicts, gaps.tolist(), strict=True):
         label, by_code = labels[row], name_key(labels[row].name) == code
         if label.is_standard or (gap <= _THE_SAME if by_code else verdict.acceptable):
             kept.add(row)
@@ -72,13 +72,13 @@ def _standards(spec: Specification, readings: Readings) -> tuple[set[int], list[
 
 def _without_standards(spec: Specification, readings: Readings) -> Readings:
     """A file of standards alone can be checked, but makes no lot."""
-    own, notes = _standards(spec, readings)
-    if not own:
+    standard_rows, notes = _standards(spec, readings)
+    if not standard_rows:
         return replace(readings, notes=(*readings.notes, *notes))
-    names = listed(readings.labels[row] for row in sorted(own))
-    if len(own) < len(readings):
-        note = f"Left out: {len(own)} that the file gives as standards, not samples ({names})."
-        return readings.only([row for row in range(len(readings)) if row not in own], note, *notes)
+    names = listed(readings.labels[row] for row in sorted(standard_rows))
+    if len(standard_rows) < len(readings):
+        note = f"Left out: {len(standard_rows)} that the file gives as standards, not samples ({names})."
+        return readings.only([row for row in range(len(readings)) if row not in standard_rows], note, *notes)
     objection = f"{readings.source} holds standards only ({names}), and no sample to record."
     if readings.skipped:
         raise InputError("\n".join([*(problem.at(readings.source) for problem in readings.skipped), objection]))

@@ -82,11 +82,11 @@ def _scope(fields: Fields, load: Callable[[str], bytes] | None, find: Lookup | N
     tables = fields.get("definitions", {})
     if not isinstance(tables, Mapping):
         raise InputError("write each definition under its own [definitions.NAME] heading.")
-    own = {}
+    in_file = {}
     for name, table in tables.items():
         with located(f"definitions.{name}"):
-            own[name.casefold()] = parse_definition(name, table)
-    scope = Scope(C2, load, lambda name: own.get(name.casefold()) or (find(name) if find else None))
+            in_file[name.casefold()] = parse_definition(name, table)
+    scope = Scope(C2, load, lambda name: in_file.get(name.casefold()) or (find(name) if find else None))
     return replace(scope, conditions=scope.light(str(fields["illuminant"]), parse_observer(fields["observer"])))
 
 
@@ -100,11 +100,13 @@ def parse_specification(
     code = checked_name(fields.text("code"), "code")
     scope = _scope(fields, load, find)
     with located("measurement"):
-        how = Fields(fields.get("measurement") or {}, ["quantity", "path_length", *SETTINGS, *Policy._fields])
-        quantity = Kind(as_choice(how["quantity"], "quantity", QUANTITIES)) if "quantity" in how else None
-        path_length = parse_length(how["path_length"]) if "path_length" in how else None
-        setup = _checked(setup_from_fields({key: how.text(key) for key in SETTINGS}))
-        policy = parse_policy(how)
+        measurement = Fields(fields.get("measurement") or {}, ["quantity", "path_length", *SETTINGS, *Policy._fields])
+        quantity = (
+            Kind(as_choice(measurement["quantity"], "quantity", QUANTITIES)) if "quantity" in measurement else None
+        )
+        path_length = parse_length(measurement["path_length"]) if "path_length" in measurement else None
+        setup = _checked(setup_from_fields({key: measurement.text(key) for key in SETTINGS}))
+        policy = parse_policy(measurement)
     reference = None
     if "reference" in fields:
         with located("reference"):
@@ -149,8 +151,11 @@ def parse_specification(
 
 def specification_document(spec: Specification) -> Document:
     """Tables that stand alone, and parse back to the same specification."""
-    how = {"quantity": spec.quantity and spec.quantity.value, "path_length": spec.path_length} | spec.setup.stated()
-    how |= {key: value for key, value in spec.policy._asdict().items() if value != Policy._field_defaults[key]}
+    measurement = {
+        "quantity": spec.quantity and spec.quantity.value,
+        "path_length": spec.path_length,
+    } | spec.setup.stated()
+    measurement |= {key: value for key, value in spec.policy._asdict().items() if value != Policy._field_defaults[key]}
     document: Document = {
         "format": FORMAT,
         "code": spec.code,
@@ -166,7 +171,7 @@ def specification_document(spec: Specification) -> Document:
         "illuminant": spec.conditions.illuminant,
         "observer": spec.conditions.observer,
         "accept_estimates": spec.accept_estimates,
-        "measurement": {key: value for key, value in how.items() if value},
+        "measurement": {key: value for key, value in measurement.items() if value},
         "reference": spec.reference and reading_document(spec.reference, spec.conditions),
         "criteria": [criterion_document(criterion, Scope(spec.conditions)) for criterion in spec.criteria],
         "definitions": {found.name: found.document() for found in spec.definitions},

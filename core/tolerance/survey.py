@@ -46,7 +46,7 @@ class Survey(NamedTuple):
 
     def color_vision(self) -> list[str]:
         """Whether red-green color-blind people can tell the two apart. The bands are a rule of thumb."""
-        said = []
+        sentences = []
         for person, name in (("protanope", "protan_difference"), ("deuteranope", "deutan_difference")):
             if (left := self.value(name)) is not None:
                 likely = (
@@ -56,8 +56,8 @@ class Survey(NamedTuple):
                     if left < 10
                     else "is likely to tell them apart"
                 )
-                said.append(f"A {person} {likely} (ΔE {left:.1f} remains).")
-        return said
+                sentences.append(f"A {person} {likely} (ΔE {left:.1f} remains).")
+        return sentences
 
 
 def _spellings(metric: Metric, definitions: Sequence[Definition]) -> Iterator[str]:
@@ -66,24 +66,26 @@ def _spellings(metric: Metric, definitions: Sequence[Definition]) -> Iterator[st
         yield f"{metric.name}:{_USUAL_PARAMETERS.get(metric.name, '')}"
     for parameter in metric.parameters:
         yield from (
-            f"{metric.name}:{parameter.name}={own.name}" for own in definitions if own.kind == parameter.defined
+            f"{metric.name}:{parameter.name}={defined.name}"
+            for defined in definitions
+            if defined.kind == parameter.defined
         )
 
 
 def _surveyed(
-    reading: Batch, scope: Scope, metrics: list[Metric], own: Sequence[Definition], spec: Specification | None
+    reading: Batch, scope: Scope, metrics: list[Metric], definitions: Sequence[Definition], spec: Specification | None
 ) -> Survey:
-    measures = [parse_measure(text, scope) for metric in metrics for text in _spellings(metric, own)]
-    found = measure_all(Readings.of([reading]), measures, spec)
+    measures = [parse_measure(text, scope) for metric in metrics for text in _spellings(metric, definitions)]
+    measured = measure_all(Readings.of([reading]), measures, spec)
     groups: dict[str, list[Row]] = {}
     for column, measure in enumerate(measures):
         groups.setdefault(measure.metric.group, []).append(
-            Row(measure, found.value(0, column), found.reasons.get((0, column)))
+            Row(measure, measured.value(0, column), measured.reasons.get((0, column)))
         )
     kept = {
         name: rows for name, rows in groups.items() if name in _LIQUID_GROUPS or any(r.value is not None for r in rows)
     }
-    return Survey(kept, found.notes)
+    return Survey(kept, measured.notes)
 
 
 def survey(reading: Batch, spec: Specification, definitions: Sequence[Definition] = ()) -> Survey:
@@ -92,7 +94,7 @@ def survey(reading: Batch, spec: Specification, definitions: Sequence[Definition
     metrics = [m for group in metric_groups().values() for m in group if Needs.REFERENCE not in m.needs]
     metrics = [m for m in metrics if liquid or Needs.TRANSPARENT not in m.needs]
     metrics.sort(key=lambda m: _LIQUID_GROUPS.index(m.group) if liquid and m.group in _LIQUID_GROUPS else 2)
-    scope = Scope(spec.conditions, find={own.name: own for own in definitions}.get)
+    scope = Scope(spec.conditions, find={defined.name: defined for defined in definitions}.get)
     return _surveyed(assume_path_length(reading, spec.assumed_cell), scope, metrics, definitions, None)
 
 
@@ -103,13 +105,15 @@ def as_standard(reading: Batch, conditions: Conditions) -> Specification:
 
 def compare(one: Batch, other: Batch, conditions: Conditions) -> Survey:
     """Every difference, `other` minus `one`. Tristimulus values bring their own conditions."""
-    own = one.conditions or other.conditions
-    conditions = own if own and own != conditions else conditions
+    stated = one.conditions or other.conditions
+    conditions = stated if stated and stated != conditions else conditions
     metrics = [m for group in metric_groups().values() for m in group if Needs.REFERENCE in m.needs]
     spec = as_standard(one, conditions)
-    found = _surveyed(other, Scope(conditions), metrics, (), spec)
-    if not found.groups:
+    differences = _surveyed(other, Scope(conditions), metrics, (), spec)
+    if not differences.groups:
         reason = measure_all(Readings.of([other]), [parse_measure("de76", Scope(conditions))], spec).reasons[0, 0]
         return Survey({}, (f"These cannot be compared: {reason}.",))
     mismatch = other.setup.mismatch(one.setup)
-    return found._replace(notes=(*found.notes, *([f"They were not read alike: {mismatch}."] if mismatch else [])))
+    return differences._replace(
+        notes=(*differences.notes, *([f"They were not read alike: {mismatch}."] if mismatch else []))
+    )

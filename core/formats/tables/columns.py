@@ -168,10 +168,10 @@ def _may_be_a_name(heading: str) -> bool:
     return not meaning_of("headings", re.sub(r"[(\[].*?[)\]]", "", heading))
 
 
-def _spreads(found: list[Series], body: list[Record]) -> list[Series]:
+def _spreads(all_series: list[Series], body: list[Record]) -> list[Series]:
     """The SD or error beside a mean or a result, where there are no repeats to prove it by. It must be the smaller."""
-    spreads = [s for s in found if "spread" in meanings_in("qualifiers", s.heading)]
-    others = [s for s in found if s not in spreads]
+    spreads = [s for s in all_series if "spread" in meanings_in("qualifiers", s.heading)]
+    others = [s for s in all_series if s not in spreads]
     if not spreads or not all((s.said and not s.name) or "mean" in meanings_in("rows", s.heading) for s in others):
         return []
 
@@ -179,7 +179,9 @@ def _spreads(found: list[Series], body: list[Record]) -> list[Series]:
         return float(np.nansum(to_numbers([at(cells, series.column) for _, cells in body])))
 
     return [
-        one for before, one in pairwise(found) if one in spreads and before in others and 2 * level(one) < level(before)
+        one
+        for before, one in pairwise(all_series)
+        if one in spreads and before in others and 2 * level(one) < level(before)
     ]
 
 
@@ -187,34 +189,40 @@ def _is_raw(series: Series) -> bool:
     return not all(statement.understood for statement in series.said)
 
 
-def _results(draft: Draft, found: list[Series], line: int) -> list[Series]:
+def _results(draft: Draft, all_series: list[Series], line: int) -> list[Series]:
     """The series that are results, where raw scans stand beside them."""
-    words = {series: set(meanings_in("scans", series.heading)) for series in found}
-    declared = [s for s in found if not _is_raw(s) and "raw" not in words[s] and (s.said or words[s] == {"result"})]
-    declared += [s for s in found if not s.heading and len(found) > 1 and all(map(_is_raw, set(found) - {s}))]
-    scans = [s for s in found if not s.said and words[s] and words[s] <= {"raw", "companion"}]
-    scans = scans if declared and any(_is_raw(s) or "raw" in words[s] for s in found) else []
-    baselines = [s for s in found if re.match(r"(?i)baseline \d+ ?%[TR]\d*\b", s.heading)]
-    kept = [s for s in found if not _is_raw(s) and s not in scans and s not in baselines]
-    for series in (series for series in found if kept and series not in kept):
+    words = {series: set(meanings_in("scans", series.heading)) for series in all_series}
+    declared = [
+        s for s in all_series if not _is_raw(s) and "raw" not in words[s] and (s.said or words[s] == {"result"})
+    ]
+    declared += [
+        s for s in all_series if not s.heading and len(all_series) > 1 and all(map(_is_raw, set(all_series) - {s}))
+    ]
+    scans = [s for s in all_series if not s.said and words[s] and words[s] <= {"raw", "companion"}]
+    scans = scans if declared and any(_is_raw(s) or "raw" in words[s] for s in all_series) else []
+    baselines = [s for s in all_series if re.match(r"(?i)baseline \d+ ?%[TR]\d*\b", s.heading)]
+    kept = [s for s in all_series if not _is_raw(s) and s not in scans and s not in baselines]
+    for series in (series for series in all_series if kept and series not in kept):
         draft.heard(series.said)
         if _is_raw(series) and series.name and None in meanings_in("scans", series.name):
             cause = (
                 f'"{series.name}" is in {values_of(series.said, "quantity")[0]}, and cannot be judged with the others'
             )
             draft.doubt(line, cause, "Export it as reflectance or transmittance.", named(series.column, series.heading))
-    for series in (series for series in kept if len(kept) < len(found) and words[series] == {"result"}):
+    for series in (series for series in kept if len(kept) < len(all_series) and words[series] == {"result"}):
         series.name = None
-    return kept or found
+    return kept or all_series
 
 
-def _chosen(draft: Draft, found: list[Series], headings: list[Sequence[str]]) -> list[Series] | None:
+def _chosen(draft: Draft, all_series: list[Series], headings: list[Sequence[str]]) -> list[Series] | None:
     if not (chosen := draft.options.columns.get("values")):
         return None
-    found = [s for s in found if any(at(row, s.column).strip().casefold() == chosen.casefold() for row in headings)]
-    if not found:
+    all_series = [
+        s for s in all_series if any(at(row, s.column).strip().casefold() == chosen.casefold() for row in headings)
+    ]
+    if not all_series:
         raise unknown(f"heading in {draft.source}", chosen, [cell.strip() for row in headings for cell in row])
-    return found
+    return all_series
 
 
 def _roles(draft: Draft, headings: list[str], body: list[Record], start: Start, answers: Answers | None) -> list[str]:

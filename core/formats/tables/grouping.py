@@ -85,29 +85,30 @@ def _triple(meanings: Sequence[Meaning], space: Space, free: list[int], exact: b
     taken: dict[str, int] = {}
     middle = [index for index in free if fits(index, space.value[1])]
     for axis in sorted(space.value, key=lambda axis: axis == _SHARED.get(space)):
-        found = sorted(  # Of two columns headed L, the one beside the only a belongs to it.
+        candidates = sorted(  # Of two columns headed L, the one beside the only a belongs to it.
             (i for i in free if fits(i, axis) and i not in taken.values()),
             key=lambda i: (not meanings[i].starred, len(middle) == 1 and abs(i - middle[0]) > 1),
         )
-        if not found and axis == _SHARED.get(space):
+        if not candidates and axis == _SHARED.get(space):
             beside = min(taken.values())
             kin = (i for i, each in enumerate(meanings) if each.axis == axis and i not in taken.values())
-            mine = meanings[beside]
-            found = [
+            neighbour = meanings[beside]
+            candidates = [
                 i
                 for i in kin
-                if mine.side is Side.CHECK or (meanings[i].tag, meanings[i].said) == (mine.tag, mine.said)
+                if neighbour.side is Side.CHECK
+                or (meanings[i].tag, meanings[i].said) == (neighbour.tag, neighbour.said)
             ]
-            found.sort(
+            candidates.sort(
                 key=lambda i: (
                     meanings[i].side in (Side.STANDARD, Side.ASIDE),
                     not meanings[i].starred,
                     abs(i - beside),
                 )
             )
-        if not found:
+        if not candidates:
             return None
-        taken[axis] = found[0]
+        taken[axis] = candidates[0]
     return [taken[axis] for axis in space.value]
 
 

@@ -88,12 +88,12 @@ class RowReader:
         wanted: Sequence[int],
         percent: bool,
     ) -> None:
-        draft, own, checks = self.draft, reading.values, checks_of(reading, rows)
+        draft, value_set, checks = self.draft, reading.values, checks_of(reading, rows)
         groups: dict[Said, Sequence[int]] = {(): wanted}
         if described.said or percent:
             lists: dict[Said, list[int]] = {}
             for row in wanted:
-                signed = percent and any("%" in rows[row][index] for index in own.columns)
+                signed = percent and any("%" in rows[row][index] for index in value_set.columns)
                 lists.setdefault(described.said.get(row, ()) + _IN_PERCENT * signed, []).append(row)
             groups = dict(lists)
         whole = np.asarray(~np.isnan(values).any(axis=1))
@@ -110,7 +110,7 @@ class RowReader:
                 else ([described.labels[r] for r in good], good)
             )
             some = [(check, numbers[index]) for check, numbers in checks]
-            draft.add(labels, values[index], own.space or own.grid, (*said, *own.said), some)
+            draft.add(labels, values[index], value_set.space or value_set.grid, (*said, *value_set.said), some)
             for row in sorted(set(members) - set(good)) if len(good) < len(members) else ():
                 of_row = [(check, numbers[row]) for check, numbers in checks]
                 if self._has_only_results(rows[row], some_whole):
@@ -133,11 +133,11 @@ class RowReader:
         self, reading: Reading, label: Label, cells: Sequence[str], values: FloatArray, said: Said, checks: Checks
     ) -> None:
         """A row with gaps is a reading on a grid of its own, or tristimulus values alone, or else a bad row."""
-        own, missing = reading.values, np.flatnonzero(np.isnan(values)).tolist()
-        wrong = [index for index in missing if not is_missing(cells[own.columns[index]])]
-        if own.space is None and not wrong:
+        value_set, missing = reading.values, np.flatnonzero(np.isnan(values)).tolist()
+        wrong = [index for index in missing if not is_missing(cells[value_set.columns[index]])]
+        if value_set.space is None and not wrong:
             present = ~np.isnan(values)
-            grid = np.sort(own.grid[present])
+            grid = np.sort(value_set.grid[present])
             if not grid.size and checks and np.isfinite(checks[0][1]).all():
                 (check, numbers), *others = checks
                 others = [
@@ -148,9 +148,11 @@ class RowReader:
                 lighting = tuple(statement for statement in said if statement.fact not in ("quantity", "scale"))
                 return self.draft.add([label], numbers, check.space, (*lighting, *check.said), others)
             if grid.size > 2 and not coverage_problem(grid):
-                within = (own.grid >= grid[0]) & (own.grid <= grid[-1])
+                within = (value_set.grid >= grid[0]) & (value_set.grid <= grid[-1])
                 if even_step(grid) or present[within].all():
-                    return self.draft.add([label], values[present], own.grid[present], (*said, *own.said), checks)
+                    return self.draft.add(
+                        [label], values[present], value_set.grid[present], (*said, *value_set.said), checks
+                    )
         index = (wrong or missing)[0]
-        name = own.space.label.split(", ")[index] if own.space else f"{own.grid[index]:g} nm"
-        return self.draft.bad_row(label.line, not_a_number(cells[own.columns[index]], f"under {name}"))
+        name = value_set.space.label.split(", ")[index] if value_set.space else f"{value_set.grid[index]:g} nm"
+        return self.draft.bad_row(label.line, not_a_number(cells[value_set.columns[index]], f"under {name}"))

@@ -164,14 +164,14 @@ def read_columns(
     table = survey_columns(draft, margins, headings, body, start, answers)
     if not table.series:
         raise draft.error(body[0][0], "there are wavelengths, but no values beside them")
-    own = [record for record in above if _belongs(record[1], table)]
-    for record in (record for record in [*above, *notes] if record not in own):
+    of_samples = [record for record in above if _belongs(record[1], table)]
+    for record in (record for record in [*above, *notes] if record not in of_samples):
         margins.line(*record)
     footer = records.ahead(next((n for n in range(_LONGEST_FOOTER) if starts_table(n)), _LONGEST_FOOTER))
     count = max((n for n, (_, cells) in enumerate(footer, 1) if cells[0].strip() and _belongs(cells, table)), default=0)
     footer = [records.pop() for _ in range(count)]
-    own += [record for record in footer if _belongs(record[1], table)]
-    beside = _beside(draft, margins, table, own, body[0][0])
+    of_samples += [record for record in footer if _belongs(record[1], table)]
+    beside = _beside(draft, margins, table, of_samples, body[0][0])
     for part in (parts := parts_of(body, table, start.axis)):
         labels, said = _of_part(table, part)
         used = {series.axis for series in table.series}
@@ -195,5 +195,5 @@ def read_columns(
                 draft.add(
                     [label], values[good], axes[series.axis][good], (*series.said, *of_series, *said, *signed), checks
                 )
-    for record in (record for record in footer if record not in own):
+    for record in (record for record in footer if record not in of_samples):
         margins.line(*record)

@@ -94,8 +94,8 @@ class Walk:
         if (record := self.records.peek(offset)) is None:
             return None
         above = self._above(offset)
-        if found := self._down_columns(above, offset, record[1]) or self._along_rows(above, offset, record):
-            return found
+        if opening := self._down_columns(above, offset, record[1]) or self._along_rows(above, offset, record):
+            return opening
         three = [] if self.strict else self.records.ahead(3, offset)
         axes = {meaning(at(cells, 0).strip(" :")).axis for _, cells in three if _numbers(cells[1:])}
         return Found() if axes in _SIDEWAYS else None
@@ -111,23 +111,23 @@ class Walk:
     def run(self) -> None:
         self.draft.separator = self.records.separator
         while self.records.peek():
-            if not (found := self.table_at(0)):
+            if not (opening := self.table_at(0)):
                 self.loose.append(self.records.pop())
                 if len(self.loose) > 2 * HEAD_RECORDS:
                     self._to_margins(HEAD_RECORDS)
                 continue
-            follow(self.draft, found.answers)
-            if found.header:
-                del self.loose[len(self.loose) - found.above :]
+            follow(self.draft, opening.answers)
+            if opening.header:
+                del self.loose[len(self.loose) - opening.above :]
                 self._to_margins()
-                self._read_rows(found, found.header)
-            elif found.start:
-                self._read_columns(found, found.start)
+                self._read_rows(opening, opening.header)
+            elif opening.start:
+                self._read_columns(opening, opening.start)
             else:
                 self._read_sideways()
         self._to_margins()
 
-    def _read_columns(self, found: Found, start: Start) -> None:
+    def _read_columns(self, opening: Found, start: Start) -> None:
         headings = heading_rows(self.loose, start, self.records.ahead(1)[0][1])
         above, self.loose = [record for record in self.loose if record not in headings], []
         if self.records.separator == " ":
@@ -141,7 +141,7 @@ class Walk:
             headings,
             self.records,
             start,
-            found.answers,
+            opening.answers,
             lambda n: bool(strict.table_at(n)),
         )
 
@@ -182,9 +182,9 @@ class Walk:
         survey(self.draft, header, rows)
         RowReader(self.draft, self.margins, header).read(rows, self.records.total_lines)
 
-    def _read_rows(self, found: Found, header: Header) -> None:
+    def _read_rows(self, opening: Found, header: Header) -> None:
         draft, records = self.draft, self.records
-        for _ in range(found.rows):
+        for _ in range(opening.rows):
             records.pop()
         first = [record for record in records.ahead(_SURVEYED_ROWS) if _is_numeric(header, record[1])]
         if records.separator is None:  # In a sheet, cells beside the table are columns without a heading.
@@ -193,7 +193,7 @@ class Walk:
                 [*header.headings, *[""] * extra],
                 header.meanings + [meaning("")] * extra,
             )
-        survey(draft, header, first, answered=bool(found.answers))
+        survey(draft, header, first, answered=bool(opening.answers))
         if (below := records.peek()) and header.results and _is_row_of_units(header, *below):
             header.results = with_units(header.results, below[1])
             self.margins.line(*records.pop())
