@@ -11,6 +11,7 @@ from huegate.core.arrays import FloatArray, IntArray
 from huegate.core.errors import InputError
 from huegate.core.fields import clean
 from huegate.core.formats.draft import Draft
+from huegate.core.formats.headings import meaning
 from huegate.core.formats.layout import Record
 from huegate.core.formats.options import Expectation, ReadOptions
 from huegate.core.formats.read import survey_bytes
@@ -133,10 +134,11 @@ def _values(data: bytes, source: str, options: ReadOptions) -> Trials | None:
 def _readings(data: bytes, source: str, options: ReadOptions, expectation: Expectation) -> Trials:
     """The part serves as each reading's name, and the operator as its lot."""
     others = {role: heading for role, heading in options.columns.items() if role not in ROLES}
-    layout = survey_bytes(data, source, replace(options, columns=others), expectation).layout
+    layout, surveyed, _ = survey_bytes(data, source, replace(options, columns=others), expectation)
     headings = list(dict.fromkeys(column.heading for table in layout.tables for column in table.columns))
     part, operator, value = (_column(headings, role, options.columns) for role in ROLES)
-    if operator is None or value is not None:
+    colored = any(meaning(heading).axis or meaning(heading).nm for heading in headings)
+    if operator is None or value is not None or not (colored or surveyed):
         raise InputError(f"{source}: {_NEEDED}. If they have other headings, use --column, as in --column value=Gloss.")
     columns = others | {"lot": headings[operator]} | ({} if part is None else {"name": headings[part]})
     readings = survey_bytes(data, source, replace(options, columns=columns), expectation).doubtful().sure()

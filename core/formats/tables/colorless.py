@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from huegate.core.color.weights import coverage_problem
 from huegate.core.errors import Unavailable
 from huegate.core.formats.answers import signature
 from huegate.core.formats.draft import Draft
@@ -19,13 +20,14 @@ from huegate.core.formats.tables.header import CHOOSE, Header, colorless_header,
 from huegate.core.formats.tables.labels import describe
 from huegate.core.formats.tables.records import Records
 from huegate.core.formats.tables.results import TEST, has_glasses, heads_limits, heads_units, with_units
-from huegate.core.formats.tables.sheet import HEAD_RECORDS
+from huegate.core.formats.tables.sheet import HEAD_RECORDS, Walk
 from huegate.core.formats.text import is_blank, to_number
 from huegate.core.readings.collection import Label
 from huegate.core.readings.grades import CELL, SCALES, STACK, cell_in, cell_mentioned, grade, stack_in
 from huegate.core.readings.others import is_limit, is_no_value
 from huegate.core.vocabulary.lookup import meaning_of
 
+_LONGEST_SCAN = 10_000  # Rows within which a spectrum shows that it covers the visible range.
 _SIGNED = re.compile(r"(?i)(checked|approved|tested|analy[sz]ed|verified|signed|prepared) by:?")
 
 
@@ -52,9 +54,9 @@ class ColorlessWalk:
             return colorless_header(self.draft, 0, ["name", STACK][-len(cells) :], None)
         if any(stacks) or any(to_number(cell) is not None for cell in cells) or not below:
             return None
-        first = next((row[0].strip() for _, row in below if not is_keyword(row[0])), below[0][1][0].strip())
-        if len(cells) == 1 and not (stack_in(first) or re.fullmatch(r"[^,;\t]+|[\d,]+", first)):
-            return None  # A title, above a table that has another separator.
+        first = "\t".join(_filled(next((row for _, row in below if not is_keyword(row[0])), below[0][1])))
+        if len(cells) == 1 and not (stack_in(first) or re.fullmatch(r"[^,;\t]*|[\d,]+", first)):
+            return None  # A title, above a table that is wider or has another separator.
         header = colorless_header(self.draft, line, cells, layout_for(self.draft, cells))
         if any(result.role != CELL for result in results_in(self.draft, header, below).values()):
             return header
@@ -73,8 +75,8 @@ class ColorlessWalk:
                 return False
         return False
 
-    def _start(self) -> tuple[int, Header] | None:
-        headers = ((offset, self._header_at(offset)) for offset in range(len(self.records.ahead(HEAD_RECORDS))))
+    def _start(self, within: int = HEAD_RECORDS) -> tuple[int, Header] | None:
+        headers = ((offset, self._header_at(offset)) for offset in range(len(self.records.ahead(within))))
         return next(((n, header) for n, header in headers if header and not (header.line and self._is_title(n))), None)
 
     def _note(self, header: Header, line: int, cells: Sequence[str]) -> None:
@@ -105,6 +107,20 @@ class ColorlessWalk:
 
     def finds_table(self) -> bool:
         return self._start() is not None
+
+    def results_above(self, offset: int) -> Header | None:
+        """Headings of grades or tests, before this record."""
+        start = self._start(offset)
+        return start[1] if start and results_in(self.draft, start[1], self.records.ahead(20, offset)) else None
+
+    def numbers_its_samples(self, offset: int, axis: int) -> bool:
+        """Whether what look like wavelengths, from this record on, are such as batches 401, 402, … beside grades."""
+        if not (header := self.results_above(offset)):
+            return False
+        cells = [at(cells, axis) for _, cells in self.records.ahead(_LONGEST_SCAN, offset)]
+        numbers = np.unique([number for cell in cells if (number := to_number(cell)) is not None])
+        is_label = axis < len(header.meanings) and header.meanings[axis].role in ("name", "lot")
+        return is_label or len(numbers) < 3 or bool(coverage_problem(numbers))
 
     def _rows(self, header: Header) -> list[Record]:
         """Up to the next note."""
@@ -182,3 +198,13 @@ class ColorlessWalk:
                 draft.bad_row(line, f'"{label.name}": {fault}')
             else:
                 draft.add([label], np.empty((1, 0)), Space.NONE, described.said.get(row, ()))
+
+
+def finds_color(walk: Walk) -> bool:
+    """Whether a walk finds a table, and not merely numbers like wavelengths in the rows of one that has no color."""
+    if not (first := walk.first_table()):
+        return False
+    (offset, table), colorless = first, ColorlessWalk(walk.draft, walk.margins, walk.records)
+    if table.start and not (table.start.headed or table.answers):
+        return not colorless.numbers_its_samples(offset, table.start.axis)
+    return not (table.header and not (table.header.covers or table.answers) and colorless.results_above(offset))

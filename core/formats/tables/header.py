@@ -17,7 +17,7 @@ from huegate.core.formats.sets import Choice, ValueSet, choose
 from huegate.core.formats.spaces import Space
 from huegate.core.formats.statements import PLACES, Statement, mentions, says, values_of, wholly
 from huegate.core.formats.tables.grouping import value_sets
-from huegate.core.formats.tables.results import TEST, Result, doubt_repeats, result_columns
+from huegate.core.formats.tables.results import TEST, Result, doubt_repeats, heads_units, result_columns
 from huegate.core.formats.text import is_blank, to_number, to_numbers
 from huegate.core.readings.others import lot_fact
 from huegate.core.vocabulary.lookup import fold, meaning_of, spellings
@@ -316,6 +316,7 @@ def survey(draft: Draft, header: Header, body: Sequence[Record], answered: bool 
     idle = [i for i, (_, role) in enumerate(columns) if role == "unused" or role.startswith("standard ")]
     idle = [i for i in idle if i not in rivals and i not in header.value_columns and _cells(body, i)]
     idle = [i for i in idle if i not in header.results and not lot_fact(header.name(i))]
+    idle = [i for i in idle if not (i - 1 in header.results and heads_units(header.name(i)))]
     draft.unused(*(f'"{header.name(index)}"' for index in idle))
     for index in (index for index, column in enumerate(columns) if column.role == "ignored"):
         draft.layout.ignored.setdefault(header.name(index))

@@ -9,7 +9,7 @@ from huegate.core.formats.draft import Draft
 from huegate.core.formats.headings import meaning
 from huegate.core.formats.layout import SHOWN_ROWS, Table
 from huegate.core.formats.margins import Margins
-from huegate.core.formats.tables.colorless import ColorlessWalk
+from huegate.core.formats.tables.colorless import ColorlessWalk, finds_color
 from huegate.core.formats.tables.records import Records
 from huegate.core.formats.tables.sheet import HEAD_RECORDS, Walk
 from huegate.core.formats.text import to_number, words
@@ -101,11 +101,11 @@ def read_table(draft: Draft, text: str, margins: Margins | None = None) -> None:
         except InputError as error:
             failure = failure or error
             continue
-        if (walk := Walk(draft, margins, records, strict=True)).finds_table():
+        if finds_color(walk := Walk(draft, margins, records, strict=True)):
             return walk.run()
         candidates.append(records)
     for records in candidates:
-        if (walk := Walk(draft, margins, records, strict=False)).finds_table():
+        if finds_color(walk := Walk(draft, margins, records, strict=False)):
             return walk.run()
     if _MICROMETRES.search(text[:20_000]) and (in_nm := _in_nanometres(text)):
         draft.notes.append("The wavelengths are in µm.")

@@ -10,7 +10,7 @@ from huegate.core.formats.layout import Record
 from huegate.core.formats.margins import Margins
 from huegate.core.formats.options import Expectation, ReadOptions
 from huegate.core.formats.statements import Strength, mentions, wholly
-from huegate.core.formats.tables.colorless import ColorlessWalk
+from huegate.core.formats.tables.colorless import ColorlessWalk, finds_color
 from huegate.core.formats.tables.plain import NO_TABLE, show_unrecognised
 from huegate.core.formats.tables.records import Records
 from huegate.core.formats.tables.sheet import HEAD_RECORDS, Walk
@@ -74,7 +74,7 @@ def _with_readings(
 ) -> Mapping["Sheet", Walk | ColorlessWalk]:
     for strict in (True, False):
         walks = {sheet: Walk(draft, margins, records, strict) for sheet, records in sheets.items()}
-        if found := {sheet: walk for sheet, walk in walks.items() if walk.finds_table()}:
+        if found := {sheet: walk for sheet, walk in walks.items() if finds_color(walk)}:
             return found
     colorless = {sheet: ColorlessWalk(draft, margins, records) for sheet, records in sheets.items()}
     return {sheet: walk for sheet, walk in colorless.items() if walk.finds_table()}

@@ -17,16 +17,18 @@ def _words(element: Element) -> Iterator[str]:
 
 
 def _text(cell: Element) -> str:
-    said = {local(key): value for key, value in reversed(cell.attrib.items())}
-    kind = said.get("value-type")
+    attributes = {local(key): value for key, value in reversed(cell.attrib.items())}
+    kind = attributes.get("value-type")
     written = "\n".join("".join(_words(part)) for part in cell if local(part.tag) == "p")[: limits.CELL_TEXT]
     if "error" in cell.attrib.values() or written.startswith(("#", "Err:")):
         return written if written.startswith("#") else f"#ERROR! {written}"
-    if kind in ("float", "percentage", "currency") and "value" in said:
-        return shown(float(said["value"]), "0%" if kind == "percentage" else "0" * len(written) * written.isdigit())
-    if kind == "time" and (time := re.fullmatch(r"PT(\d+)H(\d+)M(\d+)[.\d]*S", said.get("time-value", ""))):
+    if kind in ("float", "percentage", "currency") and "value" in attributes:
+        return shown(
+            float(attributes["value"]), "0%" if kind == "percentage" else "0" * len(written) * written.isdigit()
+        )
+    if kind == "time" and (time := re.fullmatch(r"PT(\d+)H(\d+)M(\d+)[.\d]*S", attributes.get("time-value", ""))):
         return ":".join(part.zfill(2) for part in time.groups())
-    return said.get("date-value") or written or (NO_VALUE if "formula" in said and not kind else "")
+    return attributes.get("date-value") or written or (NO_VALUE if "formula" in attributes and not kind else "")
 
 
 def _row(element: Element, number: int, merges: list[Merge], budget: Budget) -> dict[int, str]:

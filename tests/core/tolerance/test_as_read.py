@@ -89,6 +89,12 @@ def test_a_reading_from_another_cell_is_never_rescaled(content, options):
     assert verdicts(content, RED, YELLOW, **options) == "cannot_judge"
 
 
+@pytest.mark.parametrize(("heading", "prefix", "count"), [("Tank", "", 3), ("Tank", "T", 9), ("Batch", "", 310)])
+def test_numbered_samples_are_not_taken_for_wavelengths(heading, prefix, count):
+    rows = "".join(f"{prefix}{400 + number},{2.5 if number else 3.5},25\n" for number in range(count))
+    assert verdicts(f"{heading},R,Y\n{rows}", RED, YELLOW) == "fail" + " pass" * (count - 1)
+
+
 def test_a_reading_is_no_estimate_and_a_spectrum_needs_leave():
     table = f"name,Lovibond red,{BANDS}\nRead,2.5,{WATER}\nComputed,,{WATER}\n"
     assert verdicts(table, RED) == "pass cannot_judge"
@@ -179,6 +185,7 @@ def test_words_pass_only_if_they_are_accepted():
         ("name,L,a,b,Viscosity\nA,50,20,10,900\nB,50,20,10,1100\n", "fail"),
         ("name,L,a,b,Viscosity\nA,50,20,10,\n", "cannot_judge"),
         ("name,Viscosity\nBatch,900\n", "cannot_judge"),
+        ("name,Viscosity,Density,Solids\nBatch,1100,1200,450\n", "fail"),
         ('name,L,a,b,Viscosity\nA,50,20,10,"1,200"\n', "cannot_judge"),
         ("name;L;a;b;Viscosity\nA;50,1;20;10;1.200\n", "cannot_judge"),
         ("name;L;a;b;Viscosity\nA;50,125;20,125;10,125;1.200\n", "cannot_judge"),
