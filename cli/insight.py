@@ -137,7 +137,15 @@ def search(text: str, form: str) -> None:
     rows = [
         *(("standard", each.code, each.name, each.status.value) for each in matches.standards),
         *(("lot", each.name, each.code, each.verdict.value) for each in matches.lots),
-        *(("sample", each.name, f"#{each.id} in lot {each.lot}", each.verdict.value) for each in matches.samples),
+        *(
+            (
+                "sample",
+                each.name,
+                f"#{each.id} in lot {each.lot}{'' if each.counts else '; it no longer counts'}",
+                each.verdict.value,
+            )
+            for each in matches.samples
+        ),
     ]
     print_records(form, "found", ["kind", "name", "about", "state"], rows)
 

@@ -4,14 +4,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from sqlalchemy import SQLColumnExpression, func, or_, select
+from sqlalchemy import SQLColumnExpression, exists, func, or_, select
 from sqlalchemy.orm import Session
 
 from huegate.core.names import name_key
 from huegate.core.tolerance.verdict import Verdict
 from huegate.specs.lots.codes import lot_id_in
 from huegate.specs.lots.loading import lot_views
-from huegate.specs.lots.models import COUNTED, Lot, Measurement, Result, Sample, Submission
+from huegate.specs.lots.models import COUNTED, IN_FINAL_ROUND, Lot, Measurement, Result, Sample, Submission
+from huegate.specs.lots.outcomes import Void
 from huegate.specs.lots.views import LotView
 from huegate.specs.standards.queries import VersionSummary, list_standards
 from huegate.specs.storage.database import Database
@@ -28,6 +29,7 @@ class FoundSample(NamedTuple):
     verdict: Verdict
     lot_id: int
     lot: str
+    counts: bool  # It is neither void nor of an earlier round.
 
 
 @dataclass(frozen=True)
@@ -74,15 +76,23 @@ def _sample_ids(session: Session, text: str) -> list[int]:
 
 
 def _samples(session: Session, ids: Sequence[int]) -> list[FoundSample]:
+    counts = (IN_FINAL_ROUND & ~exists().where(Void.sample_id == Sample.id)).label("counts")
     query = (
-        select(Sample.id, Sample.name, Result.verdict, Submission.lot_id, Lot.name.label("lot"))
+        select(Sample.id, Sample.name, Result.verdict, Submission.lot_id, Lot.name.label("lot"), counts)
         .join(Result, Result.id == Sample.id)
         .join(Measurement, Measurement.id == Sample.measurement_id)
         .join(Submission, Submission.id == Measurement.submission_id)
         .join(Lot, Lot.id == Submission.lot_id)
     )
     return [
-        FoundSample(id=row.id, name=row.name, verdict=Verdict(row.verdict), lot_id=row.lot_id, lot=row.lot)
+        FoundSample(
+            id=row.id,
+            name=row.name,
+            verdict=Verdict(row.verdict),
+            lot_id=row.lot_id,
+            lot=row.lot,
+            counts=bool(row.counts),
+        )
         for row in session.execute(query.where(Sample.id.in_(ids), COUNTED).order_by(Sample.id.desc()))
     ]
 
