@@ -12,6 +12,7 @@ from sqlalchemy.orm import Session
 from huegate.core.errors import InputError, unknown
 from huegate.core.fields import as_date, as_number, checked_name
 from huegate.core.metrics.registry import METRICS, find_metric
+from huegate.core.names import name_key
 from huegate.core.readings.setup import ANY_DELTA_E
 from huegate.specs.actor import Actor, Role
 from huegate.specs.errors import NotFound
@@ -43,6 +44,14 @@ class Instrument:
         )
 
     @property
+    def uncertainty_by_label(self) -> str:
+        """As `uncertainty_text`, for a form."""
+        return "; ".join(
+            f"{u:g}" if metric == ANY_DELTA_E else f"{METRICS[metric].label} = {u:g}"
+            for metric, u in self.uncertainty.items()
+        )
+
+    @property
     def uncertainty_words(self) -> str:
         return uncertainty_in_words(self.uncertainty)
 
@@ -62,16 +71,21 @@ def uncertainty_in_words(by_metric: Mapping[str, float]) -> str:
     return ", ".join(f"{labels.get(metric, metric)} {u:g}" for metric, u in by_metric.items())
 
 
+def _metric_called(text: str) -> str:
+    labelled = [name for name, metric in METRICS.items() if name_key(metric.label) == name_key(text)]
+    return (
+        labelled[0] if len(labelled) == 1 and text not in METRICS else find_metric(text).name if text else ANY_DELTA_E
+    )
+
+
 def parse_instrument(
     serial: str, name: str, calibrated_on: str, due_on: str, uncertainty: str, in_service: bool
 ) -> Instrument:
-    """`uncertainty` is written `0.15`, or `0.15; lovibond_35y_red=0.1`."""
+    """`uncertainty` is written `0.15`, or `0.15; lovibond_35y_red=0.1`. A metric's label serves as its name."""
     by_metric = {}
-    for part in filter(str.strip, re.split(r";|,(?=\s*[a-zA-Z])", uncertainty)):
+    for part in filter(str.strip, re.split(r";|(?<=\d)\s*,(?=\s*[^\W\d])", uncertainty)):
         metric, _, number = part.rpartition("=")
-        by_metric[find_metric(metric.strip()).name if metric.strip() else ANY_DELTA_E] = as_number(
-            number, "an uncertainty"
-        )
+        by_metric[_metric_called(metric.strip())] = as_number(number, "an uncertainty")
     first, last = as_date(calibrated_on, "the date of calibration"), as_date(due_on, "the due date")
     if last < first or min(by_metric.values(), default=1) <= 0:
         raise InputError("the next calibration cannot be due before the last, and an uncertainty must be above zero.")

@@ -49,7 +49,7 @@ def save() -> ResponseReturnValue:
         return url_for("instruments.index")
 
     known = find_instrument(list_instruments(db()), request.args.get("serial"))
-    start = known.document() | {"uncertainty": known.uncertainty_text} if known else {"in_service": True}
+    start = known.document() | {"uncertainty": known.uncertainty_by_label} if known else {"in_service": True}
     return form_page("instruments/form.html", store, values=request.form or start, known=known)
 
 
