@@ -18,9 +18,7 @@ from huegate.specs.actor import system_user
 from huegate.specs.decisions import moves, service
 from huegate.specs.exports import LOT_COLUMNS, export_lot_list, lot_rows
 from huegate.specs.insight.additions import advice_document, advice_for, error_text
-from huegate.specs.insight.suspects import checks_against
 from huegate.specs.lots.documents import lot_document, sample_document
-from huegate.specs.lots.doubts import doubt_text
 from huegate.specs.lots.listing import DISPOSITIONS, LotFilter, list_lots
 from huegate.specs.lots.queries import find_lot, get_lot, get_submission
 from huegate.specs.lots.routing import Upload
@@ -28,7 +26,6 @@ from huegate.specs.lots.samples import all_samples
 from huegate.specs.lots.shares import Destination
 from huegate.specs.lots.views import Decision, LotView
 from huegate.specs.standards.queries import get_version
-from huegate.specs.storage.database import Database
 
 _sample = click.argument("sample", type=click.IntRange(1, 10**17))
 
@@ -38,13 +35,13 @@ def _heading(view: LotView) -> str:
     return f"Lot {view.name} of {view.code}{supplier}: {view.verdict.word.upper()} ({view.tally})"
 
 
-def _print_history(db: Database, view: LotView, write: Callable[[str], None]) -> None:
+def _print_history(view: LotView, write: Callable[[str], None]) -> None:
     for each in view.rounds if len(view.rounds) > 1 else ():
         write(f"Round {each.number} ({each.change or 'as made'}): {each.verdict.word.lower()} ({each.tally})")
     for caution in view.cautions:
         write(f"Mind the last round. {caution}")
-    for check in checks_against(db, view.id):
-        write(f"Warning: {doubt_text(check)} (number {check.id}).")
+    for check in view.failed_checks:
+        write(f"Warning: its readings are in doubt, since {check.instrument.name} then failed tile check {check.id}.")
     for moved in view.moved:
         write(f"Moved to lot {moved.to_lot} of {moved.to_code}: {moved.submission.file_name}. {moved.reason}")
 
@@ -94,13 +91,12 @@ def show(lot: str, code: str | None, supplier: str | None, form: str) -> None:
     view = find_lot(db, lot, code, supplier)
     samples = (sample for listed in view.every_submission for sample in all_samples(db, get_submission(db, listed.id)))
     if form == "json":
-        doubts = {"failed_tile_checks": [check.id for check in checks_against(db, view.id)]}
-        return print_json(lot_document(view) | doubts, "samples", map(sample_document, samples))
+        return print_json(lot_document(view), "samples", map(sample_document, samples))
     click.echo(_heading(view))
     for label, text in (("Customer", view.facts.customer), ("Order", view.facts.order), ("Size", view.facts.size)):
         if text:
             click.echo(f"{label}: {text}")
-    _print_history(db, view, click.echo)
+    _print_history(view, click.echo)
     for rejected in view.rejected:
         click.echo(f"Not recorded: {rejected.file_name}. {rejected.reason}")
     if made := view.disposition:
@@ -169,7 +165,7 @@ def sign(lot: str, code: str | None, supplier: str | None, login: str, meaning: 
     db = shared.database()
     view = find_lot(db, lot, code, supplier)
     note(_heading(view))
-    _print_history(db, view, note)
+    _print_history(view, note)
     service.sign(db, "command", login, shared.password(f"Password of {login}"), view.id, meaning, view.state)
     click.echo(f"Lot {view.name} is signed.")
 

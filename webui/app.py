@@ -9,7 +9,6 @@ from flask_wtf import CSRFProtect
 from werkzeug.routing import IntegerConverter
 
 from huegate.specs.demo.lab import demo_password
-from huegate.specs.insight.suspects import checks_against
 from huegate.specs.storage.database import Database
 from huegate.specs.storage.location import secret_file
 from huegate.specs.storage.queue import WriteQueue
@@ -88,12 +87,7 @@ def create_app(db: Database, exposure: Exposure | None = None) -> Flask:
     (csrf := CSRFProtect(app)).exempt(api)
     csrf.exempt(public.pages)  # It stores nothing, and knows no session.
     app.register_blueprint(api)
-    app.jinja_env.globals.update(
-        may=access.may,
-        entry_form=entry_form,
-        checks_against=lambda lot: checks_against(db, lot.id),
-        demo_password=lambda: demo_password(db.keys),
-    )
+    app.jinja_env.globals.update(may=access.may, entry_form=entry_form, demo_password=lambda: demo_password(db.keys))
     display.install(app)
     failures.install(app)
     app.after_request(_guard_headers)

@@ -1,10 +1,8 @@
 """The large word over a lot or a sample. People act on it alone, so it says pass only where that pass still counts."""
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
 from huegate.core.tolerance.verdict import Verdict
-from huegate.specs.lab.checks import Check
 from huegate.specs.lots.samples import SampleView
 from huegate.specs.lots.views import Decision, LotView, SubmissionView
 
@@ -21,15 +19,14 @@ def of_verdict(verdict: Verdict, conditional: bool = False) -> Headline:
     return Headline(verdict.word, verdict, conditional)
 
 
-def of_lot(lot: LotView, failed_checks: Sequence[Check] = ()) -> Headline:
-    """A failed tile check leaves a lot in doubt until a reviewer has decided on it since."""
+def of_lot(lot: LotView) -> Headline:
     decided = lot.disposition
     if lot.in_error:
         return Headline("In error")
     if lot.verdict.acceptable:
         if decided and decided.decision is Decision.REJECT:
             return Headline("Rejected", Verdict.FAIL)
-        if any(not decided or decided.created_at <= check.created_at for check in failed_checks):
+        if lot.doubt:
             return Headline("In doubt")
         if lot.awaits_choice:
             return Headline("To choose")

@@ -13,6 +13,8 @@ def _status(lot: LotView) -> tuple[str, str]:
     decision = lot.disposition.decision if lot.disposition else None
     if not lot.released:
         return "HOLD", "REJECTED" if decision is Decision.REJECT else "Not released"
+    if lot.doubt:
+        return "HOLD", "Released, but a tile check then failed"
     remarks = ["By concession"] * (decision is Decision.CONCESSION)
     remarks += [f"Only {isolated(lot.approved.name)}"] if lot.approved else []
     return "RELEASED", ". ".join(remarks)
@@ -25,7 +27,7 @@ def label_text(lot: LotView, now: datetime) -> LabelText:
         subject=", ".join(map(isolated, dict.fromkeys([lot.code, lot.standard_name]))),
         status=status,
         remark=remark,
-        alarming=not lot.released,
+        alarming=status == "HOLD",
         small_print=f"Printed {now:%Y-%m-%d %H:%M %Z}" + (f" · {isolated(lot.supplier)}" if lot.supplier else ""),
         code=lot_code(lot.id),
     )

@@ -14,6 +14,7 @@ from huegate.specs.actor import Actor
 from huegate.specs.certificates.content import MOST_SAMPLES, sample_count
 from huegate.specs.certificates.ranking import overshoot
 from huegate.specs.certificates.release import obstacle
+from huegate.specs.lab.settings import settings_in
 from huegate.specs.lots.listing import LotFilter, list_lots
 from huegate.specs.lots.loading import lot_view
 from huegate.specs.lots.models import Result
@@ -102,7 +103,10 @@ def _waiting(session: Session, lot: LotView, signer: Actor) -> Waiting:
     flagged = (note for each in submissions for note in each.notes if note.startswith("Flagged: "))
     flags = dict.fromkeys([*flagged, *_outdated(submissions)])
     return Waiting(
-        lot=lot, worst=_worst(session, lot, submissions), flags=list(flags), obstacle=obstacle(session, lot, signer)
+        lot=lot,
+        worst=_worst(session, lot, submissions),
+        flags=list(flags),
+        obstacle=obstacle(lot, settings_in(session), signer),
     )
 
 

@@ -3,8 +3,6 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from sqlalchemy.orm import Session
-
 from huegate.core.errors import InputError
 from huegate.specs.actor import Actor, Role
 from huegate.specs.certificates.content import MOST_SAMPLES, Details, sample_count
@@ -19,8 +17,7 @@ from huegate.specs.decisions.service import (
     require_as_checked,
 )
 from huegate.specs.errors import Conflict, StorageError
-from huegate.specs.lab.settings import named_lab, settings_in
-from huegate.specs.lots.doubts import open_doubt
+from huegate.specs.lab.settings import Settings, named_lab, settings_in
 from huegate.specs.lots.loading import lot_view, lot_views
 from huegate.specs.lots.views import Decision, LotView
 from huegate.specs.people.accounts import Person
@@ -60,7 +57,7 @@ class Release(NamedTuple):
         return list(dict.fromkeys(warning for each in self.released for warning in each.printed.warnings))
 
 
-def obstacle(session: Session, lot: LotView, signer: Actor) -> str | None:
+def obstacle(lot: LotView, settings: Settings, signer: Actor) -> str | None:
     """Why this person cannot release the lot as it stands."""
     if lot.in_error:
         return "it was entered in error, and its readings were moved."
@@ -72,9 +69,9 @@ def obstacle(session: Session, lot: LotView, signer: Actor) -> str | None:
         return "it holds candidates, and none is approved."
     if not lot.verdict.acceptable:
         return "it has not passed."
-    if doubt := open_doubt(session, lot):
-        return f"{doubt}."
-    if needs_another_signer(settings_in(session), signer, lot):
+    if lot.doubt:
+        return f"{lot.doubt}."
+    if needs_another_signer(settings, signer, lot):
         return "you measured it, and this lab requires a second person to sign."
     if sample_count(lot) > MOST_SAMPLES:
         return f"a certificate holds {MOST_SAMPLES:,} samples at most."
@@ -86,7 +83,7 @@ def _release_one(db: Database, person: Person, actor: Actor, asked: Asked) -> Re
     checked = checked_digest(db, asked.lot_id)
     with db.write(actor, Role.REVIEWER) as journal:
         session = journal.session
-        if reason := obstacle(session, lot_view(session, asked.lot_id), actor):
+        if reason := obstacle(lot_view(session, asked.lot_id), settings_in(session), actor):
             raise Conflict(reason)
         require_as_checked(journal, lot := lot_to_act_on(journal, asked.lot_id, asked.seen), checked)
         if not lot.disposition:

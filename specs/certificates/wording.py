@@ -107,6 +107,8 @@ def explanations(ranked: Sequence[SampleView]) -> Iterator[str]:
 def declarations(content: Content) -> Iterator[str]:
     """The readings that do not count. A move's reason and file may name the other lot, and are left out."""
     lot = content.lot
+    if lot.doubt:
+        yield f"After this lot was measured, {isolated(lot.failed_checks[-1].instrument.name)} failed a tile check."
     for sample in (sample for part in content.parts for sample in part.samples):
         if void := sample.void:
             by = f"{isolated(void.created_by)} on {time_text(void.created_at)}"

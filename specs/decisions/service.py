@@ -14,7 +14,6 @@ from huegate.specs.decisions.manifest import manifest, manifest_digest
 from huegate.specs.decisions.seals import checked_digest
 from huegate.specs.errors import Conflict, Forbidden
 from huegate.specs.lab.settings import Settings, settings_in
-from huegate.specs.lots.doubts import open_doubt
 from huegate.specs.lots.facts import LotFacts
 from huegate.specs.lots.loading import lot_view
 from huegate.specs.lots.models import Result
@@ -151,8 +150,8 @@ def record_disposition(
     verdict, what = (candidate.verdict, f'"{candidate.name}"') if candidate else (lot.final.verdict, f"lot {lot.name}")
     if chosen is Decision.ACCEPT and not verdict.acceptable:
         raise Conflict(f"{what} has not passed, so it can be accepted only by concession, with a reason.")
-    if chosen is Decision.ACCEPT and not clean(reason) and (doubt := open_doubt(journal.session, lot)):
-        raise Conflict(f"lot {lot.name} can be accepted only with a reason: {doubt}.")
+    if chosen is Decision.ACCEPT and not clean(reason) and lot.doubt:
+        raise Conflict(f"lot {lot.name} can be accepted only with a reason: {lot.doubt}.")
     reason = clean(reason)[:2000] if chosen is Decision.ACCEPT else required_reason(reason)
     name = candidate.name if candidate else None
     journal.add(DispositionRow(lot_id=lot.id, decision=chosen.value, reason=reason, basis=lot.basis, sample=name))
@@ -199,8 +198,8 @@ def add_signature(journal: Journal, lot: LotView, person: Person, meaning: str) 
     if lot.disposition is None:
         raise Conflict(f"lot {lot.name} needs a disposition of its present results before it is signed.")
     accepted = lot.disposition.decision is not Decision.REJECT
-    if accepted and not lot.closed and (doubt := open_doubt(journal.session, lot)):
-        raise Conflict(f"lot {lot.name} must be decided on again before it is signed: {doubt}.")
+    if accepted and not lot.closed and lot.doubt:
+        raise Conflict(f"lot {lot.name} must be decided on again before it is signed: {lot.doubt}.")
     if needs_another_signer(settings_in(journal.session), journal.actor, lot):
         raise Forbidden("this lab requires a second person: you measured this lot, so someone else must sign it.")
     if any(journal.actor.is_(earlier.created_by) and earlier.meaning == meaning for earlier in lot.signatures):

@@ -9,7 +9,7 @@ from sqlalchemy.orm import Session
 from huegate.specs.lab.calibrations import History, registered
 from huegate.specs.lab.checks import Check, check_in
 from huegate.specs.lab.cover import Mark, span_of, timeline_in
-from huegate.specs.lots.doubts import TIMES_READ, checks_against_in
+from huegate.specs.lots.doubts import TIMES_READ
 from huegate.specs.lots.loading import lot_views
 from huegate.specs.lots.models import Measurement, Submission
 from huegate.specs.lots.views import LotView
@@ -82,8 +82,3 @@ def suspects_of(db: Database, check_id: int) -> Suspects:
         if check.passed:
             return Suspects(failed=False, since=None, until=None, lots=[], unnamed=[], more=0)
         return _suspects(session, check)
-
-
-def checks_against(db: Database, lot_id: int) -> list[Check]:
-    with db.read() as session:
-        return checks_against_in(session, lot_id)

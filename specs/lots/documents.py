@@ -37,6 +37,7 @@ def lot_document(lot: LotView) -> Document:
         "skipped_rows": lot.skipped_rows,
         "rejected_files": len(lot.rejected),
         "rejected": [{"file": r.file_name, "reason": r.reason, "at": r.rejected_at.isoformat()} for r in lot.rejected],
+        "failed_tile_checks": [check.id for check in lot.failed_checks],
         "state": lot.state,
         "customer": lot.facts.customer,
         "order": lot.facts.order,

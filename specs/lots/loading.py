@@ -14,6 +14,7 @@ from huegate.core.readings.amounts import parse_amount
 from huegate.core.tolerance.verdict import Verdict
 from huegate.specs.errors import NotFound
 from huegate.specs.lots.candidates import candidates_in
+from huegate.specs.lots.doubts import checks_against
 from huegate.specs.lots.facts import LotFacts, Origin, change_of
 from huegate.specs.lots.identity import lots_where
 from huegate.specs.lots.models import COUNTS, Lot, Move, Rejection, Round, Submission
@@ -174,6 +175,7 @@ def lot_views(session: Session, ids: Sequence[int]) -> list[LotView]:
     dispositions, signatures = _by_lot(session, DispositionRow, ids), _by_lot(session, SignatureRow, ids)
     rejections = _by_lot(session, Rejection, ids, OUTSTANDING)
     moves, rounds = _moves(session, ids), _by_lot(session, Round, ids)
+    failed_checks = checks_against(session, ids)
     views = {
         lot.id: LotView(
             **lot._asdict(),
@@ -184,6 +186,7 @@ def lot_views(session: Session, ids: Sequence[int]) -> list[LotView]:
             dispositions=tuple(map(_disposition, dispositions[lot.id])),
             signatures=tuple(map(_signature, signatures[lot.id])),
             rejected=tuple(map(_rejected, rejections[lot.id])),
+            failed_checks=failed_checks.get(lot.id, ()),
         )
         for lot in lots_where(session, Lot.id.in_(versions))
     }

@@ -10,6 +10,7 @@ from huegate.core.tolerance.coverage import Coverage, lacking, missing, missing_
 from huegate.core.tolerance.report import count_text
 from huegate.core.tolerance.specification import Lab
 from huegate.core.tolerance.verdict import BY_RANK, Verdict, worst
+from huegate.specs.lab.checks import Check
 from huegate.specs.left_out import left_out_text
 from huegate.specs.lots.facts import Change, LotFacts
 from huegate.specs.standards.queries import Version
@@ -217,6 +218,7 @@ class LotView:
     dispositions: tuple[Disposition, ...]
     signatures: tuple[Signature, ...]
     rejected: tuple[RejectedFile, ...]
+    failed_checks: tuple[Check, ...]
 
     @property
     def in_error(self) -> bool:
@@ -351,6 +353,14 @@ class LotView:
     def disposition(self) -> Disposition | None:
         """The one in force. It lapses when samples are added, voided or moved."""
         return self.dispositions[-1] if self.dispositions and self.dispositions[-1].basis == self.basis else None
+
+    @property
+    def doubt(self) -> str | None:
+        """In words, a failed tile check that the disposition in force was not made in view of."""
+        for check in self.failed_checks:
+            if not (self.disposition and self.disposition.created_at > check.created_at):
+                return f"its readings are in doubt, since {check.instrument.name} then failed a tile check"
+        return None
 
     @property
     def state(self) -> str:

@@ -13,6 +13,7 @@ from huegate.specs.audit.report import audit_report
 from huegate.specs.audit.verify import verify
 from huegate.specs.certificates import release as releasing
 from huegate.specs.certificates import service
+from huegate.specs.certificates.content import Details
 from huegate.specs.certificates.labels import LABEL_SIZES, label
 from huegate.specs.certificates.queue import queue
 from huegate.specs.certificates.release import Asked
@@ -245,3 +246,14 @@ def test_the_signer_is_told_of_a_revision_and_not_of_a_doubt_about_an_earlier_ro
         None,
         ["Judged by version 1 of the standard, which is now superseded."],
     )
+
+
+def test_a_check_that_fails_after_the_release_puts_the_label_on_hold_and_is_declared(lab):
+    rita = prepared(lab)
+    register(lab)
+    baseline(lab)
+    check(lab)
+    released(lab, enter(lab, "name,serial,L,a,b\nP,S1,50.2,20,10\n"))
+    check(lab, tiles(green=2))
+    assert "HOLD" in text_of(label(lab, 1).pdf)
+    assert "Bench S1 failed a tile check" in text_of(service.issue(lab, rita, 1, Details(reason="Doubt"))[1].pdf)

@@ -10,9 +10,11 @@ from huegate.core.formats.options import ReadOptions
 from huegate.specs.audit.recompute import recompute
 from huegate.specs.audit.verify import verify
 from huegate.specs.decisions.moves import move
-from huegate.specs.insight.suspects import checks_against, suspects_of
+from huegate.specs.insight.suspects import suspects_of
 from huegate.specs.lab.checks import failed_checks_in, list_baselines, list_checks
+from huegate.specs.lab.instruments import parse_instrument
 from huegate.specs.lab.settings import change_settings
+from huegate.specs.lots.queries import get_lot
 from huegate.specs.lots.routing import Upload
 from huegate.specs.lots.shares import Destination
 from huegate.specs.lots.submit import plan
@@ -108,7 +110,7 @@ def test_a_check_covers_the_readings_after_it_for_as_long_as_the_standard_says(d
     send(db, lot(*times))
     assert (recompute(db).fault, verify(db).fault) == (None, None)
     assert [each.name for each in suspects_of(db, check(db, tiles(1)).id).lots] == ["L1"]
-    assert [each.id for each in checks_against(db, 1)] == [2]
+    assert [each.id for each in get_lot(db, 1).failed_checks] == [2]
 
 
 def test_a_failed_check_ends_the_cover_back_to_the_last_good_one(bench):
@@ -176,7 +178,14 @@ def test_a_failed_check_lists_the_lots_between_the_good_ones(bench):
     found = suspects_of(bench, failed.id)
     assert ([each.name for each in found.lots], [each.name for each in found.unnamed]) == (["E", "B"], ["D"])
     assert (found.since.id, found.until.id, suspects_of(bench, good.id).lots) == (good.id, again.id, [])
-    assert [[each.id for each in checks_against(bench, lot_id)] for lot_id in range(1, 7)] == [[], [2], [], [], [2], []]
+    assert [[each.id for each in get_lot(bench, lot_id).failed_checks] for lot_id in range(1, 7)] == [
+        [],
+        [2],
+        [],
+        [],
+        [2],
+        [],
+    ]
     first = list_checks(bench, "S1", size=2)
     assert [each.id for each in (*first.items, *list_checks(bench, "S1", first.after).items)] == [3, 2, 1]
 
@@ -189,9 +198,15 @@ def test_moved_readings_take_their_doubt_with_them(bench):
     check(bench)
     (moved,) = move(bench, ME, 1, Destination(lot="Right"), "Mistyped")
     assert [each.name for each in suspects_of(bench, failed.id).lots] == ["Right"]
-    assert [each.id for each in checks_against(bench, moved.lot_id)] == [failed.id]
+    assert [each.id for each in get_lot(bench, moved.lot_id).failed_checks] == [failed.id]
 
 
 def test_a_file_s_own_standard_is_held_against_the_reference_with_no_check_of_its_own(bench):
     check(bench)
     assert judgement(bench, "name,serial,L,a,b\nStandard,,50,20,10\nA,S1,50.2,20,10\n").counts["pass"] == 1
+
+
+def test_an_uncertainty_is_named_by_its_metric_or_by_its_label():
+    given = parse_instrument("S", "S", "2020-01-01", "2021-01-01", "0,15, gardner=0.2; Lovibond red = 0,1", True)
+    assert given.uncertainty == {"de": 0.15, "gardner": 0.2, "lovibond_red": 0.1}
+    assert given.uncertainty_by_label == "0.15; Gardner color = 0.2; Lovibond red = 0.1"

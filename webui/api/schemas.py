@@ -228,6 +228,7 @@ class Lot(BaseModel):
     skipped_rows: int = Field(description="Bad rows that were left out, and never judged.")
     rejected_files: int = Field(description="Files that were meant for the lot, and could not be recorded.")
     rejected: list[RejectedFile]
+    failed_tile_checks: list[int] = Field(description="Those that put its readings in doubt, and change no verdict.")
     state: str = Field(description="Send it as seen, to decide or sign only if nothing has changed since.")
     customer: str | None
     order: str | None
