@@ -17,7 +17,7 @@ from huegate.core.formats.sets import Choice, ValueSet, choose
 from huegate.core.formats.spaces import Space
 from huegate.core.formats.statements import PLACES, Statement, mentions, says, values_of, wholly
 from huegate.core.formats.tables.grouping import value_sets
-from huegate.core.formats.tables.results import TEST, Result, doubt_repeats, heads_units, result_columns
+from huegate.core.formats.tables.results import TEST, Result, doubt_grading, doubt_repeats, heads_units, result_columns
 from huegate.core.formats.text import is_blank, to_number, to_numbers
 from huegate.core.readings.others import lot_fact
 from huegate.core.vocabulary.lookup import fold, meaning_of, spellings
@@ -300,6 +300,8 @@ def survey(draft: Draft, header: Header, body: Sequence[Record], answered: bool 
         doubt_repeats(
             draft, header.line, header.headings, header.results, [i for i in header.watched if _cells(body, i)]
         )
+        for index in header.watched:
+            doubt_grading(draft, header.line, header.results, header.name(index), _cells(body, index))
     for rival in header.choice.rivals:
         draft.doubt(header.line, f"{rival.part} hold another reading of each sample", CHOOSE, rival.part)
     for each in header.sets:

@@ -114,6 +114,16 @@ def doubt_repeats(
             draft.doubt(line, f'the column "{heading}" looks like a further result', "Put it in its own row.", heading)
 
 
+def doubt_grading(draft: Draft, line: int, results: Mapping[int, Result], heading: str, cells: Sequence[str]) -> None:
+    """A sample that was diluted, or read on the AOCS glasses, has other numbers than its limits are for."""
+    if not (kind := meaning_of("grading", heading)) or all(result.role == TEST for result in results.values()):
+        return
+    stated = {meaning_of("grading", cell) for cell in cells if not is_no_value(cell)}
+    if (kind == "dilution" and stated - {"undiluted"}) or (kind == "scale" and "other_scale" in stated):
+        advice = "Check that the standard's limits are for such readings."
+        draft.doubt(line, f'the column "{heading}" bears on what the grades mean', advice, heading)
+
+
 def _pairs(result: Result | None, heading: str, text: str) -> Others:
     if result is None or result.role == TEST:
         return ((heading, text),)

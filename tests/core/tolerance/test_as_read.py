@@ -275,3 +275,11 @@ def test_two_glasses_of_one_color_are_not_taken_for_one():
 @pytest.mark.parametrize(("line", "verdict"), [("1200", "cannot_judge"), ("900", "pass"), ("500 - 1000", "pass")])
 def test_a_column_does_not_hide_a_line_that_gives_another_result(line, verdict):
     assert verdicts(f"Viscosity: {line}\nname,L,a,b,Viscosity\nA,50,20,10,900\n", COLOR, VISCOSITY) == verdict
+
+
+@pytest.mark.parametrize(("heading", "other", "plain"), [("Dilution", "1:10", "none"), ("Scale", "AOCS", "Lovibond")])
+def test_a_column_that_changes_what_a_grade_means_is_a_doubt(heading, other, plain):
+    table = f"name,R,Y,{heading}\nA,2.5,25,{{}}\n".format
+    with pytest.raises(InputError, match="bears on what the grades mean"):
+        verdicts(table(other), RED)
+    assert verdicts(table(plain), RED) == verdicts(table(other), RED, ignore=(heading,)) == "pass"
