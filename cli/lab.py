@@ -7,6 +7,7 @@ import click
 from huegate.cli import options as shared
 from huegate.cli import profiles, tiles
 from huegate.cli.output import print_records
+from huegate.core.errors import InputError
 from huegate.core.formats.read import load_bytes
 from huegate.specs.actor import system_user
 from huegate.specs.lab.instruments import find_instrument, list_instruments, parse_instrument, save_instrument
@@ -37,6 +38,9 @@ def set_(
     """Register an instrument, or change what is given of one."""
     db = shared.database()
     old = find_instrument(list_instruments(db), serial)
+    needed = {"--name": name, "--calibrated": calibrated, "--due": due}
+    if not old and (lacking := [flag for flag, given in needed.items() if given is None]):
+        raise InputError(f"{serial} is a new instrument, and needs {', '.join(lacking)}.")
     before = (old.name, str(old.calibrated_on), str(old.due_on), old.uncertainty_text) if old else ("",) * 4
     name, calibrated, due, uncertainty = (
         was if new is None else new for new, was in zip((name, calibrated, due, uncertainty), before, strict=True)

@@ -44,7 +44,10 @@ def baseline(
     tiles = tile_file(file, options)
     saved = save_baseline(shared.database(), system_user(), serial, tiles, ";".join(limits), formula, reason)
     note(f"Baseline {saved.id} is on record ({saved.baseline.method}).")
-    rows = ((target.label, *target.lab, target.limit) for target in saved.baseline.targets)
+    rows = (
+        (target.label, *(round(axis, 6) + 0.0 for axis in target.lab), target.limit)
+        for target in saved.baseline.targets
+    )
     print_records(form, "tiles", ["tile", "L", "a", "b", "limit"], rows)
 
 
