@@ -18,10 +18,10 @@ with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
             assert server.stdout
             address = next(word for word in server.stdout.readline().split() if word.startswith("http"))
             browser = playwright.chromium.launch(executable_path=shutil.which(os.environ.get("CHROMIUM", "chromium")))
-            page = browser.new_page(viewport={"width": 1280, "height": 1340})
+            page = browser.new_page(viewport={"width": 1280, "height": 1420})
             page.goto(address)
             page.get_by_role("button", name="Enter the demo").click()
-            page.locator("select[name=standard]").select_option("BLUE-204")
+            page.locator("[name=standard]").fill("BLUE-204")
             page.locator("[name=lot]").fill("2026-117")
             page.locator("input[type=file]").set_input_files(ROOT / "examples/blue-lot.csv")
             page.get_by_role("button", name="Judge and record").click()
