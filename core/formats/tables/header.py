@@ -300,8 +300,9 @@ def survey(draft: Draft, header: Header, body: Sequence[Record], answered: bool 
         doubt_repeats(
             draft, header.line, header.headings, header.results, [i for i in header.watched if _cells(body, i)]
         )
-        for index in header.watched:
-            doubt_grading(draft, header.line, header.results, header.name(index), _cells(body, index))
+        for index, heading in enumerate(map(str.strip, header.headings)):
+            if meaning_of("grading", heading) and not draft.ignores(heading):
+                doubt_grading(draft, header.line, header.results, heading, _cells(body, index))
     for rival in header.choice.rivals:
         draft.doubt(header.line, f"{rival.part} hold another reading of each sample", CHOOSE, rival.part)
     for each in header.sets:

@@ -116,8 +116,9 @@ def doubt_repeats(
 
 def doubt_grading(draft: Draft, line: int, results: Mapping[int, Result], heading: str, cells: Sequence[str]) -> None:
     """A sample that was diluted, or read on the AOCS glasses, has other numbers than its limits are for."""
-    if not (kind := meaning_of("grading", heading)) or all(result.role == TEST for result in results.values()):
+    if all(result.role == TEST for result in results.values()):
         return
+    kind = meaning_of("grading", heading)
     stated = {meaning_of("grading", cell) for cell in cells if not is_no_value(cell)}
     if (kind == "dilution" and stated - {"undiluted"}) or (kind == "scale" and "other_scale" in stated):
         advice = "Check that the standard's limits are for such readings."
