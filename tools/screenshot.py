@@ -18,7 +18,7 @@ with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
             assert server.stdout
             address = next(word for word in server.stdout.readline().split() if word.startswith("http"))
             browser = playwright.chromium.launch(executable_path=shutil.which(os.environ.get("CHROMIUM", "chromium")))
-            page = browser.new_page(viewport={"width": 1280, "height": 1420})
+            page = browser.new_page(viewport={"width": 1280, "height": 1470})
             page.goto(address)
             page.get_by_role("button", name="Enter the demo").click()
             page.locator("[name=standard]").fill("BLUE-204")

@@ -3,10 +3,9 @@
 import json
 from collections.abc import Sequence
 from functools import lru_cache
-from operator import attrgetter
-from typing import cast
+from typing import Any, cast
 
-from sqlalchemy import bindparam
+from sqlalchemy import bindparam, select
 from sqlalchemy.orm import Session
 
 from huegate.core.fields import Document
@@ -19,11 +18,15 @@ from huegate.specs.standards.models import Standard, StandardVersion, Tolerance,
 from huegate.specs.storage.base import to_json
 from huegate.specs.storage.journal import Journal
 from huegate.specs.storage.names import key_in, keyed, the_one
-from huegate.specs.storage.prepared import Lookup
+from huegate.specs.storage.prepared import Lookup, Prepared
 
 _OWN_COLUMNS = ("metric", *LIMITS, "decimals", "critical")
 _BY_CODE = Lookup(Standard, keyed(Standard.key, bindparam("key")))
-_TOLERANCES = Lookup(Tolerance, Tolerance.version_id == bindparam("version_id"))
+_TOLERANCES = Prepared(
+    select(*(Tolerance.__table__.c[name] for name in ("parameters", *_OWN_COLUMNS)))
+    .where(Tolerance.version_id == bindparam("version_id"))
+    .order_by(Tolerance.position)
+)
 
 
 def standard_by_code(session: Session, code: str) -> Standard | None:
@@ -81,7 +84,7 @@ def store_version(
     return version
 
 
-def _criterion_table(row: Tolerance) -> Document:
+def _criterion_table(row: Any) -> Document:
     limits = {key: f"{limit:.{row.decimals}f}" for key in LIMITS if (limit := getattr(row, key)) is not None}
     return {
         "metric": row.metric,
@@ -92,22 +95,22 @@ def _criterion_table(row: Tolerance) -> Document:
     }
 
 
-def _criteria(session: Session, version: StandardVersion) -> list[Document]:
-    return list(map(_criterion_table, sorted(_TOLERANCES(session, version_id=version.id), key=attrgetter("position"))))
+def _document(stored: str, tolerances: Sequence[Any]) -> Document:
+    return {**json.loads(stored), "criteria": list(map(_criterion_table, tolerances))}
 
 
 def stored_document(session: Session, version: StandardVersion) -> Document:
-    return {**json.loads(version.document), "criteria": _criteria(session, version)}
+    return _document(version.document, _TOLERANCES(session, version_id=version.id))
 
 
 @lru_cache(maxsize=2048)
-def _parsed(document: str, criteria: str) -> Specification:
+def _parsed(stored: str, tolerances: tuple[Any, ...]) -> Specification:
     """Remembered by what is stored, not by its id, so that an altered or restored row is never taken for the old."""
-    return parse_specification({**json.loads(document), "criteria": json.loads(criteria)})
+    return parse_specification(_document(stored, tolerances))
 
 
 def specification_of(session: Session, version: StandardVersion) -> Specification:
-    return _parsed(version.document, json.dumps(_criteria(session, version)))
+    return _parsed(version.document, tuple(_TOLERANCES(session, version_id=version.id)))
 
 
 def lab_of(version: StandardVersion) -> Lab | None:

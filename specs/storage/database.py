@@ -32,6 +32,7 @@ from huegate.specs.storage.engine import (
 )
 from huegate.specs.storage.journal import Journal
 from huegate.specs.storage.location import data_folder, database_url
+from huegate.specs.storage.prepared import session_on
 from huegate.specs.storage.privacy import close_folder
 from huegate.specs.storage.queue import WriteQueue
 
@@ -122,7 +123,7 @@ class Database:
         if shared := getattr(self._view, "session", None):
             yield shared
             return
-        with self.transaction(writing=False) as connection, Session(connection) as session:
+        with self.transaction(writing=False) as connection, session_on(connection) as session:
             yield session
 
     @contextmanager
@@ -143,7 +144,7 @@ class Database:
         The actor needs one of `roles`.
         """
         actor.require(*roles)
-        with self.transaction(writing=True) as connection, Session(connection) as session:
+        with self.transaction(writing=True) as connection, session_on(connection) as session:
             journal = Journal(session, actor, self.clock())
             yield journal
             journal.finish()

@@ -9,7 +9,7 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
 from typing import Any, Generic, NamedTuple, TypeVar
 
-from sqlalchemy import ColumnElement, Insert, Select, select
+from sqlalchemy import ColumnElement, Connection, Insert, Select, select
 from sqlalchemy.dialects import sqlite
 from sqlalchemy.orm import Session, configure_mappers
 from sqlalchemy.orm.instrumentation import manager_of_class
@@ -35,6 +35,11 @@ def _converted(values: Sequence[Any], conversions: Conversions) -> list[Any]:
     for place, convert in conversions:
         values[place] = convert(values[place])
     return values
+
+
+def session_on(connection: Connection) -> Session:
+    """One in which prepared statements go straight to SQLite's driver."""
+    return Session(connection, info={_DRIVER: connection.connection.dbapi_connection})
 
 
 class Prepared:
@@ -63,9 +68,7 @@ class Prepared:
         )
 
     def __call__(self, session: Session, **values: object) -> Sequence[Any]:
-        if (driver := session.info.get(_DRIVER)) is None:  # A session has one connection for its whole life.
-            driver = session.info[_DRIVER] = session.connection().connection.dbapi_connection
-        if not isinstance(driver, sqlite3.Connection):
+        if not isinstance(driver := session.info.get(_DRIVER), sqlite3.Connection):
             result = session.connection().execute(self._statement, values)
             return result.all() if isinstance(self._statement, Select) else ()
         plan = self._for_sqlite
