@@ -4,7 +4,8 @@ import hashlib
 import os
 import secrets
 
-from flask import Flask, Response, current_app
+from flask import Flask, Request, Response, current_app
+from flask.sessions import SecureCookieSession, SecureCookieSessionInterface
 from flask_wtf import CSRFProtect
 from werkzeug.routing import IntegerConverter
 
@@ -52,6 +53,12 @@ class _Id(IntegerConverter):
     regex = r"[0-9]{1,17}"  # Longer numbers would overflow the database's integers.
 
 
+class _Sessions(SecureCookieSessionInterface):
+    def open_session(self, app: Flask, request: Request) -> SecureCookieSession | None:
+        """The API knows its callers by their tokens alone."""
+        return None if request.path.startswith(f"{api.url_prefix}/") else super().open_session(app, request)
+
+
 def _guard_headers(response: Response) -> Response:
     response.headers["Content-Security-Policy"] = _IMAGE_POLICY if response.mimetype == "image/svg+xml" else _POLICY
     response.headers["X-Content-Type-Options"] = "nosniff"
@@ -80,7 +87,7 @@ def create_app(db: Database, exposure: Exposure | None = None) -> Flask:
         WTF_CSRF_TIME_LIMIT=None,
         **incoming.LIMITS,
     )
-    app.request_class = incoming.CountingRequest
+    app.request_class, app.session_interface = incoming.CountingRequest, _Sessions()
     app.url_map.converters["id"] = _Id
     logs.install(app)
     app.before_request(access.guard)  # Before CSRF, so that nobody who is signed out can have an upload parsed.
