@@ -138,8 +138,8 @@ def write_submission(
     for _, batch in readings.batches:
         journal.add(packing.measurement_of(batch, submission.id))
     for number, (sample_block, result_block) in enumerate(zip(samples(), results(), strict=True)):
-        rows.insert(session.connection(), rows.SAMPLES, sample_block, of_samples.checksums[number])
-        rows.insert(session.connection(), rows.RESULTS, result_block, of_results.checksums[number])
+        rows.insert(journal.connection, rows.SAMPLES, sample_block, of_samples.checksums[number])
+        rows.insert(journal.connection, rows.RESULTS, result_block, of_results.checksums[number])
         ids, _, names, *_ = sample_block
         store_keys(session, Sample.__tablename__, keys_that_differ(ids, names))
         progress("Recording", (number + 1) / len(of_samples.checksums))

@@ -4,6 +4,7 @@ Whoever can rewrite the database can rebuild its chain, but cannot make these ag
 """
 
 import hashlib
+import os
 from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
@@ -52,7 +53,8 @@ def signed_checkpoint(keys: Path, entry: int, head: str, at: str) -> Checkpoint:
 
 
 def append(path: Path, checkpoint: Checkpoint) -> None:
-    path.parent.mkdir(0o700, parents=True, exist_ok=True)
+    if not os.path.exists(path):
+        path.parent.mkdir(0o700, parents=True, exist_ok=True)
     with path.open("ab", buffering=0) as file:
         file.write(b"\n" + checkpoint.line.encode())  # Its own line, even after one that a crash cut short.
 

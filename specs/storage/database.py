@@ -106,7 +106,7 @@ class Database:
         """Commits at the end, or leaves no trace."""
         with self.writers.turn() if writing else nullcontext(WAIT_SECONDS) as wait:
             try:
-                with self.engine.begin() as connection:
+                with self.engine.begin() if writing else self.engine.connect() as connection:
                     begin(connection, writing=writing, wait=wait)
                     yield connection
             except (DatabaseError, InterfaceError, sqlite3.Error) as error:
@@ -145,7 +145,7 @@ class Database:
         """
         actor.require(*roles)
         with self.transaction(writing=True) as connection, session_on(connection) as session:
-            journal = Journal(session, actor, self.clock())
+            journal = Journal(connection, session, actor, self.clock())
             yield journal
             journal.finish()
         if journal.head:

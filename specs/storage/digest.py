@@ -3,6 +3,7 @@
 import hashlib
 from collections.abc import Iterable, Mapping
 from datetime import UTC, datetime
+from functools import cache
 from typing import Any
 
 from huegate.specs.storage.base import Base, to_json
@@ -36,5 +37,10 @@ def entry_hash(columns: Mapping[Any, Any]) -> str:
     return record_digest("audit_entries", {name: value for name, value in columns.items() if name != "hash"})
 
 
+@cache
+def _column_names(model: type[Base]) -> list[str]:
+    return model.__table__.columns.keys()
+
+
 def columns_of(record: Base) -> dict[str, object]:
-    return {name: getattr(record, name) for name in record.__table__.columns.keys()}  # noqa: SIM118
+    return {name: getattr(record, name) for name in _column_names(type(record))}

@@ -5,7 +5,7 @@ from datetime import datetime
 from functools import cache
 from typing import TypeVar
 
-from sqlalchemy import func, insert, select
+from sqlalchemy import Connection, func, insert, select
 from sqlalchemy.orm import Session
 
 from huegate.specs.actor import Actor
@@ -38,8 +38,8 @@ def chain_head(session: Session) -> tuple[int, str]:
 class Journal:
     """A write in progress, which holds the write lock."""
 
-    def __init__(self, session: Session, actor: Actor, now: datetime) -> None:
-        self.session, self.actor, self.now = session, actor, now
+    def __init__(self, connection: Connection, session: Session, actor: Actor, now: datetime) -> None:
+        self.connection, self.session, self.actor, self.now = connection, session, actor, now
         self.head: tuple[int, str] | None = None  # Of the last entry written here.
         self._unsealed: list[tuple[str, int, str]] = []
         self._next_ids: dict[type[Base], int] = {}
