@@ -280,6 +280,8 @@ def upgrade() -> None:
     _reading()
     check_by_statement("samples", "measurement_id", "measurements")
     check_by_statement("results", "id", "samples")
+    if op.get_bind().dialect.name != "sqlite":  # Compressing a large file takes longer than recording its readings.
+        op.execute("ALTER TABLE files ALTER COLUMN content SET STORAGE EXTERNAL")
     _lots_by_supplier()
     op.create_index("ix_submissions_lot_id_verdict", "submissions", ["lot_id", "verdict"])
     some = sa.text("skipped <> '[]'")
