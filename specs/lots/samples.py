@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
-from sqlalchemy import bindparam, select
+from sqlalchemy import Select, bindparam, select
 from sqlalchemy.orm import Session
 
 from huegate.core.arrays import IntArray
@@ -27,13 +27,18 @@ from huegate.specs.storage.database import Database
 from huegate.specs.storage.paging import PAGE_SIZE, Page, numeric_cursor, page_of
 from huegate.specs.storage.prepared import Lookup, Prepared
 
-_SAMPLES = (
-    select(Result.__table__, Sample.measurement_id, Sample.name, Sample.measured_at, Sample.reading, Sample.others)
-    .join_from(Sample, Result, Result.id == Sample.id)
-    .order_by(Result.id)
-)
-_SPAN = _SAMPLES.where(Result.id.between(bindparam("first"), bindparam("last"))).limit(bindparam("most"))
-_IN_SPAN, _WITH_VERDICT = Prepared(_SPAN), Prepared(_SPAN.where(Result.verdict == bindparam("verdict")))
+
+def _with_readings(results: Select[*tuple[Any, ...]]) -> Select[*tuple[Any, ...]]:
+    """The results are chosen first: with no statistics yet, PostgreSQL would join the whole of a large file."""
+    chosen = results.subquery()
+    query = select(chosen, Sample.measurement_id, Sample.name, Sample.measured_at, Sample.reading, Sample.others)
+    return query.join_from(chosen, Sample, Sample.id == chosen.c.id).order_by(chosen.c.id)
+
+
+_RESULTS = select(Result.__table__).order_by(Result.id)
+_SPAN = _RESULTS.where(Result.id.between(bindparam("first"), bindparam("last"))).limit(bindparam("most"))
+_IN_SPAN = Prepared(_with_readings(_SPAN))
+_WITH_VERDICT = Prepared(_with_readings(_SPAN.where(Result.verdict == bindparam("verdict"))))
 _MEASUREMENTS = Lookup(Measurement, Measurement.id.between(bindparam("first"), bindparam("last")))
 
 
@@ -193,7 +198,7 @@ def submissions_cloud(db: Database, submissions: Sequence[SubmissionView], liste
         wanted = {rows[row][0] for row in _selection(ranks, _MOST_IN_FULL)} - views.keys()
         for submission in submissions:
             if ids := [number for number in wanted if submission.samples[0] <= number <= submission.samples[-1]]:
-                stored = session.execute(_SAMPLES.where(Result.id.in_(ids))).all()
+                stored = session.execute(_with_readings(_RESULTS.where(Result.id.in_(ids)))).all()
                 views |= {view.id: view for view in _views(session, submission, stored)}
     lab = unpack([row[2][:24] for row in rows])  # The first three numbers; versions differ in how many follow.
     return Cloud(lab, ranks, _named([views[number] for number in sorted(views)]))
