@@ -9,7 +9,7 @@ from zlib import crc32
 from sqlalchemy import Connection
 
 from huegate.core.arrays import BLOCK_ROWS
-from huegate.specs.storage.engine import Column, insert_rows
+from huegate.specs.storage.engine import insert_rows
 
 Row = tuple[Any, ...]
 Block = tuple[Sequence[Any], ...]  # Some rows, as a sequence for each column but the checksum.
@@ -72,9 +72,9 @@ def seal(table: BulkTable, blocks: Iterable[Block]) -> Seal:
     return Seal(digest.hexdigest(), checksums)
 
 
-def insert(connection: Connection, table: BulkTable, block: Block, checksums: Sequence[int]) -> None:
-    columns = map(Column, table.columns.split(", "), table.types.split(), (*block, checksums))
-    insert_rows(connection, table.name, list(columns))
+def insert(connection: Connection, table: BulkTable, blocks: Iterable[Block], sealed: Seal) -> None:
+    types = dict(zip(table.columns.split(", "), table.types.split(), strict=True))
+    insert_rows(connection, table.name, types, ((*b, sums) for b, sums in zip(blocks, sealed.checksums, strict=True)))
 
 
 def _blocks(connection: Connection, table: BulkTable, first: int, count: int) -> Iterator[tuple[range, Sequence[Any]]]:

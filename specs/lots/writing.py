@@ -1,7 +1,7 @@
 """Writing one submission: its file, its row, and the rows of its samples and results."""
 
 import hashlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import partial
 from operator import attrgetter
 from typing import NamedTuple
@@ -88,6 +88,12 @@ def _marking(blocks: Iterator[rows.Block], chosen: list[bytes]) -> Iterator[rows
         yield block
 
 
+def _reporting(blocks: Iterable[rows.Block], count: int, progress: Progress) -> Iterator[rows.Block]:
+    for number, block in enumerate(blocks, 1):
+        yield block
+        progress("Recording", min(1, number * BLOCK_ROWS / count))
+
+
 def write_submission(
     journal: Journal,
     lot_id: int,
@@ -137,10 +143,7 @@ def write_submission(
     )
     for _, batch in readings.batches:
         journal.add(packing.measurement_of(batch, submission.id))
-    for number, (sample_block, result_block) in enumerate(zip(samples(), results(), strict=True)):
-        rows.insert(journal.connection, rows.SAMPLES, sample_block, of_samples.checksums[number])
-        rows.insert(journal.connection, rows.RESULTS, result_block, of_results.checksums[number])
-        ids, _, names, *_ = sample_block
-        store_keys(session, Sample.__tablename__, keys_that_differ(ids, names))
-        progress("Recording", (number + 1) / len(of_samples.checksums))
+    rows.insert(journal.connection, rows.SAMPLES, _reporting(samples(), len(readings), progress), of_samples)
+    rows.insert(journal.connection, rows.RESULTS, results(), of_results)
+    store_keys(session, Sample.__tablename__, keys_that_differ(range(first, first + len(readings)), readings.names))
     return Written(submission=submission, copied=copied)

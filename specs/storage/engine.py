@@ -2,11 +2,11 @@
 
 import sqlite3
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import closing
 from itertools import chain, count, islice
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 from sqlalchemy import URL, Connection, Engine, create_engine, event, make_url
 from sqlalchemy.exc import ArgumentError, DBAPIError
@@ -16,6 +16,7 @@ from huegate.specs.storage.privacy import private_database
 
 WAIT_SECONDS = 600  # How long a command waits for another writer, such as a large import.
 _PIECE = 8 * 2**20
+Columns = Sequence[Sequence[Any]]
 _MOST_VALUES = 999  # In one statement, on any SQLite.
 _LOCK_KEY = 0x48756567  # "Hueg"
 
@@ -129,35 +130,34 @@ def begin(connection: Connection, *, writing: bool, wait: float = WAIT_SECONDS) 
         connection.exec_driver_sql("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ READ ONLY")
 
 
-class Column(NamedTuple):
-    """`type` is PostgreSQL's."""
+def _insert_block(driver: sqlite3.Connection, table: str, types: Mapping[str, str], block: Columns) -> None:
+    # For bytes and None the driver first looks for an adapter, which takes longer than storing them.
+    filled = {
+        name: map(bytearray, values) if types[name] == "bytea" else values
+        for name, values in zip(types, block, strict=True)
+        if values[0] is not None or set(values) != {None}
+    }
+    width, cells = len(filled), chain.from_iterable(zip(*filled.values(), strict=True))
+    while values := list(islice(cells, _MOST_VALUES // width * width)):
+        marks = ",".join([f"({','.join('?' * width)})"] * (len(values) // width))
+        driver.execute(f"INSERT INTO {table} ({', '.join(filled)}) VALUES {marks}", values)
 
-    name: str
-    type: str
-    values: Sequence[Any]
 
-
-def insert_rows(connection: Connection, table: str, columns: Sequence[Column]) -> None:
-    """In each driver's quickest way."""
+def insert_rows(connection: Connection, table: str, types: Mapping[str, str], blocks: Iterable[Columns]) -> None:
+    """In each driver's quickest way. PostgreSQL, whose `types` these are, stores one block while the next is made."""
     driver: Any = connection.connection.driver_connection
-    columns = [column for column in columns if column.values[0] is not None or set(column.values) != {None}]
-    names = ", ".join(column.name for column in columns)
     if isinstance(driver, sqlite3.Connection):
-        # For bytes and None the driver first looks for an adapter, which takes longer than storing them.
-        plain = (map(bytearray, each.values) if each.type == "bytea" else each.values for each in columns)
-        width, cells = len(columns), chain.from_iterable(zip(*plain, strict=True))
-        while values := list(islice(cells, _MOST_VALUES // width * width)):
-            marks = ",".join([f"({','.join('?' * width)})"] * (len(values) // width))
-            driver.execute(f"INSERT INTO {table} ({names}) VALUES {marks}", values)
+        for block in blocks:
+            _insert_block(driver, table, types, block)
         return
-    statement = f"COPY {table} ({names}) FROM STDIN (FORMAT BINARY)"
+    statement = f"COPY {table} ({', '.join(types)}) FROM STDIN (FORMAT BINARY)"
     try:
         with driver.cursor() as cursor:
             # The one that it has for the type bytea is written in Python.
             cursor.adapters.register_dumper(None, cursor.adapters.get_dumper(bytes, "b"))
             with cursor.copy(statement) as copy:
-                copy.set_types([column.type for column in columns])
-                for row in zip(*(column.values for column in columns), strict=True):
+                copy.set_types(list(types.values()))
+                for row in chain.from_iterable(zip(*block, strict=True) for block in blocks):
                     copy.write_row(row)
     except driver.Error as error:
         if driver.closed:
