@@ -104,7 +104,7 @@ class Axes:
             add(Text(box.middle[0], box.bottom + 29, x_label, size=_fitting(x_label, box.width + 40)))
         if y_label:
             size = _fitting(y_label, box.height + 30)
-            add(Text(box.left - beside(y_ticks) + 9, box.middle[1], y_label, size=size, upright=True))
+            add(Text(box.left - beside(y_ticks) + 7, box.middle[1], y_label, size=size, upright=True))
 
     def _x_ticks(self) -> Ticks:
         widest = max(text_width(text) for _, text in ticks(self.x, self.box.width / 40))
