@@ -139,7 +139,7 @@ def _readings(data: bytes, source: str, options: ReadOptions, expectation: Expec
     part, operator, value = (_column(headings, role, options.columns) for role in ROLES)
     colored = any(meaning(heading).axis or meaning(heading).nm for heading in headings)
     if operator is None or value is not None or not (colored or surveyed):
-        raise InputError(f"{source}: {_NEEDED}. If they have other headings, use --column, as in --column value=Gloss.")
+        raise InputError(f"{source}: {_NEEDED}. If they have other headings, use --column value=HEADING.")
     columns = others | {"lot": headings[operator]} | ({} if part is None else {"name": headings[part]})
     readings = survey_bytes(data, source, replace(options, columns=columns), expectation).doubtful().sure()
     for label in readings.labels:

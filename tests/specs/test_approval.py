@@ -99,7 +99,11 @@ def test_a_version_that_can_never_judge_is_a_draft_at_most(lab, parts):
     ],
 )
 def test_no_metric_is_refused_a_reference_that_has_a_spectrum(name):
-    document = HEAD | {"reference": SPECTRUM, "accept_estimates": True, "criteria": [{"metric": name, "max": 1}]}
+    document = HEAD | {
+        "reference": SPECTRUM,
+        "accept_estimates": True,
+        "criteria": [{"metric": name, "min": 1, "max": 2}],
+    }
     assert never_judges(parse_specification(document)) is None
 
 
