@@ -102,7 +102,7 @@ def test_no_metric_is_refused_a_reference_that_has_a_spectrum(name):
     document = HEAD | {
         "reference": SPECTRUM,
         "accept_estimates": True,
-        "criteria": [{"metric": name, "min": 1, "max": 2}],
+        "criteria": [{"metric": name, "min": 2, "max": 3}],
     }
     assert never_judges(parse_specification(document)) is None
 
