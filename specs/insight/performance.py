@@ -1,13 +1,14 @@
 """How lots are doing: those of a supplier, or of a standard."""
 
-from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date
+from itertools import groupby
+from operator import itemgetter
 from typing import NamedTuple, TypeVar
 
 import numpy as np
-from sqlalchemy import exists, select
+from sqlalchemy import case, exists, select
 from sqlalchemy.orm import Session
 
 from huegate.core.arrays import FloatArray
@@ -61,25 +62,25 @@ class Performance:
 
 def mean_colors(session: Session, rounds: Sequence[RoundView], *, offsets: bool = False) -> list[Lab | None]:
     """The mean L*, a*, b* of each round's samples that count; or their `offsets` from the version that judged them."""
-    ids, by_submission = (
-        [each.id for view in rounds for each in view.submissions],
-        defaultdict[int, list[FloatArray]](list),
-    )
+    ids, by_submission = [each.id for view in rounds for each in view.submissions], dict[int, FloatArray]()
+    count = case((Submission.sample_count < _PER_FILE, Submission.sample_count), else_=_PER_FILE)
     query = (
-        select(Submission.id, Result.numbers, StandardVersion.lab_l, StandardVersion.lab_a, StandardVersion.lab_b)
-        .join(StandardVersion, StandardVersion.id == Submission.version_id)
-        .join(
-            Result,
-            Result.id.between(Submission.first_sample_id, Submission.first_sample_id + Submission.sample_count - 1),
-        )
-        .where(Result.id < Submission.first_sample_id + _PER_FILE, ~exists().where(Void.sample_id == Result.id))
+        select(Submission.id, Result.numbers)
+        .join(Result, Result.id.between(Submission.first_sample_id, Submission.first_sample_id + count - 1))
+        .where(~exists().where(Void.sample_id == Result.id))
+        .order_by(Submission.id)
+    )
+    references = select(Submission.id, StandardVersion.lab_l, StandardVersion.lab_a, StandardVersion.lab_b).join(
+        StandardVersion, StandardVersion.id == Submission.version_id
     )
     for start in range(0, len(ids), 500):
-        for number, numbers, *reference in session.execute(query.where(Submission.id.in_(ids[start : start + 500]))):
-            lab = unpack([numbers])[0, :3] - (np.array(reference, dtype=np.float64) if offsets else 0)
-            by_submission[number] += [lab] if np.isfinite(lab).all() else []
-    by_round = ([lab for each in view.submissions for lab in by_submission[each.id]] for view in rounds)
-    return [finite_lab(np.mean(labs, axis=0).tolist()) if labs else None for labs in by_round]
+        some = Submission.id.in_(ids[start : start + 500])
+        origins = {row[0]: np.array(row[1:], dtype=np.float64) for row in session.execute(references.where(some))}
+        for number, rows in groupby(session.connection().execute(query.where(some)).all(), itemgetter(0)):
+            labs = unpack([row[1] for row in rows])[:, :3] - (origins[number] if offsets else 0)
+            by_submission[number] = labs[np.isfinite(labs).all(axis=1)]
+    by_round = ([lab for each in view.submissions if len(lab := by_submission.get(each.id, ()))] for view in rounds)
+    return [finite_lab(np.concatenate(labs).mean(axis=0).tolist()) if labs else None for labs in by_round]
 
 
 def _figures(seen: Sequence[_Seen]) -> Figures:

@@ -164,7 +164,7 @@ def failures(session: Session, sample_ids: Sequence[int]) -> dict[int, Failure]:
     return by_sample
 
 
-_MOST_POINTS = 30_000
+_MOST_POINTS = 10_000
 _MOST_IN_FULL = 240
 
 
