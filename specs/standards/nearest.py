@@ -25,6 +25,7 @@ from huegate.specs.storage.prepared import Lookup
 
 _MIX_UP = "Warning: these samples look like"
 _SUSPECT = 2.0  # ΔE2000 from its own standard, past which a submission may belong to another.
+_MOST_PER_DE76 = 2.05  # ΔE2000 stretches a* by at most 1.5, and its rotation term adds at most √(1 + sin 60°).
 _MOST_WEIGHT = 3.0  # ΔE2000 is at least ΔL* over its weight, which stays under this up to L* 180.
 _LAST_EVENT = Lookup(StandardEvent, last=True)
 
@@ -126,7 +127,10 @@ def with_mix_up_warnings(session: Session, judgements: Sequence[Judgement]) -> l
     samples = [judgement.lab[:1000] for judgement in judgements]
     references = [judgement.specification.reference_lab or (np.nan,) * 3 for judgement in judgements]
     counts = list(map(len, samples))
-    gaps = FORMULAS["de2000"](np.repeat(references, counts, axis=0), np.concatenate(samples))
+    standard, sample = np.repeat(references, counts, axis=0), np.concatenate(samples)
+    if (np.square(sample - standard).sum(axis=1) < (_SUSPECT / _MOST_PER_DE76) ** 2).all():
+        return list(judgements)
+    gaps = FORMULAS["de2000"](standard, sample)
     parts = np.split(np.where(np.isnan(gaps), np.inf, gaps), np.cumsum(counts)[:-1])
     return [_with_warning(session, *each) for each in zip(judgements, parts, strict=True)]
 
