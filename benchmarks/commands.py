@@ -36,7 +36,7 @@ def _memory(used: Cost, allowed: float) -> Row:
 def submit(folder: Path) -> Iterator[Row]:
     """Three runs must each meet the target, so that one lucky time cannot."""
     for run in (1, 2, 3):
-        ours, floor, _ = _submitted(folder, 100_000, 3)
+        ours, floor, _ = _submitted(folder, 100_000, 5)
         yield Row(f"`submit` of 100,000 rows, run {run}", ours.seconds, floor.seconds, 3, beside=_memory(ours, 500))
 
 
