@@ -184,4 +184,5 @@ def visible(wavelengths: FloatArray) -> BoolArray:
 
 def from_percent(values: FloatArray) -> FloatArray:
     """Fractions equal to the ones that would have been typed: 12.3 gives 0.123, not 0.12300000000000001."""
-    return np.round(values / 100, 12)
+    fractions = values / 100
+    return fractions.round(12, out=fractions)

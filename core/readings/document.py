@@ -1,9 +1,11 @@
 """One reading written as a table, as in the `[reference]` of a specification."""
 
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 
+from huegate.core.arrays import FloatArray, IntArray
 from huegate.core.color.conditions import C2, Conditions, parse_illuminant, parse_observer
 from huegate.core.color.weights import coverage_problem, even_step
 from huegate.core.errors import InputError
@@ -15,6 +17,18 @@ FORMS = (*COLUMNS, "spectrum")
 KEYS = (*FORMS, "illuminant", "observer", "path_length")
 
 
+@lru_cache(maxsize=16)
+def _grid(given: tuple[float, ...]) -> tuple[FloatArray, IntArray]:
+    """The wavelengths in order, and where each stood. Readings mostly share them."""
+    wavelengths, order = np.unique(given, return_index=True)
+    if len(order) < len(given):
+        raise InputError("a wavelength is given twice.")
+    if problem := coverage_problem(wavelengths):
+        raise InputError(f"{problem}.")
+    wavelengths.flags.writeable = False
+    return wavelengths, order
+
+
 def _spectrum(table: object) -> Batch:
     fields = Fields(table, ["start", "step", "wavelengths", "quantity", "percent", "fraction", "values"])
     kind = Kind(as_choice(fields["quantity"], "quantity", QUANTITIES))
@@ -23,15 +37,10 @@ def _spectrum(table: object) -> Batch:
         raise InputError(f"write {kind} under {'percent or fraction' if kind.factor else 'values'}, not {key}.")
     numbers = np.array([as_numbers(fields[key], key)])
     if fields.one_of(["start", "wavelengths"]) == "start":
-        step = as_number(fields["step"], "step")
-        wavelengths = as_number(fields["start"], "start") + step * np.arange(numbers.size)
+        step, start = as_number(fields["step"], "step"), as_number(fields["start"], "start")
+        wavelengths, order = _grid(tuple(start + step * place for place in range(numbers.size)))
     else:
-        wavelengths = np.array(as_numbers(fields["wavelengths"], "wavelengths", numbers.size))
-    wavelengths, order = np.unique(wavelengths, return_index=True)
-    if len(order) < numbers.size:
-        raise InputError("a wavelength is given twice.")
-    if problem := coverage_problem(wavelengths):
-        raise InputError(f"{problem}.")
+        wavelengths, order = _grid(as_numbers(fields["wavelengths"], "wavelengths", numbers.size))
     return Batch(kind, (from_percent(numbers) if key == "percent" else numbers)[:, order], wavelengths)
 
 

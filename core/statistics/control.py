@@ -13,7 +13,7 @@ _D2 = 1.128  # The mean range of two normal values, in standard deviations.
 
 def short_term_sigma(values: FloatArray) -> float:
     """From the mean moving range, which a drift hardly inflates."""
-    return float(np.abs(values[1:] - values[:-1]).mean() / _D2)
+    return float(np.abs(values[1:] - values[:-1]).sum() / (len(values) - 1) / _D2)
 
 
 class Control(NamedTuple):
@@ -79,7 +79,7 @@ def newest_signal(values: FloatArray, *, only_upward: bool = False) -> str | Non
     """What `control` says of the last point, in a tenth of the time."""
     if not (sigma := _spread(values)):
         return None
-    z = ((values[-_LONGEST_RULE:] - values.mean()) / sigma).tolist()
+    z = ((values[-_LONGEST_RULE:] - values.sum() / len(values)) / sigma).tolist()
     steps = [after - before for before, after in pairwise(z)]
     for sign, rule in _RULES:
         latest = (steps if rule.steps else z)[-rule.among :]

@@ -63,7 +63,7 @@ def charted_line(measure: Measure, values: FloatArray, lot_ids: IntArray) -> Lin
     """Samples of one lot are alike, which would make any run rule fire. So, given enough, lots are the points."""
     if measure.metric.period:
         values = unrolled(values, measure.metric.period)
-    starts = np.flatnonzero(lot_ids[1:] != lot_ids[:-1]) + 1
+    starts = (lot_ids[1:] != lot_ids[:-1]).nonzero()[0] + 1
     is_distance = measure.needs_reference and not measure.metric.signed and not measure.metric.unit
     if len(starts) + 1 < FEWEST_POINTS:
         return Line(values=values, edges=np.arange(len(values) + 1), means=values, only_upward=is_distance)

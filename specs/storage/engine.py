@@ -119,8 +119,10 @@ def begin(connection: Connection, *, writing: bool, wait: float = WAIT_SECONDS) 
     milliseconds = max(round(1000 * wait), 50)
     if isinstance(driver := connection.connection.driver_connection, sqlite3.Connection):
         # In kB. Pages that spill from the cache in a large import are written twice.
-        driver.execute(f"PRAGMA cache_size = -{100_000 if writing else 8000}")
-        driver.execute(f"PRAGMA busy_timeout = {milliseconds}")
+        for name, value in (("cache_size", -100_000 if writing else -8000), ("busy_timeout", milliseconds)):
+            if connection.info.get(name) != value:
+                driver.execute(f"PRAGMA {name} = {value}")
+                connection.info[name] = value
         driver.execute("BEGIN IMMEDIATE" if writing else "BEGIN")
     elif writing:
         connection.exec_driver_sql("SET TRANSACTION ISOLATION LEVEL READ COMMITTED")
