@@ -102,11 +102,37 @@ class Database:
         self.engine.dispose()
 
     @contextmanager
+    def one_connection(self) -> Iterator[None]:
+        """This thread's transactions in here hand a connection on, which saves the way through the pool."""
+        self._view.spare = spare = list[Connection]()
+        try:
+            yield
+        finally:
+            self._view.spare = None
+            for connection in spare:
+                connection.close()
+
+    @contextmanager
+    def _connection(self) -> Iterator[Connection]:
+        spare: list[Connection] | None = getattr(self._view, "spare", None)
+        connection = spare.pop() if spare else self.engine.connect()
+        try:
+            yield connection
+        except BaseException:
+            spare = None
+            raise
+        finally:
+            if spare is None:
+                connection.close()
+            else:
+                spare.append(connection)
+
+    @contextmanager
     def transaction(self, *, writing: bool) -> Iterator[Connection]:
         """Commits at the end, or leaves no trace."""
         with self.writers.turn() if writing else nullcontext(WAIT_SECONDS) as wait:
             try:
-                with self.engine.begin() if writing else self.engine.connect() as connection:
+                with self._connection() as connection, connection.begin():
                     begin(connection, writing=writing, wait=wait)
                     yield connection
             except (DatabaseError, InterfaceError, sqlite3.Error) as error:

@@ -101,11 +101,12 @@ def operation(method: str, rule: str, *roles: Role, status: int = 200) -> Callab
 
         def serve(**path: int) -> Response:
             scheme, _, secret = request.headers.get("Authorization", "").partition(" ")
-            if scheme.lower() != "bearer" or not (found := token_actor(db(), secret.strip())):
-                raise Unauthorized("Send a token that is not revoked, as: Authorization: Bearer TOKEN")
-            g.actor = found
-            found.require(*roles)
-            answer = view(**path, **_arguments(declared))
+            with db().one_connection():
+                if scheme.lower() != "bearer" or not (found := token_actor(db(), secret.strip())):
+                    raise Unauthorized("Send a token that is not revoked, as: Authorization: Bearer TOKEN")
+                g.actor = found
+                found.require(*roles)
+                answer = view(**path, **_arguments(declared))
             return (
                 answer
                 if isinstance(answer, Response)
