@@ -14,9 +14,9 @@ from huegate.core.tolerance.criterion import shown
 from huegate.specs.actor import system_user
 from huegate.specs.insight.suspects import Suspects, suspects_of
 from huegate.specs.lab.checks import Check, list_checks, record_check, save_baseline
-from huegate.specs.lab.cover import in_words
 from huegate.specs.lab.settings import get_settings
 from huegate.specs.lab.tile_files import TileFile, read_tiles
+from huegate.specs.lab.zone import time_text
 
 FAILED = 1
 serial_argument, file_argument = click.argument("serial"), click.argument("file", type=shared.PATH)
@@ -96,7 +96,7 @@ def check(serial: str, file: Path, temperature: str | None, options: ReadOptions
     if form == "json":
         print_json(recorded.document() | in_doubt.document())
     else:
-        when = in_words(recorded.checked_at, get_settings(db).zone)
+        when = time_text(recorded.checked_at, get_settings(db).zone)
         check_words = f"tile check {recorded.id} of {recorded.instrument}, {when}"
         click.echo(f"{recorded.verdict.upper()}: {check_words} ({recorded.outcome.method})")
         _print_tiles(recorded)
@@ -115,7 +115,13 @@ def checks(serial: str, last: int, form: str) -> None:
     db = shared.database()
     zone = get_settings(db).zone
     rows = (
-        (each.id, in_words(each.checked_at, zone), each.verdict.value, each.temperature, " ".join(each.outcome.reasons))
+        (
+            each.id,
+            time_text(each.checked_at, zone),
+            each.verdict.value,
+            each.temperature,
+            " ".join(each.outcome.reasons),
+        )
         for each in list_checks(db, serial, size=last).items
     )
     print_records(form, "checks", ["id", "checked_at", "verdict", "temperature", "reasons"], rows)

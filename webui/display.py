@@ -13,6 +13,7 @@ from huegate.core.tolerance.report import count_text
 from huegate.core.tolerance.verdict import Verdict
 from huegate.core.version import VERSION
 from huegate.specs.actor import Role
+from huegate.specs.lab.zone import time_text
 from huegate.specs.plots.scene import Scene
 from huegate.specs.plots.svg import inline
 from huegate.webui import headlines
@@ -21,7 +22,7 @@ from huegate.webui.form_terms import in_form_terms, lights
 
 def when(moment: datetime) -> str:
     """In the lab's time zone, which is named."""
-    return f"{moment.astimezone(g.settings.zone):%Y-%m-%d %H:%M %Z}"
+    return time_text(moment, g.settings.zone)
 
 
 def plain(value: object) -> str:

@@ -8,7 +8,8 @@ from huegate.specs.certificates import wording
 from huegate.specs.certificates.content import DRAFT_TITLE, Content
 from huegate.specs.certificates.ranking import worst_first
 from huegate.specs.certificates.results import Row, draw_results
-from huegate.specs.certificates.wording import Facts, time_text
+from huegate.specs.certificates.wording import Facts
+from huegate.specs.lab.zone import time_text
 from huegate.specs.lots.samples import cloud_of
 from huegate.specs.plots.catalogue import figures, plots_for
 from huegate.specs.plots.figure import Figure

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from datetime import UTC, datetime
 from textwrap import shorten
 
 from huegate.core.readings.batch import Batch
@@ -13,6 +12,7 @@ from huegate.core.tolerance.rules import DecisionRule
 from huegate.core.tolerance.specification import Specification
 from huegate.core.tolerance.verdict import Verdict
 from huegate.specs.certificates.content import Content, Part
+from huegate.specs.lab.zone import time_text
 from huegate.specs.lots.samples import SampleView
 from huegate.specs.reports.direction import isolated
 
@@ -20,10 +20,6 @@ SIGNS = {Verdict.PASS: "✓", Verdict.MARGINAL: "▲", Verdict.FAIL: "✗", Verd
 _EXPLAINED, _MOST_NAMED = 30, 20
 _OF_HISTORY = re.compile(r"(?i)\b(rounds?|moved|adjusted|added|additions?)\b")
 Facts = list[tuple[str, str]]
-
-
-def time_text(moment: datetime) -> str:
-    return f"{moment.astimezone(UTC):%Y-%m-%d %H:%M} UTC"
 
 
 def verdict_text(verdict: Verdict, conditional: bool) -> str:

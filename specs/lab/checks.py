@@ -14,10 +14,11 @@ from huegate.core.tolerance.verdict import Verdict
 from huegate.specs.actor import Actor, Role
 from huegate.specs.errors import Conflict, NotFound
 from huegate.specs.lab.calibrations import History, register_in, registered, taken_on
-from huegate.specs.lab.cover import Span, in_words, timeline_in
+from huegate.specs.lab.cover import Span, timeline_in
 from huegate.specs.lab.instruments import Instrument
 from huegate.specs.lab.models import BaselineRow, CheckRow
 from huegate.specs.lab.tile_files import TileFile
+from huegate.specs.lab.zone import time_text
 from huegate.specs.storage.base import to_json
 from huegate.specs.storage.database import Database
 from huegate.specs.storage.journal import changes
@@ -160,7 +161,7 @@ def _check_time(file: TileFile, baselines: list[BaselineRow], zone: tzinfo | Non
     ends = [span.last for span in file.spans(zone, now)]
     if max(ends) - min(ends) > _SITTING:
         raise InputError(
-            f"{file.name} has readings from {in_words(min(ends), zone)} to {in_words(max(ends), zone)}. "
+            f"{file.name} has readings from {time_text(min(ends), zone)} to {time_text(max(ends), zone)}. "
             "A check is one sitting: give a file with its readings alone."
         )
     span = _read_during(file, zone, now)
@@ -191,7 +192,7 @@ def _notes(session: Session, row: CheckRow, instrument: History, now: datetime) 
         return (f"These readings are older than {cover}, which {'passed' if cover.passed else 'failed'} and stands.",)
     if now - row.checked_at > _SITTING:
         return (
-            f"These readings are from {in_words(row.checked_at, instrument.zone)}, and the check counts from then.",
+            f"These readings are from {time_text(row.checked_at, instrument.zone)}, and the check counts from then.",
         )
     return ()
 
@@ -208,7 +209,7 @@ def record_check(db: Database, actor: Actor, serial: str, file: TileFile, temper
         span = _check_time(file, baselines, instrument.zone, journal.now)
         baseline = next((row for row in baselines if row.read_at <= span.last), baselines[-1])
         for earlier in (row for row in _recorded_before(session, file) if row.instrument == instrument.key):
-            known = f"are on record as tile check {earlier.id} of {in_words(earlier.checked_at, instrument.zone)}"
+            known = f"are on record as tile check {earlier.id} of {time_text(earlier.checked_at, instrument.zone)}"
             if not _is_retry(session, earlier, baseline, journal.now):
                 raise Conflict(f"the readings in {file.name} {known}. Read the tiles again.")
             return replace(_check(earlier, instrument), notes=(f"These readings {known}. Nothing was added.",))

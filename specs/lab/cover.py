@@ -10,6 +10,7 @@ from sqlalchemy.orm import Session, aliased
 
 from huegate.core.readings.setup import Cover
 from huegate.specs.lab.models import CheckRow
+from huegate.specs.lab.zone import time_text
 from huegate.specs.storage.base import UtcTime
 from huegate.specs.storage.prepared import Prepared
 
@@ -43,10 +44,6 @@ def span_of(stated: str | None, zone: tzinfo | None, now: datetime) -> Span:
     whole_day = not moment.tzinfo and moment.time() == time.min
     ends = (plain, plain + timedelta(days=1, seconds=-1) if whole_day else plain)
     return Span(*(min(end.replace(tzinfo=moment.tzinfo or zone).astimezone(UTC), now) for end in ends))
-
-
-def in_words(moment: datetime, zone: tzinfo | None) -> str:
-    return f"{moment.astimezone(zone):%Y-%m-%d %H:%M %Z}"
 
 
 class Mark(NamedTuple):
@@ -103,11 +100,11 @@ class Timeline:
         last, doubt = self.marks[place], None
         if last.passed and (failed := self._against(place, span)):
             doubt = (
-                f"the instrument failed tile check {failed.id} of {in_words(failed.checked_at, self._zone)}, "
+                f"the instrument failed tile check {failed.id} of {time_text(failed.checked_at, self._zone)}, "
                 "which puts the reading in doubt"
             )
         hours = round((span.last - last.began_at) / timedelta(hours=1), 6)
-        at = in_words(last.checked_at, self._zone)
+        at = time_text(last.checked_at, self._zone)
         return Cover(number=last.id, at=at, passed=last.passed, hours=hours, doubt=doubt)
 
 

@@ -60,6 +60,11 @@ def day_of(session: Session, moment: datetime) -> date:
     return moment.astimezone(zone_in(session)).date()
 
 
+def time_text(moment: datetime, zone: tzinfo | None = UTC) -> str:
+    """For people: to the minute, with its zone."""
+    return f"{moment.astimezone(zone):%Y-%m-%d %H:%M %Z}"
+
+
 def today_in_lab(db: Database) -> date:
     with db.read() as session:
         return day_of(session, db.clock())

@@ -5,11 +5,12 @@ from collections.abc import Sequence
 from huegate.core.tolerance.specification import Specification
 from huegate.specs.errors import Conflict
 from huegate.specs.lab.settings import Settings, settings_in
+from huegate.specs.lab.zone import time_text
 from huegate.specs.lots.loading import lot_view
 from huegate.specs.lots.queries import submission_view
 from huegate.specs.lots.samples import SampleView, cloud_of, sample_views
 from huegate.specs.lots.views import Decision, LotView
-from huegate.specs.papers.parts import lot_facts, sample_grid, time_text
+from huegate.specs.papers.parts import lot_facts, sample_grid
 from huegate.specs.plots.catalogue import figures
 from huegate.specs.plots.pdf import place, size_for
 from huegate.specs.reports.direction import isolated

@@ -1,7 +1,6 @@
 """What the papers about a lot share."""
 
 from collections.abc import Sequence
-from datetime import datetime, tzinfo
 
 from huegate.core.tolerance import table as values
 from huegate.core.tolerance.specification import Specification
@@ -10,10 +9,6 @@ from huegate.specs.lots.views import LotView
 from huegate.specs.reports.direction import isolated
 from huegate.specs.reports.pdf import Document
 from huegate.specs.reports.table import Cell, Column, draw_table, fitting
-
-
-def time_text(moment: datetime, zone: tzinfo | None) -> str:
-    return f"{moment.astimezone(zone):%Y-%m-%d %H:%M %Z}"
 
 
 def lot_facts(lot: LotView) -> list[tuple[str, str | None]]:
