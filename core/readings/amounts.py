@@ -56,6 +56,9 @@ class Addition(NamedTuple):
     def __str__(self) -> str:
         return f"{self.name} {self.amount}"
 
+    def document(self) -> dict[str, object]:
+        return {"name": self.name, "amount": self.amount.number, "unit": self.amount.unit}
+
 
 def parse_amount(text: str, what: str) -> Amount:
     """Read "2.5", "2,5 kg", "250g" or "0.3 %". `what` starts the message of an error."""

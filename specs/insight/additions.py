@@ -83,9 +83,7 @@ def error_text(advice: Advice) -> str:
 
 def advice_document(advice: Advice) -> Document:
     return {
-        "additions": [
-            {"name": name, "amount": amount.number, "unit": amount.unit} for name, amount in advice.additions
-        ],
+        "additions": [addition.document() for addition in advice.additions],
         "estimate": True,
         "error": advice.error,
         "error_of_nothing": advice.error_of_nothing,

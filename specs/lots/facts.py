@@ -40,7 +40,7 @@ class Change(NamedTuple):
 
     @property
     def added_document(self) -> list[dict[str, object]]:
-        return [{"name": name, "amount": amount.number, "unit": amount.unit} for name, amount in self.added]
+        return [addition.document() for addition in self.added]
 
 
 def change_of(row: Round) -> Change:
