@@ -72,10 +72,10 @@ def uncertainty_in_words(by_metric: Mapping[str, float]) -> str:
 
 
 def _metric_called(text: str) -> str:
+    if not text:
+        return ANY_DELTA_E
     labelled = [name for name, metric in METRICS.items() if name_key(metric.label) == name_key(text)]
-    return (
-        labelled[0] if len(labelled) == 1 and text not in METRICS else find_metric(text).name if text else ANY_DELTA_E
-    )
+    return labelled[0] if len(labelled) == 1 and text not in METRICS else find_metric(text).name
 
 
 def parse_instrument(

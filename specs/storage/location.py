@@ -3,7 +3,6 @@
 import os
 import time
 from collections.abc import Callable
-from contextlib import suppress
 from pathlib import Path
 
 from platformdirs import user_data_path
@@ -49,9 +48,6 @@ def _write_new(path: Path, secret: bytes) -> None:
 def secret_file(path: Path, make: Callable[[], bytes]) -> bytes:
     """The content of a file that only its owner can read, made on first use. Racing processes get the same one."""
     try:
-        with suppress(FileNotFoundError), open(path, "rb", buffering=0) as file:
-            if secret := file.read():
-                return secret
         if not path.exists():
             private_folder(path.parent)
             _write_new(path, make())

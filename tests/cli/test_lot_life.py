@@ -9,6 +9,7 @@ from pypdf import PdfReader
 
 from huegate.specs.audit.verify import verify
 from huegate.specs.standards.service import save_standards
+from papers import text_of
 from records import ME, lightness, standard
 from support import spec
 
@@ -28,10 +29,6 @@ def shown(huegate, lot):
     return json.loads(huegate("lot", "show", lot, "--format", "json").stdout)
 
 
-def text_of(path):
-    return " ".join(" ".join(page.extract_text() for page in PdfReader(path).pages).split())
-
-
 def test_the_latest_round_decides_and_the_record_has_them_all(huegate, submit, tmp_path, lab):
     submit("B-1", 53, "--size", "500 kg", "--customer", "Acme", status=1)
     submit("B-1", 51.5, "--added", "Black=40 g", status=1)
@@ -39,7 +36,9 @@ def test_the_latest_round_decides_and_the_record_has_them_all(huegate, submit, t
     lot = shown(huegate, "B-1")
     assert (lot["verdict"], [each["verdict"] for each in lot["rounds"]]) == ("pass", ["fail", "fail", "pass"])
     huegate("lot", "record", "B-1", "-o", tmp_path / "record.pdf")
-    assert all(words in text_of(tmp_path / "record.pdf") for words in ("Black 40 g", "Stirred <longer>", "Acme"))
+    assert all(
+        words in text_of((tmp_path / "record.pdf").read_bytes()) for words in ("Black 40 g", "Stirred <longer>", "Acme")
+    )
     assert verify(lab).fault is None
 
 
@@ -73,7 +72,8 @@ def test_one_dip_is_approved_and_the_comments_take_a_page(huegate, submit, tmp_p
     huegate("lot", "decide", "Dips", "accept", "--sample", "P2")
     huegate("lot", "comments", "Dips", "-o", tmp_path / "comments.pdf")
     assert len(PdfReader(tmp_path / "comments.pdf").pages) == 1
-    assert all(words in text_of(tmp_path / "comments.pdf") for words in ("P2", "lighter", "darker"))
+    text = text_of((tmp_path / "comments.pdf").read_bytes())
+    assert all(words in text for words in ("P2", "lighter", "darker"))
 
 
 def test_a_file_s_name_begins_a_round_in_the_watched_folder(huegate, submit, tmp_path):

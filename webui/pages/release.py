@@ -1,7 +1,5 @@
 """The reviewer's queue."""
 
-import re
-
 from flask import Blueprint, Response, g, render_template, request
 from flask.typing import ResponseReturnValue
 
@@ -11,19 +9,18 @@ from huegate.specs.certificates.release import MOST_LOTS, Asked, release
 from huegate.specs.certificates.service import archive, certificates_of
 from huegate.specs.errors import StorageError
 from huegate.specs.lots.queries import get_lot
-from huegate.specs.storage.paging import Page
+from huegate.specs.storage.paging import Page, numeric_cursor
 from huegate.webui import downloads
 from huegate.webui.context import actor, db
 from huegate.webui.failures import status_of
 
 pages = Blueprint("release", __name__)
-_ID = re.compile(r"[0-9]{1,17}")
 
 
 def _id(text: str) -> int:
-    if not _ID.fullmatch(text):
+    if (number := numeric_cursor(text)) is None:
         raise InputError("that address or form is damaged. Open the lots that wait for release again.")
-    return int(text)
+    return number
 
 
 def _ticked() -> list[Asked]:
