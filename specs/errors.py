@@ -1,6 +1,6 @@
 """Errors of the services. Their messages are written for the user."""
 
-from huegate.core.errors import InputError
+from huegate.core.errors import ErrorWithMessage, InputError
 
 
 class NotFound(InputError):
@@ -11,7 +11,7 @@ class Conflict(InputError):
     """The request is well formed, but the records as they stand do not allow it."""
 
 
-class StorageError(Exception):
+class StorageError(ErrorWithMessage):
     """The database cannot be used just now. Nothing was stored."""
 
 
