@@ -7,10 +7,10 @@ import click
 from huegate.cli import options as shared
 from huegate.cli.output import print_records, write_file
 from huegate.core.color.conditions import Conditions
-from huegate.core.formats.layout_file import answers_toml, layout_toml, load_layout
+from huegate.core.formats.layouts.layout_file import answers_toml, layout_toml, load_layout
+from huegate.core.formats.layouts.matching import layout_called
 from huegate.core.formats.options import Expectation, ReadOptions
 from huegate.core.formats.read import load_bytes, survey_bytes
-from huegate.core.formats.saved import layout_called
 from huegate.specs.actor import system_user
 
 _output = click.option("-o", "--output", type=shared.PATH, help="A file to write, in place of standard output.")

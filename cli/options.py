@@ -14,7 +14,7 @@ from huegate.core.color.conditions import Conditions, parse_observer
 from huegate.core.definitions.definition import Definition
 from huegate.core.errors import InputError, located
 from huegate.core.fields import as_numbers, entry
-from huegate.core.formats.answers import Answers
+from huegate.core.formats.layouts.answers import Answers
 from huegate.core.formats.options import ReadOptions, Scale
 from huegate.core.metrics.parameters import Scope
 from huegate.core.readings.batch import QUANTITIES, Kind
@@ -86,7 +86,7 @@ def reading(command: Command) -> Command:
             with located("--path-length"):
                 chosen["path_length"] = parse_length(chosen["path_length"])
         if (chosen["layout"] or "").lower().endswith(".toml"):
-            from huegate.core.formats.layout_file import load_layout
+            from huegate.core.formats.layouts.layout_file import load_layout
 
             chosen["layout"] = load_layout(PATH.convert(chosen["layout"], None, None))
         return command(options=ReadOptions(**chosen), **given)

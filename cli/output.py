@@ -14,8 +14,8 @@ from unicodedata import east_asian_width
 import click
 
 from huegate.core.errors import InputError
-from huegate.core.formats.cells import guarded
 from huegate.core.formats.options import Progress
+from huegate.core.formats.parsing.spreadsheet_text import guarded
 
 _PATIENCE = 0.4  # Seconds of work before a progress bar appears.
 

@@ -13,7 +13,7 @@ from huegate.core.color.conditions import C2, Conditions, parse_illuminant, pars
 from huegate.core.color.weights import coverage_problem
 from huegate.core.errors import InputError
 from huegate.core.fields import as_choice
-from huegate.core.formats.layout_file import load_layout
+from huegate.core.formats.layouts.layout_file import load_layout
 from huegate.core.formats.options import Expectation, ReadOptions, Scale
 from huegate.core.formats.read import load_bytes, survey_bytes
 from huegate.core.metrics.measure import parse_measure

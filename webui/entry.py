@@ -9,7 +9,7 @@ from flask import Response, after_this_request, current_app, request
 from werkzeug.datastructures import MultiDict
 
 from huegate.core.color.conditions import illuminant_names
-from huegate.core.formats.answers import Answers
+from huegate.core.formats.layouts.answers import Answers
 from huegate.specs.lab.instruments import Instrument, list_instruments
 from huegate.specs.layouts.service import list_layouts
 from huegate.specs.lots.facts import given_facts

@@ -9,11 +9,20 @@ from typing import NamedTuple
 from flask import request
 
 from huegate.core.errors import InputError
-from huegate.core.formats.answers import AXES, CLAIMS, DOWN_COLUMNS, FIELDS, LABELS, Answers, Column, parse_answers
-from huegate.core.formats.facts import WORDS
-from huegate.core.formats.layout import Layout, Table
+from huegate.core.formats.layouts.answers import (
+    AXES,
+    CLAIMS,
+    DOWN_COLUMNS,
+    FIELDS,
+    LABELS,
+    Answers,
+    Column,
+    parse_answers,
+)
+from huegate.core.formats.layouts.layout import Layout, Table
 from huegate.core.formats.read import Surveyed
-from huegate.core.formats.statements import FACTS, PLACES, Strength
+from huegate.core.formats.survey.facts import WORDS
+from huegate.core.formats.survey.statements import FACTS, PLACES, Strength
 from huegate.core.readings.collection import Doubtful
 
 _RUN = 6  # This many neighbours of one role, such as a spectrum, are shown as one.

@@ -10,7 +10,7 @@ from werkzeug.datastructures import MultiDict
 from huegate.core.color.conditions import Conditions
 from huegate.core.errors import InputError, located
 from huegate.core.fields import Document, as_choice, as_number
-from huegate.core.formats.json_samples import TYPED
+from huegate.core.formats.files.json_samples import TYPED
 from huegate.core.readings.batch import COLUMNS, Kind
 from huegate.core.readings.grades import CELL, GLASSES, SCALES, STACK
 from huegate.core.tolerance.criterion import Criterion

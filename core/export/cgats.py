@@ -5,8 +5,8 @@ from itertools import groupby
 
 from huegate.core.export.shapes import Item, as_lab, number
 from huegate.core.export.tables import Cell, Extras, described
-from huegate.core.formats.cells import kept_whole
-from huegate.core.formats.cgats import ESCAPED
+from huegate.core.formats.files.cgats import ESCAPED
+from huegate.core.formats.parsing.spreadsheet_text import kept_whole
 from huegate.core.readings.batch import Kind
 from huegate.core.readings.colors import Notes
 from huegate.core.version import VERSION

@@ -10,9 +10,9 @@ import numpy as np
 from huegate.core.errors import InputError
 from huegate.core.export.shapes import Item, as_lab, as_transmittance, number, on_even_grid
 from huegate.core.export.tables import Extras
-from huegate.core.formats.cxf import NAMESPACE, SPECTRA, TRIPLES
-from huegate.core.formats.spaces import SPACE_OF
-from huegate.core.formats.text import to_number
+from huegate.core.formats.files.cxf import NAMESPACE, SPECTRA, TRIPLES
+from huegate.core.formats.parsing.text import to_number
+from huegate.core.formats.survey.color_spaces import SPACE_OF
 from huegate.core.readings.batch import Batch, Kind
 from huegate.core.readings.colors import Notes
 from huegate.core.readings.setup import Setup

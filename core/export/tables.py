@@ -8,7 +8,7 @@ import numpy as np
 
 from huegate.core.errors import InputError
 from huegate.core.export.shapes import Item, as_lab, on_even_grid
-from huegate.core.formats.cells import guarded, kept_whole
+from huegate.core.formats.parsing.spreadsheet_text import guarded, kept_whole
 from huegate.core.readings.batch import COLUMNS, Batch, Kind
 from huegate.core.readings.collection import Label
 from huegate.core.readings.colors import Notes

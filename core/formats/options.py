@@ -6,7 +6,7 @@ from enum import StrEnum
 from typing import Any, NamedTuple
 
 from huegate.core.color.conditions import Conditions
-from huegate.core.formats.answers import Answers, parse_answers
+from huegate.core.formats.layouts.answers import Answers, parse_answers
 from huegate.core.readings.batch import Kind
 
 Progress = Callable[[str, float], None]  # What is being done, and the share of it that is done.

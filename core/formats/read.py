@@ -7,17 +7,18 @@ from typing import NamedTuple, cast
 
 from huegate.core.errors import InputError
 from huegate.core.fields import clean
-from huegate.core.formats import cgats, color_master, cxf, jcamp, json_samples, limits, qtx, tm27, xml
-from huegate.core.formats.combine import combine
-from huegate.core.formats.draft import Draft
-from huegate.core.formats.interpret import interpret
-from huegate.core.formats.layout import Layout
+from huegate.core.formats import limits
+from huegate.core.formats.files import cgats, color_master, cxf, jcamp, json_samples, qtx, tm27, xml
+from huegate.core.formats.interpret.combine import combine
+from huegate.core.formats.interpret.steps import interpret
+from huegate.core.formats.layouts.layout import Layout
+from huegate.core.formats.layouts.matching import check_fitted, with_layout_found
 from huegate.core.formats.options import Expectation, Progress, ReadOptions, no_progress
-from huegate.core.formats.saved import check_fitted, with_layout_found
+from huegate.core.formats.parsing.text import decode
+from huegate.core.formats.survey.draft import Draft
 from huegate.core.formats.tables import vendors
 from huegate.core.formats.tables.plain import read_table
 from huegate.core.formats.tables.vendors import shows
-from huegate.core.formats.text import decode
 from huegate.core.formats.workbooks import book
 from huegate.core.readings.collection import Readings
 

@@ -10,14 +10,14 @@ import numpy as np
 from huegate.core.arrays import FloatArray, IntArray
 from huegate.core.errors import InputError
 from huegate.core.fields import clean
-from huegate.core.formats.draft import Draft
-from huegate.core.formats.headings import meaning
-from huegate.core.formats.layout import Record
+from huegate.core.formats.layouts.layout import Record
 from huegate.core.formats.options import Expectation, ReadOptions
+from huegate.core.formats.parsing.text import decode, not_a_number, to_number
 from huegate.core.formats.read import survey_bytes
+from huegate.core.formats.survey.draft import Draft
+from huegate.core.formats.survey.headings import meaning
 from huegate.core.formats.tables.columns import at
 from huegate.core.formats.tables.records import Records
-from huegate.core.formats.text import decode, not_a_number, to_number
 from huegate.core.formats.workbooks import book
 from huegate.core.names import name_key
 from huegate.core.readings.collection import Problem, Readings

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from typing import Any
 
 from huegate.core.errors import InputError
-from huegate.core.formats.dates import read_times
-from huegate.core.formats.statements import qualifiers, values_of
-from huegate.core.formats.text import to_number
+from huegate.core.formats.parsing.dates import read_times
+from huegate.core.formats.parsing.text import to_number
+from huegate.core.formats.survey.statements import qualifiers, values_of
 from huegate.core.metrics.measure import measure_table
 from huegate.core.metrics.registry import metric_groups
 from huegate.core.readings.collection import Field

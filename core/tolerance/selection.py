@@ -9,7 +9,7 @@ import numpy as np
 
 from huegate.core.color.differences import distance
 from huegate.core.errors import InputError
-from huegate.core.formats.text import findings
+from huegate.core.formats.parsing.text import findings
 from huegate.core.names import name_key
 from huegate.core.readings.collection import Label, Readings
 from huegate.core.readings.setup import EITHER, SPELLINGS, Setup

@@ -10,9 +10,9 @@ from huegate.core.color.conditions import C2, parse_observer
 from huegate.core.definitions.definition import parse_definition
 from huegate.core.errors import InputError, Unavailable, located
 from huegate.core.fields import Document, Fields, as_choice, as_date, checked_name, clean
+from huegate.core.formats.parsing.text import parse_toml
 from huegate.core.formats.read import load_bytes
 from huegate.core.formats.reference import parse_reference
-from huegate.core.formats.text import parse_toml
 from huegate.core.metrics.parameters import Lookup, Scope
 from huegate.core.readings.batch import QUANTITIES, Kind
 from huegate.core.readings.document import reading_document

@@ -9,7 +9,7 @@ from sqlalchemy.orm import Session
 
 from huegate.core.errors import InputError
 from huegate.core.fields import checked_name
-from huegate.core.formats.answers import Answers, parse_answers
+from huegate.core.formats.layouts.answers import Answers, parse_answers
 from huegate.core.formats.options import ReadOptions
 from huegate.core.names import name_key, new_key
 from huegate.specs.actor import Actor, Role

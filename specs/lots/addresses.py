@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 from huegate.core.errors import InputError
 from huegate.core.fields import LONGEST_NAME, clean
-from huegate.core.formats.answers import Answers, signature
+from huegate.core.formats.layouts.answers import Answers, signature
 from huegate.core.formats.options import ReadOptions
-from huegate.core.formats.text import decode, lines
+from huegate.core.formats.parsing.text import decode, lines
 from huegate.core.readings.collection import Readings
 from huegate.core.vocabulary.lookup import fold, spellings
 from huegate.specs.lots.routing import Upload

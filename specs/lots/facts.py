@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from huegate.core.errors import InputError
 from huegate.core.fields import checked_name, clean
-from huegate.core.formats.text import to_number
+from huegate.core.formats.parsing.text import to_number
 from huegate.core.names import name_key
 from huegate.core.readings.amounts import Addition, Amount, parse_addition, parse_amount
 from huegate.core.readings.collection import Label

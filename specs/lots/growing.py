@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from huegate.core.formats.text import to_number
+from huegate.core.formats.parsing.text import to_number
 from huegate.core.readings.collection import Readings
 
 Glance = Callable[[str], Readings | None]  # As much of a text as can be read.

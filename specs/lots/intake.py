@@ -12,8 +12,8 @@ from sqlalchemy import select
 
 from huegate.core.errors import InputError
 from huegate.core.formats.options import Expectation, ReadOptions
+from huegate.core.formats.parsing.text import decode
 from huegate.core.formats.read import survey_bytes
-from huegate.core.formats.text import decode
 from huegate.core.readings.collection import Readings
 from huegate.specs.actor import Actor, Role
 from huegate.specs.errors import StorageError

@@ -15,7 +15,7 @@ NOT_WORDS = re.compile(
 )
 # Nothing that these say reaches a page: they write files or SQL, serve the command or the API, or do the rewording.
 NEVER_ON_A_PAGE = (
-    "core/formats/layout_file.py",
+    "core/formats/layouts/layout_file.py",
     "specs/audit/transfer.py",
     "specs/certificates/layout.py",
     "specs/lots/rows.py",

@@ -7,7 +7,7 @@ from flask.typing import ResponseReturnValue
 
 from huegate.core.color.conditions import Conditions, illuminant_names, parse_illuminant, parse_observer, trade_name
 from huegate.core.errors import InputError, located
-from huegate.core.formats.text import parse_toml
+from huegate.core.formats.parsing.text import parse_toml
 from huegate.core.tolerance.library import Defaults
 from huegate.core.tolerance.spec_file import is_specification, parse_specification
 from huegate.core.tolerance.specification import Specification

@@ -4,8 +4,8 @@ from flask import Blueprint, flash, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from huegate.core.errors import InputError
-from huegate.core.formats.layout_file import answers_toml
-from huegate.core.formats.saved import layout_called
+from huegate.core.formats.layouts.layout_file import answers_toml
+from huegate.core.formats.layouts.matching import layout_called
 from huegate.specs.layouts.service import list_layouts, retire_layout, save_layout
 from huegate.webui.context import actor, db, field, go
 from huegate.webui.downloads import download

@@ -5,16 +5,16 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
-from huegate.core.formats.answers import signature
-from huegate.core.formats.headings import SHORTEST, meaning
-from huegate.core.formats.keywords import role_of
-from huegate.core.formats.layout import Record
-from huegate.core.formats.margins import is_keyword
-from huegate.core.formats.statements import mentions, wholly
-from huegate.core.formats.summaries import mark_of
+from huegate.core.formats.interpret.summary_rows import mark_of
+from huegate.core.formats.layouts.answers import signature
+from huegate.core.formats.layouts.layout import Record
+from huegate.core.formats.parsing.text import is_blank, shape, to_number
+from huegate.core.formats.survey.headings import SHORTEST, meaning
+from huegate.core.formats.survey.keywords import role_of
+from huegate.core.formats.survey.margins import is_keyword
+from huegate.core.formats.survey.statements import mentions, wholly
 from huegate.core.formats.tables.columns import at
 from huegate.core.formats.tables.header import Header
-from huegate.core.formats.text import is_blank, shape, to_number
 from huegate.core.vocabulary.lookup import fold, meaning_of
 
 if TYPE_CHECKING:

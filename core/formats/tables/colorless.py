@@ -7,21 +7,21 @@ import numpy as np
 
 from huegate.core.color.weights import coverage_problem
 from huegate.core.errors import Unavailable
-from huegate.core.formats.answers import signature
-from huegate.core.formats.draft import Draft
-from huegate.core.formats.keywords import is_other_test
-from huegate.core.formats.layout import Record
-from huegate.core.formats.margins import Margins, is_keyword
-from huegate.core.formats.saved import follow, layout_for
-from huegate.core.formats.spaces import Space
-from huegate.core.formats.statements import Statement, Strength, mentions, says
+from huegate.core.formats.layouts.answers import signature
+from huegate.core.formats.layouts.layout import Record
+from huegate.core.formats.layouts.matching import follow, layout_for
+from huegate.core.formats.parsing.text import is_blank, to_number
+from huegate.core.formats.survey.color_spaces import Space
+from huegate.core.formats.survey.draft import Draft
+from huegate.core.formats.survey.keywords import is_other_test
+from huegate.core.formats.survey.margins import Margins, is_keyword
+from huegate.core.formats.survey.statements import Statement, Strength, mentions, says
 from huegate.core.formats.tables.columns import at
 from huegate.core.formats.tables.header import CHOOSE, Header, colorless_header, results_in, survey
 from huegate.core.formats.tables.labels import describe
 from huegate.core.formats.tables.records import Records
 from huegate.core.formats.tables.results import TEST, has_glasses, heads_limits, heads_units, with_units
 from huegate.core.formats.tables.sheet import HEAD_RECORDS, Walk
-from huegate.core.formats.text import is_blank, to_number
 from huegate.core.readings.collection import Label
 from huegate.core.readings.grades import CELL, SCALES, STACK, cell_in, cell_mentioned, grade, stack_in
 from huegate.core.readings.others import is_limit, is_no_value

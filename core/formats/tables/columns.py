@@ -11,16 +11,16 @@ import numpy as np
 
 from huegate.core.arrays import FloatArray
 from huegate.core.errors import unknown
-from huegate.core.formats.answers import Answers, Column
-from huegate.core.formats.draft import Draft
-from huegate.core.formats.headings import LONGEST, SHORTEST, is_wavelength_axis, meaning, named
-from huegate.core.formats.keywords import role_of
-from huegate.core.formats.layout import SHOWN_ROWS, Record, Table
-from huegate.core.formats.margins import Margins, is_keyword
-from huegate.core.formats.statements import PLACES, Said, mentions, unit, values_of, wholly
+from huegate.core.formats.layouts.answers import Answers, Column
+from huegate.core.formats.layouts.layout import SHOWN_ROWS, Record, Table
+from huegate.core.formats.parsing.text import is_blank, to_number, to_numbers
+from huegate.core.formats.survey.draft import Draft
+from huegate.core.formats.survey.headings import LONGEST, SHORTEST, is_wavelength_axis, meaning, named
+from huegate.core.formats.survey.keywords import role_of
+from huegate.core.formats.survey.margins import Margins, is_keyword
+from huegate.core.formats.survey.statements import PLACES, Said, mentions, unit, values_of, wholly
 from huegate.core.formats.tables.labels import cell_text, in_name
 from huegate.core.formats.tables.records import Records
-from huegate.core.formats.text import is_blank, to_number, to_numbers
 from huegate.core.vocabulary.lookup import meaning_of, meanings_in
 
 _SURE_RUN = 8  # Rows of wavelengths that no list of settings or of numbered samples is likely to have.

@@ -6,10 +6,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from huegate.core.formats.headings import Meaning, Side
-from huegate.core.formats.sets import ValueSet
-from huegate.core.formats.spaces import Space
-from huegate.core.formats.statements import Said, says
+from huegate.core.formats.survey.color_spaces import Space
+from huegate.core.formats.survey.headings import Meaning, Side
+from huegate.core.formats.survey.number_sets import ValueSet
+from huegate.core.formats.survey.statements import Said, says
 
 _IN_TABLES = tuple(space for space in Space if space not in (Space.LUV, Space.NONE))
 _SHARED = {Space.LCH: "L", Space.XYY: "Y"}  # Written once for two spaces.

@@ -7,18 +7,27 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from huegate.core.errors import located, unknown
-from huegate.core.formats.answers import AXES, CLAIMS, FIELDS, LABELS, Answers, Column, checked_role, wavelength_role
-from huegate.core.formats.decimals import decimal_mark
-from huegate.core.formats.draft import Draft
-from huegate.core.formats.headings import Meaning, Side, meaning, named
-from huegate.core.formats.keywords import is_other_test
-from huegate.core.formats.layout import SHOWN_ROWS, Record, Table
-from huegate.core.formats.sets import Choice, ValueSet, choose
-from huegate.core.formats.spaces import Space
-from huegate.core.formats.statements import PLACES, Statement, mentions, says, values_of, wholly
+from huegate.core.formats.layouts.answers import (
+    AXES,
+    CLAIMS,
+    FIELDS,
+    LABELS,
+    Answers,
+    Column,
+    checked_role,
+    wavelength_role,
+)
+from huegate.core.formats.layouts.layout import SHOWN_ROWS, Record, Table
+from huegate.core.formats.parsing.decimals import decimal_mark
+from huegate.core.formats.parsing.text import is_blank, to_number, to_numbers
+from huegate.core.formats.survey.color_spaces import Space
+from huegate.core.formats.survey.draft import Draft
+from huegate.core.formats.survey.headings import Meaning, Side, meaning, named
+from huegate.core.formats.survey.keywords import is_other_test
+from huegate.core.formats.survey.number_sets import Choice, ValueSet, choose
+from huegate.core.formats.survey.statements import PLACES, Statement, mentions, says, values_of, wholly
 from huegate.core.formats.tables.grouping import value_sets
 from huegate.core.formats.tables.results import TEST, Result, doubt_grading, doubt_repeats, heads_units, result_columns
-from huegate.core.formats.text import is_blank, to_number, to_numbers
 from huegate.core.readings.others import lot_fact
 from huegate.core.vocabulary.lookup import fold, meaning_of, spellings
 

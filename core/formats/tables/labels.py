@@ -13,16 +13,16 @@ import numpy as np
 from huegate.core.arrays import FloatArray
 from huegate.core.color.conditions import Conditions
 from huegate.core.fields import clean
-from huegate.core.formats.answers import CLAIMS, FIELDS, LABELS
-from huegate.core.formats.cells import unguarded
-from huegate.core.formats.draft import Draft
-from huegate.core.formats.keywords import in_text, under
-from huegate.core.formats.margins import Margins, reading_in, tells_of_failure
-from huegate.core.formats.statements import Said, Statement, Strength, mentions, values_of
-from huegate.core.formats.summaries import UNNAMED, mark_of
+from huegate.core.formats.interpret.summary_rows import UNNAMED, mark_of
+from huegate.core.formats.layouts.answers import CLAIMS, FIELDS, LABELS
+from huegate.core.formats.parsing.spreadsheet_text import unguarded
+from huegate.core.formats.parsing.text import findings, is_blank, to_numbers
+from huegate.core.formats.survey.draft import Draft
+from huegate.core.formats.survey.keywords import in_text, under
+from huegate.core.formats.survey.margins import Margins, reading_in, tells_of_failure
+from huegate.core.formats.survey.statements import Said, Statement, Strength, mentions, values_of
 from huegate.core.formats.tables.header import Header
 from huegate.core.formats.tables.results import MOST_KEPT, has_glasses, heads_limits, heads_units, others_in
-from huegate.core.formats.text import findings, is_blank, to_numbers
 from huegate.core.readings.collection import NOTICEABLE, Claim, Field, Label
 from huegate.core.readings.grades import CELL, cell_mentioned, mentions_glasses
 from huegate.core.readings.others import Others

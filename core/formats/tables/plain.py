@@ -4,15 +4,15 @@ import re
 from collections.abc import Iterable
 
 from huegate.core.errors import InputError
-from huegate.core.formats.answers import AXES, LABELS, Column
-from huegate.core.formats.draft import Draft
-from huegate.core.formats.headings import meaning
-from huegate.core.formats.layout import SHOWN_ROWS, Table
-from huegate.core.formats.margins import Margins
+from huegate.core.formats.layouts.answers import AXES, LABELS, Column
+from huegate.core.formats.layouts.layout import SHOWN_ROWS, Table
+from huegate.core.formats.parsing.text import to_number, words
+from huegate.core.formats.survey.draft import Draft
+from huegate.core.formats.survey.headings import meaning
+from huegate.core.formats.survey.margins import Margins
 from huegate.core.formats.tables.colorless import ColorlessWalk, finds_color
 from huegate.core.formats.tables.records import Records
 from huegate.core.formats.tables.sheet import HEAD_RECORDS, Walk
-from huegate.core.formats.text import to_number, words
 
 _SEPARATORS = ("\t", ";", ",", "|", " ")
 _PAIRS_BETWEEN_TABS = re.compile(r"^ *\d+\.?\d*, *-?[\d.]+(e[-+]?\d+)? *\t *\d+\.?\d*, *-?\d*\.\d", re.MULTILINE | re.I)

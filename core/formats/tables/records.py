@@ -8,9 +8,9 @@ from operator import itemgetter
 
 from huegate.core.arrays import BLOCK_ROWS
 from huegate.core.formats import limits
-from huegate.core.formats.draft import Draft
-from huegate.core.formats.layout import Record
-from huegate.core.formats.text import lines, words
+from huegate.core.formats.layouts.layout import Record
+from huegate.core.formats.parsing.text import lines, words
+from huegate.core.formats.survey.draft import Draft
 
 
 def split_records(draft: Draft, text: Iterable[str], separator: str, first_line: int = 1) -> Iterator[Record]:

@@ -5,10 +5,10 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from huegate.core.fields import LONGEST_NAME, clean
-from huegate.core.formats.cells import unguarded
-from huegate.core.formats.decimals import in_english
-from huegate.core.formats.draft import Draft
-from huegate.core.formats.text import is_blank, to_number
+from huegate.core.formats.parsing.decimals import in_english
+from huegate.core.formats.parsing.spreadsheet_text import unguarded
+from huegate.core.formats.parsing.text import is_blank, to_number
+from huegate.core.formats.survey.draft import Draft
 from huegate.core.readings.grades import CELL, GLASSES, GRADE_ROLES, STACK, cell_in, headed, stack_in, title
 from huegate.core.readings.others import Others, heading_unit, is_no_value
 from huegate.core.vocabulary.lookup import fold, meaning_of, meanings_in, tokens

@@ -8,17 +8,17 @@ import numpy as np
 
 from huegate.core.arrays import BLOCK_ROWS, FloatArray
 from huegate.core.color.weights import coverage_problem, even_step
-from huegate.core.formats.draft import Check, Draft
-from huegate.core.formats.headings import SHORTEST
-from huegate.core.formats.layout import Record
-from huegate.core.formats.margins import Margins
-from huegate.core.formats.sets import Reading
-from huegate.core.formats.spaces import Space
-from huegate.core.formats.statements import Said, says
+from huegate.core.formats.layouts.layout import Record
+from huegate.core.formats.parsing.text import is_blank, is_missing, not_a_number, to_numbers
+from huegate.core.formats.survey.color_spaces import Space
+from huegate.core.formats.survey.draft import Check, Draft
+from huegate.core.formats.survey.headings import SHORTEST
+from huegate.core.formats.survey.margins import Margins
+from huegate.core.formats.survey.number_sets import Reading
+from huegate.core.formats.survey.statements import Said, says
 from huegate.core.formats.tables.header import Header
 from huegate.core.formats.tables.labels import Described, Rows, describe
 from huegate.core.formats.tables.results import TEST
-from huegate.core.formats.text import is_blank, is_missing, not_a_number, to_numbers
 from huegate.core.readings.collection import Label
 from huegate.core.readings.grades import CELL
 from huegate.core.readings.others import is_no_value

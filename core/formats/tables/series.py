@@ -7,20 +7,20 @@ import numpy as np
 
 from huegate.core.arrays import FloatArray
 from huegate.core.formats import limits
-from huegate.core.formats.answers import CLAIMS, LABELS, Answers
-from huegate.core.formats.draft import Draft
-from huegate.core.formats.headings import meaning, named
-from huegate.core.formats.keywords import under
-from huegate.core.formats.layout import Record
-from huegate.core.formats.margins import Margins, doubt_axis
-from huegate.core.formats.sets import ValueSet
-from huegate.core.formats.statements import PLACES, Said, mentions, says, wholly
+from huegate.core.formats.layouts.answers import CLAIMS, LABELS, Answers
+from huegate.core.formats.layouts.layout import Record
+from huegate.core.formats.parsing.text import findings, is_blank, is_missing, not_a_number, to_number, to_numbers
+from huegate.core.formats.survey.draft import Draft
+from huegate.core.formats.survey.headings import meaning, named
+from huegate.core.formats.survey.keywords import under
+from huegate.core.formats.survey.margins import Margins, doubt_axis
+from huegate.core.formats.survey.number_sets import ValueSet
+from huegate.core.formats.survey.statements import PLACES, Said, mentions, says, wholly
 from huegate.core.formats.tables.columns import Columns, Series, Start, at, parts_of, survey_columns, wavelength_in
 from huegate.core.formats.tables.header import find_header, survey
 from huegate.core.formats.tables.labels import cell_text, describe
 from huegate.core.formats.tables.records import Records
 from huegate.core.formats.tables.rows import Checks, checks_of
-from huegate.core.formats.text import findings, is_blank, is_missing, not_a_number, to_number, to_numbers
 from huegate.core.readings.collection import Label
 from huegate.core.vocabulary.lookup import meanings_in
 

@@ -3,13 +3,14 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from huegate.core.formats.answers import Answers, signature
-from huegate.core.formats.draft import Draft
-from huegate.core.formats.headings import meaning
-from huegate.core.formats.keywords import role_of
-from huegate.core.formats.layout import Record
-from huegate.core.formats.margins import Margins
-from huegate.core.formats.saved import follow, layout_for
+from huegate.core.formats.layouts.answers import Answers, signature
+from huegate.core.formats.layouts.layout import Record
+from huegate.core.formats.layouts.matching import follow, layout_for
+from huegate.core.formats.parsing.text import to_number
+from huegate.core.formats.survey.draft import Draft
+from huegate.core.formats.survey.headings import meaning
+from huegate.core.formats.survey.keywords import role_of
+from huegate.core.formats.survey.margins import Margins
 from huegate.core.formats.tables.body import Body, count_numbers, is_numeric, is_row_of_units
 from huegate.core.formats.tables.columns import Start, at, find_start, heading_rows, joined_headings
 from huegate.core.formats.tables.header import Header, find_header, survey
@@ -18,7 +19,6 @@ from huegate.core.formats.tables.results import with_units
 from huegate.core.formats.tables.rows import RowReader
 from huegate.core.formats.tables.series import read_columns
 from huegate.core.formats.tables.stacked import headings_at
-from huegate.core.formats.text import to_number
 from huegate.core.vocabulary.lookup import meaning_of
 
 HEAD_RECORDS = 300  # The first table must begin within this many lines that are not empty.

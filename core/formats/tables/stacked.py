@@ -3,11 +3,11 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
-from huegate.core.formats.headings import meaning
-from huegate.core.formats.layout import Record
-from huegate.core.formats.statements import unit, wholly
+from huegate.core.formats.layouts.layout import Record
+from huegate.core.formats.parsing.text import to_number
+from huegate.core.formats.survey.headings import meaning
+from huegate.core.formats.survey.statements import unit, wholly
 from huegate.core.formats.tables.columns import at
-from huegate.core.formats.text import to_number
 from huegate.core.vocabulary.lookup import meaning_of, meanings_in
 
 

@@ -4,12 +4,12 @@ import re
 from collections.abc import Callable
 
 from huegate.core.fields import clean
-from huegate.core.formats.dates import date_above, year_first
-from huegate.core.formats.draft import Draft
-from huegate.core.formats.margins import Margins
-from huegate.core.formats.statements import Statement, Strength, says, unit
+from huegate.core.formats.parsing.dates import date_above, year_first
+from huegate.core.formats.parsing.text import to_number
+from huegate.core.formats.survey.draft import Draft
+from huegate.core.formats.survey.margins import Margins
+from huegate.core.formats.survey.statements import Statement, Strength, says, unit
 from huegate.core.formats.tables.plain import read_table
-from huegate.core.formats.text import to_number
 
 
 def shows(pattern: str) -> Callable[[str], bool]:

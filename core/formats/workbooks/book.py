@@ -5,11 +5,11 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
 from huegate.core.errors import InputError, unknown
-from huegate.core.formats.draft import Draft
-from huegate.core.formats.layout import Record
-from huegate.core.formats.margins import Margins
+from huegate.core.formats.layouts.layout import Record
 from huegate.core.formats.options import Expectation, ReadOptions
-from huegate.core.formats.statements import Strength, mentions, wholly
+from huegate.core.formats.survey.draft import Draft
+from huegate.core.formats.survey.margins import Margins
+from huegate.core.formats.survey.statements import Strength, mentions, wholly
 from huegate.core.formats.tables.colorless import ColorlessWalk, finds_color
 from huegate.core.formats.tables.plain import NO_TABLE, show_unrecognised
 from huegate.core.formats.tables.records import Records

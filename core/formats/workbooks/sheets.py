@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from huegate.core.errors import InputError
 from huegate.core.formats import limits
-from huegate.core.formats.layout import Record
+from huegate.core.formats.layouts.layout import Record
 
 NO_VALUE = "#FORMULA? (a formula saved with no value)"
 Row = tuple[int, dict[int, str]]  # Its number from 1, and its cells by column from 0.

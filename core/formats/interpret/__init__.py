@@ -1,0 +1,1 @@
+"""Turning a surveyed file into readings. These steps are the same for every format."""

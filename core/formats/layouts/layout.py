@@ -1,0 +1,49 @@
+"""What a survey found in a file: the role of each part, the facts with their sources, and the doubts."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from huegate.core.formats.layouts.answers import Answers, Column
+from huegate.core.formats.survey.facts import Finding
+from huegate.core.readings.collection import Doubt
+
+Record = tuple[int, Sequence[str]]  # A line number, and the cells that start on that line.
+SHOWN_ROWS = 8
+
+
+class Table(NamedTuple):
+    """`line` is that of its headings, and `rows` are its first few."""
+
+    line: int
+    columns: tuple[Column, ...]
+    rows: Sequence[Record]
+    down_columns: bool = False
+
+
+@dataclass(eq=False)
+class Layout:
+    """`lines` are the first that stand outside any table, with what was taken from each.
+
+    `followed` is the person's answer that the survey went by, and `ignored` are the parts that it set aside.
+    """
+
+    format: str = ""
+    sheet: str | None = None
+    tables: list[Table] = field(default_factory=list)
+    lines: list[tuple[Record, str]] = field(default_factory=list)
+    facts: dict[str, list[Finding]] = field(default_factory=dict)
+    unused: dict[str, None] = field(default_factory=dict)
+    doubts: list[Doubt] = field(default_factory=list)
+    ignored: dict[str, None] = field(default_factory=dict)
+    followed: Answers | None = None
+
+    @property
+    def headings(self) -> dict[str, str]:
+        """The first heading that served each role, in tables with one sample a row."""
+        columns = [column for table in self.tables if not table.down_columns for column in table.columns]
+        return {role: text for text, role in reversed(columns) if role not in ("unused", "ignored", "spectrum")}
+
+    def found(self, fact: str, finding: Finding) -> None:
+        known = self.facts.setdefault(fact, [])
+        known += [finding] * (len(known) < 8 and all(other.value != finding.value for other in known))

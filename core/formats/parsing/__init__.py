@@ -1,0 +1,1 @@
+"""Reading text, numbers and dates, however they were saved or typed."""
