@@ -10,12 +10,12 @@ from huegate.cli.output import note, progress_bar
 from huegate.cli.verdicts import Part, report
 from huegate.core.formats.options import ReadOptions
 from huegate.core.formats.read import load_bytes, read_bytes
-from huegate.core.tolerance.coverage import missing
-from huegate.core.tolerance.judge import Judgement, judge
-from huegate.core.tolerance.results import SampleResult
-from huegate.core.tolerance.selection import samples_for
+from huegate.core.tolerance.judging.judge import Judgement, judge
+from huegate.core.tolerance.judging.lot_tests import missing
+from huegate.core.tolerance.judging.results import SampleResult
+from huegate.core.tolerance.judging.selection import samples_for
+from huegate.core.tolerance.reporting.words import explainer
 from huegate.core.tolerance.verdict import Verdict
-from huegate.core.tolerance.words import explainer
 
 
 def _part(judgement: Judgement, lacks: Sequence[str]) -> Part:

@@ -11,7 +11,7 @@ from huegate.core.errors import InputError, Unavailable
 from huegate.core.formats.options import Expectation, ReadOptions
 from huegate.core.formats.read import load_bytes, read_bytes
 from huegate.core.readings.colors import Colors
-from huegate.core.tolerance import survey
+from huegate.core.tolerance.reporting import all_values as survey
 from huegate.core.vision.lights import USUAL_LINES, under_other_light
 from huegate.specs.colors import NamedColor, find_color, standard_color
 

@@ -11,7 +11,7 @@ from huegate.core.errors import unknown
 from huegate.core.formats.options import ReadOptions
 from huegate.core.formats.read import load_bytes
 from huegate.core.metrics.stack import stack_color
-from huegate.core.tolerance.spec_file import toml_text
+from huegate.core.tolerance.files.spec_file import toml_text
 from huegate.specs.actor import system_user
 from huegate.specs.definitions.service import list_definitions, save_definition
 from huegate.specs.insight.pairs import recorded_pairs

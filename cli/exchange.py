@@ -12,8 +12,8 @@ from huegate.core.color.conditions import Conditions
 from huegate.core.export.write import WRITERS, Written, format_of, write
 from huegate.core.formats.options import Expectation, ReadOptions
 from huegate.core.formats.read import load_bytes, read_bytes
-from huegate.core.tolerance.library import Defaults
-from huegate.core.tolerance.report import count_text
+from huegate.core.tolerance.files.library import Defaults
+from huegate.core.tolerance.reporting.documents import count_text
 from huegate.core.tolerance.specification import Specification
 from huegate.specs.actor import system_user
 from huegate.specs.exports import export_lot

@@ -21,7 +21,7 @@ from huegate.core.metrics.parameters import Scope
 from huegate.core.readings.batch import Kind
 from huegate.core.readings.collection import Readings
 from huegate.core.tolerance.criterion import value_text
-from huegate.core.tolerance.measurements import Measurements, measure_all
+from huegate.core.tolerance.judging.measurements import Measurements, measure_all
 
 _USUAL = ("L", "a", "b", "C", "h", "X", "Y", "Z", "x", "y")
 _OF_LAMPS = ("x", "y", "cct", "duv", "cri")

@@ -143,7 +143,7 @@ def standard_source(command: Command) -> Command:
 
 def specification_file(path: Path) -> "Specification":
     """The database is opened only if the file names something that the lab has stored."""
-    from huegate.core.tolerance.spec_file import load_specification
+    from huegate.core.tolerance.files.spec_file import load_specification
 
     def complete(document: Mapping[str, object]) -> object:
         if not any(

@@ -11,8 +11,8 @@ from huegate.cli.output import note, print_json, print_records
 from huegate.cli.verdicts import print_criteria
 from huegate.core.export.write import WRITERS, format_of
 from huegate.core.formats.read import load_bytes
-from huegate.core.tolerance.changes import side_by_side
-from huegate.core.tolerance.spec_file import is_specification, specification_document
+from huegate.core.tolerance.files.spec_file import is_specification, specification_document
+from huegate.core.tolerance.reporting.changes import side_by_side
 from huegate.specs.actor import system_user
 from huegate.specs.exports import export_standards, standards_template
 from huegate.specs.insight import evidence

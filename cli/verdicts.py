@@ -11,9 +11,9 @@ import click
 from huegate.cli.output import note, print_csv, print_json, print_table
 from huegate.core.metrics.bounds import bound_word
 from huegate.core.readings.collection import Problem
-from huegate.core.tolerance.coverage import lacking, missing_text
-from huegate.core.tolerance.report import count_text, result_document
-from huegate.core.tolerance.results import Outcome, SampleResult
+from huegate.core.tolerance.judging.lot_tests import lacking, missing_text
+from huegate.core.tolerance.judging.results import Outcome, SampleResult
+from huegate.core.tolerance.reporting.documents import count_text, result_document
 from huegate.core.tolerance.specification import Specification
 from huegate.core.tolerance.verdict import Verdict, worst
 from huegate.specs.left_out import left_out_text

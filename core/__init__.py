@@ -10,8 +10,8 @@ if TYPE_CHECKING:
     from huegate.core.errors import InputError
     from huegate.core.notebook import from_colors, from_spectra, measure, read
     from huegate.core.readings.collection import Readings
-    from huegate.core.tolerance.judge import Judgement, judge
-    from huegate.core.tolerance.spec_file import load_specification, parse_specification
+    from huegate.core.tolerance.files.spec_file import load_specification, parse_specification
+    from huegate.core.tolerance.judging.judge import Judgement, judge
     from huegate.core.tolerance.specification import Specification
     from huegate.core.tolerance.verdict import Verdict
 

@@ -10,9 +10,9 @@ from huegate.core.export.tables import Cell, csv_bytes, xlsx_bytes
 from huegate.core.export.write import Written, write
 from huegate.core.metrics.bounds import cell_of
 from huegate.core.readings.collection import Label
-from huegate.core.tolerance.columns import TEMPLATE
-from huegate.core.tolerance.library import standard_item
-from huegate.core.tolerance.spec_file import specification_toml
+from huegate.core.tolerance.files.library import standard_item
+from huegate.core.tolerance.files.spec_file import specification_toml
+from huegate.core.tolerance.files.spreadsheet_row import TEMPLATE
 from huegate.core.tolerance.specification import Specification
 from huegate.specs.lab.zone import zone_in
 from huegate.specs.lots.listing import LotFilter, customer_of, lots_in

@@ -1,8 +1,8 @@
 """A file's outcome against a grey standard: L* 50, a* 0, b* 0 under D65/10°, within ΔE2000 1."""
 
 from huegate.core.errors import InputError
-from huegate.core.tolerance.judge import judge
-from huegate.core.tolerance.selection import samples_for
+from huegate.core.tolerance.judging.judge import judge
+from huegate.core.tolerance.judging.selection import samples_for
 from support import GRID, read, spec
 
 BANDS = ",".join(f"{nm:g}" for nm in GRID)

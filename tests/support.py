@@ -17,8 +17,8 @@ from huegate.core.metrics.parameters import Scope
 from huegate.core.readings.batch import Batch, Kind
 from huegate.core.readings.collection import Readings
 from huegate.core.readings.colors import Colors
-from huegate.core.tolerance.judge import judge
-from huegate.core.tolerance.spec_file import parse_specification
+from huegate.core.tolerance.files.spec_file import parse_specification
+from huegate.core.tolerance.judging.judge import judge
 
 ROOT = Path(__file__).resolve().parent.parent
 EXAMPLES = ROOT / "examples"

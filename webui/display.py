@@ -7,9 +7,9 @@ from flask import Flask, g, request, url_for
 from markupsafe import Markup
 
 from huegate.core.color.srgb import swatch
-from huegate.core.tolerance.changes import method_in_words, settings_of
 from huegate.core.tolerance.criterion import shown
-from huegate.core.tolerance.report import count_text
+from huegate.core.tolerance.reporting.changes import method_in_words, settings_of
+from huegate.core.tolerance.reporting.documents import count_text
 from huegate.core.tolerance.verdict import Verdict
 from huegate.core.version import VERSION
 from huegate.specs.actor import Role

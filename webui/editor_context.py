@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from huegate.core.definitions.definition import Definition
 from huegate.core.metrics.registry import METRICS, metric_groups
 from huegate.core.names import called
-from huegate.core.tolerance.changes import POLICY_LABELS, TREATMENTS
+from huegate.core.tolerance.reporting.changes import POLICY_LABELS, TREATMENTS
 from huegate.core.tolerance.rules import POLICY_CHOICES
 from huegate.specs.definitions.service import list_definitions
 from huegate.specs.standards.sets import list_sets

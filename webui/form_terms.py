@@ -6,7 +6,7 @@ from functools import lru_cache
 
 from huegate.core.color.conditions import ALIASES
 from huegate.core.metrics.registry import METRICS
-from huegate.core.tolerance.changes import POLICY_LABELS
+from huegate.core.tolerance.reporting.changes import POLICY_LABELS
 
 Rules = Mapping[str, str | Callable[[re.Match[str]], str]]
 

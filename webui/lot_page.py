@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from huegate.core.tolerance.table import ResultTable, result_table
+from huegate.core.tolerance.reporting.table import ResultTable, result_table
 from huegate.core.tolerance.verdict import Verdict
 from huegate.specs.errors import NotFound
 from huegate.specs.insight.performance import mean_colors

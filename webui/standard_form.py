@@ -14,9 +14,9 @@ from huegate.core.readings.batch import COLUMNS, Batch
 from huegate.core.readings.document import reading_document
 from huegate.core.readings.setup import SETTINGS
 from huegate.core.tolerance.criterion import Criterion
+from huegate.core.tolerance.files.spec_file import parse_specification, specification_document
 from huegate.core.tolerance.limits import LIMITS
 from huegate.core.tolerance.rules import Policy
-from huegate.core.tolerance.spec_file import parse_specification, specification_document
 from huegate.core.tolerance.specification import Specification
 from huegate.specs.lots.routing import Upload
 from huegate.webui.form_terms import CRITERION_LABELS, Rules, reworded

@@ -17,8 +17,8 @@ from huegate.core.readings.batch import Batch, Kind
 from huegate.core.readings.colors import Colors
 from huegate.core.scales.series import published_series
 from huegate.core.tables import table
-from huegate.core.tolerance.judge import judge
-from huegate.core.tolerance.spec_file import parse_specification
+from huegate.core.tolerance.files.spec_file import parse_specification
+from huegate.core.tolerance.judging.judge import judge
 
 _D65 = Conditions("D65", 10)
 

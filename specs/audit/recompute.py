@@ -16,8 +16,8 @@ from huegate.core.fields import Document
 from huegate.core.formats.options import Progress, no_progress
 from huegate.core.readings.batch import Batch
 from huegate.core.readings.collection import Readings
-from huegate.core.tolerance.corrections import Correction, corrections_since, release_number
-from huegate.core.tolerance.judge import Judgement, judge, sides_of
+from huegate.core.tolerance.judging.corrections import Correction, corrections_since, release_number
+from huegate.core.tolerance.judging.judge import Judgement, judge, sides_of
 from huegate.core.tolerance.specification import Specification
 from huegate.core.version import VERSION
 from huegate.specs.lots.models import Lot, Measurement, Result, Sample, Submission

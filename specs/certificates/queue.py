@@ -7,8 +7,8 @@ import numpy as np
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from huegate.core.tolerance.judge import sides_of
-from huegate.core.tolerance.results import Outcome
+from huegate.core.tolerance.judging.judge import sides_of
+from huegate.core.tolerance.judging.results import Outcome
 from huegate.core.tolerance.verdict import CONDITIONAL, NO_LIMIT
 from huegate.specs.actor import Actor
 from huegate.specs.certificates.content import MOST_SAMPLES, sample_count

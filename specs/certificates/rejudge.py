@@ -9,9 +9,9 @@ from huegate.core.metrics.bounds import Side
 from huegate.core.names import name_key
 from huegate.core.readings.batch import Batch
 from huegate.core.readings.collection import Readings
-from huegate.core.tolerance.coverage import Coverage, coverage, lacking, missing
-from huegate.core.tolerance.judge import judge
-from huegate.core.tolerance.spec_file import parse_specification
+from huegate.core.tolerance.files.spec_file import parse_specification
+from huegate.core.tolerance.judging.judge import judge
+from huegate.core.tolerance.judging.lot_tests import Coverage, coverage, lacking, missing
 from huegate.core.tolerance.specification import Specification
 from huegate.core.tolerance.verdict import BY_RANK, Verdict, worst
 from huegate.specs.audit.recompute import Recomputed, Recorded

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from huegate.core.color.srgb import swatch
-from huegate.core.tolerance import table as values
 from huegate.core.tolerance.criterion import value_text
+from huegate.core.tolerance.reporting import table as values
 from huegate.core.tolerance.specification import Lab, Specification
 from huegate.specs.certificates.wording import SIGNS, verdict_text
 from huegate.specs.lots.samples import SampleView

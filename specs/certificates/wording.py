@@ -5,9 +5,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from textwrap import shorten
 
 from huegate.core.readings.batch import Batch
-from huegate.core.tolerance.direction import listed
-from huegate.core.tolerance.report import count_text
-from huegate.core.tolerance.results import Outcome
+from huegate.core.tolerance.judging.results import Outcome
+from huegate.core.tolerance.reporting.direction import listed
+from huegate.core.tolerance.reporting.documents import count_text
 from huegate.core.tolerance.rules import DecisionRule
 from huegate.core.tolerance.specification import Specification
 from huegate.core.tolerance.verdict import Verdict

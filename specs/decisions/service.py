@@ -8,7 +8,7 @@ import numpy as np
 from huegate.core.fields import as_choice, clean
 from huegate.core.formats.options import ReadOptions
 from huegate.core.names import called
-from huegate.core.tolerance.coverage import Coverage, coverage
+from huegate.core.tolerance.judging.lot_tests import Coverage, coverage
 from huegate.specs.actor import Actor, Role
 from huegate.specs.decisions.manifest import manifest, manifest_digest
 from huegate.specs.decisions.seals import checked_digest

@@ -9,7 +9,7 @@ import numpy as np
 from huegate.core.arrays import FloatArray
 from huegate.core.formats.options import ReadOptions
 from huegate.core.scales import glasses
-from huegate.core.tolerance.spec_file import parse_specification
+from huegate.core.tolerance.files.spec_file import parse_specification
 from huegate.specs.actor import Actor
 from huegate.specs.decisions.service import decide
 from huegate.specs.demo.paint import GREY_BLUE, Paint

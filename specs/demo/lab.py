@@ -12,7 +12,7 @@ import numpy as np
 
 import huegate.examples
 from huegate.core.formats.options import ReadOptions
-from huegate.core.tolerance.spec_file import load_specification
+from huegate.core.tolerance.files.spec_file import load_specification
 from huegate.specs.actor import Actor, Role
 from huegate.specs.certificates.content import Details
 from huegate.specs.certificates.service import issue

@@ -6,11 +6,11 @@ from itertools import pairwise
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
+from huegate.core.advice.additions import Advice, Step, advise
 from huegate.core.fields import Document
 from huegate.core.names import name_key
 from huegate.core.readings.amounts import Amount
 from huegate.core.readings.batch import Batch, Kind
-from huegate.core.tolerance.advice import Advice, Step, advise
 from huegate.specs.lots.facts import change_of
 from huegate.specs.lots.loading import lot_views
 from huegate.specs.lots.models import Lot, Round

@@ -10,9 +10,9 @@ from huegate.core.errors import InputError
 from huegate.core.metrics.measure import parse_measure
 from huegate.core.metrics.parameters import Scope
 from huegate.core.statistics.proposals import Proposal, propose
-from huegate.core.tolerance.coverage import coverage, lacking, missing
-from huegate.core.tolerance.judge import judge
-from huegate.core.tolerance.measurements import measure_all
+from huegate.core.tolerance.judging.judge import judge
+from huegate.core.tolerance.judging.lot_tests import coverage, lacking, missing
+from huegate.core.tolerance.judging.measurements import measure_all
 from huegate.core.tolerance.specification import Specification
 from huegate.core.tolerance.verdict import BY_RANK, Verdict
 from huegate.specs.lots.history import History, Rounds, Window, history_in

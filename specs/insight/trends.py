@@ -18,7 +18,7 @@ from huegate.core.metrics.parameters import Scope
 from huegate.core.names import name_key
 from huegate.core.statistics.control import Capability, Control, capability, control
 from huegate.core.tolerance.criterion import Criterion
-from huegate.core.tolerance.measurements import Measurements, measure_all
+from huegate.core.tolerance.judging.measurements import Measurements, measure_all
 from huegate.core.tolerance.rules import DecisionRule
 from huegate.core.tolerance.specification import Specification
 from huegate.core.tolerance.verdict import BY_RANK, Verdict

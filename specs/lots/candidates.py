@@ -8,7 +8,7 @@ from sqlalchemy import exists, select
 from sqlalchemy.orm import Session
 
 from huegate.core.names import name_key
-from huegate.core.tolerance.coverage import coverage, lacking, missing
+from huegate.core.tolerance.judging.lot_tests import coverage, lacking, missing
 from huegate.core.tolerance.specification import Specification
 from huegate.core.tolerance.verdict import CONDITIONAL, Verdict, worst
 from huegate.specs.lots.models import ITS_SAMPLES, Result, Sample, Submission

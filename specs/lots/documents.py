@@ -1,7 +1,7 @@
 """Lots and samples as JSON, the same for the command and the API."""
 
 from huegate.core.fields import Document
-from huegate.core.tolerance.report import result_document
+from huegate.core.tolerance.reporting.documents import result_document
 from huegate.specs.lots.samples import SampleView
 from huegate.specs.lots.standing import Standing
 from huegate.specs.lots.views import LotView, RoundView

@@ -16,8 +16,8 @@ from huegate.core.metrics.parameters import Scope
 from huegate.core.readings.collection import Readings
 from huegate.core.statistics.control import FEWEST_POINTS, newest_signal
 from huegate.core.tolerance.criterion import Criterion
-from huegate.core.tolerance.judge import Judgement
-from huegate.core.tolerance.measurements import measure_all
+from huegate.core.tolerance.judging.judge import Judgement
+from huegate.core.tolerance.judging.measurements import measure_all
 from huegate.core.tolerance.specification import Specification
 from huegate.specs.lots.history import Window, history_in
 from huegate.specs.lots.models import Move, Submission

@@ -10,7 +10,7 @@ from huegate.core.fields import clean
 from huegate.core.formats.options import Expectation, Progress, ReadOptions, no_progress
 from huegate.core.names import name_key
 from huegate.core.readings.collection import Readings
-from huegate.core.tolerance.library import Defaults, marked_standards, standard_rows, standards_in
+from huegate.core.tolerance.files.library import Defaults, marked_standards, standard_rows, standards_in
 from huegate.core.tolerance.specification import Specification
 from huegate.specs.actor import Actor, Role
 from huegate.specs.lab.settings import settings_in

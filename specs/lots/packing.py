@@ -13,8 +13,8 @@ from huegate.core.readings.batch import Batch, Kind, Repeats
 from huegate.core.readings.collection import span
 from huegate.core.readings.others import others_from
 from huegate.core.readings.setup import Calibration, Setup
-from huegate.core.tolerance.judge import Judgement
-from huegate.core.tolerance.results import SampleResult, outcomes
+from huegate.core.tolerance.judging.judge import Judgement
+from huegate.core.tolerance.judging.results import SampleResult, outcomes
 from huegate.core.tolerance.specification import Specification, finite_lab
 from huegate.core.tolerance.verdict import BY_RANK, CONDITIONAL, Verdict
 from huegate.specs.lots.models import Measurement

@@ -11,7 +11,7 @@ from huegate.core.errors import InputError
 from huegate.core.formats.options import Progress, ReadOptions, no_progress
 from huegate.core.formats.read import TYPED_VALUES
 from huegate.core.readings.batch import Kind
-from huegate.core.tolerance.coverage import lacking
+from huegate.core.tolerance.judging.lot_tests import lacking
 from huegate.core.tolerance.verdict import Verdict
 from huegate.specs.errors import Conflict
 from huegate.specs.lots.drift import drift

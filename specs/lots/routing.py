@@ -13,9 +13,9 @@ from huegate.core.color.conditions import Conditions
 from huegate.core.formats.options import Expectation, Progress, ReadOptions
 from huegate.core.formats.read import Rereader
 from huegate.core.readings.collection import Problem, Readings
-from huegate.core.tolerance.judge import Judgement, judge_parts
-from huegate.core.tolerance.library import with_angle
-from huegate.core.tolerance.selection import listed, samples_for
+from huegate.core.tolerance.files.library import with_angle
+from huegate.core.tolerance.judging.judge import Judgement, judge_parts
+from huegate.core.tolerance.judging.selection import listed, samples_for
 from huegate.specs.errors import NotFound
 from huegate.specs.lab.calibrations import register_in, with_calibration
 from huegate.specs.layouts.service import with_layouts

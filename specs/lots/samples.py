@@ -11,10 +11,10 @@ from sqlalchemy.orm import Session
 from huegate.core.arrays import IntArray
 from huegate.core.readings.batch import Batch
 from huegate.core.tolerance.criterion import Criterion
-from huegate.core.tolerance.results import SampleResult
+from huegate.core.tolerance.judging.results import SampleResult
+from huegate.core.tolerance.reporting.words import explainer
 from huegate.core.tolerance.specification import Specification
 from huegate.core.tolerance.verdict import CONDITIONAL, Verdict
-from huegate.core.tolerance.words import explainer
 from huegate.specs.errors import NotFound
 from huegate.specs.lots.models import Measurement, Result, Sample, Submission
 from huegate.specs.lots.packing import batch_of, result_of, unpack

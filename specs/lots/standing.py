@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from sqlalchemy import ColumnElement, Exists, bindparam, exists, func, literal, select
 from sqlalchemy.orm import InstrumentedAttribute, Session
 
-from huegate.core.tolerance.coverage import missing_text
+from huegate.core.tolerance.judging.lot_tests import missing_text
 from huegate.core.tolerance.verdict import BY_RANK, Verdict, worst
 from huegate.specs.left_out import left_out_text
 from huegate.specs.lots.loading import lot_view

@@ -6,8 +6,8 @@ from enum import StrEnum
 from functools import cached_property
 
 from huegate.core.readings.collection import Problem
-from huegate.core.tolerance.coverage import Coverage, lacking, missing, missing_text
-from huegate.core.tolerance.report import count_text
+from huegate.core.tolerance.judging.lot_tests import Coverage, lacking, missing, missing_text
+from huegate.core.tolerance.reporting.documents import count_text
 from huegate.core.tolerance.specification import Lab
 from huegate.core.tolerance.verdict import BY_RANK, Verdict, worst
 from huegate.specs.lab.checks import Check

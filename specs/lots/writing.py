@@ -11,7 +11,7 @@ from sqlalchemy import bindparam, select
 from huegate.core.arrays import BLOCK_ROWS
 from huegate.core.formats.options import Progress, ReadOptions
 from huegate.core.formats.read import without_personal_data
-from huegate.core.tolerance.judge import Judgement
+from huegate.core.tolerance.judging.judge import Judgement
 from huegate.core.tolerance.verdict import Verdict
 from huegate.core.version import VERSION
 from huegate.specs.lots import packing, rows

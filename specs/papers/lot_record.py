@@ -8,8 +8,8 @@ from typing import Any
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from huegate.core.tolerance.report import count_text
-from huegate.core.tolerance.table import DELTAS
+from huegate.core.tolerance.reporting.documents import count_text
+from huegate.core.tolerance.reporting.table import DELTAS
 from huegate.core.tolerance.verdict import Verdict
 from huegate.specs.audit.trail import Filter, trail
 from huegate.specs.decisions.seals import checked_digest

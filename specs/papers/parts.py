@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from huegate.core.tolerance import table as values
+from huegate.core.tolerance.reporting import table as values
 from huegate.core.tolerance.specification import Specification
 from huegate.specs.lots.samples import SampleView
 from huegate.specs.lots.views import LotView

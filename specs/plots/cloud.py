@@ -10,7 +10,7 @@ from huegate.core.color.conditions import Conditions
 from huegate.core.errors import Unavailable
 from huegate.core.readings.batch import Batch
 from huegate.core.readings.colors import Colors, assume_path_length
-from huegate.core.tolerance.results import SampleResult
+from huegate.core.tolerance.judging.results import SampleResult
 from huegate.core.tolerance.specification import Lab, Specification
 from huegate.core.tolerance.verdict import Verdict
 from huegate.specs.plots.scene import Tag

@@ -8,8 +8,8 @@ from sqlalchemy.orm import Session
 
 from huegate.core.errors import InputError
 from huegate.core.names import name_key
-from huegate.core.tolerance.color_name import color_name
-from huegate.core.tolerance.spec_file import parse_specification
+from huegate.core.tolerance.files.spec_file import parse_specification
+from huegate.core.tolerance.reporting.color_name import color_name
 from huegate.specs.standards.models import StandardVersion
 from huegate.specs.storage.names import store_keys
 

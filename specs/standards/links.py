@@ -15,8 +15,8 @@ from sqlalchemy.orm import Session
 from huegate.core.errors import InputError, located, unknown
 from huegate.core.fields import Document, Fields, checked_name, entry
 from huegate.core.names import new_key
+from huegate.core.tolerance.files.spec_file import parse_specification, specification_document
 from huegate.core.tolerance.rules import parse_policy
-from huegate.core.tolerance.spec_file import parse_specification, specification_document
 from huegate.core.tolerance.specification import Specification
 from huegate.specs.standards.authors import authors_of
 from huegate.specs.standards.models import Standard, StandardVersion, ToleranceSet

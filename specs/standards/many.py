@@ -9,7 +9,7 @@ from sqlalchemy.orm import Session
 
 from huegate.core.errors import InputError, located
 from huegate.core.fields import Document
-from huegate.core.tolerance.spec_file import parse_specification, specification_document
+from huegate.core.tolerance.files.spec_file import parse_specification, specification_document
 from huegate.core.tolerance.specification import Specification
 from huegate.specs.actor import Actor, Role
 from huegate.specs.errors import Conflict

@@ -16,7 +16,7 @@ from huegate.core.color.conditions import Conditions, parse_illuminant
 from huegate.core.errors import InputError
 from huegate.core.metrics.differences import FORMULAS
 from huegate.core.readings.batch import Batch
-from huegate.core.tolerance.judge import Judgement
+from huegate.core.tolerance.judging.judge import Judgement
 from huegate.core.tolerance.specification import Lab, lone_lab
 from huegate.specs.standards.models import Standard, StandardEvent, StandardVersion
 from huegate.specs.standards.queries import approved_versions

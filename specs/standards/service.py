@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from huegate.core.errors import InputError, located
 from huegate.core.fields import clean
 from huegate.core.names import new_key
-from huegate.core.tolerance.spec_file import specification_document
+from huegate.core.tolerance.files.spec_file import specification_document
 from huegate.core.tolerance.specification import Specification
 from huegate.specs.actor import Actor, Role
 from huegate.specs.errors import Conflict, Forbidden

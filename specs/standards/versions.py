@@ -10,9 +10,9 @@ from sqlalchemy.orm import Session
 
 from huegate.core.fields import Document
 from huegate.core.names import name_key
-from huegate.core.tolerance.color_name import color_name
+from huegate.core.tolerance.files.spec_file import parse_specification, specification_document
 from huegate.core.tolerance.limits import LIMITS
-from huegate.core.tolerance.spec_file import parse_specification, specification_document
+from huegate.core.tolerance.reporting.color_name import color_name
 from huegate.core.tolerance.specification import Lab, Specification
 from huegate.specs.standards.models import Standard, StandardVersion, Tolerance, ToleranceSet
 from huegate.specs.storage.base import to_json

@@ -4,7 +4,7 @@ import pytest
 
 from huegate.core.errors import InputError
 from huegate.core.metrics.registry import METRICS
-from huegate.core.tolerance.spec_file import parse_specification
+from huegate.core.tolerance.files.spec_file import parse_specification
 from huegate.specs.actor import Role
 from huegate.specs.errors import Forbidden
 from huegate.specs.lab.settings import change_settings

@@ -9,8 +9,8 @@ import numpy as np
 import pytest
 from pypdf import PdfReader
 
-from huegate.core.tolerance.judge import judge
-from huegate.core.tolerance.results import Outcome, SampleResult
+from huegate.core.tolerance.judging.judge import judge
+from huegate.core.tolerance.judging.results import Outcome, SampleResult
 from huegate.core.tolerance.verdict import Verdict
 from huegate.specs.plots import pdf as on_paper
 from huegate.specs.plots.catalogue import figures, plots_for

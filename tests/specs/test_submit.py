@@ -3,7 +3,7 @@ import pytest
 
 from huegate.core.errors import InputError
 from huegate.core.formats.options import ReadOptions, Scale
-from huegate.core.tolerance.spec_file import load_specification, specification_document
+from huegate.core.tolerance.files.spec_file import load_specification, specification_document
 from huegate.core.version import VERSION
 from huegate.specs.audit.trail import trail
 from huegate.specs.audit.verify import verify

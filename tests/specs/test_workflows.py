@@ -6,8 +6,8 @@ import pytest
 
 from huegate.core.errors import InputError
 from huegate.core.formats.options import ReadOptions
-from huegate.core.tolerance.changes import side_by_side
-from huegate.core.tolerance.spec_file import parse_specification
+from huegate.core.tolerance.files.spec_file import parse_specification
+from huegate.core.tolerance.reporting.changes import side_by_side
 from huegate.specs.actor import Role
 from huegate.specs.audit.recompute import recompute
 from huegate.specs.audit.trail import trail

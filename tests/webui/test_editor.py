@@ -6,8 +6,8 @@ from forms import filled, under_more, words
 
 from huegate.core.metrics.registry import METRICS
 from huegate.core.readings.collection import Field
-from huegate.core.tolerance.columns import row_document
-from huegate.core.tolerance.spec_file import specification_document
+from huegate.core.tolerance.files.spec_file import specification_document
+from huegate.core.tolerance.files.spreadsheet_row import row_document
 from huegate.specs.standards.queries import get_version
 from huegate.specs.standards.service import save_standards, share_tolerance
 from records import ME, row_counts, send, standard

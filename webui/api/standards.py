@@ -4,7 +4,7 @@ from typing import Any
 
 from pydantic import Field
 
-from huegate.core.tolerance.spec_file import parse_specification, specification_document
+from huegate.core.tolerance.files.spec_file import parse_specification, specification_document
 from huegate.specs.actor import Role
 from huegate.specs.definitions.service import lookup
 from huegate.specs.standards import queries, service

@@ -11,8 +11,8 @@ from huegate.core.errors import InputError
 from huegate.core.fields import Document
 from huegate.core.formats.options import ReadOptions, Scale
 from huegate.core.readings.batch import Kind
-from huegate.core.tolerance.coverage import Coverage, lacking, missing
-from huegate.core.tolerance.report import result_document
+from huegate.core.tolerance.judging.lot_tests import Coverage, lacking, missing
+from huegate.core.tolerance.reporting.documents import result_document
 from huegate.core.tolerance.verdict import worst
 from huegate.specs.actor import Role
 from huegate.specs.lots import submit as service

@@ -9,8 +9,8 @@ from huegate.core.color.conditions import C2, Conditions
 from huegate.core.errors import InputError, Unavailable
 from huegate.core.fields import as_number
 from huegate.core.readings.colors import Colors
+from huegate.core.tolerance.reporting.all_values import compare, survey
 from huegate.core.tolerance.specification import lone_lab
-from huegate.core.tolerance.survey import compare, survey
 from huegate.core.vision.lights import USUAL_LINES, under_other_light
 from huegate.specs.colors import NamedColor, find_color, standard_color
 from huegate.specs.definitions.service import list_definitions

@@ -8,8 +8,8 @@ from flask.typing import ResponseReturnValue
 from huegate.core.color.conditions import Conditions, illuminant_names, parse_illuminant, parse_observer, trade_name
 from huegate.core.errors import InputError, located
 from huegate.core.formats.parsing.text import parse_toml
-from huegate.core.tolerance.library import Defaults
-from huegate.core.tolerance.spec_file import is_specification, parse_specification
+from huegate.core.tolerance.files.library import Defaults
+from huegate.core.tolerance.files.spec_file import is_specification, parse_specification
 from huegate.core.tolerance.specification import Specification
 from huegate.specs.definitions.service import lookup
 from huegate.specs.errors import StorageError

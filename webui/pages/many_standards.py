@@ -7,7 +7,7 @@ from flask.typing import ResponseReturnValue
 
 from huegate.core.errors import InputError
 from huegate.core.fields import as_choice, as_date, checked_name
-from huegate.core.tolerance.changes import Change, side_by_side
+from huegate.core.tolerance.reporting.changes import Change, side_by_side
 from huegate.core.tolerance.rules import DecisionRule
 from huegate.specs.definitions.service import lookup
 from huegate.specs.errors import StorageError

@@ -2,7 +2,7 @@
 
 from flask import Blueprint, Response, render_template
 
-from huegate.core.tolerance.table import result_table
+from huegate.core.tolerance.reporting.table import result_table
 from huegate.specs.lots.queries import get_lot
 from huegate.specs.lots.samples import cloud_of, get_sample
 from huegate.specs.plots.catalogue import figures

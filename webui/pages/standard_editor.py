@@ -9,7 +9,7 @@ from flask.typing import ResponseReturnValue
 from huegate.core.errors import InputError
 from huegate.core.metrics.parameters import Lookup
 from huegate.core.readings.batch import Batch
-from huegate.core.tolerance.spec_file import parse_specification, specification_document
+from huegate.core.tolerance.files.spec_file import parse_specification, specification_document
 from huegate.core.tolerance.specification import Specification
 from huegate.specs.definitions.service import lookup
 from huegate.specs.errors import Conflict, StorageError

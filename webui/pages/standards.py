@@ -3,8 +3,8 @@
 from flask import Blueprint, Response, render_template, request
 
 from huegate.core.export.write import ENDINGS, WRITERS
-from huegate.core.tolerance.changes import measurement_terms, side_by_side
-from huegate.core.tolerance.color_name import color_name
+from huegate.core.tolerance.reporting.changes import measurement_terms, side_by_side
+from huegate.core.tolerance.reporting.color_name import color_name
 from huegate.specs.exports import export_standards
 from huegate.specs.insight.evidence import impact
 from huegate.specs.insight.performance import standard_figures

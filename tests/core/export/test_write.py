@@ -18,8 +18,8 @@ from huegate.core.readings.batch import Kind
 from huegate.core.readings.collection import Label
 from huegate.core.readings.colors import Colors
 from huegate.core.readings.setup import Setup
-from huegate.core.tolerance.library import Defaults, standard_item, standards_in
-from huegate.core.tolerance.spec_file import load_specification, specification_document
+from huegate.core.tolerance.files.library import Defaults, standard_item, standards_in
+from huegate.core.tolerance.files.spec_file import load_specification, specification_document
 from support import D65, EXAMPLES, curve, missing, read, spectra, triples
 
 WIDE = np.arange(360, 781, 5)

@@ -6,8 +6,8 @@ from hypothesis import strategies as st
 from huegate.core.errors import InputError
 from huegate.core.formats import limits
 from huegate.core.readings.batch import Kind
-from huegate.core.tolerance.judge import judge
-from huegate.core.tolerance.selection import samples_for
+from huegate.core.tolerance.judging.judge import judge
+from huegate.core.tolerance.judging.selection import samples_for
 from instrument_files import CURVE, CXF, FILES, PERCENT, jcamp, ods, pairs, qtx_record, xlsx, zipped
 from support import GRID, numbers, read, spec, spectrum_reference, table
 

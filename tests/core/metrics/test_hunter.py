@@ -6,8 +6,8 @@ import pytest
 from huegate.core.color.conditions import C2
 from huegate.core.errors import InputError
 from huegate.core.readings.batch import Kind
-from huegate.core.tolerance.judge import judge
-from huegate.core.tolerance.spec_file import load_specification
+from huegate.core.tolerance.files.spec_file import load_specification
+from huegate.core.tolerance.judging.judge import judge
 from support import EXAMPLES, curve, evaluate, published, read, spectra, stack, triples, values, xy
 
 

@@ -12,7 +12,7 @@ from huegate.core.readings.batch import Kind
 from huegate.core.scales.glasses import GRID as GLASS_GRID
 from huegate.core.scales.glasses import built_in
 from huegate.core.scales.series import published_series
-from huegate.core.tolerance.report import result_document
+from huegate.core.tolerance.reporting.documents import result_document
 from support import GRID, ROOT, evaluate, judged, published, spec, spectra, stack, triples, values, xy
 
 LOCUS = published("lovibond_35y_red")

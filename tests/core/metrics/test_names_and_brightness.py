@@ -12,8 +12,8 @@ from huegate.core.color.renotation import from_table
 from huegate.core.color.spaces import xyy_to_xyz
 from huegate.core.errors import InputError
 from huegate.core.readings.batch import Kind
-from huegate.core.tolerance.color_name import color_name
-from huegate.core.tolerance.survey import survey
+from huegate.core.tolerance.reporting.all_values import survey
+from huegate.core.tolerance.reporting.color_name import color_name
 from support import GRID, ROOT, evaluate, spec, spectra, spectrum_reference, triples, values, xy
 
 ANY = 'metric = "L"; min = 1'

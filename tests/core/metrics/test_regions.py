@@ -4,7 +4,7 @@ from matplotlib.path import Path
 
 from huegate.core.errors import InputError
 from huegate.core.readings.batch import Kind
-from huegate.core.tolerance.spec_file import parse_specification, specification_document
+from huegate.core.tolerance.files.spec_file import parse_specification, specification_document
 from support import judged, spec, triples
 
 NOTCHED = [[0.2, 0.2], [0.5, 0.2], [0.5, 0.45], [0.35, 0.3], [0.2, 0.45]]

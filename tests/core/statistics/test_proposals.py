@@ -6,7 +6,7 @@ from scipy.spatial.transform import Rotation
 
 from huegate.core.metrics.differences import FORMULAS
 from huegate.core.statistics.proposals import propose
-from huegate.core.tolerance.spec_file import parse_specification
+from huegate.core.tolerance.files.spec_file import parse_specification
 from support import judged, triples
 
 STANDARD = np.array([50.0, 20, 10])

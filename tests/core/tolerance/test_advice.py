@@ -3,12 +3,12 @@
 import numpy as np
 import pytest
 
+from huegate.core.advice.additions import Step, advise
 from huegate.core.color.conditions import C2
 from huegate.core.readings.amounts import Amount, parse_addition, parse_amount
 from huegate.core.readings.batch import Kind
 from huegate.core.readings.collection import Readings
-from huegate.core.tolerance.advice import Step, advise
-from huegate.core.tolerance.judge import judge
+from huegate.core.tolerance.judging.judge import judge
 from huegate.specs.demo.paint import GREY_BLUE, Paint
 from support import GRID, spec, spectra, spectrum_reference, triples
 

@@ -6,11 +6,11 @@ import xlsxwriter
 from huegate.core.errors import InputError
 from huegate.core.readings.collection import Field
 from huegate.core.readings.grades import stack_in
-from huegate.core.tolerance.columns import row_document
-from huegate.core.tolerance.judge import judge
-from huegate.core.tolerance.report import result_document
-from huegate.core.tolerance.selection import samples_for
-from huegate.core.tolerance.spec_file import parse_specification, specification_document
+from huegate.core.tolerance.files.spec_file import parse_specification, specification_document
+from huegate.core.tolerance.files.spreadsheet_row import row_document
+from huegate.core.tolerance.judging.judge import judge
+from huegate.core.tolerance.judging.selection import samples_for
+from huegate.core.tolerance.reporting.documents import result_document
 from support import GRID, read, spec
 
 RED, YELLOW = 'metric = "lovibond_red"; max = 3.0', 'metric = "lovibond_yellow"; max = 30'

@@ -5,7 +5,7 @@ import pytest
 
 from huegate.core.errors import InputError
 from huegate.core.tolerance.boundary import Boundary
-from huegate.core.tolerance.spec_file import parse_specification, specification_document
+from huegate.core.tolerance.files.spec_file import parse_specification, specification_document
 from support import judged, spec, triples, xy
 
 

@@ -7,8 +7,8 @@ from huegate.core.color.conditions import Conditions
 from huegate.core.readings.batch import Kind
 from huegate.core.readings.setup import Calibration, Setup
 from huegate.core.tolerance.boundary import Boundary
+from huegate.core.tolerance.reporting.words import explainer
 from huegate.core.tolerance.verdict import worst
-from huegate.core.tolerance.words import explainer
 from support import curve, judged, spec, spectra, spectrum_reference, triples, values
 
 

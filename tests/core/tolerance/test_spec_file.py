@@ -3,7 +3,7 @@ import re
 import pytest
 
 from huegate.core.errors import InputError
-from huegate.core.tolerance.spec_file import load_specification, specification_document, specification_toml
+from huegate.core.tolerance.files.spec_file import load_specification, specification_document, specification_toml
 from support import EXAMPLES, curve, spec, spec_text, table
 
 DE = 'metric = "de76"; max = 1'

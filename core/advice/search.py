@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from huegate.core.advice.history import Bands
+from huegate.core.advice.model import Model, difference
 from huegate.core.arrays import FloatArray
 from huegate.core.color.spaces import lab_to_xyz, xyz_to_lab
 from huegate.core.metrics.munsell import ROUGH
 from huegate.core.readings.batch import Batch
-from huegate.core.tolerance.advice_history import Bands
-from huegate.core.tolerance.advice_model import Model, difference
 from huegate.core.tolerance.criterion import Criterion
 from huegate.core.tolerance.rules import DecisionRule
 

@@ -7,8 +7,8 @@ from huegate.core.color.conditions import trade_name
 from huegate.core.metrics.measure import Measure
 from huegate.core.readings.batch import COLUMNS
 from huegate.core.readings.setup import SETTINGS
+from huegate.core.tolerance.files.spec_file import specification_document
 from huegate.core.tolerance.rules import POLICY_CHOICES, Policy
-from huegate.core.tolerance.spec_file import specification_document
 from huegate.core.tolerance.specification import Specification
 
 POLICY_LABELS = {

@@ -6,8 +6,8 @@ import numpy as np
 
 from huegate.core.metrics.bounds import Bound, Side
 from huegate.core.tolerance.criterion import Criterion, rounded, shown
-from huegate.core.tolerance.direction import way
-from huegate.core.tolerance.results import Outcome
+from huegate.core.tolerance.judging.results import Outcome
+from huegate.core.tolerance.reporting.direction import way
 from huegate.core.tolerance.rules import DecisionRule
 from huegate.core.tolerance.specification import Lab, Specification
 from huegate.core.tolerance.verdict import Verdict

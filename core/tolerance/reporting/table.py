@@ -12,8 +12,8 @@ from huegate.core.readings.colors import assume_path_length
 from huegate.core.readings.grades import GLASSES, SCALES, title
 from huegate.core.readings.others import unit_under
 from huegate.core.tolerance.criterion import Criterion, value_text
-from huegate.core.tolerance.measurements import measure_all
-from huegate.core.tolerance.results import SampleResult
+from huegate.core.tolerance.judging.measurements import measure_all
+from huegate.core.tolerance.judging.results import SampleResult
 from huegate.core.tolerance.specification import Specification
 from huegate.core.tolerance.verdict import Verdict
 

@@ -14,8 +14,8 @@ from huegate.core.readings.batch import Batch
 from huegate.core.readings.collection import Label, Problem, Readings
 from huegate.core.readings.document import reading_document
 from huegate.core.readings.setup import SETTINGS
-from huegate.core.tolerance.columns import row_document
-from huegate.core.tolerance.spec_file import parse_specification, specification_document
+from huegate.core.tolerance.files.spec_file import parse_specification, specification_document
+from huegate.core.tolerance.files.spreadsheet_row import row_document
 from huegate.core.tolerance.specification import Specification
 
 Complete = Callable[[Mapping[str, Any]], Mapping[str, Any]]

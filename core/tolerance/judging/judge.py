@@ -11,14 +11,14 @@ from huegate.core.arrays import BoolArray, FloatArray, IntArray
 from huegate.core.metrics.bounds import Bound, Side
 from huegate.core.readings.batch import Batch
 from huegate.core.readings.collection import Doubtful, Readings, span
-from huegate.core.tolerance.claims import doubts_about
-from huegate.core.tolerance.coverage import Coverage, coverage, excuse, lacking, missing
-from huegate.core.tolerance.measurements import Measurements, measure_all
-from huegate.core.tolerance.results import SampleResult, outcomes
+from huegate.core.tolerance.judging.file_claims import doubts_about
+from huegate.core.tolerance.judging.lot_tests import Coverage, coverage, excuse, lacking, missing
+from huegate.core.tolerance.judging.measurements import Measurements, measure_all
+from huegate.core.tolerance.judging.results import SampleResult, outcomes
+from huegate.core.tolerance.reporting.words import explainer
 from huegate.core.tolerance.rules import DecisionRule
 from huegate.core.tolerance.specification import Specification, finite_lab
 from huegate.core.tolerance.verdict import BY_RANK, CONDITIONAL, NO_LIMIT, OVER, READ, UNDER, Verdict, worst
-from huegate.core.tolerance.words import explainer
 
 
 def sides_of(ranks: IntArray) -> IntArray:

@@ -3,7 +3,7 @@
 from huegate.core.fields import Document
 from huegate.core.metrics.bounds import bound_word
 from huegate.core.readings.grades import title
-from huegate.core.tolerance.results import Outcome, SampleResult
+from huegate.core.tolerance.judging.results import Outcome, SampleResult
 from huegate.core.tolerance.verdict import Verdict
 
 

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from huegate.core.advice.history import History
+from huegate.core.advice.laws import CIELAB, Effects, Law, laws, solved
 from huegate.core.arrays import BoolArray, FloatArray
 from huegate.core.color.differences import ciede2000
-from huegate.core.tolerance.advice_history import History
-from huegate.core.tolerance.advice_laws import CIELAB, Effects, Law, laws, solved
 
 _LEAST_OWN_SHARE = 0.05  # Of an addition's doses, the part that those of the others must leave unexplained.
 _MOST_LEVERAGE = 200.0  # Past this, the other rounds say nothing about a round.

@@ -13,7 +13,7 @@ from huegate.core.formats.parsing.text import findings
 from huegate.core.names import name_key
 from huegate.core.readings.collection import Label, Readings
 from huegate.core.readings.setup import EITHER, SPELLINGS, Setup
-from huegate.core.tolerance.judge import judge
+from huegate.core.tolerance.judging.judge import judge
 from huegate.core.tolerance.specification import Specification
 from huegate.core.tolerance.verdict import Verdict
 from huegate.core.vocabulary.lookup import meaning_of

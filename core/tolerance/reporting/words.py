@@ -11,10 +11,10 @@ from huegate.core.color.conditions import Conditions
 from huegate.core.errors import Unavailable
 from huegate.core.metrics.bounds import Bound
 from huegate.core.readings.batch import Batch
-from huegate.core.tolerance.breach import amount, breach, excludes_match, has_axis, needs_a_match
 from huegate.core.tolerance.criterion import Criterion
-from huegate.core.tolerance.direction import direction, listed
-from huegate.core.tolerance.results import Outcome, SampleResult
+from huegate.core.tolerance.judging.results import Outcome, SampleResult
+from huegate.core.tolerance.reporting.breach import amount, breach, excludes_match, has_axis, needs_a_match
+from huegate.core.tolerance.reporting.direction import direction, listed
 from huegate.core.tolerance.specification import Lab, Specification, finite_lab
 from huegate.core.tolerance.verdict import Verdict
 

@@ -5,12 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from huegate.core.arrays import FloatArray
-from huegate.core.readings.amounts import Addition, Amount
-from huegate.core.readings.batch import Batch
-from huegate.core.readings.collection import Readings
-from huegate.core.readings.colors import Notes
-from huegate.core.tolerance.advice_history import (
+from huegate.core.advice.history import (
     FEWEST_ROUNDS,
     History,
     NoAdvice,
@@ -22,11 +17,16 @@ from huegate.core.tolerance.advice_history import (
     plain_reading,
     rounds_text,
 )
-from huegate.core.tolerance.advice_model import Model, learn
-from huegate.core.tolerance.advice_search import Forecast, Found, Search
-from huegate.core.tolerance.direction import listed
-from huegate.core.tolerance.judge import Judgement, judge
-from huegate.core.tolerance.results import Outcome
+from huegate.core.advice.model import Model, learn
+from huegate.core.advice.search import Forecast, Found, Search
+from huegate.core.arrays import FloatArray
+from huegate.core.readings.amounts import Addition, Amount
+from huegate.core.readings.batch import Batch
+from huegate.core.readings.collection import Readings
+from huegate.core.readings.colors import Notes
+from huegate.core.tolerance.judging.judge import Judgement, judge
+from huegate.core.tolerance.judging.results import Outcome
+from huegate.core.tolerance.reporting.direction import listed
 from huegate.core.tolerance.specification import Lab, Specification, finite_lab
 from huegate.core.tolerance.verdict import CONDITIONAL, Verdict
 

@@ -1,0 +1,1 @@
+"""Judging readings against a specification."""

@@ -1,0 +1,1 @@
+"""Verdicts and specifications for their readers: as words, tables and JSON."""
