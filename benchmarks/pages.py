@@ -15,9 +15,9 @@ from huegate.core.formats.options import ReadOptions
 from huegate.specs.actor import Role, system_user
 from huegate.specs.demo.lab import EXAMPLES
 from huegate.specs.demo.simulate import BLUE_PAINT
-from huegate.specs.lots.routing import Upload
-from huegate.specs.lots.shares import Destination
-from huegate.specs.lots.submit import submit
+from huegate.specs.lots.intake.routing import Upload
+from huegate.specs.lots.intake.split_by_lot import Destination
+from huegate.specs.lots.intake.submit import submit
 from huegate.specs.people.accounts import create_account
 from huegate.specs.standards.service import save_standards
 from huegate.specs.storage.database import Database

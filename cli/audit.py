@@ -11,9 +11,9 @@ from huegate.cli.output import note, print_csv, print_json, print_lists, progres
 from huegate.core.errors import InputError
 from huegate.specs.audit import verify as verification
 from huegate.specs.audit.recompute import Recomputed, recompute
-from huegate.specs.audit.report import FORMATS, audit_report, report_file
 from huegate.specs.audit.trail import Filter, stored_entries
 from huegate.specs.lab.zone import today_in_lab
+from huegate.specs.papers.audit_report import FORMATS, audit_report, report_file
 from huegate.specs.storage.checkpoints import read_checkpoints, signed_checkpoint
 from huegate.specs.storage.keys import expected_fingerprint
 from huegate.specs.storage.models import AuditEntry

@@ -13,7 +13,7 @@ from huegate.specs.certificates import service
 from huegate.specs.certificates import signing as signer
 from huegate.specs.certificates.content import Details
 from huegate.specs.errors import Conflict
-from huegate.specs.lots.queries import find_lot
+from huegate.specs.lots.views.queries import find_lot
 from huegate.specs.storage.keys import FILE_NAME, expected_fingerprint, fingerprint, lab_key, public_bytes, public_pem
 from huegate.specs.storage.location import data_folder
 from huegate.specs.storage.pdf_keys import Locked
@@ -58,7 +58,7 @@ def certificate(lot: str, code: str | None, supplier: str | None, output: Path, 
 @shared.table_or_json
 def verify(file: Path, key: str | None, form: str) -> None:
     """Check a certificate's seal and signature, and judge its samples again. No database is needed."""
-    from huegate.specs.certificates.verify import verify_certificate
+    from huegate.specs.certificates.proof.verify import verify_certificate
 
     pdf, expected = load_bytes(file), None if key is None else expected_fingerprint(key)
     with located(file.name):

@@ -51,7 +51,7 @@ def check(
     with progress_bar() as progress:
         read = [read_bytes(load_bytes(path), path.name, options, specification.expectation, progress) for path in files]
     if code or instrument:
-        from huegate.specs.lab.calibrations import as_registered
+        from huegate.specs.instruments.calibrations import as_registered
 
         read = as_registered(shared.database(), read, instrument, specification.policy.checked_within_hours)
     judgements = [judge(specification, samples_for(specification, readings)) for readings in read]

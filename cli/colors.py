@@ -115,7 +115,7 @@ def lights(
     )
     print_records(form, "lights", headings, rows)
     if chart:
-        from huegate.specs.plots.canvas import render
+        from huegate.specs.plots.drawing.canvas import render
         from huegate.specs.plots.hues import draw_hue_chart
 
         kind = "svg" if chart.suffix.lower() == ".svg" else "png"

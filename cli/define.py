@@ -14,7 +14,7 @@ from huegate.core.metrics.stack import stack_color
 from huegate.core.tolerance.files.spec_file import toml_text
 from huegate.specs.actor import system_user
 from huegate.specs.definitions.service import list_definitions, save_definition
-from huegate.specs.insight.pairs import recorded_pairs
+from huegate.specs.insight.lovibond_pairs import recorded_pairs
 
 _HELP = {
     "glasses": 'A Lovibond set from spectra of its glasses, named like "10R", "35Y" and "5B"; and "blank" if read.',

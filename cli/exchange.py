@@ -17,9 +17,9 @@ from huegate.core.tolerance.reporting.documents import count_text
 from huegate.core.tolerance.specification import Specification
 from huegate.specs.actor import system_user
 from huegate.specs.exports import export_lot
-from huegate.specs.lots.library import Planned, import_library, plan_import
-from huegate.specs.lots.queries import find_lot
-from huegate.specs.lots.routing import Upload
+from huegate.specs.lots.intake.library import Planned, import_library, plan_import
+from huegate.specs.lots.intake.routing import Upload
+from huegate.specs.lots.views.queries import find_lot
 
 _USUAL = Conditions("D65", 10)
 output = click.option("-o", "--output", type=shared.PATH, help="A file to write, in place of standard output.")

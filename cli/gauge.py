@@ -10,8 +10,8 @@ from huegate.core.fields import as_number
 from huegate.core.formats.options import ReadOptions
 from huegate.core.formats.read import load_bytes
 from huegate.specs.actor import system_user
-from huegate.specs.lab.studies import record_study
-from huegate.specs.lab.study import Study, study_of
+from huegate.specs.instruments.gauge_analysis import Study, study_of
+from huegate.specs.instruments.gauge_studies import record_study
 
 
 def _print(study: Study) -> None:
@@ -60,8 +60,8 @@ def gauge(
     study = study_of(content, file.name, shared.with_layouts(options), metrics, standard, width)
     note(*study.notes)
     if plot:
+        from huegate.specs.plots.drawing.svg import standalone
         from huegate.specs.plots.gauge import trials_scene
-        from huegate.specs.plots.svg import standalone
 
         worst = study.worst
         write_file(plot, standalone(trials_scene(worst.values, study.parts, study.operators, worst.label)))

@@ -12,10 +12,11 @@ from huegate.core.color.conditions import Conditions
 from huegate.core.fields import Fields
 from huegate.core.formats.options import ReadOptions
 from huegate.core.readings.document import KEYS, parse_reading
-from huegate.specs.insight import evidence, sorting, trends
 from huegate.specs.insight import search as searching
-from huegate.specs.lots.history import Rounds, Window
-from huegate.specs.lots.queries import find_lot
+from huegate.specs.insight import sorting, trends
+from huegate.specs.insight import tolerance_history as evidence
+from huegate.specs.lots.views.history import Rounds, Window
+from huegate.specs.lots.views.queries import find_lot
 from huegate.specs.standards import nearest as near
 from huegate.specs.standards.queries import get_version
 

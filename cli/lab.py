@@ -10,7 +10,7 @@ from huegate.cli.output import print_records
 from huegate.core.errors import InputError
 from huegate.core.formats.read import load_bytes
 from huegate.specs.actor import system_user
-from huegate.specs.lab.instruments import find_instrument, list_instruments, parse_instrument, save_instrument
+from huegate.specs.instruments.register import find_instrument, list_instruments, parse_instrument, save_instrument
 from huegate.specs.lab.settings import change_settings, get_settings
 from huegate.specs.lab.zone import today_in_lab
 

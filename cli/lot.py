@@ -15,16 +15,16 @@ from huegate.core.formats.read import load_bytes
 from huegate.core.readings.amounts import parse_amount
 from huegate.core.tolerance.verdict import Verdict
 from huegate.specs.actor import system_user
+from huegate.specs.advice.service import advice_document, advice_for, error_text
 from huegate.specs.decisions import moves, service
 from huegate.specs.exports import LOT_COLUMNS, export_lot_list, lot_rows
-from huegate.specs.insight.additions import advice_document, advice_for, error_text
-from huegate.specs.lots.documents import lot_document, sample_document
-from huegate.specs.lots.listing import DISPOSITIONS, LotFilter, list_lots
-from huegate.specs.lots.queries import find_lot, get_lot, get_submission
-from huegate.specs.lots.routing import Upload
-from huegate.specs.lots.samples import all_samples
-from huegate.specs.lots.shares import Destination
-from huegate.specs.lots.views import Decision, LotView
+from huegate.specs.lots.intake.routing import Upload
+from huegate.specs.lots.intake.split_by_lot import Destination
+from huegate.specs.lots.views.documents import lot_document, sample_document
+from huegate.specs.lots.views.listing import DISPOSITIONS, LotFilter, list_lots
+from huegate.specs.lots.views.lot import Decision, LotView
+from huegate.specs.lots.views.queries import find_lot, get_lot, get_submission
+from huegate.specs.lots.views.samples import all_samples
 from huegate.specs.standards.queries import get_version
 
 _sample = click.argument("sample", type=click.IntRange(1, 10**17))

@@ -154,7 +154,7 @@ def measure(
     with progress_bar() as progress:
         read = [survey_bytes(load_bytes(path), path.name, options, expectation, progress).doubtful() for path in files]
     if code or instrument:
-        from huegate.specs.lab.calibrations import as_registered
+        from huegate.specs.instruments.calibrations import as_registered
 
         hours = standard.policy.checked_within_hours if standard else None
         read = as_registered(shared.database(), read, instrument, hours)

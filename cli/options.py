@@ -116,7 +116,7 @@ def destination(command: Command) -> Command:
         code: str | None, lot: str | None, supplier: str | None, instrument: str | None, **given: Any
     ) -> Any:
         from huegate.specs.lots.facts import FACT_KEYS, given_facts
-        from huegate.specs.lots.shares import Destination
+        from huegate.specs.lots.intake.split_by_lot import Destination
 
         facts = given_facts(**{key: given.pop(key) for key in FACT_KEYS})
         return command(

@@ -11,7 +11,7 @@ from huegate.core.formats.options import ReadOptions
 from huegate.core.statistics import agreement
 from huegate.core.tolerance.criterion import shown
 from huegate.specs.actor import system_user
-from huegate.specs.lab.profiles import Refused, approve_profile, list_profiles, retire_profiles, save_profile
+from huegate.specs.instruments.profiles import Refused, approve_profile, list_profiles, retire_profiles, save_profile
 
 _master = click.option("--master", required=True, type=shared.PATH, help="The same tiles, as the master read them.")
 

@@ -11,11 +11,11 @@ from huegate.cli import options as shared
 from huegate.cli.output import note, print_json, write_file
 from huegate.core.errors import InputError
 from huegate.specs.actor import Actor
-from huegate.specs.certificates import labels
-from huegate.specs.certificates import release as releasing
-from huegate.specs.certificates.queue import Waiting, as_queued
 from huegate.specs.certificates.service import file_name
-from huegate.specs.lots.queries import find_lot
+from huegate.specs.lots.views.queries import find_lot
+from huegate.specs.release import labels
+from huegate.specs.release import service as releasing
+from huegate.specs.release.queue import Waiting, as_queued
 
 
 def _show(waiting: Waiting) -> None:

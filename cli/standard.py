@@ -15,7 +15,7 @@ from huegate.core.tolerance.files.spec_file import is_specification, specificati
 from huegate.core.tolerance.reporting.changes import side_by_side
 from huegate.specs.actor import system_user
 from huegate.specs.exports import export_standards, standards_template
-from huegate.specs.insight import evidence
+from huegate.specs.insight import tolerance_history as evidence
 from huegate.specs.standards import service
 from huegate.specs.standards.queries import all_standards, get_version, history, reviews_due
 from huegate.specs.standards.service import save_standards

@@ -13,13 +13,13 @@ from huegate.core.errors import InputError
 from huegate.core.formats.options import ReadOptions
 from huegate.core.formats.read import load_bytes
 from huegate.specs.actor import system_user
-from huegate.specs.lots import submit as service
-from huegate.specs.lots.documents import standing_document
-from huegate.specs.lots.queries import get_submission
-from huegate.specs.lots.recording import Receipt
-from huegate.specs.lots.routing import Upload
-from huegate.specs.lots.samples import all_samples
-from huegate.specs.lots.shares import Destination
+from huegate.specs.lots.intake import submit as service
+from huegate.specs.lots.intake.recording import Receipt
+from huegate.specs.lots.intake.routing import Upload
+from huegate.specs.lots.intake.split_by_lot import Destination
+from huegate.specs.lots.views.documents import standing_document
+from huegate.specs.lots.views.queries import get_submission
+from huegate.specs.lots.views.samples import all_samples
 from huegate.specs.storage.database import Database
 
 

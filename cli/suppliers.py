@@ -8,7 +8,7 @@ from huegate.cli import options as shared
 from huegate.cli.output import print_json, print_records
 from huegate.specs.actor import system_user
 from huegate.specs.insight.performance import Figures, performance_document, performances
-from huegate.specs.lots.suppliers import save_supplier
+from huegate.specs.suppliers.register import save_supplier
 
 _FIGURES = ("lots", "first_time_right", "passed_in_the_end", "rounds_per_lot", "dL", "da", "db")
 

@@ -13,9 +13,9 @@ from huegate.core.statistics.tiles import DECIMALS, FORMULA_LABELS
 from huegate.core.tolerance.criterion import shown
 from huegate.specs.actor import system_user
 from huegate.specs.insight.suspects import Suspects, suspects_of
-from huegate.specs.lab.checks import Check, list_checks, record_check, save_baseline
+from huegate.specs.instruments.tile_checks import Check, list_checks, record_check, save_baseline
+from huegate.specs.instruments.tile_files import TileFile, read_tiles
 from huegate.specs.lab.settings import get_settings
-from huegate.specs.lab.tile_files import TileFile, read_tiles
 from huegate.specs.lab.zone import time_text
 
 FAILED = 1

@@ -11,8 +11,8 @@ from huegate.cli.output import note
 from huegate.core.formats.options import ReadOptions
 from huegate.specs.actor import system_user
 from huegate.specs.errors import StorageError
-from huegate.specs.lots.shares import Destination
-from huegate.specs.lots.watch import VIA, Handled, Watcher
+from huegate.specs.lots.intake.split_by_lot import Destination
+from huegate.specs.lots.watch.folder import VIA, Handled, Watcher
 
 
 def _print(handled: Handled) -> None:

@@ -33,7 +33,7 @@ __all__ = [
 
 def __getattr__(name: str) -> object:
     """Loaded when first used, so that the command can start before NumPy does."""
-    for module in ("notebook", "tolerance.judge", "tolerance.spec_file") if name in __all__ else ():
+    for module in ("notebook", "tolerance.judging.judge", "tolerance.files.spec_file") if name in __all__ else ():
         if found := getattr(import_module(f"{__name__}.{module}"), name, None):
             return found
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

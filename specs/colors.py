@@ -7,7 +7,7 @@ from huegate.core.errors import InputError
 from huegate.core.readings.batch import Batch
 from huegate.core.tolerance.specification import Specification
 from huegate.core.tolerance.verdict import Verdict
-from huegate.specs.lots.samples import get_sample
+from huegate.specs.lots.views.samples import get_sample
 from huegate.specs.standards.queries import get_version
 from huegate.specs.storage.database import Database
 

@@ -15,10 +15,10 @@ from huegate.core.tolerance.files.spec_file import specification_toml
 from huegate.core.tolerance.files.spreadsheet_row import TEMPLATE
 from huegate.core.tolerance.specification import Specification
 from huegate.specs.lab.zone import zone_in
-from huegate.specs.lots.listing import LotFilter, customer_of, lots_in
-from huegate.specs.lots.queries import get_lot, get_submission
-from huegate.specs.lots.samples import SampleView, all_samples
-from huegate.specs.lots.views import LotView
+from huegate.specs.lots.views.listing import LotFilter, customer_of, lots_in
+from huegate.specs.lots.views.lot import LotView
+from huegate.specs.lots.views.queries import get_lot, get_submission
+from huegate.specs.lots.views.samples import SampleView, all_samples
 from huegate.specs.storage.database import Database
 
 

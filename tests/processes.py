@@ -11,10 +11,10 @@ from pathlib import Path
 from urllib.parse import urlsplit
 
 from huegate.core.formats.options import ReadOptions
-from huegate.specs.lots.recording import record
-from huegate.specs.lots.routing import Upload
-from huegate.specs.lots.shares import Destination
-from huegate.specs.lots.submit import plan
+from huegate.specs.lots.intake.recording import record
+from huegate.specs.lots.intake.routing import Upload
+from huegate.specs.lots.intake.split_by_lot import Destination
+from huegate.specs.lots.intake.submit import plan
 from huegate.specs.storage.database import Database
 from records import ME, many
 

@@ -12,10 +12,10 @@ from huegate.specs.certificates.service import issue
 from huegate.specs.decisions.service import MEANINGS, decide, sign
 from huegate.specs.lab.settings import change_settings
 from huegate.specs.lots.facts import given_facts
-from huegate.specs.lots.queries import get_lot
-from huegate.specs.lots.routing import Upload
-from huegate.specs.lots.shares import Destination
-from huegate.specs.lots.submit import submit
+from huegate.specs.lots.intake.routing import Upload
+from huegate.specs.lots.intake.split_by_lot import Destination
+from huegate.specs.lots.intake.submit import submit
+from huegate.specs.lots.views.queries import get_lot
 from huegate.specs.people.accounts import create_account, list_people
 from huegate.specs.people.tokens import create_token
 from huegate.specs.standards.service import save_standards

@@ -5,10 +5,10 @@ from itertools import count
 import numpy as np
 
 from huegate.core.formats.options import ReadOptions
-from huegate.specs.lab.checks import record_check, save_baseline
-from huegate.specs.lab.instruments import parse_instrument, save_instrument
-from huegate.specs.lab.profiles import save_profile
-from huegate.specs.lab.tile_files import read_tiles
+from huegate.specs.instruments.profiles import save_profile
+from huegate.specs.instruments.register import parse_instrument, save_instrument
+from huegate.specs.instruments.tile_checks import record_check, save_baseline
+from huegate.specs.instruments.tile_files import read_tiles
 from records import ME
 from support import GRID
 

@@ -12,7 +12,7 @@ from werkzeug.routing import IntegerConverter
 from huegate.specs.demo.lab import demo_password
 from huegate.specs.storage.database import Database
 from huegate.specs.storage.location import secret_file
-from huegate.specs.storage.queue import WriteQueue
+from huegate.specs.storage.write_queue import WriteQueue
 from huegate.webui import access, display, downloads, failures, incoming, logs
 from huegate.webui.api.openapi import api
 from huegate.webui.entry import entry_form

@@ -14,8 +14,8 @@ from huegate.core.tolerance.verdict import Verdict
 from huegate.core.version import VERSION
 from huegate.specs.actor import Role
 from huegate.specs.lab.zone import time_text
-from huegate.specs.plots.scene import Scene
-from huegate.specs.plots.svg import inline
+from huegate.specs.plots.drawing.scene import Scene
+from huegate.specs.plots.drawing.svg import inline
 from huegate.webui import headlines
 from huegate.webui.form_terms import in_form_terms, lights
 

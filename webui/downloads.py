@@ -6,8 +6,8 @@ from pathlib import PurePosixPath
 from flask import Response, request, send_file
 
 from huegate.core.fields import clean
-from huegate.specs.plots.canvas import render
-from huegate.specs.plots.scene import Drawing
+from huegate.specs.plots.drawing.canvas import render
+from huegate.specs.plots.drawing.scene import Drawing
 
 # Stated here, because Python on Windows takes them from the registry, where any program may have changed them.
 _DOWNLOADS = {".pdf": "application/pdf", ".csv": "text/csv", ".json": "application/json"}

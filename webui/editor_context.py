@@ -8,7 +8,7 @@ from huegate.core.names import called
 from huegate.core.tolerance.reporting.changes import POLICY_LABELS, TREATMENTS
 from huegate.core.tolerance.rules import POLICY_CHOICES
 from huegate.specs.definitions.service import list_definitions
-from huegate.specs.standards.sets import list_sets
+from huegate.specs.standards.shared_tolerances import list_sets
 from huegate.webui.context import db, field
 from huegate.webui.criterion_fields import OBSERVERS, Palette
 from huegate.webui.presets import PRESETS

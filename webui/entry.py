@@ -10,13 +10,13 @@ from werkzeug.datastructures import MultiDict
 
 from huegate.core.color.conditions import illuminant_names
 from huegate.core.formats.layouts.answers import Answers
-from huegate.specs.lab.instruments import Instrument, list_instruments
+from huegate.specs.instruments.register import Instrument, list_instruments
 from huegate.specs.layouts.service import list_layouts
 from huegate.specs.lots.facts import given_facts
-from huegate.specs.lots.samples import SampleView
-from huegate.specs.lots.shares import Destination
-from huegate.specs.lots.suppliers import list_suppliers
-from huegate.specs.lots.views import LotView
+from huegate.specs.lots.intake.split_by_lot import Destination
+from huegate.specs.lots.views.lot import LotView
+from huegate.specs.lots.views.samples import SampleView
+from huegate.specs.suppliers.register import list_suppliers
 from huegate.webui.context import db, field
 from huegate.webui.typed import TypedFields, typed_fields
 

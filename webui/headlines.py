@@ -3,8 +3,8 @@
 from typing import NamedTuple
 
 from huegate.core.tolerance.verdict import Verdict
-from huegate.specs.lots.samples import SampleView
-from huegate.specs.lots.views import Decision, LotView, SubmissionView
+from huegate.specs.lots.views.lot import Decision, LotView, SubmissionView
+from huegate.specs.lots.views.samples import SampleView
 
 
 class Headline(NamedTuple):

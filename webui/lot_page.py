@@ -7,12 +7,12 @@ from huegate.core.tolerance.reporting.table import ResultTable, result_table
 from huegate.core.tolerance.verdict import Verdict
 from huegate.specs.errors import NotFound
 from huegate.specs.insight.performance import mean_colors
-from huegate.specs.lots.queries import get_submission
-from huegate.specs.lots.samples import SampleView, samples_across, submissions_cloud
-from huegate.specs.lots.views import LotView, RoundView, SubmissionView
+from huegate.specs.lots.views.lot import LotView, RoundView, SubmissionView
+from huegate.specs.lots.views.queries import get_submission
+from huegate.specs.lots.views.samples import SampleView, samples_across, submissions_cloud
 from huegate.specs.plots.catalogue import figures
 from huegate.specs.plots.cloud import Round
-from huegate.specs.plots.figure import Figure
+from huegate.specs.plots.drawing.figure import Figure
 from huegate.specs.standards.queries import Version
 from huegate.specs.storage.database import Database
 from huegate.specs.storage.paging import Page

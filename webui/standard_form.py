@@ -18,7 +18,7 @@ from huegate.core.tolerance.files.spec_file import parse_specification, specific
 from huegate.core.tolerance.limits import LIMITS
 from huegate.core.tolerance.rules import Policy
 from huegate.core.tolerance.specification import Specification
-from huegate.specs.lots.routing import Upload
+from huegate.specs.lots.intake.routing import Upload
 from huegate.webui.form_terms import CRITERION_LABELS, Rules, reworded
 
 Form = Mapping[str, str]

@@ -11,9 +11,9 @@ from flask import g, url_for
 
 from huegate.core.statistics.tiles import FORMULA_LABELS, Baseline, Target, TileResult
 from huegate.core.tolerance.verdict import Verdict
-from huegate.specs.lab import checks
-from huegate.specs.plots.figure import Figure, timeline_figure
-from huegate.specs.plots.scene import Pen, Tag
+from huegate.specs.instruments import tile_checks as checks
+from huegate.specs.plots.drawing.figure import Figure, timeline_figure
+from huegate.specs.plots.drawing.scene import Pen, Tag
 from huegate.specs.plots.timeline import Level, Series, Timeline
 from huegate.webui.display import when
 

@@ -8,9 +8,9 @@ from flask.typing import ResponseReturnValue
 
 from huegate.core.errors import InputError
 from huegate.core.formats.options import ReadOptions
-from huegate.specs.lab.tile_files import TileFile, read_tiles
+from huegate.specs.instruments.tile_files import TileFile, read_tiles
 from huegate.specs.layouts.service import list_layouts
-from huegate.specs.lots.routing import Upload
+from huegate.specs.lots.intake.routing import Upload
 from huegate.webui.context import db, field, form_page
 from huegate.webui.form_terms import reworded
 from huegate.webui.uploads import read_options, uploaded

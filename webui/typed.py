@@ -15,7 +15,7 @@ from huegate.core.readings.batch import COLUMNS, Kind
 from huegate.core.readings.grades import CELL, GLASSES, SCALES, STACK
 from huegate.core.tolerance.criterion import Criterion
 from huegate.core.tolerance.specification import Specification
-from huegate.specs.lots.routing import Upload
+from huegate.specs.lots.intake.routing import Upload
 from huegate.specs.standards.queries import get_judging_version
 from huegate.specs.storage.database import Database
 

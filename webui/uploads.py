@@ -9,8 +9,8 @@ from huegate.core.fields import as_choice, as_numbers, checked_name
 from huegate.core.formats.options import Expectation, ReadOptions, Scale
 from huegate.core.readings.batch import QUANTITIES, Kind
 from huegate.core.readings.setup import parse_length
-from huegate.specs.lots.preview import layout_of
-from huegate.specs.lots.routing import Upload
+from huegate.specs.lots.intake.preview import layout_of
+from huegate.specs.lots.intake.routing import Upload
 from huegate.webui.context import db
 from huegate.webui.grid import Grid, grid_answers, grid_of
 from huegate.webui.typed import typed_upload

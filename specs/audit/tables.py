@@ -1,14 +1,16 @@
 """Every table, for what goes through the whole database. A new module of models is added here."""
 
 import huegate.specs.definitions.models
+import huegate.specs.instruments.models
 import huegate.specs.lab.models
 import huegate.specs.layouts.models
-import huegate.specs.lots.models
-import huegate.specs.lots.outcomes
+import huegate.specs.lots.tables.models
+import huegate.specs.lots.tables.outcomes
 import huegate.specs.people.models
 import huegate.specs.standards.models
 import huegate.specs.storage.models
-import huegate.specs.storage.names  # noqa: F401
+import huegate.specs.storage.names
+import huegate.specs.suppliers.models  # noqa: F401
 from huegate.specs.storage.base import Base, Derived
 
 METADATA = Base.metadata

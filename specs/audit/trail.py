@@ -12,7 +12,7 @@ from sqlalchemy.orm import Session
 from huegate.core.fields import clean
 from huegate.core.names import name_key
 from huegate.specs.lab.zone import on_days
-from huegate.specs.lots.models import Lot
+from huegate.specs.lots.tables.models import Lot
 from huegate.specs.people.models import Account
 from huegate.specs.standards.models import Standard
 from huegate.specs.storage.database import Database

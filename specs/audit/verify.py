@@ -9,7 +9,7 @@ from sqlalchemy import Connection, Table, func, or_, select
 from huegate.core.formats.options import Progress, no_progress
 from huegate.specs.audit.sealed import ENTRIES, UNREADABLE, Altered, Row, check_link, entries_after, sealed_row, thing
 from huegate.specs.audit.tables import DERIVED, METADATA
-from huegate.specs.lots.rows import altered_row
+from huegate.specs.lots.tables.rows import altered_row
 from huegate.specs.storage.checkpoints import Checkpoint
 from huegate.specs.storage.database import Database
 from huegate.specs.storage.digest import GENESIS

@@ -12,9 +12,9 @@ from huegate.core.errors import InputError
 from huegate.core.names import name_key
 from huegate.specs.errors import Conflict
 from huegate.specs.lab.settings import Settings
-from huegate.specs.lots.queries import submission_view
-from huegate.specs.lots.samples import SampleView, sample_views
-from huegate.specs.lots.views import REPEATED_READING, LotView, SubmissionView
+from huegate.specs.lots.views.lot import REPEATED_READING, LotView, SubmissionView
+from huegate.specs.lots.views.queries import submission_view
+from huegate.specs.lots.views.samples import SampleView, sample_views
 
 MOST_SAMPLES = 50_000
 DRAFT_TITLE = "Certificate"  # An issued one has its number in its title too.

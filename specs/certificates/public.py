@@ -10,9 +10,9 @@ from sqlalchemy.orm import Session
 
 from huegate.core.tolerance.verdict import Verdict
 from huegate.specs.lab.settings import Settings
-from huegate.specs.lots.loading import lot_view
-from huegate.specs.lots.outcomes import CertificateRow
-from huegate.specs.lots.views import Decision
+from huegate.specs.lots.tables.outcomes import CertificateRow
+from huegate.specs.lots.views.loading import lot_view
+from huegate.specs.lots.views.lot import Decision
 from huegate.specs.storage.database import Database
 
 PATH = "/verify"

@@ -27,10 +27,10 @@ from huegate.specs.decisions.seals import checked_digest
 from huegate.specs.errors import Conflict, NotFound
 from huegate.specs.lab.settings import logo_in, named_lab, settings_in, store_settings
 from huegate.specs.lab.zone import zone_in
-from huegate.specs.lots.loading import lot_view
-from huegate.specs.lots.models import Lot
-from huegate.specs.lots.outcomes import CertificateRow
-from huegate.specs.lots.views import LotView
+from huegate.specs.lots.tables.models import Lot
+from huegate.specs.lots.tables.outcomes import CertificateRow
+from huegate.specs.lots.views.loading import lot_view
+from huegate.specs.lots.views.lot import LotView
 from huegate.specs.storage.base import to_json
 from huegate.specs.storage.database import Database
 from huegate.specs.storage.journal import Journal, chain_head, changes
@@ -134,7 +134,7 @@ def _content(session: Session, lot: LotView, details: Details, now: datetime, by
 
 def draft(db: Database, actor: Actor, lot_id: int, details: Details) -> Printed:
     """Marked as a draft on every page. It has no seal, and is not stored."""
-    from huegate.specs.certificates.layout import lay_out
+    from huegate.specs.certificates.page.layout import lay_out
 
     with db.read() as session:
         content = _content(session, lot_view(session, lot_id), details, db.clock(), actor.name)
@@ -173,10 +173,10 @@ def _amended(earlier: Certificate | None, details: Details) -> Details:
 
 def _printed(content: Content, key: Ed25519PrivateKey, identity: Identity) -> Printed:
     """The seal goes over the file with the PDF signature's place still empty, and that signature over the seal."""
-    from huegate.specs.certificates.evidence import evidence
-    from huegate.specs.certificates.layout import lay_out
-    from huegate.specs.certificates.pades import Pades
-    from huegate.specs.certificates.seal import EVIDENCE_FILE, SEAL_FILE, blank_seal, sealed
+    from huegate.specs.certificates.page.layout import lay_out
+    from huegate.specs.certificates.proof.evidence import evidence
+    from huegate.specs.certificates.proof.pades import Pades
+    from huegate.specs.certificates.proof.seal import EVIDENCE_FILE, SEAL_FILE, blank_seal, sealed
 
     document, pades = lay_out(content), Pades(identity)
     proof = to_json(evidence(content, pades.signer)).encode()
@@ -189,7 +189,7 @@ def _printed(content: Content, key: Ed25519PrivateKey, identity: Identity) -> Pr
 
 def load_tools() -> None:
     """They are slow to import, so this is done before the write lock is taken."""
-    for name in ("layout", "pades"):
+    for name in ("page.layout", "proof.pades"):
         import_module(f"huegate.specs.certificates.{name}")
 
 

@@ -12,7 +12,7 @@ from sqlalchemy.orm import Session
 from huegate.specs.actor import Actor, Role
 from huegate.specs.errors import Conflict, NotFound
 from huegate.specs.lab.settings import named_lab
-from huegate.specs.lots.outcomes import SigningCertificateRow
+from huegate.specs.lots.tables.outcomes import SigningCertificateRow
 from huegate.specs.storage import pdf_keys
 from huegate.specs.storage.database import Database
 from huegate.specs.storage.journal import Journal, changes
@@ -104,7 +104,7 @@ def make_signing_certificate(db: Database, actor: Actor) -> SigningCertificate:
 
 def use_signing_certificate(db: Database, actor: Actor, files: Sequence[bytes], password: str) -> SigningCertificate:
     """The lab's own, as PKCS#12 or PEM."""
-    from huegate.specs.certificates.pades import try_signing
+    from huegate.specs.certificates.proof.pades import try_signing
 
     actor.require(Role.ADMINISTRATOR)
     try_signing(identity := pdf_keys.read_identity(files, password, db.clock()))

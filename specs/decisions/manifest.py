@@ -6,9 +6,9 @@ from typing import Any
 from sqlalchemy import Select, select
 from sqlalchemy.orm import Session
 
-from huegate.specs.lots.models import Measurement, Move, Round, Submission
-from huegate.specs.lots.outcomes import Void
-from huegate.specs.lots.views import LotView
+from huegate.specs.lots.tables.models import Measurement, Move, Round, Submission
+from huegate.specs.lots.tables.outcomes import Void
+from huegate.specs.lots.views.lot import LotView
 from huegate.specs.standards.models import StandardVersion
 from huegate.specs.standards.versions import stored_document
 from huegate.specs.storage.base import to_json

@@ -20,16 +20,16 @@ from huegate.specs.errors import Conflict, NotFound
 from huegate.specs.lab.zone import day_of
 from huegate.specs.lots.facts import Change, Origin
 from huegate.specs.lots.identity import meant, namesakes, not_in_error
-from huegate.specs.lots.loading import lot_view
-from huegate.specs.lots.models import Move, Rejection
-from huegate.specs.lots.queries import original_file, submission_view
-from huegate.specs.lots.recording import Receipt, as_lot_stands, record
-from huegate.specs.lots.rejections import OUTSTANDING
-from huegate.specs.lots.routing import Judged, reader_of, route
-from huegate.specs.lots.samples import SampleView, sample_views
-from huegate.specs.lots.shares import Destination
-from huegate.specs.lots.standing import standing_of
-from huegate.specs.lots.views import LotView, SubmissionView
+from huegate.specs.lots.intake.recording import Receipt, as_lot_stands, record
+from huegate.specs.lots.intake.rejected_files import OUTSTANDING
+from huegate.specs.lots.intake.routing import Judged, reader_of, route
+from huegate.specs.lots.intake.split_by_lot import Destination
+from huegate.specs.lots.tables.models import Move, Rejection
+from huegate.specs.lots.views.loading import lot_view
+from huegate.specs.lots.views.lot import LotView, SubmissionView
+from huegate.specs.lots.views.lot_status import standing_of
+from huegate.specs.lots.views.queries import original_file, submission_view
+from huegate.specs.lots.views.samples import SampleView, sample_views
 from huegate.specs.standards.service import required_reason
 from huegate.specs.storage.database import Database
 from huegate.specs.storage.digest import columns_of

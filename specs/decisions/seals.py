@@ -10,10 +10,10 @@ from sqlalchemy import Connection, Select, func, select
 from huegate.specs.audit.sealed import ENTRIES, UNREADABLE, Altered, Row, check_link, entries_after, sealed_row, thing
 from huegate.specs.decisions.manifest import manifest, manifest_digest
 from huegate.specs.errors import Conflict, NotFound
-from huegate.specs.lots.loading import lot_view
-from huegate.specs.lots.models import Lot, LotSupplier, Measurement, Move, Rejection, Round, Submission
-from huegate.specs.lots.outcomes import DispositionRow, SignatureRow, Void
-from huegate.specs.lots.rows import altered_row
+from huegate.specs.lots.tables.models import Lot, LotSupplier, Measurement, Move, Rejection, Round, Submission
+from huegate.specs.lots.tables.outcomes import DispositionRow, SignatureRow, Void
+from huegate.specs.lots.tables.rows import altered_row
+from huegate.specs.lots.views.loading import lot_view
 from huegate.specs.standards.models import Standard, StandardVersion, Tolerance
 from huegate.specs.storage.checkpoints import Checkpoint, checkpoints_since
 from huegate.specs.storage.database import Database

@@ -15,17 +15,17 @@ from huegate.specs.decisions.seals import checked_digest
 from huegate.specs.errors import Conflict, Forbidden
 from huegate.specs.lab.settings import Settings, settings_in
 from huegate.specs.lots.facts import LotFacts
-from huegate.specs.lots.loading import lot_view
-from huegate.specs.lots.models import Result
-from huegate.specs.lots.outcomes import DispositionRow, SignatureRow, Void
-from huegate.specs.lots.queries import get_lot
-from huegate.specs.lots.recording import Receipt, as_lot_stands, record
-from huegate.specs.lots.routing import Upload
-from huegate.specs.lots.samples import find_sample, get_sample
-from huegate.specs.lots.shares import Destination
-from huegate.specs.lots.standing import standing_of
-from huegate.specs.lots.submit import plan
-from huegate.specs.lots.views import Candidate, Decision, LotView, SubmissionView
+from huegate.specs.lots.intake.recording import Receipt, as_lot_stands, record
+from huegate.specs.lots.intake.routing import Upload
+from huegate.specs.lots.intake.split_by_lot import Destination
+from huegate.specs.lots.intake.submit import plan
+from huegate.specs.lots.tables.models import Result
+from huegate.specs.lots.tables.outcomes import DispositionRow, SignatureRow, Void
+from huegate.specs.lots.views.loading import lot_view
+from huegate.specs.lots.views.lot import Candidate, Decision, LotView, SubmissionView
+from huegate.specs.lots.views.lot_status import standing_of
+from huegate.specs.lots.views.queries import get_lot
+from huegate.specs.lots.views.samples import find_sample, get_sample
 from huegate.specs.people.accounts import Person
 from huegate.specs.people.sign_in import authenticate
 from huegate.specs.standards.service import required_reason

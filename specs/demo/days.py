@@ -15,10 +15,10 @@ from huegate.specs.decisions.service import decide
 from huegate.specs.demo.paint import GREY_BLUE, Paint
 from huegate.specs.demo.simulate import GRID, RED_TWILL
 from huegate.specs.lots.facts import given_facts
-from huegate.specs.lots.recording import Receipt
-from huegate.specs.lots.routing import Upload
-from huegate.specs.lots.shares import Destination
-from huegate.specs.lots.submit import submit
+from huegate.specs.lots.intake.recording import Receipt
+from huegate.specs.lots.intake.routing import Upload
+from huegate.specs.lots.intake.split_by_lot import Destination
+from huegate.specs.lots.intake.submit import submit
 from huegate.specs.standards.service import save_standards
 from huegate.specs.storage.database import Database
 

@@ -19,14 +19,14 @@ from huegate.specs.certificates.service import issue
 from huegate.specs.decisions.service import MEANINGS, decide, record_signature
 from huegate.specs.demo.days import Day
 from huegate.specs.demo.simulate import BLUE_PAINT, PALM_OIL, RED_TWILL, Recipe
-from huegate.specs.lab.checks import record_check, save_baseline
-from huegate.specs.lab.instruments import Instrument, save_instrument
+from huegate.specs.instruments.register import Instrument, save_instrument
+from huegate.specs.instruments.tile_checks import record_check, save_baseline
+from huegate.specs.instruments.tile_files import TileFile, read_tiles
 from huegate.specs.lab.settings import change_settings
-from huegate.specs.lab.tile_files import TileFile, read_tiles
-from huegate.specs.lots.recording import Receipt
-from huegate.specs.lots.routing import Upload
-from huegate.specs.lots.shares import Destination
-from huegate.specs.lots.submit import submit
+from huegate.specs.lots.intake.recording import Receipt
+from huegate.specs.lots.intake.routing import Upload
+from huegate.specs.lots.intake.split_by_lot import Destination
+from huegate.specs.lots.intake.submit import submit
 from huegate.specs.people.accounts import create_account, list_people
 from huegate.specs.standards.service import save_standards
 from huegate.specs.storage.checkpoints import checkpoint_file

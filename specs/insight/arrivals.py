@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 from sqlalchemy import func, select
 
-from huegate.specs.lots.loading import lot_views
-from huegate.specs.lots.views import LotView
-from huegate.specs.lots.watch import VIA
+from huegate.specs.lots.views.loading import lot_views
+from huegate.specs.lots.views.lot import LotView
+from huegate.specs.lots.watch.folder import VIA
 from huegate.specs.storage.database import Database
 from huegate.specs.storage.models import AuditEntry
 

@@ -8,13 +8,13 @@ from sqlalchemy import exists, func, select
 from sqlalchemy.orm import Session, aliased
 
 from huegate.core.tolerance.verdict import Verdict
-from huegate.specs.lab.checks import Check, failed_checks_in
-from huegate.specs.lab.instruments import Instrument, instruments_in
+from huegate.specs.instruments.register import Instrument, instruments_in
+from huegate.specs.instruments.tile_checks import Check, failed_checks_in
 from huegate.specs.lab.zone import today_in_lab
-from huegate.specs.lots.loading import lot_views
-from huegate.specs.lots.models import COUNTED, IN_FINAL_ROUND, NOT_PLAIN, Submission
-from huegate.specs.lots.outcomes import DispositionRow, DriftWarning, Void
-from huegate.specs.lots.views import LotView
+from huegate.specs.lots.tables.models import COUNTED, IN_FINAL_ROUND, NOT_PLAIN, Submission
+from huegate.specs.lots.tables.outcomes import DispositionRow, DriftWarning, Void
+from huegate.specs.lots.views.loading import lot_views
+from huegate.specs.lots.views.lot import LotView
 from huegate.specs.standards.models import Standard
 from huegate.specs.standards.queries import NOTICE, VersionSummary, reviews_due_in
 from huegate.specs.storage.database import Database

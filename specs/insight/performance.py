@@ -15,14 +15,14 @@ from huegate.core.arrays import FloatArray
 from huegate.core.fields import Document
 from huegate.core.tolerance.specification import Lab, finite_lab
 from huegate.specs.lab.zone import zone_in
-from huegate.specs.lots.listing import LotFilter, list_lots, lots_in
-from huegate.specs.lots.models import Result, Submission
-from huegate.specs.lots.outcomes import Void
-from huegate.specs.lots.packing import unpack
-from huegate.specs.lots.suppliers import Supplier, find_supplier, suppliers_in
-from huegate.specs.lots.views import LotView, RoundView
+from huegate.specs.lots.tables.models import Result, Submission
+from huegate.specs.lots.tables.outcomes import Void
+from huegate.specs.lots.tables.packing import unpack
+from huegate.specs.lots.views.listing import LotFilter, list_lots, lots_in
+from huegate.specs.lots.views.lot import LotView, RoundView
 from huegate.specs.standards.models import StandardVersion
 from huegate.specs.storage.database import Database
+from huegate.specs.suppliers.register import Supplier, find_supplier, suppliers_in
 
 K = TypeVar("K", bound=Hashable)
 _PER_FILE = 200  # Samples that stand for a submission in a mean.

@@ -10,10 +10,10 @@ from sqlalchemy.orm import Session
 from huegate.core.names import name_key
 from huegate.core.tolerance.verdict import Verdict
 from huegate.specs.lots.codes import lot_id_in
-from huegate.specs.lots.loading import lot_views
-from huegate.specs.lots.models import COUNTED, IN_FINAL_ROUND, Lot, Measurement, Result, Sample, Submission
-from huegate.specs.lots.outcomes import Void
-from huegate.specs.lots.views import LotView
+from huegate.specs.lots.tables.models import COUNTED, IN_FINAL_ROUND, Lot, Measurement, Result, Sample, Submission
+from huegate.specs.lots.tables.outcomes import Void
+from huegate.specs.lots.views.loading import lot_views
+from huegate.specs.lots.views.lot import LotView
 from huegate.specs.standards.queries import VersionSummary, list_standards
 from huegate.specs.storage.database import Database
 from huegate.specs.storage.names import NameKey, begins, contains

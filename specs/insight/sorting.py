@@ -5,9 +5,9 @@ from itertools import islice
 import numpy as np
 
 from huegate.core.statistics.shades import MOST_SAMPLES, Shade, sort_shades
-from huegate.specs.lots.queries import get_submission
-from huegate.specs.lots.samples import SampleView, all_samples
-from huegate.specs.lots.views import LotView
+from huegate.specs.lots.views.lot import LotView
+from huegate.specs.lots.views.queries import get_submission
+from huegate.specs.lots.views.samples import SampleView, all_samples
 from huegate.specs.storage.database import Database
 
 USUAL_BOX, USUAL_GROUP = (0.5, 0.5, 0.5), 0.5

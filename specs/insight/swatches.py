@@ -8,8 +8,8 @@ from sqlalchemy import ColumnElement, ScalarSelect, func, select
 from huegate.core.tolerance.specification import Lab
 from huegate.core.tolerance.verdict import Verdict
 from huegate.specs.insight.performance import mean_colors
-from huegate.specs.lots.loading import lot_views
-from huegate.specs.lots.models import COUNTED, Submission
+from huegate.specs.lots.tables.models import COUNTED, Submission
+from huegate.specs.lots.views.loading import lot_views
 from huegate.specs.standards.models import Standard
 from huegate.specs.storage.database import Database
 

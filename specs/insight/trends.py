@@ -22,11 +22,11 @@ from huegate.core.tolerance.judging.measurements import Measurements, measure_al
 from huegate.core.tolerance.rules import DecisionRule
 from huegate.core.tolerance.specification import Specification
 from huegate.core.tolerance.verdict import BY_RANK, Verdict
-from huegate.specs.lots.drift import charted, charted_line
-from huegate.specs.lots.history import History, Window, history_in
-from huegate.specs.lots.samples import Failure, failures
-from huegate.specs.plots.marks import LIMIT, WARNING
-from huegate.specs.plots.scene import GREY, Pen, Tag
+from huegate.specs.lots.intake.drift import charted, charted_line
+from huegate.specs.lots.views.history import History, Window, history_in
+from huegate.specs.lots.views.samples import Failure, failures
+from huegate.specs.plots.drawing.marks import LIMIT, WARNING
+from huegate.specs.plots.drawing.scene import GREY, Pen, Tag
 from huegate.specs.plots.timeline import Level, Series, Timeline
 from huegate.specs.standards.queries import Version
 from huegate.specs.storage.database import Database

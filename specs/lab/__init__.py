@@ -1,1 +1,1 @@
-"""The lab's settings, its instruments and its signing key."""
+"""The lab's settings and time zone."""

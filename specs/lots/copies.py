@@ -9,7 +9,7 @@ from zlib import crc32
 from sqlalchemy import bindparam, insert, select
 from sqlalchemy.orm import Session
 
-from huegate.specs.lots.models import Lot, ReadingMark
+from huegate.specs.lots.tables.models import Lot, ReadingMark
 from huegate.specs.standards.models import Standard
 from huegate.specs.storage.prepared import Prepared
 

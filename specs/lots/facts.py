@@ -15,7 +15,7 @@ from huegate.core.readings.amounts import Addition, Amount, parse_addition, pars
 from huegate.core.readings.collection import Label
 from huegate.core.readings.others import heading_unit, lot_fact
 from huegate.core.vocabulary.lookup import meaning_of
-from huegate.specs.lots.models import Round
+from huegate.specs.lots.tables.models import Round
 
 FACT_KEYS = ("customer", "order", "size", "candidates", "adjusted", "added")  # Those of `given_facts`.
 _LONGEST_CHANGE, _MOST_ADDITIONS = 600, 30

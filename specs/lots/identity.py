@@ -8,7 +8,7 @@ from sqlalchemy.orm import Session
 
 from huegate.core.names import called, name_key, new_key
 from huegate.specs.errors import Conflict
-from huegate.specs.lots.models import COUNTED, SUPPLIER, Lot, LotSupplier, Submission
+from huegate.specs.lots.tables.models import COUNTED, SUPPLIER, Lot, LotSupplier, Submission
 from huegate.specs.standards.models import Standard
 from huegate.specs.storage.journal import Journal, changes
 from huegate.specs.storage.names import keyed

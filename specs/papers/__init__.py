@@ -1,1 +1,1 @@
-"""PDFs about a lot that are no certificate."""
+"""PDFs that are no certificate: a lot's record, comments on dips, and the audit report."""

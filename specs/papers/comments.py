@@ -6,15 +6,15 @@ from huegate.core.tolerance.specification import Specification
 from huegate.specs.errors import Conflict
 from huegate.specs.lab.settings import Settings, settings_in
 from huegate.specs.lab.zone import time_text
-from huegate.specs.lots.loading import lot_view
-from huegate.specs.lots.queries import submission_view
-from huegate.specs.lots.samples import SampleView, cloud_of, sample_views
-from huegate.specs.lots.views import Decision, LotView
+from huegate.specs.lots.views.loading import lot_view
+from huegate.specs.lots.views.lot import Decision, LotView
+from huegate.specs.lots.views.queries import submission_view
+from huegate.specs.lots.views.samples import SampleView, cloud_of, sample_views
 from huegate.specs.papers.parts import lot_facts, sample_grid
+from huegate.specs.pdf.direction import isolated
+from huegate.specs.pdf.document import GREY, Document
 from huegate.specs.plots.catalogue import figures
-from huegate.specs.plots.pdf import place, size_for
-from huegate.specs.reports.direction import isolated
-from huegate.specs.reports.pdf import GREY, Document
+from huegate.specs.plots.drawing.pdf import place, size_for
 from huegate.specs.storage.database import Database
 
 _PLOT = (84, 64)  # Millimetres.

@@ -16,15 +16,15 @@ from huegate.specs.decisions.seals import checked_digest
 from huegate.specs.errors import Conflict
 from huegate.specs.lab.settings import settings_in
 from huegate.specs.lab.zone import time_text
-from huegate.specs.lots.loading import lot_view
-from huegate.specs.lots.models import OriginalFile, Submission
-from huegate.specs.lots.outcomes import CertificateRow
-from huegate.specs.lots.queries import submission_view
-from huegate.specs.lots.samples import sample_views
-from huegate.specs.lots.views import LotView, SubmissionSummary, SubmissionView
+from huegate.specs.lots.tables.models import OriginalFile, Submission
+from huegate.specs.lots.tables.outcomes import CertificateRow
+from huegate.specs.lots.views.loading import lot_view
+from huegate.specs.lots.views.lot import LotView, SubmissionSummary, SubmissionView
+from huegate.specs.lots.views.queries import submission_view
+from huegate.specs.lots.views.samples import sample_views
 from huegate.specs.papers.parts import lot_facts, sample_grid
-from huegate.specs.reports.direction import isolated
-from huegate.specs.reports.pdf import GREY, Document
+from huegate.specs.pdf.direction import isolated
+from huegate.specs.pdf.document import GREY, Document
 from huegate.specs.standards.queries import version_by_id
 from huegate.specs.storage.database import Database
 

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 from huegate.core.tolerance.reporting import table as values
 from huegate.core.tolerance.specification import Specification
-from huegate.specs.lots.samples import SampleView
-from huegate.specs.lots.views import LotView
-from huegate.specs.reports.direction import isolated
-from huegate.specs.reports.pdf import Document
-from huegate.specs.reports.table import Cell, Column, draw_table, fitting
+from huegate.specs.lots.views.lot import LotView
+from huegate.specs.lots.views.samples import SampleView
+from huegate.specs.pdf.direction import isolated
+from huegate.specs.pdf.document import Document
+from huegate.specs.pdf.table import Cell, Column, draw_table, fitting
 
 
 def lot_facts(lot: LotView) -> list[tuple[str, str | None]]:

@@ -11,9 +11,9 @@ from huegate.core.tolerance.specification import Specification
 from huegate.specs.plots.chromaticity import draw_triangle, draw_xy
 from huegate.specs.plots.cloud import NO_SAMPLES, Cloud
 from huegate.specs.plots.difference import draw_difference, lights_of
-from huegate.specs.plots.figure import Figure, View
+from huegate.specs.plots.drawing.figure import Figure, View
+from huegate.specs.plots.drawing.scene import Drawing, Scene, drawn
 from huegate.specs.plots.lovibond import draw_lovibond
-from huegate.specs.plots.scene import Drawing, Scene, drawn
 from huegate.specs.plots.series import draw_locus
 from huegate.specs.plots.spectrum import draw_spectra
 from huegate.specs.plots.subjects import OWN_PLOTS, criteria_for

@@ -20,10 +20,10 @@ from huegate.core.readings.colors import Colors
 from huegate.core.tolerance.boundary import excess
 from huegate.core.tolerance.criterion import Criterion
 from huegate.core.tolerance.specification import Specification
-from huegate.specs.plots import marks
-from huegate.specs.plots.axes import BELOW, Axes, beside, square, ticks
 from huegate.specs.plots.cloud import Cloud, coordinates, placed, ranks_of
-from huegate.specs.plots.scene import EDGE, GREY, INK, QUIET, SMALL, ZONE, Box, Pen, Scene, Text
+from huegate.specs.plots.drawing import marks
+from huegate.specs.plots.drawing.axes import BELOW, Axes, beside, square, ticks
+from huegate.specs.plots.drawing.scene import EDGE, GREY, INK, QUIET, SMALL, ZONE, Box, Pen, Scene, Text
 from huegate.specs.plots.subjects import criteria_for
 from huegate.specs.plots.zones import past, trace
 

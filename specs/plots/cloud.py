@@ -13,7 +13,7 @@ from huegate.core.readings.colors import Colors, assume_path_length
 from huegate.core.tolerance.judging.results import SampleResult
 from huegate.core.tolerance.specification import Lab, Specification
 from huegate.core.tolerance.verdict import Verdict
-from huegate.specs.plots.scene import Tag
+from huegate.specs.plots.drawing.scene import Tag
 
 
 class Named(NamedTuple):

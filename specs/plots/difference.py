@@ -10,11 +10,11 @@ from huegate.core.color.conditions import Conditions
 from huegate.core.errors import Unavailable
 from huegate.core.tolerance.criterion import Criterion
 from huegate.core.tolerance.specification import Lab, Specification, finite_lab
-from huegate.specs.plots import marks
-from huegate.specs.plots.axes import BELOW, Axes, beside, ticks
 from huegate.specs.plots.cloud import Cloud, coordinates, placed, ranks_of
-from huegate.specs.plots.marks import LIMIT, WARNING, Key
-from huegate.specs.plots.scene import CIRCLE, EDGE, INK, ZONE, Box, Path, Pen, Scene, Text
+from huegate.specs.plots.drawing import marks
+from huegate.specs.plots.drawing.axes import BELOW, Axes, beside, ticks
+from huegate.specs.plots.drawing.marks import LIMIT, WARNING, Key
+from huegate.specs.plots.drawing.scene import CIRCLE, EDGE, INK, ZONE, Box, Path, Pen, Scene, Text
 from huegate.specs.plots.subjects import for_cielab
 from huegate.specs.plots.zones import band, boundary_of, cut
 

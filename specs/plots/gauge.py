@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from huegate.core.statistics.gauge import Gauge
-from huegate.specs.plots.axes import BELOW, Axes, around, beside, ticks
-from huegate.specs.plots.figure import Figure, View
-from huegate.specs.plots.marks import Key, add_legend
-from huegate.specs.plots.scene import GREY, GRID, INK, SMALL, Marks, Pen, Scene, Text, text_width
+from huegate.specs.plots.drawing.axes import BELOW, Axes, around, beside, ticks
+from huegate.specs.plots.drawing.figure import Figure, View
+from huegate.specs.plots.drawing.marks import Key, add_legend
+from huegate.specs.plots.drawing.scene import GREY, GRID, INK, SMALL, Marks, Pen, Scene, Text, text_width
 
 Values = Sequence[Sequence[Sequence[float]]]  # By part, operator and trial.
 _PENS = (Pen(INK, 1.4), Pen(INK, 1.4, (6, 3)), Pen(INK, 1.4, (1.5, 3)), Pen(GREY, 2.6), Pen(GREY, 2.6, (8, 5)))

@@ -4,9 +4,9 @@ import numpy as np
 
 from huegate.core.readings.colors import Colors
 from huegate.core.vision.two_primary import HUE_NAMES, hue_chart
-from huegate.specs.plots.axes import BELOW, Axes, square
-from huegate.specs.plots.marks import Key, Mark, add_legend
-from huegate.specs.plots.scene import Box, Pen, Scene
+from huegate.specs.plots.drawing.axes import BELOW, Axes, square
+from huegate.specs.plots.drawing.marks import Key, Mark, add_legend
+from huegate.specs.plots.drawing.scene import Box, Pen, Scene
 
 _STEP = 4
 _SHOWN = (

@@ -10,10 +10,10 @@ from huegate.core.metrics.bounds import Bound
 from huegate.core.tolerance.criterion import Criterion
 from huegate.core.tolerance.rules import DecisionRule
 from huegate.core.tolerance.specification import Specification
-from huegate.specs.plots import marks
-from huegate.specs.plots.axes import BELOW, Axes, Range, beside, ticks
 from huegate.specs.plots.cloud import Cloud, Named, placed, ranks_of
-from huegate.specs.plots.scene import ZONE, Box, Scene
+from huegate.specs.plots.drawing import marks
+from huegate.specs.plots.drawing.axes import BELOW, Axes, Range, beside, ticks
+from huegate.specs.plots.drawing.scene import ZONE, Box, Scene
 from huegate.specs.plots.subjects import criteria_for
 
 _NO_END = 1e3

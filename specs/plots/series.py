@@ -9,10 +9,10 @@ from huegate.core.errors import Unavailable
 from huegate.core.readings.setup import OIL_CELL
 from huegate.core.scales.series import published_series
 from huegate.core.tolerance.specification import Specification
-from huegate.specs.plots import marks
-from huegate.specs.plots.axes import BELOW, Axes
 from huegate.specs.plots.cloud import Cloud, coordinates, placed, ranks_of
-from huegate.specs.plots.scene import GREY, SMALL, Marks, Pen, Scene, Text, text_width
+from huegate.specs.plots.drawing import marks
+from huegate.specs.plots.drawing.axes import BELOW, Axes
+from huegate.specs.plots.drawing.scene import GREY, SMALL, Marks, Pen, Scene, Text, text_width
 from huegate.specs.plots.subjects import criteria_for
 
 _SCALE = Pen(GREY, 1.2)

@@ -10,10 +10,10 @@ from huegate.core.errors import Unavailable
 from huegate.core.readings.batch import Batch, Kind
 from huegate.core.tolerance.specification import Specification
 from huegate.core.tolerance.verdict import Verdict
-from huegate.specs.plots.axes import BELOW, Axes, around, beside, ticks
 from huegate.specs.plots.cloud import Cloud, Named
-from huegate.specs.plots.marks import MARKS, Key, add_legend
-from huegate.specs.plots.scene import INK, Pen, Scene, Tag
+from huegate.specs.plots.drawing.axes import BELOW, Axes, around, beside, ticks
+from huegate.specs.plots.drawing.marks import MARKS, Key, add_legend
+from huegate.specs.plots.drawing.scene import INK, Pen, Scene, Tag
 from huegate.specs.plots.timeline import telling
 
 _DASHES = {Verdict.PASS: None, Verdict.MARGINAL: (8, 2), Verdict.CANNOT_JUDGE: (1.5, 2.5), Verdict.FAIL: (4, 3)}

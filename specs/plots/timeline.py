@@ -9,9 +9,9 @@ import numpy as np
 
 from huegate.core.arrays import FloatArray, IntArray
 from huegate.core.errors import Unavailable
-from huegate.specs.plots.axes import Axes, Ticks, around, beside, ticks
-from huegate.specs.plots.marks import LIMIT, Key, add_legend, mark_each, radius_for, verdict_keys
-from huegate.specs.plots.scene import CIRCLE, GREY, GRID, QUIET, SMALL, Path, Pen, Scene, Tag, Text, text_width
+from huegate.specs.plots.drawing.axes import Axes, Ticks, around, beside, ticks
+from huegate.specs.plots.drawing.marks import LIMIT, Key, add_legend, mark_each, radius_for, verdict_keys
+from huegate.specs.plots.drawing.scene import CIRCLE, GREY, GRID, QUIET, SMALL, Path, Pen, Scene, Tag, Text, text_width
 
 _JOIN, _DAY = Pen(GREY, 1), 86_400
 _MOST_JOINED, _LONGEST_NAME = 200, 14

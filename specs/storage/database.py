@@ -34,7 +34,7 @@ from huegate.specs.storage.journal import Journal
 from huegate.specs.storage.location import data_folder, database_url
 from huegate.specs.storage.prepared import session_on
 from huegate.specs.storage.privacy import close_folder
-from huegate.specs.storage.queue import WriteQueue
+from huegate.specs.storage.write_queue import WriteQueue
 
 T = TypeVar("T")
 _ANSWERS = "answers"

@@ -9,9 +9,9 @@ from pypdf import PdfReader, PdfWriter
 
 from huegate.core.color import differences
 from huegate.specs.certificates import service
-from huegate.specs.certificates.verify import verify_certificate
+from huegate.specs.certificates.proof.verify import verify_certificate
 from huegate.specs.errors import Conflict
-from huegate.specs.reports import fonts
+from huegate.specs.pdf import fonts
 from records import PASSWORD, certify, release, send, standard, tamper
 from support import EXAMPLES, curve, table
 

@@ -4,10 +4,10 @@ from pathlib import Path
 import pytest
 
 from huegate.core.formats.options import ReadOptions
-from huegate.specs.lots.listing import list_lots
-from huegate.specs.lots.queries import original_file
-from huegate.specs.lots.shares import Destination
-from huegate.specs.lots.watch import Watcher
+from huegate.specs.lots.intake.split_by_lot import Destination
+from huegate.specs.lots.views.listing import list_lots
+from huegate.specs.lots.views.queries import original_file
+from huegate.specs.lots.watch.folder import Watcher
 from huegate.specs.standards.queries import get_version
 from instrument_files import MIF, NIX, PERCENT, qtx_record
 from records import GOOD, LOT, ME, row_counts, standard

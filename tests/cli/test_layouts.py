@@ -5,8 +5,8 @@ import tomllib
 
 import pytest
 
-from huegate.specs.lots.listing import list_lots
-from huegate.specs.lots.queries import get_submission
+from huegate.specs.lots.views.listing import list_lots
+from huegate.specs.lots.views.queries import get_submission
 from records import standard
 from support import spec_text
 

@@ -4,7 +4,7 @@ import tomllib
 
 import pytest
 
-from huegate.specs.lots.listing import list_lots
+from huegate.specs.lots.views.listing import list_lots
 from huegate.specs.standards.queries import all_standards, get_version
 from records import row_counts, standard
 

@@ -8,7 +8,7 @@ from types import SimpleNamespace
 import pytest
 
 from huegate.cli.main import huegate as command
-from huegate.specs.lots.queries import get_lot
+from huegate.specs.lots.views.queries import get_lot
 from records import GOOD, send, standard
 
 

@@ -9,7 +9,7 @@ import pytest
 
 from huegate.core.readings.batch import Kind
 from huegate.specs.audit.recompute import Recomputed, Recorded, recompute
-from huegate.specs.lots.samples import get_sample
+from huegate.specs.lots.views.samples import get_sample
 from huegate.specs.storage.database import Database
 from huegate.specs.storage.location import sqlite_url
 from records import tamper

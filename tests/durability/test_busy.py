@@ -13,9 +13,9 @@ import pytest
 
 from huegate.specs.audit.verify import verify
 from huegate.specs.errors import Busy
-from huegate.specs.lots.listing import list_lots
+from huegate.specs.lots.views.listing import list_lots
 from huegate.specs.storage.database import Database
-from huegate.specs.storage.queue import WriteQueue
+from huegate.specs.storage.write_queue import WriteQueue
 from huegate.webui.app import WAITING_WRITERS, create_app
 from huegate.webui.server import Lanes
 from processes import call, serving

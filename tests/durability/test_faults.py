@@ -122,7 +122,7 @@ def test_postgresql_going_down_in_the_middle_of_a_request(monkeypatch):
             insert_rows(connection, table, *more)
 
         with monkeypatch.context() as patch:
-            patch.setattr("huegate.specs.lots.rows.insert_rows", crashing)
+            patch.setattr("huegate.specs.lots.tables.rows.insert_rows", crashing)
             yield
         assert (client.get("/health").status_code, client.get("/sign-in").status_code) == (503, 503)
         cluster("start").check_returncode()

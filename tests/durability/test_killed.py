@@ -3,7 +3,7 @@ import random
 import time
 
 from huegate.specs.audit.verify import verify
-from huegate.specs.lots.listing import list_lots
+from huegate.specs.lots.views.listing import list_lots
 from processes import submit_until_killed
 from records import row_counts, standard
 from support import ROOT

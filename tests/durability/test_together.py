@@ -9,10 +9,10 @@ import pytest
 from huegate.core.formats.options import ReadOptions
 from huegate.specs.audit.verify import verify
 from huegate.specs.errors import Conflict
-from huegate.specs.lots.listing import list_lots
-from huegate.specs.lots.routing import Upload
-from huegate.specs.lots.shares import Destination
-from huegate.specs.lots.submit import submit
+from huegate.specs.lots.intake.routing import Upload
+from huegate.specs.lots.intake.split_by_lot import Destination
+from huegate.specs.lots.intake.submit import submit
+from huegate.specs.lots.views.listing import list_lots
 from huegate.specs.standards.queries import get_version
 from huegate.specs.standards.service import save_standards
 from huegate.webui.app import create_app

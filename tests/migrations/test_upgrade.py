@@ -11,10 +11,10 @@ from huegate.specs.audit.verify import verify
 from huegate.specs.certificates.service import stored_pdf
 from huegate.specs.errors import Conflict, StorageError
 from huegate.specs.insight.search import search
-from huegate.specs.lots.listing import LotFilter, list_lots
-from huegate.specs.lots.queries import find_lot, original_file
-from huegate.specs.lots.shares import Destination
-from huegate.specs.lots.submit import submit
+from huegate.specs.lots.intake.split_by_lot import Destination
+from huegate.specs.lots.intake.submit import submit
+from huegate.specs.lots.views.listing import LotFilter, list_lots
+from huegate.specs.lots.views.queries import find_lot, original_file
 from huegate.specs.standards.queries import get_version, list_standards
 from huegate.specs.storage.checkpoints import read_checkpoints
 from huegate.specs.storage.database import Database

@@ -13,7 +13,7 @@ from huegate.specs.audit.transfer import backup, restore
 from huegate.specs.audit.verify import verify
 from huegate.specs.errors import Conflict
 from huegate.specs.lab.zone import today_in_lab
-from huegate.specs.lots import rows
+from huegate.specs.lots.tables import rows
 from huegate.specs.storage.base import to_json
 from huegate.specs.storage.checkpoints import read_checkpoints, signed_checkpoint
 from huegate.specs.storage.database import Database

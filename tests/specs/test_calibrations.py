@@ -8,12 +8,12 @@ from huegate.core.errors import InputError
 from huegate.core.formats.options import ReadOptions
 from huegate.specs.audit.recompute import recompute
 from huegate.specs.audit.verify import verify
-from huegate.specs.lab.instruments import list_instruments, parse_instrument, save_instrument
-from huegate.specs.lots.queries import get_submission
-from huegate.specs.lots.routing import Upload
-from huegate.specs.lots.samples import all_samples
-from huegate.specs.lots.shares import Destination
-from huegate.specs.lots.submit import submit
+from huegate.specs.instruments.register import list_instruments, parse_instrument, save_instrument
+from huegate.specs.lots.intake.routing import Upload
+from huegate.specs.lots.intake.split_by_lot import Destination
+from huegate.specs.lots.intake.submit import submit
+from huegate.specs.lots.views.queries import get_submission
+from huegate.specs.lots.views.samples import all_samples
 from records import ME, standard
 
 

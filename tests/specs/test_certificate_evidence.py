@@ -9,15 +9,15 @@ from pypdf import PdfReader
 from huegate.core.formats.options import ReadOptions
 from huegate.specs.audit.recompute import Recomputed
 from huegate.specs.certificates.content import Details
-from huegate.specs.certificates.rejudge import evidence_fault
+from huegate.specs.certificates.proof.rejudge import evidence_fault
+from huegate.specs.certificates.proof.verify import verify_certificate
 from huegate.specs.certificates.service import draft
-from huegate.specs.certificates.verify import verify_certificate
 from huegate.specs.decisions.manifest import manifest_digest
 from huegate.specs.decisions.moves import move
 from huegate.specs.decisions.service import MEANINGS, decide, sign, void
 from huegate.specs.errors import Conflict
-from huegate.specs.lots.shares import Destination
-from huegate.specs.lots.watch import Watcher
+from huegate.specs.lots.intake.split_by_lot import Destination
+from huegate.specs.lots.watch.folder import Watcher
 from huegate.specs.standards.service import save_standards
 from papers import text_of
 from records import ME, PASSWORD, certify, enter, lightness, person, release, standard

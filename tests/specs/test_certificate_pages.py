@@ -10,16 +10,16 @@ from pypdf import PdfReader
 
 from huegate.core.formats.options import ReadOptions
 from huegate.specs.certificates.content import Details, Part
-from huegate.specs.certificates.ranking import worst_first
+from huegate.specs.certificates.page.ranking import worst_first
 from huegate.specs.certificates.service import draft
 from huegate.specs.decisions.service import void
-from huegate.specs.lab.instruments import parse_instrument, save_instrument
+from huegate.specs.instruments.register import parse_instrument, save_instrument
 from huegate.specs.lab.settings import change_settings
-from huegate.specs.lots.intake import Intake
-from huegate.specs.lots.queries import get_submission
-from huegate.specs.lots.samples import all_samples
-from huegate.specs.lots.shares import Destination
-from huegate.specs.reports.direction import arranged, isolated
+from huegate.specs.lots.intake.split_by_lot import Destination
+from huegate.specs.lots.views.queries import get_submission
+from huegate.specs.lots.views.samples import all_samples
+from huegate.specs.lots.watch.watched_file import Intake
+from huegate.specs.pdf.direction import arranged, isolated
 from huegate.specs.standards.service import save_standards
 from papers import pages_of, text_of
 from records import GOOD, ME, certify, enter, lightness, release, send, standard

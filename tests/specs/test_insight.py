@@ -8,14 +8,14 @@ from huegate.core.formats.options import ReadOptions
 from huegate.core.metrics.differences import FORMULAS
 from huegate.specs.decisions.service import decide, void
 from huegate.specs.insight.attention import attention
-from huegate.specs.insight.evidence import impact
 from huegate.specs.insight.search import search
+from huegate.specs.insight.tolerance_history import impact
 from huegate.specs.insight.trends import pick_criterion, trend
-from huegate.specs.lots.history import Window
-from huegate.specs.lots.queries import get_submission
-from huegate.specs.lots.routing import Upload
-from huegate.specs.lots.shares import Destination
-from huegate.specs.lots.submit import submit
+from huegate.specs.lots.intake.routing import Upload
+from huegate.specs.lots.intake.split_by_lot import Destination
+from huegate.specs.lots.intake.submit import submit
+from huegate.specs.lots.views.history import Window
+from huegate.specs.lots.views.queries import get_submission
 from huegate.specs.standards.nearest import nearest
 from huegate.specs.standards.queries import get_version
 from huegate.specs.standards.service import save_standards

@@ -15,12 +15,12 @@ from huegate.specs.audit.verify import verify
 from huegate.specs.decisions.service import decide, remeasure, void
 from huegate.specs.errors import Conflict
 from huegate.specs.insight.search import search
-from huegate.specs.lots.listing import LotFilter, list_lots
-from huegate.specs.lots.queries import find_lot, get_lot, get_submission
-from huegate.specs.lots.routing import Upload
-from huegate.specs.lots.shares import Destination
-from huegate.specs.lots.standing import standing_of
-from huegate.specs.lots.submit import submit
+from huegate.specs.lots.intake.routing import Upload
+from huegate.specs.lots.intake.split_by_lot import Destination
+from huegate.specs.lots.intake.submit import submit
+from huegate.specs.lots.views.listing import LotFilter, list_lots
+from huegate.specs.lots.views.lot_status import standing_of
+from huegate.specs.lots.views.queries import find_lot, get_lot, get_submission
 from huegate.specs.standards.queries import list_standards
 from records import GOOD, LOT, ME, many, send, standard
 from support import curve, table

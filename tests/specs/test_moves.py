@@ -5,22 +5,22 @@ import pytest
 from huegate.core.errors import InputError
 from huegate.core.formats.options import ReadOptions
 from huegate.specs.audit.recompute import recompute
-from huegate.specs.audit.report import audit_report
 from huegate.specs.audit.verify import verify
 from huegate.specs.decisions.moves import move
 from huegate.specs.decisions.service import decide, remeasure, void
 from huegate.specs.errors import Conflict, Forbidden
 from huegate.specs.insight.attention import attention
 from huegate.specs.insight.performance import performances
-from huegate.specs.lab.instruments import parse_instrument, save_instrument
+from huegate.specs.instruments.register import parse_instrument, save_instrument
 from huegate.specs.lab.settings import change_settings
-from huegate.specs.lots.history import Window, history_in
-from huegate.specs.lots.listing import LotFilter, list_lots
-from huegate.specs.lots.queries import find_lot, get_lot
-from huegate.specs.lots.routing import Upload
-from huegate.specs.lots.samples import get_sample
-from huegate.specs.lots.shares import Destination
-from huegate.specs.lots.submit import submit
+from huegate.specs.lots.intake.routing import Upload
+from huegate.specs.lots.intake.split_by_lot import Destination
+from huegate.specs.lots.intake.submit import submit
+from huegate.specs.lots.views.history import Window, history_in
+from huegate.specs.lots.views.listing import LotFilter, list_lots
+from huegate.specs.lots.views.queries import find_lot, get_lot
+from huegate.specs.lots.views.samples import get_sample
+from huegate.specs.papers.audit_report import audit_report
 from records import ME, enter, lightness, person, release, row_counts, standard
 
 

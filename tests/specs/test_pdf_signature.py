@@ -18,9 +18,9 @@ from huegate.specs.actor import Role
 from huegate.specs.audit.trail import trail
 from huegate.specs.audit.verify import verify
 from huegate.specs.certificates import signing
-from huegate.specs.certificates.pades import Pades
-from huegate.specs.certificates.pdf_signature import Signer, gap_in, signed_as, with_signature
-from huegate.specs.certificates.verify import verify_certificate
+from huegate.specs.certificates.proof.pades import Pades
+from huegate.specs.certificates.proof.pdf_signature import Signer, gap_in, signed_as, with_signature
+from huegate.specs.certificates.proof.verify import verify_certificate
 from huegate.specs.errors import Conflict, Forbidden
 from huegate.specs.storage import pdf_keys
 from papers import as_pem, as_pkcs12, from_an_authority, pdfsig
@@ -109,9 +109,9 @@ def test_signing_and_verifying_use_no_network(lab, issued, monkeypatch):
 
 def test_a_process_that_verifies_first_can_still_sign(issued):
     code = (
-        "import sys, datetime; from huegate.specs.certificates.verify import verify_certificate as verify;"
+        "import sys, datetime; from huegate.specs.certificates.proof.verify import verify_certificate as verify;"
         "pdf = sys.stdin.buffer.read(); assert verify(pdf).fault is None;"
-        "from huegate.specs.certificates.pades import Pades; from huegate.specs.storage.pdf_keys import self_made;"
+        "from huegate.specs.certificates.proof.pades import Pades; from huegate.specs.storage.pdf_keys import self_made;"
         "Pades(self_made('Lab', datetime.datetime.now(datetime.UTC))); assert verify(pdf).fault is None"
     )
     done = subprocess.run([sys.executable, "-c", code], input=issued, capture_output=True)

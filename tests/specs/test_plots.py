@@ -12,15 +12,15 @@ from pypdf import PdfReader
 from huegate.core.tolerance.judging.judge import judge
 from huegate.core.tolerance.judging.results import Outcome, SampleResult
 from huegate.core.tolerance.verdict import Verdict
-from huegate.specs.plots import pdf as on_paper
+from huegate.specs.pdf.document import Document
 from huegate.specs.plots.catalogue import figures, plots_for
 from huegate.specs.plots.cloud import Cloud, Named, Round
-from huegate.specs.plots.figure import timeline_figure
-from huegate.specs.plots.marks import LIMIT
-from huegate.specs.plots.scene import ZONE, Marks, Path, Tag, Text
-from huegate.specs.plots.svg import inline, standalone
+from huegate.specs.plots.drawing import pdf as on_paper
+from huegate.specs.plots.drawing.figure import timeline_figure
+from huegate.specs.plots.drawing.marks import LIMIT
+from huegate.specs.plots.drawing.scene import ZONE, Marks, Path, Tag, Text
+from huegate.specs.plots.drawing.svg import inline, standalone
 from huegate.specs.plots.timeline import Level, Series, Timeline
-from huegate.specs.reports.pdf import Document
 from support import curve, read, spec, spectrum_reference, table, triples
 
 DE76 = 'metric = "de76"; max = 1'

@@ -9,14 +9,14 @@ from huegate.core.formats.options import ReadOptions
 from huegate.core.readings.document import reading_document
 from huegate.specs.actor import Role
 from huegate.specs.audit.recompute import recompute
-from huegate.specs.certificates.verify import verify_certificate
+from huegate.specs.certificates.proof.verify import verify_certificate
 from huegate.specs.exports import export_lot
-from huegate.specs.lab.profiles import approve_profile, list_profiles, retire_profiles, save_profile
+from huegate.specs.instruments.profiles import approve_profile, list_profiles, retire_profiles, save_profile
 from huegate.specs.lab.settings import change_settings
-from huegate.specs.lots.routing import Upload
-from huegate.specs.lots.samples import get_sample
-from huegate.specs.lots.shares import Destination
-from huegate.specs.lots.submit import plan
+from huegate.specs.lots.intake.routing import Upload
+from huegate.specs.lots.intake.split_by_lot import Destination
+from huegate.specs.lots.intake.submit import plan
+from huegate.specs.lots.views.samples import get_sample
 from huegate.specs.standards.service import save_standards
 from records import ME, certify, person, release, row_counts, send, standard
 from support import GRID, spec, spectra, spectrum_reference, values

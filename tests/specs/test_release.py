@@ -9,23 +9,23 @@ from tiles import baseline, check, register, tiles
 
 from huegate.core.errors import InputError
 from huegate.specs.actor import Role
-from huegate.specs.audit.report import audit_report
 from huegate.specs.audit.verify import verify
-from huegate.specs.certificates import release as releasing
 from huegate.specs.certificates import service
 from huegate.specs.certificates.content import Details
-from huegate.specs.certificates.labels import LABEL_SIZES, label
-from huegate.specs.certificates.queue import queue
-from huegate.specs.certificates.release import Asked
-from huegate.specs.certificates.verify import verify_certificate
+from huegate.specs.certificates.proof.verify import verify_certificate
 from huegate.specs.decisions.moves import move
 from huegate.specs.decisions.service import MEANINGS, decide, sign, void
 from huegate.specs.errors import Busy, Conflict, Forbidden
 from huegate.specs.insight.search import search
 from huegate.specs.lab.settings import change_settings
 from huegate.specs.lots.codes import lot_code, lot_id_in
-from huegate.specs.lots.queries import get_lot
-from huegate.specs.lots.shares import Destination
+from huegate.specs.lots.intake.split_by_lot import Destination
+from huegate.specs.lots.views.queries import get_lot
+from huegate.specs.papers.audit_report import audit_report
+from huegate.specs.release import service as releasing
+from huegate.specs.release.labels import LABEL_SIZES, label
+from huegate.specs.release.queue import queue
+from huegate.specs.release.service import Asked
 from huegate.specs.standards.service import save_standards
 from papers import codes_on, text_of
 from records import ME, PASSWORD, enter, lightness, person, release, row_counts, standard, tamper

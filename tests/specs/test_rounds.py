@@ -8,7 +8,6 @@ from huegate.core.errors import InputError
 from huegate.core.formats.options import ReadOptions
 from huegate.core.tolerance.verdict import Verdict
 from huegate.specs.audit.recompute import recompute
-from huegate.specs.audit.report import audit_report
 from huegate.specs.audit.verify import verify
 from huegate.specs.decisions.manifest import manifest
 from huegate.specs.decisions.service import decide, remeasure, void
@@ -17,13 +16,14 @@ from huegate.specs.errors import Conflict
 from huegate.specs.insight.attention import attention
 from huegate.specs.insight.trends import trend
 from huegate.specs.lots.facts import given_facts
-from huegate.specs.lots.history import Rounds, Window
-from huegate.specs.lots.listing import LotFilter, list_lots
-from huegate.specs.lots.queries import get_lot
-from huegate.specs.lots.routing import Upload
-from huegate.specs.lots.shares import Destination
-from huegate.specs.lots.submit import submit
-from huegate.specs.lots.watch import Watcher
+from huegate.specs.lots.intake.routing import Upload
+from huegate.specs.lots.intake.split_by_lot import Destination
+from huegate.specs.lots.intake.submit import submit
+from huegate.specs.lots.views.history import Rounds, Window
+from huegate.specs.lots.views.listing import LotFilter, list_lots
+from huegate.specs.lots.views.queries import get_lot
+from huegate.specs.lots.watch.folder import Watcher
+from huegate.specs.papers.audit_report import audit_report
 from huegate.specs.standards.queries import get_version
 from huegate.specs.standards.service import save_standards
 from records import ME, enter, lightness, release, row_counts, send, standard, tamper

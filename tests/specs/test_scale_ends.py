@@ -8,10 +8,10 @@ import pytest
 
 from huegate.specs.audit.recompute import recompute
 from huegate.specs.insight.trends import timeline_of, trend
-from huegate.specs.lots.history import Window
-from huegate.specs.lots.samples import get_sample
-from huegate.specs.plots.figure import timeline_figure
-from huegate.specs.plots.scene import Text
+from huegate.specs.lots.views.history import Window
+from huegate.specs.lots.views.samples import get_sample
+from huegate.specs.plots.drawing.figure import timeline_figure
+from huegate.specs.plots.drawing.scene import Text
 from huegate.specs.standards.queries import get_version
 from huegate.specs.standards.service import save_standards
 from records import ME, send

@@ -8,7 +8,7 @@ from sqlalchemy import select
 from huegate.specs.actor import Role
 from huegate.specs.decisions.service import MEANINGS, decide, record_signature, void
 from huegate.specs.errors import Conflict
-from huegate.specs.lots.models import Submission
+from huegate.specs.lots.tables.models import Submission
 from huegate.specs.people.accounts import list_people
 from huegate.specs.storage.checkpoints import Checkpoint, append, checkpoints_since
 from huegate.specs.storage.digest import columns_of, entry_hash, record_digest

@@ -8,12 +8,12 @@ import pytest
 from huegate.core.formats.options import ReadOptions
 from huegate.specs.decisions.service import void
 from huegate.specs.insight.trends import trend
-from huegate.specs.lots import drift, submit
-from huegate.specs.lots.history import Window
-from huegate.specs.lots.queries import get_lot, get_submission
-from huegate.specs.lots.routing import Upload
-from huegate.specs.lots.samples import all_samples
-from huegate.specs.lots.shares import Destination
+from huegate.specs.lots.intake import drift, submit
+from huegate.specs.lots.intake.routing import Upload
+from huegate.specs.lots.intake.split_by_lot import Destination
+from huegate.specs.lots.views.history import Window
+from huegate.specs.lots.views.queries import get_lot, get_submission
+from huegate.specs.lots.views.samples import all_samples
 from huegate.specs.standards.queries import get_version
 from huegate.specs.standards.service import retire, save_standards
 from huegate.specs.storage.database import Database
@@ -59,7 +59,7 @@ def test_a_write_that_failed_leaves_nothing_in_the_chart(db, monkeypatch):
     for number, step in enumerate([0.1, -0.1] * 5):
         send(db, f"name,L,a,b\nP,{50 + step},20,10\n", f"L{number}")
     with monkeypatch.context() as broken:
-        broken.setattr("huegate.specs.lots.recording.standing_of", lambda *_: 1 / 0)
+        broken.setattr("huegate.specs.lots.intake.recording.standing_of", lambda *_: 1 / 0)
         with pytest.raises(ZeroDivisionError):
             send(db, "name,L,a,b\nP,90,20,10\n", "Lost")
     assert "ΔL*: above the control limit" in send(db, "name,L,a,b\nP,50.9,20,10\n", "Next").drift

@@ -8,12 +8,12 @@ from huegate.core.version import VERSION
 from huegate.specs.audit.trail import trail
 from huegate.specs.audit.verify import verify
 from huegate.specs.errors import Conflict, NotFound
-from huegate.specs.lots.listing import list_lots
-from huegate.specs.lots.queries import get_lot, get_submission, original_file
-from huegate.specs.lots.routing import Upload
-from huegate.specs.lots.samples import all_samples
-from huegate.specs.lots.shares import Destination
-from huegate.specs.lots.submit import submit
+from huegate.specs.lots.intake.routing import Upload
+from huegate.specs.lots.intake.split_by_lot import Destination
+from huegate.specs.lots.intake.submit import submit
+from huegate.specs.lots.views.listing import list_lots
+from huegate.specs.lots.views.queries import get_lot, get_submission, original_file
+from huegate.specs.lots.views.samples import all_samples
 from huegate.specs.standards.queries import get_version, history, list_standards
 from huegate.specs.standards.service import save_standards
 from huegate.specs.storage.journal import Journal

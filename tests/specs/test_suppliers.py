@@ -15,13 +15,13 @@ from huegate.specs.errors import Conflict
 from huegate.specs.exports import export_lot_list
 from huegate.specs.insight.performance import performances
 from huegate.specs.insight.search import search
-from huegate.specs.lots.listing import LotFilter, list_lots
-from huegate.specs.lots.queries import get_lot
-from huegate.specs.lots.routing import Upload
-from huegate.specs.lots.shares import Destination
-from huegate.specs.lots.submit import submit
-from huegate.specs.lots.suppliers import save_supplier
+from huegate.specs.lots.intake.routing import Upload
+from huegate.specs.lots.intake.split_by_lot import Destination
+from huegate.specs.lots.intake.submit import submit
+from huegate.specs.lots.views.listing import LotFilter, list_lots
+from huegate.specs.lots.views.queries import get_lot
 from huegate.specs.people.accounts import create_account
+from huegate.specs.suppliers.register import save_supplier
 from records import ME, PASSWORD, certify, enter, lightness, release, standard
 
 DIPS = "name,L,a,b\nA,52,20,10\nB,50.3,20,10\nC,50.1,20,10\nC,52,20,10\n"

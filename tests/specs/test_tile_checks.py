@@ -11,13 +11,13 @@ from huegate.specs.audit.recompute import recompute
 from huegate.specs.audit.verify import verify
 from huegate.specs.decisions.moves import move
 from huegate.specs.insight.suspects import suspects_of
-from huegate.specs.lab.checks import failed_checks_in, list_baselines, list_checks
-from huegate.specs.lab.instruments import parse_instrument
+from huegate.specs.instruments.register import parse_instrument
+from huegate.specs.instruments.tile_checks import failed_checks_in, list_baselines, list_checks
 from huegate.specs.lab.settings import change_settings
-from huegate.specs.lots.queries import get_lot
-from huegate.specs.lots.routing import Upload
-from huegate.specs.lots.shares import Destination
-from huegate.specs.lots.submit import plan
+from huegate.specs.lots.intake.routing import Upload
+from huegate.specs.lots.intake.split_by_lot import Destination
+from huegate.specs.lots.intake.submit import plan
+from huegate.specs.lots.views.queries import get_lot
 from records import ME, row_counts, send, standard
 
 HEAD = 'illuminant = "D65"\nobserver = 10\n[measurement]\nchecked_within_hours = 24\n'

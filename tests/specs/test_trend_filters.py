@@ -1,10 +1,10 @@
 import pytest
 
 from huegate.core.formats.options import ReadOptions
-from huegate.specs.lots.history import Window, history_in
-from huegate.specs.lots.routing import Upload
-from huegate.specs.lots.shares import Destination
-from huegate.specs.lots.submit import submit
+from huegate.specs.lots.intake.routing import Upload
+from huegate.specs.lots.intake.split_by_lot import Destination
+from huegate.specs.lots.intake.submit import submit
+from huegate.specs.lots.views.history import Window, history_in
 from records import ME, send, standard
 
 

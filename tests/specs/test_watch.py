@@ -11,11 +11,12 @@ from huegate.core.formats.options import ReadOptions
 from huegate.specs.audit.verify import verify
 from huegate.specs.decisions.service import decide
 from huegate.specs.errors import Conflict
-from huegate.specs.lots import intake, watch
-from huegate.specs.lots.listing import list_lots
-from huegate.specs.lots.queries import find_lot, get_submission
-from huegate.specs.lots.samples import all_samples
-from huegate.specs.lots.shares import Destination
+from huegate.specs.lots.intake.split_by_lot import Destination
+from huegate.specs.lots.views.listing import list_lots
+from huegate.specs.lots.views.queries import find_lot, get_submission
+from huegate.specs.lots.views.samples import all_samples
+from huegate.specs.lots.watch import folder as watch
+from huegate.specs.lots.watch import watched_file as intake
 from records import GOOD, LOT, ME, release, send, standard
 from support import curve, table
 

@@ -14,13 +14,13 @@ from huegate.specs.audit.trail import trail
 from huegate.specs.audit.verify import verify
 from huegate.specs.decisions.service import MEANINGS, decide, remeasure, sign, void
 from huegate.specs.errors import Conflict, Forbidden
-from huegate.specs.lab.instruments import Instrument, save_instrument
+from huegate.specs.instruments.register import Instrument, save_instrument
 from huegate.specs.lab.settings import change_settings
 from huegate.specs.lab.zone import today_in_lab
-from huegate.specs.lots.listing import LotFilter, list_lots
-from huegate.specs.lots.queries import get_lot
-from huegate.specs.lots.routing import Upload
-from huegate.specs.lots.samples import get_sample
+from huegate.specs.lots.intake.routing import Upload
+from huegate.specs.lots.views.listing import LotFilter, list_lots
+from huegate.specs.lots.views.queries import get_lot
+from huegate.specs.lots.views.samples import get_sample
 from huegate.specs.standards.links import completed
 from huegate.specs.standards.queries import get_version, history, list_standards, reviews_due
 from huegate.specs.standards.service import approve, retire, save_standards, share_tolerance

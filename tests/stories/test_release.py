@@ -5,7 +5,7 @@ from zipfile import ZipFile
 from playwright.sync_api import expect
 
 from browsing import faults_of
-from huegate.specs.certificates.verify import verify_certificate
+from huegate.specs.certificates.proof.verify import verify_certificate
 from huegate.specs.decisions.service import void
 from huegate.specs.lab.settings import change_settings
 from papers import codes_on

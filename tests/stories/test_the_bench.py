@@ -8,8 +8,8 @@ import pytest
 from playwright.sync_api import expect
 
 from browsing import Hands, set_up
-from huegate.specs.lots.listing import list_lots
-from huegate.specs.lots.queries import get_submission, original_file
+from huegate.specs.lots.views.listing import list_lots
+from huegate.specs.lots.views.queries import get_submission, original_file
 from huegate.specs.standards.service import save_standards
 from records import ME, lightness
 from support import spec

@@ -6,7 +6,7 @@ import pytest
 from playwright.sync_api import expect
 
 from browsing import Hands, set_up
-from huegate.specs.certificates.verify import verify_certificate
+from huegate.specs.certificates.proof.verify import verify_certificate
 from papers import pages_of
 from records import PASSWORD
 from support import EXAMPLES

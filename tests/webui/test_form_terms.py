@@ -17,8 +17,8 @@ NOT_WORDS = re.compile(
 NEVER_ON_A_PAGE = (
     "core/formats/layouts/layout_file.py",
     "specs/audit/transfer.py",
-    "specs/certificates/layout.py",
-    "specs/lots/rows.py",
+    "specs/certificates/page/layout.py",
+    "specs/lots/tables/rows.py",
     "specs/storage/checkpoints.py",
     "webui/api/",
     "webui/exposure.py",

@@ -5,7 +5,7 @@ import io
 import pytest
 from tiles import NEW, misread, paints, register, spectra_table, study_table, tiles
 
-from huegate.specs.lab.instruments import get_instrument
+from huegate.specs.instruments.register import get_instrument
 from records import row_counts, send, standard, token
 from support import GRID
 

@@ -5,8 +5,8 @@ import io
 
 import pytest
 
-from huegate.specs.lots.listing import list_lots
-from huegate.specs.lots.queries import get_lot
+from huegate.specs.lots.views.listing import list_lots
+from huegate.specs.lots.views.queries import get_lot
 from huegate.specs.standards.service import save_standards
 from records import ME, enter, lightness, standard
 from support import spec

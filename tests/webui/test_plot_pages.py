@@ -2,8 +2,8 @@ import subprocess
 import sys
 from xml.etree import ElementTree
 
-from huegate.specs.lots.queries import get_submission
-from huegate.specs.lots.samples import list_samples, submissions_cloud
+from huegate.specs.lots.views.queries import get_submission
+from huegate.specs.lots.views.samples import list_samples, submissions_cloud
 from huegate.specs.plots.catalogue import PLOTS
 from huegate.specs.standards.service import save_standards
 from records import ME, many, send, standard

@@ -13,7 +13,7 @@ from huegate.specs.certificates.service import stored_pdf
 from huegate.specs.decisions.service import void
 from huegate.specs.lab.settings import change_settings, get_settings
 from huegate.specs.lots.codes import lot_code
-from huegate.specs.lots.queries import get_lot
+from huegate.specs.lots.views.queries import get_lot
 from papers import as_pkcs12, from_an_authority, text_of
 from records import GOOD, ME, PASSWORD, enter, lightness, row_counts, send, standard, token
 

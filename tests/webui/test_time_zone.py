@@ -6,7 +6,7 @@ import pytest
 
 from huegate.specs.lab.settings import change_settings, get_settings
 from huegate.specs.lab.zone import today_in_lab
-from huegate.specs.lots.history import Window, history_in
+from huegate.specs.lots.views.history import Window, history_in
 from records import ME, send, standard
 
 

@@ -10,11 +10,14 @@ from huegate.core.readings.batch import Kind
 from huegate.core.statistics.agreement import compare
 from huegate.specs.actor import Role
 from huegate.specs.insight.suspects import suspects_of
-from huegate.specs.lab import checks, instruments, profiles, studies
-from huegate.specs.lab.study import study_of
-from huegate.specs.lab.tile_files import TileFile, read_tiles
+from huegate.specs.instruments import gauge_studies as studies
+from huegate.specs.instruments import profiles
+from huegate.specs.instruments import register as instruments
+from huegate.specs.instruments import tile_checks as checks
+from huegate.specs.instruments.gauge_analysis import study_of
+from huegate.specs.instruments.tile_files import TileFile, read_tiles
 from huegate.specs.layouts.service import list_layouts
-from huegate.specs.lots.routing import Upload
+from huegate.specs.lots.intake.routing import Upload
 from huegate.specs.standards.queries import get_judging_version
 from huegate.specs.storage.base import to_json
 from huegate.webui.api import instrument_schemas as schemas

@@ -6,13 +6,13 @@ from pydantic import BaseModel, Field
 from huegate.core.readings.amounts import parse_amount
 from huegate.core.tolerance.verdict import Verdict
 from huegate.specs.actor import Role
+from huegate.specs.advice.service import advice_document, advice_for
 from huegate.specs.decisions.moves import move
-from huegate.specs.insight.additions import advice_document, advice_for
 from huegate.specs.insight.performance import performance_document, performances
-from huegate.specs.lots.documents import lot_document
-from huegate.specs.lots.queries import get_lot
-from huegate.specs.lots.shares import Destination
-from huegate.specs.lots.suppliers import save_supplier
+from huegate.specs.lots.intake.split_by_lot import Destination
+from huegate.specs.lots.views.documents import lot_document
+from huegate.specs.lots.views.queries import get_lot
+from huegate.specs.suppliers.register import save_supplier
 from huegate.webui.api.operation import operation
 from huegate.webui.api.schemas import Addition, Day, Given, Lot
 from huegate.webui.context import actor, db

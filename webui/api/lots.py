@@ -12,9 +12,9 @@ from huegate.specs.audit.trail import Filter, trail
 from huegate.specs.certificates import service as certificates
 from huegate.specs.certificates.content import Details
 from huegate.specs.decisions import service as decisions
-from huegate.specs.lots import listing, queries, samples
-from huegate.specs.lots.documents import lot_document, sample_document
-from huegate.specs.lots.views import Decision
+from huegate.specs.lots.views import listing, queries, samples
+from huegate.specs.lots.views.documents import lot_document, sample_document
+from huegate.specs.lots.views.lot import Decision
 from huegate.specs.standards.queries import get_version
 from huegate.webui.api.operation import operation
 from huegate.webui.api.schemas import (

@@ -7,10 +7,11 @@ from pydantic import BaseModel, Field
 
 from huegate.core.tolerance.verdict import Verdict
 from huegate.specs.actor import Role
-from huegate.specs.certificates import labels, signing
-from huegate.specs.certificates.queue import Waiting, Worst, queue
-from huegate.specs.certificates.release import MOST_LOTS, Asked, release
-from huegate.specs.lots.documents import lot_document
+from huegate.specs.certificates import signing
+from huegate.specs.lots.views.documents import lot_document
+from huegate.specs.release import labels
+from huegate.specs.release.queue import Waiting, Worst, queue
+from huegate.specs.release.service import MOST_LOTS, Asked, release
 from huegate.webui.api.operation import operation
 from huegate.webui.api.schemas import Certificate, Given, Lot, Paged, Paging
 from huegate.webui.context import actor, db

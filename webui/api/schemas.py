@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 
 from huegate.core.tolerance.verdict import Verdict
-from huegate.specs.lots.views import Decision
+from huegate.specs.lots.views.lot import Decision
 from huegate.specs.standards.status import Status
 
 # Pydantic alone would take a number for a day, as seconds since 1970.

@@ -15,15 +15,15 @@ from huegate.core.tolerance.judging.lot_tests import Coverage, lacking, missing
 from huegate.core.tolerance.reporting.documents import result_document
 from huegate.core.tolerance.verdict import worst
 from huegate.specs.actor import Role
-from huegate.specs.lots import submit as service
-from huegate.specs.lots.documents import sample_document, standing_document
 from huegate.specs.lots.facts import LotFacts, additions_in, given_facts
-from huegate.specs.lots.queries import get_submission
-from huegate.specs.lots.recording import Receipt
-from huegate.specs.lots.routing import Upload
-from huegate.specs.lots.samples import all_samples
-from huegate.specs.lots.shares import Destination
-from huegate.specs.lots.views import SubmissionView
+from huegate.specs.lots.intake import submit as service
+from huegate.specs.lots.intake.recording import Receipt
+from huegate.specs.lots.intake.routing import Upload
+from huegate.specs.lots.intake.split_by_lot import Destination
+from huegate.specs.lots.views.documents import sample_document, standing_document
+from huegate.specs.lots.views.lot import SubmissionView
+from huegate.specs.lots.views.queries import get_submission
+from huegate.specs.lots.views.samples import all_samples
 from huegate.specs.storage.base import to_json
 from huegate.webui.api.operation import operation
 from huegate.webui.api.schemas import Checked, Given, Submitted

@@ -6,10 +6,10 @@ from flask import Blueprint, Response, render_template, request
 
 from huegate.core.fields import as_choice
 from huegate.specs.audit.recompute import recompute
-from huegate.specs.audit.report import FORMATS, audit_report, report_file
 from huegate.specs.audit.trail import Filter, trail
 from huegate.specs.audit.verify import verify
 from huegate.specs.lab.zone import today_in_lab
+from huegate.specs.papers.audit_report import FORMATS, audit_report, report_file
 from huegate.webui.context import asked_day, db
 from huegate.webui.downloads import download
 

@@ -3,9 +3,10 @@
 from flask import Blueprint, Response, flash, request, url_for
 from flask.typing import ResponseReturnValue
 
-from huegate.specs.certificates import labels, service, signing
+from huegate.specs.certificates import service, signing
 from huegate.specs.certificates.content import Details
-from huegate.specs.lots.queries import get_lot
+from huegate.specs.lots.views.queries import get_lot
+from huegate.specs.release import labels
 from huegate.webui import downloads
 from huegate.webui.context import actor, db, field, form_page
 

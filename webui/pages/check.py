@@ -11,14 +11,14 @@ from huegate.core.errors import InputError
 from huegate.core.tolerance.verdict import worst
 from huegate.specs.decisions import service as decisions
 from huegate.specs.errors import StorageError
-from huegate.specs.lots.preview import expectation_for
-from huegate.specs.lots.queries import get_lot
-from huegate.specs.lots.routing import Judged
-from huegate.specs.lots.samples import get_sample
-from huegate.specs.lots.submit import plan, submit
+from huegate.specs.lots.intake.preview import expectation_for
+from huegate.specs.lots.intake.routing import Judged
+from huegate.specs.lots.intake.submit import plan, submit
+from huegate.specs.lots.views.queries import get_lot
+from huegate.specs.lots.views.samples import get_sample
 from huegate.specs.plots.catalogue import figures
 from huegate.specs.plots.cloud import Cloud, Named
-from huegate.specs.plots.figure import Figure
+from huegate.specs.plots.drawing.figure import Figure
 from huegate.specs.standards.queries import get_judging_version, list_standards
 from huegate.specs.standards.status import Status
 from huegate.specs.standards.versions import standard_by_code

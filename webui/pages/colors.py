@@ -14,12 +14,12 @@ from huegate.core.tolerance.specification import lone_lab
 from huegate.core.vision.lights import USUAL_LINES, under_other_light
 from huegate.specs.colors import NamedColor, find_color, standard_color
 from huegate.specs.definitions.service import list_definitions
-from huegate.specs.lots.samples import cloud_of, get_sample
+from huegate.specs.lots.views.samples import cloud_of, get_sample
 from huegate.specs.plots.catalogue import figures
 from huegate.specs.plots.cloud import NO_SAMPLES
-from huegate.specs.plots.figure import Figure, View
+from huegate.specs.plots.drawing.figure import Figure, View
+from huegate.specs.plots.drawing.scene import drawn
 from huegate.specs.plots.hues import draw_hue_chart
-from huegate.specs.plots.scene import drawn
 from huegate.webui.context import db
 from huegate.webui.downloads import plot
 from huegate.webui.failures import status_of

@@ -4,12 +4,12 @@ from flask import Blueprint, flash, g, request, url_for
 from flask.typing import ResponseReturnValue
 
 from huegate.specs.decisions import moves, service
-from huegate.specs.lots.queries import get_lot
-from huegate.specs.lots.samples import get_sample
-from huegate.specs.lots.shares import Destination
-from huegate.specs.lots.suppliers import list_suppliers
-from huegate.specs.lots.views import Decision
+from huegate.specs.lots.intake.split_by_lot import Destination
+from huegate.specs.lots.views.lot import Decision
+from huegate.specs.lots.views.queries import get_lot
+from huegate.specs.lots.views.samples import get_sample
 from huegate.specs.storage.paging import numeric_cursor
+from huegate.specs.suppliers.register import list_suppliers
 from huegate.webui.context import actor, db, field, form_page
 
 pages = Blueprint("decisions", __name__)

@@ -10,7 +10,7 @@ from huegate.core.fields import as_choice, as_number
 from huegate.core.metrics.stack import stack_color
 from huegate.specs.definitions.service import list_definitions, lookup, save_definition
 from huegate.specs.errors import StorageError
-from huegate.specs.insight.pairs import recorded_pairs
+from huegate.specs.insight.lovibond_pairs import recorded_pairs
 from huegate.webui.access import may
 from huegate.webui.context import actor, db, field, go
 from huegate.webui.failures import status_of

@@ -4,9 +4,9 @@ from flask import Blueprint, render_template, url_for
 from flask.typing import ResponseReturnValue
 
 from huegate.core.fields import as_number
-from huegate.specs.lab import studies
-from huegate.specs.lab.instruments import list_instruments
-from huegate.specs.lab.study import metric_choices, study_of
+from huegate.specs.instruments import gauge_studies as studies
+from huegate.specs.instruments.gauge_analysis import metric_choices, study_of
+from huegate.specs.instruments.register import list_instruments
 from huegate.specs.plots.gauge import gauge_figures
 from huegate.specs.standards.queries import get_judging_version
 from huegate.webui.context import actor, db, field, go

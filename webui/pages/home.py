@@ -7,7 +7,7 @@ from huegate.specs.errors import StorageError
 from huegate.specs.insight.arrivals import arrivals
 from huegate.specs.insight.attention import attention
 from huegate.specs.lab.zone import today_in_lab
-from huegate.specs.lots.listing import list_lots
+from huegate.specs.lots.views.listing import list_lots
 from huegate.specs.people.accounts import has_accounts
 from huegate.webui.api.openapi import document
 from huegate.webui.context import db

@@ -15,8 +15,8 @@ from huegate.specs.definitions.service import lookup
 from huegate.specs.errors import StorageError
 from huegate.specs.exports import standards_template
 from huegate.specs.layouts.service import list_layouts
-from huegate.specs.lots.library import Imported, Planned, import_library, library_expectation, plan_import
-from huegate.specs.lots.routing import Upload
+from huegate.specs.lots.intake.library import Imported, Planned, import_library, library_expectation, plan_import
+from huegate.specs.lots.intake.routing import Upload
 from huegate.specs.standards.links import completed
 from huegate.specs.standards.service import save_standards
 from huegate.webui.context import actor, db, go

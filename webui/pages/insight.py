@@ -12,17 +12,18 @@ from huegate.core.metrics.parameters import Scope
 from huegate.core.readings.document import KEYS, parse_reading
 from huegate.core.tolerance.criterion import parse_criterion
 from huegate.specs.colors import find_color
-from huegate.specs.insight import evidence, sorting, trends
 from huegate.specs.insight import search as searching
-from huegate.specs.lab.instruments import list_instruments
-from huegate.specs.lots.drift import charted
-from huegate.specs.lots.history import Rounds, Window
-from huegate.specs.lots.queries import get_lot
-from huegate.specs.lots.suppliers import list_suppliers
-from huegate.specs.plots.figure import timeline_figure
+from huegate.specs.insight import sorting, trends
+from huegate.specs.insight import tolerance_history as evidence
+from huegate.specs.instruments.register import list_instruments
+from huegate.specs.lots.intake.drift import charted
+from huegate.specs.lots.views.history import Rounds, Window
+from huegate.specs.lots.views.queries import get_lot
+from huegate.specs.plots.drawing.figure import timeline_figure
 from huegate.specs.standards import nearest as near
 from huegate.specs.standards.queries import get_version
 from huegate.specs.storage.paging import numeric_cursor
+from huegate.specs.suppliers.register import list_suppliers
 from huegate.webui.context import asked_day, db
 from huegate.webui.failures import status_of
 from huegate.webui.form_terms import lights

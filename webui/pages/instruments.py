@@ -6,8 +6,10 @@ from flask.typing import ResponseReturnValue
 from huegate.core.fields import as_number
 from huegate.core.statistics.tiles import FORMULA_LABELS
 from huegate.specs.insight.suspects import suspects_of
-from huegate.specs.lab import checks
-from huegate.specs.lab.instruments import (
+from huegate.specs.instruments import tile_checks as checks
+from huegate.specs.instruments.gauge_studies import list_studies
+from huegate.specs.instruments.profiles import list_profiles
+from huegate.specs.instruments.register import (
     Instrument,
     find_instrument,
     get_instrument,
@@ -15,8 +17,6 @@ from huegate.specs.lab.instruments import (
     parse_instrument,
     save_instrument,
 )
-from huegate.specs.lab.profiles import list_profiles
-from huegate.specs.lab.studies import list_studies
 from huegate.specs.lab.zone import today_in_lab
 from huegate.webui.context import actor, db, field, form_page
 from huegate.webui.tile_charts import tile_figures

@@ -7,15 +7,15 @@ from huegate.core.export.write import ENDINGS, WRITERS
 from huegate.core.fields import as_choice
 from huegate.core.readings.amounts import parse_amount
 from huegate.core.tolerance.verdict import Verdict
-from huegate.specs.certificates.labels import LABEL_SIZES
+from huegate.specs.advice.service import additions_used, advice_for, error_text
 from huegate.specs.certificates.service import certificates_of
 from huegate.specs.errors import Conflict
 from huegate.specs.exports import export_lot, export_lot_list
-from huegate.specs.insight.additions import additions_used, advice_for, error_text
-from huegate.specs.lots.listing import LotFilter, list_lots
-from huegate.specs.lots.queries import get_lot, get_submission, original_file
-from huegate.specs.lots.samples import get_sample, submissions_cloud
-from huegate.specs.lots.suppliers import list_suppliers
+from huegate.specs.lots.views.listing import LotFilter, list_lots
+from huegate.specs.lots.views.queries import get_lot, get_submission, original_file
+from huegate.specs.lots.views.samples import get_sample, submissions_cloud
+from huegate.specs.release.labels import LABEL_SIZES
+from huegate.specs.suppliers.register import list_suppliers
 from huegate.webui.context import asked_day, db
 from huegate.webui.downloads import download
 from huegate.webui.entry import as_before, entry_form

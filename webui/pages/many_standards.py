@@ -11,10 +11,10 @@ from huegate.core.tolerance.reporting.changes import Change, side_by_side
 from huegate.core.tolerance.rules import DecisionRule
 from huegate.specs.definitions.service import lookup
 from huegate.specs.errors import StorageError
-from huegate.specs.standards import many
+from huegate.specs.standards import bulk_changes as many
 from huegate.specs.standards.queries import Version, get_version
 from huegate.specs.standards.service import Saved
-from huegate.specs.standards.sets import set_tables
+from huegate.specs.standards.shared_tolerances import set_tables
 from huegate.specs.standards.status import Status
 from huegate.specs.storage.paging import numeric_cursor
 from huegate.webui.context import actor, db, field, go

@@ -4,8 +4,8 @@ from flask import Blueprint, flash, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from huegate.core.errors import InputError
-from huegate.specs.lab import profiles
-from huegate.specs.lab.instruments import get_instrument
+from huegate.specs.instruments import profiles
+from huegate.specs.instruments.register import get_instrument
 from huegate.webui.context import actor, db, field, form_page, go
 from huegate.webui.tile_forms import one_file, tiles_in, upload_page
 

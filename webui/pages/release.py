@@ -4,11 +4,11 @@ from flask import Blueprint, Response, g, render_template, request
 from flask.typing import ResponseReturnValue
 
 from huegate.core.errors import InputError
-from huegate.specs.certificates import queue as waiting
-from huegate.specs.certificates.release import MOST_LOTS, Asked, release
 from huegate.specs.certificates.service import archive, certificates_of
 from huegate.specs.errors import StorageError
-from huegate.specs.lots.queries import get_lot
+from huegate.specs.lots.views.queries import get_lot
+from huegate.specs.release import queue as waiting
+from huegate.specs.release.service import MOST_LOTS, Asked, release
 from huegate.specs.storage.paging import Page, numeric_cursor
 from huegate.webui import downloads
 from huegate.webui.context import actor, db

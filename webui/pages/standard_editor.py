@@ -13,15 +13,15 @@ from huegate.core.tolerance.files.spec_file import parse_specification, specific
 from huegate.core.tolerance.specification import Specification
 from huegate.specs.definitions.service import lookup
 from huegate.specs.errors import Conflict, StorageError
-from huegate.specs.insight.evidence import impact
-from huegate.specs.lots.samples import get_sample
+from huegate.specs.insight.tolerance_history import impact
+from huegate.specs.lots.views.samples import get_sample
 from huegate.specs.plots.catalogue import figures, plots_for
 from huegate.specs.plots.cloud import NO_SAMPLES
 from huegate.specs.standards import service
 from huegate.specs.standards.links import completed
 from huegate.specs.standards.queries import Version, get_version, history
 from huegate.specs.standards.service import save_standards
-from huegate.specs.standards.sets import list_sets
+from huegate.specs.standards.shared_tolerances import list_sets
 from huegate.specs.storage.paging import numeric_cursor
 from huegate.webui.context import actor, db, field, form_page, go
 from huegate.webui.editor_context import editor_context, shown_set_id

@@ -6,10 +6,10 @@ from huegate.core.export.write import ENDINGS, WRITERS
 from huegate.core.tolerance.reporting.changes import measurement_terms, side_by_side
 from huegate.core.tolerance.reporting.color_name import color_name
 from huegate.specs.exports import export_standards
-from huegate.specs.insight.evidence import impact
 from huegate.specs.insight.performance import standard_figures
 from huegate.specs.insight.swatches import sample_colors
-from huegate.specs.lots.listing import LotFilter, list_lots
+from huegate.specs.insight.tolerance_history import impact
+from huegate.specs.lots.views.listing import LotFilter, list_lots
 from huegate.specs.plots.catalogue import figures
 from huegate.specs.plots.cloud import NO_SAMPLES
 from huegate.specs.standards.queries import Version, all_standards, get_version, history, list_standards, reviews_due

@@ -7,8 +7,8 @@ from flask.typing import ResponseReturnValue
 
 from huegate.specs.insight.performance import performances
 from huegate.specs.lab.zone import today_in_lab
-from huegate.specs.lots.listing import LotFilter, list_lots
-from huegate.specs.lots.suppliers import list_suppliers, save_supplier
+from huegate.specs.lots.views.listing import LotFilter, list_lots
+from huegate.specs.suppliers.register import list_suppliers, save_supplier
 from huegate.webui.context import actor, asked_day, db, field, form_page
 
 pages = Blueprint("suppliers", __name__, url_prefix="/suppliers")

@@ -12,7 +12,7 @@ from huegate.core.errors import InputError
 from huegate.core.formats.options import Expectation, ReadOptions
 from huegate.core.statistics.gauge import gauge_of
 from huegate.core.statistics.gauge_file import read_trials
-from huegate.specs.lab.study import study_of
+from huegate.specs.instruments.gauge_analysis import study_of
 from support import spec
 
 

@@ -1,0 +1,1 @@
+"""What proves a certificate: its evidence, seal and signature, and the checking of them."""

@@ -1,0 +1,131 @@
+"""A certificate's evidence: what its page says, for a program to check."""
+
+from typing import Any
+
+import numpy as np
+
+from huegate.core.color.conditions import Conditions
+from huegate.core.metrics.bounds import bound_word
+from huegate.core.readings.batch import Batch, Kind, Repeats
+from huegate.core.readings.grades import CELL, GLASSES, SCALES, title
+from huegate.core.readings.others import Others, others_from, unit_under
+from huegate.core.readings.setup import Calibration, Setup
+from huegate.core.tolerance.specification import Specification
+from huegate.specs.certificates.content import Content, sample_count
+from huegate.specs.certificates.proof.pdf_signature import Signer
+from huegate.specs.lots.views.lot import Moved, Signature, SubmissionView
+from huegate.specs.lots.views.samples import SampleView
+
+FORMAT = 2
+
+
+def _listed(array: np.ndarray | None) -> Any:
+    return None if array is None else array.tolist()
+
+
+def _bears_on_verdict(spec: Specification, kind: Kind, heading: str) -> bool:
+    """Of a sample with no color, any grade does: it shows that a color instrument took part."""
+    return (kind is Kind.NONE and heading in SCALES) or any(
+        unit_under(title(heading), measure.name, measure.unit) is not None
+        if measure.is_test
+        else (heading in SCALES and heading == measure.metric.name)
+        or (heading == CELL and measure.metric.name in GLASSES)
+        for measure in (criterion.measure for criterion in spec.criteria)
+    )
+
+
+def _judged_others(spec: Specification, reading: Batch) -> Others:
+    return tuple(pair for pair in reading.others_of() if _bears_on_verdict(spec, reading.kind, pair[0]))
+
+
+def _reading(spec: Specification, reading: Batch) -> dict[str, Any]:
+    document = {
+        "kind": reading.kind.value,
+        "wavelengths": _listed(reading.wavelengths),
+        "values": _listed(reading.repeats.values if reading.repeats else reading.values),
+        "averaged": reading.repeats is not None,
+        "conditions": reading.conditions and [reading.conditions.illuminant, reading.conditions.observer],
+        "path_length": reading.path_length,
+        "setup": reading.setup.stated(),
+        "over_black": _listed(reading.over_black),
+        "correction": _listed(reading.correction),
+        "bandpass": reading.bandpass,
+        "calibration": reading.calibration and reading.calibration.document(),
+        "others": _judged_others(spec, reading),
+    }
+    return {key: value for key, value in document.items() if value}
+
+
+def reading_from(document: dict[str, Any]) -> Batch:
+    """The batch of one that `_reading` wrote."""
+    values = np.array(document["values"], dtype=np.float64)
+    repeats = Repeats(values, np.array([len(values)])) if document.get("averaged") else None
+    over_black, correction = (
+        np.array(document[key], dtype=np.float64) if key in document else None for key in ("over_black", "correction")
+    )
+    return Batch(
+        kind=Kind(document["kind"]),
+        values=repeats.means() if repeats else values,
+        wavelengths=np.array(document.get("wavelengths", []), dtype=np.float64),
+        conditions=Conditions(*document["conditions"]) if "conditions" in document else None,
+        path_length=document.get("path_length"),
+        setup=Setup(**document.get("setup", {})),
+        repeats=repeats,
+        over_black=over_black,
+        correction=correction,
+        bandpass=document.get("bandpass", False),
+        calibration=Calibration.parse(document["calibration"]) if "calibration" in document else None,
+    ).with_others([others_from(document.get("others", ()))])
+
+
+def _sample(submission: SubmissionView, sample: SampleView) -> dict[str, Any]:
+    return {
+        "id": sample.id,
+        "submission": submission.id,
+        "name": sample.name,
+        "measured_at": sample.measured_at,
+        "reading": _reading(submission.version.specification, sample.reading),
+        "verdict": sample.result.verdict.value,
+        "conditional": sample.result.conditional,
+        "values": [outcome.value for outcome in sample.result.outcomes],
+        "bounds": [bound_word(outcome.value) for outcome in sample.result.outcomes],
+    }
+
+
+def _signature(signature: Signature) -> dict[str, str]:
+    return {
+        "name": signature.full_name,
+        "login": signature.created_by,
+        "meaning": signature.meaning,
+        "at": signature.created_at.isoformat(),
+        "digest": signature.digest,
+    }
+
+
+def _moved(moved: Moved) -> dict[str, Any]:
+    """Its reason and its file's name are left out, since they may name the other lot."""
+    verdicts = {verdict.value: count for verdict, count in moved.submission.recorded.items() if count}
+    return {"verdicts": verdicts, "by": moved.created_by, "at": moved.created_at.isoformat()}
+
+
+def evidence(content: Content, signer: Signer) -> dict[str, Any]:
+    lot = content.lot
+    samples = [_sample(submission, sample) for submission, views in content.parts for sample in views]
+    return {
+        "format": FORMAT,
+        "number": content.number,
+        "replaces": content.replaces,
+        "issued_at": content.issued_at.isoformat(),
+        "issued_by": content.issued_by,
+        "lab": {"name": content.settings.lab_name, "address": content.settings.lab_address},
+        "details": content.details._asdict(),
+        "manifest": content.manifest,
+        "samples": samples,
+        "samples_of_other_candidates": sample_count(lot) - len(samples),
+        "moved": list(map(_moved, lot.moved_from_final)),
+        "skipped_rows": lot.skipped_rows,
+        "rejected_files": len(lot.rejected),
+        "signatures": list(map(_signature, lot.signatures)),
+        "pdf_signer": signer._asdict(),
+        "audit_chain": {"entry": content.chain[0], "hash": content.chain[1]},
+    }

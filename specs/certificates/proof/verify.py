@@ -1,0 +1,103 @@
+"""Checking a certificate with nothing but its file."""
+
+import hashlib
+import io
+import json
+import logging
+from dataclasses import dataclass, field
+from typing import Any
+
+from pypdf import PdfReader
+
+from huegate.core.errors import InputError
+from huegate.specs.audit.recompute import Recomputed
+from huegate.specs.certificates.content import DRAFT_TITLE
+from huegate.specs.certificates.proof.evidence import FORMAT
+from huegate.specs.certificates.proof.pdf_signature import Signer, signed_as
+from huegate.specs.certificates.proof.rejudge import evidence_fault
+from huegate.specs.certificates.proof.seal import EVIDENCE_FILE, Seal, seal_of
+from huegate.specs.storage.keys import fingerprint
+
+logging.getLogger("pypdf").setLevel(logging.CRITICAL)
+
+
+@dataclass(frozen=True)
+class Checked:
+    """`fault` is None for a sound certificate, and `said` is then what it certifies."""
+
+    fault: str | None
+    fingerprint: str | None = None
+    said: dict[str, object] | None = None
+    recomputed: Recomputed = field(default_factory=Recomputed)
+    draft: bool = False
+
+
+def _embedded(pdf: bytes) -> bytes:
+    try:
+        return PdfReader(io.BytesIO(pdf)).attachments[EVIDENCE_FILE][0]
+    except Exception:  # An edited PDF can fail in any way at all.
+        return b""
+
+
+def _is_draft(pdf: bytes) -> bool:
+    try:
+        facts = PdfReader(io.BytesIO(pdf)).metadata
+        return facts is not None and (facts.creator, facts.title) == ("Huegate", DRAFT_TITLE)
+    except Exception:
+        return False
+
+
+def _unsealed(pdf: bytes) -> Checked:
+    if _is_draft(pdf):
+        return Checked("it is a draft, which has no seal and certifies nothing", draft=True)
+    return Checked("it has no seal: it was saved again by another program, or is no certificate from Huegate")
+
+
+def _said(evidence: dict[str, Any]) -> dict[str, object]:
+    manifest = evidence["manifest"]
+    return {
+        "number": evidence["number"],
+        "replaces": evidence["replaces"],
+        "lab": evidence["lab"]["name"],
+        "issued_at": evidence["issued_at"],
+        **{part: manifest[part] for part in ("lot", "standard", "verdict")},
+        "disposition": manifest["disposition"]["decision"],
+        "approved_sample": manifest["disposition"].get("sample"),
+        "samples": len(evidence["samples"]),
+        "voided": len(manifest["voids"]),
+        "moved": sum(sum(moved["verdicts"].values()) for moved in evidence.get("moved", ())),
+        **{part: evidence.get(part) for part in ("skipped_rows", "rejected_files")},
+        "signed_by": ", ".join(signature["name"] for signature in evidence["signatures"]),
+    }
+
+
+def _check_evidence(pdf: bytes, seal: Seal, evidence: dict[str, Any]) -> Checked:
+    """Of a file whose seal holds."""
+    key, name, signer = fingerprint(seal.key), None, None
+    if evidence["format"] not in range(1, FORMAT + 1):
+        raise InputError(f"its evidence is in format {evidence['format']}. Upgrade Huegate to check it.")
+    if seal.needs_pdf_signature and (name := signed_as(pdf, signer := Signer(**evidence["pdf_signer"]))) is None:
+        return Checked("its PDF signature was changed, replaced or removed after it was issued", key)
+    if fault := evidence_fault(evidence, again := Recomputed()):
+        return Checked(fault, key)
+    signature = {"pdf_signed_as": name, "signing_certificate": signer and signer.certificate}
+    return Checked(None, key, _said(evidence) | signature, again)
+
+
+def verify_certificate(pdf: bytes, expected: str | None = None) -> Checked:
+    """`expected` is the fingerprint of the lab's key. Without it, a sound file may be anybody's."""
+    if b"%PDF-" not in pdf[:1024]:
+        raise InputError("this is not a PDF.")
+    if (seal := seal_of(pdf)) is None:
+        return _unsealed(pdf)
+    key, embedded = fingerprint(seal.key), _embedded(pdf)
+    if hashlib.sha256(embedded).hexdigest() != seal.evidence_sha256:
+        return Checked("its evidence was changed or damaged after it was issued", key)
+    if not seal.holds:
+        return Checked("its pages, or something else in the file, were changed after it was issued", key)
+    if expected not in (None, key):
+        return Checked(f"it was sealed with the key {key}, not with {expected}", key)
+    try:
+        return _check_evidence(pdf, seal, json.loads(embedded))
+    except (KeyError, TypeError, ValueError, IndexError, AttributeError):
+        return Checked("its evidence is not in Huegate's format", key)

@@ -1,0 +1,116 @@
+"""Gauge studies on record, and the uncertainty that one gives its instrument."""
+
+import json
+from dataclasses import dataclass, replace
+from datetime import datetime
+
+from sqlalchemy import ColumnElement, select
+from sqlalchemy.orm import Session
+
+from huegate.core.errors import InputError
+from huegate.specs.actor import Actor, Role
+from huegate.specs.errors import Conflict, NotFound
+from huegate.specs.instruments.calibrations import instrument_for, register_in, registered
+from huegate.specs.instruments.gauge_analysis import Study
+from huegate.specs.instruments.models import StudyRow
+from huegate.specs.instruments.register import Instrument, store_instrument, uncertainty_in_words
+from huegate.specs.instruments.tile_files import require_small
+from huegate.specs.storage.base import to_json
+from huegate.specs.storage.database import Database
+from huegate.specs.storage.journal import Journal
+
+_LISTED = 20
+
+
+@dataclass(frozen=True)
+class StudyView:
+    id: int
+    instrument: Instrument | None
+    study: Study
+    created_at: datetime
+    created_by: str
+
+    @property
+    def in_use(self) -> bool:
+        """Whether the instrument has the uncertainty that it gives."""
+        found = self.study.uncertainty
+        return bool(found and self.instrument and found.items() <= self.instrument.uncertainty.items())
+
+    @property
+    def uncertainty_words(self) -> str:
+        return uncertainty_in_words(self.study.uncertainty)
+
+    def document(self) -> dict[str, object]:
+        serial = self.instrument and self.instrument.serial
+        return {"id": self.id, "serial": serial, "in_use": self.in_use, **self.study.figures()}
+
+
+def _views(session: Session, *where: ColumnElement[bool]) -> list[StudyView]:
+    instruments = {each.key: each.now for each in register_in(session)}
+    return [
+        StudyView(
+            id=row.id,
+            instrument=instruments.get(row.instrument or ""),
+            study=Study.parse(json.loads(row.document)),
+            created_at=row.created_at,
+            created_by=row.created_by,
+        )
+        for row in session.scalars(select(StudyRow).where(*where).order_by(StudyRow.id.desc()).limit(_LISTED))
+    ]
+
+
+def _view(session: Session, study_id: int) -> StudyView:
+    if not (found := _views(session, StudyRow.id == study_id)):
+        raise NotFound(f"there is no gauge study {study_id}.")
+    return found[0]
+
+
+def get_study(db: Database, study_id: int) -> StudyView:
+    with db.read() as session:
+        return _view(session, study_id)
+
+
+def list_studies(db: Database, serial: str | None = None) -> list[StudyView]:
+    """The latest of one instrument, or of the lab."""
+    with db.read() as session:
+        return _views(session, *([StudyRow.instrument == registered(session, serial).key] if serial else []))
+
+
+def _adopt(journal: Journal, view: StudyView) -> None:
+    if view.instrument is None:
+        raise Conflict("this study is not of a registered instrument.")
+    if not (found := view.study.uncertainty):
+        raise InputError("the study does not say which metric its values are, so it gives no uncertainty.")
+    changed = replace(view.instrument, uncertainty=view.instrument.uncertainty | found)
+    store_instrument(journal, changed, f"From gauge study {view.id}")
+
+
+def record_study(
+    db: Database, actor: Actor, study: Study, content: bytes, serial: str | None, *, adopt: bool = False
+) -> StudyView:
+    """With `adopt`, its result becomes the instrument's uncertainty at once."""
+    require_small(content, study.source)
+    with db.write(actor, *([Role.MANAGER] if adopt else [Role.OPERATOR, Role.MANAGER])) as journal:
+        session = journal.session
+        chosen = registered(session, serial) if serial else None
+        instrument = instrument_for(register_in(session), study.setup, chosen, study.source)
+        row = journal.add(
+            StudyRow(
+                instrument=instrument.key if instrument else None,
+                document=to_json(study.document()),
+                file_name=study.source,
+                content=content,
+            )
+        )
+        summary = f"{instrument.now if instrument else study.source}: gauge study {row.id}"
+        journal.log("instrument.gauge", summary, {"percent_grr": round(study.worst.gauge.percent_grr, 2)})
+        if adopt:
+            _adopt(journal, _view(session, row.id))
+        return _view(session, row.id)
+
+
+def adopt_uncertainty(db: Database, actor: Actor, study_id: int) -> StudyView:
+    """The instrument keeps the uncertainty that it has for other metrics."""
+    with db.write(actor, Role.MANAGER) as journal:
+        _adopt(journal, _view(journal.session, study_id))
+        return _view(journal.session, study_id)

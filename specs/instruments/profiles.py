@@ -1,0 +1,204 @@
+"""Fitting, approving and retiring the profiles that make an instrument agree with a master."""
+
+import json
+from dataclasses import dataclass
+from datetime import datetime
+
+from sqlalchemy import select
+from sqlalchemy.orm import Session
+
+from huegate.core.errors import InputError
+from huegate.core.fields import clean
+from huegate.core.readings.profile import Profile
+from huegate.core.statistics.agreement import Agreement, compare
+from huegate.core.statistics.tiles import way_of
+from huegate.specs.actor import Actor, Role
+from huegate.specs.errors import Conflict, Forbidden, NotFound
+from huegate.specs.instruments.calibrations import History, instrument_for, register_in, registered, taken_on
+from huegate.specs.instruments.models import ProfileEvent, ProfileRow
+from huegate.specs.instruments.profile_choice import APPROVED, RETIRED, Fitted, approved_in, fitted_of, in_force
+from huegate.specs.instruments.register import Instrument
+from huegate.specs.instruments.tile_files import TileFile
+from huegate.specs.lab.settings import settings_in
+from huegate.specs.storage.base import to_json
+from huegate.specs.storage.database import Database
+from huegate.specs.storage.journal import Journal
+
+DRAFT, SUPERSEDED = "draft", "superseded"
+
+
+class Refused(InputError):
+    """No profile is stored, but the `agreement` still shows how far the instruments differ."""
+
+    def __init__(self, agreement: Agreement) -> None:
+        super().__init__(f"no profile was made: {agreement.refusal}.")
+        self.agreement = agreement
+
+
+@dataclass(frozen=True)
+class ProfileView:
+    """`status` is draft, approved, superseded or retired."""
+
+    id: int
+    instrument: Instrument
+    number: int
+    status: str
+    fitted: Fitted
+    agreement: Agreement
+    reason: str
+    files: tuple[str, str]
+    created_at: datetime
+    created_by: str
+    approved_by: str | None
+
+    @property
+    def sentence(self) -> str:
+        effect = {DRAFT: "a draft, and corrects nothing until it is approved", APPROVED: "approved, and in use"}
+        return f"Profile {self.number} of {self.instrument} is {effect.get(self.status, self.status)}."
+
+    def document(self) -> dict[str, object]:
+        return {
+            "id": self.id,
+            "serial": self.instrument.serial,
+            "version": self.number,
+            "status": self.status,
+            "master": self.fitted.profile.master,
+            "scope": self.fitted.scope,
+            "created_by": self.created_by,
+            "approved_by": self.approved_by,
+            **self.agreement.figures(),
+        }
+
+
+def _views(session: Session, instrument: History) -> list[ProfileView]:
+    """Newest first."""
+    of_instrument = ProfileRow.instrument == instrument.key
+    rows = session.scalars(select(ProfileRow).where(of_instrument).order_by(ProfileRow.number.desc())).all()
+    events = session.scalars(select(ProfileEvent).join(ProfileRow).where(of_instrument)).all()
+    approvers = {event.profile_id: event.created_by for event in events if event.status == APPROVED}
+    retired = max((event.profile_id for event in events if event.status == RETIRED), default=0)
+    used = {fitted.profile.version for fitted in in_force(approved_in(session, instrument.key, instrument.zone))}
+
+    def status(row: ProfileRow) -> str:
+        if row.id <= retired or row.number in used:
+            return RETIRED if row.id <= retired else APPROVED
+        return DRAFT if row is rows[0] else SUPERSEDED
+
+    return [
+        ProfileView(
+            id=row.id,
+            instrument=instrument.now,
+            number=row.number,
+            status=status(row),
+            fitted=fitted_of(row.document),
+            agreement=Agreement.parse(json.loads(row.agreement)),
+            reason=row.reason,
+            files=(row.file_name, row.master_file_name),
+            created_at=row.created_at,
+            created_by=row.created_by,
+            approved_by=approvers.get(row.id),
+        )
+        for row in rows
+    ]
+
+
+def list_profiles(db: Database, serial: str) -> list[ProfileView]:
+    """Newest first."""
+    with db.read() as session:
+        return _views(session, registered(session, serial))
+
+
+def get_profile(db: Database, profile_id: int) -> ProfileView:
+    with db.read() as session:
+        if (row := session.get(ProfileRow, profile_id)) is None:
+            raise NotFound(f"there is no profile {profile_id}.")
+        instrument = next(each for each in register_in(session) if each.key == row.instrument)
+        return next(view for view in _views(session, instrument) if view.id == profile_id)
+
+
+def _master_name(session: Session, instrument: History, master: TileFile) -> str:
+    setup = master.readings.batches[0].batch.setup
+    known = instrument_for(register_in(session), setup, None, master.name)
+    if known and known.key == instrument.key:
+        raise InputError(f"{master.name} was measured on {instrument.now} itself. Give the master's readings.")
+    if known and approved_in(session, known.key, known.zone):
+        raise Conflict(f"{known.now} is itself corrected to a master. Give that master's readings.")
+    return str(known.now) if known else " ".join(filter(None, (setup.instrument, setup.serial))) or master.name
+
+
+def _approve(journal: Journal, instrument: History, view: ProfileView) -> None:
+    journal.add(ProfileEvent(profile_id=view.id, status=APPROVED, reason=""))
+    journal.log("profile.approve", f"{instrument.now}: profile {view.number}")
+
+
+def save_profile(
+    db: Database, actor: Actor, serial: str, file: TileFile, master: TileFile, reason: str = "", *, draft: bool = False
+) -> ProfileView:
+    """Fit the next version. It is approved at once, unless it is a `draft` or the lab requires a second person."""
+    agreement, batch = compare(file.readings, master.readings), file.readings.batches[0].batch
+    with db.write(actor, Role.MANAGER) as journal:
+        session = journal.session
+        instrument = taken_on(session, serial, file.readings)
+        name = _master_name(session, instrument, master)
+        if agreement.refusal:
+            raise Refused(agreement)
+        number = len(_views(session, instrument)) + 1
+        profile = Profile(version=number, master=name, coefficients=tuple(map(tuple, agreement.coefficients)))
+        way = way_of(batch)
+        way = way._replace(setup=way.setup.over(way_of(master.readings.batches[0].batch).setup))
+        journal.add(
+            ProfileRow(
+                instrument=instrument.key,
+                number=number,
+                read_at=min(span.first for span in file.spans(instrument.zone, journal.now)),
+                reason=clean(reason),
+                document=to_json(Fitted(profile, way, tuple(batch.wavelengths.tolist())).document()),
+                agreement=to_json(agreement.document()),
+                file_name=file.name,
+                master_file_name=master.name,
+                content=file.content,
+                master_content=master.content,
+            )
+        )
+        details = {"reason": clean(reason), "master": name, "fit": agreement.summary}
+        journal.log("profile.create", f"{instrument.now}: profile {number}", details)
+        if not draft and not settings_in(session).second_person:
+            _approve(journal, instrument, _views(session, instrument)[0])
+        return _views(session, instrument)[0]
+
+
+def _newest(session: Session, instrument: History) -> ProfileView:
+    if not (views := _views(session, instrument)):
+        raise NotFound(f"{instrument.now} has no profile.")
+    return views[0]
+
+
+def approve_profile(db: Database, actor: Actor, serial: str, number: int | None = None) -> ProfileView:
+    """Approve the newest version. With `number`, it must be the one that the approver has looked at."""
+    with db.write(actor, Role.MANAGER) as journal:
+        instrument = registered(journal.session, serial)
+        view = _newest(journal.session, instrument)
+        if number not in (None, view.number):
+            raise Conflict(f"the newest profile of {instrument.now} is {view.number}. Look at that one.")
+        if view.status != DRAFT:
+            raise Conflict(f"profile {view.number} of {instrument.now} is {view.status}, not a draft.")
+        if settings_in(journal.session).second_person and (actor.account_id is None or actor.is_(view.created_by)):
+            raise Forbidden(
+                f"this lab requires a second person: someone other than {view.created_by} must approve it, "
+                "from their own account."
+            )
+        _approve(journal, instrument, view)
+        return _newest(journal.session, instrument)
+
+
+def retire_profiles(db: Database, actor: Actor, serial: str, reason: str) -> ProfileView:
+    """The instrument's readings are judged as measured from now on. Results on record stay as they are."""
+    if not (reason := clean(reason)):
+        raise InputError("give a reason: it goes on record.")
+    with db.write(actor, Role.MANAGER) as journal:
+        instrument = registered(journal.session, serial)
+        if (view := _newest(journal.session, instrument)).status == RETIRED:
+            raise Conflict(f"the profile of {instrument.now} is retired already.")
+        journal.add(ProfileEvent(profile_id=view.id, status=RETIRED, reason=reason))
+        journal.log("profile.retire", f"{instrument.now}: profile {view.number}", {"reason": reason})
+        return _newest(journal.session, instrument)

@@ -1,0 +1,154 @@
+"""The register of instruments."""
+
+import json
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date
+
+from sqlalchemy import func, select
+from sqlalchemy.orm import Session
+
+from huegate.core.errors import InputError, unknown
+from huegate.core.fields import as_date, as_number, checked_name
+from huegate.core.metrics.registry import METRICS, find_metric
+from huegate.core.names import name_key
+from huegate.core.readings.setup import ANY_DELTA_E
+from huegate.specs.actor import Actor, Role
+from huegate.specs.errors import NotFound
+from huegate.specs.instruments.models import InstrumentRow
+from huegate.specs.storage.base import to_json
+from huegate.specs.storage.database import Database
+from huegate.specs.storage.journal import Journal, changes
+from huegate.specs.storage.names import key_in, the_one
+
+
+@dataclass(frozen=True)
+class Instrument:
+    """`uncertainty` is the expanded uncertainty U by metric; that under "de" serves ΔE and its parts."""
+
+    serial: str
+    name: str
+    calibrated_on: date
+    due_on: date
+    uncertainty: dict[str, float]
+    in_service: bool = True
+
+    def __str__(self) -> str:
+        return f"{self.name} ({self.serial})"
+
+    @property
+    def uncertainty_text(self) -> str:
+        return "; ".join(
+            f"{u:g}" if metric == ANY_DELTA_E else f"{metric}={u:g}" for metric, u in self.uncertainty.items()
+        )
+
+    @property
+    def uncertainty_by_label(self) -> str:
+        """As `uncertainty_text`, for a form."""
+        return "; ".join(
+            f"{u:g}" if metric == ANY_DELTA_E else f"{METRICS[metric].label} = {u:g}"
+            for metric, u in self.uncertainty.items()
+        )
+
+    @property
+    def uncertainty_words(self) -> str:
+        return uncertainty_in_words(self.uncertainty)
+
+    def problem(self, day: date) -> str | None:
+        if not self.in_service:
+            return f"{self} is out of service"
+        if day < self.calibrated_on:
+            return f"{self} has no calibration on record before {self.calibrated_on}"
+        return f"the calibration of {self} was due on {self.due_on}" if day > self.due_on else None
+
+    def document(self) -> dict[str, object]:
+        return vars(self) | {"calibrated_on": str(self.calibrated_on), "due_on": str(self.due_on)}
+
+
+def uncertainty_in_words(by_metric: Mapping[str, float]) -> str:
+    labels = {name: metric.label for name, metric in METRICS.items()} | {ANY_DELTA_E: "ΔE"}
+    return ", ".join(f"{labels.get(metric, metric)} {u:g}" for metric, u in by_metric.items())
+
+
+def _metric_called(text: str) -> str:
+    if not text:
+        return ANY_DELTA_E
+    labelled = [name for name, metric in METRICS.items() if name_key(metric.label) == name_key(text)]
+    return labelled[0] if len(labelled) == 1 and text not in METRICS else find_metric(text).name
+
+
+def parse_instrument(
+    serial: str, name: str, calibrated_on: str, due_on: str, uncertainty: str, in_service: bool
+) -> Instrument:
+    """`uncertainty` is written `0.15`, or `0.15; lovibond_35y_red=0.1`. A metric's label serves as its name."""
+    by_metric = {}
+    for part in filter(str.strip, re.split(r";|(?<=\d)\s*,(?=\s*[^\W\d])", uncertainty)):
+        metric, _, number = part.rpartition("=")
+        by_metric[_metric_called(metric.strip())] = as_number(number, "an uncertainty")
+    first, last = as_date(calibrated_on, "the date of calibration"), as_date(due_on, "the due date")
+    if last < first or min(by_metric.values(), default=1) <= 0:
+        raise InputError("the next calibration cannot be due before the last, and an uncertainty must be above zero.")
+    return Instrument(
+        serial=checked_name(serial, "the serial number"),
+        name=checked_name(name, "the name"),
+        calibrated_on=first,
+        due_on=last,
+        uncertainty=by_metric,
+        in_service=in_service,
+    )
+
+
+def instrument_of(row: InstrumentRow) -> Instrument:
+    return Instrument(
+        serial=row.serial,
+        name=row.name,
+        calibrated_on=date.fromisoformat(row.calibrated_on),
+        due_on=date.fromisoformat(row.due_on),
+        uncertainty=json.loads(row.uncertainty),
+        in_service=row.in_service,
+    )
+
+
+def instruments_in(session: Session) -> list[Instrument]:
+    newest = select(func.max(InstrumentRow.id)).group_by(InstrumentRow.key)
+    query = select(InstrumentRow).where(InstrumentRow.id.in_(newest)).order_by(InstrumentRow.due_on)
+    return [instrument_of(row) for row in session.scalars(query)]
+
+
+def list_instruments(db: Database) -> list[Instrument]:
+    """The one next due first."""
+    with db.read() as session:
+        return instruments_in(session)
+
+
+def find_instrument(register: Sequence[Instrument], serial: str | None) -> Instrument | None:
+    return the_one(serial, register, lambda known: known.serial) if serial else None
+
+
+def not_registered(serial: str, register: Sequence[Instrument]) -> NotFound:
+    return NotFound(str(unknown("instrument", serial, [known.serial for known in register])))
+
+
+def get_instrument(db: Database, serial: str) -> Instrument:
+    if (found := find_instrument(register := list_instruments(db), serial)) is None:
+        raise not_registered(serial, register)
+    return found
+
+
+def store_instrument(journal: Journal, instrument: Instrument, reason: str = "") -> None:
+    old = find_instrument(instruments_in(journal.session), instrument.serial)
+    if old != instrument:
+        row = instrument.document() | {
+            "uncertainty": to_json(instrument.uncertainty),
+            "key": key_in(journal.session, InstrumentRow.key, instrument.serial),
+        }
+        journal.add(InstrumentRow(**row))
+        details = changes(old.document() if old else {}, instrument.document()) | ({"reason": reason} if reason else {})
+        journal.log("instrument.save", str(instrument), details)
+
+
+def save_instrument(db: Database, actor: Actor, instrument: Instrument) -> None:
+    """Register an instrument, or record what has changed, such as a new calibration."""
+    with db.write(actor, Role.MANAGER) as journal:
+        store_instrument(journal, instrument)

@@ -1,0 +1,1 @@
+"""Taking readings in: finding their standard, lot and round, and recording them."""

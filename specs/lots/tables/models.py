@@ -1,0 +1,271 @@
+"""The tables of lots. Arrays are stored as little-endian 64-bit floats, so a number comes back bit for bit."""
+
+from datetime import datetime
+from typing import Any
+
+from sqlalchemy import CheckConstraint, ColumnElement, ForeignKey, Index, UniqueConstraint, exists, func, select, text
+from sqlalchemy.orm import InstrumentedAttribute, Mapped, mapped_column
+
+from huegate.core.tolerance.verdict import Verdict
+from huegate.specs.storage.base import SORTED_TEXT, Attributed, Base, Derived
+
+_VERDICT = "verdict = 'pass' OR verdict = 'marginal' OR verdict = 'fail' OR verdict = 'cannot_judge'"
+SKIPPED_SOME = text("skipped <> '[]'")
+NOT_PLAIN = text("(round_id IS NOT NULL OR coverage IS NOT NULL OR candidates IS NOT NULL)")
+
+
+class Lot(Attributed):
+    """`key` is the `name_key` of the name. Two standards, or two suppliers, may each have a lot of the same name."""
+
+    __tablename__ = "lots"
+    __table_args__ = (Index(None, "standard_id", "id"),)
+
+    standard_id: Mapped[int] = mapped_column(ForeignKey("standards.id"))
+    name: Mapped[str]
+    key: Mapped[str] = mapped_column(SORTED_TEXT)
+    supplier: Mapped[str | None] = mapped_column(index=True)
+
+
+Index("ix_lots_key", Lot.key, Lot.standard_id, func.coalesce(Lot.supplier, ""), unique=True)
+
+
+class LotSupplier(Attributed):
+    """The supplier of a lot that began without one."""
+
+    __tablename__ = "lot_suppliers"
+
+    lot_id: Mapped[int] = mapped_column(ForeignKey("lots.id"), unique=True)
+    supplier: Mapped[str]
+
+
+SUPPLIER = func.coalesce(
+    Lot.supplier, select(LotSupplier.supplier).where(LotSupplier.lot_id == Lot.id).correlate(Lot).scalar_subquery()
+)
+
+
+class Round(Attributed):
+    """The material was changed, and read again. A lot's first round has no row.
+
+    `added` is JSON: the name, amount and unit of each addition. `caution` is what a signer should know of its readings.
+    """
+
+    __tablename__ = "rounds"
+
+    lot_id: Mapped[int] = mapped_column(ForeignKey("lots.id"), index=True)
+    adjusted: Mapped[str]
+    added: Mapped[str]
+    caution: Mapped[str | None]
+
+
+class OriginalFile(Base):
+    __tablename__ = "files"
+
+    sha256: Mapped[str] = mapped_column(unique=True)
+    content: Mapped[bytes]
+
+
+class Submission(Attributed):
+    """One file judged for one lot. Its samples have consecutive ids, and the two digests cover all their rows.
+
+    `options`, `notes` and `skipped` are JSON: what the user chose, what was assumed, and the bad rows left out.
+    `coverage` is JSON too, where the standard takes a test once for the lot. One that was moved here was `first_by`
+    someone else, `first_at` another time.
+    """
+
+    __tablename__ = "submissions"
+    __table_args__ = (
+        CheckConstraint(_VERDICT, name="verdict"),
+        CheckConstraint("sample_count > 0 AND sample_count = passed + marginal + failed + unjudged", name="counts"),
+        Index(None, "standard_id", "id"),
+        Index(None, "lot_id", "id"),
+        Index(None, "verdict", "id"),
+        Index(None, "lot_id", "verdict"),
+        Index(None, "lot_id", "file_id"),
+        # These are partial on PostgreSQL too. To say so here would load that dialect for every command.
+        Index("ix_submissions_skipped", "lot_id", sqlite_where=SKIPPED_SOME),
+        Index("ix_submissions_not_plain", "lot_id", sqlite_where=NOT_PLAIN),
+    )
+
+    lot_id: Mapped[int] = mapped_column(ForeignKey("lots.id"))
+    standard_id: Mapped[int] = mapped_column(ForeignKey("standards.id"))
+    version_id: Mapped[int] = mapped_column(ForeignKey("standard_versions.id"))
+    file_id: Mapped[int] = mapped_column(ForeignKey("files.id"))
+    file_name: Mapped[str]
+    format: Mapped[str]
+    options: Mapped[str]
+    notes: Mapped[str]
+    skipped: Mapped[str]
+    software: Mapped[str]
+    verdict: Mapped[str]
+    passed: Mapped[int]
+    marginal: Mapped[int]
+    failed: Mapped[int]
+    unjudged: Mapped[int]
+    conditional_passes: Mapped[int]
+    conditional_fails: Mapped[int]
+    flagged: Mapped[int]
+    first_sample_id: Mapped[int] = mapped_column(unique=True)
+    sample_count: Mapped[int]
+    samples_digest: Mapped[str]
+    results_digest: Mapped[str]
+    round_id: Mapped[int | None]
+    customer: Mapped[str | None]
+    order_number: Mapped[str | None]
+    size: Mapped[str | None]
+    candidates: Mapped[bool | None]
+    coverage: Mapped[str | None]
+    first_by: Mapped[str | None]
+    first_at: Mapped[datetime | None]
+
+
+class Move(Attributed):
+    """A submission that was entered in error, and was judged again where it belongs. It no longer counts."""
+
+    __tablename__ = "moves"
+
+    lot_id: Mapped[int] = mapped_column(ForeignKey("lots.id"), index=True)
+    submission_id: Mapped[int] = mapped_column(ForeignKey("submissions.id"), unique=True)
+    to_submission_id: Mapped[int] = mapped_column(ForeignKey("submissions.id"))
+    reason: Mapped[str]
+
+
+def not_moved(submission_id: ColumnElement[Any] | InstrumentedAttribute[int]) -> ColumnElement[bool]:
+    return ~exists().where(Move.submission_id == submission_id).correlate_except(Move)
+
+
+_SUBMISSIONS = Submission.metadata.tables[Submission.__tablename__]
+_LATER = _SUBMISSIONS.alias("later")
+COUNTED = not_moved(Submission.id)
+IN_FINAL_ROUND = ~exists().where(
+    _LATER.c.lot_id == Submission.lot_id, _LATER.c.id > Submission.id, not_moved(_LATER.c.id)
+).where(_LATER.c.round_id.is_not(None), _LATER.c.round_id > func.coalesce(Submission.round_id, 0)).correlate_except(
+    _LATER
+)
+
+
+COUNTS = {
+    Verdict.PASS: Submission.passed,
+    Verdict.MARGINAL: Submission.marginal,
+    Verdict.CANNOT_JUDGE: Submission.unjudged,
+    Verdict.FAIL: Submission.failed,
+}
+
+
+class Measurement(Base):
+    """The conditions that some samples of a submission share: what was read, on which grid, with which setup.
+
+    A sample's `reading` holds one row of values; or, if `averaged`, one for each repeat; and then, if
+    `over_black`, its values over black. `calibration` is JSON: what the register said of the instrument.
+    """
+
+    __tablename__ = "measurements"
+
+    submission_id: Mapped[int] = mapped_column(ForeignKey("submissions.id"), index=True)
+    kind: Mapped[str]
+    wavelengths: Mapped[bytes]
+    illuminant: Mapped[str | None]
+    observer: Mapped[int | None]
+    path_length: Mapped[float | None]
+    instrument: Mapped[str | None]
+    serial: Mapped[str | None]
+    geometry: Mapped[str | None]
+    specular: Mapped[str | None]
+    aperture: Mapped[str | None]
+    uv: Mapped[str | None]
+    backing: Mapped[str | None]
+    angle: Mapped[str | None]
+    averaged: Mapped[bool]
+    over_black: Mapped[bool]
+    correction: Mapped[bytes | None]
+    bandpass: Mapped[bool]
+    calibration: Mapped[str | None]
+
+
+class Sample(Base):
+    """A reading as measured. `others` is JSON: the headings and texts that came with it.
+
+    `checksum` only points to an altered row; the submission's digest is the proof.
+    """
+
+    __tablename__ = "samples"
+
+    measurement_id: Mapped[int] = mapped_column(ForeignKey("measurements.id"))
+    name: Mapped[str] = mapped_column(SORTED_TEXT)
+    measured_at: Mapped[str | None]
+    reading: Mapped[bytes]
+    others: Mapped[str | None]
+    checksum: Mapped[int]
+
+
+Index("ix_samples_name", func.lower(Sample.name))
+ITS_SAMPLES = Sample.id.between(Submission.first_sample_id, Submission.first_sample_id + Submission.sample_count - 1)
+
+
+class Result(Base):
+    """The result of the sample with the same id.
+
+    `numbers` are L*, a*, b* and then each criterion's value; `ranks` has a byte for each criterion's verdict;
+    `reasons` is JSON, where a criterion could not be judged.
+    """
+
+    __tablename__ = "results"
+    __table_args__ = (CheckConstraint(_VERDICT, name="verdict"),)
+
+    id: Mapped[int] = mapped_column(ForeignKey("samples.id"), primary_key=True, autoincrement=False, sort_order=-2)
+    verdict: Mapped[str]
+    reasons: Mapped[str | None]
+    ranks: Mapped[bytes]
+    numbers: Mapped[bytes]
+    checksum: Mapped[int]
+
+
+class RetryKey(Attributed):
+    """A client's idempotency key, with the digest of its request and, as JSON, the receipts that it got."""
+
+    __tablename__ = "retry_keys"
+    __table_args__ = (UniqueConstraint("created_by", "key"),)
+
+    key: Mapped[str]
+    request: Mapped[str]
+    receipts: Mapped[str]
+
+
+class ReadingMark(Derived):
+    """The first lot to have a reading. The id is the reading's mark."""
+
+    __tablename__ = "reading_marks"
+
+    lot_id: Mapped[int] = mapped_column(ForeignKey("lots.id"))
+
+
+class Rejection(Attributed):
+    """A file that was meant for a lot, and of which nothing could be recorded there.
+
+    Without `lot_id`, there was no such lot yet. A lot of that key gets a copy of the row when it begins.
+    """
+
+    __tablename__ = "rejections"
+
+    lot_id: Mapped[int | None] = mapped_column(ForeignKey("lots.id"), index=True)
+    lot_key: Mapped[str] = mapped_column(index=True)
+    standard_id: Mapped[int | None] = mapped_column(ForeignKey("standards.id"))
+    supplier: Mapped[str | None]
+    file_name: Mapped[str]
+    sha256: Mapped[str]
+    reason: Mapped[str]
+    rejected_at: Mapped[datetime]
+
+
+class Bookmark(Attributed):
+    """How far a watched file was read: its first `size` characters, with their digest. The newest of a `place` holds.
+
+    `heading` is those in UTF-8, less their samples: what rows that come later need above them.
+    """
+
+    __tablename__ = "bookmarks"
+    __table_args__ = (Index(None, "place", "id"),)
+
+    place: Mapped[str]
+    size: Mapped[int]
+    sha256: Mapped[str]
+    heading: Mapped[bytes]

@@ -1,0 +1,1 @@
+"""Reading lots and samples back, for pages, commands and papers."""

@@ -1,0 +1,83 @@
+"""Finding lots and submissions."""
+
+import json
+
+from sqlalchemy import bindparam, func, select
+from sqlalchemy.orm import Session
+
+from huegate.core.readings.collection import Problem
+from huegate.specs.errors import NotFound
+from huegate.specs.lots.identity import lots_where, meant, namesakes, not_in_error, only_lot
+from huegate.specs.lots.intake.routing import Upload
+from huegate.specs.lots.tables.models import COUNTED, Lot, OriginalFile, Submission
+from huegate.specs.lots.tables.outcomes import Void
+from huegate.specs.lots.views.loading import lot_view, summary_of, voided
+from huegate.specs.lots.views.lot import LotView, SubmissionView
+from huegate.specs.standards.queries import find_standard, version_by_id
+from huegate.specs.storage.database import Database
+from huegate.specs.storage.paging import numeric_cursor
+from huegate.specs.storage.prepared import Lookup
+
+_SUBMISSION = Lookup(Submission, Submission.id == bindparam("id"))
+_VOIDS = Lookup(Void, Void.submission_id == bindparam("id"))
+
+
+def get_lot(db: Database, lot_id: int) -> LotView:
+    with db.read() as session:
+        return lot_view(session, lot_id)
+
+
+def find_lot(db: Database, name: str, code: str | None = None, supplier: str | None = None) -> LotView:
+    """The lot of this name, or else with a number such as #12. `code` and `supplier` choose among namesakes."""
+    with db.read() as session:
+        standard_id = find_standard(session, code).id if code else None
+        lots = namesakes(session, name, standard_id)
+        if not lots and name.startswith("#") and (number := numeric_cursor(name[1:])):
+            lots = [lot for lot in lots_where(session, Lot.id == number) if standard_id in (None, lot.standard_id)]
+            name = lots[0].name if lots else name
+        lots = [lot for lot in meant(lots, name, supplier) if lot.supplier or not supplier]
+        if found := only_lot(not_in_error(session, lots) or lots, name):
+            return lot_view(session, found.id)
+    raise NotFound(
+        f'there is no lot called "{name}"{f" of {code}" if code else ""}{f" from {supplier}" if supplier else ""}.'
+    )
+
+
+def _submission(session: Session, submission_id: int) -> Submission:
+    if row := _SUBMISSION.first(session, id=submission_id):
+        return row
+    raise NotFound(f"there is no submission {submission_id}.")
+
+
+def _round_number(session: Session, row: Submission) -> int:
+    """Rounds whose readings were all moved away are not counted."""
+    if row.round_id is None:
+        return 1
+    earlier = (Submission.lot_id == row.lot_id, func.coalesce(Submission.round_id, 0) < row.round_id, COUNTED)
+    return 1 + len(session.scalars(select(Submission.round_id).where(*earlier).distinct()).all())
+
+
+def submission_view(session: Session, submission_id: int) -> SubmissionView:
+    row = _submission(session, submission_id)
+    version = version_by_id(session, row.version_id)
+    return SubmissionView(
+        **vars(summary_of(row, version.number, list(map(voided, _VOIDS(session, id=row.id))))),
+        version=version,
+        format=row.format,
+        software=row.software,
+        options=json.loads(row.options),
+        notes=tuple(json.loads(row.notes)),
+        skipped=tuple(Problem(*problem) for problem in json.loads(row.skipped)),
+        round=_round_number(session, row),
+    )
+
+
+def get_submission(db: Database, submission_id: int) -> SubmissionView:
+    with db.read() as session:
+        return submission_view(session, submission_id)
+
+
+def original_file(db: Database, submission_id: int) -> Upload:
+    with db.read() as session:
+        row = _submission(session, submission_id)
+        return Upload(row.file_name, session.get_one(OriginalFile, row.file_id).content)

@@ -1,0 +1,1 @@
+"""Watched folders, into which instruments drop their files."""

@@ -1,0 +1,173 @@
+"""Recording what is new in a watched file, or the reason why it cannot be recorded."""
+
+import hashlib
+import logging
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+from sqlalchemy import select
+
+from huegate.core.errors import InputError
+from huegate.core.formats.options import Expectation, ReadOptions
+from huegate.core.formats.parsing.text import decode
+from huegate.core.formats.read import survey_bytes
+from huegate.core.readings.collection import Readings
+from huegate.specs.actor import Actor, Role
+from huegate.specs.errors import StorageError
+from huegate.specs.lots.facts import additions_in, parse_change
+from huegate.specs.lots.intake.addresses import addresses_of
+from huegate.specs.lots.intake.preview import expectation_for
+from huegate.specs.lots.intake.recording import Receipt, record
+from huegate.specs.lots.intake.rejected_files import reject
+from huegate.specs.lots.intake.routing import Judged, Upload
+from huegate.specs.lots.intake.split_by_lot import Destination
+from huegate.specs.lots.intake.submit import plan
+from huegate.specs.lots.tables.models import Bookmark, OriginalFile
+from huegate.specs.lots.watch.appended_rows import Mark, are_rows, heading_of, is_heading, new_rows
+from huegate.specs.storage.base import to_json
+from huegate.specs.storage.database import Database
+from huegate.specs.storage.journal import Journal
+
+_CONTINUED = "These rows were added to the file after it was last read. They are stored under its heading."
+_NAMES_A_CHANGE = "Its name says that the material was adjusted."
+
+
+class Taken(NamedTuple):
+    """`content` is what was judged. With no receipt and no reason, the file had nothing new."""
+
+    content: bytes
+    receipts: list[Receipt]
+    reason: str | None = None
+
+
+def _encoded(text: str) -> bytes:
+    return text.encode("utf-8-sig", errors="replace")  # The mark overrules an encoding that was given for the file.
+
+
+def _noted(part: Judged) -> Judged:
+    return part._replace(judgement=replace(part.judgement, notes=(*part.judgement.notes, _CONTINUED)))
+
+
+@dataclass
+class Intake:
+    """One file of a folder, on its way to `to`. The records say how far it was read, so a restart doubles nothing."""
+
+    db: Database
+    actor: Actor
+    folder: str
+    name: str
+    to: Destination
+    options: ReadOptions
+    named: Mapping[str, str]  # What its name says, by the folder's pattern.
+
+    @cached_property
+    def _place(self) -> str:
+        place = to_json([self.folder, self.name, self.to.standard, self.to.lot, self.to.supplier])
+        return hashlib.sha256(place.encode(errors="replace")).hexdigest()
+
+    @cached_property
+    def _expectation(self) -> Expectation:
+        return expectation_for(self.db, self.to.standard)
+
+    def _readable(self, content: bytes) -> Readings | None:
+        options, expectation = replace(self.options, skip_bad_rows=True, average=False), self._expectation
+        with suppress(Exception):  # `take` reports whatever is wrong with it.
+            return survey_bytes(content, self.name, options, expectation).readings
+        return None
+
+    def _glance(self, text: str) -> Readings | None:
+        return self._readable(_encoded(text))
+
+    def _text(self, content: bytes) -> str:
+        with suppress(InputError):
+            return decode(content, self.name, self.options.encoding)[0]
+        return ""
+
+    def _mark(self) -> Mark | None:
+        with self.db.read() as session:
+            query = select(Bookmark).where(Bookmark.place == self._place).order_by(Bookmark.id.desc())
+            row = session.scalar(query.limit(1))
+            return Mark(size=row.size, sha256=row.sha256, heading=row.heading.decode()) if row else None
+
+    def _store_mark(self, journal: Journal, mark: Mark) -> None:
+        heading = mark.heading.encode(errors="replace")
+        journal.add(Bookmark(place=self._place, size=mark.size, sha256=mark.sha256, heading=heading))
+
+    def _is_stored(self, content: bytes) -> bool:
+        with self.db.read() as session:
+            sha256 = hashlib.sha256(content).hexdigest()
+            return session.scalar(select(OriginalFile.id).where(OriginalFile.sha256 == sha256)) is not None
+
+    def has_grown(self, content: bytes) -> bool:
+        mark = self._mark()
+        return bool(mark and mark.added_in(self._text(content)))
+
+    def _record(self, upload: Upload, mark: Mark | None, *, continued: bool, whole: bool) -> list[Receipt]:
+        adjusted, added = self.named.get("adjusted") or None, additions_in(self.named.get("added", ""))
+        # A file that grows is one round, however many pieces it is read in.
+        change = None if continued and not whole else self.to.facts.change or parse_change(adjusted, added)
+        to = replace(self.to, facts=self.to.facts._replace(change=change, unattended=True))
+        parts = plan(self.db, [upload], to, self.options)
+        with self.db.write(self.actor, Role.OPERATOR) as journal:
+            if mark:
+                self._store_mark(journal, mark)
+            receipts = record(journal, list(map(_noted, parts)) if continued else parts, self.options)
+            if mark and not journal.head:
+                journal.log("file.read", f"{self.name} was read, and its lots have its readings already")
+            return receipts
+
+    def refuse(self, content: bytes, reason: str, mark: Mark | None = None) -> Taken:
+        """Put a file that cannot be recorded on record against its lots. A heading alone holds no reading to miss."""
+        upload, readable = Upload(self.name, content), self._readable(content)
+        empty = readable is None and is_heading(self._text(content))
+        addresses = [] if empty else addresses_of(upload, self.to, self.options, readable)
+        with self.db.write(self.actor, Role.OPERATOR) as journal:
+            if mark:
+                self._store_mark(journal, mark)
+            adjusted = self.named.get("adjusted") or self.named.get("added")
+            reject(journal, upload, f"{_NAMES_A_CHANGE} {reason}" if adjusted else reason, addresses)
+            if not journal.head:
+                journal.log("file.reject", f"{self.name} was not recorded", {"reason": reason.splitlines()[0]})
+        return Taken(content=content, receipts=[], reason=reason)
+
+    def take(self, content: bytes, *, finished: bool) -> Taken | None:
+        """Of a file that is not `finished`, only rows that each hold a whole sample are taken."""
+        text, old = self._text(content), self._mark()
+        rows = new_rows(text, old, self._glance) if old and text else None
+        if rows is not None and not rows.strip():
+            if not finished:
+                return None
+            if not self._is_stored(content):
+                return Taken(content=content, receipts=[])
+            rows = None  # It was recorded in one piece, and gets the receipts of that.
+        table = old.heading + rows if old and rows else text
+        heading = heading_of(table, self._glance) if table else None
+        if old and rows and not heading and are_rows(rows, old.heading):
+            heading = old.heading
+        if not finished and (heading is None or is_heading(table) or self.options.average):
+            return None
+        piece, reached = _encoded(table) if rows else content, Mark.after(text, heading) if heading else None
+        if rows and rows != text and self._is_stored(piece):  # A further reading, though it equals an earlier one.
+            piece += b"\n" * text.count("\n")
+        try:
+            receipts = self._record(
+                Upload(self.name, piece),
+                reached if reached != old else None,
+                continued=bool(rows),
+                whole=not (old and old.size > len(old.heading)),
+            )
+            return Taken(content=piece, receipts=receipts)
+        except InputError as error:
+            reason = str(error)
+        except StorageError:
+            raise
+        except Exception as error:  # One file must not stop those that come after it.
+            logging.getLogger("huegate").exception("%s could not be read", self.name)
+            reason = f"{self.name}: Huegate failed on this file ({error!r}). Please report it."
+        # A finished file may be mended and dropped in again, so its rows are not marked as read.
+        if finished and heading:
+            reached = old if old and old.heading == heading else Mark.after("", heading)
+        return self.refuse(piece, reason, reached if reached != old else None)

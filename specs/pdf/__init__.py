@@ -1,0 +1,1 @@
+"""The tools that every PDF is made with. They know no database."""

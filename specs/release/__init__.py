@@ -1,0 +1,1 @@
+"""Releasing lots: the reviewer's queue, the release itself, and the label."""

@@ -1,1 +1,0 @@
-"""Reports for auditors, and the PDF that they share with certificates."""
