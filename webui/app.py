@@ -13,10 +13,9 @@ from huegate.specs.demo.lab import demo_password
 from huegate.specs.storage.database import Database
 from huegate.specs.storage.location import secret_file
 from huegate.specs.storage.write_queue import WriteQueue
-from huegate.webui import access, display, downloads, failures, incoming, logs
+from huegate.webui import access, failures
 from huegate.webui.api.openapi import api
-from huegate.webui.entry import entry_form
-from huegate.webui.exposure import Exposure
+from huegate.webui.forms.entry import entry_form
 from huegate.webui.pages import (
     account,
     admin,
@@ -42,6 +41,9 @@ from huegate.webui.pages import (
     standards,
     suppliers,
 )
+from huegate.webui.presentation import display, downloads
+from huegate.webui.serving import incoming, logs
+from huegate.webui.serving.exposure import Exposure
 
 _POLICY = "default-src 'self'; img-src 'self' data:; base-uri 'none'; form-action 'self'; frame-ancestors 'none'"
 _IMAGE_POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"

@@ -9,8 +9,8 @@ from werkzeug.wrappers import Response
 
 from huegate.core.errors import InputError
 from huegate.specs.errors import Conflict, Forbidden, NotFound, StorageError
-from huegate.webui.incoming import excess
-from huegate.webui.logs import log
+from huegate.webui.serving.incoming import excess
+from huegate.webui.serving.logs import log
 
 _CODES = {
     400: "bad_request",

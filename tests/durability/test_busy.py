@@ -17,7 +17,7 @@ from huegate.specs.lots.views.listing import list_lots
 from huegate.specs.storage.database import Database
 from huegate.specs.storage.write_queue import WriteQueue
 from huegate.webui.app import WAITING_WRITERS, create_app
-from huegate.webui.server import Lanes
+from huegate.webui.serving.server import Lanes
 from processes import call, serving
 from records import ME, PASSWORD, row_counts, standard, token
 

@@ -9,8 +9,8 @@ from huegate.specs.audit.trail import trail
 from huegate.specs.lab.settings import change_settings
 from huegate.specs.people.accounts import change_account, has_accounts, reset_password
 from huegate.webui.app import create_app
-from huegate.webui.exposure import Exposure
 from huegate.webui.pages.account import setup_code
+from huegate.webui.serving.exposure import Exposure
 from records import ME, PASSWORD, certify, person, release, row_counts, send, standard
 
 # Written out here, apart from the table that the application uses. Any other route may only be read.

@@ -6,7 +6,7 @@ import pytest
 from huegate.core.metrics.registry import METRICS
 from huegate.core.tolerance.rules import Policy
 from huegate.specs.lab.settings import Settings
-from huegate.webui.form_terms import in_form_terms, lights
+from huegate.webui.presentation.form_terms import in_form_terms, lights
 from support import ROOT
 
 FLAG_OR_KEY = re.compile(r"(?<![\w-])--[a-z]|\b[A-Za-z]+_[a-z_]+\b|HUEGATE_|\bhuegate [a-z]|\b[a-z]{3,} = \S")
@@ -21,9 +21,9 @@ NEVER_ON_A_PAGE = (
     "specs/lots/tables/rows.py",
     "specs/storage/checkpoints.py",
     "webui/api/",
-    "webui/exposure.py",
-    "webui/server.py",
-    "webui/form_terms.py",
+    "webui/serving/exposure.py",
+    "webui/serving/server.py",
+    "webui/presentation/form_terms.py",
 )
 
 

@@ -10,10 +10,10 @@ from urllib.parse import urlsplit
 from huegate.specs.lab.settings import change_settings
 from huegate.specs.storage.database import Database
 from huegate.specs.storage.location import sqlite_url
-from huegate.webui import incoming
 from huegate.webui.app import create_app
 from huegate.webui.pages.public import FROM_EACH
-from huegate.webui.rate import Rate
+from huegate.webui.serving import incoming
+from huegate.webui.serving.rate import Rate
 from papers import codes_on
 from processes import serving
 from records import ME, certify, enter, lightness, release, row_counts, standard

@@ -125,5 +125,5 @@ def test_the_paper_and_the_public_address_are_checked(lab, client):
 
 def test_the_server_starts_without_the_pdf_tools():
     heavy = {"pyhanko", "asn1crypto", "fpdf", "pypdf", "segno", "barcode", "aiohttp"}
-    code = f"import sys, huegate.webui.server, huegate.cli.lot; print(*{heavy} & sys.modules.keys())"
+    code = f"import sys, huegate.webui.serving.server, huegate.cli.lots.lot; print(*{heavy} & sys.modules.keys())"
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout == "\n"

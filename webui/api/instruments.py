@@ -24,7 +24,7 @@ from huegate.webui.api import instrument_schemas as schemas
 from huegate.webui.api.operation import operation
 from huegate.webui.api.schemas import Given
 from huegate.webui.context import actor, db
-from huegate.webui.uploads import uploaded
+from huegate.webui.forms.uploads import uploaded
 
 
 def _options(body: Given) -> ReadOptions:

@@ -16,7 +16,7 @@ from huegate.specs.suppliers.register import save_supplier
 from huegate.webui.api.operation import operation
 from huegate.webui.api.schemas import Addition, Day, Given, Lot
 from huegate.webui.context import actor, db
-from huegate.webui.downloads import download
+from huegate.webui.presentation.downloads import download
 
 
 class AdviceQuery(Given):

@@ -31,7 +31,7 @@ from huegate.webui.api.schemas import (
     SamplePage,
 )
 from huegate.webui.context import actor, db
-from huegate.webui.downloads import download
+from huegate.webui.presentation.downloads import download
 
 
 class LotQuery(Paging):

@@ -15,7 +15,7 @@ from huegate.specs.release.service import MOST_LOTS, Asked, release
 from huegate.webui.api.operation import operation
 from huegate.webui.api.schemas import Certificate, Given, Lot, Paged, Paging
 from huegate.webui.context import actor, db
-from huegate.webui.downloads import download
+from huegate.webui.presentation.downloads import download
 
 
 class WorstValue(BaseModel):

@@ -28,7 +28,7 @@ from huegate.specs.storage.base import to_json
 from huegate.webui.api.operation import operation
 from huegate.webui.api.schemas import Checked, Given, Submitted
 from huegate.webui.context import actor, db
-from huegate.webui.uploads import uploaded
+from huegate.webui.forms.uploads import uploaded
 
 Quantity = Literal["reflectance", "transmittance", "absorbance", "emission"]
 Triple = Annotated[list[float], Field(min_length=3, max_length=3)]

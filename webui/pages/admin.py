@@ -10,8 +10,8 @@ from huegate.specs.lab.zone import zone_names
 from huegate.specs.people.accounts import change_account, create_account, get_person, list_people, reset_password
 from huegate.specs.storage.keys import fingerprint, lab_key, public_bytes
 from huegate.webui.context import actor, db, field, form_page
+from huegate.webui.forms.uploads import uploaded
 from huegate.webui.pages.account import new_password
-from huegate.webui.uploads import uploaded
 
 pages = Blueprint("admin", __name__)
 

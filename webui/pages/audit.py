@@ -11,7 +11,7 @@ from huegate.specs.audit.verify import verify
 from huegate.specs.lab.zone import today_in_lab
 from huegate.specs.papers.audit_report import FORMATS, audit_report, report_file
 from huegate.webui.context import asked_day, db
-from huegate.webui.downloads import download
+from huegate.webui.presentation.downloads import download
 
 pages = Blueprint("audit", __name__, url_prefix="/audit")
 

@@ -7,8 +7,8 @@ from huegate.specs.certificates import service, signing
 from huegate.specs.certificates.content import Details
 from huegate.specs.lots.views.queries import get_lot
 from huegate.specs.release import labels
-from huegate.webui import downloads
 from huegate.webui.context import actor, db, field, form_page
+from huegate.webui.presentation import downloads
 
 pages = Blueprint("certificates", __name__)
 

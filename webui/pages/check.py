@@ -23,9 +23,9 @@ from huegate.specs.standards.queries import get_judging_version, list_standards
 from huegate.specs.standards.status import Status
 from huegate.specs.standards.versions import standard_by_code
 from huegate.webui.context import actor, db, field, form_page, go
-from huegate.webui.entry import as_before, destination, entry_form, remember
 from huegate.webui.failures import status_of
-from huegate.webui.uploads import file_grid, read_options, readings_given
+from huegate.webui.forms.entry import as_before, destination, entry_form, remember
+from huegate.webui.forms.uploads import file_grid, read_options, readings_given
 
 pages = Blueprint("check", __name__, url_prefix="/check")
 

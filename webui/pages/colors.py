@@ -21,8 +21,8 @@ from huegate.specs.plots.drawing.figure import Figure, View
 from huegate.specs.plots.drawing.scene import drawn
 from huegate.specs.plots.hues import draw_hue_chart
 from huegate.webui.context import db
-from huegate.webui.downloads import plot
 from huegate.webui.failures import status_of
+from huegate.webui.presentation.downloads import plot
 
 pages = Blueprint("colors", __name__)
 _HUE_CHARTS = (

@@ -14,7 +14,7 @@ from huegate.specs.insight.lovibond_pairs import recorded_pairs
 from huegate.webui.access import may
 from huegate.webui.context import actor, db, field, go
 from huegate.webui.failures import status_of
-from huegate.webui.uploads import read_options, readings_given
+from huegate.webui.forms.uploads import read_options, readings_given
 
 pages = Blueprint("definitions", __name__, url_prefix="/definitions")
 _GLASSES = ("red", "yellow", "blue", "neutral")

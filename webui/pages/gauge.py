@@ -10,7 +10,7 @@ from huegate.specs.instruments.register import list_instruments
 from huegate.specs.plots.gauge import gauge_figures
 from huegate.specs.standards.queries import get_judging_version
 from huegate.webui.context import actor, db, field, go
-from huegate.webui.tile_forms import one_file, options_given, upload_page
+from huegate.webui.forms.tile_forms import one_file, options_given, upload_page
 
 pages = Blueprint("gauge", __name__, url_prefix="/instruments/studies")
 

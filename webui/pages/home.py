@@ -11,7 +11,7 @@ from huegate.specs.lots.views.listing import list_lots
 from huegate.specs.people.accounts import has_accounts
 from huegate.webui.api.openapi import document
 from huegate.webui.context import db
-from huegate.webui.entry import entry_form
+from huegate.webui.forms.entry import entry_form
 from huegate.webui.pages.check import has_standards
 
 pages = Blueprint("home", __name__)

@@ -20,9 +20,9 @@ from huegate.specs.lots.intake.routing import Upload
 from huegate.specs.standards.links import completed
 from huegate.specs.standards.service import save_standards
 from huegate.webui.context import actor, db, go
-from huegate.webui.downloads import download
 from huegate.webui.failures import status_of
-from huegate.webui.uploads import file_grid, read_options, readings_given, uploaded
+from huegate.webui.forms.uploads import file_grid, read_options, readings_given, uploaded
+from huegate.webui.presentation.downloads import download
 
 pages = Blueprint("imports", __name__, url_prefix="/standards/import")
 

@@ -26,7 +26,7 @@ from huegate.specs.storage.paging import numeric_cursor
 from huegate.specs.suppliers.register import list_suppliers
 from huegate.webui.context import asked_day, db
 from huegate.webui.failures import status_of
-from huegate.webui.form_terms import lights
+from huegate.webui.presentation.form_terms import lights
 
 pages = Blueprint("insight", __name__)
 

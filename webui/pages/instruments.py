@@ -19,8 +19,8 @@ from huegate.specs.instruments.register import (
 )
 from huegate.specs.lab.zone import today_in_lab
 from huegate.webui.context import actor, db, field, form_page
-from huegate.webui.tile_charts import tile_figures
-from huegate.webui.tile_forms import one_file, tiles_in, upload_page
+from huegate.webui.forms.tile_forms import one_file, tiles_in, upload_page
+from huegate.webui.presentation.tile_charts import tile_figures
 
 pages = Blueprint("instruments", __name__, url_prefix="/instruments")
 

@@ -8,8 +8,8 @@ from huegate.core.formats.layouts.layout_file import answers_toml
 from huegate.core.formats.layouts.matching import layout_called
 from huegate.specs.layouts.service import list_layouts, retire_layout, save_layout
 from huegate.webui.context import actor, db, field, go
-from huegate.webui.downloads import download
-from huegate.webui.grid import grid_answers
+from huegate.webui.forms.grid import grid_answers
+from huegate.webui.presentation.downloads import download
 
 pages = Blueprint("layouts", __name__, url_prefix="/layouts")
 

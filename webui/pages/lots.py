@@ -17,10 +17,10 @@ from huegate.specs.lots.views.samples import get_sample, submissions_cloud
 from huegate.specs.release.labels import LABEL_SIZES
 from huegate.specs.suppliers.register import list_suppliers
 from huegate.webui.context import asked_day, db
-from huegate.webui.downloads import download
-from huegate.webui.entry import as_before, entry_form
-from huegate.webui.lot_page import round_with, shown_round
+from huegate.webui.forms.entry import as_before, entry_form
 from huegate.webui.pages.plots import KINDS, result_plot
+from huegate.webui.presentation.downloads import download
+from huegate.webui.presentation.lot_page import round_with, shown_round
 
 pages = Blueprint("lots", __name__)
 

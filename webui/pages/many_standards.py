@@ -18,9 +18,9 @@ from huegate.specs.standards.shared_tolerances import set_tables
 from huegate.specs.standards.status import Status
 from huegate.specs.storage.paging import numeric_cursor
 from huegate.webui.context import actor, db, field, go
-from huegate.webui.editor_context import editor_context, shown_set_id
 from huegate.webui.failures import status_of
-from huegate.webui.standard_form import BLANK, criteria_from, in_editor_terms
+from huegate.webui.forms.editor_context import editor_context, shown_set_id
+from huegate.webui.forms.standard_form import BLANK, criteria_from, in_editor_terms
 
 pages = Blueprint("many", __name__)
 _TASKS = ("tolerance", "review", "approve")

@@ -5,7 +5,7 @@ from flask import Response
 from huegate.core.tolerance.specification import Specification
 from huegate.specs.plots.catalogue import PLOTS
 from huegate.specs.plots.cloud import Cloud
-from huegate.webui.downloads import plot
+from huegate.webui.presentation.downloads import plot
 
 KINDS = f"any({', '.join(PLOTS)})"
 

@@ -7,7 +7,7 @@ from huegate.core.errors import InputError
 from huegate.specs.instruments import profiles
 from huegate.specs.instruments.register import get_instrument
 from huegate.webui.context import actor, db, field, form_page, go
-from huegate.webui.tile_forms import one_file, tiles_in, upload_page
+from huegate.webui.forms.tile_forms import one_file, tiles_in, upload_page
 
 pages = Blueprint("profiles", __name__, url_prefix="/instruments/profiles")
 

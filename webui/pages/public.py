@@ -8,11 +8,11 @@ from werkzeug.exceptions import RequestEntityTooLarge
 from huegate.specs.certificates import public, signing
 from huegate.specs.errors import StorageError
 from huegate.specs.lab.settings import get_settings
-from huegate.webui import downloads
 from huegate.webui.context import db
-from huegate.webui.incoming import PUBLIC_BYTES
-from huegate.webui.logs import log
-from huegate.webui.rate import Rate
+from huegate.webui.presentation import downloads
+from huegate.webui.serving.incoming import PUBLIC_BYTES
+from huegate.webui.serving.logs import log
+from huegate.webui.serving.rate import Rate
 
 pages = Blueprint("public", __name__)
 FROM_EACH, FROM_ALL = 60, 300  # Requests a minute.

@@ -10,9 +10,9 @@ from huegate.specs.lots.views.queries import get_lot
 from huegate.specs.release import queue as waiting
 from huegate.specs.release.service import MOST_LOTS, Asked, release
 from huegate.specs.storage.paging import Page, numeric_cursor
-from huegate.webui import downloads
 from huegate.webui.context import actor, db
 from huegate.webui.failures import status_of
+from huegate.webui.presentation import downloads
 
 pages = Blueprint("release", __name__)
 

@@ -24,10 +24,10 @@ from huegate.specs.standards.service import save_standards
 from huegate.specs.standards.shared_tolerances import list_sets
 from huegate.specs.storage.paging import numeric_cursor
 from huegate.webui.context import actor, db, field, form_page, go
-from huegate.webui.editor_context import editor_context, shown_set_id
 from huegate.webui.failures import status_of
-from huegate.webui.standard_form import BLANK, Form, form_of, in_editor_terms, specification_from
-from huegate.webui.uploads import uploaded
+from huegate.webui.forms.editor_context import editor_context, shown_set_id
+from huegate.webui.forms.standard_form import BLANK, Form, form_of, in_editor_terms, specification_from
+from huegate.webui.forms.uploads import uploaded
 
 pages = Blueprint("editor", __name__, url_prefix="/standards")
 _PLOT = (400, 350)

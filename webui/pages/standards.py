@@ -16,8 +16,8 @@ from huegate.specs.standards.queries import Version, all_standards, get_version,
 from huegate.specs.standards.status import Status
 from huegate.specs.storage.paging import Page, numeric_cursor
 from huegate.webui.context import db
-from huegate.webui.downloads import download
 from huegate.webui.pages.plots import KINDS, result_plot
+from huegate.webui.presentation.downloads import download
 
 pages = Blueprint("standards", __name__, url_prefix="/standards")
 

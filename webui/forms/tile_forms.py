@@ -12,8 +12,8 @@ from huegate.specs.instruments.tile_files import TileFile, read_tiles
 from huegate.specs.layouts.service import list_layouts
 from huegate.specs.lots.intake.routing import Upload
 from huegate.webui.context import db, field, form_page
-from huegate.webui.form_terms import reworded
-from huegate.webui.uploads import read_options, uploaded
+from huegate.webui.forms.uploads import read_options, uploaded
+from huegate.webui.presentation.form_terms import reworded
 
 _WAYS_OUT = {
     r'use --ignore "(.*?)"(?=\.(?:\s|$))': r"write “\1” under “Set aside” in the reading options",

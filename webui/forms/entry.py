@@ -18,7 +18,7 @@ from huegate.specs.lots.views.lot import LotView
 from huegate.specs.lots.views.samples import SampleView
 from huegate.specs.suppliers.register import list_suppliers
 from huegate.webui.context import db, field
-from huegate.webui.typed import TypedFields, typed_fields
+from huegate.webui.forms.typed import TypedFields, typed_fields
 
 _REMEMBERED = ("standard", "instrument", "source", "typed_kind")
 

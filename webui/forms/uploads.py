@@ -12,8 +12,8 @@ from huegate.core.readings.setup import parse_length
 from huegate.specs.lots.intake.preview import layout_of
 from huegate.specs.lots.intake.routing import Upload
 from huegate.webui.context import db
-from huegate.webui.grid import Grid, grid_answers, grid_of
-from huegate.webui.typed import typed_upload
+from huegate.webui.forms.grid import Grid, grid_answers, grid_of
+from huegate.webui.forms.typed import typed_upload
 
 
 def uploaded(field: str = "file") -> list[Upload]:

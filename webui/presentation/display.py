@@ -16,8 +16,8 @@ from huegate.specs.actor import Role
 from huegate.specs.lab.zone import time_text
 from huegate.specs.plots.drawing.scene import Scene
 from huegate.specs.plots.drawing.svg import inline
-from huegate.webui import headlines
-from huegate.webui.form_terms import in_form_terms, lights
+from huegate.webui.presentation import headlines
+from huegate.webui.presentation.form_terms import in_form_terms, lights
 
 
 def when(moment: datetime) -> str:

@@ -15,7 +15,7 @@ from huegate.specs.instruments import tile_checks as checks
 from huegate.specs.plots.drawing.figure import Figure, timeline_figure
 from huegate.specs.plots.drawing.scene import Pen, Tag
 from huegate.specs.plots.timeline import Level, Series, Timeline
-from huegate.webui.display import when
+from huegate.webui.presentation.display import when
 
 
 def tile_figures(history: Sequence[checks.Check], baseline: Baseline, chosen: str | None) -> list[Figure]:

@@ -5,8 +5,8 @@ from pathlib import Path
 import click
 
 from huegate.cli import options as shared
+from huegate.cli.instruments.tiles import file_argument, optional_reason, serial_argument, tile_file
 from huegate.cli.output import note, print_json, print_records, print_table
-from huegate.cli.tiles import file_argument, optional_reason, serial_argument, tile_file
 from huegate.core.formats.options import ReadOptions
 from huegate.core.statistics import agreement
 from huegate.core.tolerance.criterion import shown

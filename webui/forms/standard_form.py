@@ -19,7 +19,7 @@ from huegate.core.tolerance.limits import LIMITS
 from huegate.core.tolerance.rules import Policy
 from huegate.core.tolerance.specification import Specification
 from huegate.specs.lots.intake.routing import Upload
-from huegate.webui.form_terms import CRITERION_LABELS, Rules, reworded
+from huegate.webui.presentation.form_terms import CRITERION_LABELS, Rules, reworded
 
 Form = Mapping[str, str]
 _HEAD = (

@@ -7,7 +7,7 @@ from huegate.core.color.conditions import ALIASES, illuminant_names, trade_name
 from huegate.core.definitions.definition import Definition
 from huegate.core.metrics.parameters import Parameter
 from huegate.core.metrics.registry import METRICS, Metric, Needs
-from huegate.webui.form_terms import CRITERION_LABELS
+from huegate.webui.presentation.form_terms import CRITERION_LABELS
 
 Choices = Sequence[tuple[str, str]]
 OBSERVERS = (("2", "2°"), ("10", "10°"))

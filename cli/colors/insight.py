@@ -6,7 +6,7 @@ from datetime import datetime
 import click
 
 from huegate.cli import options as shared
-from huegate.cli.colors import COLOR_HELP, named_color
+from huegate.cli.colors.compare import COLOR_HELP, named_color
 from huegate.cli.output import note, print_json, print_records
 from huegate.core.color.conditions import Conditions
 from huegate.core.fields import Fields

@@ -5,7 +5,7 @@ from pathlib import Path
 import click
 
 from huegate.cli import options as shared
-from huegate.cli import profiles, tiles
+from huegate.cli.instruments import profiles, tiles
 from huegate.cli.output import print_records
 from huegate.core.errors import InputError
 from huegate.core.formats.read import load_bytes

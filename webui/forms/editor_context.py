@@ -10,9 +10,9 @@ from huegate.core.tolerance.rules import POLICY_CHOICES
 from huegate.specs.definitions.service import list_definitions
 from huegate.specs.standards.shared_tolerances import list_sets
 from huegate.webui.context import db, field
-from huegate.webui.criterion_fields import OBSERVERS, Palette
-from huegate.webui.presets import PRESETS
-from huegate.webui.standard_form import Form, criterion_rows
+from huegate.webui.forms.criterion_fields import OBSERVERS, Palette
+from huegate.webui.forms.presets import PRESETS
+from huegate.webui.forms.standard_form import Form, criterion_rows
 
 
 def editor_context(form: Form, own: Sequence[Definition] = ()) -> dict[str, object]:

@@ -6,8 +6,8 @@ from typing import Any
 import click
 
 from huegate.cli import options as shared
-from huegate.cli.exchange import deliver, library_options, list_specifications, output, run_import
 from huegate.cli.output import note, print_json, print_records
+from huegate.cli.standards.exchange import deliver, library_options, list_specifications, output, run_import
 from huegate.cli.verdicts import print_criteria
 from huegate.core.export.write import WRITERS, format_of
 from huegate.core.formats.read import load_bytes

@@ -13,10 +13,10 @@ from waitress.task import ThreadedTaskDispatcher
 
 from huegate.core.errors import InputError
 from huegate.specs.certificates.public import PATH as PUBLIC_PATH
-from huegate.webui import logs
 from huegate.webui.app import WAITING_WRITERS
-from huegate.webui.exposure import Exposure
-from huegate.webui.incoming import PUBLIC_BYTES
+from huegate.webui.serving import logs
+from huegate.webui.serving.exposure import Exposure
+from huegate.webui.serving.incoming import PUBLIC_BYTES
 
 _CONNECTIONS = 400  # Clients that were told to try again keep theirs open. On Windows, 512 can be watched at most.
 

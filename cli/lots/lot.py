@@ -7,9 +7,9 @@ from typing import Any
 import click
 
 from huegate.cli import options as shared
-from huegate.cli import release
+from huegate.cli.lots import release
+from huegate.cli.lots.submit import report_receipts
 from huegate.cli.output import note, print_json, print_records, print_table, write_file
-from huegate.cli.submit import report_receipts
 from huegate.core.formats.options import ReadOptions
 from huegate.core.formats.read import load_bytes
 from huegate.core.readings.amounts import parse_amount

@@ -11,7 +11,7 @@ from huegate.specs.demo.lab import open_demo
 from huegate.specs.people.accounts import has_accounts
 from huegate.specs.storage.database import Database
 from huegate.specs.storage.location import data_folder
-from huegate.webui.exposure import Exposure
+from huegate.webui.serving.exposure import Exposure
 
 _port = click.option(
     "--port", type=click.IntRange(0, 65535), default=8750, show_default=True, help="0 takes a free one."
@@ -21,7 +21,7 @@ _port = click.option(
 def _run(db: Database, exposure: Exposure, port: int) -> None:
     from huegate.webui.app import create_app
     from huegate.webui.pages.account import setup_code
-    from huegate.webui.server import run
+    from huegate.webui.serving.server import run
 
     app = create_app(db, exposure)
     start = "" if has_accounts(db) else f"setup?code={setup_code(app)}"

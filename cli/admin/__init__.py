@@ -1,0 +1,1 @@
+"""Commands that run the lab: its accounts, database, audit trail and server."""

@@ -1,0 +1,1 @@
+"""Commands that measure, judge and compare colors, and record nothing."""

@@ -1,0 +1,1 @@
+"""Commands that record, decide on and release lots."""

@@ -1,0 +1,1 @@
+"""Commands that keep standards, layouts and the lab's own definitions."""

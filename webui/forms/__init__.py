@@ -1,0 +1,1 @@
+"""What the larger forms offer, and the reading of what was entered in them."""

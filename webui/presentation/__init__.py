@@ -1,0 +1,1 @@
+"""Preparing records for templates and downloads."""
