@@ -111,7 +111,8 @@ def test_a_process_that_verifies_first_can_still_sign(issued):
     code = (
         "import sys, datetime; from huegate.specs.certificates.proof.verify import verify_certificate as verify;"
         "pdf = sys.stdin.buffer.read(); assert verify(pdf).fault is None;"
-        "from huegate.specs.certificates.proof.pades import Pades; from huegate.specs.storage.pdf_keys import self_made;"
+        "from huegate.specs.certificates.proof.pades import Pades;"
+        "from huegate.specs.storage.pdf_keys import self_made;"
         "Pades(self_made('Lab', datetime.datetime.now(datetime.UTC))); assert verify(pdf).fault is None"
     )
     done = subprocess.run([sys.executable, "-c", code], input=issued, capture_output=True)
