@@ -8,6 +8,8 @@ from typing import TypeVar
 from sqlalchemy import Connection, func, insert, select
 from sqlalchemy.orm import Session
 
+from huegate.core.messages import Message
+from huegate.core.messages.stored import message_document
 from huegate.specs.actor import Actor
 from huegate.specs.storage.base import Attributed, Base, to_json
 from huegate.specs.storage.digest import GENESIS, columns_of, entry_hash, record_digest
@@ -76,7 +78,8 @@ class Journal:
             "actor": self.actor.name,
             "via": self.actor.via,
             "action": action,
-            "summary": summary,
+            "summary": str(summary),
+            "message": to_json(message_document(summary)) if isinstance(summary, Message) else None,
             "standard_id": standard_id,
             "lot_id": lot_id,
             "details": to_json(details or {}),

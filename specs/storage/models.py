@@ -9,7 +9,10 @@ from huegate.specs.storage.base import Base
 
 
 class AuditEntry(Base):
-    """`seals` lists the table, id and digest of each record that the action wrote; `details` is JSON."""
+    """`seals` lists the table, id and digest of each record that the action wrote; `details` is JSON.
+
+    `message` is the summary's code and parameters, as JSON. Entries of releases 0.1.0 and 0.2.0 have none.
+    """
 
     __tablename__ = "audit_entries"
     __table_args__ = (Index(None, "standard_id", "id"), Index(None, "lot_id", "id"), Index(None, "actor", "id"))
@@ -25,3 +28,4 @@ class AuditEntry(Base):
     seals: Mapped[str]
     previous: Mapped[str] = mapped_column(unique=True)
     hash: Mapped[str]
+    message: Mapped[str | None]
