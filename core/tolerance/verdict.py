@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 from enum import StrEnum
 
+from huegate.core.messages import Message, message
+
 
 class Verdict(StrEnum):
     """In order from best to worst. `marginal` is inside the limit but past the warning level."""
@@ -17,13 +19,32 @@ class Verdict(StrEnum):
         return BY_RANK.index(self)
 
     @property
-    def word(self) -> str:
-        return self.replace("_", " ").capitalize()
+    def word(self) -> Message:
+        """The verdict as it stands alone: "Cannot judge"."""
+        return _WORDS[self]
+
+    @property
+    def word_in_sentence(self) -> Message:
+        """The verdict as it stands inside a sentence: "cannot judge"."""
+        return _WORDS_IN_SENTENCE[self]
 
     @property
     def acceptable(self) -> bool:
         return self in (Verdict.PASS, Verdict.MARGINAL)
 
+
+_WORDS = {
+    Verdict.PASS: message("verdict.pass", "Pass"),
+    Verdict.MARGINAL: message("verdict.marginal", "Marginal"),
+    Verdict.CANNOT_JUDGE: message("verdict.cannot_judge", "Cannot judge"),
+    Verdict.FAIL: message("verdict.fail", "Fail"),
+}
+_WORDS_IN_SENTENCE = {
+    Verdict.PASS: message("verdict.pass_in_sentence", "pass"),
+    Verdict.MARGINAL: message("verdict.marginal_in_sentence", "marginal"),
+    Verdict.CANNOT_JUDGE: message("verdict.cannot_judge_in_sentence", "cannot judge"),
+    Verdict.FAIL: message("verdict.fail_in_sentence", "fail"),
+}
 
 BY_RANK = tuple(Verdict)
 NO_LIMIT = len(BY_RANK)  # In an array of ranks: a value with no limit, or one that this sample need not have.
