@@ -1,6 +1,6 @@
 """Everything read from one file."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -8,18 +8,22 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from huegate.core.arrays import BLOCK_ROWS, IntArray
-from huegate.core.errors import InputError, unknown
+from huegate.core.errors import InputError, at_place, unknown
+from huegate.core.messages import Message, joined, message
+from huegate.core.messages.stored import message_document, message_from
 from huegate.core.readings.batch import Batch
 from huegate.core.readings.others import Others
 
 NOTICEABLE = 0.3  # ΔE that rounding and another program's arithmetic do not explain.
+_MOST_DOUBTS = 20  # That a refusal lists.
+_MOST_NAMES = 8
 
 
 class Claim(NamedTuple):
     """Something that a file itself says of a sample, against which its verdict is checked.
 
-    It is a `delta_e`, other values of its `lab`, or else that it failed. `part` names the place in the file, and
-    `of_some` means that it is said of the file as a whole.
+    The file gives a `delta_e`, or other values of `lab`; with neither, it says that the sample failed. `part` names
+    the place in the file. `of_some` means that the file does not say which of its samples is meant.
     """
 
     part: str
@@ -64,38 +68,86 @@ class Numbered(Sequence[Label]):
         return len(self.numbers)
 
     def __getitem__(self, index: Any) -> Any:
-        found = self.numbers[index]
-        return Numbered(found) if isinstance(found, range) else Label(f"Sample {found}")
+        chosen = self.numbers[index]
+        return Numbered(chosen) if isinstance(chosen, range) else Label(f"Sample {chosen}")
+
+
+_SENTENCES = "problem.sentences"
+
+
+def file_line(source: str, line: int) -> str:
+    """Return the place of a line in a file. For line 0, the place is the file."""
+    return message("problem.file_line", "{file}, line {line}", file=source, line=line) if line else source
 
 
 class Problem(NamedTuple):
-    """Why a row cannot be read. Line 0 stands for a format that has no useful lines."""
+    """Why a row cannot be read. Line 0 stands for a format that has no useful lines.
+
+    `cause` is a message with no full stop at its end. In the records of older releases, it is plain text.
+    """
 
     line: int
     cause: str
 
-    def at(self, source: str) -> str:
-        return f"{source}, line {self.line}: {self.cause}." if self.line else f"{source}: {self.cause}."
+    @classmethod
+    def of_sentences(cls, line: int, sentences: str) -> "Problem":
+        """Return a problem whose cause has its own full stop or question mark, as an error's message has."""
+        return cls(line, message("problem.sentences", "{text}", text=sentences))
+
+    def at(self, source: str) -> Message:
+        """Return a sentence that names the file, the line and the cause."""
+        place = file_line(source, self.line)
+        if isinstance(self.cause, Message) and self.cause.code == _SENTENCES:
+            return at_place(place, self.cause)
+        return message("problem.at_place", "{place}: {cause}.", place=place, cause=self.cause)
+
+    def document(self) -> list[object]:
+        """Return this problem for JSON: the line, the cause in English, and the cause as a message if it is one."""
+        if isinstance(self.cause, Message):
+            return [self.line, str(self.cause), message_document(self.cause)]
+        return [self.line, self.cause]
+
+    @classmethod
+    def from_document(cls, document: Sequence[Any]) -> "Problem":
+        """Return the problem that `document()` wrote. Older releases stored only the line and the English."""
+        line, english, *stored = document
+        return cls(line, message_from(stored[0]) if stored else english)
+
+
+def _how_to_set_aside(part: str) -> Message:
+    at_command = message("doubt.set_aside", 'If it does not matter, use --ignore "{part}".', part=part)
+    return at_command.on_page(
+        message("doubt.set_aside_on_page", "If it does not matter, tick “Set aside {part}” by the grid.", part=part)
+    )
 
 
 class Doubt(NamedTuple):
-    """Something in a file that could make a verdict wrong. `part` is the name by which a person can set it aside."""
+    """Something in a file that could make a verdict wrong.
+
+    `cause` is a message with no full stop at its end. `way_out` is a whole sentence, or empty. `part` is the name by
+    which a person can set that part of the file aside.
+    """
 
     line: int
     cause: str
     way_out: str
     part: str = ""
 
-    def at(self, source: str) -> str:
-        aside = f' If it does not matter, use --ignore "{self.part}".' if self.part else ""
-        return f"{Problem(self.line, self.cause).at(source)} {self.way_out}".rstrip() + aside
+    def at(self, source: str) -> Message:
+        """Return sentences that name the file, the line, the cause and the ways out."""
+        sentences: list[str] = [Problem(self.line, self.cause).at(source)]
+        if self.way_out:
+            sentences.append(self.way_out)
+        if self.part:
+            sentences.append(_how_to_set_aside(self.part))
+        return joined(sentences)
 
 
 class Doubtful(InputError):
     """A file that is refused until its doubts are settled."""
 
     def __init__(self, source: str, doubts: Sequence[Doubt]) -> None:
-        super().__init__("\n".join(doubt.at(source) for doubt in doubts[:20]))
+        super().__init__(joined((doubt.at(source) for doubt in doubts[:_MOST_DOUBTS]), "\n"))
         self.doubts = tuple(doubts)
 
 
@@ -107,8 +159,46 @@ class Placed(NamedTuple):
 
 
 def span(rows: IntArray) -> IntArray | slice:
-    """The rows as a slice, if they are consecutive: that is much the quicker index."""
+    """Return the rows as a slice if they are consecutive, because a slice is much the quicker index."""
     return slice(rows[0], rows[-1] + 1) if (rows[1:] - rows[:-1] == 1).all() else rows
+
+
+class _Entry(NamedTuple):
+    """One sample: its label, its batch, and its row in that batch."""
+
+    label: Label
+    batch: Batch
+    row: int
+
+
+def _preferring(entries: list[_Entry], is_preferred: Callable[[_Entry], bool]) -> list[_Entry]:
+    """Return the entries that are preferred; or all of them, if none is."""
+    return [entry for entry in entries if is_preferred(entry)] or entries
+
+
+def _several_to_pick(source: str, entries: Sequence[_Entry]) -> Message:
+    names = list(dict.fromkeys(entry.label.name for entry in entries))
+    if len(names) == 1:
+        return message(
+            "readings.several_of_one_name",
+            '{file} holds {count} readings of "{name}". '
+            "State the specular mode or the angle if they differ in it, or average them.",
+            file=source,
+            count=len(entries),
+            name=names[0],
+        )
+    if len(names) > _MOST_NAMES:
+        names[_MOST_NAMES:] = ["…"]
+    several = message(
+        "readings.several",
+        "{file} holds {count} readings ({names}).",
+        file=source,
+        count=len(entries),
+        names=", ".join(names),
+    )
+    way_out = message("readings.name_one", "Name the sample to use.")
+    on_page = message("readings.name_one_on_page", "Name one under “Which reading”.")
+    return joined([several, way_out.on_page(on_page)])
 
 
 @dataclass(frozen=True, eq=False)
@@ -133,7 +223,7 @@ class Readings:
 
     @classmethod
     def of(cls, batches: Sequence[Batch]) -> "Readings":
-        """Readings that come from no file, numbered in order."""
+        """Return readings that come from no file, numbered in order."""
         ends = np.cumsum([0, *map(len, batches)])
         placed = [Placed(np.arange(end - len(batch), end), batch) for batch, end in zip(batches, ends[1:], strict=True)]
         return cls("readings", "arrays", Numbered(range(1, ends[-1] + 1)), placed)
@@ -146,18 +236,18 @@ class Readings:
         return [label.name for label in self.labels]
 
     @property
-    def warnings(self) -> tuple[str, ...]:
-        """The doubts, for those who only measure."""
-        return tuple(f"Warning: {doubt.at(self.source)}" for doubt in self.doubts)
+    def warnings(self) -> tuple[Message, ...]:
+        """The doubts as warnings, for callers that measure and do not judge."""
+        return tuple(doubt.at(self.source).as_warning() for doubt in self.doubts)
 
     def sure(self) -> "Readings":
-        """These readings, unless there is a doubt about them."""
+        """Return these readings, or raise `Doubtful` if there is a doubt about them."""
         if self.doubts:
             raise Doubtful(self.source, self.doubts)
         return self
 
     def blocks(self) -> Iterator[Placed]:
-        """The batches, cut to a size that is quick to work on."""
+        """Yield the batches, cut to a size that is quick to work on."""
         for rows, batch in self.batches:
             for start in range(0, len(rows), BLOCK_ROWS):
                 part = slice(start, start + BLOCK_ROWS)
@@ -172,37 +262,41 @@ class Readings:
         return where
 
     def each(self) -> Iterator[tuple[Label, Batch, int]]:
-        """Every sample in order, with its batch and its row in that batch."""
+        """Yield every sample in order: its label, its batch, and its row in that batch."""
         for label, (number, row) in zip(self.labels, self.places.tolist(), strict=True):
             yield label, self.batches[number].batch, row
 
     def only(self, positions: Sequence[int], *notes: str) -> "Readings":
-        """The samples at these ascending positions."""
+        """Return the samples at these ascending positions, with further notes."""
         if len(positions) == len(self) == sum(len(rows) for rows, _ in self.batches):
             return replace(self, notes=self.notes + notes)
-        where = self.places[list(positions)].reshape(-1, 2)
-        order = np.argsort(where[:, 0], kind="stable")
-        groups = np.split(order, np.flatnonzero(np.diff(where[order, 0])) + 1) if len(order) else []
-        batches = [Placed(rows, self.batches[where[rows[0], 0]].batch.take(where[rows, 1])) for rows in groups]
-        return replace(
-            self, labels=[self.labels[position] for position in positions], batches=batches, notes=self.notes + notes
-        )
+        labels = [self.labels[position] for position in positions]
+        return replace(self, labels=labels, batches=self._batches_at(positions), notes=self.notes + notes)
+
+    def _batches_at(self, positions: Sequence[int]) -> list[Placed]:
+        """Return the batches that hold only the samples at these positions, which are numbered anew from 0."""
+        if len(positions) == 0:
+            return []
+        batch_numbers, batch_rows = self.places[list(positions)].T
+        by_batch = np.argsort(batch_numbers, kind="stable")
+        starts = np.flatnonzero(np.diff(batch_numbers[by_batch])) + 1
+        batches = []
+        for chosen in np.split(by_batch, starts):
+            batch = self.batches[batch_numbers[chosen[0]]].batch
+            batches.append(Placed(chosen, batch.take(batch_rows[chosen])))
+        return batches
 
     def pick(self, name: str | None, specular: str | None = None, angle: str | None = None) -> Batch:
-        """The one reading called `name`; without a name, the file's only reading or only standard."""
-        found = [entry for entry in self.each() if name is None or entry[0].name == name]
-        if name is not None and not found:
-            raise unknown(f"sample in {self.source}", name, self.names[:1000])
-        found = [entry for entry in found if entry[0].is_standard] or found
-        found = [entry for entry in found if specular and entry[1].setup.specular == specular] or found
-        found = [entry for entry in found if angle and entry[1].setup.angle == angle] or found
-        if len(found) == 1:
-            return found[0][1].row(found[0][2])
-        names = list(dict.fromkeys(entry[0].name for entry in found))
-        if len(names) > 1:
-            listed = ", ".join(names[:8]) + (", …" if len(names) > 8 else "")
-            raise InputError(f"{self.source} holds {len(found)} readings ({listed}). Name the sample to use.")
-        raise InputError(
-            f'{self.source} holds {len(found)} readings of "{names[0]}". '
-            "State the specular mode or the angle if they differ in it, or average them."
-        )
+        """Return the one reading called `name`. Without a name, return the file's only reading or only standard."""
+        entries = [_Entry(label, batch, row) for label, batch, row in self.each() if name in (None, label.name)]
+        if name is not None and not entries:
+            what = message("readings.sample_in_file", "sample in {file}", file=self.source)
+            raise unknown(what, name, self.names[:1000])
+        entries = _preferring(entries, lambda entry: entry.label.is_standard)
+        if specular:
+            entries = _preferring(entries, lambda entry: entry.batch.setup.specular == specular)
+        if angle:
+            entries = _preferring(entries, lambda entry: entry.batch.setup.angle == angle)
+        if len(entries) != 1:
+            raise InputError(_several_to_pick(self.source, entries))
+        return entries[0].batch.row(entries[0].row)

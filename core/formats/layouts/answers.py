@@ -8,6 +8,7 @@ from typing import NamedTuple
 from huegate.core.errors import InputError, located, unknown
 from huegate.core.fields import Document, Fields, clean
 from huegate.core.formats.survey.statements import FACTS, PLACES, Said, Strength, stated
+from huegate.core.messages import Message, message
 from huegate.core.readings.grades import GRADE_ROLES
 
 FORMAT = 1
@@ -68,12 +69,17 @@ class Answers:
     name: str = ""
     version: int | None = None
 
+    @property
+    def title(self) -> Message:
+        """What a sentence calls this layout."""
+        if not self.name:
+            return message("layout.given", "the layout given")
+        if not self.version:
+            return message("layout.named", 'the layout "{name}"', name=self.name)
+        return message("layout.version", 'the layout "{name}" version {version}', name=self.name, version=self.version)
+
     def __str__(self) -> str:
-        return (
-            f'the layout "{self.name}"' + f" version {self.version}" * bool(self.version)
-            if self.name
-            else "the layout given"
-        )
+        return str(self.title)
 
     @property
     def headings(self) -> tuple[str, ...]:
@@ -81,7 +87,7 @@ class Answers:
 
     @property
     def said(self) -> Said:
-        found = (statement for fact, text in self.facts.items() for statement in stated(fact, text, str(self)))
+        found = (statement for fact, text in self.facts.items() for statement in stated(fact, text, self.title))
         return tuple(statement._replace(strength=Strength.LAYOUT) for statement in found)
 
     def document(self) -> Document:
