@@ -1,4 +1,7 @@
-"""Checked access to the tables of a specification, whether they come from TOML, a form or the command."""
+"""Checked access to the tables of a specification, whether they come from TOML, a form or the command.
+
+`what` names a value in an error. It is a key of a file, a message, or a `control` that a page calls by its label.
+"""
 
 import math
 import re
@@ -7,73 +10,126 @@ from datetime import date
 from decimal import Decimal, InvalidOperation
 
 from huegate.core.errors import InputError, unknown
+from huegate.core.messages import Message, joined, message
 
 Document = dict[str, object]
 LONGEST_NAME = 200
+_FLAG_WORDS = {"true": True, "yes": True, "false": False, "no": False}
 
 
 def clean(text: str) -> str:
-    """Text on one line, without the control characters that databases, terminals and XML choke on."""
+    """Return the text on one line, without the control characters that databases, terminals and XML choke on."""
     if text.isprintable():
         return text.strip()
     return re.sub(r"[\s\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]+", " ", text.replace("\ufeff", "")).strip()
 
 
+def missing(what: str) -> InputError:
+    """Return the error for a value that must be given, and was not."""
+    return InputError(message("value.missing", "{what} is missing.", what=what))
+
+
 def checked_name(text: str, what: str) -> str:
-    if not (name := clean(text)):
-        raise InputError(f"{what} is missing.")
+    """Return the text as a name: on one line, not empty, and not too long."""
+    name = clean(text)
+    if not name:
+        raise missing(what)
     if len(name) > LONGEST_NAME:
-        raise InputError(f"{what} is longer than {LONGEST_NAME} characters.")
+        raise InputError(
+            message("value.too_long", "{what} is longer than {longest} characters.", what=what, longest=LONGEST_NAME)
+        )
     return name
 
 
-def as_decimal(value: object, key: str) -> Decimal:
-    """A finite number, with its decimals as they were written."""
+def as_decimal(value: object, what: str) -> Decimal:
+    """Return a finite number, with its decimals as they were written."""
     try:
         number = Decimal(str(value).strip().replace(",", ".").replace("−", "-"))
     except InvalidOperation:
         number = Decimal("NaN")
     if not number.is_finite() or not math.isfinite(number) or "_" in str(value):
-        raise InputError(f'{key} must be a number, not "{value}".')
+        raise InputError(
+            message("value.not_a_number", '{what} must be a number, not "{value}".', what=what, value=str(value))
+        )
     return number
 
 
-def as_number(value: object, key: str) -> float:
-    return float(as_decimal(value, key))
+def as_number(value: object, what: str) -> float:
+    return float(as_decimal(value, what))
 
 
-def as_numbers(value: object, key: str, count: int | None = None) -> tuple[float, ...]:
-    """A list of numbers, or text with spaces, semicolons or commas between them."""
-    if isinstance(value, str):
-        parts = [part.strip(",") for part in re.split(r"[\s;]+", value.strip(" []"))]
-        value = [part for part in (parts if len(parts) > 1 else parts[0].split(",")) if part]
-    if not isinstance(value, list | tuple) or not value or count not in (None, len(value)):
-        raise InputError(f"{key} must be a list of {f'{count} ' if count else ''}numbers.")
-    return tuple(
-        item if type(item) is float and math.isfinite(item) else as_number(item, f"every entry of {key}")
-        for item in value
-    )
+def _split_numbers(text: str) -> list[str]:
+    """Split a list at its spaces and semicolons. Only a list without them is split at commas, which may be decimal."""
+    parts = [part.strip(",") for part in re.split(r"[\s;]+", text.strip(" []"))]
+    if len(parts) == 1:
+        parts = parts[0].split(",")
+    return [part for part in parts if part]
 
 
-def as_flag(value: object, key: str) -> bool:
-    flag = {"true": True, "yes": True, "false": False, "no": False}.get(str(value).strip().lower())
+def _not_a_list(what: str, count: int | None) -> InputError:
+    if count:
+        return InputError(
+            message("value.wrong_count", "{what} must be a list of {count} numbers.", what=what, count=count)
+        )
+    return InputError(message("value.not_a_list", "{what} must be a list of numbers.", what=what))
+
+
+def every_entry(what: str) -> Message:
+    return message("value.every_entry", "every entry of {what}", what=what)
+
+
+def as_numbers(value: object, what: str, count: int | None = None, *, entries: str = "") -> tuple[float, ...]:
+    """Return the numbers of a list, or of text with spaces, semicolons or commas between them.
+
+    `entries` names the list's entries in an error, where "every entry of…" would not be understood.
+    """
+    items = _split_numbers(value) if isinstance(value, str) else value
+    if not isinstance(items, list | tuple) or not items or count not in (None, len(items)):
+        raise _not_a_list(what, count)
+    entries = entries or every_entry(what)
+    return tuple(item if type(item) is float and math.isfinite(item) else as_number(item, entries) for item in items)
+
+
+def as_flag(value: object, what: str) -> bool:
+    flag = _FLAG_WORDS.get(str(value).strip().lower())
     if flag is None:
-        raise InputError(f'{key} must be true or false, not "{value}".')
+        raise InputError(
+            message("value.not_a_flag", '{what} must be true or false, not "{value}".', what=what, value=str(value))
+        )
     return flag
 
 
-def as_date(value: object, key: str) -> date:
+def as_date(value: object, what: str) -> date:
     try:
         return date.fromisoformat(str(value).strip())
     except ValueError:
-        raise InputError(f'{key} must be a date written like 2027-03-31, not "{value}".') from None
+        raise InputError(
+            message(
+                "value.not_a_date",
+                '{what} must be a date written like 2027-03-31, not "{value}".',
+                what=what,
+                value=str(value),
+            )
+        ) from None
 
 
-def as_choice(value: object, key: str, choices: Collection[str]) -> str:
+def as_choice(value: object, what: str, choices: Collection[str]) -> str:
+    """Return the choice that `value` names, in any letter case.
+
+    A choice may be a message, so that a page gives it other words in the error.
+    """
     for choice in choices:
         if choice.casefold() == str(value).strip().casefold():
             return choice
-    raise InputError(f'{key} must be one of {", ".join(choices)}; not "{value}".')
+    raise InputError(
+        message(
+            "value.not_a_choice",
+            '{what} must be one of {choices}; not "{value}".',
+            what=what,
+            choices=joined(choices, ", "),
+            value=str(value),
+        )
+    )
 
 
 class Fields:
@@ -81,15 +137,15 @@ class Fields:
 
     def __init__(self, table: object, expected: Iterable[str]) -> None:
         if not isinstance(table, Mapping):
-            raise InputError("this must be a table of keys and values.")
+            raise InputError(message("value.not_a_table", "this must be a table of keys and values."))
         spelling = {key.casefold(): key for key in expected}
         self._values: Document = {}
         for given, value in table.items():
             key = spelling.get(str(given).strip().casefold())
             if key is None:
-                raise unknown("key", str(given), spelling.values())
+                raise unknown(message("value.key", "key"), str(given), spelling.values())
             if key in self._values:
-                raise InputError(f"{key} is given twice.")
+                raise InputError(message("value.given_twice", "{what} is given twice.", what=key))
             if value is not None and value != "":
                 self._values[key] = value
 
@@ -98,7 +154,7 @@ class Fields:
 
     def __getitem__(self, key: str) -> object:
         if key not in self._values:
-            raise InputError(f"{key} is missing.")
+            raise missing(key)
         return self._values[key]
 
     def get(self, key: str, default: object = None) -> object:
@@ -107,21 +163,24 @@ class Fields:
     def text(self, key: str) -> str:
         value = self._values.get(key, "")
         if isinstance(value, bool) or not isinstance(value, str | int | Decimal):
-            raise InputError(f"{key} must be text in quotes.")
+            raise InputError(message("value.not_text", "{what} must be text in quotes.", what=key))
         return clean(str(value))
 
     def flag(self, key: str, default: bool = False) -> bool:
         return as_flag(self._values.get(key, default), key)
 
     def one_of(self, keys: Collection[str]) -> str:
-        """Which of these keys is present, where exactly one must be."""
+        """Return the key that the table has, where it must have exactly one of `keys`."""
         present = [key for key in keys if key in self]
         if len(present) != 1:
-            raise InputError(f"give exactly one of {', '.join(keys)}.")
+            raise InputError(message("value.not_exactly_one", "give exactly one of {keys}.", keys=joined(keys, ", ")))
         return present[0]
 
 
 def entry(table: object, key: str) -> object:
-    """One value of a table whose other keys depend on it."""
-    items = table.items() if isinstance(table, Mapping) else ()
-    return next((value for given, value in items if str(given).strip().casefold() == key), None)
+    """Return one value of an unchecked table, or None. It is for the value that says which other keys are expected."""
+    if isinstance(table, Mapping):
+        for given, value in table.items():
+            if str(given).strip().casefold() == key:
+                return value
+    return None

@@ -7,6 +7,7 @@ from typing import TypeVar
 
 from huegate.core.errors import InputError
 from huegate.core.fields import clean
+from huegate.core.messages import message
 
 T = TypeVar("T")
 
@@ -20,7 +21,7 @@ _TYPED = dict.fromkeys("‐‑‒–—−﹣", "-") | dict.fromkeys("‘’", "
 _LOOKS_DIFFERENT = ("<super>", "<sub>", "<fraction>", "<circle>")
 
 
-class _Plain(dict[int, str]):
+class _PlainCharacters(dict[int, str]):
     """A table for `str.translate`, filled as characters are met."""
 
     def __missing__(self, code: int) -> str:
@@ -34,11 +35,14 @@ class _Plain(dict[int, str]):
         return self.setdefault(code, plain)
 
 
-_PLAIN = _Plain()
+_PLAIN = _PlainCharacters()
 
 
 def name_key(name: str) -> str:
-    """What names that look the same share: it has no letter case, Unicode form, or invisible character."""
+    """Return the key that is equal for names that look the same.
+
+    It ignores letter case, Unicode form and invisible characters.
+    """
     if not name.isascii():
         name = name.translate(_PLAIN).casefold().translate(_PLAIN)
         name = unicodedata.normalize("NFC", name).replace("i\u0307", "i")
@@ -46,9 +50,10 @@ def name_key(name: str) -> str:
 
 
 def new_key(name: str, what: str) -> str:
-    """The key under which a name is first stored."""
-    if not (key := name_key(name)):
-        raise InputError(f"{what} has no character that can be seen.")
+    """Return the key under which a name is first stored. `what` names the field in an error."""
+    key = name_key(name)
+    if not key:
+        raise InputError(message("name.invisible", "{what} has no character that can be seen.", what=what))
     return key
 
 
@@ -57,7 +62,10 @@ def _spelling(name: str) -> str:
 
 
 def called(name: str, things: Iterable[T], name_of: Callable[[T], str]) -> list[T]:
-    """The things of this name. Release 0.1.0 stored names apart that look the same: each answers to its spelling."""
+    """Return the things that have this name.
+
+    Release 0.1.0 stored names apart that look the same. Among such things, the one with this very spelling is chosen.
+    """
     key, spelling = name_key(name), _spelling(name)
     alike = [thing for thing in things if name_key(name_of(thing)) == key]
     return [thing for thing in alike if _spelling(name_of(thing)) == spelling] or alike

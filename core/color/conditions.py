@@ -10,12 +10,14 @@ import numpy as np
 from huegate.core.arrays import FloatArray
 from huegate.core.color.radiators import daylight, planck
 from huegate.core.errors import InputError, unknown
+from huegate.core.messages import Message, message, verbatim
 from huegate.core.tables import table
 
 NANOMETRES = np.arange(360.0, 781.0)
 ALIASES = {"TL84": "F11", "CWF": "F2"}
+_ALIAS_OF = {name: alias for alias, name in ALIASES.items()}
 
-
+# The function of each kind of light that has a temperature, and its lowest and highest temperature in kelvin.
 _RADIATORS: dict[str, tuple[Callable[[FloatArray, float], FloatArray], int, int]] = {
     "daylight": (daylight, 4000, 25_000),
     "planck": (planck, 1000, 100_000),
@@ -34,12 +36,24 @@ class Conditions:
         return f"{self.illuminant}/{self.observer}°"
 
     @property
+    def label(self) -> Message:
+        """The conditions as a message: `F11/10°` at the command, and `TL84/10° (F11)` on a page.
+
+        Pass this, and not the conditions themselves, to a message or a page. For the light alone, use
+        `illuminant_label`.
+        """
+        label = verbatim(str(self))
+        if alias := _ALIAS_OF.get(self.illuminant):
+            return label.on_page(verbatim(f"{alias}/{self.observer}° ({self.illuminant})"))
+        return label
+
+    @property
     def tabulated(self) -> bool:
         """Whether the light is one of the CIE's, which are defined at 5 nm."""
         return self.lamp is None and self.illuminant in table("color", "illuminants")
 
     def power(self) -> FloatArray:
-        """The illuminant's relative power at `NANOMETRES`, interpolated linearly as CIE 15 asks."""
+        """Return the illuminant's relative power at `NANOMETRES`, interpolated linearly as CIE 15 asks."""
         return _named_power(self.illuminant) if self.lamp is None else self.lamp
 
 
@@ -49,48 +63,66 @@ def _named_power(illuminant: str) -> FloatArray:
     if illuminant in columns:
         return np.interp(NANOMETRES, columns["nm"], columns[illuminant])
     kind, kelvin = illuminant.removesuffix("K").split()
-    return _RADIATORS[kind][0](NANOMETRES, float(kelvin))
+    radiator, _, _ = _RADIATORS[kind]
+    return radiator(NANOMETRES, float(kelvin))
 
 
 C2 = Conditions("C", 2)
 
 
 def illuminant_names() -> list[str]:
-    return list(table("color", "illuminants"))[1:]
+    return [name for name in table("color", "illuminants") if name != "nm"]
 
 
 def trade_name(illuminant: str) -> str:
-    """The name that a light booth has for an illuminant, if it has its own: `TL84 (F11)`."""
-    return next((f"{alias} ({name})" for alias, name in ALIASES.items() if name == illuminant), illuminant)
+    """Return the name that a light booth has for an illuminant, if it has its own: `TL84 (F11)`."""
+    alias = _ALIAS_OF.get(illuminant)
+    return f"{alias} ({illuminant})" if alias else illuminant
+
+
+def illuminant_label(illuminant: str) -> Message:
+    """Return an illuminant's name as a message: `F11` at the command, and `TL84 (F11)` on a page."""
+    label = verbatim(illuminant)
+    return label.on_page(verbatim(trade_name(illuminant))) if illuminant in _ALIAS_OF else label
 
 
 def parse_illuminant(text: str) -> str:
-    """The usual name of an illuminant, from any spelling such as `d65`, `FL11`, `F02` or `TL-84`.
+    """Return the usual name of an illuminant, from any spelling such as `d65`, `FL11`, `F02` or `TL-84`.
 
     `daylight 5800K` and `planck 3000K` name a light of any color temperature.
     """
     if match := re.fullmatch(r"(daylight|planck)(?:ian)?[\s:_-]*(\d{3,6})\s*k?", text.strip().lower()):
-        _, warmest, coolest = _RADIATORS[match[1]]
-        if not warmest <= int(match[2]) <= coolest:
-            raise InputError(f"{match[1]} is defined from {warmest} to {coolest} K.")
-        return f"{match[1]} {int(match[2])}K"
+        kind, kelvin = match[1], int(match[2])
+        _, warmest, coolest = _RADIATORS[kind]
+        if not warmest <= kelvin <= coolest:
+            raise InputError(
+                message(
+                    "illuminant.temperature_outside",
+                    "{kind} is defined from {lowest} to {highest} K.",
+                    kind=kind,
+                    lowest=warmest,
+                    highest=coolest,
+                )
+            )
+        return f"{kind} {kelvin}K"
     names = {name.replace("-", ""): name for name in illuminant_names()} | ALIASES
-    key = re.sub(r"^FL?0?(?=\d)", "F", re.sub(r"[\s_-]", "", text.upper()))
+    key = re.sub(r"[\s_-]", "", text.upper())
+    key = re.sub(r"^FL?0?(?=\d)", "F", key)
     if key not in names:
-        raise unknown("illuminant", text, [*illuminant_names(), *ALIASES])
+        raise unknown(message("illuminant.noun", "illuminant"), text, [*illuminant_names(), *ALIASES])
     return names[key]
 
 
 def parse_observer(value: object) -> int:
-    """2 or 10, from a number or from text such as `10°` or `2 degree`."""
+    """Return 2 or 10, from a number or from text such as `10°` or `2 degree`."""
     match = re.fullmatch(r"(2|10)(\.0+)?[\s_]*(°|º|deg\w*\.?)?", str(value).strip(), re.IGNORECASE)
     if not match:
-        raise InputError(f'the observer must be 2 or 10, not "{value}".')
+        raise InputError(message("observer.unknown", 'the observer must be 2 or 10, not "{value}".', value=str(value)))
     return int(match[1])
 
 
 @cache
 def matching_functions(observer: int) -> FloatArray:
-    """x̄, ȳ, z̄ at `NANOMETRES`, one row a wavelength."""
+    """Return x̄, ȳ, z̄ at `NANOMETRES`, with one row for each wavelength."""
     columns = table("color", "observers")
     return np.column_stack([columns[f"{axis}{observer}"] for axis in "xyz"])

@@ -12,8 +12,9 @@ from huegate.core.arrays import BLOCK_ROWS, BoolArray, FloatArray, IntArray
 from huegate.core.color.conditions import Conditions
 from huegate.core.color.surface import bandpass_corrected
 from huegate.core.color.weights import COVERED
+from huegate.core.messages import Message, joined, message, verbatim
 from huegate.core.readings.others import Others
-from huegate.core.readings.setup import Calibration, Setup
+from huegate.core.readings.setup import Calibration, Setup, in_cell_label
 
 
 class Kind(StrEnum):
@@ -46,8 +47,9 @@ class Kind(StrEnum):
         return self is other or (self.transparent and other.transparent)
 
     @property
-    def label(self) -> str:
-        return self.value if self.spectral else ", ".join(COLUMNS.get(self, ["grades or other tests"]))
+    def label(self) -> Message:
+        """The kind in a sentence: "reflectance", or "L*, a*, b*". Tile baselines store the English text."""
+        return _LABELS[self]
 
 
 COLUMNS = {
@@ -57,7 +59,22 @@ COLUMNS = {
     Kind.AGB: ("A", "G", "B"),
 }
 QUANTITIES = tuple(kind for kind in Kind if kind.spectral)
+_LABELS = {
+    Kind.REFLECTANCE: message("kind.reflectance", "reflectance"),
+    Kind.TRANSMITTANCE: message("kind.transmittance", "transmittance"),
+    Kind.ABSORBANCE: message("kind.absorbance", "absorbance"),
+    Kind.EMISSION: message("kind.emission", "emission"),
+    Kind.NONE: message("kind.none", "grades or other tests"),
+    **{kind: verbatim(", ".join(columns)) for kind, columns in COLUMNS.items()},
+}
+_TITLES = {
+    Kind.REFLECTANCE: message("kind.reflectance_title", "Reflectance"),
+    Kind.TRANSMITTANCE: message("kind.transmittance_title", "Transmittance"),
+    Kind.ABSORBANCE: message("kind.absorbance_title", "Absorbance"),
+    Kind.EMISSION: message("kind.emission_title", "Emission"),
+}
 
+# The lowest and highest possible values.
 # Wide enough for fluorescence and noise; narrow enough to catch raw counts and a wrong scale.
 _POSSIBLE: dict[Kind, tuple[float | list[float], float | list[float]]] = {
     Kind.REFLECTANCE: (-0.2, 3.5),
@@ -88,13 +105,14 @@ class Repeats:
 
     def take(self, rows: slice | IntArray) -> "Repeats":
         counts = self.counts[rows]
-        shift = np.repeat(self.starts[rows] - (np.cumsum(counts) - counts), counts)
+        new_starts = np.cumsum(counts) - counts
+        shift = np.repeat(self.starts[rows] - new_starts, counts)
         return Repeats(self.values[np.arange(counts.sum()) + shift], counts)
 
 
 @dataclass(frozen=True, eq=False)
 class Batch:
-    """One row of `values` a reading, as measured. Reflectance, transmittance and A, G, B are fractions.
+    """Readings, each in one row of `values`, as measured. Reflectance, transmittance and A, G, B are fractions.
 
     A spectrum has ascending `wavelengths`; any other kind has the `conditions` it was computed under.
     `over_black` is each sample's second reading, for opacity. `correction` holds a working standard's
@@ -120,16 +138,21 @@ class Batch:
 
     @cached_property
     def corrected(self) -> FloatArray:
-        profile = self.calibration.profile if self.calibration else None
-        values = profile.applied(self.values, self.wavelengths) if profile else self.values
-        values = bandpass_corrected(values) if self.bandpass else values
-        return values if self.correction is None else values * self.correction
+        """The values after the instrument's profile, the bandpass correction and the working standard's factors."""
+        values = self.values
+        if self.calibration and self.calibration.profile:
+            values = self.calibration.profile.applied(values, self.wavelengths)
+        if self.bandpass:
+            values = bandpass_corrected(values)
+        if self.correction is not None:
+            values = values * self.correction
+        return values
 
     def take(self, rows: slice | IntArray) -> "Batch":
         return replace(
             self,
             values=self.values[rows],
-            repeats=self.repeats and self.repeats.take(rows),
+            repeats=None if self.repeats is None else self.repeats.take(rows),
             over_black=None if self.over_black is None else self.over_black[rows],
             others=None if self.others is None else self.others[rows],
         )
@@ -144,37 +167,57 @@ class Batch:
         return self.take(slice(index, index + 1))
 
     @property
-    def summary(self) -> str:
+    def summary(self) -> Message:
         """What the readings are, in a few words."""
-        cell = f", in {self.path_length:g} mm" if self.path_length else ""
         if self.kind is Kind.NONE:
-            return "Values as read, with no spectrum"
-        if not self.kind.spectral:
-            return f"{self.kind.label} under {self.conditions}{cell}"
-        first, last, count = self.wavelengths[0], self.wavelengths[-1], len(self.wavelengths)
-        return f"{self.kind.capitalize()}, {first:g}–{last:g} nm, {count} values{cell}"
+            return message("batch.as_read", "Values as read, with no spectrum")
+        if self.kind.spectral:
+            summary = message(
+                "batch.spectra",
+                "{quantity}, {first:g}–{last:g} nm, {count} values",
+                quantity=_TITLES[self.kind],
+                first=self.wavelengths[0],
+                last=self.wavelengths[-1],
+                count=len(self.wavelengths),
+            )
+        else:
+            summary = message(
+                "batch.coordinates",
+                "{coordinates} under {conditions}",
+                coordinates=self.kind.label,
+                conditions=self.conditions_label,
+            )
+        return joined([summary, in_cell_label(self.path_length)], ", ") if self.path_length else summary
+
+    @property
+    def conditions_label(self) -> Message:
+        """The conditions of readings that have no spectrum."""
+        return self.conditions.label if self.conditions else message("batch.no_conditions", "unknown conditions")
 
     def column_name(self, index: int) -> str:
         return f"{self.wavelengths[index]:g} nm" if self.kind.spectral else COLUMNS[self.kind][index]
 
     def first_impossible(self) -> tuple[int, int] | None:
-        """The row and column of the first value that no real sample gives."""
+        """Return the row and column of the first value that no real sample gives, or None."""
+        low, high = _POSSIBLE[self.kind]
         for start in range(0, len(self), BLOCK_ROWS):
             block = self.take(slice(start, start + BLOCK_ROWS))
-            low, high = _POSSIBLE[self.kind]
-            within = self.kind.spectral and np.max(low) <= block.values.min() and block.values.max() <= np.min(high)
-            if not within and (wrong := np.argwhere(block.impossible())).size:
-                return start + int(wrong[0, 0]), int(wrong[0, 1])
+            if self.kind.spectral and np.max(low) <= block.values.min() and block.values.max() <= np.min(high):
+                continue  # The usual case, which needs no mask.
+            places = np.argwhere(block.impossible())
+            if places.size:
+                row, column = places[0]
+                return start + int(row), int(column)
         return None
 
     def impossible(self) -> BoolArray:
-        """Which values no real sample gives. Spectra are judged in the visible range only."""
+        """Return a mask of the values that no real sample gives. Spectra are judged in the visible range only."""
         low, high = _POSSIBLE[self.kind]
         wrong: BoolArray = (self.values < np.asarray(low)) | (self.values > np.asarray(high))
         if self.kind.spectral:
             wrong &= visible(self.wavelengths)
         elif self.kind is Kind.XYY:
-            wrong[:, 1] |= self.values[:, :2].sum(axis=1) > 1.002
+            wrong[:, 1] |= self.values[:, :2].sum(axis=1) > 1.002  # x + y is at most 1, but for rounding.
         return wrong | ~np.isfinite(self.values)
 
 
@@ -183,6 +226,6 @@ def visible(wavelengths: FloatArray) -> BoolArray:
 
 
 def from_percent(values: FloatArray) -> FloatArray:
-    """Fractions equal to the ones that would have been typed: 12.3 gives 0.123, not 0.12300000000000001."""
+    """Return the fractions that would have been typed: 12.3 gives 0.123, not 0.12300000000000001."""
     fractions = values / 100
     return fractions.round(12, out=fractions)

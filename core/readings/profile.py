@@ -12,10 +12,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from huegate.core.arrays import FloatArray
+from huegate.core.messages import Message, message
 
 
 def terms(values: FloatArray, wavelengths: FloatArray) -> list[FloatArray]:
-    """1, R, R′ and R″, by central differences. At the ends R′ is one-sided, and R″ repeats its neighbour."""
+    """Return 1, R, R′ and R″, by central differences. At the ends R′ is one-sided, and R″ repeats its neighbour."""
     steps = np.diff(wavelengths)
     curvature = 2 * np.diff(np.diff(values) / steps) / (steps[:-1] + steps[1:])
     return [
@@ -27,9 +28,12 @@ def terms(values: FloatArray, wavelengths: FloatArray) -> list[FloatArray]:
 
 
 def profiled(values: FloatArray, wavelengths: FloatArray, coefficients: FloatArray) -> FloatArray:
-    """`coefficients` has a row for each of the first terms, with one column or one for each wavelength."""
-    each = zip(coefficients, terms(values, wavelengths), strict=False)
-    return np.asarray(values + sum(beta * term for beta, term in each))
+    """Return the spectra as the master would read them.
+
+    `coefficients` has a row for each of the first terms, with one column or one for each wavelength.
+    """
+    pairs = zip(coefficients, terms(values, wavelengths), strict=False)
+    return np.asarray(values + sum(beta * term for beta, term in pairs))
 
 
 class Profile(NamedTuple):
@@ -40,7 +44,13 @@ class Profile(NamedTuple):
     coefficients: tuple[tuple[float, ...], ...]
 
     def __str__(self) -> str:
-        return f"profile {self.version}, to agree with {self.master}"
+        return str(self.label)
+
+    @property
+    def label(self) -> Message:
+        return message(
+            "profile.label", "profile {version}, to agree with {master}", version=self.version, master=self.master
+        )
 
     def applied(self, values: FloatArray, wavelengths: FloatArray) -> FloatArray:
         return profiled(values, wavelengths, np.array(self.coefficients))

@@ -5,11 +5,19 @@ from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 from huegate.core.errors import InputError
+from huegate.core.messages import Audience, Message, joined, message, verbatim
 from huegate.core.readings.profile import Profile
 from huegate.core.vocabulary.lookup import meaning_of
 
 INCH = 25.4
 OIL_CELL = 133.35  # 5¼ in
+_INCH_CELLS = {
+    OIL_CELL: "5¼",
+    INCH: "1",
+    12.7: "½",
+    6.35: "¼",
+    1.5875: "1/16",
+}  # The trade's cells, by their millimetres.
 EITHER = " or "  # Joins the values of a setting on which a file contradicts itself.
 
 
@@ -32,28 +40,59 @@ class Setup(NamedTuple):
         return {field: value for field, value in zip(self._fields, self, strict=True) if value}
 
     def over(self, fallback: "Setup") -> "Setup":
-        """This setup, with what it leaves open taken from `fallback`."""
+        """Return this setup, with the settings that it does not state taken from `fallback`."""
         return fallback._replace(**self.stated())
 
-    def mismatch(self, standard: "Setup") -> str | None:
-        """Why a reading taken this way cannot be compared with `standard`, if it cannot."""
+    def mismatch(self, standard: "Setup") -> Message | None:
+        """Return why a reading in this setup cannot be compared with `standard`, or None if it can."""
         of_sample, of_standard = self.stated(), standard.stated()
         for field, label in SETTINGS.items():
             if field in of_sample and field in of_standard and not agree(field, of_sample[field], of_standard[field]):
-                return f"the sample's {label} is {of_sample[field]}, and the standard's is {of_standard[field]}"
+                return message(
+                    "setup.mismatch",
+                    "the sample's {setting} is {sample}, and the standard's is {standard}",
+                    setting=label,
+                    sample=of_sample[field],
+                    standard=of_standard[field],
+                ).shown_to(Audience.CUSTOMER)
         return self.other_angle(standard)
 
-    def other_angle(self, standard: "Setup") -> str | None:
-        """Why the two were seen from different directions, if they were. A geometry such as 45/0 has its own angle."""
-        if not (self.angle or standard.angle):
+    def other_angle(self, standard: "Setup") -> Message | None:
+        """Return a reason if the sample and the standard were viewed from different directions, or else None.
+
+        A geometry such as 45/0 has its own angle.
+        """
+        if not self.angle and not standard.angle:
             return None
-        of_sample, of_standard = (setup.angle or setup.geometry for setup in (self, standard))
+        of_sample, of_standard = self.angle or self.geometry, standard.angle or standard.geometry
         if not of_sample or not of_standard or of_sample == of_standard:
             return None
-        angle, other = (of_sample, of_standard) if self.angle else (of_standard, of_sample)
-        if not (self.angle and standard.angle) and angle.removesuffix("°") in re.findall(r"-?\d+", other):
+        if not standard.angle and _geometry_has_angle(of_standard, of_sample):
             return None
-        return f"the sample was viewed at {of_sample}, and the standard at {of_standard}"
+        if not self.angle and _geometry_has_angle(of_sample, of_standard):
+            return None
+        return message(
+            "setup.other_angle",
+            "the sample was viewed at {sample}, and the standard at {standard}",
+            sample=of_sample,
+            standard=of_standard,
+        ).shown_to(Audience.CUSTOMER)
+
+
+def _geometry_has_angle(geometry: str, angle: str) -> bool:
+    return angle.removesuffix("°") in re.findall(r"-?\d+", geometry)
+
+
+def _is_sphere(setup: Setup) -> bool | None:
+    """Return whether the instrument is a sphere, or None if the setup does not tell."""
+    if setup.geometry:
+        return "45" not in setup.geometry
+    # Only a sphere can include the specular reflection, even where a file does not name its geometry.
+    return True if setup.specular == "SCI" else None
+
+
+def _stated_and_different(first: object, second: object) -> bool:
+    return first is not None and second is not None and first != second
 
 
 class Way(NamedTuple):
@@ -64,16 +103,31 @@ class Way(NamedTuple):
     path_length: float | None = None
 
     def __str__(self) -> str:
-        cell = [f"in {self.path_length:g} mm"] if self.path_length else []
-        return ", ".join([self.quantity, *self.setup.stated().values(), *cell])
+        return str(self.label)
 
-    def difference(self, other: "Way", whose: str) -> str | None:
-        """How it differs from the `other`, which is that of `whose`. What is not stated does not differ."""
-        setups, cells = (self.setup, other.setup), {self.path_length, other.path_length} - {None}
-        # Only a sphere can include the specular reflection, even where a file does not name its geometry.
-        sphere = {"45" not in each.geometry if each.geometry else each.specular == "SCI" or None for each in setups}
-        alike = self.quantity == other.quantity and len(cells) < 2 and sphere != {True, False}
-        return None if alike and not self.setup.mismatch(other.setup) else f"it reads {self}, and {whose} {other}"
+    @property
+    def label(self) -> Message:
+        parts = [self.quantity, *self.setup.stated().values()]
+        if self.path_length:
+            parts.append(in_cell_label(self.path_length))
+        return joined(parts, ", ")
+
+    def matches(self, other: "Way") -> bool:
+        """Return whether readings in the two ways can be compared. A setting that is not stated does not differ."""
+        return (
+            self.quantity == other.quantity
+            and not _stated_and_different(self.path_length, other.path_length)
+            and not _stated_and_different(_is_sphere(self.setup), _is_sphere(other.setup))
+            and not self.setup.mismatch(other.setup)
+        )
+
+    def difference(self, other: "Way", whose: str) -> Message | None:
+        """Return how this way differs from `other`, or None. `whose` names what reads that way: "the master"."""
+        if self.matches(other):
+            return None
+        return message(
+            "setup.other_way", "it reads {own}, and {whose} {other}", own=self.label, whose=whose, other=other.label
+        )
 
     def document(self) -> dict[str, Any]:
         return self._asdict() | {"setup": self.setup.stated()}
@@ -89,7 +143,7 @@ ANY_DELTA_E = "de"
 class Cover(NamedTuple):
     """The last tile check before some readings. `at` is the lab's time, in words.
 
-    `hours` is the longest that any of the readings came after it. With a `doubt`, it covers none of them.
+    `hours` is the longest time from the check to one of the readings. A check with a `doubt` covers no reading.
     """
 
     number: int
@@ -99,14 +153,40 @@ class Cover(NamedTuple):
     doubt: str | None = None
 
     def __str__(self) -> str:
-        return f"tile check {self.number} of {self.at}"
+        return str(self.label)
 
-    def lapse(self, within_hours: float) -> str | None:
-        """Why it does not cover the readings, if it does not."""
+    @property
+    def label(self) -> Message:
+        return message("cover.label", "tile check {number} of {time}", number=self.number, time=self.at)
+
+    def lapse(self, within_hours: float) -> Message | None:
+        """Return why the check does not cover the readings, or None if it covers them."""
         if not self.passed:
-            return f"its instrument failed {self}"
-        late = f"its instrument's last {self} was more than {within_hours:g} h before the reading"
-        return self.doubt or (late if self.hours > within_hours else None)
+            return message("cover.failed", "its instrument failed {check}", check=self.label)
+        if self.doubt:
+            return verbatim(self.doubt)
+        if self.hours > within_hours:
+            return message(
+                "cover.too_old",
+                "its instrument's last {check} was more than {hours:g} h before the reading",
+                check=self.label,
+                hours=within_hours,
+            )
+        return None
+
+    def sentence(self, instrument: str | None) -> Message:
+        """Return a sentence that says whether the instrument passed this check, with any doubt."""
+        if self.passed:
+            result = message(
+                "cover.instrument_passed", "{instrument} passed {check}", instrument=instrument, check=self.label
+            )
+        else:
+            result = message(
+                "cover.instrument_failed", "{instrument} failed {check}", instrument=instrument, check=self.label
+            )
+        if self.doubt:
+            return message("cover.result_in_doubt", "{result}, but {doubt}.", result=result, doubt=self.doubt)
+        return joined([result, "."], "")
 
 
 class Calibration(NamedTuple):
@@ -125,77 +205,113 @@ class Calibration(NamedTuple):
     uncorrected: str | None = None
 
     @property
-    def lines(self) -> list[str]:
+    def lines(self) -> list[Message]:
         """Short sentences that name the calibration, the check and the profile."""
-        name, lines = self.instrument, []
+        lines = []
         if self.calibrated_on:
-            lines.append(f"{name} was calibrated on {self.calibrated_on}.")
-        if check := self.check:
-            doubt = f", but {check.doubt}" if check.doubt else ""
-            lines.append(f"{name} {'passed' if check.passed else 'failed'} {check}{doubt}.")
+            lines.append(
+                message(
+                    "calibration.line_date",
+                    "{instrument} was calibrated on {date}.",
+                    instrument=self.instrument,
+                    date=self.calibrated_on,
+                )
+            )
+        if self.check:
+            lines.append(self.check.sentence(self.instrument))
         if self.profile:
-            lines.append(f"Readings of {name} are corrected by its {self.profile}.")
+            lines.append(
+                message(
+                    "calibration.line_corrected",
+                    "Readings of {instrument} are corrected by its {profile}.",
+                    instrument=self.instrument,
+                    profile=self.profile.label,
+                )
+            )
         if self.uncorrected:
-            lines.append(f"Not corrected: {self.uncorrected}.")
+            lines.append(message("calibration.line_uncorrected", "Not corrected: {reason}.", reason=self.uncorrected))
         return lines
 
     def document(self) -> dict[str, Any]:
-        parts = {"check": self.check and self.check._asdict(), "profile": self.profile and self.profile._asdict()}
-        return {key: value for key, value in (self._asdict() | parts).items() if value or key in self._fields[:2]}
+        """Return the JSON that is stored and digested. It leaves out empty fields, except those of release 0.1.0."""
+        document = self._asdict()
+        if self.check:
+            document["check"] = self.check._asdict()
+        if self.profile:
+            document["profile"] = self.profile._asdict()
+        return {key: value for key, value in document.items() if value or key in ("uncertainty", "problem")}
 
     @classmethod
     def parse(cls, document: Mapping[str, Any]) -> "Calibration":
-        check, profile = document.get("check"), document.get("profile")
-        return cls(**{**document, "check": check and Cover(**check), "profile": profile and Profile.parse(profile)})
+        fields = dict(document)
+        if fields.get("check"):
+            fields["check"] = Cover(**fields["check"])
+        if fields.get("profile"):
+            fields["profile"] = Profile.parse(fields["profile"])
+        return cls(**fields)
 
 
 SETTINGS = {
-    "geometry": "geometry",
-    "specular": "specular mode",
-    "aperture": "aperture",
-    "uv": "UV setting",
-    "angle": "viewing angle",
+    "geometry": message("setup.geometry", "geometry"),
+    "specular": message("setup.specular", "specular mode"),
+    "aperture": message("setup.aperture", "aperture"),
+    "uv": message("setup.uv", "UV setting"),
+    "angle": message("setup.angle", "viewing angle"),
 }
-
-
-def agree(field: str, one: str, other: str) -> bool:
-    """Whether two values of a setting can be true of one reading."""
-    if (EITHER in one) != (EITHER in other):
-        return False
-    if field == "geometry":  # Light paths are reversible: 45/0 is 0/45.
-        return sorted(one.casefold().split("/")) == sorted(other.casefold().split("/"))
-    if field == "aperture":  # "SAV 3 mm" agrees with "SAV" and with "3 mm".
-        ones, others = set(one.casefold().split()), set(other.casefold().split())
-        return ones <= others or others <= ones
-    if field == "uv" and not (one in _UV_OF and other in _UV_OF):
-        one, other = (_UV_OF.get(text) or meaning_of("uv", text) or text for text in (one, other))
-    return one.casefold() == other.casefold()
-
-
 _UV_OF = {"M0": "included", "M1": "included", "M2": "excluded", "M3": "excluded"}
 
 
+def _uv_in_words(text: str) -> str:
+    return _UV_OF.get(text) or meaning_of("uv", text) or text
+
+
+def agree(field: str, first: str, second: str) -> bool:
+    """Return whether two values of a setting can be true of one reading."""
+    if (EITHER in first) != (EITHER in second):
+        return False
+    if field == "geometry":  # Light paths are reversible: 45/0 is 0/45.
+        return sorted(first.casefold().split("/")) == sorted(second.casefold().split("/"))
+    if field == "aperture":  # "SAV 3 mm" agrees with "SAV" and with "3 mm".
+        first_words, second_words = set(first.casefold().split()), set(second.casefold().split())
+        return first_words <= second_words or second_words <= first_words
+    if field == "uv" and not (first in _UV_OF and second in _UV_OF):  # M0 is not M1, though both include UV.
+        first, second = _uv_in_words(first), _uv_in_words(second)
+    return first.casefold() == second.casefold()
+
+
 def geometry(text: str) -> str | None:
+    """Return the geometry that a text names, such as `d/8` or `45/0`."""
     if match := re.search(r"\b(d[ie]?|45|0|8)°?[acx]?\s*[/:]\s*(d[ie]?|45|0|8)(?!\d)", text, re.IGNORECASE):
         return "/".join("d" if side[0] in "dD" else side for side in match.groups())
     return None
 
 
 def specular(text: str) -> str | None:
-    """SCI or SCE; None where the text names neither, or both."""
+    """Return SCI or SCE, or None where the text names neither or both."""
     included = re.search(r"\b(SCI|SPIN|di\s*:|specular.?in)", text, re.IGNORECASE)
     excluded = re.search(r"\b(SCE|SPEX|de\s*:|specular.?ex)", text, re.IGNORECASE)
-    return meaning_of("specular", text) if bool(included) == bool(excluded) else "SCI" if included else "SCE"
+    if included and not excluded:
+        return "SCI"
+    if excluded and not included:
+        return "SCE"
+    return meaning_of("specular", text)
 
 
 def aperture(text: str) -> str | None:
+    """Return the aperture's name, its size, or both: `SAV 3 mm`."""
     name = re.search(r"\b(X?[LM]|[XUV]{0,2}S)AV\b", text, re.IGNORECASE)
     size = re.search(r"(\d+(?:[.,]\d+)?)\s*mm", text, re.IGNORECASE) or re.fullmatch(r"(\d+(?:\.\d+)?)", text)
-    parts = [name and name[0].upper(), size and f"{float(size[1].replace(',', '.')):g} mm"]
-    return " ".join(part for part in parts if part) or None
+    parts = []
+    if name:
+        parts.append(name[0].upper())
+    if size:
+        millimetres = float(size[1].replace(",", "."))
+        parts.append(f"{millimetres:g} mm")
+    return " ".join(parts) or None
 
 
 def uv(text: str) -> str | None:
+    """Return a measurement condition from M0 to M3, or whether UV is `included` or `excluded`."""
     if match := re.search(r"(?<![A-Za-z0-9])M[0-3](?![A-Za-z0-9])", text, re.IGNORECASE):
         return match[0].upper()
     if re.search(r"UV.?(ex|cut|4\d0)|\b4\d0 ?nm|^excluded$|^0%", text, re.IGNORECASE):
@@ -209,7 +325,7 @@ def backing(text: str) -> str | None:
 
 
 def angle(text: str) -> str | None:
-    """From `15`, `15°` or `45as15`."""
+    """Return `15°` from `15`, `15°` or `45as15`."""
     match = re.fullmatch(r"(?:45°?\s*as\s*)?\+?(-?\d{1,3}(?:\.\d+)?)\s*(?:°|deg\w*)?", text.replace("−", "-"), re.I)
     return f"{float(match[1]):g}°" if match else None
 
@@ -225,18 +341,56 @@ SPELLINGS: dict[str, Callable[[str], str | None]] = {
 
 
 def setup_from_fields(fields: dict[str, str]) -> Setup:
-    """A setup from text given field by field. Words that are not recognised are kept as they are."""
-    found = {field: SPELLINGS.get(field, str)(text) or text for field, text in fields.items() if text}
-    if "specular" not in found and len(fields.get("geometry", "")) > 2:
-        found["specular"] = specular(fields["geometry"]) or ""
-    return Setup(**{field: value for field, value in found.items() if value})
+    """Return a setup from text that is given field by field. Words that are not recognised are kept as they are."""
+    settings: dict[str, str | None] = {}
+    for field, text in fields.items():
+        if text:
+            usual_spelling = SPELLINGS.get(field, str)(text)
+            settings[field] = usual_spelling or text
+    if "specular" not in settings and len(fields.get("geometry", "")) > 2:  # As in "di:8°".
+        settings["specular"] = specular(fields["geometry"])
+    return Setup(**settings)
+
+
+_MILLIMETRES_IN = {None: 1, "mm": 1, "cm": 10}  # Every other unit is a spelling of the inch.
+_FRACTIONS = {"½": 0.5, "1/2": 0.5, "1/4": 0.25, "1/16": 0.0625}
+
+
+def _millimetres(text: str) -> float | None:
+    text = re.sub(r"\s*(¼|\s1/4)", ".25", text)
+    if match := re.fullmatch(r'(\d+\.?\d*|\.\d+)\s*(mm|cm|in|inch|inches|")?', text):
+        return float(match[1]) * _MILLIMETRES_IN.get(match[2], INCH)
+    if match := re.fullmatch(r'(½|1/2|1/4|1/16)\s*(in|inch|")', text):
+        return _FRACTIONS[match[1]] * INCH
+    return None
 
 
 def parse_length(value: object) -> float:
-    """A cell length in millimetres, from a number or from text such as `10 mm`, `1 in` or `5¼ in`."""
-    text = re.sub(r"\s*(¼|\s1/4)", ".25", str(value).strip().lower().replace(",", "."))
-    match = re.fullmatch(r'(\d+\.?\d*|\.\d+)\s*(mm|cm|in|inch|inches|")?', text)
-    length = float(match[1]) * {None: 1, "mm": 1, "cm": 10}.get(match[2], INCH) if match else 0
-    if not 0 < length <= 1000:
-        raise InputError(f'"{value}" is not a path length. Give millimetres up to 1000, or "1 in" or "5.25 in".')
+    """Return a cell's length in millimetres, from a number or from text such as `10 mm`, `1 in` or `5¼ in`."""
+    length = _millimetres(str(value).strip().lower().replace(",", "."))
+    if length is None or not 0 < length <= 1000:
+        raise InputError(
+            message(
+                "cell.not_a_length",
+                '"{value}" is not a path length. Give millimetres up to 1000, or "1 in" or "5.25 in".',
+                value=str(value),
+            )
+        )
     return round(length, 6)
+
+
+def cell_label(length: float) -> Message:
+    """Return a cell's length, which is stored in millimetres, as the trade says it: `5¼ in` or `10 mm`.
+
+    `parse_length` reads the English label back.
+    """
+    if inches := _INCH_CELLS.get(round(length, 6)):
+        return message("cell.inches", "{inches} in", inches=inches)
+    return message("cell.millimetres", "{length:g} mm", length=length)
+
+
+def in_cell_label(length: float) -> Message:
+    """Return the words that follow a quantity to name its cell: `in 10 mm`, or `in a cell of 5¼ in`."""
+    if round(length, 6) in _INCH_CELLS:  # "in 1 in" cannot be read.
+        return message("cell.in_inches", "in a cell of {cell}", cell=cell_label(length))
+    return message("cell.in_millimetres", "in {cell}", cell=cell_label(length))
