@@ -9,7 +9,7 @@ from huegate.core.color.conditions import Conditions, illuminant_label
 from huegate.core.errors import InputError
 from huegate.core.fields import as_number, as_numbers, checked_name
 from huegate.core.messages import message
-from huegate.core.messages.flags import control
+from huegate.core.messages.controls import control
 from huegate.core.messages.words import in_words
 from huegate.core.readings.batch import Batch, Kind
 from huegate.core.readings.setup import Calibration, cell_label, parse_length
