@@ -1,7 +1,7 @@
 """Values that are taken as they were read: other tests, and grades on a scale. They are never rounded or rescaled."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -24,22 +24,27 @@ def _value(as_written: Written) -> float:
     return Bound(as_written.number, Side(as_written.side)) if as_written.side else as_written.number
 
 
+def grade_value(grade: grades.Grade) -> float:
+    return Bound(grade.number, Side(grade.side), grade.interval) if grade.side else grade.number
+
+
 def _only(texts: Sequence[str]) -> str:
     if len(different := list(dict.fromkeys(texts))) > 1:
         raise Unavailable(f"it is given more than once, as {' and '.join(different[:4])}")
     return different[0]
 
 
-def grade_reading(name: str) -> Reading:
+def grade_reading(name: str, parse: Callable[[str, str], grades.Grade] = grades.grade) -> Reading:
     """How the metric `name` takes a grade that was read."""
 
     def read(others: Others, parameters: Mapping[str, Any], sample: Colors | None) -> tuple[str, float] | None:
         if not (texts := [text for heading, text in others if heading == name and not is_no_value(text)]):
             return None
-        as_written = grades.grade(name, text := _only(texts))
+        text = _only(texts)
+        grade = parse(name, text)
         if name in grades.GLASSES:
             _check_cell([text for heading, text in others if heading == grades.CELL], parameters["cell"], sample)
-        return text, _value(as_written)
+        return text, grade_value(grade)
 
     return read
 

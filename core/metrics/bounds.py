@@ -1,7 +1,9 @@
-"""A value past the end of its scale, of which only the side is known."""
+"""Values that are not one number: past the end of a scale, or between two of its standards."""
 
 from enum import IntEnum
 from typing import Self
+
+from huegate.core.readings.grades import Interval
 
 
 class Side(IntEnum):
@@ -10,6 +12,7 @@ class Side(IntEnum):
 
     @property
     def word(self) -> str:
+        """The side as JSON and CSV give it."""
         return self.name.lower()
 
     @property
@@ -18,25 +21,31 @@ class Side(IntEnum):
 
 
 class Bound(float):
-    """The number that the true value is under or over."""
+    """The number that the true value is under or over.
 
-    __slots__ = ("side",)
+    A grade such as L3.0 says more than "under 3.0". Its `interval` has both ends, and the grade as it was written.
+    """
+
+    __slots__ = ("interval", "side")
     side: Side
+    interval: Interval | None
 
-    def __new__(cls, end: float, side: Side) -> Self:
+    def __new__(cls, end: float, side: Side, interval: Interval | None = None) -> Self:
         bound = super().__new__(cls, end)
-        bound.side = side
+        bound.side, bound.interval = side, interval
         return bound
 
-    def __reduce__(self) -> tuple[type[Self], tuple[float, Side]]:
-        return type(self), (float(self), self.side)
+    def __reduce__(self) -> tuple[type[Self], tuple[float, Side, Interval | None]]:
+        return type(self), (float(self), self.side, self.interval)
 
 
 def bound_word(value: float | None) -> str | None:
-    """How JSON and CSV say that a value is a bound: "under" or "over"."""
+    """Return the word by which JSON and CSV say that a value is a bound: "under" or "over"."""
     return value.side.word if isinstance(value, Bound) else None
 
 
 def cell_of(value: float | None) -> float | str | None:
-    """For a spreadsheet. A bound is text, so that no sum or chart takes it for a reading."""
-    return f"{value.side.sign} {value:g}" if isinstance(value, Bound) else value
+    """Return a value for a spreadsheet's cell. A bound is text, so that no sum or chart takes it for a reading."""
+    if not isinstance(value, Bound):
+        return value
+    return value.interval.text if value.interval else f"{value.side.sign} {value:g}"

@@ -1,11 +1,12 @@
 """Grades that were read by eye or by another instrument, as labs write them."""
 
+import math
 import re
 from functools import lru_cache
 from typing import NamedTuple
 
 from huegate.core.errors import InputError, Unavailable
-from huegate.core.readings.others import Others, Written, written
+from huegate.core.readings.others import Others, written
 from huegate.core.readings.setup import parse_length
 from huegate.core.vocabulary.lookup import meaning_of, meanings_of_all, tidy
 
@@ -50,6 +51,9 @@ _SIDES = {  # How each scale's own method writes "lighter than" and "darker than
     "gardner": ((r"^(\d+) ?-$", "<"), (r"^(\d+) ?\+$", ">")),
     "saybolt": ((r"^\+?(30) ?\+$", ">"),),
 }
+_STEPS = {"astm_color": 0.5, "gardner": 1.0}  # From one standard to the next. The lightest standard is one step.
+_RANGE = re.compile(r"(\d+(?:[.,]\d+)?) ?[-‐‑–—−] ?(\d+(?:[.,]\d+)?)")
+_DILUTED = re.compile(r"(?i)(.+?) ?dil\.?")
 
 
 def _millimetres(match: re.Match[str]) -> float | None:
@@ -139,8 +143,34 @@ def headed(heading: str) -> Headed:
     return Headed(words.pop() if len(words) == 1 and words <= SCALES.keys() - set(GLASSES) else None, cell=cell)
 
 
-def grade(name: str, text: str) -> Written:
-    """A reading on the scale `name`, as that scale's method writes it: `L2.5`, `4+`."""
+class Interval(NamedTuple):
+    """Where the color lies whose grade was written as `text`. Only a `closed` interval includes its ends."""
+
+    text: str
+    low: float
+    high: float
+    closed: bool = False
+
+    @property
+    def diluted(self) -> bool:
+        """Whether a diluted sample was graded. The oil itself is darker, by an unknown amount."""
+        return self.high == math.inf
+
+
+class Grade(NamedTuple):
+    """A grade is its `number`, or is under (-1) or over (1) that number. With an `interval`, more is known."""
+
+    number: float
+    side: int
+    interval: Interval | None = None
+
+
+def _is_plain_bound(text: str) -> bool:
+    return text.lstrip().startswith(("<", ">", "≤", "≥"))
+
+
+def one_ended_grade(name: str, text: str) -> Grade:
+    """Return a grade on the scale `name` as a number and its side only: `L2.5` is under 2.5, and `4+` is over 4."""
     plain = re.sub(r"^\+ ", "+", text)
     for pattern, sign in _SIDES.get(name, ()):
         if match := re.match(pattern, plain):
@@ -150,7 +180,58 @@ def grade(name: str, text: str) -> Written:
         raise Unavailable(f'"{text}" is not one number')
     if not scale.low <= reading.number <= scale.high:
         raise Unavailable(f'"{text}" is not on the scale of {scale.label}, {scale.low:g} to {scale.high:g}')
-    return reading
+    return Grade(reading.number, reading.side)
+
+
+def _are_neighbors(name: str, lighter: float, darker: float) -> bool:
+    """Return whether these are two standards of the scale `name`, with no standard between them."""
+    step = _STEPS[name]
+    return lighter % step == 0 and darker == lighter + step and step <= lighter and darker <= SCALES[name].high
+
+
+def _range_grade(name: str, text: str) -> Grade | None:
+    """Return a grade such as `6-7`. A wider range is no grade: it may well be a limit that stands in the column."""
+    match = _RANGE.fullmatch(text.strip())
+    if not match:
+        return None
+    low, high = (float(number.replace(",", ".")) for number in match.groups())
+    if not _are_neighbors(name, low, high):
+        return None
+    # No method defines this way of writing, so the color may also match either standard.
+    return Grade(high, -1, Interval(text, low, high, closed=True))
+
+
+def _undiluted_grade(name: str, text: str) -> Grade:
+    if in_range := _range_grade(name, text):
+        return in_range
+    one_ended = one_ended_grade(name, text)
+    if not one_ended.side or _is_plain_bound(text) or text.upper().startswith("D"):  # D1500 has no D but D8.0.
+        return one_ended
+    low, high = sorted((one_ended.number, one_ended.number + one_ended.side * _STEPS[name]))
+    if not _are_neighbors(name, low, high):
+        return one_ended
+    return one_ended._replace(interval=Interval(text, low, high))
+
+
+def _lightest(name: str, reading: Grade) -> float:
+    """Return the lowest value that a grade allows."""
+    if reading.interval:
+        return reading.interval.low
+    return SCALES[name].low if reading.side < 0 else reading.number
+
+
+def grade(name: str, text: str) -> Grade:
+    """Return a grade on the scale `name`, from the way in which that scale's method writes it.
+
+    ASTM D1500 gives a color between two glasses as the darker glass with L before it, so L7.0 lies between 6.5 and
+    7.0. It adds Dil for a diluted sample. Gardner's + and - refine the nearest standard, so 12- lies between 11 and 12.
+    """
+    if name not in _STEPS:
+        return one_ended_grade(name, text)
+    if name == "astm_color" and (diluted := _DILUTED.fullmatch(text.strip())):
+        lightest = _lightest(name, _undiluted_grade(name, diluted[1]))
+        return Grade(lightest, 1, Interval(text, lightest, math.inf))
+    return _undiluted_grade(name, text)
 
 
 def has_grades(others: Others) -> bool:

@@ -17,12 +17,14 @@ from huegate.core.metrics.bounds import Bound, Side
 from huegate.core.metrics.measure import Measure, build_measure, measure_fields
 from huegate.core.metrics.parameters import Scope
 from huegate.core.metrics.registry import Metric
+from huegate.core.readings.grades import Interval
 from huegate.core.readings.setup import ANY_DELTA_E, Calibration
 from huegate.core.tolerance.limits import LIMITS, in_line, parse_limits, step_ends
 from huegate.core.tolerance.rules import DecisionRule
 from huegate.core.tolerance.verdict import CONDITIONAL, NO_LIMIT, Verdict
 
 _MOST_DECIMALS = 8
+_BEYOND_ANY_GRADE = 1e6
 _HALF = 0.5 + 1e-9
 
 
@@ -31,6 +33,12 @@ def rounded(numbers: FloatArray, decimals: int) -> FloatArray:
     scale = 10.0**decimals
     result: FloatArray = np.copysign(np.floor(np.abs(numbers) * scale + _HALF), numbers) / scale + 0.0
     return result
+
+
+def inner_ends(interval: Interval) -> tuple[float, float]:
+    """Return the lowest and the highest finite value in an interval, to the most decimals that a limit can have."""
+    inset = 0 if interval.closed else 10.0**-_MOST_DECIMALS
+    return interval.low + inset, min(interval.high - inset, _BEYOND_ANY_GRADE)
 
 
 def shown(value: float, decimals: int, *, signed: bool = False) -> str:
@@ -45,6 +53,8 @@ def value_text(metric: Metric, value: float | None, decimals: int | None = None,
     """A metric's value as it is reported: "+0.25", "< 1.0", "4-5" or "186 grayish blue"."""
     if value is None:
         return "–"
+    if isinstance(value, Bound) and value.interval:
+        return value.interval.text
     if metric.half_steps:
         whole, half = divmod(2 + bisect_right(metric.half_steps, round(value, _MOST_DECIMALS)), 2)
         return f"{whole}-{whole + 1}" if half else str(whole)
@@ -203,8 +213,21 @@ class Criterion:
         ranks[~np.isfinite(numbers)] = Verdict.CANNOT_JUDGE.rank
         return ranks
 
+    def _interval_rank(self, interval: Interval, rule: DecisionRule, width: float) -> int:
+        """Return the rank that holds all through an interval; of a pass and a marginal, the worse."""
+        low, high = inner_ends(interval)
+        # A verdict changes only at a limit or at the edge of its guard band, so these values stand for all the others.
+        edges = [limit + shift for limit in self.line.values() for shift in (-width, 0, width)]
+        ranks = self.as_read.ranks(np.clip([low, high, *edges], low, high), rule, width)
+        fails = ranks % CONDITIONAL == Verdict.FAIL.rank
+        if fails.any() and not fails.all():
+            return Verdict.CANNOT_JUDGE.rank
+        return int((ranks % CONDITIONAL).max() + (ranks & CONDITIONAL).max())
+
     def bound_rank(self, bound: Bound, rule: DecisionRule = DecisionRule.SIMPLE, width: float = 0) -> int:
         """The rank that holds wherever past its bound the value lies; of a pass and a marginal, the worse."""
+        if bound.interval:
+            return self._interval_rank(bound.interval, rule, width)
         end = float(rounded(np.asarray(bound), self._places))
         furthest = np.inf if bound.side is Side.OVER else min(self.measure.metric.floor, end)
         nearest = end if furthest == end else round(end + bound.side * 10.0**-self._places, self._places)

@@ -7,9 +7,11 @@ from typing import NamedTuple
 
 from huegate.core.arrays import FloatArray
 from huegate.core.color.munsell import search_stalls
+from huegate.core.metrics.as_read import grade_reading
 from huegate.core.metrics.munsell import OUTSIDE
 from huegate.core.metrics.registry import Metric, Values
 from huegate.core.readings.colors import Colors
+from huegate.core.readings.grades import one_ended_grade
 from huegate.core.tolerance.criterion import Criterion
 from huegate.core.tolerance.specification import Specification
 
@@ -75,6 +77,13 @@ CORRECTIONS = (
         words="Munsell notation has a value throughout the renotation, on and near 10PB too",
         metrics=frozenset({"munsell_hue", "munsell_value", "munsell_chroma", "godlove", "nickerson"}),
         undo=_by_search_alone,
+    ),
+    Correction(
+        name="grades_between",
+        release="0.3.0",
+        words="a grade such as L7.0, 12- or 6-7 lies between two standards, and is judged as that interval",
+        metrics=frozenset({"gardner", "astm_color"}),
+        undo=lambda metric: replace(metric, reading=grade_reading(metric.name, one_ended_grade)),
     ),
 )
 

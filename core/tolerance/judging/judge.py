@@ -8,9 +8,12 @@ from math import isnan
 import numpy as np
 
 from huegate.core.arrays import BoolArray, FloatArray, IntArray
+from huegate.core.messages import Message, message
 from huegate.core.metrics.bounds import Bound, Side
 from huegate.core.readings.batch import Batch
 from huegate.core.readings.collection import Doubtful, Readings, span
+from huegate.core.readings.grades import Interval
+from huegate.core.tolerance.criterion import Criterion
 from huegate.core.tolerance.judging.file_claims import doubts_about
 from huegate.core.tolerance.judging.lot_tests import Coverage, coverage, excuse, lacking, missing
 from huegate.core.tolerance.judging.measurements import Measurements, measure_all
@@ -112,22 +115,55 @@ class Judgement:
 _NO_GUARD = "the decision rule needs a guard band, and neither the criterion nor a registered instrument gives one"
 
 
+def _interval_reason(interval: Interval) -> Message:
+    if interval.diluted:
+        return message(
+            "judge.grade_diluted",
+            '"{grade}" is the grade of a diluted sample, so the oil itself is darker than {low:g}',
+            grade=interval.text,
+            low=interval.low,
+        )
+    return message(
+        "judge.grade_between",
+        'the grade "{grade}" lies between {low:g} and {high:g}',
+        grade=interval.text,
+        low=interval.low,
+        high=interval.high,
+    )
+
+
+def _left_open(known: str, criterion: Criterion, rule: DecisionRule, width: float) -> Message:
+    """Return why a bound does not decide, after what is `known` of the value."""
+    if rule is DecisionRule.GUARDED and width:
+        return message(
+            "judge.left_open_guarded",
+            "{known}, which leaves open whether it is {limits} by the guard band of {width:g}",
+            known=known,
+            limits=criterion.limit_text,
+            width=width,
+        )
+    return message(
+        "judge.left_open", "{known}, which leaves open whether it is {limits}", known=known, limits=criterion.limit_text
+    )
+
+
 def _judge_bounds(
     measured: Measurements, ranks: IntArray, rows: IntArray, column: int, spec: Specification, width: float | None
 ) -> None:
     """Put each bound among these rows into the values, with its rank. One that decides needs no reason."""
     criterion = spec.criteria[column]
-    rank_of = cache(lambda by, end, side: by.bound_rank(Bound(end, side), spec.decision_rule, width or 0))
+    rank_of = cache(lambda by, *bound: by.bound_rank(Bound(*bound), spec.decision_rule, width or 0))
     for row in rows.tolist():
         if (bound := measured.bounds.get(cell := (row, column))) is None:
             continue
         by = criterion.as_read if cell in measured.read else criterion
-        rank = Verdict.CANNOT_JUDGE.rank if width is None else rank_of(by, float(bound), bound.side)
+        rank = Verdict.CANNOT_JUDGE.rank if width is None else rank_of(by, float(bound), bound.side, bound.interval)
         measured.values[cell], ranks[cell] = bound, rank + (OVER if bound.side is Side.OVER else UNDER)
         if width is None:
             measured.reasons[cell] = _NO_GUARD
         elif rank == Verdict.CANNOT_JUDGE.rank:
-            measured.reasons[cell] += f", which leaves open whether it is {criterion.limit_text}"
+            known = _interval_reason(bound.interval) if bound.interval else measured.reasons[cell]
+            measured.reasons[cell] = _left_open(known, criterion, spec.decision_rule, width)
         else:
             del measured.reasons[cell]
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from huegate.core.metrics.bounds import Bound, Side
 from huegate.core.readings.batch import Batch
+from huegate.core.readings.grades import SCALES, grade
 from huegate.core.readings.others import Others
 from huegate.core.tolerance.criterion import Criterion
 from huegate.core.tolerance.specification import Lab
@@ -62,15 +63,23 @@ _VERDICTS = (*BY_RANK, None)
 _SIDES = {UNDER: Side.UNDER, OVER: Side.OVER}
 
 
-def _outcome(criterion: Criterion, value: float, rank: int, reason: str | None, others: Others) -> Outcome:
-    side = _SIDES.get(rank & (UNDER | OVER))
+def _value(criterion: Criterion, number: float, side: Side | None, text: str | None) -> float | None:
+    """Return a stored number as the value that was judged. A grade's interval is not stored: its text gives it."""
+    if side is None:
+        return number if isfinite(number) else None
+    scale = criterion.measure.metric.name
+    return Bound(number, side, grade(scale, text).interval if text and scale in SCALES else None)
+
+
+def _outcome(criterion: Criterion, number: float, rank: int, reason: str | None, others: Others) -> Outcome:
+    text = criterion.measure.text_read(others) if rank & READ else None
     return Outcome(
         criterion=criterion,
-        value=Bound(value, side) if side else value if isfinite(value) else None,
+        value=_value(criterion, number, _SIDES.get(rank & (UNDER | OVER)), text),
         verdict=_VERDICTS[rank % CONDITIONAL],
         reason=reason,
         conditional=bool(rank & CONDITIONAL),
-        text=criterion.measure.text_read(others) if rank & READ else None,
+        text=text,
     )
 
 

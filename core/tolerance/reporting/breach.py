@@ -5,7 +5,7 @@ from functools import lru_cache
 import numpy as np
 
 from huegate.core.metrics.bounds import Bound, Side
-from huegate.core.tolerance.criterion import Criterion, rounded, shown
+from huegate.core.tolerance.criterion import Criterion, inner_ends, rounded, shown
 from huegate.core.tolerance.judging.results import Outcome
 from huegate.core.tolerance.reporting.direction import way
 from huegate.core.tolerance.rules import DecisionRule
@@ -67,6 +67,8 @@ def _is_over(outcome: Outcome) -> bool:
     low, high = (criterion.line.get(prefix + key) for key in ("min", "max"))
     if low is None or high is None:
         return low is None
+    if isinstance(outcome.value, Bound) and outcome.value.interval:
+        return sum(inner_ends(outcome.value.interval)) > low + high
     value = float(criterion.on_line(np.asarray(outcome.value)))
     if isinstance(outcome.value, Bound):
         return value >= high if outcome.value.side is Side.OVER else value > high
@@ -101,8 +103,10 @@ def breach(spec: Specification, outcome: Outcome, sample: Lab | None) -> str:
     held = np.array([value]) if outcome.text else rounded(np.array([value]), criterion.decimals)
     inside = criterion.excess(held, warning=not failed)[0] <= 0
     if isinstance(outcome.value, Bound):
+        interval = outcome.value.interval
+        certain = failed or (interval and (criterion.excess(np.array(inner_ends(interval)), warning=True) > 0).all())
         place = (
-            f"{'so past' if failed else 'which may be past'} its {'limit' if failed else 'warning level'} of {limit}"
+            f"{'so past' if certain else 'which may be past'} its {'limit' if failed else 'warning level'} of {limit}"
         )
         if failed and spec.decision_rule is DecisionRule.GUARDED:
             place = f"so not clear of its limit of {limit} by the guard band"

@@ -120,8 +120,8 @@ def test_what_is_not_wholly_a_lovibond_reading_is_none(text):
     [
         ("Gardner", 'metric = "gardner"; max = 4', "4 4.04 <1 >18", "pass fail pass fail"),
         ("Saybolt colour", 'metric = "saybolt"; min = 25', "+25 24 >30 -16", "pass fail pass fail"),
-        ("ASTM D1500", 'metric = "astm_color"; max = 1.5', "L1.5 L2.0 D8.0 1.5", "pass cannot_judge fail pass"),
-        ("Gardner No. ISO 4630", 'metric = "gardner"; max = 4', "4- 4+ 3+", "pass fail cannot_judge"),
+        ("ASTM D1500", 'metric = "astm_color"; max = 1.5', "L1.5 L2.0 D8.0 1.5", "pass fail fail pass"),
+        ("Gardner No. ISO 4630", 'metric = "gardner"; max = 4', "4- 4+ 3+", "pass fail pass"),
         ("Farbzahl (Hazen)", 'metric = "pt_co"; max = 10', "10HU 11", "pass fail"),
         ("APHA", 'metric = "pt_co"; max = 10', "10 10.4 <5", "pass fail pass"),
     ],
@@ -131,7 +131,7 @@ def test_grades_are_judged_unrounded_with_their_bounds(heading, criterion, cells
     assert verdicts(f"name,{heading}\n{rows}", criterion) == expected
 
 
-@pytest.mark.parametrize("cell", ["25", "-1", "3-4", "dark", ""])
+@pytest.mark.parametrize("cell", ["25", "-1", "3-5", "3.5-4.5", "4-3", "0-1", "18-19", "3 Dil", "dark", ""])
 def test_a_grade_that_is_off_its_scale_is_a_bad_row(cell):
     with pytest.raises(InputError, match="line 3"):
         judged(f"name,Gardner\nA,3\nB,{cell}\n", 'metric = "gardner"; max = 30')
