@@ -21,6 +21,7 @@ class InstrumentRow(Attributed):
     due_on: Mapped[str]
     uncertainty: Mapped[str]
     in_service: Mapped[bool]
+    coverage_factor: Mapped[float | None]
 
 
 class BaselineRow(Attributed):
@@ -85,6 +86,15 @@ class ProfileEvent(Attributed):
 
     profile_id: Mapped[int] = mapped_column(ForeignKey("profiles.id"), index=True)
     status: Mapped[str]
+    reason: Mapped[str]
+
+
+class ProfileFault(Attributed):
+    """A profile that was declared faulty. It holds every lot that it corrected, also those that are released."""
+
+    __tablename__ = "profile_faults"
+
+    profile_id: Mapped[int] = mapped_column(ForeignKey("profiles.id"), unique=True)
     reason: Mapped[str]
 
 

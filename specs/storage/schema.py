@@ -11,7 +11,7 @@ from huegate.specs.errors import StorageError
 if TYPE_CHECKING:
     from alembic.config import Config
 
-REVISION = "0003"  # Named here so that opening a current database need not import Alembic.
+REVISION = "0004"  # Named here so that opening a current database need not import Alembic.
 
 
 def revision_of(connection: Connection) -> str | None:

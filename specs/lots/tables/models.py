@@ -15,7 +15,10 @@ NOT_PLAIN = text("(round_id IS NOT NULL OR coverage IS NOT NULL OR candidates IS
 
 
 class Lot(Attributed):
-    """`key` is the `name_key` of the name. Two standards, or two suppliers, may each have a lot of the same name."""
+    """`key` is the `name_key` of the name. Two standards, or two suppliers, may each have a lot of the same name.
+
+    `tag` is a random number for the label's code. Lots that releases 0.1.0 and 0.2.0 began have none.
+    """
 
     __tablename__ = "lots"
     __table_args__ = (Index(None, "standard_id", "id"),)
@@ -24,6 +27,7 @@ class Lot(Attributed):
     name: Mapped[str]
     key: Mapped[str] = mapped_column(SORTED_TEXT)
     supplier: Mapped[str | None] = mapped_column(index=True)
+    tag: Mapped[int | None]
 
 
 Index("ix_lots_key", Lot.key, Lot.standard_id, func.coalesce(Lot.supplier, ""), unique=True)
@@ -46,7 +50,10 @@ SUPPLIER = func.coalesce(
 class Round(Attributed):
     """The material was changed, and read again. A lot's first round has no row.
 
-    `added` is JSON: the name, amount and unit of each addition. `caution` is what a signer should know of its readings.
+    `added` is JSON: the name, amount and unit of each addition. `caution` is what a signer should know of its readings,
+    and `message` is that caution as a message. A move copies a round, so `first_id` and `first_at` are the id and the
+    time of the row that first recorded it: a lot's rounds stand in the order of `first_id`. `by_file` says whether a
+    file began the round, or a person. Rows of release 0.2.0 have none of these four.
     """
 
     __tablename__ = "rounds"
@@ -55,6 +62,20 @@ class Round(Attributed):
     adjusted: Mapped[str]
     added: Mapped[str]
     caution: Mapped[str | None]
+    message: Mapped[str | None]
+    first_id: Mapped[int | None]
+    first_at: Mapped[datetime | None]
+    by_file: Mapped[bool | None]
+
+
+class MovedRound(Attributed):
+    """A round whose change went to another lot. It is no longer a round of the lot `lot_id`."""
+
+    __tablename__ = "moved_rounds"
+
+    lot_id: Mapped[int] = mapped_column(ForeignKey("lots.id"), index=True)
+    round_id: Mapped[int] = mapped_column(ForeignKey("rounds.id"), unique=True)
+    to_round_id: Mapped[int] = mapped_column(ForeignKey("rounds.id"))
 
 
 class OriginalFile(Base):
@@ -69,7 +90,8 @@ class Submission(Attributed):
 
     `options`, `notes` and `skipped` are JSON: what the user chose, what was assumed, and the bad rows left out.
     `coverage` is JSON too, where the standard takes a test once for the lot. One that was moved here was `first_by`
-    someone else, `first_at` another time.
+    someone else, `first_at` another time. `file_time` is when a watched file was last written. `claims` is JSON: what
+    the file itself says of the samples that did not pass, which a move holds against their new verdicts.
     """
 
     __tablename__ = "submissions"
@@ -116,6 +138,8 @@ class Submission(Attributed):
     coverage: Mapped[str | None]
     first_by: Mapped[str | None]
     first_at: Mapped[datetime | None]
+    file_time: Mapped[datetime | None]
+    claims: Mapped[str | None]
 
 
 class Move(Attributed):
@@ -125,7 +149,7 @@ class Move(Attributed):
 
     lot_id: Mapped[int] = mapped_column(ForeignKey("lots.id"), index=True)
     submission_id: Mapped[int] = mapped_column(ForeignKey("submissions.id"), unique=True)
-    to_submission_id: Mapped[int] = mapped_column(ForeignKey("submissions.id"))
+    to_submission_id: Mapped[int] = mapped_column(ForeignKey("submissions.id"), index=True)
     reason: Mapped[str]
 
 
@@ -241,7 +265,8 @@ class ReadingMark(Derived):
 class Rejection(Attributed):
     """A file that was meant for a lot, and of which nothing could be recorded there.
 
-    Without `lot_id`, there was no such lot yet. A lot of that key gets a copy of the row when it begins.
+    Without `lot_id`, there was no such lot yet. A lot of that key gets a copy of the row when it begins. `change` is
+    JSON: the change to the material that the file states, if any. `message` is the reason as a message.
     """
 
     __tablename__ = "rejections"
@@ -254,6 +279,26 @@ class Rejection(Attributed):
     sha256: Mapped[str]
     reason: Mapped[str]
     rejected_at: Mapped[datetime]
+    change: Mapped[str | None]
+    message: Mapped[str | None]
+
+
+class Incident(Attributed):
+    """Something that happened to a lot and changed none of its results, such as readings that it had to refuse.
+
+    `message` is JSON, and says what happened. With `until_round_after`, the incident holds the lot only until the lot
+    has a round that stands after that place. The file is kept, if there was one; `sha256` is of the file as it came.
+    """
+
+    __tablename__ = "incidents"
+
+    lot_id: Mapped[int] = mapped_column(ForeignKey("lots.id"), index=True)
+    message: Mapped[str]
+    holds: Mapped[bool]
+    until_round_after: Mapped[int | None]
+    file_id: Mapped[int | None] = mapped_column(ForeignKey("files.id"))
+    file_name: Mapped[str | None]
+    sha256: Mapped[str | None]
 
 
 class Bookmark(Attributed):

@@ -23,7 +23,8 @@ class Void(Attributed):
 class DispositionRow(Attributed):
     """The newest is in force, for as long as the lot's results are those of its `basis`.
 
-    `sample` is the name of the candidate that it approves.
+    `sample` is the name of the candidate that it approves. `cleared` is JSON: the keys of the holds that it clears.
+    Rows of releases 0.1.0 and 0.2.0 have no such list.
     """
 
     __tablename__ = "dispositions"
@@ -34,10 +35,14 @@ class DispositionRow(Attributed):
     reason: Mapped[str]
     basis: Mapped[str]
     sample: Mapped[str | None]
+    cleared: Mapped[str | None]
 
 
 class SignatureRow(Attributed):
-    """`digest` is that of the lot's manifest, so the signature fits no other record."""
+    """`digest` is that of the lot's manifest, so the signature fits no other record.
+
+    `exceptions` is JSON: the messages of the exceptions that the signer was shown. Earlier releases stored none.
+    """
 
     __tablename__ = "signatures"
     __table_args__ = (UniqueConstraint("lot_id", "account_id", "meaning"),)
@@ -47,6 +52,21 @@ class SignatureRow(Attributed):
     full_name: Mapped[str]
     meaning: Mapped[str]
     digest: Mapped[str]
+    exceptions: Mapped[str | None]
+
+
+class ReleaseReview(Attributed):
+    """A reviewer's decision on a lot that is released: the release is `withdrawn`, or else holds are `cleared`.
+
+    `cleared` is JSON: the keys of those holds. The disposition that was signed stays as it is.
+    """
+
+    __tablename__ = "release_reviews"
+
+    lot_id: Mapped[int] = mapped_column(ForeignKey("lots.id"), index=True)
+    withdrawn: Mapped[bool]
+    reason: Mapped[str]
+    cleared: Mapped[str]
 
 
 class CertificateRow(Attributed):
@@ -75,9 +95,10 @@ class SigningCertificateRow(Attributed):
 
 
 class DriftWarning(Attributed):
-    """A run rule that a standard's chart broke with this submission."""
+    """A run rule that a standard's chart broke with this submission. `message` is `words` as a message."""
 
     __tablename__ = "drift_warnings"
 
     submission_id: Mapped[int] = mapped_column(ForeignKey("submissions.id"), unique=True)
     words: Mapped[str]
+    message: Mapped[str | None]
