@@ -79,7 +79,7 @@ def profile(serial: str, file: Path, master: Path, draft: bool, reason: str, opt
 @shared.output_format
 def profiles(serial: str, form: str) -> None:
     """List the versions of an instrument's profile, newest first."""
-    keys = ["version", "status", "master", "scope", "model", "before", "after", "created_by", "approved_by"]
+    keys = ["version", "status", "master", "scope", "model", "before", "after", "created_by", "approved_by", "faulty"]
     documents = (each.document() for each in list_profiles(shared.database(), serial))
     print_records(form, "profiles", keys, ([document[key] for key in keys] for document in documents))
 
@@ -98,9 +98,21 @@ def approve(serial: str, number: int | None, login: str | None) -> None:
 @click.command()
 @serial_argument
 @shared.reason
-def retire(serial: str, reason: str) -> None:
-    """Retire an instrument's profile: its later readings are judged as measured."""
-    click.echo(retire_profiles(shared.database(), system_user(), serial, reason).sentence)
+@click.option("--faulty", is_flag=True, help="Its corrections were wrong: hold the released lots too.")
+@click.option("--version", type=int, metavar="N", help="With --faulty: only this version. The others stay as they are.")
+def retire(serial: str, reason: str, faulty: bool, version: int | None) -> None:
+    """Retire an instrument's profile: its later readings are judged as measured.
+
+    The lots that it corrected are held until a reviewer accepts them. Released lots are held only with --faulty,
+    which can also be given for a profile that is retired already.
+    """
+    db = shared.database()
+    retired = retire_profiles(db, system_user(), serial, reason, faulty=faulty, version=version)
+    click.echo(retired.sentence)
+    if faulty and version is None:  # Each setup has its own version.
+        for earlier in list_profiles(db, serial)[1:]:
+            if earlier.fault:
+                click.echo(earlier.sentence)
 
 
 COMMANDS = (compare, profile, profiles, approve, retire)

@@ -17,7 +17,7 @@ from huegate.core.readings.collection import Placed, Readings
 from huegate.core.readings.setup import Calibration, Cover, Setup
 from huegate.specs.instruments.check_timeline import span_of, timeline_in
 from huegate.specs.instruments.models import InstrumentRow
-from huegate.specs.instruments.profile_choice import Approved, approved_in, correction_for, profiled_in
+from huegate.specs.instruments.profile_choice import Approved, approved_in, correction_for, in_force, profiled_in
 from huegate.specs.instruments.register import Instrument, instrument_of, not_registered
 from huegate.specs.lab.zone import day_of, zone_in
 from huegate.specs.storage.database import Database
@@ -43,6 +43,11 @@ class History:
     @property
     def now(self) -> Instrument:
         return self.calibrations[-1]
+
+    @property
+    def name(self) -> str:
+        """Return the instrument's present name with its serial number, such as "Bench (S1)"."""
+        return str(self.now)
 
     def add(self, entry: Instrument, entered_at: datetime) -> None:
         """An entry corrects those that give the same date of calibration, or a later one."""
@@ -188,7 +193,7 @@ def _notes(state: Calibration, instrument: History) -> Iterator[str]:
         yield f"Readings of {instrument.now} are corrected by its {state.profile}."
     elif state.uncorrected:
         yield f"Warning: not corrected, since {state.uncorrected}."
-    elif instrument.profiles:
+    elif in_force(instrument.profiles):
         yield f"Warning: readings of {instrument.now} from before its profile are not corrected."
     if state.check and not state.check.passed:
         yield f"Warning: {instrument.now} failed {state.check}."
@@ -199,7 +204,8 @@ def _notes(state: Calibration, instrument: History) -> Iterator[str]:
 def _unnamed(register: Sequence[History]) -> list[str]:
     """For readings that name no instrument, and so may have missed their profile."""
     profiled = profiled_in(register[0].session) if register else set()
-    names = " or ".join(str(each.now) for each in register if each.key in profiled and each.now.in_service)
+    corrected = [history for history in register if history.key in profiled and in_force(history.profiles)]
+    names = " or ".join(str(history.now) for history in corrected if history.now.in_service)
     warning = f"Warning: readings that name no instrument are not corrected. If they are from {names}, they need to be."
     return [warning] if names else []
 

@@ -15,13 +15,14 @@ from huegate.core.readings.batch import Batch
 from huegate.core.readings.profile import Profile
 from huegate.core.readings.setup import Way
 from huegate.core.statistics.tiles import way_of
-from huegate.specs.instruments.models import ProfileEvent, ProfileRow
+from huegate.specs.instruments.models import ProfileEvent, ProfileFault, ProfileRow
 from huegate.specs.storage.prepared import Prepared
 
 APPROVED, RETIRED = "approved", "retired"
 _EVENTS = Prepared(
-    select(ProfileEvent.status, ProfileRow.read_at, ProfileRow.document)
+    select(ProfileEvent.status, ProfileRow.read_at, ProfileRow.document, ProfileFault.id.label("fault_id"))
     .join(ProfileRow, ProfileRow.id == ProfileEvent.profile_id)
+    .outerjoin(ProfileFault, ProfileFault.profile_id == ProfileRow.id)
     .where(ProfileRow.instrument == bindparam("key"))
     .order_by(ProfileEvent.id)
 )
@@ -59,32 +60,60 @@ def fitted_of(text: str) -> Fitted:
 
 
 class Approved(NamedTuple):
-    """It serves readings from the day on which its own tiles were read."""
+    """An approved profile. It corrects readings from `since`, the day on which its own tiles were read."""
 
     since: date
     fitted: Fitted
+    faulty: bool
+
+
+def _periods(session: Session, key: str, zone: tzinfo | None) -> list[list[Approved]]:
+    """Return an instrument's approved profiles, oldest first. Each retirement begins a new list."""
+    periods: list[list[Approved]] = [[]]
+    for event in _EVENTS(session, key=key):
+        if event.status == RETIRED:
+            periods.append([])
+        else:
+            since = event.read_at.astimezone(zone).date()
+            periods[-1].append(Approved(since, fitted_of(event.document), faulty=event.fault_id is not None))
+    return periods
 
 
 def approved_in(session: Session, key: str, zone: tzinfo | None) -> list[Approved]:
-    """Those approved since the last retirement, oldest first."""
-    rows = _EVENTS(session, key=key)
-    first = max((place + 1 for place, row in enumerate(rows) if row.status == RETIRED), default=0)
-    return [Approved(row.read_at.astimezone(zone).date(), fitted_of(row.document)) for row in rows[first:]]
+    """Return the profiles that were approved since the instrument's last retirement, oldest first."""
+    return _periods(session, key, zone)[-1]
 
 
 def profiled_in(session: Session) -> set[str]:
-    """The keys of the instruments that have a profile in force."""
-    return {key for key, status in dict(_STATUSES(session)).items() if status == APPROVED}
+    """Return the keys of the instruments that have had a profile approved since their last retirement."""
+    last_status = {event.instrument: event.status for event in _STATUSES(session)}
+    return {key for key, status in last_status.items() if status == APPROVED}
+
+
+def _newest_of_each_setup(approved: Sequence[Approved]) -> list[Approved]:
+    newest = []
+    for place, profile in enumerate(approved):
+        if not any(profile.fitted.way.matches(later.fitted.way) for later in approved[place + 1 :]):
+            newest.append(profile)
+    return newest
 
 
 def in_force(approved: Sequence[Approved], day: date = date.max) -> list[Fitted]:
-    """A version takes the place of earlier ones for the same setup."""
-    begun = [each.fitted for each in approved if each.since <= day]
-    return [
-        fitted
-        for place, fitted in enumerate(begun)
-        if all(fitted.way.difference(later.way, "") for later in begun[place + 1 :])
-    ]
+    """Return the profiles that correct readings of this day.
+
+    A version takes the place of earlier ones for the same setup. A faulty version corrects nothing, and the versions
+    that it replaced do not come back.
+    """
+    begun = [profile for profile in approved if profile.since <= day]
+    return [profile.fitted for profile in _newest_of_each_setup(begun) if not profile.faulty]
+
+
+def last_in_force(session: Session, key: str, zone: tzinfo | None) -> list[int]:
+    """Return the versions that are in force, or were when they were last retired. Faulty versions are included."""
+    for period in reversed(_periods(session, key, zone)):
+        if period:
+            return [profile.fitted.profile.version for profile in _newest_of_each_setup(period)]
+    return []
 
 
 def correction_for(batch: Batch, approved: Sequence[Approved], day: date) -> tuple[Profile | None, str | None]:

@@ -3,7 +3,7 @@
 import io
 
 import pytest
-from tiles import NEW, misread, paints, register, spectra_table, study_table, tiles
+from tiles import NEW, misread, paints, profile, register, spectra_table, study_table, tiles
 
 from huegate.specs.instruments.register import get_instrument
 from records import row_counts, send, standard, token
@@ -44,6 +44,17 @@ def test_a_profile_is_compared_approved_and_retired(post):
     assert "judged as measured" in post("profiles/1/retire", reason="Serviced").text
 
 
+def test_one_version_or_all_in_force_are_declared_faulty(lab, client, post):
+    profile(lab, serial="S/1")
+    profile(lab, serial="S/1")
+    assert "/instruments/profiles/1/retire?alone=1" in client.get("/instruments/profiles/1").text
+    page = client.post("/instruments/profiles/1/retire?alone=1", data={"reason": "<i>Dirt"}, follow_redirects=True).text
+    assert ("Retired as faulty" in page, "Corrected to" in page) == (True, True)
+    page = client.get("/instruments/profiles/1").text
+    assert ("&lt;i&gt;Dirt" in page, "Declare faulty" in page) == (True, False)
+    assert post("profiles/2/retire", reason="Dirt", faulty="on").text.count("Retired as faulty") == 2
+
+
 def test_a_gauge_study_is_plotted_and_adopted(lab, post):
     page = post("studies/new", file=file(study_table(colors=True)), serial="S/1", standard="T-1").text
     assert (page.count("<figure"), "of the tolerance" in page) == (6, True)
@@ -72,7 +83,11 @@ def test_the_same_through_the_api(app, lab):
     assert row_counts(lab) == before
     call("profiles", data={"instrument": "S1", "draft": "true", "file": file(OWN), "master": file(MASTER)})
     assert call("profiles/1/approvals", json={})["status"] == "approved"
-    assert call("profiles/1/retirements", json={"reason": "Serviced"})["status"] == "retired"
+    retired = call("profiles/1/retirements", json={"reason": "Serviced"})
+    assert (retired["status"], retired["faulty"]) == ("retired", False)
+    call("profiles/1/retirements", 404, json={"reason": "Dirt", "faulty": True, "version": 2})
+    faulty = call("profiles/1/retirements", json={"reason": "Dirt", "faulty": True})
+    assert (faulty["status"], faulty["faulty"], faulty["fault_reason"]) == ("retired", True, "Dirt")
     values = [
         {"part": part, "operator": "A", "value": value} for part, value in zip("1122", (1, 3, 11, 13), strict=True)
     ]

@@ -83,6 +83,8 @@ class FileProfile(ProfileTerms, FilePair):
 
 class Retirement(Given):
     reason: str
+    faulty: bool = Field(False, description="Its corrections were wrong, so released lots are held too.")
+    version: int | None = Field(None, description="With faulty: only this version. The others stay as they are.")
 
 
 class Trial(Given):
@@ -189,6 +191,8 @@ class Profile(Comparison):
     scope: str
     created_by: str
     approved_by: str | None
+    faulty: bool = Field(description="Whether it was declared faulty. Its status is then retired.")
+    fault_reason: str | None
 
 
 class Instrument(BaseModel):

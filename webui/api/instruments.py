@@ -123,8 +123,9 @@ def approve_profile(profile_id: int) -> schemas.Profile:
 
 @operation("POST", "/profiles/<id:profile_id>/retirements", Role.MANAGER, status=201)
 def retire_profile(profile_id: int, body: schemas.Retirement) -> schemas.Profile:
-    """Retire every version of this instrument's profile."""
-    profiles.retire_profiles(db(), actor(), profiles.get_profile(db(), profile_id).instrument.serial, body.reason)
+    """Retire every version of this instrument's profile, or declare a version faulty."""
+    serial = profiles.get_profile(db(), profile_id).instrument.serial
+    profiles.retire_profiles(db(), actor(), serial, body.reason, faulty=body.faulty, version=body.version)
     return schemas.Profile.model_validate(profiles.get_profile(db(), profile_id).document())
 
 

@@ -48,9 +48,16 @@ def approve(profile_id: int) -> ResponseReturnValue:
 
 @pages.route("/<id:profile_id>/retire", methods=["GET", "POST"])
 def retire(profile_id: int) -> ResponseReturnValue:
-    def store() -> str:
-        flash(profiles.retire_profiles(db(), actor(), instrument.serial, field("reason")).sentence)
-        return url_for("instruments.show", serial=instrument.serial)
+    """Retire all of the instrument's profiles. With `alone` in the address, declare only this version faulty."""
+    profile = profiles.get_profile(db(), profile_id)
+    serial = profile.instrument.serial
+    alone = "alone" in request.args
 
-    instrument = profiles.get_profile(db(), profile_id).instrument
-    return form_page("instruments/retire.html", store, instrument=instrument)
+    def store() -> str:
+        faulty = alone or "faulty" in request.form
+        version = profile.number if alone else None
+        retired = profiles.retire_profiles(db(), actor(), serial, field("reason"), faulty=faulty, version=version)
+        flash(retired.sentence)
+        return url_for("instruments.show", serial=serial)
+
+    return form_page("instruments/faulty.html" if alone else "instruments/retire.html", store, profile=profile)

@@ -3,7 +3,7 @@
 import json
 
 import pytest
-from tiles import NEW, misread, paints, register, spectra_table, study_table, tiles
+from tiles import NEW, misread, paints, profile, register, spectra_table, study_table, tiles
 
 from records import send, standard
 from support import GRID, spec_text, spectra, spectrum_reference, values
@@ -43,6 +43,17 @@ def test_check_and_measure_apply_the_profile_of_the_instrument_that_is_named(hue
     assert measured["samples"][0]["values"]["b"] == pytest.approx(values("b", spectra(true))[0], abs=0.05)
     huegate("instrument", "retire", "S1", "--reason", "Serviced")
     assert "retired" in huegate("instrument", "profiles", "S1").stdout
+
+
+def test_a_profile_is_declared_faulty(lab, huegate):
+    for mode in ("SCI", "SCE", "SCI"):
+        profile(lab, specular=mode)
+    retire = ("instrument", "retire", "S1", "--reason", "Dirty tiles")
+    assert "only as faulty" in huegate(*retire, "--version", 1, status=2).stderr
+    assert "Profile 1 of Bench S1 (S1) is retired as faulty" in huegate(*retire, "--faulty", "--version", 1).stdout
+    listed = json.loads(huegate("instrument", "profiles", "S1", "--format", "json").stdout)["profiles"]
+    assert [(row["status"], row["faulty"]) for row in listed] == [("approved", False)] * 2 + [("retired", True)]
+    assert "Profile 2 of Bench S1 (S1) is retired as faulty" in huegate(*retire, "--faulty").stdout
 
 
 def test_a_gauge_study_becomes_the_guard_band(lab, huegate, write, tmp_path):

@@ -1,5 +1,7 @@
 """All instruments here are simulated."""
 
+from datetime import UTC, datetime
+
 import numpy as np
 import pytest
 from tiles import baseline, check, misread, paints, profile, register, spectra_table, tile_file
@@ -9,6 +11,7 @@ from huegate.core.formats.options import ReadOptions
 from huegate.core.readings.document import reading_document
 from huegate.specs.actor import Role
 from huegate.specs.audit.recompute import recompute
+from huegate.specs.audit.verify import verify
 from huegate.specs.certificates.proof.verify import verify_certificate
 from huegate.specs.exports import export_lot
 from huegate.specs.instruments.profiles import approve_profile, list_profiles, retire_profiles, save_profile
@@ -101,6 +104,78 @@ def test_each_setup_has_its_own_newest_profile(bench):
     assert [each.status for each in list_profiles(bench, "S1")] == ["approved", "approved", "superseded"]
     used = [judged(bench, lot(specular=mode)).readings.batches[0].batch.calibration.profile for mode in ("SCI", "SCE")]
     assert ([each.version for each in used], judged(bench).verdict) == ([3, 2], "cannot_judge")
+
+
+def faulty_versions(db):
+    return [view.number for view in list_profiles(db, "S1") if view.document()["faulty"]]
+
+
+def version_used(db, **columns):
+    used = judged(db, lot(**columns)).readings.batches[0].batch.calibration.profile
+    return used.version if used else None
+
+
+@pytest.mark.parametrize("retired_before", [False, True])
+def test_the_versions_last_in_force_are_declared_faulty(db, retired_before):
+    prepared(db)
+    for mode in ("SCI", "SCE", "SCI"):
+        profile(db, specular=mode)
+    if retired_before:
+        retire_profiles(db, ME, "S1", "Serviced")
+        assert faulty_versions(db) == []
+    retired = retire_profiles(db, ME, "S1", "Dirty tiles", faulty=True)
+    assert (retired.status, retired.fault.reason, faulty_versions(db)) == ("retired", "Dirty tiles", [3, 2])
+    assert (version_used(db, specular="SCI"), verify(db).fault) == (None, None)
+    with pytest.raises(InputError, match="faulty already"):
+        retire_profiles(db, ME, "S1", "Again", faulty=True)
+
+
+def test_a_faulty_version_corrects_no_reading_of_its_own_days_and_leaves_a_later_one_in_force(bench):
+    bench.clock = lambda: datetime(2026, 7, 1, tzinfo=UTC)
+    for day in ("2026-01-10", "2026-02-10", "2026-03-10"):
+        profile(bench, date=day)
+    days = ("2026-01-20", "2026-02-20", "2026-03-20")
+    assert [version_used(bench, date=day) for day in days] == [1, 2, 3]
+    assert retire_profiles(bench, ME, "S1", "Dirty tiles", faulty=True, version=2).number == 2
+    assert [version_used(bench, date=day) for day in days] == [1, None, 3]
+    assert [view.status for view in list_profiles(bench, "S1")] == ["approved", "retired", "superseded"]
+    assert any("not corrected" in note for note in judged(bench, lot(date=days[1])).notes)
+
+
+def test_a_faulty_version_does_not_bring_back_the_one_that_it_replaced(bench):
+    profile(bench)
+    profile(bench)
+    retire_profiles(bench, ME, "S1", "Dirty tiles", faulty=True, version=2)
+    assert version_used(bench) is None
+    for text in (lot(), spectra_table(TRUE)):
+        assert not any("corrected" in note for note in judged(bench, text).notes)
+    profile(bench)
+    assert version_used(bench) == 3
+
+
+def test_another_setups_profile_can_be_retired_after_the_newest_was_declared_faulty(bench):
+    profile(bench, specular="SCI")
+    profile(bench, specular="SCE")
+    retire_profiles(bench, ME, "S1", "Dirty tiles", faulty=True, version=2)
+    assert (version_used(bench, specular="SCI"), judged(bench, lot(specular="SCE")).verdict) == (1, "cannot_judge")
+    retire_profiles(bench, ME, "S1", "Serviced")
+    assert (version_used(bench, specular="SCI"), faulty_versions(bench)) == (None, [2])
+
+
+def test_a_refused_fault_stores_nothing(bench):
+    profile(bench, draft=True)
+    operator = person(bench, "ann", Role.OPERATOR)
+    before = row_counts(bench)
+    for actor, options, cause in [
+        (ME, {"faulty": True}, "never approved"),
+        (ME, {"faulty": True, "version": 1}, "never approved"),
+        (ME, {"faulty": True, "version": 0}, "has no profile 0"),
+        (ME, {"version": 1}, "only as faulty"),
+        (operator, {"faulty": True}, "manager"),
+    ]:
+        with pytest.raises(InputError, match=cause):
+            retire_profiles(bench, actor, "S1", "Dirty tiles", **options)
+    assert row_counts(bench) == before
 
 
 def test_a_second_person_approves(bench):
