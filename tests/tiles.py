@@ -27,8 +27,9 @@ def tile_file(text, **options):
     return read_tiles(text.encode(), "tiles.csv", ReadOptions(**options))
 
 
-def register(db, serial="S1", uncertainty=""):
-    save_instrument(db, ME, parse_instrument(serial, f"Bench {serial}", "2020-01-01", "2999-01-01", uncertainty, True))
+def register(db, serial="S1", uncertainty="", coverage_factor=""):
+    entry = parse_instrument(serial, f"Bench {serial}", "2020-01-01", "2999-01-01", uncertainty, True, coverage_factor)
+    save_instrument(db, ME, entry)
 
 
 def baseline(db, text=NEW, limits="0.5", serial="S1"):

@@ -70,6 +70,8 @@ def gauge(
         note(f"Gauge study {saved.id} is on record.")
         if adopt and saved.instrument:
             note(f"The uncertainty of {saved.instrument} is now {saved.instrument.uncertainty_text}.")
+        if saved.coverage_warning:
+            note(saved.coverage_warning)
     if form == "json":
         print_json(study.figures())
     else:

@@ -6,7 +6,7 @@ import click
 
 from huegate.cli import options as shared
 from huegate.cli.instruments import profiles, tiles
-from huegate.cli.output import print_records
+from huegate.cli.output import note, print_records
 from huegate.core.errors import InputError
 from huegate.core.formats.read import load_bytes
 from huegate.specs.actor import system_user
@@ -20,12 +20,17 @@ def instrument() -> None:
     """Keep the register of instruments, with their tile checks and profiles."""
 
 
+def _given_or(given: str | None, before: object) -> str:
+    return str(before) if given is None else given
+
+
 @instrument.command("set")
 @click.argument("serial")
 @click.option("--name")
 @click.option("--calibrated", metavar="DATE")
 @click.option("--due", metavar="DATE")
 @click.option("--uncertainty", help='Expanded: "0.15" for ΔE and its parts, or "0.15; lovibond_35y_red=0.1".')
+@click.option("--coverage-factor", metavar="K", help="Of the uncertainty. It is usually 2.")
 @click.option("--in-service/--out-of-service", default=None)
 def set_(
     serial: str,
@@ -33,22 +38,36 @@ def set_(
     calibrated: str | None,
     due: str | None,
     uncertainty: str | None,
+    coverage_factor: str | None,
     in_service: bool | None,
 ) -> None:
     """Register an instrument, or change what is given of one."""
     db = shared.database()
     old = find_instrument(list_instruments(db), serial)
-    needed = {"--name": name, "--calibrated": calibrated, "--due": due}
-    if not old and (lacking := [flag for flag, given in needed.items() if given is None]):
+    if old:
+        uncertainty = _given_or(uncertainty, old.uncertainty_text)
+        entry = parse_instrument(
+            old.serial,
+            _given_or(name, old.name),
+            _given_or(calibrated, old.calibrated_on),
+            _given_or(due, old.due_on),
+            uncertainty,
+            old.in_service if in_service is None else in_service,
+            _given_or(coverage_factor, old.coverage_factor_text if uncertainty.strip() else ""),
+        )
+    elif name is None or calibrated is None or due is None:
+        needed = {"--name": name, "--calibrated": calibrated, "--due": due}
+        lacking = [flag for flag, given in needed.items() if given is None]
         raise InputError(f"{serial} is a new instrument, and needs {', '.join(lacking)}.")
-    before = (old.name, str(old.calibrated_on), str(old.due_on), old.uncertainty_text) if old else ("",) * 4
-    name, calibrated, due, uncertainty = (
-        was if new is None else new for new, was in zip((name, calibrated, due, uncertainty), before, strict=True)
-    )
-    serving = (old is None or old.in_service) if in_service is None else in_service
-    save_instrument(
-        db, system_user(), parse_instrument(old.serial if old else serial, name, calibrated, due, uncertainty, serving)
-    )
+    else:
+        entry = parse_instrument(
+            serial, name, calibrated, due, uncertainty or "", in_service is not False, coverage_factor or ""
+        )
+    save_instrument(db, system_user(), entry)
+    if entry.coverage_warning:
+        note(entry.coverage_warning)
+    elif old and entry.coverage_factor and coverage_factor is None and entry.uncertainty != old.uncertainty:
+        note(f"The coverage factor is still {entry.coverage_factor_text}. To change it, use --coverage-factor.")
 
 
 @instrument.command("list")
@@ -57,11 +76,14 @@ def list_(form: str) -> None:
     """List the instruments, the one next due first."""
     db = shared.database()
     today = today_in_lab(db)
-    rows = (
-        (i.serial, i.name, str(i.calibrated_on), str(i.due_on), i.uncertainty_text, i.problem(today))
-        for i in list_instruments(db)
-    )
-    print_records(form, "instruments", ["serial", "name", "calibrated_on", "due_on", "uncertainty", "problem"], rows)
+    keys = ["serial", "name", "calibrated_on", "due_on", "uncertainty", "coverage_factor", "problem"]
+    if form == "csv":  # Scripts may count columns, so a later column goes last.
+        keys.append(keys.pop(keys.index("coverage_factor")))
+    rows = []
+    for entry in list_instruments(db):
+        document = entry.document() | {"uncertainty": entry.uncertainty_text, "problem": entry.problem(today)}
+        rows.append([document[key] for key in keys])
+    print_records(form, "instruments", keys, rows)
 
 
 @click.command()

@@ -84,7 +84,12 @@ class Study:
         """For a program. The figures at the top are those of the worst metric."""
         about = {"parts": len(self.parts), "operators": len(self.operators), "trials": self.trials}
         each = {"metrics": [analysis.figures() for analysis in self.analyses], "uncertainty": self.uncertainty}
-        return self.worst.figures() | about | {"standard": self.standard, "notes": self.notes} | each
+        return (
+            self.worst.figures()
+            | about
+            | {"standard": self.standard, "notes": self.notes, "coverage_factor": COVERAGE}
+            | each
+        )
 
     def document(self) -> dict[str, Any]:
         return asdict(self) | {"setup": self.setup.stated()}

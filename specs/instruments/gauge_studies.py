@@ -1,6 +1,7 @@
 """Gauge studies on record, and the uncertainty that one gives its instrument."""
 
 import json
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from datetime import datetime
 
@@ -8,6 +9,8 @@ from sqlalchemy import ColumnElement, select
 from sqlalchemy.orm import Session
 
 from huegate.core.errors import InputError
+from huegate.core.messages import Message, message
+from huegate.core.statistics.gauge import COVERAGE
 from huegate.specs.actor import Actor, Role
 from huegate.specs.errors import Conflict, NotFound
 from huegate.specs.instruments.calibrations import instrument_for, register_in, registered
@@ -40,9 +43,25 @@ class StudyView:
     def uncertainty_words(self) -> str:
         return uncertainty_in_words(self.study.uncertainty)
 
+    @property
+    def coverage_warning(self) -> Message | None:
+        """Return a warning if the instrument has the study's uncertainty, but not the study's coverage factor."""
+        if not self.in_use or self.instrument is None or self.instrument.coverage_factor is not None:
+            return None
+        return message(
+            "gauge.no_common_factor",
+            "{instrument} has no coverage factor. This study's factor is {factor}. State the instrument's other "
+            "uncertainties with that factor too, and then enter it in the register.",
+            instrument=str(self.instrument),
+            factor=COVERAGE,
+        ).as_warning()
+
     def document(self) -> dict[str, object]:
-        serial = self.instrument and self.instrument.serial
-        return {"id": self.id, "serial": serial, "in_use": self.in_use, **self.study.figures()}
+        serial = self.instrument.serial if self.instrument else None
+        figures = self.study.figures()
+        if self.coverage_warning:
+            figures["notes"] = [*figures["notes"], self.coverage_warning]
+        return {"id": self.id, "serial": serial, "in_use": self.in_use, **figures}
 
 
 def _views(session: Session, *where: ColumnElement[bool]) -> list[StudyView]:
@@ -76,12 +95,26 @@ def list_studies(db: Database, serial: str | None = None) -> list[StudyView]:
         return _views(session, *([StudyRow.instrument == registered(session, serial).key] if serial else []))
 
 
+def _with_uncertainty(instrument: Instrument, studied: Mapping[str, float]) -> Instrument:
+    """Return the instrument with a study's uncertainty and its coverage factor.
+
+    An entry has one factor. If it keeps other metrics' uncertainties with another or no factor, none is true of all.
+    """
+    kept_metrics = instrument.uncertainty.keys() - studied.keys()
+    one_factor = not kept_metrics or instrument.coverage_factor == COVERAGE
+    return replace(
+        instrument,
+        uncertainty={**instrument.uncertainty, **studied},
+        coverage_factor=float(COVERAGE) if one_factor else None,
+    )
+
+
 def _adopt(journal: Journal, view: StudyView) -> None:
     if view.instrument is None:
         raise Conflict("this study is not of a registered instrument.")
     if not (found := view.study.uncertainty):
         raise InputError("the study does not say which metric its values are, so it gives no uncertainty.")
-    changed = replace(view.instrument, uncertainty=view.instrument.uncertainty | found)
+    changed = _with_uncertainty(view.instrument, found)
     store_instrument(journal, changed, f"From gauge study {view.id}")
 
 

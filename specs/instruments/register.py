@@ -11,6 +11,8 @@ from sqlalchemy.orm import Session
 
 from huegate.core.errors import InputError, unknown
 from huegate.core.fields import as_date, as_number, checked_name
+from huegate.core.messages import Message, message
+from huegate.core.messages.controls import control
 from huegate.core.metrics.registry import METRICS, find_metric
 from huegate.core.names import name_key
 from huegate.core.readings.setup import ANY_DELTA_E
@@ -22,10 +24,16 @@ from huegate.specs.storage.database import Database
 from huegate.specs.storage.journal import Journal, changes
 from huegate.specs.storage.names import key_in, the_one
 
+_LEAST_FACTOR, _GREATEST_FACTOR = 1, 20  # Wide enough for Student's t at 95%. A confidence level, such as 95, is not.
+
 
 @dataclass(frozen=True)
 class Instrument:
-    """`uncertainty` is the expanded uncertainty U by metric; that under "de" serves ΔE and its parts."""
+    """An entry in the register.
+
+    `uncertainty` is the expanded uncertainty U by metric. The value under "de" serves ΔE and its parts.
+    `coverage_factor` is k, the number of standard uncertainties in each U.
+    """
 
     serial: str
     name: str
@@ -33,6 +41,7 @@ class Instrument:
     due_on: date
     uncertainty: dict[str, float]
     in_service: bool = True
+    coverage_factor: float | None = None
 
     def __str__(self) -> str:
         return f"{self.name} ({self.serial})"
@@ -54,6 +63,23 @@ class Instrument:
     @property
     def uncertainty_words(self) -> str:
         return uncertainty_in_words(self.uncertainty)
+
+    @property
+    def coverage_factor_text(self) -> str:
+        return "" if self.coverage_factor is None else f"{self.coverage_factor:g}"
+
+    @property
+    def coverage_warning(self) -> Message | None:
+        """Return a warning if the entry has an uncertainty without its coverage factor."""
+        if not self.uncertainty or self.coverage_factor is not None:
+            return None
+        return message(
+            "instrument.no_coverage_factor",
+            "the uncertainty of {instrument} has no coverage factor, so certificates cannot state one. "
+            "Set {field} to the k of the instrument's calibration certificate, which is usually 2.",
+            instrument=str(self),
+            field=control("--coverage-factor", message("field.coverage_factor", "Coverage factor")),
+        ).as_warning()
 
     def problem(self, day: date) -> str | None:
         if not self.in_service:
@@ -78,8 +104,35 @@ def _metric_called(text: str) -> str:
     return labelled[0] if len(labelled) == 1 and text not in METRICS else find_metric(text).name
 
 
+def _parse_coverage_factor(text: str, uncertainty: Mapping[str, float]) -> float | None:
+    if not text.strip():
+        return None
+    factor = as_number(text, message("instrument.the_coverage_factor", "the coverage factor"))
+    if not _LEAST_FACTOR <= factor <= _GREATEST_FACTOR:
+        raise InputError(
+            message(
+                "instrument.coverage_factor_range",
+                "the coverage factor must be from {least} to {greatest}, not {factor:g}. For about 95%, it is 2.",
+                least=_LEAST_FACTOR,
+                greatest=_GREATEST_FACTOR,
+                factor=factor,
+            )
+        )
+    if not uncertainty:
+        raise InputError(
+            message("instrument.factor_alone", "a coverage factor belongs to an uncertainty. Give both, or neither.")
+        )
+    return factor
+
+
 def parse_instrument(
-    serial: str, name: str, calibrated_on: str, due_on: str, uncertainty: str, in_service: bool
+    serial: str,
+    name: str,
+    calibrated_on: str,
+    due_on: str,
+    uncertainty: str,
+    in_service: bool,
+    coverage_factor: str = "",
 ) -> Instrument:
     """`uncertainty` is written `0.15`, or `0.15; lovibond_35y_red=0.1`. A metric's label serves as its name."""
     by_metric = {}
@@ -96,6 +149,7 @@ def parse_instrument(
         due_on=last,
         uncertainty=by_metric,
         in_service=in_service,
+        coverage_factor=_parse_coverage_factor(coverage_factor, by_metric),
     )
 
 
@@ -107,6 +161,7 @@ def instrument_of(row: InstrumentRow) -> Instrument:
         due_on=date.fromisoformat(row.due_on),
         uncertainty=json.loads(row.uncertainty),
         in_service=row.in_service,
+        coverage_factor=row.coverage_factor,
     )
 
 
@@ -134,6 +189,23 @@ def get_instrument(db: Database, serial: str) -> Instrument:
     if (found := find_instrument(register := list_instruments(db), serial)) is None:
         raise not_registered(serial, register)
     return found
+
+
+def coverage_factor_of(session: Session, serial: str, uncertainty: Mapping[str, float]) -> float | None:
+    """Return the factor of the instrument's newest entry that states exactly this uncertainty and a factor.
+
+    Readings store their instrument's uncertainty without its factor, so a factor that is added later serves them too.
+    """
+    key = key_in(session, InstrumentRow.key, serial)
+    entries = (
+        select(InstrumentRow)
+        .where(InstrumentRow.key == key, InstrumentRow.coverage_factor.is_not(None))
+        .order_by(InstrumentRow.id.desc())
+    )
+    for entry in session.scalars(entries).all():
+        if json.loads(entry.uncertainty) == dict(uncertainty):
+            return entry.coverage_factor
+    return None
 
 
 def store_instrument(journal: Journal, instrument: Instrument, reason: str = "") -> None:

@@ -44,6 +44,15 @@ def test_a_profile_is_compared_approved_and_retired(post):
     assert "judged as measured" in post("profiles/1/retire", reason="Serviced").text
 
 
+def test_the_coverage_factor_is_asked_for_and_shown(client, post):
+    entry = {"serial": "S/1", "name": "Bench", "calibrated_on": "2026-01-01", "due_on": "2027-01-01"}
+    assert 'name="coverage_factor" value=""' in client.get("/instruments/edit?serial=S/1").text
+    assert "Set “Coverage factor” to" in post("edit", **entry, uncertainty="0.15").text
+    assert "Warning" not in post("edit", **entry, uncertainty="0.15", coverage_factor="2").text
+    assert "k = 2" in client.get("/instruments/show?serial=S/1").text
+    assert 'name="coverage_factor" value="2"' in client.get("/instruments/edit?serial=S/1").text
+
+
 def test_one_version_or_all_in_force_are_declared_faulty(lab, client, post):
     profile(lab, serial="S/1")
     profile(lab, serial="S/1")
@@ -94,6 +103,7 @@ def test_the_same_through_the_api(app, lab):
     study = call("gauge-studies", json={"instrument": "S1", "values": values, "metrics": "dL", "set_uncertainty": True})
     assert study["percent_grr"] == pytest.approx(100 * (2 / 51) ** 0.5)
     (listed,) = call("instruments", 200)["instruments"]
+    assert (listed["coverage_factor"], study["coverage_factor"]) == (2, 2)
     assert (listed["uncertainty"], listed["check"]["id"], len(call("tile-checks", 200)["checks"])) == (
         {"dL": 2.83},
         1,

@@ -201,6 +201,7 @@ class Instrument(BaseModel):
     calibrated_on: date
     due_on: date
     uncertainty: dict[str, float]
+    coverage_factor: float | None = Field(description="The k of the uncertainty.")
     in_service: bool
     baseline: TileBaseline | None
     check: TileCheck | None
@@ -239,5 +240,6 @@ class GaugeStudy(GaugeFigures):
     trials: int
     metrics: list[GaugeFigures]
     uncertainty: dict[str, float]
+    coverage_factor: float = Field(description="The k of the uncertainty.")
     in_use: bool = Field(description="Whether the instrument has this uncertainty.")
     notes: list[str]

@@ -4,6 +4,8 @@ from flask import Blueprint, flash, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from huegate.core.fields import as_number
+from huegate.core.messages import message
+from huegate.core.messages.words import in_words
 from huegate.core.statistics.tiles import FORMULA_LABELS
 from huegate.specs.insight.suspects import suspects_of
 from huegate.specs.instruments import tile_checks as checks
@@ -39,17 +41,26 @@ def index() -> str:
 @pages.route("/edit", methods=["GET", "POST"])
 def save() -> ResponseReturnValue:
     def store() -> str:
-        serial, name, calibrated, due, uncertainty = map(
-            field, ("serial", "name", "calibrated_on", "due_on", "uncertainty")
+        entry = parse_instrument(
+            serial=field("serial"),
+            name=field("name"),
+            calibrated_on=field("calibrated_on"),
+            due_on=field("due_on"),
+            uncertainty=field("uncertainty"),
+            in_service="in_service" in request.form,
+            coverage_factor=field("coverage_factor"),
         )
-        save_instrument(
-            db(), actor(), parse_instrument(serial, name, calibrated, due, uncertainty, "in_service" in request.form)
-        )
-        flash(f"{name} is saved.")
+        save_instrument(db(), actor(), entry)
+        flash(message("instrument.saved", "{name} is saved.", name=entry.name))
+        if entry.coverage_warning:
+            flash(in_words(entry.coverage_warning, on_page=True))
         return url_for("instruments.index")
 
     known = find_instrument(list_instruments(db()), request.args.get("serial"))
-    start = known.document() | {"uncertainty": known.uncertainty_by_label} if known else {"in_service": True}
+    start: dict[str, object] = {"in_service": True}
+    if known:
+        as_typed = {"uncertainty": known.uncertainty_by_label, "coverage_factor": known.coverage_factor_text}
+        start = known.document() | as_typed
     return form_page("instruments/form.html", store, values=request.form or start, known=known)
 
 

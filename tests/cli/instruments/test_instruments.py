@@ -45,6 +45,21 @@ def test_check_and_measure_apply_the_profile_of_the_instrument_that_is_named(hue
     assert "retired" in huegate("instrument", "profiles", "S1").stdout
 
 
+def test_an_uncertainty_without_its_coverage_factor_gets_a_warning(huegate):
+    def set_(*options):
+        said = huegate("instrument", "set", "S1", *options).stderr
+        (listed,) = json.loads(huegate("instrument", "list", "--format", "json").stdout)["instruments"]
+        return listed["coverage_factor"], said
+
+    factor, said = set_("--uncertainty", "0.15")
+    assert (factor, said.startswith("Warning: "), "--coverage-factor" in said) == (None, True, True)
+    assert set_("--coverage-factor", "2") == (2, "")
+    assert set_("--name", "Bench") == (2, "")
+    assert "is still 2" in set_("--uncertainty", "0.2")[1]
+    assert huegate("instrument", "list", "--format", "csv").stdout.splitlines()[1].endswith(",0.2,,2.0")
+    assert set_("--uncertainty", "") == (None, "")
+
+
 def test_a_profile_is_declared_faulty(lab, huegate):
     for mode in ("SCI", "SCE", "SCI"):
         profile(lab, specular=mode)
