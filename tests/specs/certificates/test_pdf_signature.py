@@ -9,7 +9,8 @@ from datetime import UTC, datetime, timedelta
 
 import pytest
 from cryptography import x509
-from cryptography.hazmat.primitives.asymmetric import ed25519, rsa
+from cryptography.hazmat.primitives import hashes
+from cryptography.hazmat.primitives.asymmetric import ec, ed25519, rsa
 from cryptography.hazmat.primitives.serialization import Encoding
 from pypdf import PdfReader, PdfWriter
 
@@ -185,3 +186,41 @@ def test_nothing_is_issued_once_it_has_expired_or_its_key_is_gone(lab, issued):
     with pytest.raises(Conflict, match="signing certificate expired on"):
         certify(lab, 1, reason="Typo")
     assert row_counts(lab) == before
+
+
+TLS_SERVER, TLS_CLIENT, TIME_STAMPS = "1.3.6.1.5.5.7.3.1", "1.3.6.1.5.5.7.3.2", "1.3.6.1.5.5.7.3.8"
+EMAIL, CODE, DOCUMENTS, ANY_PURPOSE = "1.3.6.1.5.5.7.3.4", "1.3.6.1.5.5.7.3.3", "1.3.6.1.5.5.7.3.36", "2.5.29.37.0"
+
+
+def meant_for(*purposes):
+    key, now = ec.generate_private_key(ec.SECP256R1()), datetime.now(UTC)
+    name = x509.Name.from_rfc4514_string("CN=lab.example")
+    builder = x509.CertificateBuilder(name, name, key.public_key(), 1, now - timedelta(1), now + timedelta(365))
+    usage = x509.ExtendedKeyUsage(map(x509.ObjectIdentifier, purposes))
+    return as_pem(key, builder.add_extension(usage, critical=False).sign(key, hashes.SHA256()))
+
+
+def test_a_certificate_that_lists_its_purposes_must_list_one_that_signs_documents(lab):
+    for purposes in ([TLS_SERVER], [TLS_SERVER, TLS_CLIENT], [TIME_STAMPS]):
+        with pytest.raises(InputError, match=r"not for signing documents.*TLS"):
+            signing.use_signing_certificate(lab, ME, [meant_for(*purposes)], "")
+    assert signing.signing_certificate(lab) is None
+    for purposes in ([TLS_CLIENT, EMAIL], [CODE], [DOCUMENTS], [ANY_PURPOSE], ["1.2.840.113583.1.1.5"]):
+        assert signing.use_signing_certificate(lab, ME, [meant_for(*purposes)], "").name == "lab.example"
+
+
+def test_a_tls_certificate_that_is_in_force_already_warns_and_its_files_verify(lab, issued, monkeypatch):
+    with monkeypatch.context() as as_in_an_earlier_release:
+        as_in_an_earlier_release.setattr(pdf_keys, "is_for_documents", lambda _: True)
+        signing.use_signing_certificate(lab, ME, [meant_for(TLS_SERVER)], "")
+    printed = certify(lab, 1, reason="Typo")
+    assert "signing.in_force_wrong_purpose" in [getattr(warning, "code", None) for warning in printed.warnings]
+    assert verify_certificate(printed.pdf).fault is None
+
+
+def test_a_file_still_verifies_after_its_signing_certificate_has_expired(lab):
+    lab.clock = lambda: datetime.now(UTC) - timedelta(5)
+    standard(lab)
+    release(lab, send(lab).lot_id)
+    signing.use_signing_certificate(lab, ME, [as_pem(*from_an_authority(days=(-9, -1)))], "")
+    assert verify_certificate(certify(lab, 1).pdf).fault is None
