@@ -64,8 +64,8 @@ class Gauge:
 
     @property
     def ndc(self) -> int:
-        """The number of distinct categories into which the gauge sorts these parts."""
-        return int(1.41 * self.part / self.grr)
+        """The number of distinct categories into which the gauge sorts these parts. Parts that look alike make one."""
+        return max(1, int(1.41 * self.part / self.grr))
 
     @property
     def components(self) -> list[Component]:

@@ -64,6 +64,11 @@ def test_one_operator_gives_repeatability_alone():
     assert (found.repeatability**2, found.reproducibility, found.part**2) == pytest.approx((2, 0, 49))
 
 
+def test_parts_that_the_gauge_cannot_tell_apart_are_one_category():
+    gauge = gauge_of(np.array([[[1.0, 3]], [[1.1, 2.9]]]))
+    assert (gauge.part, gauge.ndc) == (0, 1)
+
+
 def test_readings_give_what_their_values_give():
     colors, plain = study(study_table(colors=True)), study(study_table().replace(",", ";").replace(".", ","))
     assert [each.metric for each in colors.analyses] == ["dL", "da", "db"]
