@@ -19,7 +19,7 @@ from huegate.specs.lots.views.queries import get_submission
 from huegate.specs.standards.nearest import nearest
 from huegate.specs.standards.queries import get_version
 from huegate.specs.standards.service import save_standards
-from records import GOOD, ME, send, standard
+from records import GOOD, ME, enter, send, standard
 from support import spec, triples
 
 
@@ -106,6 +106,31 @@ def test_one_search_finds_standards_lots_and_samples(db, text, found):
     send(db, lot="Batch 7")
     result = search(db, text)
     assert (len(result.standards), len(result.lots), len(result.samples)) == found
+
+
+def test_search_folds_customers_orders_and_samples_beyond_ascii(db):
+    standard(db)
+    enter(db, GOOD, "L1", customer="Östberg", order="ЗАКАЗ-7")
+    enter(db, GOOD, "L2", customer="O’Neill Straße", order="50%/A_1")
+    enter(db, GOOD.replace("Good", "Dip ÄNDE"), "L3", customer="ACME  Mills", order="ＰＯ１２")
+    lots = {
+        "L1": ["Östberg", "östberg", "O\u0308STBERG", "stber", "заказ-7"],
+        "L2": ["o'neill", "STRASSE", "%/a_"],
+        "L3": ["acme mills", "po12"],
+    }
+    for lot, texts in lots.items():
+        assert {text: [hit.name for hit in search(db, text).lots] for text in texts} == {text: [lot] for text in texts}
+    assert [text for text in ("Ästberg", "acme lls", "_cme", "5%1") if search(db, text).lots] == []
+    assert [sample.name for sample in search(db, "ände").samples] == ["Dip ÄNDE"]
+
+
+def test_a_lot_with_many_files_hides_no_other_lot_of_its_customer(lab, monkeypatch):
+    monkeypatch.setattr("huegate.specs.insight.search._FIRST_STEP", 1)
+    monkeypatch.setattr("huegate.specs.insight.search.MOST", 3)
+    standard(lab)
+    for number, lot in enumerate("ABCDDDD"):
+        enter(lab, GOOD.replace("Good", f"P{number}"), lot, customer="Östberg")
+    assert [lot.name for lot in search(lab, "östberg").lots] == ["D", "C", "B"]
 
 
 def test_each_has_a_command(lab, huegate):
