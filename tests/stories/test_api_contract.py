@@ -1,11 +1,17 @@
 import subprocess
 
-from huegate.webui.api.openapi import OPERATIONS
+from openapi_spec_validator import validate
+
+from huegate.webui.api.openapi import OPERATIONS, document
 from processes import HUEGATE, serving
 from records import certify, release, send, standard, token
 
 # A body can fit the schema and still name no standard, or give a color that cannot exist.
 UNCHECKED = "positive_data_acceptance"
+
+
+def test_the_document_is_valid_openapi():
+    validate(document())
 
 
 def test_schemathesis_finds_nothing(lab, tmp_path):

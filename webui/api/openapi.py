@@ -4,7 +4,7 @@ import re
 from functools import cache
 from typing import Any
 
-from pydantic.json_schema import models_json_schema
+from pydantic.json_schema import JsonSchemaMode, models_json_schema
 
 from huegate.core.version import VERSION
 from huegate.webui.api import instruments, lot_life, lots, release, standards, submissions  # noqa: F401
@@ -13,6 +13,8 @@ from huegate.webui.api.schemas import Failure
 
 __all__ = ["api", "document"]
 
+Schema = dict[str, Any]
+_MODE: JsonSchemaMode = "validation"
 _REFERENCE = "#/components/schemas/{model}"
 _FAILURES = {
     "400": "The request is malformed.",
@@ -35,14 +37,37 @@ def _content(kind: str, model: Model) -> dict[str, Any]:
     return {kind: {"schema": {"$ref": _REFERENCE.format(model=model.__name__)}}}
 
 
-def _parameters(model: Model | None, place: str) -> list[dict[str, Any]]:
-    properties = model.model_json_schema(ref_template=_REFERENCE)["properties"] if model else {}
-    # A parameter is left out; it is never null.
-    plain = {
-        name: {k: v for k, v in (schema | schema.get("anyOf", [{}])[0]).items() if k != "anyOf" and v is not None}
-        for name, schema in properties.items()
-    }
-    return [{"name": name, "in": place, "schema": schema} for name, schema in plain.items()]
+def _never_null(schema: Schema) -> Schema:
+    """Return the schema of a value that may be left out, but is never null. Pydantic lists its own type first."""
+    own_type = schema.get("anyOf", [{}])[0]
+    return {key: value for key, value in (schema | own_type).items() if key != "anyOf" and value is not None}
+
+
+def _parameters(model: Model | None, place: str) -> list[Schema]:
+    if model is None:
+        return []
+    properties = model.model_json_schema(ref_template=_REFERENCE)["properties"]
+    return [{"name": name, "in": place, "schema": _never_null(schema)} for name, schema in properties.items()]
+
+
+def _allows_null(schema: Schema) -> bool:
+    return any(choice.get("type", "null") == "null" for choice in schema.get("anyOf", [schema]))
+
+
+def _model_schemas() -> dict[str, Schema]:
+    """Return the schema of each model that an operation takes or gives, by its name."""
+    models: list[Model] = []
+    for declared in OPERATIONS:
+        models += [model for model in (declared.body, declared.form, declared.result) if model]
+    modes = [(model, _MODE) for model in dict.fromkeys([*models, Failure])]
+    _, top = models_json_schema(modes, ref_template=_REFERENCE)
+    schemas: dict[str, Schema] = top["$defs"]
+    for schema in schemas.values():
+        for field in schema.get("properties", {}).values():
+            # A default must fit its own schema. None only means that the field may be left out, as a second file may.
+            if "default" in field and field["default"] is None and not _allows_null(field):
+                del field["default"]
+    return schemas
 
 
 def _operation(declared: Operation) -> dict[str, Any]:
@@ -74,22 +99,19 @@ def _operation(declared: Operation) -> dict[str, Any]:
 
 @cache
 def document() -> dict[str, Any]:
-    used: list[Model] = [model for o in OPERATIONS for model in (o.body, o.form, o.result) if model]
-    models: dict[Model, None] = dict.fromkeys([*used, Failure])
     paths: dict[str, dict[str, Any]] = {}
     for declared in OPERATIONS:
         paths.setdefault(declared.path, {})[declared.method.lower()] = _operation(declared)
-    schemas = models_json_schema([(model, "validation") for model in models], ref_template=_REFERENCE)[1]["$defs"]
     return {
         "openapi": "3.1.0",
         "info": {"title": "Huegate", "version": VERSION, "description": _DESCRIPTION},
         "security": [{"token": []}],
         "paths": paths,
-        "components": {"schemas": schemas, "securitySchemes": {"token": {"type": "http", "scheme": "bearer"}}},
+        "components": {"schemas": _model_schemas(), "securitySchemes": {"token": {"type": "http", "scheme": "bearer"}}},
     }
 
 
 @api.get("/openapi.json")
 def openapi() -> dict[str, Any]:
-    """It says nothing about the lab, so it needs no token."""
+    """Serve the document. It says nothing about the lab, so it needs no token."""
     return document()
