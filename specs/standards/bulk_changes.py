@@ -1,6 +1,6 @@
 """Changing many standards at once: all of them, or none."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import replace
 from datetime import date
 from typing import TypeVar
@@ -15,6 +15,7 @@ from huegate.specs.actor import Actor, Role
 from huegate.specs.errors import Conflict
 from huegate.specs.standards import links
 from huegate.specs.standards.authors import authors_of
+from huegate.specs.standards.followers import check_followers_shown
 from huegate.specs.standards.models import StandardVersion
 from huegate.specs.standards.queries import Version, VersionSummary, find_standard, find_version, version_by_id
 from huegate.specs.standards.service import Saved, add_version, approve_in, check_approver, required_reason
@@ -114,7 +115,7 @@ def set_review(db: Database, actor: Actor, shown: Shown, day: date, reason: str)
         return _revise(journal, shown, lambda spec: replace(spec, review_by=day), required_reason(reason))
 
 
-def approve_all(db: Database, actor: Actor, shown: Shown) -> list[VersionSummary]:
+def approve_all(db: Database, actor: Actor, shown: Shown, followers_shown: Collection[int]) -> list[VersionSummary]:
     with db.write(actor, Role.MANAGER) as journal:
 
         def check(version: Version) -> None:
@@ -122,5 +123,6 @@ def approve_all(db: Database, actor: Actor, shown: Shown) -> list[VersionSummary
                 raise Conflict(f"it is {version.status}, not a draft.")
             check_approver(journal, _row(journal, version))
             _usable(version.specification)
+            check_followers_shown(journal.session, version.standard_id, followers_shown)
 
         return [approve_in(journal, each.standard_id, each.number) for each, _ in _each(journal, shown, check)]

@@ -1,6 +1,6 @@
 """Creating, revising, approving and retiring standards."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 
 from huegate.core.errors import InputError, located
@@ -13,6 +13,7 @@ from huegate.specs.errors import Conflict, Forbidden
 from huegate.specs.lab.settings import settings_in
 from huegate.specs.standards import links
 from huegate.specs.standards.authors import authors_of, stated_authors
+from huegate.specs.standards.followers import check_followers_shown
 from huegate.specs.standards.models import Standard, StandardEvent, StandardVersion
 from huegate.specs.standards.queries import VersionSummary, find_standard, find_version, summary
 from huegate.specs.standards.status import Status, last_event, status_of
@@ -129,6 +130,22 @@ def save_standards(
         return [add_version(journal, spec, reason, based_on, draft=draft) for spec in specifications]
 
 
+def revise_standard(
+    db: Database,
+    actor: Actor,
+    spec: Specification,
+    reason: str,
+    number: int,
+    followers_shown: Collection[int],
+    *,
+    draft: bool,
+) -> Saved:
+    """Store the version after `number`. `followers_shown` must have the id of every standard that follows this one."""
+    with db.write(actor, Role.MANAGER) as journal:
+        check_followers_shown(journal.session, spec.code, followers_shown)
+        return add_version(journal, spec, reason, number, draft=draft)
+
+
 def check_approver(journal: Journal, version: StandardVersion) -> None:
     actor, authors = journal.actor, authors_of(journal.session, version)
     if settings_in(journal.session).second_person and (actor.account_id is None or any(map(actor.is_, authors))):
@@ -150,9 +167,20 @@ def approve_in(journal: Journal, which: str | int, number: int | None) -> Versio
     return summary(standard, version, Status.APPROVED)
 
 
-def approve(db: Database, actor: Actor, which: str | int, number: int | None = None) -> VersionSummary:
-    """Approve the newest version. With `number`, it must be the one that the approver has looked at."""
+def approve(
+    db: Database,
+    actor: Actor,
+    which: str | int,
+    number: int | None = None,
+    followers_shown: Collection[int] | None = None,
+) -> VersionSummary:
+    """Approve the newest version.
+
+    A form gives the `number` of the version that it showed, and the ids of the following standards that it named.
+    """
     with db.write(actor, Role.MANAGER) as journal:
+        if followers_shown is not None:
+            check_followers_shown(journal.session, which, followers_shown)
         return approve_in(journal, which, number)
 
 

@@ -1,4 +1,5 @@
 import re
+from dataclasses import replace
 
 from playwright.sync_api import expect
 
@@ -96,6 +97,29 @@ def test_the_editor_is_short_and_stores_what_it_shows(lab, site, page):
     press(page, "Save standard")
     expect(page).to_have_url(re.compile(r"/standards/2"))
     assert get_version(lab, "OIL").specification.reference is None
+
+
+def base_on(page, site, base, code):
+    page.goto(f"{site}/standards/new?based_on={base}")
+    page.locator("[name=code]").fill(code)
+    press(page, "Save standard")
+    expect(page.get_by_role("status").first).to_contain_text("stored")
+
+
+def test_a_standard_that_began_to_follow_meanwhile_is_named_before_saving(lab, site, page, axe):
+    shades(lab, 1)
+    base_on(page, site, "S-0", "S-0/Mill")
+    page.goto(f"{site}/standards/1/revise")
+    expect(page.locator(".followers").get_by_role("link")).to_have_text(["S-0/Mill"])
+    assert not faults_of(page, axe)
+    save_standards(lab, ME, [replace(get_version(lab, "S-0/Mill").specification, code="S-0/Late")])
+    page.locator("[name=illuminant]").select_option("A")
+    page.get_by_label("Reason").fill("Shop light")
+    press(page, "Save standard")
+    expect(page.get_by_role("alert")).to_contain_text("S-0/Late is based on S-0")
+    press(page, "Save standard")
+    expect(page.get_by_role("status").first).to_contain_text("S-0 version 2: stored")
+    assert [get_version(lab, code).conditions for code in ("S-0/Mill", "S-0/Late")] == ["A/10°", "A/10°"]
 
 
 def test_the_standards_pages_meet_wcag_aa_and_fit_every_screen(lab, site, page, axe):

@@ -9,7 +9,7 @@ from huegate.core.readings.collection import Field
 from huegate.core.tolerance.files.spec_file import specification_document
 from huegate.core.tolerance.files.spreadsheet_row import row_document
 from huegate.specs.standards.queries import get_version
-from huegate.specs.standards.service import save_standards, share_tolerance
+from huegate.specs.standards.service import retire, save_standards, share_tolerance
 from records import ME, row_counts, send, standard
 from support import curve, spec, spec_text, spectrum_reference, table
 
@@ -157,6 +157,59 @@ def test_the_set_that_is_stored_is_the_one_that_was_shown(client, lab):
     share_tolerance(lab, ME, "T-1", "Tight", "Wider")
     form["revising"] = "2"
     assert "is not as it was shown" in client.post("/standards/3/revise", data=form).text
+
+
+def follower(client, code, base="T-1"):
+    form = filled(client.get(f"/standards/new?based_on={base}").text, code=code)
+    assert client.post("/standards/new", data=form, follow_redirects=True).status_code == 200
+
+
+LIGHTER = {"reference": "typed", "typed_1": "60", "typed_2": "20", "typed_3": "10", "reason": "A new master"}
+
+
+def test_a_standard_is_not_revised_until_the_form_has_named_all_that_follow_it(client, lab):
+    standard(lab)
+    follower(client, "Mill")
+    follower(client, "Gone")
+    retire(lab, ME, "Gone", "Not sold")
+    page = client.get("/standards/1/revise").text
+    assert ("get it too: Mill" in words(page), "Gone" in words(page)) == (True, False)
+    follower(client, "Late")
+    before = row_counts(lab)
+    refused = client.post("/standards/1/revise", data=filled(page, **LIGHTER))
+    assert (refused.status_code, row_counts(lab)) == (409, before)
+    assert "Late is based on T-1" in words(refused.text)
+    assert client.post("/standards/1/revise", data=filled(page, **LIGHTER, followers_shown="")).status_code == 409
+    client.post("/standards/1/revise", data=filled(refused.text))
+    assert [get_version(lab, code).lab[0] for code in ("T-1", "Mill", "Late", "Gone")] == pytest.approx(
+        [60, 60, 60, 50]
+    )
+
+
+@pytest.mark.parametrize(
+    ("shown_at", "sent_to"), [("/1/changes?version=2", "/1/approve"), ("/many?task=approve&standard=1", "/many")]
+)
+def test_a_draft_is_not_approved_until_the_page_has_named_all_that_follow_it(client, lab, shown_at, sent_to):
+    standard(lab)
+    client.post("/standards/1/revise", data=filled(client.get("/standards/1/revise").text, **LIGHTER, draft="on"))
+    page = client.get(f"/standards{shown_at}").text
+    follower(client, "Late")
+    refused = client.post(f"/standards{sent_to}", data=filled(page), follow_redirects=True)
+    assert ("Late is based on T-1" in refused.text, get_version(lab, "Late").number) == (True, 1)
+    client.post(f"/standards{sent_to}", data=filled(refused.text))
+    assert get_version(lab, "Late").lab[0] == pytest.approx(60)
+
+
+def test_no_standard_follows_at_a_greater_depth(client, lab):
+    standard(lab)
+    standard(lab, code="T-2")
+    follower(client, "Mill")
+    below = filled(client.get("/standards/new?based_on=Mill").text, code="Deeper")
+    above = filled(client.get("/standards/1/revise").text, reference="base", based_on="T-2", reason="One master")
+    before = row_counts(lab)
+    for address, form in (("/standards/new", below), ("/standards/1/revise", above)):
+        assert "nothing can be based on it" in client.post(address, data=form).text
+    assert row_counts(lab) == before
 
 
 TILE_CHECK = 'illuminant = "D65"\nobserver = 10\n[measurement]\nchecked_within_hours = 8\non_unchecked = "flag"'

@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 
+from flask import request
+
 from huegate.core.definitions.definition import Definition
 from huegate.core.metrics.registry import METRICS, metric_groups
 from huegate.core.names import called
@@ -9,6 +11,7 @@ from huegate.core.tolerance.reporting.changes import POLICY_LABELS, TREATMENTS
 from huegate.core.tolerance.rules import POLICY_CHOICES
 from huegate.specs.definitions.service import list_definitions
 from huegate.specs.standards.shared_tolerances import list_sets
+from huegate.specs.storage.paging import numeric_cursor
 from huegate.webui.context import db, field
 from huegate.webui.forms.criterion_fields import OBSERVERS, Palette
 from huegate.webui.forms.presets import PRESETS
@@ -37,3 +40,9 @@ def shown_set_id(name: str) -> int | None:
     """The id of this set's newest version, if that is the one that the form showed."""
     shown = field("sets_shown").split()
     return next((each.id for each in list_sets(db()) if each.name == name and str(each.id) in shown), None)
+
+
+def shown_follower_ids() -> set[int]:
+    """Return the ids of the standards that the form named as following the change."""
+    ids = map(numeric_cursor, " ".join(request.form.getlist("followers_shown")).split())
+    return {standard_id for standard_id in ids if standard_id is not None}

@@ -12,6 +12,7 @@ from huegate.core.tolerance.rules import DecisionRule
 from huegate.specs.definitions.service import lookup
 from huegate.specs.errors import StorageError
 from huegate.specs.standards import bulk_changes as many
+from huegate.specs.standards.followers import list_followers
 from huegate.specs.standards.queries import Version, get_version
 from huegate.specs.standards.service import Saved
 from huegate.specs.standards.shared_tolerances import set_tables
@@ -19,7 +20,7 @@ from huegate.specs.standards.status import Status
 from huegate.specs.storage.paging import numeric_cursor
 from huegate.webui.context import actor, db, field, go
 from huegate.webui.failures import status_of
-from huegate.webui.forms.editor_context import editor_context, shown_set_id
+from huegate.webui.forms.editor_context import editor_context, shown_follower_ids, shown_set_id
 from huegate.webui.forms.standard_form import BLANK, criteria_from, in_editor_terms
 
 pages = Blueprint("many", __name__)
@@ -54,7 +55,7 @@ def _store(task: str) -> str:
     """Says what was done."""
     shown = _shown("chosen")
     if task == "approve":
-        return f"Standards approved: {len(many.approve_all(db(), actor(), shown))}."
+        return f"Standards approved: {len(many.approve_all(db(), actor(), shown, shown_follower_ids()))}."
     if task == "review":
         saved = many.set_review(db(), actor(), shown, as_date(field("review_by"), "“Review by”"), field("reason"))
     else:
@@ -85,6 +86,9 @@ def _page(task: str, versions: Sequence[Version], problem: str | None = None) ->
         versions=listed,
         left_out=[version for version in versions if version.status not in fit],
         changes={version.standard_id: _changes(version) for version in listed if task == "approve"},
+        followers={
+            version.standard_id: list_followers(db(), version.standard_id) for version in listed if task == "approve"
+        },
         **editor_context(request.form or BLANK),
     )
 

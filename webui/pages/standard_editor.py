@@ -18,6 +18,7 @@ from huegate.specs.lots.views.samples import get_sample
 from huegate.specs.plots.catalogue import figures, plots_for
 from huegate.specs.plots.cloud import NO_SAMPLES
 from huegate.specs.standards import service
+from huegate.specs.standards.followers import FollowersNotShown, list_followers
 from huegate.specs.standards.links import completed
 from huegate.specs.standards.queries import Version, get_version, history
 from huegate.specs.standards.service import save_standards
@@ -25,7 +26,7 @@ from huegate.specs.standards.shared_tolerances import list_sets
 from huegate.specs.storage.paging import numeric_cursor
 from huegate.webui.context import actor, db, field, form_page, go
 from huegate.webui.failures import status_of
-from huegate.webui.forms.editor_context import editor_context, shown_set_id
+from huegate.webui.forms.editor_context import editor_context, shown_follower_ids, shown_set_id
 from huegate.webui.forms.standard_form import BLANK, Form, form_of, in_editor_terms, specification_from
 from huegate.webui.forms.uploads import uploaded
 
@@ -33,9 +34,16 @@ pages = Blueprint("editor", __name__, url_prefix="/standards")
 _PLOT = (400, 350)
 
 
-def _page(form: Form, revising: Version | None, problem: str | None = None) -> str:
-    own = revising.specification.definitions if revising else ()
-    return render_template("standards/form.html", revising=revising, problem=problem, **editor_context(form, own))
+def _page(form: Form, revising: Version | None, error: InputError | StorageError | None = None) -> str:
+    own_definitions = revising.specification.definitions if revising else ()
+    return render_template(
+        "standards/form.html",
+        revising=revising,
+        problem=in_editor_terms(error.message, form) if error else None,
+        followers=list_followers(db(), revising.standard_id) if revising else [],
+        problem_names_followers=isinstance(error, FollowersNotShown),
+        **editor_context(form, own_definitions),
+    )
 
 
 def _stored_reading(form: Form, revising: Version | None) -> Batch | None:
@@ -65,6 +73,13 @@ def _check_set_shown(form: Form) -> None:
             raise Conflict(f'the tolerance set "{name}" is not as it was shown. Reload the page to look at it.')
 
 
+def _save(spec: Specification, form: Form, revising: Version | None) -> service.Saved:
+    reason, draft = form.get("reason", ""), "draft" in form
+    if revising:
+        return service.revise_standard(db(), actor(), spec, reason, revising.number, shown_follower_ids(), draft=draft)
+    return save_standards(db(), actor(), [spec], reason, based_on=0, draft=draft)[0]
+
+
 def _edit(revising: Version | None, start: Form) -> ResponseReturnValue:
     if request.method != "POST":
         sample = {"reference": "sample", "sample_id": request.args["sample"]} if "sample" in request.args else {}
@@ -73,14 +88,12 @@ def _edit(revising: Version | None, start: Form) -> ResponseReturnValue:
     try:
         spec = _typed(form, revising)
         _check_set_shown(form)
-        saved = save_standards(
-            db(), actor(), [spec], form.get("reason", ""), revising.number if revising else 0, draft="draft" in form
-        )
+        saved = _save(spec, form, revising)
     except (InputError, StorageError) as error:
-        return _page(form, revising, in_editor_terms(str(error), form)), status_of(error)
-    for message in (saved[0].sentence, *spec.warnings()[:4]):
+        return _page(form, revising, error), status_of(error)
+    for message in (saved.sentence, *spec.warnings()[:4]):
         flash(in_editor_terms(message, form))
-    return go(url_for("standards.show", standard_id=saved[0].version.standard_id, version=saved[0].version.number))
+    return go(url_for("standards.show", standard_id=saved.version.standard_id, version=saved.version.number))
 
 
 @pages.route("/new", methods=["GET", "POST"])
@@ -127,7 +140,12 @@ def preview() -> str:
 
 @pages.post("/<id:standard_id>/approve")
 def approve(standard_id: int) -> ResponseReturnValue:
-    done = service.approve(db(), actor(), standard_id, numeric_cursor(field("version")) or 0)
+    number = numeric_cursor(field("version")) or 0
+    try:
+        done = service.approve(db(), actor(), standard_id, number, shown_follower_ids())
+    except FollowersNotShown as error:
+        flash(error.message)
+        return go(url_for("standards.changes", standard_id=standard_id, version=number))
     flash(f"{done.code} version {done.number} is approved.")
     return go(url_for("standards.show", standard_id=standard_id))
 

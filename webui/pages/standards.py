@@ -12,6 +12,7 @@ from huegate.specs.insight.tolerance_history import impact
 from huegate.specs.lots.views.listing import LotFilter, list_lots
 from huegate.specs.plots.catalogue import figures
 from huegate.specs.plots.cloud import NO_SAMPLES
+from huegate.specs.standards.followers import list_followers
 from huegate.specs.standards.queries import Version, all_standards, get_version, history, list_standards, reviews_due
 from huegate.specs.standards.status import Status
 from huegate.specs.storage.paging import Page, numeric_cursor
@@ -72,6 +73,7 @@ def changes(standard_id: int) -> str:
         old=old,
         new=new,
         rows=rows,
+        followers=list_followers(db(), standard_id),
         impact=impact(db(), standard_id, new.specification),
         numbers=[str(version.number) for version in versions],
     )
