@@ -12,6 +12,7 @@ from cryptography.exceptions import UnsupportedAlgorithm
 from cryptography.hazmat.primitives import hashes, serialization
 from cryptography.hazmat.primitives.asymmetric import ec, rsa
 from cryptography.hazmat.primitives.serialization import Encoding, pkcs12
+from cryptography.x509.oid import ExtendedKeyUsageOID
 
 from huegate.core.errors import InputError
 from huegate.core.messages import message
@@ -27,9 +28,9 @@ _PEM_KEY = re.compile(rb"-----BEGIN ([A-Z ]*)PRIVATE KEY-----.*?-----END \1PRIVA
 _UNREADABLE = (ValueError, TypeError, KeyError, UnsupportedAlgorithm, x509.InvalidVersion, x509.DuplicateExtension)
 # The extended key usages that allow signing a document. A certificate for TLS alone has none of them.
 _SIGNING_PURPOSES = {
-    x509.ExtendedKeyUsageOID.ANY_EXTENDED_KEY_USAGE,
-    x509.ExtendedKeyUsageOID.EMAIL_PROTECTION,
-    x509.ExtendedKeyUsageOID.CODE_SIGNING,
+    ExtendedKeyUsageOID.ANY_EXTENDED_KEY_USAGE,
+    ExtendedKeyUsageOID.EMAIL_PROTECTION,
+    ExtendedKeyUsageOID.CODE_SIGNING,
     x509.ObjectIdentifier("1.2.840.113583.1.1.5"),  # Adobe's Authentic Documents.
     x509.ObjectIdentifier("1.3.6.1.4.1.311.10.3.12"),  # Microsoft's document signing.
     x509.ObjectIdentifier("1.3.6.1.5.5.7.3.36"),  # Document signing, of RFC 9336.

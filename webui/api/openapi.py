@@ -56,10 +56,10 @@ def _allows_null(schema: Schema) -> bool:
 
 def _model_schemas() -> dict[str, Schema]:
     """Return the schema of each model that an operation takes or gives, by its name."""
-    models: list[Model] = []
+    models: list[Model] = [Failure]
     for declared in OPERATIONS:
         models += [model for model in (declared.body, declared.form, declared.result) if model]
-    modes = [(model, _MODE) for model in dict.fromkeys([*models, Failure])]
+    modes = [(model, _MODE) for model in dict.fromkeys(models)]
     _, top = models_json_schema(modes, ref_template=_REFERENCE)
     schemas: dict[str, Schema] = top["$defs"]
     for schema in schemas.values():
