@@ -6,7 +6,7 @@ from huegate.specs.storage.base import Attributed
 
 
 class SettingsRow(Attributed):
-    """`document` is JSON."""
+    """All settings after a change. `document` is JSON."""
 
     __tablename__ = "settings"
 
@@ -14,7 +14,7 @@ class SettingsRow(Attributed):
 
 
 class Logo(Attributed):
-    """A PNG; empty where the logo was taken away."""
+    """The lab's logo. `content` is a PNG, or empty if the logo was taken away."""
 
     __tablename__ = "logos"
 

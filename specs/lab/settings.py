@@ -12,6 +12,8 @@ from sqlalchemy.orm import Session
 
 from huegate.core.errors import InputError, unknown
 from huegate.core.fields import as_flag, as_number, clean
+from huegate.core.messages import Message, message
+from huegate.core.messages.controls import control
 from huegate.specs.actor import Actor, Role
 from huegate.specs.errors import Conflict
 from huegate.specs.lab.models import Logo, SettingsRow
@@ -23,14 +25,26 @@ from huegate.specs.storage.journal import Journal, changes
 PAPERS = ("A4", "Letter")
 _ADDRESS = re.compile(r"(https://[a-z0-9][a-z0-9.-]{0,99}|http://(localhost|127\.0\.0\.1))(:[0-9]{1,5})?")
 _RANGES = {"idle_minutes": (1, 1440), "password_days": (0, 3650)}
+_FLAGS = ("second_person", "public_page")
+_LONGEST_TEXT = 300
+_MOST_MEGAPIXELS = 40
+_LOGO_PIXELS = (900, 300)
+_LABELS = {
+    "lab_name": message("setting.lab_name", "Name of the lab"),
+    "idle_minutes": message("setting.idle_minutes", "Sign out when idle for"),
+    "password_days": message("setting.password_days", "Passwords last"),
+    "second_person": message("setting.second_person", "Require a second person"),
+    "public_page": message("setting.public_page", "Let anyone check a certificate"),
+}
 
 
 @dataclass(frozen=True)
 class Settings:
-    """With `second_person`, nobody approves their own version of a standard or signs their own measurements.
+    """What an administrator sets for the whole lab.
 
-    `password_days` of 0 lets passwords last. `key_fingerprint` is that of the key that signs certificates.
-    Without a `time_zone`, it is the one that TZ names, or else the server's.
+    With `second_person`, nobody approves their own version of a standard or signs their own measurements.
+    With `password_days` of 0, passwords never expire. `key_fingerprint` identifies the key that signs certificates.
+    Without a `time_zone`, the lab is in the zone that TZ names, or else in the server's zone.
     With `public_page`, anyone may ask whether the lab issued a certificate, and finds the server at `public_address`.
     """
 
@@ -59,76 +73,128 @@ def get_settings(db: Database) -> Settings:
         return settings_in(session)
 
 
+def _setting(key: str) -> Message:
+    """Return a parameter that names a setting: by its key at the command, and by its label on a page."""
+    return control(key, _LABELS[key])
+
+
 def named_lab(session: Session) -> str:
-    if not (name := settings_in(session).lab_name):
+    """Return the lab's name, which a certificate must have."""
+    name = settings_in(session).lab_name
+    if not name:
         raise Conflict(
-            "a certificate must name the lab. An administrator can give its name in the settings (lab_name)."
+            message(
+                "setting.no_lab_name",
+                "a certificate must name the lab. An administrator can give its name in the settings ({setting}).",
+                setting=_setting("lab_name"),
+            )
         )
     return name
 
 
-def _paper(text: str) -> str:
-    if not (found := [paper for paper in PAPERS if paper.lower() == text.lower()]):
-        raise InputError(f"the paper must be {' or '.join(PAPERS)}.")
-    return found[0]
+def _parse_paper(text: str) -> str:
+    for paper in PAPERS:
+        if paper.lower() == text.lower():
+            return paper
+    raise InputError(message("setting.bad_paper", "the paper must be A4 or Letter."))
 
 
-def _public_address(text: str) -> str:
-    if (address := text.lower().removesuffix("/")) and not _ADDRESS.fullmatch(address):
-        raise InputError("the public address must be like https://huegate.example.org, with no path.")
+def _parse_public_address(text: str) -> str:
+    address = text.lower().removesuffix("/")
+    if address and not _ADDRESS.fullmatch(address):
+        raise InputError(
+            message(
+                "setting.bad_public_address",
+                "the public address must be like https://huegate.example.org, with no path.",
+            )
+        )
     return address
 
 
-def _parsed(key: str, value: object) -> Any:
-    if key not in vars(Settings()):
-        raise unknown("setting", key, vars(Settings()))
+def _parse_whole_number(key: str, value: object) -> int:
+    low, high = _RANGES[key]
+    number = as_number(value, _setting(key))
+    if not number.is_integer() or not low <= number <= high:
+        raise InputError(
+            message(
+                "setting.out_of_range",
+                "{setting} must be a whole number from {low} to {high}.",
+                setting=_setting(key),
+                low=low,
+                high=high,
+            )
+        )
+    return int(number)
+
+
+def _parse_setting(key: str, value: object) -> Any:
+    known_keys = vars(Settings())
+    if key not in known_keys:
+        raise unknown(message("setting.noun", "setting"), key, known_keys)
     if key in _RANGES:
-        low, high = _RANGES[key]
-        if (number := as_number(value, key)) not in range(low, high + 1):
-            raise InputError(f"{key} must be a whole number from {low} to {high}.")
-        return int(number)
-    if parse := {"time_zone": parse_zone, "paper": _paper, "public_address": _public_address}.get(key):
-        return parse(clean(str(value)))
-    return as_flag(value, key) if key in ("second_person", "public_page") else clean(str(value))[:300]
+        return _parse_whole_number(key, value)
+    if key in _FLAGS:
+        return as_flag(value, _setting(key))
+    text = clean(str(value))
+    if key == "time_zone":
+        return parse_zone(text)
+    if key == "paper":
+        return _parse_paper(text)
+    if key == "public_address":
+        return _parse_public_address(text)
+    return text[:_LONGEST_TEXT]
 
 
 def store_settings(journal: Journal, given: Mapping[str, object]) -> Settings:
+    """Store the settings that are `given`, if they change anything, and return all settings."""
     old = settings_in(journal.session)
-    new = replace(old, **{key: _parsed(key, value) for key, value in given.items()})
+    new = replace(old, **{key: _parse_setting(key, value) for key, value in given.items()})
     if new != old:
         journal.add(SettingsRow(document=to_json(vars(new))))
-        journal.log(
-            "settings.change",
-            ", ".join(key for key in given if vars(new)[key] != vars(old)[key]),
-            changes(vars(old), vars(new)),
-        )
+        changed_keys = [key for key in given if getattr(new, key) != getattr(old, key)]
+        journal.log("settings.change", ", ".join(changed_keys), changes(vars(old), vars(new)))
     return new
 
 
-def _png(image: bytes) -> bytes:
-    """Drawn again, so that only pixels are kept."""
+def _bad_logo() -> InputError:
+    return InputError(
+        message(
+            "setting.bad_logo",
+            "the logo must be a PNG or JPEG picture of up to {megapixels} megapixels.",
+            megapixels=_MOST_MEGAPIXELS,
+        )
+    )
+
+
+def _as_png(image: bytes) -> bytes:
+    """Return the picture as a small PNG. It is drawn again, so that only its pixels are kept."""
     from PIL import Image
 
     try:
         with Image.open(io.BytesIO(image), formats=["PNG", "JPEG"]) as opened:
-            if opened.width * opened.height > 40_000_000:
-                raise ValueError
+            if opened.width * opened.height > _MOST_MEGAPIXELS * 10**6:
+                raise _bad_logo()
             drawn = opened.convert("RGBA")
     except (OSError, ValueError, SyntaxError, Image.DecompressionBombError):
-        raise InputError("the logo must be a PNG or JPEG picture of up to 40 megapixels.") from None
-    drawn.thumbnail((900, 300))
-    drawn.save(file := io.BytesIO(), "PNG")
+        raise _bad_logo() from None
+    drawn.thumbnail(_LOGO_PIXELS)
+    file = io.BytesIO()
+    drawn.save(file, "PNG")
     return file.getvalue()
 
 
 def change_settings(db: Database, actor: Actor, given: Mapping[str, object], logo: bytes | None = None) -> Settings:
-    """An empty `logo` takes the present one away."""
+    """Change the settings that are `given`. An empty `logo` takes the lab's logo away, and None leaves it."""
     with db.write(actor, Role.ADMINISTRATOR) as journal:
-        if logo is not None:
-            journal.add(Logo(content=logo and _png(logo)))
-            journal.log("settings.change", "A new logo" if logo else "No logo")
+        if logo:
+            journal.add(Logo(content=_as_png(logo)))
+            journal.log("settings.change", message("setting.new_logo", "A new logo"))
+        elif logo is not None:
+            journal.add(Logo(content=b""))
+            journal.log("settings.change", message("setting.no_logo", "No logo"))
         return store_settings(journal, given)
 
 
 def logo_in(session: Session) -> bytes:
+    """Return the lab's logo as a PNG, or empty bytes if the lab has none."""
     return session.scalar(select(Logo.content).order_by(Logo.id.desc()).limit(1)) or b""

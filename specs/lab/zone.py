@@ -11,11 +11,13 @@ from sqlalchemy import ColumnElement
 from sqlalchemy.orm import InstrumentedAttribute, Session
 
 from huegate.core.errors import InputError
+from huegate.core.messages import message
 from huegate.specs.lab.models import SettingsRow
 from huegate.specs.storage.database import Database
 from huegate.specs.storage.prepared import Lookup
 
 _SETTINGS = Lookup(SettingsRow, last=True)
+_EARLIEST_DAY, _LATEST_DAY = date(1971, 1, 1), date(2999, 1, 1)  # Every system can convert times between these days.
 
 
 @cache
@@ -24,18 +26,26 @@ def zone_names() -> list[str]:
 
 
 def parse_zone(text: str) -> str:
-    """A zone's own spelling; or nothing, for the default."""
+    """Return the zone's name in its official spelling. An empty text stays empty, and means the default zone."""
     wanted = text.strip().replace(" ", "_").casefold()
     if not wanted:
         return ""
-    if found := next((name for name in zone_names() if name.casefold() == wanted), None):
-        return found
-    near = [name for name in zone_names() if name.casefold().endswith(f"/{wanted}")] or ["Asia/Tokyo"]
-    raise InputError(f'"{text}" is not a time zone. Give its region and city, such as {near[0]}.')
+    for name in zone_names():
+        if name.casefold() == wanted:
+            return name
+    with_this_city = (name for name in zone_names() if name.casefold().endswith(f"/{wanted}"))
+    raise InputError(
+        message(
+            "setting.bad_time_zone",
+            '"{text}" is not a time zone. Give its region and city, such as {example}.',
+            text=text,
+            example=next(with_this_city, "Asia/Tokyo"),
+        )
+    )
 
 
 def zone_named(name: str) -> tzinfo | None:
-    """Without a name, the zone that TZ names; without that, None, which `astimezone` takes for the system's.
+    """Return the zone of this name, or else the zone that TZ names, or else None, which means the system's zone.
 
     TZ is read here because Windows' own clock functions take "Asia/Tokyo" for something else.
     """
@@ -57,11 +67,12 @@ def zone_in(session: Session) -> tzinfo | None:
 
 
 def day_of(session: Session, moment: datetime) -> date:
+    """Return the date in the lab at this moment."""
     return moment.astimezone(zone_in(session)).date()
 
 
 def time_text(moment: datetime, zone: tzinfo | None = UTC) -> str:
-    """For people: to the minute, with its zone."""
+    """Return a time for people to read: to the minute, with its zone."""
     return f"{moment.astimezone(zone):%Y-%m-%d %H:%M %Z}"
 
 
@@ -73,10 +84,15 @@ def today_in_lab(db: Database) -> date:
 def on_days(
     session: Session, column: InstrumentedAttribute[datetime], first: date | None, last: date | None
 ) -> list[ColumnElement[bool]]:
-    """Times on these days in the lab, both included."""
+    """Return the conditions that keep a column's times from the lab's day `first` to its day `last`, both included."""
 
-    def start(day: date, later: int = 0) -> datetime:
-        day = min(max(day, date(1971, 1, 1)), date(2999, 1, 1)) + timedelta(later)
+    def start_of(day: date, days_later: int = 0) -> datetime:
+        day = min(max(day, _EARLIEST_DAY), _LATEST_DAY) + timedelta(days_later)
         return datetime.combine(day, time.min, zone_in(session)).astimezone(UTC)
 
-    return ([column >= start(first)] if first else []) + ([column < start(last, 1)] if last else [])
+    conditions = []
+    if first:
+        conditions.append(column >= start_of(first))
+    if last:
+        conditions.append(column < start_of(last, days_later=1))
+    return conditions

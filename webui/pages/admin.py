@@ -4,6 +4,7 @@ from flask import Blueprint, flash, g, request, url_for
 from flask.typing import ResponseReturnValue
 
 from huegate.core.errors import InputError
+from huegate.core.messages import message
 from huegate.specs.certificates import signing
 from huegate.specs.lab.settings import PAPERS, change_settings
 from huegate.specs.lab.zone import zone_names
@@ -22,7 +23,13 @@ def people() -> ResponseReturnValue:
         added = create_account(
             db(), actor(), field("login"), field("full_name"), request.form.getlist("role"), new_password()
         )
-        flash(f"{added.login} can sign in now, and must then choose a password of their own.")
+        flash(
+            message(
+                "admin.account_added",
+                "{login} can sign in now, and must then choose a password of their own.",
+                login=added.login,
+            )
+        )
         return url_for("admin.people")
 
     return form_page("admin/people.html", add, people=list_people(db()))
@@ -35,10 +42,17 @@ def person(login: str) -> ResponseReturnValue:
             reset_password(db(), actor(), login, new_password())
         else:
             change_account(db(), actor(), login, request.form.getlist("role"), "active" in request.form)
-        flash(f"The account {login} is saved.")
+        flash(message("admin.account_saved", "The account {login} is saved.", login=login))
         return url_for("admin.people")
 
     return form_page("admin/person.html", change, shown=get_person(db(), login))
+
+
+def _logo_given() -> bytes | None:
+    """Return the logo that was uploaded, empty bytes to take the logo away, or None to leave it."""
+    if files := uploaded():
+        return files[0].content
+    return b"" if "no_logo" in request.form else None
 
 
 @pages.route("/settings", methods=["GET", "POST"])
@@ -47,9 +61,8 @@ def settings() -> ResponseReturnValue:
         given = {key: field(key) for key in ("lab_name", "lab_address", "idle_minutes", "password_days")}
         given |= {key: field(key) for key in ("time_zone", "paper", "public_address") if key in request.form}
         ticks = {key: key in request.form for key in ("second_person", "public_page")}
-        logo = next((upload.content for upload in uploaded()), b"" if "no_logo" in request.form else None)
-        change_settings(db(), actor(), {**given, **ticks}, logo)
-        flash("The settings are saved.")
+        change_settings(db(), actor(), {**given, **ticks}, _logo_given())
+        flash(message("admin.settings_saved", "The settings are saved."))
         return url_for("admin.settings")
 
     return form_page(
@@ -71,8 +84,16 @@ def signing_certificate() -> ResponseReturnValue:
         elif files := [upload.content for upload in uploaded()]:
             made = signing.use_signing_certificate(db(), actor(), files, request.form.get("file_password", ""))
         else:
-            raise InputError("choose the file that holds the certificate and its key.")
-        flash(f"Certificates are now signed as {made.name}. Those issued before stay valid.")
+            raise InputError(
+                message("admin.choose_signing_file", "choose the file that holds the certificate and its key.")
+            )
+        flash(
+            message(
+                "admin.signer_changed",
+                "Certificates are now signed as {name}. Earlier certificates stay valid.",
+                name=made.name,
+            )
+        )
         return url_for("admin.settings")
 
     return form_page("admin/signing.html", change, signer=signing.signing_certificate(db()))
