@@ -6,25 +6,27 @@ import click
 
 from huegate.cli import options as shared
 from huegate.cli.output import note, print_json, print_table, write_file
-from huegate.core.fields import as_number
 from huegate.core.formats.options import ReadOptions
 from huegate.core.formats.read import load_bytes
 from huegate.specs.actor import system_user
-from huegate.specs.instruments.gauge_analysis import Study, study_of
+from huegate.specs.instruments.gauge_analysis import parse_tolerance, study_of
+from huegate.specs.instruments.gauge_results import Study
 from huegate.specs.instruments.gauge_studies import record_study
 
 
 def _print(study: Study) -> None:
     click.echo(study.design)
     for analysis in study.analyses:
-        result = analysis.gauge
         click.echo(f"\n{analysis.sentence}")
-        rows = (
-            [each.name, f"{each.deviation:.4g}", f"{each.percent_variation:.2f}"]
-            + ([] if each.percent_tolerance is None else [f"{each.percent_tolerance:.2f}"])
-            for each in result.components
-        )
-        headings = ["source", "standard deviation", "% of variation"] + ["% of tolerance"] * bool(result.tolerance)
+        headings = ["source", "standard deviation", "% of variation"]
+        if analysis.gauge.tolerance:
+            headings.append("% of tolerance")
+        rows = []
+        for component in analysis.gauge.components:
+            row: list[str] = [component.name, f"{component.deviation:.4g}", f"{component.percent_variation:.2f}"]
+            if component.percent_tolerance is not None:
+                row.append(f"{component.percent_tolerance:.2f}")
+            rows.append(row)
         print_table(headings, rows, right=range(1, 4))
 
 
@@ -55,8 +57,9 @@ def gauge(
         raise click.UsageError("--set-uncertainty needs --instrument SERIAL.")
     if plot and plot.suffix.lower() != ".svg":
         raise click.UsageError("--plot writes SVG: give a name that ends in .svg.")
-    standard, content = shared.specification(spec, code) if spec or code else None, load_bytes(file)
-    width = None if tolerance is None else as_number(tolerance, "the tolerance")
+    standard = shared.specification(spec, code) if spec or code else None
+    content = load_bytes(file)
+    width = None if tolerance is None else parse_tolerance(tolerance)
     study = study_of(content, file.name, shared.with_layouts(options), metrics, standard, width)
     note(*study.notes)
     if plot:

@@ -22,10 +22,10 @@ MOST_LOTS = 500
 
 @dataclass(frozen=True)
 class Suspects:
-    """The `lots` measured on the instrument between the passed checks `since` and `until`, where there are such.
+    """The `lots` that were measured on the instrument between the passed checks `since` and `until`.
 
-    `unnamed` are those of that time whose readings name no registered instrument. Each list is cut to the newest
-    `MOST_LOTS`, and `more` counts the rest.
+    `since` or `until` is None if no check passed before or after the failed one. `unnamed` are the lots of that time
+    whose readings name no instrument. Each list has only the newest `MOST_LOTS`, and `more` counts the rest.
     """
 
     failed: bool
@@ -44,27 +44,30 @@ class Suspects:
 
 def _lot_ids(
     session: Session, instrument: History, since: Mark | None, until: Mark | None, where: ColumnElement[bool]
-) -> list[int]:
-    """A reading without a time was taken when it was first submitted."""
+) -> set[int]:
+    """Return the ids of the lots that have a reading between the two checks which meets the condition `where`.
+
+    A reading without a time was taken when it was first submitted.
+    """
     start = since.checked_at if since else _EVER
     ids = set()
-    for lot_id, submitted_at, measured_at, _ in session.execute(
-        TIMES_READ.where(Submission.created_at >= start, where)
-    ):
-        span = span_of(measured_at, instrument.zone, submitted_at)
+    for row in session.execute(TIMES_READ.where(Submission.created_at >= start, where)):
+        span = span_of(row.measured_at, instrument.zone, row.submitted_at)
         # The checks' times are in whole seconds.
-        if span.last >= start and not (until and span.first.replace(microsecond=0) > until.checked_at):
-            ids.add(lot_id)
-    return sorted(ids, reverse=True)
+        after_next_pass = until is not None and span.first.replace(microsecond=0) > until.checked_at
+        if span.last >= start and not after_next_pass:
+            ids.add(row.lot_id)
+    return ids
 
 
 def _suspects(session: Session, check: Check) -> Suspects:
     instrument = registered(session, check.instrument.serial)
     since, until = timeline_in(session, instrument.key, _EVER, instrument.zone).passes_around(check.id)
     serials = spellings(session, Measurement.serial, instrument.now.serial)
-    named = _lot_ids(session, instrument, since, until, Measurement.serial.in_(serials))
-    nameless = Measurement.serial.is_(None)
-    unnamed = sorted(set(_lot_ids(session, instrument, since, until, nameless)) - set(named), reverse=True)
+    on_instrument = _lot_ids(session, instrument, since, until, Measurement.serial.in_(serials))
+    on_no_instrument = _lot_ids(session, instrument, since, until, Measurement.serial.is_(None))
+    named = sorted(on_instrument, reverse=True)
+    unnamed = sorted(on_no_instrument - on_instrument, reverse=True)
     return Suspects(
         failed=True,
         since=since,
@@ -76,7 +79,7 @@ def _suspects(session: Session, check: Check) -> Suspects:
 
 
 def suspects_of(db: Database, check_id: int) -> Suspects:
-    """A check that passed has none."""
+    """Return the lots that a check puts in doubt. A check that passed puts no lot in doubt."""
     with db.read() as session:
         check = check_in(session, check_id)
         if check.passed:

@@ -1,176 +1,181 @@
 """A gauge study: a file analysed metric by metric, and set against a standard's tolerance."""
 
-import math
-from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass
-from typing import Any
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from huegate.core.arrays import FloatArray
 from huegate.core.color.conditions import Conditions
-from huegate.core.errors import InputError, Unavailable
-from huegate.core.fields import clean
+from huegate.core.errors import InputError, Unavailable, at_place
+from huegate.core.fields import as_number, clean
 from huegate.core.formats.options import Expectation, ReadOptions
+from huegate.core.messages import Message, message
 from huegate.core.metrics.measure import Measure, parse_measure, quantity_for
 from huegate.core.metrics.parameters import Scope
 from huegate.core.metrics.registry import Metric, Needs, metric_groups
-from huegate.core.readings.batch import Batch, Kind
 from huegate.core.readings.collection import Readings
 from huegate.core.readings.colors import Colors
-from huegate.core.readings.setup import ANY_DELTA_E, Setup
-from huegate.core.statistics.gauge import COVERAGE, Gauge, gauge_of
-from huegate.core.statistics.gauge_file import read_trials
+from huegate.core.readings.setup import Setup
+from huegate.core.statistics.gauge import gauge_of
+from huegate.core.statistics.gauge_file import Design, read_trials
 from huegate.core.statistics.tiles import USUAL_LIGHT, way_of
 from huegate.core.tolerance.specification import Specification
-
-AXES = ("dL", "da", "db")
-_STEPS = np.geomspace(0.001, 50, 4000)
-
-
-@dataclass(frozen=True)
-class Analysis:
-    """`metric` is None for values that are not said to be of any. `values` go by part, operator and trial."""
-
-    metric: str | None
-    label: str
-    values: list[list[list[float]]]
-    gauge: Gauge
-
-    @property
-    def sentence(self) -> str:
-        gauge = self.gauge
-        share = "" if gauge.percent_tolerance is None else f", and {gauge.percent_tolerance:.2f}% of the tolerance"
-        shares = f"{gauge.percent_grr:.2f}% of the variation{share}"
-        return f"{self.label}: gauge R&R is {shares}. Distinct categories: {gauge.ndc}."
-
-    def figures(self) -> dict[str, Any]:
-        derived = ("percent_grr", "percent_tolerance", "ndc", "grr", "total")
-        return {"metric": self.metric, **{key: getattr(self.gauge, key) for key in derived}, **asdict(self.gauge)}
+from huegate.specs.instruments.gauge_results import AXES, Analysis, Study
+from huegate.specs.instruments.gauge_tolerance import tolerance_of
 
 
-@dataclass(frozen=True)
-class Study:
-    source: str
-    standard: str | None
-    parts: list[str]
-    operators: list[str]
-    analyses: list[Analysis]
-    notes: list[str]
-    setup: Setup
+class _Column(NamedTuple):
+    """One number for each reading. `measure` is None for a file's values whose metric is not named."""
 
-    @property
-    def worst(self) -> Analysis:
-        return max(self.analyses, key=lambda each: each.gauge.percent_grr)
+    measure: Measure | None
+    numbers: FloatArray
 
-    @property
-    def trials(self) -> int:
-        return len(self.analyses[0].values[0][0])
 
-    @property
-    def design(self) -> str:
-        operators = f"each of {len(self.operators)} operators" if len(self.operators) > 1 else "one operator"
-        return f"{len(self.parts)} parts, read {self.trials} times by {operators}."
-
-    @property
-    def uncertainty(self) -> dict[str, float]:
-        """Twice each deviation, rounded up to three figures. That of ΔE joins those of ΔL*, Δa* and Δb*."""
-        deviations = {each.metric: each.gauge.grr for each in self.analyses if each.metric}
-        if all(axis in deviations for axis in AXES):
-            deviations = {ANY_DELTA_E: math.hypot(*(deviations[axis] for axis in AXES))} | deviations
-        return {metric: _rounded_up(COVERAGE * deviation) for metric, deviation in deviations.items()}
-
-    def figures(self) -> dict[str, Any]:
-        """For a program. The figures at the top are those of the worst metric."""
-        about = {"parts": len(self.parts), "operators": len(self.operators), "trials": self.trials}
-        each = {"metrics": [analysis.figures() for analysis in self.analyses], "uncertainty": self.uncertainty}
-        return (
-            self.worst.figures()
-            | about
-            | {"standard": self.standard, "notes": self.notes, "coverage_factor": COVERAGE}
-            | each
+def _objection(metric: Metric) -> Message | None:
+    """Return why a metric cannot be studied, or None if it can."""
+    is_distance = Needs.REFERENCE in metric.needs and metric.group == "Differences" and not metric.signed
+    if is_distance or metric.half_steps:
+        return message(
+            "gauge.metric_has_no_sign",
+            "{metric} has no sign, so it hides a part of the error. Study ΔL*, Δa* and Δb*.",
+            metric=metric.label,
         )
-
-    def document(self) -> dict[str, Any]:
-        return asdict(self) | {"setup": self.setup.stated()}
-
-    @classmethod
-    def parse(cls, document: Mapping[str, Any]) -> "Study":
-        analyses = [Analysis(**each | {"gauge": Gauge(**each["gauge"])}) for each in document["analyses"]]
-        return cls(**{**document, "analyses": analyses, "setup": Setup(**document["setup"])})
-
-
-def _rounded_up(number: float) -> float:
-    decimals = 2 - math.floor(math.log10(number))
-    return round(math.ceil(number * 10.0**decimals - 1e-9) / 10.0**decimals, decimals)
-
-
-def _objection(metric: Metric) -> str | None:
-    if (Needs.REFERENCE in metric.needs and metric.group == "Differences" and not metric.signed) or metric.half_steps:
-        return f"{metric.label} has no sign, so it hides a part of the error. Study ΔL*, Δa* and Δb*."
     if metric.period or metric.names:
-        return f"{metric.label} does not lie along a line, so it has no variance. Study ΔH*, or Δa* and Δb*."
+        return message(
+            "gauge.metric_not_linear",
+            "{metric} does not lie along a line, so it has no variance. Study ΔH*, or Δa* and Δb*.",
+            metric=metric.label,
+        )
     return None
 
 
 def metric_choices() -> list[tuple[str, str]]:
-    """The name and label of each metric that can be studied without a parameter being given."""
-    metrics = (metric for group in metric_groups().values() for metric in group)
-    return [(m.name, m.label) for m in metrics if not _objection(m) and not any(p.required for p in m.parameters)]
+    """Return the name and label of each metric that can be studied without a parameter being given."""
+    choices: list[tuple[str, str]] = []
+    for group in metric_groups().values():
+        for metric in group:
+            needs_parameter = any(parameter.required for parameter in metric.parameters)
+            if not needs_parameter and not _objection(metric):
+                choices.append((metric.name, metric.label))
+    return choices
+
+
+def parse_tolerance(text: str) -> float:
+    return as_number(text, message("gauge.the_tolerance", "the tolerance"))
 
 
 def _measure(text: str, scope: Scope) -> Measure:
-    if objection := _objection((measure := parse_measure(text, scope)).metric):
+    measure = parse_measure(text, scope)
+    if objection := _objection(measure.metric):
         raise InputError(objection)
     return measure
 
 
-def _reach(spec: Specification, direction: FloatArray) -> float | None:
-    """How far a color can go from the reference before a criterion that CIELAB can answer fails it."""
-    line = np.array(spec.reference_lab) + _STEPS[:, None] * direction
-    colors, outside = Colors(Batch(Kind.LAB, line, conditions=spec.conditions), spec.conditions, {}), _STEPS < 0
-    for criterion in (each for each in spec.criteria if each.critical and not each.measure.metric.slow):
-        outside |= criterion.excess(criterion.measure.evaluate(colors, spec.standard_colors({})).numbers) > 0
-    return float(_STEPS[outside.argmax()]) if outside.any() and not outside[0] else None
+def _cannot_be_studied(label: str, reason: Unavailable) -> Message:
+    return message(
+        "gauge.cannot_be_studied", "{metric} cannot be studied: {reason}.", metric=label, reason=reason.message
+    )
 
 
-def tolerance_of(spec: Specification, measure: Measure) -> float | None:
-    """The width between the metric's own limits; or along ΔL*, Δa* or Δb*, that of the whole tolerance if less."""
-    name, widths = measure.metric.name, []
-    for criterion in spec.criteria:
-        same = criterion.measure.metric.name == name and criterion.measure.method == measure.method
-        if same and criterion.min is not None and criterion.max is not None:
-            widths.append(criterion.max - criterion.min)
-    if name in AXES and spec.reference_lab and measure.method == str(spec.conditions):
-        up, down = (_reach(spec, sign * np.eye(3)[AXES.index(name)]) for sign in (1, -1))
-        widths += (
-            [float(f"{up + down:.3g}")] if up and down and up + down < 0.99 * min(widths, default=math.inf) else []
-        )
-    return min(widths, default=None) or None
-
-
-def _measured(readings: Readings, measure: Measure, spec: Specification | None, conditions: Conditions) -> FloatArray:
-    """Without a standard, differences are from the first reading."""
-    values, first = np.empty(len(readings)), readings.batches[0].batch
-    try:
-        reference = (spec and spec.standard_colors({})) or Colors(first.row(0), conditions, {}, "standard")
-        for rows, batch in readings.batches:
-            if difference := way_of(batch).difference(way_of(first), "the others"):
-                raise Unavailable(f"a reading has another setup: {difference}")
-            evaluated = measure.evaluate(spec.colors(batch, {}) if spec else Colors(batch, conditions, {}), reference)
-            if evaluated.reasons:
-                raise Unavailable(next(iter(evaluated.reasons.values())))
-            values[rows] = evaluated.numbers
-    except Unavailable as reason:
-        raise InputError(f"{readings.source}: {measure.label} cannot be studied: {reason}.") from None
+def _values_of(readings: Readings, measure: Measure, spec: Specification | None, conditions: Conditions) -> FloatArray:
+    """Return the measure's value for each reading. Without a reference, differences are from the first reading."""
+    values = np.empty(len(readings))
+    first = readings.batches[0].batch
+    reference = spec.standard_colors({}) if spec else None
+    if reference is None:
+        reference = Colors(first.row(0), conditions, {}, "standard")
+    for rows, batch in readings.batches:
+        if not way_of(batch).matches(way_of(first)):
+            raise Unavailable(
+                message(
+                    "gauge.other_setup",
+                    "a reading has another setup: it reads {own}, and the others {others}",
+                    own=way_of(batch).label,
+                    others=way_of(first).label,
+                )
+            )
+        colors = spec.colors(batch, {}) if spec else Colors(batch, conditions, {})
+        evaluated = measure.evaluate(colors, reference)
+        if evaluated.reasons:
+            raise Unavailable(next(iter(evaluated.reasons.values())))
+        values[rows] = evaluated.numbers
     return values
 
 
+def _columns_of_readings(
+    readings: Readings, metrics: Sequence[str], spec: Specification | None, scope: Scope
+) -> tuple[list[_Column], list[Message]]:
+    """Return a column for each metric, or for ΔL*, Δa* and Δb* if none is given, with notes on the readings."""
+    stated_conditions = readings.batches[0].batch.conditions
+    if not spec and stated_conditions:
+        scope = Scope(stated_conditions)
+    measures = [_measure(text, scope) for text in metrics or AXES]
+    columns = []
+    for measure in measures:
+        try:
+            columns.append(_Column(measure, _values_of(readings, measure, spec, scope.conditions)))
+        except Unavailable as reason:
+            raise InputError(at_place(readings.source, _cannot_be_studied(measure.label, reason))) from None
+    notes = [
+        message("gauge.row_skipped", "Skipped {problem}", problem=problem.at(readings.source))
+        for problem in readings.skipped
+    ]
+    has_reference = spec is not None and spec.reference
+    if not has_reference and any(measure.needs_reference for measure in measures):
+        notes.append(
+            message(
+                "gauge.from_first_reading",
+                "Differences are from the first reading, under {conditions}.",
+                conditions=str(scope.conditions),
+            )
+        )
+    return columns, notes
+
+
+def _analyses(
+    columns: Sequence[_Column], design: Design, spec: Specification | None, tolerance: float | None
+) -> tuple[list[Analysis], list[Message]]:
+    """Return the analysis of each column that can be studied, with notes on what is missing."""
+    analyses, notes = [], []
+    for measure, numbers in columns:
+        label = measure.label if measure else message("gauge.value", "Value")
+        arranged = numbers[design.rows]
+        width = tolerance
+        if width is None and spec and measure:
+            width = tolerance_of(spec, measure)
+        try:
+            gauge = gauge_of(arranged, width)
+        except Unavailable as reason:
+            notes.append(_cannot_be_studied(label, reason))
+            continue
+        analyses.append(Analysis(measure.metric.name if measure else None, label, arranged.tolist(), gauge))
+        if spec and not width:
+            notes.append(
+                message(
+                    "gauge.no_tolerance",
+                    "{standard} does not limit {metric} on both sides, so the study gives no share of the tolerance.",
+                    standard=spec.code,
+                    metric=label,
+                )
+            )
+    return analyses, notes
+
+
 def _setup(readings: Readings | None) -> Setup:
-    setups = {batch.setup.serial: batch.setup for _, batch in (readings.batches if readings else ())}
-    if readings and len(setups) > 1:
-        raise InputError(f"{readings.source} has readings from several instruments. Study one at a time.")
-    return next(iter(setups.values()), Setup())
+    """Return the setup of the one instrument that took the readings. A file of plain values has an empty setup."""
+    if not readings:
+        return Setup()
+    by_serial = {batch.setup.serial: batch.setup for _, batch in readings.batches}
+    if len(by_serial) > 1:
+        raise InputError(
+            message(
+                "gauge.several_instruments",
+                "{file} has readings from several instruments. Study one at a time.",
+                file=readings.source,
+            )
+        )
+    return next(iter(by_serial.values()))
 
 
 def study_of(
@@ -181,49 +186,43 @@ def study_of(
     spec: Specification | None = None,
     tolerance: float | None = None,
 ) -> Study:
-    """`metrics` are those to compute from readings, or the one that a file's values are of.
+    """Analyse a file of color readings, or a file with one column of values.
 
+    `metrics` are the metrics to compute from the readings, or the one metric that the values are of.
     A `tolerance`, which is the whole width, takes the place of the standard's.
     """
     if tolerance is not None and not 1e-9 <= tolerance < 1e12:
-        raise InputError("the tolerance must be above zero. It is the whole width: 1.0 for ±0.5.")
-    source, conditions = clean(source), spec.conditions if spec else USUAL_LIGHT
-    scope = Scope(conditions, find=spec.find_definition) if spec else Scope(conditions)
+        raise InputError(
+            message("gauge.bad_tolerance", "the tolerance must be above zero. It is the whole width: 1.0 for ±0.5.")
+        )
+    source = clean(source)
+    scope = Scope(spec.conditions, find=spec.find_definition) if spec else Scope(USUAL_LIGHT)
     asked = [_measure(text, scope) for text in metrics]
-    expectation = spec.expectation if spec else Expectation(conditions, quantity_for(asked))
+    expectation = spec.expectation if spec else Expectation(USUAL_LIGHT, quantity_for(asked))
     design, values, readings = read_trials(data, source, options, expectation)
     if len({measure.metric.name for measure in asked}) < len(asked):
-        raise InputError("a metric is given twice.")
-    columns: list[tuple[Measure | None, FloatArray]] = []
-    notes = []
+        raise InputError(message("gauge.metric_twice", "a metric is given twice."))
+
+    columns: list[_Column] = []
+    notes: list[Message] = []
+    standard_needs_metric = spec is not None and tolerance is None
     if readings:
-        if not spec and (stated := readings.batches[0].batch.conditions):
-            scope = Scope(conditions := stated)
-        measures = [_measure(text, scope) for text in metrics or AXES]
-        columns += [(measure, _measured(readings, measure, spec, conditions)) for measure in measures]
-        notes += [f"Skipped {problem.at(source)}" for problem in readings.skipped]
-        if not (spec and spec.reference) and any(measure.needs_reference for measure in measures):
-            notes.append(f"Differences are from the first reading, under {conditions}.")
-    elif len(asked) > 1 or (spec and not asked and not tolerance):
-        raise InputError(f"{source} has one column of values. Say which one metric they are.")
+        columns, notes = _columns_of_readings(readings, metrics, spec, scope)
+    elif len(asked) > 1 or (standard_needs_metric and not asked):
+        raise InputError(
+            message(
+                "gauge.which_metric", "{file} has one column of values. Say which one metric they are.", file=source
+            )
+        )
     elif values is not None:
-        columns.append((asked[0] if asked else None, values))
-    analyses = []
-    for measure, numbers in columns:
-        label, arranged = measure.label if measure else "Value", numbers[design.rows]
-        width = tolerance or (tolerance_of(spec, measure) if spec and measure else None)
-        try:
-            gauge = gauge_of(arranged, width)
-        except Unavailable as reason:
-            notes.append(f"{label} cannot be studied: {reason}.")
-            continue
-        analyses.append(Analysis(measure.metric.name if measure else None, label, arranged.tolist(), gauge))
-        if spec and not width:
-            notes.append(f"{spec.code} does not limit {label} on both sides, so it has no share of the tolerance.")
+        columns = [_Column(asked[0] if asked else None, values)]
+
+    analyses, notes_on_metrics = _analyses(columns, design, spec, tolerance)
+    notes += notes_on_metrics
     if not analyses:
-        raise InputError(f"{source}: {notes[-1]}")
+        raise InputError(at_place(source, notes[-1]))
     if len(design.operators) == 1:
-        notes.append("With one operator, the study says nothing of reproducibility.")
+        notes.append(message("gauge.one_operator", "With one operator, the study says nothing of reproducibility."))
     return Study(
         source=source,
         standard=spec.code if spec else None,

@@ -14,7 +14,7 @@ from huegate.core.statistics.gauge import COVERAGE
 from huegate.specs.actor import Actor, Role
 from huegate.specs.errors import Conflict, NotFound
 from huegate.specs.instruments.calibrations import instrument_for, register_in, registered
-from huegate.specs.instruments.gauge_analysis import Study
+from huegate.specs.instruments.gauge_results import Study
 from huegate.specs.instruments.models import StudyRow
 from huegate.specs.instruments.register import Instrument, store_instrument, uncertainty_in_words
 from huegate.specs.instruments.tile_files import require_small
@@ -35,12 +35,14 @@ class StudyView:
 
     @property
     def in_use(self) -> bool:
-        """Whether the instrument has the uncertainty that it gives."""
-        found = self.study.uncertainty
-        return bool(found and self.instrument and found.items() <= self.instrument.uncertainty.items())
+        """Return whether the instrument has the uncertainty that the study gives."""
+        studied = self.study.uncertainty
+        if not studied or self.instrument is None:
+            return False
+        return all(self.instrument.uncertainty.get(metric) == value for metric, value in studied.items())
 
     @property
-    def uncertainty_words(self) -> str:
+    def uncertainty_words(self) -> Message:
         return uncertainty_in_words(self.study.uncertainty)
 
     @property
@@ -65,7 +67,8 @@ class StudyView:
 
 
 def _views(session: Session, *where: ColumnElement[bool]) -> list[StudyView]:
-    instruments = {each.key: each.now for each in register_in(session)}
+    """Return the latest studies that meet the conditions, newest first."""
+    instruments = {instrument.key: instrument.now for instrument in register_in(session)}
     return [
         StudyView(
             id=row.id,
@@ -79,9 +82,10 @@ def _views(session: Session, *where: ColumnElement[bool]) -> list[StudyView]:
 
 
 def _view(session: Session, study_id: int) -> StudyView:
-    if not (found := _views(session, StudyRow.id == study_id)):
-        raise NotFound(f"there is no gauge study {study_id}.")
-    return found[0]
+    views = _views(session, StudyRow.id == study_id)
+    if not views:
+        raise NotFound(message("gauge.not_found", "there is no gauge study {id}.", id=study_id))
+    return views[0]
 
 
 def get_study(db: Database, study_id: int) -> StudyView:
@@ -90,9 +94,11 @@ def get_study(db: Database, study_id: int) -> StudyView:
 
 
 def list_studies(db: Database, serial: str | None = None) -> list[StudyView]:
-    """The latest of one instrument, or of the lab."""
+    """Return the latest studies of one instrument, or of the whole lab."""
     with db.read() as session:
-        return _views(session, *([StudyRow.instrument == registered(session, serial).key] if serial else []))
+        if serial:
+            return _views(session, StudyRow.instrument == registered(session, serial).key)
+        return _views(session)
 
 
 def _with_uncertainty(instrument: Instrument, studied: Mapping[str, float]) -> Instrument:
@@ -111,19 +117,25 @@ def _with_uncertainty(instrument: Instrument, studied: Mapping[str, float]) -> I
 
 def _adopt(journal: Journal, view: StudyView) -> None:
     if view.instrument is None:
-        raise Conflict("this study is not of a registered instrument.")
-    if not (found := view.study.uncertainty):
-        raise InputError("the study does not say which metric its values are, so it gives no uncertainty.")
-    changed = _with_uncertainty(view.instrument, found)
+        raise Conflict(message("gauge.no_instrument", "this study is not of a registered instrument."))
+    if not view.study.uncertainty:
+        raise InputError(
+            message(
+                "gauge.no_uncertainty",
+                "the study does not say which metric its values are, so it gives no uncertainty.",
+            )
+        )
+    changed = _with_uncertainty(view.instrument, view.study.uncertainty)
     store_instrument(journal, changed, f"From gauge study {view.id}")
 
 
 def record_study(
     db: Database, actor: Actor, study: Study, content: bytes, serial: str | None, *, adopt: bool = False
 ) -> StudyView:
-    """With `adopt`, its result becomes the instrument's uncertainty at once."""
+    """Record a study. With `adopt`, its result becomes the instrument's uncertainty at once."""
     require_small(content, study.source)
-    with db.write(actor, *([Role.MANAGER] if adopt else [Role.OPERATOR, Role.MANAGER])) as journal:
+    roles = [Role.MANAGER] if adopt else [Role.OPERATOR, Role.MANAGER]
+    with db.write(actor, *roles) as journal:
         session = journal.session
         chosen = registered(session, serial) if serial else None
         instrument = instrument_for(register_in(session), study.setup, chosen, study.source)
@@ -135,7 +147,8 @@ def record_study(
                 content=content,
             )
         )
-        summary = f"{instrument.now if instrument else study.source}: gauge study {row.id}"
+        subject = instrument.name if instrument else study.source
+        summary = message("gauge.summary", "{subject}: gauge study {id}", subject=subject, id=row.id)
         journal.log("instrument.gauge", summary, {"percent_grr": round(study.worst.gauge.percent_grr, 2)})
         if adopt:
             _adopt(journal, _view(session, row.id))
@@ -143,7 +156,7 @@ def record_study(
 
 
 def adopt_uncertainty(db: Database, actor: Actor, study_id: int) -> StudyView:
-    """The instrument keeps the uncertainty that it has for other metrics."""
+    """Make a study's result its instrument's uncertainty. The uncertainties of other metrics stay."""
     with db.write(actor, Role.MANAGER) as journal:
         _adopt(journal, _view(journal.session, study_id))
         return _view(journal.session, study_id)

@@ -9,7 +9,7 @@ from huegate.specs.storage.base import Attributed
 
 
 class InstrumentRow(Attributed):
-    """`key` is the `name_key` of the serial number. Dates are ISO text, and `uncertainty` is JSON."""
+    """An entry in the register. `key` is the serial number's `name_key`, dates are ISO text, `uncertainty` is JSON."""
 
     __tablename__ = "instruments"
     __table_args__ = (Index(None, "key", "id"),)
@@ -27,7 +27,8 @@ class InstrumentRow(Attributed):
 class BaselineRow(Attributed):
     """An instrument's tiles when new. `document` is JSON, and `content` the file, as in the tables below.
 
-    `instrument` is its key, `read_at` is when the tiles were read, and `fingerprint` stands for the readings.
+    `instrument` is the instrument's key. `read_at` is when the tiles were read. `fingerprint` is a hash of the
+    readings.
     """
 
     __tablename__ = "tile_baselines"
@@ -42,7 +43,7 @@ class BaselineRow(Attributed):
 
 
 class CheckRow(Attributed):
-    """The tiles were read from `began_at` to `checked_at`. `stated_time` is the file's own, if it gives one."""
+    """A tile check, read from `began_at` to `checked_at`. `stated_time` is the file's own time, if it gives one."""
 
     __tablename__ = "tile_checks"
     __table_args__ = (Index(None, "instrument", "checked_at"), Index(None, "instrument", "created_at"))
@@ -79,7 +80,7 @@ class ProfileRow(Attributed):
 
 
 class ProfileEvent(Attributed):
-    """A version's approval; or its retirement, with that of all before it."""
+    """A version's approval or retirement. A retirement also retires all of the instrument's earlier versions."""
 
     __tablename__ = "profile_events"
     __table_args__ = (CheckConstraint("status = 'approved' OR status = 'retired'", name="status"),)

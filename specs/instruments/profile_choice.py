@@ -11,6 +11,7 @@ import numpy as np
 from sqlalchemy import bindparam, select
 from sqlalchemy.orm import Session
 
+from huegate.core.messages import Message, joined, message
 from huegate.core.readings.batch import Batch
 from huegate.core.readings.profile import Profile
 from huegate.core.readings.setup import Way
@@ -35,15 +36,22 @@ _STATUSES = Prepared(
 
 @dataclass(frozen=True)
 class Fitted:
-    """A profile, with the readings that it is for."""
+    """A profile, with the setup and the wavelengths of the readings that it can correct."""
 
     profile: Profile
     way: Way
     wavelengths: tuple[float, ...]
 
     @property
-    def scope(self) -> str:
-        return f"{self.way}, {self.wavelengths[0]:g}–{self.wavelengths[-1]:g} nm, {len(self.wavelengths)} values"
+    def scope(self) -> Message:
+        return message(
+            "profile.scope",
+            "{way}, {first:g}–{last:g} nm, {count} values",
+            way=self.way.label,
+            first=self.wavelengths[0],
+            last=self.wavelengths[-1],
+            count=len(self.wavelengths),
+        )
 
     def on_grid(self, batch: Batch) -> bool:
         grid = batch.wavelengths
@@ -55,6 +63,7 @@ class Fitted:
 
 @lru_cache(maxsize=64)
 def fitted_of(text: str) -> Fitted:
+    """Return the profile of a stored document."""
     document: Mapping[str, Any] = json.loads(text)
     return Fitted(Profile.parse(document["profile"]), Way.parse(document["way"]), tuple(document["wavelengths"]))
 
@@ -116,17 +125,28 @@ def last_in_force(session: Session, key: str, zone: tzinfo | None) -> list[int]:
     return []
 
 
-def correction_for(batch: Batch, approved: Sequence[Approved], day: date) -> tuple[Profile | None, str | None]:
-    """The profile for readings of this day; or why there is none, though the instrument had one."""
-    if not (profiles := in_force(approved, day)):
+def correction_for(batch: Batch, approved: Sequence[Approved], day: date) -> tuple[Profile | None, Message | None]:
+    """Return the profile that corrects a batch read on this day, or else the reason why no profile in force fits it.
+
+    Both are None if no profile was in force.
+    """
+    profiles = in_force(approved, day)
+    if not profiles:
         return None, None
-    fitting = [each for each in profiles if not way_of(batch).difference(each.way, "")]
-    if len(fitting) > 1:
-        return None, "its instrument has profiles for several setups, and the reading does not say which it had"
-    if fitting and fitting[0].on_grid(batch):
-        return fitting[0].profile, None
-    nearest, settings = (fitting or profiles)[-1], way_of(batch).setup.stated().values()
-    return None, (
-        f"profile {nearest.profile.version} of its instrument corrects {nearest.scope}, "
-        f"and the reading is {', '.join([batch.summary, *settings])}"
+    way = way_of(batch)
+    of_this_setup = [fitted for fitted in profiles if way.matches(fitted.way)]
+    if len(of_this_setup) > 1:
+        return None, message(
+            "profile.setup_not_stated",
+            "its instrument has profiles for several setups, and the reading does not say which it had",
+        )
+    if of_this_setup and of_this_setup[0].on_grid(batch):
+        return of_this_setup[0].profile, None
+    nearest = of_this_setup[0] if of_this_setup else profiles[-1]
+    return None, message(
+        "profile.does_not_fit",
+        "profile {version} of its instrument corrects {scope}, and the reading is {reading}",
+        version=nearest.profile.version,
+        scope=nearest.scope,
+        reading=joined([batch.summary, *way.setup.stated().values()], ", "),
     )

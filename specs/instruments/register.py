@@ -11,7 +11,7 @@ from sqlalchemy.orm import Session
 
 from huegate.core.errors import InputError, unknown
 from huegate.core.fields import as_date, as_number, checked_name
-from huegate.core.messages import Message, message
+from huegate.core.messages import Message, joined, message
 from huegate.core.messages.controls import control
 from huegate.core.metrics.registry import METRICS, find_metric
 from huegate.core.names import name_key
@@ -25,6 +25,8 @@ from huegate.specs.storage.journal import Journal, changes
 from huegate.specs.storage.names import key_in, the_one
 
 _LEAST_FACTOR, _GREATEST_FACTOR = 1, 20  # Wide enough for Student's t at 95%. A confidence level, such as 95, is not.
+# A comma parts two entries only between a digit and a letter. Elsewhere it is a decimal comma.
+_BETWEEN_UNCERTAINTIES = r";|(?<=\d)\s*,(?=\s*[^\W\d])"
 
 
 @dataclass(frozen=True)
@@ -48,20 +50,22 @@ class Instrument:
 
     @property
     def uncertainty_text(self) -> str:
+        """Return the uncertainty as it is typed at the command: `0.15; lovibond_red=0.1`."""
         return "; ".join(
-            f"{u:g}" if metric == ANY_DELTA_E else f"{metric}={u:g}" for metric, u in self.uncertainty.items()
+            f"{value:g}" if metric == ANY_DELTA_E else f"{metric}={value:g}"
+            for metric, value in self.uncertainty.items()
         )
 
     @property
     def uncertainty_by_label(self) -> str:
-        """As `uncertainty_text`, for a form."""
+        """Return the uncertainty as it is typed in a form: `0.15; Lovibond red = 0.1`."""
         return "; ".join(
-            f"{u:g}" if metric == ANY_DELTA_E else f"{METRICS[metric].label} = {u:g}"
-            for metric, u in self.uncertainty.items()
+            f"{value:g}" if metric == ANY_DELTA_E else f"{METRICS[metric].label} = {value:g}"
+            for metric, value in self.uncertainty.items()
         )
 
     @property
-    def uncertainty_words(self) -> str:
+    def uncertainty_words(self) -> Message:
         return uncertainty_in_words(self.uncertainty)
 
     @property
@@ -81,27 +85,62 @@ class Instrument:
             field=control("--coverage-factor", message("field.coverage_factor", "Coverage factor")),
         ).as_warning()
 
-    def problem(self, day: date) -> str | None:
+    def problem(self, day: date) -> Message | None:
+        """Return why this entry does not cover a reading of this day, or None if it does."""
         if not self.in_service:
-            return f"{self} is out of service"
+            return message("instrument.out_of_service", "{instrument} is out of service", instrument=str(self))
         if day < self.calibrated_on:
-            return f"{self} has no calibration on record before {self.calibrated_on}"
-        return f"the calibration of {self} was due on {self.due_on}" if day > self.due_on else None
+            return message(
+                "instrument.not_yet_calibrated",
+                "{instrument} has no calibration on record before {date}",
+                instrument=str(self),
+                date=str(self.calibrated_on),
+            )
+        if day > self.due_on:
+            return message(
+                "instrument.overdue",
+                "the calibration of {instrument} was due on {date}",
+                instrument=str(self),
+                date=str(self.due_on),
+            )
+        return None
 
     def document(self) -> dict[str, object]:
         return vars(self) | {"calibrated_on": str(self.calibrated_on), "due_on": str(self.due_on)}
 
 
-def uncertainty_in_words(by_metric: Mapping[str, float]) -> str:
-    labels = {name: metric.label for name, metric in METRICS.items()} | {ANY_DELTA_E: "ΔE"}
-    return ", ".join(f"{labels.get(metric, metric)} {u:g}" for metric, u in by_metric.items())
+def uncertainty_in_words(by_metric: Mapping[str, float]) -> Message:
+    """Return the uncertainty for reading: "ΔE 0.15, Lovibond red 0.1"."""
+    labels: dict[str, str] = {name: metric.label for name, metric in METRICS.items()}
+    labels[ANY_DELTA_E] = "ΔE"
+    parts = [
+        message("instrument.uncertainty_of", "{metric} {value:g}", metric=labels.get(metric, metric), value=value)
+        for metric, value in by_metric.items()
+    ]
+    return joined(parts, ", ")
 
 
 def _metric_called(text: str) -> str:
+    """Return the name of the metric that has this name or label. Without a text, it is any ΔE."""
     if not text:
         return ANY_DELTA_E
-    labelled = [name for name, metric in METRICS.items() if name_key(metric.label) == name_key(text)]
-    return labelled[0] if len(labelled) == 1 and text not in METRICS else find_metric(text).name
+    with_this_label = [name for name, metric in METRICS.items() if name_key(metric.label) == name_key(text)]
+    if len(with_this_label) == 1 and text not in METRICS:
+        return with_this_label[0]
+    return find_metric(text).name
+
+
+def _parse_uncertainty(text: str) -> dict[str, float]:
+    by_metric = {}
+    for part in re.split(_BETWEEN_UNCERTAINTIES, text):
+        if not part.strip():
+            continue
+        metric, _, number = part.rpartition("=")
+        value = as_number(number, message("instrument.an_uncertainty", "an uncertainty"))
+        if value <= 0:
+            raise InputError(message("instrument.uncertainty_not_positive", "an uncertainty must be above zero."))
+        by_metric[_metric_called(metric.strip())] = value
+    return by_metric
 
 
 def _parse_coverage_factor(text: str, uncertainty: Mapping[str, float]) -> float | None:
@@ -134,19 +173,20 @@ def parse_instrument(
     in_service: bool,
     coverage_factor: str = "",
 ) -> Instrument:
-    """`uncertainty` is written `0.15`, or `0.15; lovibond_35y_red=0.1`. A metric's label serves as its name."""
-    by_metric = {}
-    for part in filter(str.strip, re.split(r";|(?<=\d)\s*,(?=\s*[^\W\d])", uncertainty)):
-        metric, _, number = part.rpartition("=")
-        by_metric[_metric_called(metric.strip())] = as_number(number, "an uncertainty")
-    first, last = as_date(calibrated_on, "the date of calibration"), as_date(due_on, "the due date")
-    if last < first or min(by_metric.values(), default=1) <= 0:
-        raise InputError("the next calibration cannot be due before the last, and an uncertainty must be above zero.")
+    """Return the entry that these texts give.
+
+    `uncertainty` is written `0.15`, or `0.15; lovibond_35y_red=0.1`. A metric's label serves as its name.
+    """
+    by_metric = _parse_uncertainty(uncertainty)
+    calibrated = as_date(calibrated_on, message("instrument.the_calibration_date", "the date of calibration"))
+    due = as_date(due_on, message("instrument.the_due_date", "the due date"))
+    if due < calibrated:
+        raise InputError(message("instrument.due_too_early", "the next calibration cannot be due before the last."))
     return Instrument(
-        serial=checked_name(serial, "the serial number"),
-        name=checked_name(name, "the name"),
-        calibrated_on=first,
-        due_on=last,
+        serial=checked_name(serial, message("instrument.the_serial", "the serial number")),
+        name=checked_name(name, message("instrument.the_name", "the name")),
+        calibrated_on=calibrated,
+        due_on=due,
         uncertainty=by_metric,
         in_service=in_service,
         coverage_factor=_parse_coverage_factor(coverage_factor, by_metric),
@@ -166,13 +206,13 @@ def instrument_of(row: InstrumentRow) -> Instrument:
 
 
 def instruments_in(session: Session) -> list[Instrument]:
+    """Return each instrument's newest entry, the one next due first."""
     newest = select(func.max(InstrumentRow.id)).group_by(InstrumentRow.key)
     query = select(InstrumentRow).where(InstrumentRow.id.in_(newest)).order_by(InstrumentRow.due_on)
     return [instrument_of(row) for row in session.scalars(query)]
 
 
 def list_instruments(db: Database) -> list[Instrument]:
-    """The one next due first."""
     with db.read() as session:
         return instruments_in(session)
 
@@ -181,14 +221,18 @@ def find_instrument(register: Sequence[Instrument], serial: str | None) -> Instr
     return the_one(serial, register, lambda known: known.serial) if serial else None
 
 
-def not_registered(serial: str, register: Sequence[Instrument]) -> NotFound:
-    return NotFound(str(unknown("instrument", serial, [known.serial for known in register])))
+def unknown_instrument(serial: str, register: Sequence[Instrument]) -> Message:
+    """Return a message that no instrument has this serial number. It offers the nearest one."""
+    noun = message("instrument.noun", "instrument")
+    return unknown(noun, serial, [known.serial for known in register]).message
 
 
 def get_instrument(db: Database, serial: str) -> Instrument:
-    if (found := find_instrument(register := list_instruments(db), serial)) is None:
-        raise not_registered(serial, register)
-    return found
+    register = list_instruments(db)
+    instrument = find_instrument(register, serial)
+    if instrument is None:
+        raise NotFound(unknown_instrument(serial, register))
+    return instrument
 
 
 def coverage_factor_of(session: Session, serial: str, uncertainty: Mapping[str, float]) -> float | None:
@@ -209,15 +253,19 @@ def coverage_factor_of(session: Session, serial: str, uncertainty: Mapping[str, 
 
 
 def store_instrument(journal: Journal, instrument: Instrument, reason: str = "") -> None:
+    """Add an entry to the register, unless the instrument's newest entry says the same."""
     old = find_instrument(instruments_in(journal.session), instrument.serial)
-    if old != instrument:
-        row = instrument.document() | {
-            "uncertainty": to_json(instrument.uncertainty),
-            "key": key_in(journal.session, InstrumentRow.key, instrument.serial),
-        }
-        journal.add(InstrumentRow(**row))
-        details = changes(old.document() if old else {}, instrument.document()) | ({"reason": reason} if reason else {})
-        journal.log("instrument.save", str(instrument), details)
+    if old == instrument:
+        return
+    columns = instrument.document() | {
+        "uncertainty": to_json(instrument.uncertainty),
+        "key": key_in(journal.session, InstrumentRow.key, instrument.serial),
+    }
+    journal.add(InstrumentRow(**columns))
+    details = changes(old.document() if old else {}, instrument.document())
+    if reason:
+        details["reason"] = reason
+    journal.log("instrument.save", str(instrument), details)
 
 
 def save_instrument(db: Database, actor: Actor, instrument: Instrument) -> None:

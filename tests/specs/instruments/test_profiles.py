@@ -4,10 +4,11 @@ from datetime import UTC, datetime
 
 import numpy as np
 import pytest
-from tiles import baseline, check, misread, paints, profile, register, spectra_table, tile_file
+from tiles import baseline, check, misread, paints, profile, register, spectra_table, tile_file, tiles
 
 from huegate.core.errors import InputError
 from huegate.core.formats.options import ReadOptions
+from huegate.core.messages import Audience
 from huegate.core.readings.document import reading_document
 from huegate.specs.actor import Role
 from huegate.specs.audit.recompute import recompute
@@ -96,6 +97,22 @@ def test_a_reading_that_the_profile_does_not_fit_is_never_passed_in_silence(benc
         ("pass", 1)
     ] * 3
     assert any("before its profile" in note for note in judged(bench, lot(date="2021-01-01")).notes)
+
+
+def test_notes_on_profiles_and_failed_checks_are_for_the_customer_too(bench):
+    profile(bench, specular="SCI")
+    baseline(bench)
+    check(bench, tiles(green=2))
+    files = lot(), lot(specular="SCE"), lot(date="2021-01-01"), spectra_table(TRUE)
+    notes = [note for text in files for note in judged(bench, text).readings.notes]
+    shown = {note.code: note.is_warning for note in notes if getattr(note, "audience", None) is Audience.CUSTOMER}
+    assert shown.items() >= {
+        ("profile.note_corrected", False),
+        ("profile.note_not_corrected", True),
+        ("profile.note_too_early", True),
+        ("profile.note_no_instrument", True),
+        ("tile_check.note_failed", True),
+    }
 
 
 def test_each_setup_has_its_own_newest_profile(bench):
