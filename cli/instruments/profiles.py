@@ -5,7 +5,7 @@ from pathlib import Path
 import click
 
 from huegate.cli import options as shared
-from huegate.cli.instruments.tiles import file_argument, optional_reason, serial_argument, tile_file
+from huegate.cli.instruments.tiles import file_argument, number_cell, optional_reason, serial_argument, tile_file
 from huegate.cli.output import note, print_json, print_records, print_table
 from huegate.core.formats.options import ReadOptions
 from huegate.core.statistics import agreement
@@ -22,7 +22,8 @@ def _print(comparison: agreement.Agreement) -> None:
         [
             tile.tile,
             *(shown(part, 2, signed=True) for part in tile.shift),
-            *("–" if value is None else shown(value, 2) for value in (tile.before, tile.after)),
+            number_cell(tile.before, 2),
+            number_cell(tile.after, 2),
         ]
         for tile in comparison.tiles
     )
@@ -80,7 +81,7 @@ def profile(serial: str, file: Path, master: Path, draft: bool, reason: str, opt
 def profiles(serial: str, form: str) -> None:
     """List the versions of an instrument's profile, newest first."""
     keys = ["version", "status", "master", "scope", "model", "before", "after", "created_by", "approved_by", "faulty"]
-    documents = (each.document() for each in list_profiles(shared.database(), serial))
+    documents = (version.document() for version in list_profiles(shared.database(), serial))
     print_records(form, "profiles", keys, ([document[key] for key in keys] for document in documents))
 
 
@@ -90,9 +91,8 @@ def profiles(serial: str, form: str) -> None:
 @click.option("--as", "login", help="Approve from this account, as a second person must.")
 def approve(serial: str, number: int | None, login: str | None) -> None:
     """Approve the draft of an instrument's profile, so that it corrects readings."""
-    click.echo(
-        approve_profile(shared.database(), shared.signed_in(login, "approve a profile"), serial, number).sentence
-    )
+    approved = approve_profile(shared.database(), shared.signed_in(login, "approve a profile"), serial, number)
+    click.echo(approved.sentence)
 
 
 @click.command()

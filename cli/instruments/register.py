@@ -78,7 +78,7 @@ def list_(form: str) -> None:
     today = today_in_lab(db)
     keys = ["serial", "name", "calibrated_on", "due_on", "uncertainty", "coverage_factor", "problem"]
     if form == "csv":  # Scripts may count columns, so a later column goes last.
-        keys.append(keys.pop(keys.index("coverage_factor")))
+        keys[-2:] = ["problem", "coverage_factor"]
     rows = []
     for entry in list_instruments(db):
         document = entry.document() | {"uncertainty": entry.uncertainty_text, "problem": entry.problem(today)}
@@ -96,7 +96,6 @@ def settings(pairs: tuple[str, ...], logo: Path | None, form: str) -> None:
     if not all("=" in pair for pair in pairs):
         raise click.UsageError('Give each setting as NAME=VALUE, such as lab_name="Color lab".')
     if pairs or logo:
-        change_settings(
-            db, system_user(), dict(pair.split("=", 1) for pair in pairs), load_bytes(logo) if logo else None
-        )
+        given = dict(pair.split("=", 1) for pair in pairs)
+        change_settings(db, system_user(), given, load_bytes(logo) if logo else None)
     print_records(form, "settings", ["name", "value"], vars(get_settings(db)).items())

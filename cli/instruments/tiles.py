@@ -6,27 +6,33 @@ import click
 
 from huegate.cli import options as shared
 from huegate.cli.output import note, print_json, print_records, print_table
-from huegate.core.fields import as_number
 from huegate.core.formats.options import ReadOptions
 from huegate.core.formats.read import load_bytes
 from huegate.core.statistics.tiles import DECIMALS, FORMULA_LABELS
 from huegate.core.tolerance.criterion import shown
 from huegate.specs.actor import system_user
 from huegate.specs.insight.suspects import Suspects, suspects_of
-from huegate.specs.instruments.tile_checks import Check, list_checks, record_check, save_baseline
+from huegate.specs.instruments.tile_checks import Check, list_checks, parse_temperature, record_check, save_baseline
 from huegate.specs.instruments.tile_files import TileFile, read_tiles
 from huegate.specs.lab.settings import get_settings
 from huegate.specs.lab.zone import time_text
+from huegate.specs.lots.views.lot import LotView
 
 FAILED = 1
-serial_argument, file_argument = click.argument("serial"), click.argument("file", type=shared.PATH)
+serial_argument = click.argument("serial")
+file_argument = click.argument("file", type=shared.PATH)
 optional_reason = click.option("--reason", default="", help="It goes on record.")
 
 
 def tile_file(path: Path, options: ReadOptions) -> TileFile:
+    """Read a file of tiles, and print its notes."""
     file = read_tiles(load_bytes(path), path.name, shared.with_layouts(options))
     note(*(f"{file.name}: {sentence}" for sentence in file.readings.notes))
     return file
+
+
+def number_cell(value: float | None, decimals: int) -> str:
+    return "–" if value is None else shown(value, decimals)
 
 
 @click.command()
@@ -45,7 +51,7 @@ def baseline(
     saved = save_baseline(shared.database(), system_user(), serial, tiles, ";".join(limits), formula, reason)
     note(f"Baseline {saved.id} is on record ({saved.baseline.method}).")
     rows = (
-        (target.label, *(round(axis, 6) + 0.0 for axis in target.lab), target.limit)
+        (target.label, *(round(axis, 6) + 0.0 for axis in target.lab), target.limit)  # Adding 0.0 turns -0.0 into 0.0.
         for target in saved.baseline.targets
     )
     print_records(form, "tiles", ["tile", "L", "a", "b", "limit"], rows)
@@ -56,7 +62,7 @@ def _print_tiles(recorded: Check) -> None:
         [
             tile.tile,
             *(shown(part, 2, signed=True) for part in tile.shift),
-            *("–" if value is None else shown(value, DECIMALS) for value in (tile.delta_e, tile.greatest, tile.mcdm)),
+            *(number_cell(value, DECIMALS) for value in (tile.delta_e, tile.greatest, tile.mcdm)),
             f"{tile.limit:g}",
             "pass" if tile.passed else "FAIL",
         ]
@@ -65,18 +71,23 @@ def _print_tiles(recorded: Check) -> None:
     print_table(["tile", "dL", "da", "db", "dE", "greatest", "MCDM", "limit", "verdict"], rows, right=range(1, 8))
 
 
+def _print_lots(heading: str, lots: list[LotView]) -> None:
+    click.echo(heading)
+    for lot in lots:
+        click.echo(f"  {lot.name} of {lot.code} ({lot.verdict.word_in_sentence})")
+    if not lots:
+        click.echo("  none")
+
+
 def _print_suspects(in_doubt: Suspects) -> None:
-    since = (
-        f"since tile check {in_doubt.since.id}, the last that passed"
-        if in_doubt.since
-        else "with no passed check before"
-    )
-    until = f", and before tile check {in_doubt.until.id}" if in_doubt.until else ""
-    groups = [(f"Lots measured on it {since}{until}:", in_doubt.lots)]
-    groups += [("Lots of that time whose readings name no instrument:", in_doubt.unnamed)] * bool(in_doubt.unnamed)
-    for heading, lots in groups:
-        names = [f"{lot.name} of {lot.code} ({lot.verdict.word.lower()})" for lot in lots]
-        click.echo("\n  ".join([heading, *(names or ["none"])]))
+    period = "with no passed check before"
+    if in_doubt.since:
+        period = f"since tile check {in_doubt.since.id}, the last that passed"
+    if in_doubt.until:
+        period += f", and before tile check {in_doubt.until.id}"
+    _print_lots(f"Lots measured on it {period}:", in_doubt.lots)
+    if in_doubt.unnamed:
+        _print_lots("Lots of that time whose readings name no instrument:", in_doubt.unnamed)
     if in_doubt.more:
         click.echo(f"There are {in_doubt.more} older ones.")
 
@@ -89,7 +100,8 @@ def _print_suspects(in_doubt: Suspects) -> None:
 @shared.table_or_json
 def check(serial: str, file: Path, temperature: str | None, options: ReadOptions, form: str) -> None:
     """Check the tiles against their baseline, and record it. Readings that share a name are repeats."""
-    db, degrees = shared.database(), None if temperature is None else as_number(temperature, "the temperature")
+    db = shared.database()
+    degrees = None if temperature is None else parse_temperature(temperature)
     recorded = record_check(db, system_user(), serial, tile_file(file, options), degrees)
     in_doubt = suspects_of(db, recorded.id)
     note(*recorded.notes)
@@ -114,16 +126,10 @@ def checks(serial: str, last: int, form: str) -> None:
     """List an instrument's tile checks, newest first."""
     db = shared.database()
     zone = get_settings(db).zone
-    rows = (
-        (
-            each.id,
-            time_text(each.checked_at, zone),
-            each.verdict.value,
-            each.temperature,
-            " ".join(each.outcome.reasons),
-        )
-        for each in list_checks(db, serial, size=last).items
-    )
+    rows = []
+    for recorded in list_checks(db, serial, size=last).items:
+        when, reasons = time_text(recorded.checked_at, zone), " ".join(recorded.outcome.reasons)
+        rows.append((recorded.id, when, recorded.verdict.value, recorded.temperature, reasons))
     print_records(form, "checks", ["id", "checked_at", "verdict", "temperature", "reasons"], rows)
 
 

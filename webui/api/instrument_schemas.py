@@ -28,7 +28,7 @@ class File(Given):
 class BaselineTerms(Given):
     instrument: Serial
     limit: float = Field(description="The ΔE by which a tile may move.")
-    tile_limits: str = Field("", description="For tiles with their own: Green=0.5; Red=0.6")
+    tile_limits: str = Field("", description="For tiles with their own limit: Green=0.5; Red=0.6")
     formula: Literal["de2000", "de76", "cmc2:1", "cmc1:1"] = "de2000"
     reason: str = ""
 
@@ -43,7 +43,7 @@ class FileBaseline(BaselineTerms, File):
 
 class CheckTerms(Given):
     instrument: Serial
-    temperature: float | None = Field(None, description="°C.")
+    temperature: float | None = Field(None, description="The tiles' temperature, in °C.")
 
 
 class JsonCheck(CheckTerms):
@@ -126,8 +126,8 @@ class CheckedTile(BaseModel):
     passed: bool
     limit: float
     readings: int
-    delta_e: float = Field(description="Of the mean of its readings.")
-    greatest: float = Field(description="Of its furthest reading, which the limit applies to.")
+    delta_e: float = Field(description="The ΔE of the mean of the tile's readings.")
+    greatest: float = Field(description="The ΔE of the tile's furthest reading. The limit applies to it.")
     shift: list[float] = Field(description="ΔL*, Δa*, Δb*.")
     mcdm: float | None
 
@@ -154,9 +154,9 @@ class LotInDoubt(BaseModel):
 
 
 class TileCheckWithLots(TileCheck):
-    lots: list[LotInDoubt] = Field(description="Measured on the instrument since its last passed check.")
-    lots_of_no_instrument: list[LotInDoubt] = Field(description="Of that time, with readings that name none.")
-    more_lots: int = Field(description="How many older ones are not listed.")
+    lots: list[LotInDoubt] = Field(description="Lots measured on the instrument since its last passed check.")
+    lots_of_no_instrument: list[LotInDoubt] = Field(description="Lots of that time that name no instrument.")
+    more_lots: int = Field(description="How many older lots are not listed.")
 
 
 class TileCheckPage(Paged):
@@ -167,7 +167,7 @@ class ComparedTile(BaseModel):
     tile: str
     shift: list[float] = Field(description="ΔL*, Δa*, Δb* from the master.")
     before: float
-    after: float | None = Field(description="With a correction that was fitted without this tile.")
+    after: float | None = Field(description="The ΔE after a correction that was fitted without this tile.")
 
 
 class Comparison(BaseModel):

@@ -6,6 +6,7 @@ from typing import Any
 
 from huegate.core.errors import InputError
 from huegate.core.formats.options import ReadOptions, Scale
+from huegate.core.messages import message
 from huegate.core.readings.batch import Kind
 from huegate.core.statistics.agreement import compare
 from huegate.specs.actor import Role
@@ -30,22 +31,26 @@ from huegate.webui.forms.uploads import uploaded
 def _options(body: Given) -> ReadOptions:
     chosen: dict[str, Any] = body.model_dump(include=set(ReadOptions.__dataclass_fields__))
     if isinstance(body, schemas.File):
-        chosen |= {"quantity": body.quantity and Kind(body.quantity), "scale": body.scale and Scale(body.scale)}
+        chosen["quantity"] = Kind(body.quantity) if body.quantity else None
+        chosen["scale"] = Scale(body.scale) if body.scale else None
         chosen["ignore"] = tuple((body.ignore or "").splitlines())
     return ReadOptions(**chosen, saved=list_layouts(db()))
 
 
 def _file(field: str) -> Upload:
-    if len(files := uploaded(field)) != 1:
-        raise InputError(f"{field}: send one, with a file name.")
+    files = uploaded(field)
+    if len(files) != 1:
+        raise InputError(message("tiles.send_one_file", "{field}: send one file, with a file name.", field=field))
     return files[0]
 
 
 def _tiles(body: Given, key: str = "samples", field: str = "file") -> TileFile:
+    """Return the tiles that a JSON body has under `key`, or that a form has as a file in `field`."""
     if isinstance(body, schemas.File):
         name, content = _file(field)
     else:
-        name, content = f"{key}.json", to_json({"samples": body.model_dump(exclude_none=True)[key]}).encode()
+        samples = body.model_dump(exclude_none=True)[key]
+        name, content = f"{key}.json", to_json({"samples": samples}).encode()
     return read_tiles(content, name, _options(body))
 
 
@@ -53,20 +58,24 @@ def _with_suspects(check: checks.Check) -> schemas.TileCheckWithLots:
     return schemas.TileCheckWithLots.model_validate(check.document() | suspects_of(db(), check.id).document())
 
 
+def _instrument_document(instrument: instruments.Instrument, check: checks.Check | None) -> dict[str, object]:
+    baselines = checks.list_baselines(db(), instrument.serial)
+    return instrument.document() | {
+        "baseline": baselines[0].document() if baselines else None,
+        "check": check.document() if check else None,
+        "profiles": [profile.document() for profile in profiles.list_profiles(db(), instrument.serial)],
+    }
+
+
 @operation("GET", "/instruments")
 def list_instruments() -> schemas.InstrumentList:
     """List the instruments, each with its baseline, the tile check that stands, and its profiles."""
     standing = checks.standing_checks(db())
-    found = [
-        each.document()
-        | {
-            "baseline": next((baseline.document() for baseline in checks.list_baselines(db(), each.serial)), None),
-            "check": standing[each.serial].document() if each.serial in standing else None,
-            "profiles": [profile.document() for profile in profiles.list_profiles(db(), each.serial)],
-        }
-        for each in instruments.list_instruments(db())
+    documents = [
+        _instrument_document(instrument, standing.get(instrument.serial))
+        for instrument in instruments.list_instruments(db())
     ]
-    return schemas.InstrumentList.model_validate({"instruments": found})
+    return schemas.InstrumentList.model_validate({"instruments": documents})
 
 
 @operation("POST", "/tile-baselines", Role.MANAGER, status=201)
@@ -88,7 +97,7 @@ def list_tile_checks(query: schemas.CheckQuery) -> schemas.TileCheckPage:
     """List tile checks, the one last read first."""
     page = checks.list_checks(db(), query.instrument, query.cursor, query.limit)
     return schemas.TileCheckPage.model_validate(
-        {"checks": [c.document() for c in page.items], "next_cursor": page.after}
+        {"checks": [check.document() for check in page.items], "next_cursor": page.after}
     )
 
 
@@ -101,8 +110,8 @@ def get_tile_check(check_id: int) -> schemas.TileCheckWithLots:
 @operation("POST", "/comparisons", Role.OPERATOR, Role.MANAGER)
 def compare_instruments(body: schemas.JsonPair | schemas.FilePair) -> schemas.Comparison:
     """Show how far two instruments differ on the same tiles, and store nothing."""
-    found = compare(_tiles(body).readings, _tiles(body, "master", "master").readings)
-    return schemas.Comparison.model_validate(found.figures())
+    agreement = compare(_tiles(body).readings, _tiles(body, "master", "master").readings)
+    return schemas.Comparison.model_validate(agreement.figures())
 
 
 @operation("POST", "/profiles", Role.MANAGER, status=201)
@@ -116,9 +125,9 @@ def save_profile(body: schemas.JsonProfile | schemas.FileProfile) -> schemas.Pro
 @operation("POST", "/profiles/<id:profile_id>/approvals", Role.MANAGER, status=201)
 def approve_profile(profile_id: int) -> schemas.Profile:
     """Approve a draft."""
-    found = profiles.get_profile(db(), profile_id)
-    done = profiles.approve_profile(db(), actor(), found.instrument.serial, found.number)
-    return schemas.Profile.model_validate(done.document())
+    draft = profiles.get_profile(db(), profile_id)
+    approved = profiles.approve_profile(db(), actor(), draft.instrument.serial, draft.number)
+    return schemas.Profile.model_validate(approved.document())
 
 
 @operation("POST", "/profiles/<id:profile_id>/retirements", Role.MANAGER, status=201)
@@ -130,9 +139,11 @@ def retire_profile(profile_id: int, body: schemas.Retirement) -> schemas.Profile
 
 
 def _table(values: list[schemas.Trial]) -> Upload:
-    """It is kept as the study's original file."""
-    writer = csv.writer(text := io.StringIO(), lineterminator="\n", quoting=csv.QUOTE_ALL)
-    writer.writerows([("part", "operator", "value"), *((each.part, each.operator, each.value) for each in values)])
+    """Return the values as a CSV file, which is kept as the study's original file."""
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n", quoting=csv.QUOTE_ALL)
+    writer.writerow(("part", "operator", "value"))
+    writer.writerows((trial.part, trial.operator, trial.value) for trial in values)
     return Upload("values.csv", text.getvalue().encode())
 
 

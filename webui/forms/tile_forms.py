@@ -8,6 +8,7 @@ from flask.typing import ResponseReturnValue
 
 from huegate.core.errors import InputError
 from huegate.core.formats.options import ReadOptions
+from huegate.core.messages import Message, message
 from huegate.specs.instruments.tile_files import TileFile, read_tiles
 from huegate.specs.layouts.service import list_layouts
 from huegate.specs.lots.intake.routing import Upload
@@ -15,6 +16,7 @@ from huegate.webui.context import db, field, form_page
 from huegate.webui.forms.uploads import read_options, uploaded
 from huegate.webui.presentation.form_terms import reworded
 
+_CHOOSE_FILE = message("tiles.choose_file", "choose the file that the instrument exported.")
 _WAYS_OUT = {
     r'use --ignore "(.*?)"(?=\.(?:\s|$))': r"write “\1” under “Set aside” in the reading options",
     r'use --column(?: "[^"]*"| \w+=HEADING)?(?: or a layout)?': "save a layout for it under “Check samples”",
@@ -23,15 +25,20 @@ _WAYS_OUT = {
 }
 
 
-def one_file(name: str = "file", what: str = "the file that the instrument exported") -> Upload:
-    if len(files := uploaded(name)) != 1:
-        raise InputError(f"choose {what}." if not files else "choose one file only.")
+def one_file(name: str = "file", if_missing: Message = _CHOOSE_FILE) -> Upload:
+    """Return the one file that was sent in the field `name`."""
+    files = uploaded(name)
+    if not files:
+        raise InputError(if_missing)
+    if len(files) > 1:
+        raise InputError(message("tiles.several_files", "choose one file only."))
     return files[0]
 
 
 def options_given() -> ReadOptions:
-    aside = tuple(filter(None, map(str.strip, field("set_aside").split(";"))))
-    return replace(read_options(), ignore=aside, saved=list_layouts(db()))
+    """Return the form's reading options, with the lab's saved layouts."""
+    parts = [part.strip() for part in field("set_aside").split(";")]
+    return replace(read_options(), ignore=tuple(part for part in parts if part), saved=list_layouts(db()))
 
 
 def tiles_in(upload: Upload) -> TileFile:
@@ -48,6 +55,5 @@ def upload_page(template: str, act: Callable[[], str], **context: object) -> Res
             error.args = (reworded(str(error), _WAYS_OUT),)
             raise
 
-    return form_page(
-        template, in_own_terms, layouts=list_layouts(db()), **{"values": request.form or request.args} | context
-    )
+    context.setdefault("values", request.form or request.args)
+    return form_page(template, in_own_terms, layouts=list_layouts(db()), **context)

@@ -3,9 +3,9 @@
 from flask import Blueprint, render_template, url_for
 from flask.typing import ResponseReturnValue
 
-from huegate.core.fields import as_number
+from huegate.core.messages import message
 from huegate.specs.instruments import gauge_studies as studies
-from huegate.specs.instruments.gauge_analysis import metric_choices, study_of
+from huegate.specs.instruments.gauge_analysis import metric_choices, parse_tolerance, study_of
 from huegate.specs.instruments.register import list_instruments
 from huegate.specs.plots.gauge import gauge_figures
 from huegate.specs.standards.queries import get_judging_version
@@ -18,13 +18,14 @@ pages = Blueprint("gauge", __name__, url_prefix="/instruments/studies")
 @pages.route("/new", methods=["GET", "POST"])
 def new() -> ResponseReturnValue:
     def store() -> str:
-        name, content = one_file(what="the study's file")
+        name, content = one_file("file", message("gauge.choose_file", "choose the study's file."))
         spec = get_judging_version(db(), field("standard")).specification if field("standard") else None
-        width = as_number(field("tolerance"), "the tolerance") if field("tolerance") else None
+        width = parse_tolerance(field("tolerance")) if field("tolerance") else None
         study = study_of(content, name, options_given(), field("metric").split(), spec, width)
-        return url_for("gauge.show", study_id=studies.record_study(db(), actor(), study, content, field("serial")).id)
+        saved = studies.record_study(db(), actor(), study, content, field("serial"))
+        return url_for("gauge.show", study_id=saved.id)
 
-    instruments = [(each.serial, str(each)) for each in list_instruments(db())]
+    instruments = [(instrument.serial, str(instrument)) for instrument in list_instruments(db())]
     return upload_page("instruments/gauge_form.html", store, instruments=instruments, metrics=metric_choices())
 
 
@@ -33,7 +34,8 @@ def show(study_id: int) -> str:
     view = studies.get_study(db(), study_id)
     study = view.study
     figures = [
-        gauge_figures(each.gauge, each.values, study.parts, study.operators, each.label) for each in study.analyses
+        gauge_figures(analysis.gauge, analysis.values, study.parts, study.operators, analysis.label)
+        for analysis in study.analyses
     ]
     return render_template("instruments/gauge.html", view=view, study=study, figures=figures)
 

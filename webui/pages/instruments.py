@@ -3,7 +3,6 @@
 from flask import Blueprint, flash, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
-from huegate.core.fields import as_number
 from huegate.core.messages import message
 from huegate.core.messages.words import in_words
 from huegate.core.statistics.tiles import FORMULA_LABELS
@@ -64,13 +63,14 @@ def save() -> ResponseReturnValue:
     return form_page("instruments/form.html", store, values=request.form or start, known=known)
 
 
-def _asked() -> Instrument:
+def _asked_instrument() -> Instrument:
+    """Return the instrument that the page's address names."""
     return get_instrument(db(), request.args.get("serial", ""))
 
 
 @pages.get("/show")
 def show() -> str:
-    instrument = _asked()
+    instrument = _asked_instrument()
     history = checks.list_checks(db(), instrument.serial, request.args.get("after"))
     baselines = checks.list_baselines(db(), instrument.serial)
     return render_template(
@@ -92,11 +92,11 @@ def baseline() -> ResponseReturnValue:
         limits = ";".join([field("limit"), field("tile_limits")])
         file = tiles_in(one_file())
         checks.save_baseline(db(), actor(), instrument.serial, file, limits, field("formula"), field("reason"))
-        for sentence in ("The baseline is on record.", *file.readings.notes):
+        for sentence in (message("baseline.saved", "The baseline is on record."), *file.readings.notes):
             flash(sentence)
         return url_for("instruments.show", serial=instrument.serial)
 
-    instrument = _asked()
+    instrument = _asked_instrument()
     earlier = checks.list_baselines(db(), instrument.serial)
     values = request.form or {"formula": earlier[0].baseline.formula if earlier else "de2000"}
     return upload_page(
@@ -112,18 +112,18 @@ def baseline() -> ResponseReturnValue:
 @pages.route("/check", methods=["GET", "POST"])
 def check() -> ResponseReturnValue:
     def store() -> str:
-        degrees = as_number(field("temperature"), "the temperature") if field("temperature") else None
-        done = checks.record_check(db(), actor(), instrument.serial, tiles_in(one_file()), degrees)
-        for sentence in done.notes:
+        degrees = checks.parse_temperature(field("temperature")) if field("temperature") else None
+        recorded = checks.record_check(db(), actor(), instrument.serial, tiles_in(one_file()), degrees)
+        for sentence in recorded.notes:
             flash(sentence)
-        return url_for("instruments.show_check", check_id=done.id)
+        return url_for("instruments.show_check", check_id=recorded.id)
 
-    instrument = _asked()
+    instrument = _asked_instrument()
     baselines = checks.list_baselines(db(), instrument.serial)
     return upload_page("instruments/check_form.html", store, instrument=instrument, baselines=baselines)
 
 
 @pages.get("/tile-checks/<id:check_id>")
 def show_check(check_id: int) -> str:
-    found = checks.get_check(db(), check_id)
-    return render_template("instruments/check.html", check=found, suspects=suspects_of(db(), check_id))
+    recorded = checks.get_check(db(), check_id)
+    return render_template("instruments/check.html", check=recorded, suspects=suspects_of(db(), check_id))

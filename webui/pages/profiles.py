@@ -4,6 +4,7 @@ from flask import Blueprint, flash, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from huegate.core.errors import InputError
+from huegate.core.messages import joined, message
 from huegate.specs.instruments import profiles
 from huegate.specs.instruments.register import get_instrument
 from huegate.webui.context import actor, db, field, form_page, go
@@ -13,17 +14,22 @@ pages = Blueprint("profiles", __name__, url_prefix="/instruments/profiles")
 
 
 def _differences(refusal: profiles.Refused) -> InputError:
-    """The refusal, under a list of how far the instruments differ."""
-    found = refusal.agreement
-    tiles = [f'"{tile.tile}" differs by {tile.before:.2f}.' for tile in found.tiles]
-    return InputError("\n".join([found.summary, *found.notes, *tiles, str(refusal)]))
+    """Return the refusal, under a list of how far the instruments differ."""
+    agreement = refusal.agreement
+    tiles = [
+        message("profile.tile_differs", '"{tile}" differs by {difference:.2f}.', tile=tile.tile, difference=tile.before)
+        for tile in agreement.tiles
+    ]
+    return InputError(joined([agreement.summary, *agreement.notes, *tiles, refusal.message], "\n"))
 
 
 @pages.route("/new", methods=["GET", "POST"])
 def new() -> ResponseReturnValue:
     def store() -> str:
-        own, master = one_file("file", "this instrument's file"), one_file("master", "the master's file")
-        files, draft = (tiles_in(own), tiles_in(master)), "draft" in request.form
+        own = one_file("file", message("profile.choose_own_file", "choose this instrument's file."))
+        master = one_file("master", message("profile.choose_master_file", "choose the master's file."))
+        files = tiles_in(own), tiles_in(master)
+        draft = "draft" in request.form
         try:
             saved = profiles.save_profile(db(), actor(), instrument.serial, *files, field("reason"), draft=draft)
         except profiles.Refused as refusal:
@@ -41,8 +47,8 @@ def show(profile_id: int) -> str:
 
 @pages.post("/<id:profile_id>/approve")
 def approve(profile_id: int) -> ResponseReturnValue:
-    found = profiles.get_profile(db(), profile_id)
-    profiles.approve_profile(db(), actor(), found.instrument.serial, found.number)
+    draft = profiles.get_profile(db(), profile_id)
+    profiles.approve_profile(db(), actor(), draft.instrument.serial, draft.number)
     return go(url_for("profiles.show", profile_id=profile_id))
 
 
