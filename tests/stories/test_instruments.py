@@ -27,7 +27,7 @@ def test_a_failed_check_names_the_lots_since_the_last_good_one(lab, site, page, 
     drop(page, study_table())
     expect(page.locator(".plot").first).to_be_visible()
     faults += faults_of(page, axe)
-    for path in ("", "/edit", "/show?serial=S1", "/profiles/1"):
+    for path in ("", "/edit", "/show?serial=S1", "/profiles/1", "/profiles/1/retire", "/profiles/1/retire?alone=1"):
         assert page.goto(f"{site}/instruments{path}").status == 200
         faults += faults_of(page, axe)
     assert not faults
