@@ -13,14 +13,21 @@ from huegate.core.formats.layouts.layout import Layout
 from huegate.core.formats.options import Expectation, Progress, ReadOptions, no_progress
 from huegate.core.formats.survey.color_spaces import Space
 from huegate.core.formats.survey.statements import Said, Statement
+from huegate.core.messages import Message, message
 from huegate.core.readings.collection import Claim, Doubt, Label, Problem
 from huegate.core.readings.others import unit_under
+
+_MOST_DOUBTS = 100
+
+
+def wavelength_twice(nm: float) -> Message:
+    return message("draft.wavelength_twice", "the wavelength {nm:g} nm appears twice", nm=nm)
 
 
 class Check(NamedTuple):
     """Three more numbers that a file gives for each reading. A `rival` is as likely to be the reading itself.
 
-    Numbers that may be under `any_light` at all can check only the lightness.
+    With `any_light`, the illuminant of the numbers is unknown, so they can check only the lightness.
     """
 
     space: Space
@@ -43,7 +50,7 @@ class Stray(NamedTuple):
 class Block:
     """Rows with the same columns, of which the same is said. `space` is None for spectra.
 
-    `values` has a row's own numbers, and then three for each check, or NaN. `zone` is its place among the keywords.
+    `rows` are indexes of the draft's labels. `zone` is the index of the run of keywords above the block.
     """
 
     space: Space | None
@@ -56,20 +63,25 @@ class Block:
 
     @property
     def numbers(self) -> FloatArray:
+        """Each row's own numbers, and then three for each check. A check that a row lacks is NaN."""
         if len(self.pieces) > 1:
             self.pieces = [np.concatenate(self.pieces)]
         return self.pieces[0]
 
     @property
     def values(self) -> FloatArray:
+        """Each row's own numbers."""
         return self.numbers[:, : self.numbers.shape[1] - 3 * len(self.checks)]
 
     def checked(self, index: int) -> FloatArray:
+        """Return each row's three numbers for the check with this index."""
         start = self.numbers.shape[1] - 3 * (len(self.checks) - index)
         return self.numbers[:, start : start + 3]
 
     def keep(self, wanted: BoolArray) -> None:
-        self.pieces, self.rows = [self.numbers[wanted]], np.array(self.rows)[wanted].tolist()
+        """Drop the rows that are not wanted."""
+        self.pieces = [self.numbers[wanted]]
+        self.rows = np.array(self.rows)[wanted].tolist()
 
 
 @dataclass(eq=False)
@@ -77,7 +89,8 @@ class Draft:
     """One file being read. A label's `measured_at` is still as the file spells it.
 
     Keywords come in runs between the readings, and each run is a zone. `marks` has the rows that some cell other
-    than their name calls a mean, a tolerance or the like.
+    than their name calls a mean, a tolerance or the like. The cause of an error, a bad row or a doubt is a message with
+    no full stop at its end.
     """
 
     source: str
@@ -93,14 +106,14 @@ class Draft:
     strays: list[Stray] = field(default_factory=list)
     marks: dict[int, str] = field(default_factory=dict)
     claims: list[Claim] = field(default_factory=list)
-    claimed: bool = False
+    claimed: bool = False  # Whether any label has claims.
     unused_lines: list[int] = field(default_factory=list)
-    said_of_some: dict[tuple[str, str], None] = field(default_factory=dict)
+    said_of_some: dict[tuple[str, str], None] = field(default_factory=dict)  # Facts with values; see `heard`.
     given: list[tuple[str, str]] = field(default_factory=list)  # Other tests and facts of the lot, from keywords.
     separator: str | None = None  # Between the cells of a text.
     empty_table: int = 0  # The line of headings that have nothing under them.
     fitted: bool = False  # Whether a table had the headings of the layout that is followed.
-    _zone_is_read: bool = False
+    _zone_has_readings: bool = False
 
     @property
     def stem(self) -> str:
@@ -108,22 +121,27 @@ class Draft:
         return self.source.rpartition(".")[0] or self.source
 
     def error(self, line: int, cause: str) -> InputError:
-        """A fault of the whole file, which skipping rows cannot mend."""
+        """Return the error for a fault of the whole file, which skipping rows cannot mend."""
         return InputError(Problem(line, cause).at(self.source))
 
     def bad_row(self, line: int, cause: str) -> None:
+        """Record a row that cannot be read."""
         self.problems.append(Problem(line, cause))
         limits.check(len(self.problems), limits.SAMPLES, "bad rows", self.source)
 
     def ignores(self, part: str) -> bool:
-        """Whether a person has set this part aside."""
-        named = (*self.options.ignore, *(self.layout.followed.ignore if self.layout.followed else ()))
-        found = [name for name in named if name.strip() and name.strip().casefold() == part.strip().casefold()]
-        self.layout.ignored |= dict.fromkeys(found[:1])
-        return bool(found)
+        """Whether a person has set this part aside. If so, the layout records that the part was ignored."""
+        wanted = part.strip().casefold()
+        by_layout = self.layout.followed.ignore if self.layout.followed else ()
+        for name in (*self.options.ignore, *by_layout):
+            if wanted and name.strip().casefold() == wanted:
+                self.layout.ignored[name] = None
+                return True
+        return False
 
     def doubt(self, line: int, cause: str, way_out: str = "", part: str = "") -> None:
-        if not self.ignores(part) and len(self.layout.doubts) < 100:
+        """Record something that could make a verdict wrong, unless a person has set that part aside."""
+        if not self.ignores(part) and len(self.layout.doubts) < _MOST_DOUBTS:
             self.layout.doubts.append(Doubt(line, cause, way_out, part))
 
     def is_test(self, heading: str) -> bool:
@@ -136,16 +154,32 @@ class Draft:
 
     def state(self, said: Iterable[Statement]) -> None:
         """Note what a keyword says of the readings around it."""
-        if said := list(said):
-            if self._zone_is_read:
-                self.zones.append([])
-                self._zone_is_read = False
-                limits.check(len(self.zones), limits.GRIDS, "runs of keywords", self.source)
-            self.zones[-1] += said
+        statements = list(said)
+        if not statements:
+            return
+        if self._zone_has_readings:
+            self.zones.append([])
+            self._zone_has_readings = False
+            limits.check(len(self.zones), limits.GRIDS, "runs of keywords", self.source)
+        self.zones[-1] += statements
 
     def heard(self, said: Iterable[Statement]) -> None:
-        """Note what is said of particular readings, whether or not they are used."""
-        self.said_of_some |= {(statement.fact, value): None for statement in said for value in statement.values}
+        """Note what is said of particular readings, whether or not those readings are used."""
+        for statement in said:
+            for value in statement.values:
+                self.said_of_some[statement.fact, value] = None
+
+    def _ascending(self, line: int, wavelengths: FloatArray, values: FloatArray) -> tuple[FloatArray, FloatArray]:
+        """Return the wavelengths in ascending order, and the values in the same order."""
+        limits.check(len(wavelengths), limits.WAVELENGTHS, "wavelengths", self.source)
+        if not np.isfinite(wavelengths).all():
+            raise self.error(line, message("draft.wavelength_not_finite", "a wavelength is not a finite number"))
+        if (wavelengths[1:] > wavelengths[:-1]).all():
+            return wavelengths, values
+        wavelengths, order, counts = np.unique(wavelengths, return_index=True, return_counts=True)
+        if counts.max() > 1:
+            raise self.error(line, wavelength_twice(wavelengths[counts.argmax()]))
+        return wavelengths, values[:, order]
 
     def add(
         self,
@@ -155,31 +189,28 @@ class Draft:
         said: Said = (),
         checks: Sequence[tuple[Check, FloatArray]] = (),
     ) -> None:
-        """Add one row of `values` a label. `columns` are wavelengths in any order, or a space."""
+        """Add one row of `values` for each label. `columns` are wavelengths in any order, or a space."""
         if not labels:
             return
         values = values.reshape(len(labels), values.size // len(labels))
-        space, wavelengths = (columns, np.empty(0)) if isinstance(columns, Space) else (None, columns)
-        if space is None:
-            limits.check(len(wavelengths), limits.WAVELENGTHS, "wavelengths", self.source)
-            if not np.isfinite(wavelengths).all():
-                raise self.error(labels[0].line, "a wavelength is not a finite number")
-            if not (wavelengths[1:] > wavelengths[:-1]).all():
-                wavelengths, order, counts = np.unique(wavelengths, return_index=True, return_counts=True)
-                if counts.max() > 1:
-                    twice = wavelengths[counts.argmax()]
-                    raise self.error(labels[0].line, f"the wavelength {twice:g} nm appears twice")
-                values = values[:, order]
-        if checks := [(check, numbers) for check, numbers in checks if not self.ignores(check.part)]:
+        if isinstance(columns, Space):
+            space, wavelengths = columns, np.empty(0)
+        else:
+            space = None
+            wavelengths, values = self._ascending(labels[0].line, columns, values)
+        checks = [(check, numbers) for check, numbers in checks if not self.ignores(check.part)]
+        if checks:
             values = np.hstack([values, *(numbers.reshape(-1, 3) for _, numbers in checks)])
-        kinds, zone = tuple(check for check, _ in checks), len(self.zones) - 1
-        key = (space, wavelengths.tobytes(), said, kinds, zone)
-        if (block := self.blocks.get(key)) is None:
-            block = self.blocks[key] = Block(space, wavelengths, said, kinds, zone)
+        check_kinds = tuple(check for check, _ in checks)
+        zone = len(self.zones) - 1
+        key = (space, wavelengths.tobytes(), said, check_kinds, zone)
+        block = self.blocks.get(key)
+        if block is None:
+            block = self.blocks[key] = Block(space, wavelengths, said, check_kinds, zone)
             self.heard(said)
         block.rows += range(len(self.labels), len(self.labels) + len(labels))
         block.pieces.append(values)
         self.labels += labels
-        self._zone_is_read = True
+        self._zone_has_readings = True
         limits.check(len(self.labels), limits.SAMPLES, "samples", self.source)
         limits.check(len(self.blocks), limits.GRIDS, "different wavelength grids and setups", self.source)

@@ -3,46 +3,68 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from huegate.core.formats.survey.statements import FACTS, Statement, Strength
+from huegate.core.formats.survey.statements import FREE_TEXT_FACTS, Statement, Strength, values_of
+from huegate.core.messages import Message, message
 from huegate.core.readings.setup import EITHER, SETTINGS, Setup, agree
 
-WORDS = {fact: fact.replace("_", " ") for fact in FACTS} | SETTINGS | {"lab_scale": "scale of L, a, b"}
+# What a sentence calls each fact.
+WORDS = {
+    "illuminant": message("file_fact.illuminant", "illuminant"),
+    "observer": message("file_fact.observer", "observer"),
+    "lab_scale": message("file_fact.lab_scale", "scale of L, a, b"),
+    "quantity": message("file_fact.quantity", "quantity"),
+    "scale": message("file_fact.scale", "scale"),
+    "path_length": message("file_fact.path_length", "path length"),
+    "backing": message("file_fact.backing", "backing"),
+    "instrument": message("file_fact.instrument", "instrument"),
+    "serial": message("file_fact.serial", "serial"),
+    **SETTINGS,
+}
 _BY_THE_STRONGEST = ("quantity", "scale", "lab_scale")  # Titles and logs name these words for many reasons.
 
 
 class Finding(NamedTuple):
-    """One fact. `trouble` says why its `value` cannot be relied on."""
+    """One fact. `trouble` says why its `value` cannot be relied on. One such reason is that it is not `understood`."""
 
     value: str
     place: str
     strength: Strength
     trouble: str | None = None
+    understood: bool = True
 
 
 class Facts(dict[str, Finding]):
+    """What holds for some readings, by the name of each fact."""
+
     def value(self, fact: str) -> str | None:
         return self[fact].value if fact in self else None
 
     def sure(self, fact: str) -> str | None:
-        """The value, if it is more than the format's custom."""
-        found = self.get(fact)
-        return found.value if found and found.strength > Strength.CUSTOM and not found.trouble else None
+        """Return the value, unless it is in trouble or rests only on the format's custom."""
+        finding = self.get(fact)
+        if finding is None or finding.trouble or finding.strength is Strength.CUSTOM:
+            return None
+        return finding.value
 
     @property
     def setup(self) -> Setup:
         return Setup(**{field: self.value(field) for field in Setup._fields})
 
 
-def _told(statement: Statement) -> str:
-    return f"{statement.place or 'the file'} says {EITHER.join(statement.values)}"
+def _one_of(values: Sequence[str]) -> str:
+    """Return the values with "or" between them."""
+    phrase = values[0] if values else ""
+    if len(values) > 1:
+        phrase = message("file_fact.either", "{first} or {last}", first=", ".join(values[:-1]), last=values[-1])
+    return phrase
 
 
 def _admits(statement: Statement, value: str) -> bool:
-    return any(agree(statement.fact, value, other) for other in statement.values)
+    return any(agree(statement.fact, value, stated_value) for stated_value in statement.values)
 
 
 def _weighty(fact: str, statements: Sequence[Statement]) -> list[Statement]:
-    """The statements that must all be true, strongest first."""
+    """Return the statements that must all be true, strongest first."""
     ranked = sorted(statements, key=lambda statement: -statement.strength)
     strongest = ranked[0].strength
     if strongest is Strength.CUSTOM:
@@ -53,30 +75,68 @@ def _weighty(fact: str, statements: Sequence[Statement]) -> list[Statement]:
     return [statement for statement in ranked if statement.strength >= min(floor, strongest)]
 
 
+def _most_telling(fact: str, values: Sequence[str]) -> str:
+    """Return, of values that agree, the one that says most: M2 before "excluded", and "SAV 3 mm" before "SAV"."""
+    return max(values, key=lambda value: (fact == "uv" and value.startswith("M"), len(value)))
+
+
+def _not_understood(statement: Statement) -> Message:
+    return message(
+        "file_fact.not_understood",
+        'the {fact} "{value}" ({place}) is not understood',
+        fact=WORDS[statement.fact],
+        value=_one_of(statement.values),
+        place=statement.place,
+    )
+
+
+def _contradiction(first: Statement, second: Statement) -> Message:
+    the_file = message("file_fact.the_file", "the file")
+    return message(
+        "file_fact.contradiction",
+        "for the {fact}, {first_place} says {first_value}, but {second_place} says {second_value}",
+        fact=WORDS[first.fact],
+        first_place=first.place or the_file,
+        first_value=_one_of(first.values),
+        second_place=second.place or the_file,
+        second_value=_one_of(second.values),
+    )
+
+
 def _finding(fact: str, statements: Sequence[Statement]) -> Finding:
     weighty = _weighty(fact, statements)
     first = weighty[0]
-    if fact in ("instrument", "serial"):
+    if fact in FREE_TEXT_FACTS:
         return Finding(first.values[0], first.place, first.strength)
-    named = list(dict.fromkeys(value for statement in weighty for value in statement.values))
-    if unclear := next((statement for statement in weighty if not statement.understood), None):
-        trouble = f'the {WORDS[fact]} "{EITHER.join(unclear.values)}" ({unclear.place}) is not understood'
-        return Finding(EITHER.join(named), unclear.place, unclear.strength, trouble)
+    named = values_of(weighty, fact)
+    for statement in weighty:
+        if not statement.understood:
+            trouble = _not_understood(statement)
+            return Finding(EITHER.join(named), statement.place, statement.strength, trouble, understood=False)
     possible = [value for value in named if all(_admits(statement, value) for statement in weighty)]
     if possible and all(agree(fact, possible[0], value) for value in possible):
-        # Of values that agree, the one that says most: M2 before "excluded", "SAV 3 mm" before "SAV".
-        return Finding(max(possible, key=lambda v: (fact == "uv" and v[0] == "M", len(v))), first.place, first.strength)
+        return Finding(_most_telling(fact, possible), first.place, first.strength)
     against = next((statement for statement in weighty if not _admits(statement, first.values[0])), None)
     if against and not possible:
-        trouble = f"for the {WORDS[fact]}, {_told(first)}, but {_told(against)}"
+        trouble = _contradiction(first, against)
     else:
-        trouble = f"the {WORDS[fact]} may be {EITHER.join(possible or named)} ({first.place})"
-    value = first.values[0] if first.strength >= Strength.LAYOUT and fact not in SETTINGS else None
-    return Finding(value or EITHER.join(possible or named), first.place, first.strength, trouble)
+        trouble = message(
+            "file_fact.ambiguous",
+            "the {fact} may be {values} ({place})",
+            fact=WORDS[fact],
+            values=_one_of(possible or named),
+            place=first.place,
+        )
+    person_decides = first.strength >= Strength.LAYOUT and fact not in SETTINGS
+    value = first.values[0] if person_decides else EITHER.join(possible or named)
+    return Finding(value, first.place, first.strength, trouble)
 
 
 def settle(statements: Sequence[Statement]) -> Facts:
-    """Among statements of equal strength, those that come first are the nearest to the readings."""
+    """Return the facts that follow from the statements.
+
+    Among statements of equal strength, those that come first are the nearest to the readings.
+    """
     by_fact: dict[str, list[Statement]] = {}
     for statement in statements:
         by_fact.setdefault(statement.fact, []).append(statement)

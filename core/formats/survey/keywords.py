@@ -16,6 +16,7 @@ from huegate.core.formats.survey.statements import (
     Said,
     Statement,
     Strength,
+    is_clear,
     is_unstated,
     lighting,
     mentions,
@@ -31,16 +32,18 @@ from huegate.core.vocabulary.lookup import fold, meaning_of, meanings_in, tidy
 
 _SETTINGS = tuple(role for role in PLACES if role not in ("instrument", "serial", "conditions"))
 _ONE_WHITE = 0.12  # Tables of one white, and their roundings, differ by this much in X or Z.
+_OPPOSITE = {"SCI": "SCE", "SCE": "SCI", "included": "excluded", "excluded": "included"}
 _UNIT = re.compile(r"[(\[] ?(%|[mkµμ]?[gLlmN]|ppm|GU|\w+/[\w ]+) ?[)\]]|%$|[Ii]ndex$|^(20|60|85) ?°$")
 _KEYED = re.compile(r"#*\s*((?:[^:=：\d]|\d(?!:\d)){1,60}?)\s*(?:[:=：]|\s{2}(?=\s*\S))\s*(.*)", re.DOTALL)
 
 
 @lru_cache(maxsize=4096)
 def role_of(key: str) -> str | None:
-    """What a keyword or heading stands for, if not a number of the reading. `other` is something harmless."""
+    """Return what a keyword or heading stands for, if not for a number of the reading. `other` is harmless."""
     if role := meaning_of("headings", key):
         return role
-    role = meaning_of("headings", re.sub(r"[(\[].*?[)\]]", "", key))
+    without_brackets = re.sub(r"[(\[].*?[)\]]", "", key)
+    role = meaning_of("headings", without_brackets)
     if role and role not in ("time", "standard"):
         return role
     words = meanings_in("heading_words", key)
@@ -53,112 +56,159 @@ def is_other_test(heading: str) -> bool:
 
 
 def _filter(text: str, place: str) -> Said:
-    """That there is no filter says little, since software can take the ultraviolet out afterwards."""
-    found = meaning_of("filters", text) or SPELLED["uv"](text)
-    if found == "included":
-        return says(place, Strength.CUSTOM, uv=found)
-    return says(place, uv=found) or (Statement("uv", (f"filter {text[:40]}",), place, understood=False),)
+    """Return what a filter's name says of the ultraviolet.
+
+    That there is no filter says little, since software can take the ultraviolet out afterwards.
+    """
+    uv = meaning_of("filters", text) or SPELLED["uv"](text)
+    if uv == "included":
+        return says(place, Strength.CUSTOM, uv=uv)
+    if uv:
+        return says(place, uv=uv)
+    return (Statement("uv", (f"filter {text[:40]}",), place, understood=False),)
 
 
 def _white(text: str, place: str) -> Said:
-    """The conditions whose white has these X, Y, Z."""
+    """Return the conditions whose white has the X, Y, Z in a text. Return nothing if the text gives no white."""
     xyz = np.array([to_number(part) or 0 for part in re.findall(r"\d+(?:\.\d+|,\d+(?![,.]))?", text[:100])])
     if len(xyz) != 3 or xyz[1] not in (1, 100) or not 0.8 < xyz[0] / xyz[1] < 1.3:
         return ()
-    gap, light = min((np.abs(white_point(each) - 100 * xyz / xyz[1]).max(), n) for n, each in enumerate(USUAL))
-    if gap > _ONE_WHITE:
+    white = 100 * xyz / xyz[1]
+    gaps = {conditions: np.abs(white_point(conditions) - white).max() for conditions in USUAL}
+    nearest = min(gaps, key=gaps.__getitem__)
+    if gaps[nearest] > _ONE_WHITE:
         return (Statement("illuminant", (text[:80],), place, understood=False),)
-    return says(place, illuminant=USUAL[light].illuminant, observer=str(USUAL[light].observer))
+    return says(place, illuminant=nearest.illuminant, observer=str(nearest.observer))
 
 
 def _by_answer(key: str, value: str, place: str) -> Said:
-    """From such as `Specular excluded: yes`."""
-    opposite = {"SCI": "SCE", "SCE": "SCI", "included": "excluded", "excluded": "included"}
-    answer, (said, _) = meaning_of("answers", value), qualifiers(key, place)
-    single = [s for s in said if len(s.values) == 1 and s.values[0] in opposite] if answer else []
-    return tuple(s if answer == "yes" else s._replace(values=(opposite[s.values[0]],)) for s in single)
+    """Return what a keyword says whose value is yes or no, such as `Specular excluded: yes`."""
+    answer = meaning_of("answers", value)
+    if not answer:
+        return ()
+    in_key, _ = qualifiers(key, place)
+    asked = [statement for statement in in_key if len(statement.values) == 1 and statement.values[0] in _OPPOSITE]
+    if answer == "yes":
+        return tuple(asked)
+    return tuple(statement._replace(values=(_OPPOSITE[statement.values[0]],)) for statement in asked)
 
 
-@lru_cache(maxsize=4096)
+def _path_length(role: str, key: str, value: str, place: str) -> Said:
+    """Return the path length under a keyword for it, or for the cell. A bare number takes the keyword's unit."""
+    unit_in_key = re.search(r'(?i)\b(mm|cm|in|inch)\b|(")', tidy(key))
+    if unit_in_key and to_number(value) is not None:
+        value += f" {unit_in_key[0]}"
+    if role == "cell" and not re.search(r'(?i)\d\W*(mm|cm|in|")', value):
+        return ()  # This is the cell's place in a changer.
+    length = re.search(r'(?i)\d[\d.,¼/ ]*(mm|cm|inch(es)?|in\b|")', value)
+    return stated("path_length", length[0] if length else value, place)
+
+
+def _light(value: str, place: str) -> Said:
+    """Return the conditions under a keyword such as `Light source`, which may as well name the instrument's lamp."""
+    if said := _white(value, place) or lighting(value, place):
+        return said
+    is_lamp = to_number(value) is not None or all(meanings_in("lamps", re.sub(r"\d", "", value)))
+    return () if is_lamp else stated("illuminant", value, place)
+
+
+def _settings(key: str, value: str, place: str) -> Said:
+    """Return the facts in a line of settings such as `%R SAV 3 mm SCI UV 400`."""
+    said, _ = qualifiers(value, place)
+    is_mode = re.fullmatch(r"(measur\w+|test)?mode", fold(key))  # Elsewhere, "Energy" or "Int" may be anything.
+    of_unit = []
+    for statement in unit(value, place) or ():
+        if statement.understood:
+            of_unit.append(statement)
+        elif is_mode:
+            of_unit.append(statement._replace(strength=Strength.MENTIONED))
+    aperture = setup.aperture(value) if "mm" in value and not values_of(said, "path_length") else None
+    uv = setup.uv(value) if said and not values_of(said, "uv") else None
+    return (*said, *of_unit, *says(place, aperture=aperture, uv=uv))
+
+
+@lru_cache(maxsize=4096, typed=True)
 def under(role: str | None, key: str, value: str, place: str) -> Said:
-    """What a value says, under a keyword or heading that has this role."""
-    if role == "elsewhere" or is_unstated(value := clean(value)):
+    """Return what a value says, under a keyword or heading that has this role."""
+    value = clean(value)
+    if role == "elsewhere" or is_unstated(value):
         return ()
     if answered := _by_answer(key, value, place):
         return answered
-    number = to_number(value) is not None
     if role == "photometry":
         return says(place, Strength.MENTIONED, quantity="emission") if re.match(r"-?\d", value) else ()
     if role == "filter":
         return _filter(value, place)
     if role in ("path_length", "cell"):
-        named = re.search(r'(?i)\b(mm|cm|in|inch)\b|(")', tidy(key))
-        value += f" {named[0]}" if named and number else ""
-        if role == "cell" and not re.search(r'(?i)\d\W*(mm|cm|in|")', value):
-            return ()  # Its place in a changer.
-        length = re.search(r'(?i)\d[\d.,¼/ ]*(mm|cm|inch(es)?|in\b|")', value)
-        return stated("path_length", length[0] if length else value, place)
+        return _path_length(role, key, value, place)
     if role == "light":
-        if white := _white(value, place):
-            return white
-        lamp = number or all(meanings_in("lamps", re.sub(r"\d", "", value)))
-        return lighting(value, place) or (() if lamp else stated("illuminant", value, place))
+        return _light(value, place)
     if role == "conditions":
-        said, _ = qualifiers(value, place)
-        units = (s if s.understood else s._replace(strength=Strength.MENTIONED) for s in unit(value, place) or ())
-        is_mode = re.fullmatch("(measur\\w+|test)?mode", fold(key))  # Elsewhere, "Energy" or "Int" may be anything.
-        return (*said, *(s for s in units if s.understood or is_mode), *_size(value, place, said))
+        return _settings(key, value, place)
     if role in FACTS:
-        sure = not number or meaning_of("headings", key) or role in ("observer", "angle", "aperture")
-        return stated(role, value, place) if sure else ()
+        # A bare number counts only if the whole keyword is known, or if the fact is usually a number.
+        counts = to_number(value) is None or meaning_of("headings", key) or role in ("observer", "angle", "aperture")
+        return stated(role, value, place) if counts else ()
     return in_text(value, place)
 
 
-def _size(text: str, place: str, said: Said) -> Said:
-    """The aperture and ultraviolet in a line of settings such as `%R SAV 3 mm SCI UV 400`."""
-    size = None if values_of(said, "path_length") else setup.aperture(text) if "mm" in text else None
-    return says(place, aperture=size, uv=None if values_of(said, "uv") else setup.uv(text) if said else None)
-
-
 def keyed(key: str, value: str, place: str) -> Said:
-    """What a keyword and its value say, such as `Illuminant: D50`."""
+    """Return what a keyword and its value say, such as `Illuminant: D50`."""
     role = role_of(key)
-    if role in (None, "other", "remark") and not _by_answer(key, value, place):
-        return (role is None and wholly(value, place)) or (*mentions(f"{key} {value}", place), *in_text(value, place))
-    return under(role, key, value, place)
+    if role not in (None, "other", "remark") or _by_answer(key, value, place):
+        return under(role, key, value, place)
+    if role is None and (said := wholly(value, place)):
+        return said
+    return mentions(f"{key} {value}", place) + in_text(value, place)
 
 
 def pairs_in(text: str) -> list[tuple[str, str]]:
-    """The keywords and values of text such as `Illumination=D50 Filter=No`."""
+    """Return the keywords and values of a text such as `Illumination=D50 Filter=No`."""
     keys = list(re.finditer(r"(?:^|(?<=[,;\t]))\s*([A-Za-z][\w ]{0,40}?)\s*=|(?<!\S)([A-Za-z]\w{0,40})=", text))
     ends = [key.start() for key in keys[1:]] + [len(text)]
     return [(key[1] or key[2], text[key.end() : end].strip(" ,;\t")) for key, end in zip(keys, ends, strict=False)]
 
 
-def keywords_in(cell: str) -> list[tuple[str, str]]:
-    """The keywords and values within one cell."""
-    if len(inner := pairs_in(cell)) > 1:
-        return inner
-    if match := _KEYED.fullmatch(cell):
-        later = re.search(r"(?:[,;|]|\s)\s*((?:[^\W\d]+ )?[^\W\d][\w/.]*)\s*[:：]\s*(\S.*)", match[2])
-        key = later and next((k for k in (later[1], later[1].split()[-1]) if meaning_of("headings", k)), None)
-        if later and key:
-            end = later.end(1) - len(key)
-            return [(match[1], match[2][:end].strip(" ,;|")), *keywords_in(f"{key}: {later[2]}")]
-        return [(match[1], match[2])]
+def _with_later_keywords(key: str, value: str) -> list[tuple[str, str]]:
+    """Return a keyword with its value, and the known keywords that follow in that value: `D65, Observer: 10`."""
+    later = re.search(r"(?:[,;|]|\s)\s*((?:[^\W\d]+ )?[^\W\d][\w/.]*)\s*[:：]\s*(\S.*)", value)
+    if later:
+        words, later_value = later.groups()
+        for later_key in (words, words.split()[-1]):
+            if meaning_of("headings", later_key):
+                own_value = value[: later.end(1) - len(later_key)].strip(" ,;|")
+                return [(key, own_value), *keywords_in(f"{later_key}: {later_value}")]
+    return [(key, value)]
+
+
+def _keyword_without_sign(cell: str) -> list[tuple[str, str]]:
+    """Return the keyword and value of a cell such as `Observer 10`, where the value must speak for itself."""
     words = cell.lstrip("# ").split()
-    for length in range(min(len(words) - 1, 3), 0, -1):  # As in `Observer 10`, where the value must speak for itself.
-        key, value = " ".join(words[:length]), " ".join(words[length:])
-        said = keyed(key, value, "") if meaning_of("headings", key) in PLACES and len(words) - length < 3 else ()
-        if said and all(s.understood and s.fact not in ("instrument", "serial") for s in said):
-            return [(key, value)]
+    for key_length in range(min(len(words) - 1, 3), 0, -1):
+        key, value = " ".join(words[:key_length]), " ".join(words[key_length:])
+        if meaning_of("headings", key) in PLACES and len(words) - key_length < 3:
+            said = keyed(key, value, "")
+            if said and all(map(is_clear, said)):
+                return [(key, value)]
     return []
 
 
+def keywords_in(cell: str) -> list[tuple[str, str]]:
+    """Return the keywords and values within one cell."""
+    pairs = pairs_in(cell)
+    if len(pairs) > 1:
+        return pairs
+    if match := _KEYED.fullmatch(cell):
+        return _with_later_keywords(match[1], match[2])
+    return _keyword_without_sign(cell)
+
+
 def in_text(text: str, place: str) -> Said:
-    """What free text says, in passing or with keywords of its own."""
-    pairs = keywords_in(text[:2000]) if re.search("[:=：]", text) else []
-    said = (
-        under(role, key, value, place) for key, value in pairs if (role := meaning_of("headings", key)) in _SETTINGS
-    )
-    return tuple(dict.fromkeys((*(statement for each in said for statement in each), *mentions(text, place))))
+    """Return what free text says, in passing or with keywords of its own."""
+    said: Said = ()
+    if re.search("[:=：]", text):
+        for key, value in keywords_in(text[:2000]):
+            role = meaning_of("headings", key)
+            if role in _SETTINGS:
+                said += under(role, key, value, place)
+    return tuple(dict.fromkeys(said + mentions(text, place)))

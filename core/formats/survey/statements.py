@@ -9,22 +9,30 @@ from huegate.core.color.conditions import Conditions, parse_illuminant
 from huegate.core.errors import InputError
 from huegate.core.fields import clean
 from huegate.core.formats.parsing.text import is_blank
+from huegate.core.messages import Message, message
 from huegate.core.readings import setup
 from huegate.core.vocabulary.lookup import fold, meaning_of, meanings_in, patterns, tidy
 
 CONDITIONS = ("illuminant", "observer", "lab_scale")  # These concern tristimulus values only.
 FACTS = (*CONDITIONS, "quantity", "scale", "path_length", *setup.Setup._fields)
-PLACES = (*(fact for fact in FACTS if fact != "scale"), "filter", "conditions", "light", "cell")  # That state facts.
+# The roles of the keywords and columns that state facts.
+PLACES = (*(fact for fact in FACTS if fact != "scale"), "filter", "conditions", "light", "cell")
+FREE_TEXT_FACTS = ("instrument", "serial")  # Any text is understood as one of these.
 RAW = "raw"
 USUAL = [
     Conditions(light, observer)
     for light in ("D65", "D50", "C", "A", "F2", "F11", "F7", "D55", "D75")
     for observer in (10, 2)
 ]
+THE_FORMAT = message("statement.the_format", "the format")
+THE_HEADINGS = message("statement.the_headings", "the headings")
 _LONGEST_TEXT = 2000
+_OBSERVERS = {"2": "2", "10": "10", "1931": "2", "1964": "10", "two": "2", "ten": "10"}
 
 
 class Strength(IntEnum):
+    """How far a statement can be trusted, from the weakest to the strongest."""
+
     CUSTOM = 0  # Of the format.
     MENTIONED = 1  # In running text.
     PROVED = 2  # By the file's own numbers.
@@ -37,6 +45,7 @@ class Statement(NamedTuple):
     """A fact has one of these `values`, each in its usual spelling; or, if it was not `understood`, as written.
 
     With no values, it stands for an empty cell in a column where other rows state the fact.
+    `place` says where the file states it: a message, or the file's own keyword.
     """
 
     fact: str
@@ -49,16 +58,31 @@ class Statement(NamedTuple):
 Said = tuple[Statement, ...]
 
 
+def on_line(line: int, sheet: str = "") -> Message:
+    """Return the place of a statement that stands on a line of its own."""
+    if sheet:
+        return message("statement.on_line_of_sheet", 'line {line} of the sheet "{sheet}"', line=line, sheet=sheet)
+    return message("statement.on_line", "line {line}", line=line)
+
+
 def says(place: str, strength: Strength = Strength.STATED, **facts: str | None) -> Said:
-    """Statements from values that are in their usual spelling already."""
+    """Return statements of values that are in their usual spelling already."""
     return tuple(Statement(fact, (value,), place, strength) for fact, value in facts.items() if value)
 
 
 def values_of(said: Iterable[Statement], fact: str) -> tuple[str, ...]:
+    """Return the different values that the statements give for one fact."""
     return tuple(dict.fromkeys(value for statement in said if statement.fact == fact for value in statement.values))
 
 
+def is_clear(statement: Statement) -> bool:
+    """Whether a statement's value speaks for itself, which the name or number of an instrument never does."""
+    return statement.understood and statement.fact not in FREE_TEXT_FACTS
+
+
 def _or_none(parse: Callable[[str], object]) -> Callable[[str], str | None]:
+    """Return a function that gives what `parse` gives, as text, or None where `parse` refuses."""
+
     def spelled(text: str) -> str | None:
         try:
             return str(parse(text))
@@ -69,19 +93,23 @@ def _or_none(parse: Callable[[str], object]) -> Callable[[str], str | None]:
 
 
 def _observer(text: str) -> str | None:
-    return {"2": "2", "10": "10", "1931": "2", "1964": "10", "two": "2", "ten": "10"}.get(text.lower())
+    return _OBSERVERS.get(text.lower())
 
 
 def _quantity(text: str) -> str | None:
+    """Return the quantity that a word or unit stands for. `RAW` is a signal that gives no color, such as counts."""
     bare = re.sub("percent(age)?|pct|fraction|^units?$", "", fold(text))
     if re.fullmatch(r"[uμmn]?w(att)?s?(c?m2|sr1?|nm1?)+", bare):
         return "emission"
     if re.fullmatch(r"[uμ]mol\w*nm1?", bare):
         return RAW
+    if quantity := meaning_of("quantities", bare):
+        return quantity
     meanings = set(meanings_in("quantities", re.sub("(?i)percent(age)?|pct|fraction", "", text)))
-    return meaning_of("quantities", bare) or (meanings.pop() if len(meanings) == 1 and len(bare) > 5 else None)
+    return meanings.pop() if len(meanings) == 1 and len(bare) > 5 else None
 
 
+# For each fact, a function that returns a text in its usual spelling, or None if the text is not understood.
 SPELLED: dict[str, Callable[[str], str | None]] = setup.SPELLINGS | {
     "illuminant": _or_none(parse_illuminant),
     "observer": _observer,
@@ -92,100 +120,144 @@ SPELLED: dict[str, Callable[[str], str | None]] = setup.SPELLINGS | {
 }
 
 
-def _found(text: str, levels: Iterable[str], place: str, strength: Strength) -> tuple[Said, str]:
-    """The facts in a text, and what is left of the text without them."""
-    text, found = tidy(text[:_LONGEST_TEXT]), dict[str, dict[str, bool]]()
+def _values_meant(fact: str, written: str) -> dict[str, bool]:
+    """Return each value that a pattern's match may mean, and whether that value is understood."""
+    if fact == "lab_scale":
+        if written.casefold() == "hunterlab":  # A maker, whose L, a, b may be either.
+            return {"Hunter": True, "CIELAB": True}
+        return {"Hunter": True} if "hunter" in written.casefold() else {"CIELAB": True}
+    spelled = SPELLED[fact](written)
+    if spelled and spelled != RAW:
+        return {spelled: True}
+    return {written: False}
+
+
+def _search(text: str, levels: Iterable[str], place: str, strength: Strength) -> tuple[Said, str]:
+    """Return the facts that the patterns of these levels find in a text, and the text without those facts."""
+    text = tidy(text[:_LONGEST_TEXT])
     rest = list(text)
-    for fact, pattern in (entry for level in levels for entry in patterns(level)):
-        for match in pattern.finditer(text):
-            written = match[min(pattern.groups, 1)]
-            rest[match.start() : match.end()] = " " * len(match[0])
-            if fact == "lab_scale" and written.casefold() == "hunterlab":  # A maker, whose L, a, b may be either.
-                found.setdefault(fact, {}).update(Hunter=True, CIELAB=True)
-            elif fact == "lab_scale":
-                found.setdefault(fact, {})["Hunter" if "hunter" in written.casefold() else "CIELAB"] = True
-            else:
-                value = None if (spelled := SPELLED[fact](written)) == RAW else spelled
-                found.setdefault(fact, {})[value or written] = bool(value)
-    said = (Statement(fact, tuple(known), place, strength, all(known.values())) for fact, known in found.items())
-    return tuple(said), "".join(rest)
+    values_by_fact: dict[str, dict[str, bool]] = {}
+    for level in levels:
+        for fact, pattern in patterns(level):
+            for match in pattern.finditer(text):
+                written = match[1] if pattern.groups else match[0]
+                rest[match.start() : match.end()] = " " * len(match[0])
+                values_by_fact.setdefault(fact, {}).update(_values_meant(fact, written))
+    said = tuple(
+        Statement(fact, tuple(values), place, strength, understood=all(values.values()))
+        for fact, values in values_by_fact.items()
+    )
+    return said, "".join(rest)
 
 
 def mentions(text: str, place: str = "") -> Said:
-    """The facts that running text names beyond mistake, such as `D50/2°` or `specular excluded`."""
-    said, _ = _found(text, ["anywhere"], place, Strength.MENTIONED)
-    return _found(text, ["anywhere", "alone"], place, Strength.MENTIONED)[0] if said else ()
+    """Return the facts that running text names beyond mistake, such as `D50/2°` or `specular excluded`."""
+    unmistakable, _ = _search(text, ["anywhere"], place, Strength.MENTIONED)
+    if not unmistakable:
+        return ()
+    said, _ = _search(text, ["anywhere", "alone"], place, Strength.MENTIONED)
+    return said
 
 
 def qualifiers(heading: str, place: str = "") -> tuple[Said, str]:
-    """The facts in a heading such as `L*(D65) SCI`, and the rest of it."""
-    return _found(heading, ["anywhere", "alone"], place, Strength.STATED)
+    """Return the facts in a heading such as `L*(D65) SCI`, and the rest of the heading."""
+    return _search(heading, ["anywhere", "alone"], place, Strength.STATED)
+
+
+def _scale_in(text: str) -> str | None:
+    if "%" in text or re.search("percent|pct", text, re.IGNORECASE):
+        return "percent"
+    return "fraction" if "fraction" in text.lower() else None
 
 
 def unit(text: str, place: str = "") -> Said | None:
-    """What a unit such as `%T`, `Abs.` or `[% transmittance]` says; None if the text is not a unit."""
-    percent = "%" in text or bool(re.search("percent|pct", text, re.IGNORECASE))
-    scale = "percent" if percent else "fraction" if "fraction" in text.lower() else None
-    if (quantity := _quantity(text)) == RAW:
+    """Return what a unit such as `%T`, `Abs.` or `[% transmittance]` says, or None if the text is not a unit."""
+    quantity, scale = _quantity(text), _scale_in(text)
+    if quantity == RAW:
         return (Statement("quantity", (clean(text),), place, understood=False),)
+    if quantity in ("reflectance", "transmittance"):
+        return says(place, quantity=quantity, scale=scale)
     if quantity:
-        return says(place, quantity=quantity, scale=scale if quantity in ("reflectance", "transmittance") else None)
-    return says(place, scale=scale) if scale and not re.sub("percent(age)?|pct|fraction", "", fold(text)) else None
+        return says(place, quantity=quantity)
+    if scale and not re.sub("percent(age)?|pct|fraction", "", fold(text)):
+        return says(place, scale=scale)
+    return None
 
 
 def wholly(text: str, place: str = "") -> Said:
-    """The facts of a text that holds nothing else, such as `A/10` or `Transmission`."""
+    """Return the facts of a text that holds nothing else, such as `A/10` or `Transmission`."""
     said, rest = qualifiers(text, place)
     if said and not fold(rest):
         return said
-    as_unit = unit(text, place) if len(fold(text)) > 2 or "%" in text else None
-    return as_unit if as_unit and all(statement.understood for statement in as_unit) else ()
+    if len(fold(text)) <= 2 and "%" not in text:  # So short a word may mean anything.
+        return ()
+    as_unit = unit(text, place) or ()
+    return as_unit if all(statement.understood for statement in as_unit) else ()
 
 
 def is_unstated(text: str) -> bool:
+    """Whether a text gives no value: it is blank, a word such as `n/a`, or only punctuation."""
     return is_blank(text) or bool(meaning_of("blanks", text)) or not fold(text.replace("%", "percent"))
 
 
 def lighting(text: str, place: str) -> Said:
-    """The illuminant and observer in text that is known to give them."""
-    if whole := SPELLED["illuminant"](text):
-        return says(place, illuminant=whole)
-    return _found(text, ["anywhere", "alone", "announced"], place, Strength.STATED)[0]
+    """Return the illuminant and observer in a text that is known to give them."""
+    if illuminant := SPELLED["illuminant"](text):
+        return says(place, illuminant=illuminant)
+    said, _ = _search(text, ["anywhere", "alone", "announced"], place, Strength.STATED)
+    return said
 
 
-def _spellings(fact: str, text: str, place: str) -> Said:
-    """What the text says, given that it is about `fact`."""
+def _said_about(fact: str, text: str, place: str) -> Said:
+    """Return what a text says, given that the text is about `fact`."""
     if fact in ("illuminant", "observer"):
         return lighting(text, place)
     if fact == "quantity":
         return unit(text, place) or ()
     if fact == "scale":
-        return says(place, scale=text.lower() if text.lower() in ("percent", "fraction") else None)
+        return says(place, scale=text.lower()) if text.lower() in ("percent", "fraction") else ()
+    if fact == "angle":
+        degrees = (setup.angle(tidy(text)) or "")[:-1]  # Without the degree sign.
+        if degrees in ("2", "10"):
+            return says(place, observer=degrees)
     said, _ = qualifiers(text, place)
-    if fact == "angle" and (degrees := (setup.angle(tidy(text)) or "")[:-1]) in ("2", "10"):
-        return says(place, observer=degrees)
     if len(values_of(said, fact)) < 2 and (value := SPELLED[fact](tidy(text))):
-        said = (Statement(fact, (value,), place), *(other for other in said if other.fact != fact))
+        of_other_facts = [statement for statement in said if statement.fact != fact]
+        said = (Statement(fact, (value,), place), *of_other_facts)
     if fact == "specular" and not values_of(said, fact):
         said += says(place, specular=meaning_of("specular", re.sub(r"(?i)spec\w*|component", "", text)))
     return said
 
 
+def _instrument(text: str, place: str) -> Said:
+    """Return the model, any serial number after it, and the facts that the model's name mentions."""
+    number = re.search(r"[;,]?\s*\b(?:SN|S/N|serial number)[=: ]+([\w-]+)", text, re.IGNORECASE)
+    model = text[: number.start()].strip() if number else text
+    with_maker = re.sub(r"(?i)hunter ?(lab)?", "HunterLab ", model)
+    return says(place, instrument=model, serial=number[1] if number else None) + mentions(with_maker, place)
+
+
+def _is_understood(fact: str, text: str, said: Said) -> bool:
+    if values_of(said, fact):
+        return True
+    if fact == "quantity":  # Under "Quantity", a number is an amount of material.
+        return bool(said) or text[0].isdigit()
+    # Under "Angle" or "Geometry", another fact, such as the observer, may be all that is meant.
+    return bool(said) and fact in ("angle", "geometry")
+
+
 def stated(fact: str, text: str, place: str = "") -> Said:
-    """What is written in the place for `fact`. If it is not understood, it is kept as it is."""
-    if is_unstated(text := clean(text)[:_LONGEST_TEXT]):
+    """Return what is written in the place for `fact`. A text that is not understood is kept as it is."""
+    text = clean(text)[:_LONGEST_TEXT]
+    if is_unstated(text):
         return ()
-    if fact in ("instrument", "serial"):
-        number = re.search(r"[;,]?\s*\b(?:SN|S/N|serial number)[=: ]+([\w-]+)", text, re.IGNORECASE)
-        if fact == "serial":
-            return says(place, serial=text)
-        model = text[: number.start()].strip() if number else text
-        maker = re.sub(r"(?i)hunter ?(lab)?", "HunterLab ", model)
-        return says(place, instrument=model, serial=number[1] if number else None) + mentions(maker, place)
-    said = _spellings(fact, text, place)
+    if fact == "serial":
+        return says(place, serial=text)
+    if fact == "instrument":
+        return _instrument(text, place)
+    said = _said_about(fact, text, place)
     if fact == "lab_scale" and values_of(said, fact) == ("other",):
         return ()
-    # Under "Quantity" a number is an amount of material, and under "Angle" a geometry or an observer says it all.
-    excused = text[0].isdigit() if fact == "quantity" else bool(said) and fact in ("angle", "quantity", "geometry")
-    understood = values_of(said, fact) or excused or (fact == "quantity" and said)
-    return said if understood else (*said, Statement(fact, (text[:80],), place, understood=False))
+    if _is_understood(fact, text, said):
+        return said
+    return (*said, Statement(fact, (text[:80],), place, understood=False))
