@@ -16,9 +16,10 @@ from huegate.core.formats.parsing.text import lines, not_a_number, to_number, to
 from huegate.core.formats.survey.draft import Draft
 from huegate.core.formats.survey.keywords import pairs_in
 from huegate.core.formats.survey.margins import Margins
-from huegate.core.formats.survey.statements import Strength, says, values_of
+from huegate.core.formats.survey.statements import THE_FORMAT, Said, Strength, says, values_of
 from huegate.core.formats.tables.header import find_header, survey
 from huegate.core.formats.tables.rows import RowReader
+from huegate.core.messages import Message, counted, message
 
 Lines = Iterator[tuple[int, str]]
 ESCAPED = "PERCENT_ENCODED"  # A keyword of ours. Not every reader takes a doubled quotation mark.
@@ -30,6 +31,7 @@ _NO_COLOR = re.compile(
 _OF_THE_FORMAT = ("KEYWORD", "NUMBER_OF_FIELDS", "NUMBER_OF_SETS", "SPECTRAL_NORM", ESCAPED)
 _IDENTIFIER = re.compile(r"CGATS\.\d+|ISO28178|CTI\d|IT8\.7/\d")
 _SURVEYED_ROWS = 200
+_MOST_REMARKS = 1000
 
 
 def detect(head: str) -> bool:
@@ -37,20 +39,34 @@ def detect(head: str) -> bool:
 
 
 def _uncommented(line: str) -> tuple[str, str]:
+    """Return a line's content, and the comment after it."""
     match = _COMMENT.fullmatch(line) if "#" in line else None
     return (match[1], match[2]) if match else (line, "")
 
 
+def _ends_before(marker: str) -> Message:
+    return message("cgats.cut_off", "the file ends before {marker}, so it is cut off", marker=marker)
+
+
+def _is_keyword(key: str, value: str) -> bool:
+    """Whether a line's first word is a keyword. It is not if the line looks like a row of numbers with a name."""
+    return bool(re.fullmatch(r"[A-Z][A-Z\d_]+", key)) and not re.match(r"[-+\d.,\s]+\d \S+ \S+$", value)
+
+
 class _File:
-    """`keywords` are those since the last table, in capitals."""
+    """A file that is being read, from top to bottom."""
 
     def __init__(self, draft: Draft, text: str) -> None:
-        self.draft, self.margins, self.total = draft, Margins(draft), text.count("\n") + 1
+        self.draft = draft
+        self.margins = Margins(draft)
+        self.line_count = text.count("\n") + 1
         self.numbered: Lines = enumerate(lines(text), 1)
-        self.keywords: dict[str, str] = {}
-        self.remarks: list[Record] = []  # Among the rows of a table. They are taken in when it has been read.
+        self.keywords: dict[str, str] = {}  # Those since the last table, in capitals.
+        self.remarks: list[Record] = []  # Among the rows of a table. They are taken in when the table has been read.
+        self.record_count = 0  # In the present table, with the bad ones.
 
     def until(self, marker: str, line: int) -> Lines:
+        """Yield the lines after `line` up to the marker, without the blank lines and the comments."""
         for line, text in self.numbered:
             if text.strip()[: len(marker) + 1].upper().rstrip() == marker:
                 return
@@ -58,42 +74,75 @@ class _File:
                 self.remarks.append((line, [text]))
             elif text.strip():
                 yield line, text
-        raise self.draft.error(line, f"the file ends before {marker}, so it is cut off")
+        raise self.draft.error(line, _ends_before(marker))
 
     def cells(self, line: int, text: str, count: int) -> list[str]:
-        """No one way of splitting fits every writer: take the one that gives the declared number of fields."""
+        """Split a row. No one way fits every writer, so take the first that gives the declared number of fields."""
         spaced = words(text)
         if len(spaced) == count and "#" not in text:
             return spaced
         content, comment = _uncommented(text)
-        bare, tabbed = words(content), [cell.strip().strip('"') for cell in text.split("\t")]
-        choices = (bare, spaced, tabbed, tabbed[:count] if not any(tabbed[count:]) else [], [c for c in tabbed if c])
-        chosen = next((cells for cells in choices if len(cells) == count), bare)
-        self.remarks += [(line, [comment])] * bool(comment and chosen is bare and len(self.remarks) < 1000)
-        return chosen
+        before_comment = words(content)
+        if len(before_comment) != count:
+            tabbed = [cell.strip().strip('"') for cell in text.split("\t")]
+            without_empty_end = tabbed if any(tabbed[count:]) else tabbed[:count]
+            without_empty = [cell for cell in tabbed if cell]
+            for cells in (spaced, without_empty_end, without_empty):
+                if len(cells) == count:
+                    return cells
+        if comment and len(self.remarks) < _MOST_REMARKS:
+            self.remarks.append((line, [comment]))
+        return before_comment
 
-    def records(self, rows: Lines, count: int, counted: list[int]) -> Iterator[Record]:
-        """Records of `count` cells. A writer may spread each over several lines; `counted` gets the bad ones too."""
-        draft, start, held, wrapped = self.draft, 0, list[str](), None
+    def records(self, rows: Lines, count: int) -> Iterator[Record]:
+        """Yield the records of `count` cells. A writer may wrap each over several lines, as the first row shows."""
+        start, is_wrapped = 0, None
+        held: list[str] = []
         for line, text in rows:
             cells = self.cells(line, text, count)
-            if wrapped is None:
-                wrapped = len(cells) <= count * 0.6
-            start, held = (start, held + cells) if held else (line, cells)
-            if len(held) < count and wrapped:
+            if is_wrapped is None:
+                is_wrapped = len(cells) <= count * 0.6
+            if held:
+                held += cells
+            else:
+                start, held = line, cells
+            if len(held) < count and is_wrapped:
                 continue
-            counted[0] += 1
+            self.record_count += 1
             if len(held) == count:
                 yield start, list(map(unquote, held)) if ESCAPED in self.keywords else held
-            elif wrapped:
-                raise draft.error(start, f"the record that starts here does not have the {count} fields declared")
             else:
-                draft.bad_row(start, f"there are {len(held)} values for {count} fields")
+                self._wrong_length(start, len(held), count, is_wrapped)
             held = []
         if held:
-            raise draft.error(start, f"the record that starts here has {len(held)} of {count} fields, so it is cut off")
+            cause = message(
+                "cgats.record_cut_off",
+                "the record that starts here has {values} of {fields} fields, so it is cut off",
+                values=len(held),
+                fields=count,
+            )
+            raise self.draft.error(start, cause)
+
+    def _wrong_length(self, line: int, values: int, fields: int, is_wrapped: bool) -> None:
+        """Record a bad row. If records are wrapped, nothing shows where the next begins, so refuse the file."""
+        if is_wrapped:
+            cause = message(
+                "cgats.wrapped_record_length",
+                "the record that starts here does not have the {fields} fields declared",
+                fields=fields,
+            )
+            raise self.draft.error(line, cause)
+        cause = counted(
+            "cgats.record_length",
+            "there is {count} value for {fields} fields",
+            "there are {count} values for {fields} fields",
+            values,
+            fields=fields,
+        )
+        self.draft.bad_row(line, cause)
 
     def keyword(self, line: int, text: str) -> None:
+        """Take in a line that stands outside the tables."""
         content, comment = _uncommented(text)
         key, *values = words(content) or [""]
         name, value = key.upper(), " ".join(values)
@@ -104,111 +153,155 @@ class _File:
         elif name == "ILLUMINANT_WHITE_POINT_XYZ":
             self.margins.line(line, [f"{key}:", value], readings=False)
         elif name == "MEASUREMENT_SOURCE":  # A bare name here is the instrument's lamp.
-            said = (self.margins.keyword(line, *pair) for pair in pairs_in(value))
-            self.margins.account(line, [key, value], tuple(chain.from_iterable(said)))
+            said: Said = ()
+            for inner_key, inner_value in pairs_in(value):
+                said += self.margins.keyword(line, inner_key, inner_value)
+            self.margins.account(line, [key, value], said)
         elif key and name not in _OF_THE_FORMAT and not _IDENTIFIER.fullmatch(content.strip()):
-            keyed = values and re.fullmatch(r"[A-Z][A-Z\d_]+", key) and not re.match(r"[-+\d.,\s]+\d \S+ \S+$", value)
-            self.margins.line(line, [f"{key}:", value] if keyed else [content])
+            self.margins.line(line, [f"{key}:", value] if values and _is_keyword(key, value) else [content])
         if comment.strip():
             self.margins.line(line, [comment])
 
-    def table(self, fields: list[str], at: int, line: int) -> None:
-        draft, counted = self.draft, [0]
-        fields, records = _unpaired(draft, fields, self.records(self.until("END_DATA", line), len(fields), counted))
-        first = list(islice(records, _SURVEYED_ROWS))
-        follow(draft, answers := layout_for(draft, fields))
-        if header := find_header(draft, at, fields, answers):
-            _customs(
-                draft, self.keywords, fields, spectral=any(not each.values.space for each in header.choice.readings)
-            )
-            survey(draft, header, first, answered=bool(answers))
-            RowReader(draft, self.margins, header).read(chain(first, records), self.total)
+    def table(self, fields: list[str], fields_line: int, data_line: int) -> None:
+        """Read the table that begins after `data_line`."""
+        draft = self.draft
+        records = self.records(self.until("END_DATA", data_line), len(fields))
+        fields, records = _unpaired(draft, fields, records)
+        first_rows = list(islice(records, _SURVEYED_ROWS))
+        answers = layout_for(draft, fields)
+        follow(draft, answers)
+        if header := find_header(draft, fields_line, fields, answers):
+            is_spectral = any(reading.values.space is None for reading in header.choice.readings)
+            _state_scale_and_quantity(draft, self.keywords, is_spectral)
+            _state_usual_conditions(draft, self.keywords, fields, is_spectral)
+            survey(draft, header, first_rows, answered=bool(answers))
+            RowReader(draft, self.margins, header).read(chain(first_rows, records), self.line_count)
+            self._check_record_count(data_line)
         else:
-            _other_table(draft, fields, first, at)
-            deque(records, 0)
+            _other_table(draft, fields, first_rows, fields_line)
+            deque(records, maxlen=0)  # Pass over the remaining rows.
+        for line, cells in self.remarks:
+            self.margins.line(line, cells)
+        self.keywords, self.remarks, self.record_count = {}, [], 0
+
+    def _check_record_count(self, line: int) -> None:
         declared = to_number(self.keywords.get("NUMBER_OF_SETS", ""))
-        if header and declared is not None and declared != counted[0]:
-            draft.bad_row(line, f"NUMBER_OF_SETS is {declared:g}, but {counted[0]} rows follow")
-        for remark in self.remarks:
-            self.margins.line(*remark)
-        self.keywords, self.remarks = {}, []
+        if declared is not None and declared != self.record_count:
+            cause = counted(
+                "cgats.record_count",
+                "NUMBER_OF_SETS is {declared:g}, but {count} row follows",
+                "NUMBER_OF_SETS is {declared:g}, but {count} rows follow",
+                self.record_count,
+                declared=declared,
+            )
+            self.draft.bad_row(line, cause)
 
 
 def _unpaired(draft: Draft, fields: list[str], records: Iterator[Record]) -> tuple[list[str], Iterator[Record]]:
-    """Turn the layout that repeats SPECTRAL_NM and a value into one with a field for each wavelength."""
-    pairs = [index for index, field in enumerate(fields[:-1]) if field.upper() == "SPECTRAL_NM"]
-    if not pairs or (first := next(records, None)) is None:
+    """Turn a table that repeats SPECTRAL_NM and a value into one with a field for each wavelength."""
+    nm_columns = [index for index, field in enumerate(fields[:-1]) if field.upper() == "SPECTRAL_NM"]
+    first = next(records, None) if nm_columns else None
+    if first is None:
         return fields, records
-    grid = to_numbers([first[1][index] for index in pairs])
-    renamed, kept = list(fields), sorted(set(range(len(fields))) - set(pairs))
-    for index, nm in zip(pairs, grid.tolist(), strict=True):
+    first_line, first_cells = first
+    grid = to_numbers([first_cells[index] for index in nm_columns])
+    renamed = list(fields)
+    for index, nm in zip(nm_columns, grid.tolist(), strict=True):
         if np.isnan(nm):
-            raise draft.error(first[0], not_a_number(first[1][index], "under SPECTRAL_NM"))
-        renamed[index + 1] = f"SPECTRAL_{'PCT' if 'PCT' in fields[index + 1].upper() else 'NM'}{nm:g}"
+            where = message("cgats.under_wavelength_field", "under SPECTRAL_NM")
+            raise draft.error(first_line, not_a_number(first_cells[index], where))
+        prefix = "SPECTRAL_PCT" if "PCT" in fields[index + 1].upper() else "SPECTRAL_NM"
+        renamed[index + 1] = f"{prefix}{nm:g}"
+    kept = sorted(set(range(len(fields))) - set(nm_columns))
 
-    def same_grid() -> Iterator[Record]:
+    def on_same_grid() -> Iterator[Record]:
         for line, cells in chain([first], records):
-            if np.array_equal(to_numbers([cells[index] for index in pairs]), grid):
+            if np.array_equal(to_numbers([cells[index] for index in nm_columns]), grid):
                 yield line, [cells[index] for index in kept]
             else:
-                draft.bad_row(line, "its wavelengths are not those of the first record")
+                cause = message("cgats.other_wavelengths", "its wavelengths are not those of the first record")
+                draft.bad_row(line, cause)
 
-    return [renamed[index] for index in kept], same_grid()
+    return [renamed[index] for index in kept], on_same_grid()
 
 
-def _customs(draft: Draft, keywords: dict[str, str], fields: list[str], spectral: bool) -> None:
-    if spectral:
-        norm = {1.0: "fraction", 100.0: "percent"}.get(full := to_number(keywords.get("SPECTRAL_NORM", "")) or 0)
-        if (full and not norm) or "CCSS" in keywords:  # Only light has a full scale of its own.
-            draft.state(says("SPECTRAL_NORM" if full and not norm else "CCSS", Strength.MENTIONED, quantity="emission"))
-        draft.state(says("SPECTRAL_NORM", scale=norm) + says("the format", Strength.CUSTOM, scale="fraction"))
+def _custom_of(owner: str) -> Message:
+    return message("cgats.custom_of", "the custom of {owner}", owner=owner)
+
+
+def _state_scale_and_quantity(draft: Draft, keywords: dict[str, str], is_spectral: bool) -> None:
+    """State what the format's own keywords and its writers' customs say of a table's scale and quantity."""
+    if is_spectral:
+        full_scale = to_number(keywords.get("SPECTRAL_NORM", "")) or 0
+        scale = {1.0: "fraction", 100.0: "percent"}.get(full_scale)
+        if full_scale and not scale:  # Only light has a full scale of its own.
+            draft.state(says("SPECTRAL_NORM", Strength.MENTIONED, quantity="emission"))
+        elif "CCSS" in keywords:
+            draft.state(says("CCSS", Strength.MENTIONED, quantity="emission"))
+        draft.state(says("SPECTRAL_NORM", scale=scale) + says(THE_FORMAT, Strength.CUSTOM, scale="fraction"))
     elif "i1profiler" in keywords.get("ORIGINATOR", "").lower():
-        draft.state(says("the custom of i1Profiler", Strength.MENTIONED, scale="fraction"))
+        draft.state(says(_custom_of("i1Profiler"), Strength.MENTIONED, scale="fraction"))
     if keywords.get("DEVICE_CLASS", "").upper() in ("DISPLAY", "EMISINPUT"):
         draft.state(says("DEVICE_CLASS", Strength.MENTIONED, quantity="emission"))
-    # ArgyllCMS, the IT8 targets and printers (ISO 13655) give D50/2° values unless they say otherwise.
-    printed = "CMYK_K" in map(str.upper, fields) or keywords.get("MEASUREMENT_SOURCE", "").upper() == "D50"
-    owners = [key for key in keywords if re.fullmatch(r"CTI[123]|IT8\.7/\d", key)]
-    if owner := next(iter(owners), "the graphic arts" if printed and not spectral else None):
-        named = values_of(draft.zones[-1], "illuminant")
-        draft.state(
-            says(
-                f"the custom of {owner}",
-                Strength.CUSTOM,
-                illuminant="D50",
-                observer=None if named and named != ("D50",) else "2",
-            )
-        )
+
+
+def _state_usual_conditions(draft: Draft, keywords: dict[str, str], fields: list[str], is_spectral: bool) -> None:
+    """ArgyllCMS, the IT8 targets and printers (ISO 13655) give D50/2° values, unless they say otherwise."""
+    identifiers = [key for key in keywords if re.fullmatch(r"CTI[123]|IT8\.7/\d", key)]
+    is_printed = "CMYK_K" in map(str.upper, fields) or keywords.get("MEASUREMENT_SOURCE", "").upper() == "D50"
+    if identifiers:
+        place = _custom_of(identifiers[0])
+    elif is_printed and not is_spectral:
+        place = message("cgats.custom_of_printers", "the custom of the graphic arts")
+    else:
+        return
+    is_under_d50 = values_of(draft.zones[-1], "illuminant") in ((), ("D50",))
+    draft.state(says(place, Strength.CUSTOM, illuminant="D50", observer="2" if is_under_d50 else None))
 
 
 def _other_table(draft: Draft, fields: list[str], rows: list[Record], line: int) -> None:
-    """Device values and densities are no readings. Any other numbers might be."""
-    unknown = [i for i, field in enumerate(fields) if not _NO_COLOR.fullmatch(field)]
-    if len([i for i in unknown if rows and to_number(rows[0][1][i]) is not None]) > 2:
-        cause = f"the table of {', '.join(fields[i] for i in unknown[:6])} is not understood, and may hold readings"
-        draft.doubt(line, cause, "Say what its columns are, with --column or a layout.", fields[unknown[0]])
-        draft.layout.tables.append(Table(line, tuple(Column(field, "unused") for field in fields), rows[:SHOWN_ROWS]))
-    else:
-        draft.unused(f"the table at line {line}")
+    """Account for a table that has no color. Device values and densities are no readings; other numbers might be."""
+    unknown = [index for index, field in enumerate(fields) if not _NO_COLOR.fullmatch(field)]
+    numeric = []
+    if rows:
+        _, first_cells = rows[0]
+        numeric = [index for index in unknown if to_number(first_cells[index]) is not None]
+    if len(numeric) < 3:
+        draft.unused(message("cgats.table_at_line", "the table at line {line}", line=line))
+        return
+    cause = message(
+        "cgats.table_not_understood",
+        "the table of {fields} is not understood, and may hold readings",
+        fields=", ".join(fields[index] for index in unknown[:6]),
+    )
+    way_out = message("cgats.name_columns", "Say what its columns are, with --column or a layout.")
+    on_page = message("cgats.name_columns_on_page", "Say what its columns are, in the grid.")
+    draft.doubt(line, cause, way_out.on_page(on_page), fields[unknown[0]])
+    draft.layout.tables.append(Table(line, tuple(Column(field, "unused") for field in fields), rows[:SHOWN_ROWS]))
 
 
 def read(draft: Draft, text: str) -> None:
     if '"' in text[:100_000]:
         text = _QUOTED_BY_A_SPREADSHEET.sub(lambda match: match[1].replace('""', '"'), text)
-    file, fields, at, line, tables = _File(draft, text), list[str](), 1, 1, 0
+    file = _File(draft, text)
+    fields: list[str] = []  # Of the table whose rows are still to come.
+    line = fields_line = 1
+    has_table = False
     for line, content in file.numbered:
         keyword, *values = words(_uncommented(content)[0]) or [""]
         if keyword.upper() == "BEGIN_DATA_FORMAT":
-            fields, at = values + [f for _, row in file.until("END_DATA_FORMAT", line) for f in words(row)], line + 1
+            fields, fields_line = values, line + 1
+            for _, row in file.until("END_DATA_FORMAT", line):
+                fields += words(row)
             limits.check(len(fields), limits.COLUMNS, "columns", draft.source)
             if not fields:
-                raise draft.error(line, "the list of fields is empty")
+                raise draft.error(line, message("cgats.no_fields", "the list of fields is empty"))
         elif keyword.upper() == "BEGIN_DATA" and fields:
-            file.table(fields, at, line)
-            fields, tables = [], tables + 1
+            file.table(fields, fields_line, line)
+            fields, has_table = [], True
         else:
             file.keyword(line, content)
-    if fields or not tables:
-        raise draft.error(line, "the file ends before BEGIN_DATA, so it is cut off")
+    if fields or not has_table:
+        raise draft.error(line, _ends_before("BEGIN_DATA"))
     if not draft.labels and not draft.problems:
-        raise draft.error(line, "there is no row with spectral, LAB or XYZ fields")
+        raise draft.error(line, message("cgats.no_color_rows", "there is no row with spectral, LAB or XYZ fields"))

@@ -4,16 +4,16 @@ The files give no wavelengths. Their 31 values are 400–700 nm; any other count
 """
 
 import re
-from collections.abc import Sequence
 
 import numpy as np
 
 from huegate.core.fields import clean
-from huegate.core.formats.files.sections import Entry, other_entries, sections, spectrum_values
+from huegate.core.formats.files.sections import Entry, Section, other_entries, sections, spectrum_values
 from huegate.core.formats.parsing.text import to_number
 from huegate.core.formats.survey.draft import Draft
 from huegate.core.formats.survey.margins import Margins
-from huegate.core.formats.survey.statements import Said, Statement, Strength, says, stated, values_of
+from huegate.core.formats.survey.statements import THE_FORMAT, Said, Statement, Strength, says, stated, values_of
+from huegate.core.messages import counted, message
 from huegate.core.readings.collection import Label
 from huegate.core.readings.setup import specular
 
@@ -21,12 +21,17 @@ _GRID = np.arange(400.0, 701, 10)
 _CONTACTS = ("ADD1", "ADD2", "ADD3", "CITY", "STAT", "ZIPC", "COUN", "PROV", "CONT", "PHON", "FAXN", "EMAIL")
 _CONTACT = re.compile(rf"^((?:{'|'.join(_CONTACTS)})=|CUST=[^`\n]*`).+$", re.M | re.I)
 _READ = (*_CONTACTS, "NAME", "LOTN", "LOT", "TOLR", "ANGL", "ANGLE", "ANGLES", "INST", "REFL", "MEAS", "STD")
+# By the formula's name, and by how many numbers follow it.
 _TOLERANCES = {("CMC", 3): "cmc:l={},c={},max={}", ("DE", 1): "de76:max={}"}
-_NOT_READINGS = ("", "FILE INFO", "CUSTOMER", "MEASUREMENT")
-_CUSTOM = (*says("the format", Strength.CUSTOM, quantity="reflectance"), *says("the format", scale="percent"))
+_ABOUT_THE_FILE = ("FILE INFO", "CUSTOMER")
+_GENERAL = ("", *_ABOUT_THE_FILE)  # The sections that speak of all readings. The first section has no name.
+_SAMPLE_KEYS = ("SAM", "SMP", "TRI", "BAT", "LOT")  # In XTF, the key that names a sample begins with one of these.
+_FEWEST_BANDS = 13  # An XTF record with fewer separators holds no spectrum.
+_BY_CUSTOM = says(THE_FORMAT, Strength.CUSTOM, quantity="reflectance") + says(THE_FORMAT, scale="percent")
 
 
 def _has(head: str, entry: str) -> bool:
+    """Whether a file's start has one of Color Master's sections, and an entry that fits this pattern."""
     return bool(
         re.search(r"(?im)^[ \t]*\[(FILE INFO|MEASUREMENT|STANDARD)\]", head)
         and re.search(rf"(?im)^[ \t]*{entry}", head)
@@ -42,35 +47,54 @@ def is_xtf(head: str) -> bool:
 
 
 def without_contacts(text: str) -> str:
+    """Return a file's text without its customers' addresses and contact details."""
     return _CONTACT.sub(r"\1", text)
 
 
 def _tolerance(draft: Draft, entry: Entry) -> str | None:
-    """`In CMC D65/10 2 1 1` is the specular mode, the formula, the conditions, then l, c and the limit.
+    """Return a TOLR entry in Huegate's short form. If its kind is not known, add a note and return None.
 
+    `In CMC D65/10 2 1 1` is the specular mode, the formula, the conditions, then l, c and the limit.
     `DE`, which is ΔE*ab, has only the limit.
     """
     parts = entry.value.split()
-    light, observer = (
-        values_of(stated("illuminant", "".join(parts[2:3])), fact) for fact in ("illuminant", "observer")
+    if len(parts) > 3:
+        mode, formula, conditions, *cells = parts
+        lighting = stated("illuminant", conditions)
+        illuminants, observers = values_of(lighting, "illuminant"), values_of(lighting, "observer")
+        numbers = [to_number(cell) for cell in cells]
+        form = _TOLERANCES.get((formula.upper(), len(numbers)))
+        if form and None not in numbers and illuminants and observers:
+            tolerance = form.format(*numbers) + f",illuminant={illuminants[0]},observer={observers[0]}"
+            return f"{tolerance},specular={specular(mode)}" if specular(mode) else tolerance
+    draft.notes.append(
+        message(
+            "color_master.unknown_tolerance",
+            "The tolerance on line {line} is of a kind that is not read.",
+            line=entry.line,
+        )
     )
-    numbers = [to_number(part) for part in parts[3:]]
-    form = _TOLERANCES.get(("".join(parts[1:2]).upper(), len(numbers)))
-    if not form or None in numbers or not (light and observer):
-        draft.notes.append(f"The tolerance on line {entry.line} is of a kind that is not read.")
-        return None
-    mode = f",specular={specular(parts[0])}" if specular(parts[0]) else ""
-    return form.format(*numbers) + f",illuminant={light[0]},observer={observer[0]}{mode}"
+    return None
 
 
-def _spectrum(draft: Draft, line: int, label: Label, cells: Sequence[str], said: Said) -> None:
+def _add_spectrum(draft: Draft, line: int, label: Label, cells: list[str], said: Said) -> None:
     if len(cells) != len(_GRID):
-        draft.bad_row(line, f'"{label.name}" holds {len(cells)} values, and only 31 (400–700 nm) can be placed')
-    elif (values := spectrum_values(draft, line, label.name, list(cells))) is not None:
-        draft.add([label._replace(line=line)], values, _GRID, said + _CUSTOM)
+        cause = counted(
+            "color_master.value_count",
+            '"{name}" holds {count} value, and only 31 (400–700 nm) can be placed',
+            '"{name}" holds {count} values, and only 31 (400–700 nm) can be placed',
+            len(cells),
+            name=label.name,
+        )
+        draft.bad_row(line, cause)
+        return
+    values = spectrum_values(draft, line, label.name, cells)
+    if values is not None:
+        draft.add([label._replace(line=line)], values, _GRID, said + _BY_CUSTOM)
 
 
 def _viewing(angle: str) -> Said:
+    """Return the geometry that the first word of a MIF measurement stands for: a specular mode, or an angle."""
     if mode := specular(angle):
         return says("ANGL", geometry="d/8", specular=mode)
     if angle == "45":
@@ -78,57 +102,84 @@ def _viewing(angle: str) -> Said:
     return says("ANGL", geometry=clean(f"45/{angle} aspecular")) + stated("angle", angle, "ANGL")
 
 
+def _mif_label(draft: Draft, section: Section, standard: str | None) -> Label:
+    """Return the label that a section gives to the measurements below it. `standard` is the last one above."""
+    values = {entry.key: clean(entry.value) for entry in section.entries}
+    name = values.get("NAME") or values.get("LOTN") or values.get("DESC") or f"Sample {len(draft.labels) + 1}"
+    if section.name != "STANDARD":  # Whatever else it is, what follows is not the standard.
+        return Label(name, lot=values.get("LOTN") or values.get("LOT") or name, standard=standard)
+    tolerances = [_tolerance(draft, entry) for entry in section.entries if entry.key == "TOLR" and entry.value]
+    return Label(name, standard=name, is_standard=True, tolerance=" | ".join(filter(None, tolerances)) or None)
+
+
 def read_mif(draft: Draft, text: str) -> None:
-    label, margins, of_label = Label(draft.stem, guessed=True), Margins(draft), Said()
+    margins = Margins(draft)
+    label = Label(draft.stem, guessed=True)
+    said_of_label: Said = ()
     for section in sections(draft, margins, text):
-        entries = {entry.key: clean(entry.value) for entry in section.entries}
-        name = entries.get("NAME") or entries.get("LOTN") or entries.get("DESC") or f"Sample {len(draft.labels) + 1}"
-        others = other_entries(margins, section, _READ)
-        if section.name == "STANDARD":
-            tolerances = [_tolerance(draft, entry) for entry in section.entries if entry.key == "TOLR" and entry.value]
-            label = Label(name, standard=name, is_standard=True, tolerance=" | ".join(filter(None, tolerances)) or None)
-        elif section.name not in _NOT_READINGS:  # Whatever else it is, what follows is not the standard.
-            label = Label(name, lot=entries.get("LOTN") or entries.get("LOT") or name, standard=label.standard)
+        said_of_section = other_entries(margins, section, _READ)
+        if section.name in _GENERAL:
+            draft.state(said_of_section)
         elif section.name != "MEASUREMENT":
-            draft.state(others)
-        of_label = of_label if section.name in _NOT_READINGS else others
-        for entry in (entry for entry in section.entries if entry.key == "ANGL"):
-            angle, *cells = entry.value.split() or [""]
-            facts = (*_viewing(angle), *stated("instrument", entries.get("INST", ""), "INST"), *others, *of_label)
-            _spectrum(draft, entry.line, label, cells, facts)
+            label = _mif_label(draft, section, label.standard)
+            said_of_label = said_of_section
+        instrument = {entry.key: entry.value for entry in section.entries}.get("INST", "")
+        for entry in section.entries:
+            if entry.key == "ANGL":
+                angle, *cells = entry.value.split() or [""]
+                said = _viewing(angle) + stated("instrument", instrument, "INST") + said_of_section + said_of_label
+                _add_spectrum(draft, entry.line, label, cells, said)
 
 
-def _numbered_viewing(number: str, count: str) -> Said:
-    """XTF only numbers its angles. A sphere has two: with the specular component, and then without."""
-    if count == "2" and number in ("0", "1"):
-        return says("the format", Strength.MENTIONED, geometry="d/8", specular=("SCI", "SCE")[int(number)])
-    return () if (count, number) == ("1", "0") else (Statement("angle", (f"number {number}",), "REFL"),)
+def _numbered_viewing(number: str, angle_count: str) -> Said:
+    """Return the geometry of an XTF measurement, whose angles are only numbered.
+
+    A sphere has two: with the specular component, and then without.
+    """
+    if angle_count == "2" and number in ("0", "1"):
+        return says(THE_FORMAT, Strength.MENTIONED, geometry="d/8", specular="SCI" if number == "0" else "SCE")
+    if angle_count == "1" and number == "0":
+        return ()
+    return (Statement("angle", (f"number {number}",), "REFL"),)
+
+
+def _xtf_section_label(draft: Draft, section: Section, standard: str | None) -> Label:
+    """Return the label of a section's spectra, until a record names them. `standard` is the last one above."""
+    is_standard = section.name in ("STANDARD", "ALT STANDARD")
+    alternate = next((clean(entry.value.strip("`")) for entry in section.entries if entry.key == "ALT"), None)
+    if alternate:
+        return Label(f"{standard or ''} {alternate}".strip(), standard=standard, is_standard=is_standard)
+    return Label(f"Sample {len(draft.labels) + 1}", standard=standard, is_standard=is_standard, guessed=True)
+
+
+def _after_record(label: Label, section: Section, key: str, first_field: str) -> Label:
+    """Return the label after an XTF record that is no spectrum. Its first field may name a standard or a sample."""
+    name = clean(first_field) or label.name
+    if key == "STD" and section.name == "STANDARD":
+        return Label(name, standard=name, is_standard=True)
+    sample_lacks_name = label.guessed and not label.is_standard
+    if key.startswith(_SAMPLE_KEYS) or (sample_lacks_name and key not in ("MEAS", "TOL", "TAGS", "NOTE")):
+        return Label(name, lot=name, standard=label.standard)
+    return label
 
 
 def read_xtf(draft: Draft, text: str) -> None:
-    """An entry whose first field is text names a standard or a sample, and its spectra follow."""
-    label, margins, count = Label(draft.stem, guessed=True), Margins(draft), "1"
+    """Read an XTF file. Its records have backticks between their fields. Spectra follow the record that names them."""
+    margins = Margins(draft)
+    label = Label(draft.stem, guessed=True)
+    angle_count = "1"
     for section in sections(draft, margins, text):
         records = [entry for entry in section.entries if "`" in entry.value]
-        others = other_entries(
-            margins, section, (*_READ, "TOL", "ALT", *(e.key for e in records if e.value.count("`") < 13))
-        )
-        if section.name in _NOT_READINGS[:3]:
-            count = next((entry.value for entry in section.entries if entry.key == "ANGLES"), count)
-            draft.state(others)
+        short_records = [record.key for record in records if record.value.count("`") < _FEWEST_BANDS]
+        said = other_entries(margins, section, (*_READ, "TOL", "ALT", *short_records))
+        if section.name in _GENERAL:
+            angle_count = next((entry.value for entry in section.entries if entry.key == "ANGLES"), angle_count)
+            draft.state(said)
         elif section.name != "MEASUREMENT":
-            unnamed = f"Sample {len(draft.labels) + 1}"
-            is_standard = section.name in ("STANDARD", "ALT STANDARD")
-            label = Label(unnamed, standard=label.standard, is_standard=is_standard, guessed=True)
-            if alternate := next((clean(e.value.strip("`")) for e in section.entries if e.key == "ALT"), None):
-                label = label._replace(name=f"{label.standard or ''} {alternate}".strip(), guessed=False)
-        for entry in (each for each in records if each.key == "REFL" or section.name not in _NOT_READINGS[1:3]):
-            first, *cells = map(str.strip, entry.value.rstrip("` ").split("`"))
-            if entry.key == "REFL":
-                _spectrum(draft, entry.line, label, cells, _numbered_viewing(first, count) + others)
-            elif entry.key == "STD" and section.name == "STANDARD":
-                label = Label(name := clean(first) or label.name, standard=name, is_standard=True)
-            elif entry.key.startswith(("SAM", "SMP", "TRI", "BAT", "LOT")) or (
-                label.guessed and not label.is_standard and entry.key not in ("MEAS", "TOL", "TAGS", "NOTE")
-            ):
-                label = Label(name := clean(first) or label.name, lot=name, standard=label.standard)
+            label = _xtf_section_label(draft, section, label.standard)
+        for record in records:
+            first_field, *cells = map(str.strip, record.value.rstrip("` ").split("`"))
+            if record.key == "REFL":
+                _add_spectrum(draft, record.line, label, cells, _numbered_viewing(first_field, angle_count) + said)
+            elif section.name not in _ABOUT_THE_FILE:
+                label = _after_record(label, section, record.key, first_field)

@@ -1,6 +1,6 @@
 """CxF3 (ISO 17972): objects with color values, and the specifications that those name."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from math import hypot
 from typing import NamedTuple
 from xml.etree.ElementTree import Element
@@ -19,7 +19,8 @@ from huegate.core.formats.survey.draft import Draft
 from huegate.core.formats.survey.keywords import keyed, role_of
 from huegate.core.formats.survey.margins import Margins
 from huegate.core.formats.survey.number_sets import ValueSet, choose
-from huegate.core.formats.survey.statements import Said, Strength, says, stated, values_of
+from huegate.core.formats.survey.statements import THE_FORMAT, Said, Strength, says, stated, values_of
+from huegate.core.messages import Message, message
 from huegate.core.readings.batch import Kind
 from huegate.core.readings.collection import Claim, Label
 from huegate.core.vocabulary.lookup import meaning_of
@@ -37,6 +38,7 @@ TRIPLES = {
     "ColorCIELCh": (Space.LCH, ("L", "C", "H")),
     "ColorCIELuv": (Space.LUV, ("L", "U", "V")),
 }
+_READ = (*SPECTRA, *TRIPLES, "CustomSpectrum")
 _FOR_DISPLAY = ("ColorSRGB", "ColorAdobeRGB", "ColorDensity")  # Beside a reading, these add nothing to it.
 _OWN_TAGS = (
     "samplename",
@@ -50,7 +52,8 @@ _OWN_TAGS = (
     "column",
     "page",
 )
-_COLLECTIONS = ("Resources", "ObjectCollection", "ColorSpecificationCollection")
+_COLLECTIONS = ("Resources", "ObjectCollection", "ColorSpecificationCollection", "CustomResources")
+_BY_CUSTOM = says(THE_FORMAT, Strength.CUSTOM, scale="fraction")
 
 
 class _Value(NamedTuple):
@@ -65,7 +68,7 @@ class _Value(NamedTuple):
 
 
 class _Object(NamedTuple):
-    """`unread` are its kinds of color value that are not read, and `reference` is its standard's Id."""
+    """One standard or sample. `unread` are its kinds of value that are not read; `reference` is its standard's Id."""
 
     label: Label
     values: list[_Value]
@@ -74,37 +77,75 @@ class _Object(NamedTuple):
     said: Said
 
 
+def _cells(value: Element) -> list[str]:
+    """Return the texts of a value's numbers. In a custom spectrum, each number follows its wavelength."""
+    if value.tag in SPECTRA:
+        return (value.text or "").split()
+    if value.tag in TRIPLES:
+        _, axes = TRIPLES[value.tag]
+        return [value.findtext(axis) or "" for axis in axes]
+    return [text for point in value for text in (point.get("WL", ""), point.text or "")]
+
+
 def _values(draft: Draft, line: int, name: str, element: Element) -> Iterator[_Value]:
     for value in element.iter():
-        if value.tag in SPECTRA:
-            cells = (value.text or "").split()
-        elif value.tag == "CustomSpectrum":
-            cells = [text for point in value for text in (point.get("WL", ""), point.text or "")]
-        elif value.tag in TRIPLES:
-            cells = [value.findtext(axis) or "" for axis in TRIPLES[value.tag][1]]
-        else:
+        if value.tag not in _READ:
             continue
-        if (numbers := spectrum_values(draft, line, name, cells)) is not None:
-            custom = value.tag == "CustomSpectrum"
-            yield _Value(
-                tag=value.tag,
-                name=value.get("Name", ""),
-                specification=value.get("ColorSpecification", ""),
-                numbers=numbers[1::2] if custom else numbers,
-                grid=numbers[::2] if custom else to_number(value.get("StartWL", "")),
-                time=value.get("MeasureDate"),
-            )
+        numbers = spectrum_values(draft, line, name, _cells(value))
+        if numbers is None:
+            continue
+        is_custom = value.tag == "CustomSpectrum"
+        yield _Value(
+            tag=value.tag,
+            name=value.get("Name", ""),
+            specification=value.get("ColorSpecification", ""),
+            numbers=numbers[1::2] if is_custom else numbers,
+            grid=numbers[::2] if is_custom else to_number(value.get("StartWL", "")),
+            time=value.get("MeasureDate"),
+        )
 
 
-def _claims(element: Element) -> Iterator[Claim]:
+def _largest_delta_e(delta: Element) -> float:
+    """Return the largest ΔE that a DeltaCIELab gives, or that follows from its components."""
+    sizes = {part.tag: abs(to_number(part.text or "") or 0) for part in delta}
+    from_lab = hypot(sizes.get("dL", 0), sizes.get("dA", 0), sizes.get("dB", 0))
+    from_lch = hypot(sizes.get("dL", 0), sizes.get("dC", 0), sizes.get("dH", 0))
+    return max(from_lab, from_lch, *(size for tag, size in sizes.items() if tag.startswith("dE")))
+
+
+def _claims(element: Element, keywords: Sequence[tuple[str, str]]) -> Iterator[Claim]:
+    """Yield the differences that an object gives, and its keywords that say that it failed."""
     for delta in element.iterfind("ColorDifferenceValues/DeltaCIELab"):
-        given = {part.tag: abs(to_number(part.text or "") or 0) for part in delta}
-        parts = [hypot(*(given.get(tag, 0) for tag in ("dL", *pair))) for pair in (("dA", "dB"), ("dC", "dH"))]
-        yield Claim("DeltaCIELab", delta_e=max([*parts, *(size for tag, size in given.items() if tag[:2] == "dE")]))
+        yield Claim("DeltaCIELab", delta_e=_largest_delta_e(delta))
+    for key, value in keywords:
+        if role_of(key) == "verdict" and meaning_of("verdicts", value) in ("fail", "short_fail"):
+            yield Claim(key)
+
+
+def _other_keywords(element: Element) -> Iterator[tuple[str, str]]:
+    """Yield an object's comment, attributes and tags, but not the tags that are read by name."""
+    for part in element:
+        if part.tag in ("Comment", "TagCollection", "PhysicalAttributes"):
+            yield from ((key, value) for key, value in xml.keywords(part) if key.casefold() not in _OWN_TAGS)
+
+
+def _reference(element: Element) -> str:
+    """Return the Id of an object's standard. A StandardRef may be an attribute or an element."""
+    for part in element.iter():
+        if reference := part.get("StandardRef"):
+            return reference.strip()
+        if part.tag == "StandardRef" and part.text:
+            return part.text.strip()
+    return ""
+
+
+def _tag_place(key: str) -> Message:
+    return message("cxf.tag", 'the tag "{key}"', key=key)
 
 
 def _object(draft: Draft, line: int, element: Element, number: int) -> _Object:
     tags = {tag.get("Name", "").casefold(): clean(tag.get("Value", "")) for tag in element.iter("Tag")}
+    keywords = list(_other_keywords(element))
     name = tags.get("samplename") or clean(element.get("Name", ""))
     label = Label(
         name=name or f"Sample {number}",
@@ -116,123 +157,170 @@ def _object(draft: Draft, line: int, element: Element, number: int) -> _Object:
         is_standard=element.get("ObjectType", "").casefold() == "standard",
         tolerance=tags.get("tolerance"),
         guessed=not name,
+        claims=tuple(claim for claim in _claims(element, keywords) if not draft.ignores(claim.part)),
     )
-    notes = (part for part in element if part.tag in ("Comment", "TagCollection", "PhysicalAttributes"))
-    others = [pair for part in notes for pair in xml.keywords(part) if pair[0].casefold() not in _OWN_TAGS]
-    said = tuple(statement for key, value in others for statement in keyed(key, value, f'the tag "{key}"'))
-    verdicts = ((key, meaning_of("verdicts", value)) for key, value in others if role_of(key) == "verdict")
-    failed = (Claim(key) for key, verdict in verdicts if verdict in ("fail", "short_fail"))
-    claims = tuple(claim for claim in (*_claims(element), *failed) if not draft.ignores(claim.part))
-    draft.claimed |= bool(claims)
-    kinds = [value.tag for value in element.iterfind("ColorValues/*")] + [
-        each.tag for each in element.iterfind("ColorDifferenceValues/*")
-    ]
-    references = (
-        each.get("StandardRef") or (each.text if each.tag == "StandardRef" else "") for each in element.iter()
-    )
+    if label.claims:
+        draft.claimed = True
+    said: Said = ()
+    for key, value in keywords:
+        said += keyed(key, value, _tag_place(key))
+    if "pathlength" in tags:
+        said += stated("path_length", tags["pathlength"], _tag_place("PathLength"))
+    values = [*element.iterfind("ColorValues/*"), *element.iterfind("ColorDifferenceValues/*")]
     return _Object(
-        label=label._replace(claims=claims),
+        label=label,
         values=list(_values(draft, line, label.name, element)),
-        unread=[xml.local(tag) for tag in kinds if tag not in (*SPECTRA, *TRIPLES, "CustomSpectrum")],
-        reference=next(filter(None, references), "").strip(),
-        said=said + stated("path_length", tags.get("pathlength", ""), 'the tag "PathLength"'),
+        unread=[xml.local(value.tag) for value in values if value.tag not in _READ],
+        reference=_reference(element),
+        said=said,
     )
 
 
-def _value_set(draft: Draft, each: _Object, place: int, known: dict[str, Specification]) -> ValueSet | None:
-    value, label = each.values[place], each.label
-    if (specification := known.get(value.specification)) is None and known:
-        draft.bad_row(
-            label.line, f'"{label.name}" names the ColorSpecification "{value.specification}", which is missing'
+def _angle_of(values: Sequence[_Value], index: int, angles: tuple[Said, ...]) -> Said:
+    """Return which of a specification's angles one of an object's values has. If that is unclear, return them all.
+
+    The values of one kind are named after the angles, or are in their order.
+    """
+    value = values[index]
+    in_name = values_of(stated("angle", value.name), "angle")
+    for angle in angles:
+        if values_of(angle, "angle") == in_name:
+            return angle
+    kind = (value.tag, value.specification)
+    of_its_kind = [number for number, other in enumerate(values) if (other.tag, other.specification) == kind]
+    if len(angles) == len(of_its_kind):
+        return angles[of_its_kind.index(index)]
+    return sum(angles, ())
+
+
+def _value_set(draft: Draft, item: _Object, index: int, known: dict[str, Specification]) -> ValueSet | None:
+    """Return one of an object's values, with all that is said of it. If it cannot be placed, record a bad row."""
+    value, label = item.values[index], item.label
+    if known and value.specification not in known:
+        cause = message(
+            "cxf.specification_missing",
+            '"{name}" names the ColorSpecification "{specification}", which is missing',
+            name=label.name,
+            specification=value.specification,
         )
+        draft.bad_row(label.line, cause)
         return None
-    specification = specification or Specification()
-    said, angles = specification.said + each.said, specification.angles
-    if angles:  # With several, the values of one kind are in the order of the angles, or are named after them.
-        kin = [
-            n
-            for n, other in enumerate(each.values)
-            if (other.tag, other.specification) == (value.tag, value.specification)
-        ]
-        by_name = [
-            angle for angle in angles if values_of(angle, "angle") == values_of(stated("angle", value.name), "angle")
-        ]
-        said += (
-            by_name[0]
-            if by_name
-            else angles[kin.index(place) % len(angles)]
-            if len(angles) in (1, len(kin))
-            else sum(angles, ())
-        )
+    specification = known.get(value.specification, Specification())
+    said = specification.said + item.said
+    if specification.angles:
+        said += _angle_of(item.values, index, specification.angles)
     if value.tag in TRIPLES:
-        return ValueSet(value.tag, (place,), TRIPLES[value.tag][0], said=said + says(value.tag, lab_scale="CIELAB"))
-    if isinstance(grid := value.grid, np.ndarray):
-        said += specification.quantity
-    elif (start := grid or specification.start) and specification.step and 0 < specification.step < 1000:
-        grid = start + specification.step * np.arange(len(value.numbers))
-        said += says(value.tag, quantity=SPECTRA[value.tag].value)
-    else:
-        draft.bad_row(label.line, f'"{label.name}" has no StartWL and Increment in its ColorSpecification')
+        space, _ = TRIPLES[value.tag]
+        return ValueSet(value.tag, (index,), space, said=said + says(value.tag, lab_scale="CIELAB"))
+    if isinstance(value.grid, np.ndarray):
+        return ValueSet(value.tag, (index,), grid=value.grid, said=said + specification.quantity + _BY_CUSTOM)
+    start, step = value.grid or specification.start, specification.step
+    if not start or not step or not 0 < step < 1000:
+        cause = message(
+            "cxf.no_wavelengths", '"{name}" has no StartWL and Increment in its ColorSpecification', name=label.name
+        )
+        draft.bad_row(label.line, cause)
         return None
-    return ValueSet(value.tag, (place,), grid=grid, said=said + says("the format", Strength.CUSTOM, scale="fraction"))
+    said += says(value.tag, quantity=SPECTRA[value.tag].value) + _BY_CUSTOM
+    return ValueSet(value.tag, (index,), grid=start + step * np.arange(len(value.numbers)), said=said)
 
 
-def _add(draft: Draft, each: _Object, known: dict[str, Specification]) -> None:
-    """Every spectrum of an object, checked by its other values; if it has none, the fullest of those."""
-    label, unread = each.label, [tag for tag in each.unread if tag not in (*_FOR_DISPLAY, "DeltaCIELab", "DeltaCustom")]
-    if each.unread and (not each.values or any(tag.startswith("Private") for tag in unread)) and not label.is_standard:
-        cause = f'"{label.name}" holds {", ".join(dict.fromkeys(each.unread))}, from which no reading can be made'
-        draft.doubt(label.line, cause, "Export it with its spectrum or its L*, a*, b*.", label.name)
-    elif not each.values:
-        draft.unused(f'the standard "{label.name}"' if each.unread else "objects with no color values")
+def _account_for_unread(draft: Draft, item: _Object) -> None:
+    """Doubt a sample whose reading may be in a kind of value that is not read. Record other such values as unused."""
+    label = item.label
+    may_hold_reading = not item.values or any(tag.startswith("Private") for tag in item.unread)
+    if item.unread and may_hold_reading and not label.is_standard:
+        cause = message(
+            "cxf.unread_values",
+            '"{name}" holds {kinds}, from which no reading can be made',
+            name=label.name,
+            kinds=", ".join(dict.fromkeys(item.unread)),
+        )
+        way_out = message("cxf.export_with_values", "Export it with its spectrum or its L*, a*, b*.")
+        draft.doubt(label.line, cause, way_out, label.name)
+    elif item.values:
+        draft.unused(*(tag for tag in item.unread if tag != "DeltaCIELab"))
+    elif item.unread:
+        draft.unused(message("cxf.unread_standard", 'the standard "{name}"', name=label.name))
     else:
-        draft.unused(*(tag for tag in each.unread if tag != "DeltaCIELab"))
-    sets = [found for place in range(len(each.values)) if (found := _value_set(draft, each, place, known))]
-    for reading in choose(sets, draft.expectation.conditions, every_spectrum=True).readings if sets else ():
-        own, value = reading.values, each.values[reading.values.columns[0]]
-        checks = [(check, each.values[other.columns[0]].numbers) for check, other in reading.checks]
-        timed = label._replace(measured_at=value.time or label.measured_at)
-        draft.add([timed], value.numbers, own.space or own.grid, own.said, checks)
+        draft.unused(message("cxf.empty_objects", "objects with no color values"))
+
+
+def _add(draft: Draft, item: _Object, known: dict[str, Specification]) -> None:
+    """Add every spectrum of an object, checked by its other values. With no spectrum, add the fullest of those."""
+    _account_for_unread(draft, item)
+    placed = (_value_set(draft, item, index, known) for index in range(len(item.values)))
+    sets = [value_set for value_set in placed if value_set]
+    if not sets:
+        return
+    for reading in choose(sets, draft.expectation.conditions, every_spectrum=True).readings:
+        chosen = reading.values
+        value = item.values[chosen.columns[0]]
+        checks = [(check, item.values[other.columns[0]].numbers) for check, other in reading.checks]
+        label = item.label._replace(measured_at=value.time or item.label.measured_at)
+        draft.add([label], value.numbers, chosen.space or chosen.grid, chosen.said, checks)
 
 
 def _wanted(draft: Draft, path: list[str]) -> bool:
+    """Whether the element at this path is read as a whole. The root and the collections are not."""
     if len(path) == 1 and path[0] != f"{NAMESPACE} CxF":
-        raise draft.error(1, "this is XML, but not CxF3 or IES TM-27. Export it as CxF3, CGATS or a table")
-    return len(path) > 1 and path[-1] not in (*_COLLECTIONS, "CustomResources")
+        cause = message("cxf.other_xml", "this is XML, but not CxF3 or IES TM-27. Export it as CxF3, CGATS or a table")
+        raise draft.error(1, cause)
+    return len(path) > 1 and path[-1] not in _COLLECTIONS
 
 
-def _aside(draft: Draft, margins: Margins, line: int, element: Element) -> None:
-    """Anything that is neither an object nor a specification."""
+def _other_element(draft: Draft, margins: Margins, line: int, element: Element) -> None:
+    """Take in an element that is neither an object nor a specification."""
     tag = xml.local(element.tag)
-    if any(xml.local(each.tag) in (*SPECTRA, *TRIPLES, "CustomSpectrum") for each in element.iter()):
-        draft.doubt(line, f"the element {tag} holds color values, but is no object", "Export them as objects.", tag)
+    if any(xml.local(part.tag) in _READ for part in element.iter()):
+        cause = message("cxf.loose_values", "the element {tag} holds color values, but is no object", tag=tag)
+        draft.doubt(line, cause, message("cxf.export_as_objects", "Export them as objects."), tag)
     elif element.tag in ("FileInformation", xml.COMMENT):
-        said = (margins.keyword(line, "" if key == xml.COMMENT else key, value) for key, value in xml.keywords(element))
-        draft.state(statement for each in said for statement in each if statement.fact != "lab_scale")
+        said: Said = ()
+        for key, value in xml.keywords(element):
+            said += margins.keyword(line, "" if key == xml.COMMENT else key, value)
+        draft.state(statement for statement in said if statement.fact != "lab_scale")
     else:
         draft.unused(tag)
 
 
+def _belongs_to_standard_above(element: Element) -> bool:
+    """Whether an object is of the last standard above it. In Huegate's own files, the order means nothing."""
+    is_ours = any(tag.get("Name") == "MeasuredAt" for tag in element.iter("Tag"))
+    return not is_ours and element.get("ObjectType", "").casefold() in ("standard", "trial", "sample", "batch")
+
+
+def _with_standard(item: _Object, standard: str | None) -> _Object:
+    return item._replace(label=item.label._replace(standard=standard))
+
+
 def read(draft: Draft, text: str) -> None:
-    objects, specifications, standards = list[_Object](), dict[str, Specification](), dict[str, str]()
-    margins, last_standard = Margins(draft), None
+    margins = Margins(draft)
+    objects: list[_Object] = []
+    specifications: dict[str, Specification] = {}
+    names_by_id: dict[str, str] = {}
+    last_standard = None
     for line, element in xml.elements(draft, text, lambda path: _wanted(draft, path)):
+        element_id = element.get("Id", "")
         if element.tag == "ColorSpecification":
-            if (name := element.get("Id", "")) in specifications:
-                raise draft.error(line, f'there are two ColorSpecifications with the Id "{name}"')
-            specifications[name] = specification_of(element)
+            if element_id in specifications:
+                cause = message("cxf.id_twice", 'there are two ColorSpecifications with the Id "{id}"', id=element_id)
+                raise draft.error(line, cause)
+            specifications[element_id] = specification_of(element)
         elif element.tag == "Object":
-            each = _object(draft, line, element, len(objects) + 1)
-            label, role = each.label, element.get("ObjectType", "").casefold()
-            standards[element.get("Id", "")] = (label.standard if label.is_standard else None) or label.name
-            last_standard = label.standard or label.name if label.is_standard else last_standard
-            ours = any(tag.get("Name") == "MeasuredAt" for tag in element.iter("Tag"))
-            follows = last_standard if role in ("standard", "trial", "sample", "batch") and not ours else None
-            objects.append(each._replace(label=label._replace(standard=label.standard or follows)))
+            item = _object(draft, line, element, len(objects) + 1)
+            names_by_id[element_id] = item.label.name
+            if item.label.is_standard:
+                last_standard = names_by_id[element_id] = item.label.standard or item.label.name
+            if not item.label.standard and _belongs_to_standard_above(element):
+                item = _with_standard(item, last_standard)
+            objects.append(item)
             limits.check(len(objects), limits.SAMPLES, "samples", draft.source)
         else:
-            _aside(draft, margins, line, element)
-    for each in objects:
+            _other_element(draft, margins, line, element)
+    for item in objects:
         # A reference that leads nowhere is no reason to take the standard that happens to stand above.
-        standard = standards.get(each.reference, each.reference) if not each.label.is_standard else None
-        _add(draft, each._replace(label=each.label._replace(standard=standard or each.label.standard)), specifications)
+        referred_to = names_by_id.get(item.reference, item.reference)
+        if referred_to and not item.label.is_standard:
+            item = _with_standard(item, referred_to)
+        _add(draft, item, specifications)

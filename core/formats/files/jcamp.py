@@ -15,6 +15,7 @@ from huegate.core.formats.survey.draft import Draft
 from huegate.core.formats.survey.keywords import keyed
 from huegate.core.formats.survey.margins import Margins
 from huegate.core.formats.survey.statements import Said, stated
+from huegate.core.messages import Message, counted, message
 from huegate.core.readings.collection import Label
 from huegate.core.vocabulary.lookup import fold, meanings_in
 
@@ -29,6 +30,7 @@ _LEADS = {
 _PLAIN = r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[Ee][+-]\d+)?"
 _TOKEN = re.compile(rf"{_PLAIN}|[@%A-Za-s][\d.]*|[^\s,;]", re.ASCII)
 _TO_NM = {"nm": 1.0, "nanometers": 1.0, "nanometres": 1.0, "wavelengthnm": 1.0, "micrometers": 1000.0, "angstroms": 0.1}
+_WAVENUMBERS = "1cm"  # 1/cm, folded.
 _TABLES = ("xydata", "xypoints")
 _OTHER_TABLES = ("ntuples", "datatable", "peaktable", "radata")
 _OF_THE_FORMAT = re.compile(
@@ -36,12 +38,17 @@ _OF_THE_FORMAT = re.compile(
 )
 
 
-class _Bad(Exception):
-    """A line and a cause."""
+class _BadBlock(Exception):
+    """A block whose spectrum cannot be read."""
+
+    def __init__(self, line: int, cause: Message) -> None:
+        self.line, self.cause = line, cause
 
 
 @dataclass(eq=False)
 class _Block:
+    """The records from one ##TITLE to its ##END. `form` is that of its data, such as `(X++(Y..Y))`, if it has any."""
+
     line: int
     records: dict[str, str] = field(default_factory=dict)
     data: list[tuple[int, str]] = field(default_factory=list)
@@ -49,134 +56,197 @@ class _Block:
     facts: Said = ()
 
     def number(self, key: str, default: float | None = None) -> float:
-        if (found := to_number(self.records[key]) if self.records.get(key) else default) is None:
-            raise _Bad(self.line, f"{key.upper()} is missing or is not a number")
-        return found
+        number = to_number(self.records[key]) if self.records.get(key) else default
+        if number is None:
+            cause = message("jcamp.number_missing", "{label} is missing or is not a number", label=key.upper())
+            raise _BadBlock(self.line, cause)
+        return number
 
 
 def detect(head: str) -> bool:
     return bool(re.match(r"\s*(\$\$.*\n\s*)*##\s*(TITLE|JCAMP.?DX)\s*=", head, re.IGNORECASE))
 
 
-def _label(draft: Draft, margins: Margins, block: _Block, number: int, name: str, value: str) -> None:
-    key = fold(name) if not name.startswith("$") else ""
+def _take_record(draft: Draft, margins: Margins, block: _Block, line: int, name: str, value: str) -> None:
+    """Take in one `##name= value`. A name that begins with `$` is a maker's own, and never one of the format's."""
+    key = "" if name.startswith("$") else fold(name)
     if key in _OTHER_TABLES or (key in _TABLES and block.form):
-        cause = f"the data under ##{name} are not read"
-        draft.doubt(number, cause, "Export each spectrum as XYDATA, in a block of its own.", name)
+        cause = message("jcamp.unread_data", "the data under ##{label} are not read", label=name)
+        way_out = message("jcamp.export_as_xydata", "Export each spectrum as XYDATA, in a block of its own.")
+        draft.doubt(line, cause, way_out, name)
     if key in _TABLES:
         block.form = value.replace(" ", "").upper()
     elif key == "title":
-        block.facts += tuple(s for s in keyed("remark", value, "its title") if s.fact != "quantity")
+        in_title = keyed("remark", value, message("jcamp.its_title", "its title"))
+        block.facts += tuple(statement for statement in in_title if statement.fact != "quantity")
     elif not _OF_THE_FORMAT.fullmatch(key) and not draft.ignores(name):
-        block.facts += (records := keyed(name.lstrip("$."), value, f"##{name}"))
-        draft.unused(*[] if records or not value or key in ("date", "longdate", "time") else [f"##{name}"])
-        margins.strays(number, [f"{name}:", value])
+        said = keyed(name.lstrip("$."), value, f"##{name}")
+        block.facts += said
+        if value and not said and key not in ("date", "longdate", "time"):
+            draft.unused(f"##{name}")
+        margins.strays(line, [f"{name}:", value])
     block.records[key] = value
 
 
 def _blocks(draft: Draft, text: str) -> Iterator[_Block]:
-    """A block with no data of its own links the others, and what it says holds for them."""
-    margins, block, in_data, number = Margins(draft), _Block(1), False, 1
-    for number, whole in enumerate(lines(text), 1):
-        line, _, remark = map(str.strip, whole.partition("$$"))
+    """Yield the blocks that have data. A block with none links the others, and what it says holds for them."""
+    margins, block = Margins(draft), _Block(1)
+    in_data, line = False, 1
+    for line, whole in enumerate(lines(text), 1):
+        content, _, remark = map(str.strip, whole.partition("$$"))
         if remark:
-            block.facts += keyed("remark", remark, "a comment")
-        if not line.startswith("##"):
-            if in_data and line:
-                block.data.append((number, line))
-            elif line:
-                margins.line(number, [line])
+            block.facts += keyed("remark", remark, message("jcamp.a_comment", "a comment"))
+        if not content:
             continue
-        name, _, value = map(str.strip, line[2:].partition("="))
+        if not content.startswith("##"):
+            if in_data:
+                block.data.append((line, content))
+            else:
+                margins.line(line, [content])
+            continue
+        name, _, value = map(str.strip, content[2:].partition("="))
         if fold(name) in ("title", "end"):
             if block.form:
                 yield block
             else:
                 draft.state(block.facts)
-            block = _Block(number)
-        _label(draft, margins, block, number, name, value)
+            block = _Block(line)
+        _take_record(draft, margins, block, line, name, value)
         in_data = fold(name) in _TABLES
     if block.form:
-        raise draft.error(number, "the file ends before ##END, so it is cut off")
+        raise draft.error(line, message("jcamp.cut_off", "the file ends before ##END, so it is cut off"))
     draft.state(block.facts)
 
 
-def _numbers(number: int, line: str) -> tuple[list[float], bool]:
-    """The numbers of a line, and whether it ended in steps: the next line then repeats the last as a check."""
-    found: list[float] = []
-    step, stepping = 0.0, False
-    for token in _TOKEN.findall(line):
-        kind, lead = _LEADS.get(token[0], ("value", token[0]))
-        if (value := to_number(lead + token[1:])) is None or (kind != "value" and not found):
-            raise _Bad(number, f'"{token[:20]}" is not a number')
+def _check_length(line: int, count: float) -> None:
+    if count > limits.WAVELENGTHS:
+        cause = message("jcamp.too_long", "there are more than {limit:,} wavelengths", limit=limits.WAVELENGTHS)
+        raise _BadBlock(line, cause)
+
+
+def _numbers(line: int, text: str) -> tuple[list[float], bool]:
+    """Return the numbers of a line, and whether it ended in steps: the next line then repeats the last as a check."""
+    numbers: list[float] = []
+    step, is_stepping = 0.0, False
+    for token in _TOKEN.findall(text):
+        kind, first_digit = _LEADS.get(token[0], ("value", token[0]))
+        value = to_number(first_digit + token[1:])
+        if value is None or (kind != "value" and not numbers):
+            raise _BadBlock(line, message("jcamp.not_a_number", '"{text}" is not a number', text=token[:20]))
         if kind == "repeat":
-            if len(found) + value > limits.WAVELENGTHS:
-                raise _Bad(number, f"there are more than {limits.WAVELENGTHS:,} wavelengths")
-            found += [found[-1] + step * times for times in range(1, int(value))]
+            _check_length(line, len(numbers) + value)
+            numbers += [numbers[-1] + step * times for times in range(1, int(value))]
+        elif kind == "step":
+            step, is_stepping = value, True
+            numbers.append(numbers[-1] + step)
         else:
-            stepping, step = kind == "step", value if kind == "step" else 0.0
-            found.append(found[-1] + value if stepping else value)
-    return found, stepping
+            step, is_stepping = 0.0, False
+            numbers.append(value)
+    return numbers, is_stepping
 
 
-def _even(block: _Block) -> tuple[FloatArray, FloatArray]:
+def _repeats_last(values: list[float], of_next_line: list[float]) -> bool:
+    """Whether a line's first value is the last of the values before it."""
+    if not values or not of_next_line:
+        return False
+    return not abs(of_next_line[0] - values[-1]) > 1e-6 * (1 + abs(of_next_line[0]))
+
+
+def _evenly_spaced(block: _Block) -> tuple[FloatArray, FloatArray]:
+    """Return the axis and the values of data in which each line has one wavelength, and then several values."""
     values: list[float] = []
-    checked = False
-    for number, line in block.data:
-        found, stepping = _numbers(number, line)
-        if checked and (len(found) < 2 or not values or abs(found[1] - values[-1]) > 1e-6 * (1 + abs(found[1]))):
-            raise _Bad(number, "the check value does not match the line above, so data were lost")
-        values += found[1 + checked :]
-        checked = stepping
-        if len(values) > limits.WAVELENGTHS:
-            raise _Bad(number, f"there are more than {limits.WAVELENGTHS:,} wavelengths")
+    starts_with_check = False
+    for line, text in block.data:
+        numbers, ended_in_steps = _numbers(line, text)
+        of_line = numbers[1:]
+        if starts_with_check:
+            if not _repeats_last(values, of_line):
+                cause = message("jcamp.check_value", "the check value does not match the line above, so data were lost")
+                raise _BadBlock(line, cause)
+            of_line = of_line[1:]
+        values += of_line
+        starts_with_check = ended_in_steps
+        _check_length(line, len(values))
     return np.linspace(block.number("firstx"), block.number("lastx"), len(values)), np.array(values)
 
 
-def _pairs(block: _Block) -> tuple[FloatArray, FloatArray]:
-    found: list[float] = []
-    for number, line in block.data:
-        if re.fullmatch(r"-?\d+(,\d+)?, +-?\d+(,\d+)?", line):  # The comma is the decimal mark and the separator.
-            line = re.sub(r",(?=\d)", ".", line)
-        if len(numbers := _numbers(number, line)[0]) % 2:
-            raise _Bad(number, "a wavelength has no value")
-        found += numbers
-    return np.array(found[::2]) * block.number("xfactor", 1), np.array(found[1::2])
+def _paired(block: _Block) -> tuple[FloatArray, FloatArray]:
+    """Return the axis and the values of data in which each value follows its wavelength."""
+    numbers: list[float] = []
+    for line, text in block.data:
+        if re.fullmatch(r"-?\d+(,\d+)?, +-?\d+(,\d+)?", text):  # The comma is the decimal mark and the separator.
+            text = re.sub(r",(?=\d)", ".", text)
+        of_line, _ = _numbers(line, text)
+        if len(of_line) % 2 == 1:
+            raise _BadBlock(line, message("jcamp.value_missing", "a wavelength has no value"))
+        numbers += of_line
+    return np.array(numbers[::2]) * block.number("xfactor", 1), np.array(numbers[1::2])
 
 
 def _spectrum(block: _Block) -> tuple[FloatArray, FloatArray]:
+    """Return a block's wavelengths in nm, and its values."""
     unit = fold(block.records.get("xunits", "")) or "nm"
-    if unit not in _TO_NM and unit != "1cm":
-        raise _Bad(block.line, f'the axis is in "{block.records["xunits"]}", which is no wavelength')
-    axis, values = _even(block) if "X++" in block.form else _pairs(block)
-    if len(values) != block.number("npoints", len(values)) or not len(values):
-        raise _Bad(block.line, f"NPOINTS is {block.records.get('npoints')}, but {len(values)} values follow")
+    if unit not in _TO_NM and unit != _WAVENUMBERS:
+        cause = message(
+            "jcamp.other_axis", 'the axis is in "{unit}", which is no wavelength', unit=block.records["xunits"]
+        )
+        raise _BadBlock(block.line, cause)
+    axis, values = _evenly_spaced(block) if "X++" in block.form else _paired(block)
+    if len(values) != block.number("npoints", len(values)):
+        cause = counted(
+            "jcamp.point_count",
+            "NPOINTS is {declared}, but {count} value follows",
+            "NPOINTS is {declared}, but {count} values follow",
+            len(values),
+            declared=block.records["npoints"],
+        )
+        raise _BadBlock(block.line, cause)
+    if len(values) == 0:
+        raise _BadBlock(block.line, message("jcamp.no_values", "the spectrum has no values"))
     with np.errstate(all="ignore"):
-        return np.round(1e7 / axis if unit == "1cm" else axis * _TO_NM[unit], 9), values * block.number("yfactor", 1)
+        wavelengths = 1e7 / axis if unit == _WAVENUMBERS else axis * _TO_NM[unit]
+        return np.round(wavelengths, 9), values * block.number("yfactor", 1)
 
 
 def _is_result(block: _Block) -> bool:
-    scan = re.search(r"\b(dark|reference) (spectrum|scan)", block.records.get("title", ""), re.IGNORECASE)
-    return not scan and all(statement.understood for statement in stated("quantity", block.records.get("yunits", "")))
+    """Whether a block holds a quantity that gives a color, and is no dark or reference scan."""
+    if re.search(r"\b(dark|reference) (spectrum|scan)", block.records.get("title", ""), re.IGNORECASE):
+        return False
+    return all(statement.understood for statement in stated("quantity", block.records.get("yunits", "")))
+
+
+def _account_for_scan(draft: Draft, block: _Block, name: str) -> None:
+    """Account for a block that stands beside the results. It is a doubt, unless its name shows that it is raw."""
+    if {"raw", "companion"} & set(meanings_in("scans", name)):
+        draft.unused(message("jcamp.scan", 'the scan "{name}"', name=name))
+        return
+    cause = message(
+        "jcamp.other_unit",
+        '"{name}" is in {unit}, and cannot be judged with the others',
+        name=name,
+        unit=block.records.get("yunits") or message("jcamp.no_unit", "no stated unit"),
+    )
+    way_out = message("jcamp.export_as_transmittance", "Export it as transmittance or absorbance.")
+    draft.doubt(block.line, cause, way_out, name)
+
+
+def _add(draft: Draft, block: _Block, name: str) -> None:
+    try:
+        wavelengths, values = _spectrum(block)
+    except _BadBlock as bad:
+        draft.bad_row(bad.line, message("jcamp.bad_block", '"{name}": {cause}', name=name, cause=bad.cause))
+        return
+    records = block.records
+    time = year_first(records.get("longdate") or f"{records.get('date', '')} {records.get('time', '')}")
+    draft.add([Label(name, block.line, time, guessed=not records.get("title"))], values, wavelengths, block.facts)
 
 
 def read(draft: Draft, text: str) -> None:
     blocks = list(_blocks(draft, text))
-    results = list(filter(_is_result, blocks)) or blocks
+    results = set(filter(_is_result, blocks)) or set(blocks)
     for block in blocks:
-        records = block.records
-        name = clean(records.get("title", "")) or draft.stem
-        if block not in results:
-            if {"raw", "companion"} & set(meanings_in("scans", name)):
-                draft.unused(f'the scan "{name}"')
-            else:
-                cause = f'"{name}" is in {records.get("yunits")}, and cannot be judged with the others'
-                draft.doubt(block.line, cause, "Export it as transmittance or absorbance.", name)
-            continue
-        try:
-            wavelengths, values = _spectrum(block)
-        except _Bad as bad:
-            draft.bad_row(bad.args[0], f'"{name}": {bad.args[1]}')
-            continue
-        time = year_first(records.get("longdate") or f"{records.get('date', '')} {records.get('time', '')}")
-        draft.add([Label(name, block.line, time, guessed=not records.get("title"))], values, wavelengths, block.facts)
+        name = clean(block.records.get("title", "")) or draft.stem
+        if block in results:
+            _add(draft, block, name)
+        else:
+            _account_for_scan(draft, block, name)

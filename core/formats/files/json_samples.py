@@ -3,6 +3,7 @@
 import json
 import re
 from collections import Counter
+from functools import partial
 
 import numpy as np
 
@@ -12,9 +13,10 @@ from huegate.core.fields import LONGEST_NAME, Fields, clean
 from huegate.core.formats.survey.color_spaces import SPACE_OF
 from huegate.core.formats.survey.draft import Draft
 from huegate.core.formats.survey.margins import Margins
-from huegate.core.formats.survey.statements import says, stated
+from huegate.core.formats.survey.statements import Said, says, stated
+from huegate.core.messages import Message, message
 from huegate.core.readings.batch import Batch, Kind
-from huegate.core.readings.collection import Label
+from huegate.core.readings.collection import Label, Problem
 from huegate.core.readings.document import FORMS, parse_reading
 from huegate.core.readings.grades import CELL, GRADE_ROLES, SCALES, STACK, grade, stack_in
 from huegate.core.readings.others import Others
@@ -23,6 +25,7 @@ from huegate.core.readings.setup import Setup
 _SAID = ("illuminant", "observer", "path_length", *Setup._fields)
 _LABELS = ("name", "measured_at", "lot", "standard", "supplier")
 _OF_THE_LOT = ("customer", "order")
+_THE_SAMPLE = message("json.the_sample", "the sample")
 TYPED = "typed"  # A first key that says that a person typed the values.
 
 
@@ -36,79 +39,129 @@ def is_typed(head: str) -> bool:
 
 def _text(key: str, value: object) -> str:
     if isinstance(value, bool) or not isinstance(value, str | int | float):
-        raise InputError(f"{key} must be a number or text")
+        raise InputError(message("json.not_a_value", "{key} must be a number or text.", key=key))
     return clean(str(value))[:LONGEST_NAME]
 
 
-def _others(fields: Fields) -> Others:
-    """The sample's grades, other tests and facts of its lot."""
-    pairs = [(key, _text(key, fields[key])) for key in (*SCALES, CELL, *_OF_THE_LOT) if key in fields]
-    if STACK in fields:
-        if not (stack := stack_in(_text(STACK, fields[STACK]))):
-            raise InputError(f'"{fields[STACK]}" is not a Lovibond reading like 2.5R 25Y')
-        pairs += stack
+def _glasses(fields: Fields) -> Others:
+    """Return the glasses of a Lovibond reading that is given as one text."""
+    if STACK not in fields:
+        return ()
+    glasses = stack_in(_text(STACK, fields[STACK]))
+    if not glasses:
+        raise InputError(
+            message("json.not_lovibond", '"{text}" is not a Lovibond reading like 2.5R 25Y.', text=str(fields[STACK]))
+        )
+    return glasses
+
+
+def _check_grade(scale: str, text: str) -> None:
     try:
-        for key, text in (pair for pair in pairs if pair[0] in SCALES):
-            grade(key, text)
+        grade(scale, text)
     except Unavailable as fault:
-        raise InputError(str(fault)) from None
-    if not isinstance(tests := fields.get("tests", {}), dict):
-        raise InputError('tests must give a value for each name, like {"Gloss 60": 85}')
-    return (*pairs, *((clean(name), _text(name, value)) for name, value in tests.items() if value not in (None, "")))
+        raise InputError(message("json.bad_grade", "{reason}.", reason=fault.message)) from None
+
+
+def _tests(fields: Fields) -> Others:
+    tests = fields.get("tests", {})
+    if not isinstance(tests, dict):
+        example = '{"Gloss 60": 85}'
+        raise InputError(
+            message("json.bad_tests", "tests must give a value for each name, like {example}.", example=example)
+        )
+    return tuple((clean(name), _text(name, value)) for name, value in tests.items() if value not in (None, ""))
+
+
+def _others(fields: Fields) -> Others:
+    """Return the sample's grades, its other tests and the facts of its lot."""
+    pairs = tuple((key, _text(key, fields[key])) for key in (*SCALES, CELL, *_OF_THE_LOT) if key in fields)
+    pairs += _glasses(fields)
+    for key, text in pairs:
+        if key in SCALES:
+            _check_grade(key, text)
+    return pairs + _tests(fields)
+
+
+def _reading(fields: Fields, others: Others) -> Batch:
+    """Return the sample's color. A sample with a grade or another test needs none."""
+    has_color = any(key in fields for key in FORMS)
+    has_result = any(key not in (CELL, *_OF_THE_LOT) for key, _ in others)
+    if has_result and not has_color:
+        return Batch(Kind.NONE, np.empty((1, 0)))
+    return parse_reading(Fields({key: fields.get(key) for key in FORMS}, FORMS), C2)
+
+
+def _said(fields: Fields, kind: Kind) -> Said:
+    """Return the facts that a sample states, and those that follow from the form of its reading."""
+    said: Said = ()
+    for key in _SAID:
+        if key in fields:
+            said += stated(key, str(fields[key]), f'"{key}"')
+    scale = "percent" if kind in (Kind.XYZ, Kind.XYY) else "fraction"
+    return said + says(_THE_SAMPLE, scale=scale, lab_scale="CIELAB", quantity=kind.value if kind.spectral else None)
 
 
 def _add(draft: Draft, margins: Margins, number: int, sample: object) -> None:
     fields = Fields(sample, [*FORMS, *_SAID, *_LABELS, *GRADE_ROLES, *_OF_THE_LOT, "tests"])
     others = _others(fields)
-    if any(key in fields for key in FORMS) or all(key in (CELL, *_OF_THE_LOT) for key, _ in others):
-        reading = parse_reading(Fields({key: fields.get(key) for key in FORMS}, FORMS), C2)
-    else:
-        reading = Batch(Kind.NONE, np.empty((1, 0)))
-    said = tuple(s for key in _SAID if key in fields for s in stated(key, str(fields[key]), f'"{key}"'))
+    reading = _reading(fields, others)
+    said = _said(fields, reading.kind)
     name, time, lot, standard, supplier = (fields.text(key) or margins.labels.get(key) for key in _LABELS)
     label = Label(
-        name or f"Sample {number}", 0, time, lot, standard, guessed=not name, supplier=supplier, others=others
+        name=name or f"Sample {number}",
+        measured_at=time,
+        lot=lot,
+        standard=standard,
+        guessed=not name,
+        supplier=supplier,
+        others=others,
     )
-    scale = "percent" if reading.kind in (Kind.XYZ, Kind.XYY) else "fraction"
-    said += says("the sample", scale=scale, lab_scale="CIELAB", quantity=reading.kind.value * reading.kind.spectral)
     draft.add([label], reading.values, SPACE_OF.get(reading.kind, reading.wavelengths), said)
 
 
-def _once_each(pairs: list[tuple[str, object]]) -> dict[str, object]:
-    if len(found := dict(pairs)) < len(pairs):
-        raise InputError(f'the key "{Counter(key for key, _ in pairs).most_common(1)[0][0]}" is given twice')
-    return found
+def _without_repeated_keys(draft: Draft, pairs: list[tuple[str, object]]) -> dict[str, object]:
+    """Return a JSON object as a dictionary. A repeated key would hide a value, so it refuses the file."""
+    values = dict(pairs)
+    if len(values) < len(pairs):
+        [(repeated, _)] = Counter(key for key, _ in pairs).most_common(1)
+        raise draft.error(0, message("json.key_twice", 'the key "{key}" is given twice', key=repeated))
+    return values
 
 
-def _beside(draft: Draft, margins: Margins, key: str, value: object) -> None:
-    """A key that stands beside the samples speaks of them all."""
+def _key_beside_samples(draft: Draft, margins: Margins, key: str, value: object) -> None:
+    """Take in a key that stands beside the samples, and so speaks of them all."""
     if isinstance(value, dict) and not any(isinstance(item, dict | list) for item in value.values()):
-        for inner in value.items():
-            _beside(draft, margins, *inner)
+        for inner_key, inner_value in value.items():
+            _key_beside_samples(draft, margins, inner_key, inner_value)
     elif isinstance(value, dict | list) and re.search(r"\d", json.dumps(value)):
-        draft.doubt(0, f'"{key}" is not understood, and may hold readings', 'Put them under "samples".', key)
+        cause = message("json.unknown_numbers", '"{key}" is not understood, and may hold readings', key=key)
+        draft.doubt(0, cause, message("json.put_under_samples", 'Put them under "samples".'), key)
     elif said := margins.keyword(0, key, "" if value is None else str(value)):
         draft.state(statement._replace(place=f'"{key}"') for statement in said)
     elif key not in margins.labels and key != TYPED and (clean(key), clean(str(value))) not in draft.given:
         draft.unused(f'"{key}"')
 
 
+def _broken(reason: str) -> Message:
+    return message("json.broken", "the JSON is broken or cut off ({reason})", reason=reason)
+
+
 def read(draft: Draft, text: str) -> None:
     try:
-        whole = json.loads(text, object_pairs_hook=_once_each)
-    except InputError as error:
-        raise draft.error(0, str(error)) from None
-    except (ValueError, RecursionError) as error:
-        raise draft.error(
-            getattr(error, "lineno", 1), f"the JSON is broken or cut off ({getattr(error, 'msg', 'it is too large')})"
-        ) from None
-    if not isinstance(samples := whole.pop("samples", None), list):
-        raise draft.error(1, 'JSON must hold a list under "samples"')
+        whole = json.loads(text, object_pairs_hook=partial(_without_repeated_keys, draft))
+    except json.JSONDecodeError as error:
+        raise draft.error(error.lineno, _broken(error.msg)) from None
+    except (ValueError, RecursionError):
+        raise draft.error(1, _broken(message("json.too_large", "it is too large"))) from None
+    samples = whole.pop("samples", None)
+    if not isinstance(samples, list):
+        raise draft.error(1, message("json.no_samples", 'JSON must hold a list under "samples"'))
     margins = Margins(draft)
     for key, value in whole.items():
-        _beside(draft, margins, key, value)
+        _key_beside_samples(draft, margins, key, value)
     for number, sample in enumerate(samples, 1):
         try:
             _add(draft, margins, number, sample)
         except InputError as error:
-            draft.bad_row(0, f"sample {number}: {str(error).rstrip('.')}")
+            sentences = message("json.bad_sample", "sample {number}: {error}", number=number, error=error.message)
+            draft.bad_row(*Problem.of_sentences(0, sentences))

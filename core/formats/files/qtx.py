@@ -1,11 +1,11 @@
 """Datacolor QTX: a section for each standard and each batch."""
 
 import re
-from collections import Counter
 from datetime import UTC, datetime
 
 import numpy as np
 
+from huegate.core.arrays import FloatArray
 from huegate.core.fields import clean
 from huegate.core.formats.files.sections import Section, bare_key, other_entries, sections, spectrum_values
 from huegate.core.formats.parsing.text import to_number, to_numbers
@@ -13,16 +13,20 @@ from huegate.core.formats.survey.color_spaces import Space
 from huegate.core.formats.survey.draft import Check, Draft
 from huegate.core.formats.survey.keywords import under
 from huegate.core.formats.survey.margins import Margins
-from huegate.core.formats.survey.statements import Strength, says, stated, values_of
+from huegate.core.formats.survey.statements import THE_FORMAT, Said, Strength, says, stated, values_of
+from huegate.core.messages import Message, message
 from huegate.core.readings.collection import Label
 
 _PREFIX = "^(STD|BAT)_"
 _OF_THE_STANDARD = ("STD_R", "STD_X", "STD_Y", "STD_Z")
-_BY_CUSTOM = (*says("the format", Strength.CUSTOM, quantity="reflectance"), *says("the format", scale="percent"))
+_BY_CUSTOM = says(THE_FORMAT, Strength.CUSTOM, quantity="reflectance") + says(THE_FORMAT, scale="percent")
+# The light of a record's X, Y, Z is seldom given, and varies within a file.
+_XYZ_CHECK = Check(Space.XYZ, (), "its record", any_light=True)
 _READ = (
     *("NAME", "R", "REFLLOW", "REFLINTERVAL", "REFLPOINTS", "DATETIME", "VIEWING", "X", "Y", "Z", "CORD_ILLUM", "LOT"),
     *("INST_TYPE", "INSTRUMENT_SERIAL_NO", "CMC_L", "CMC_C", "HUEGATE_TIME", "HUEGATE_TOLERANCE"),
-    *("R0", "TOL_VALUES", "TOL_PARAMS", "GENTOL_VALUE", "PLOT_COLOR_SPACE", "PLOT_COLOR_SPACE_CORD"),  # No part of it.
+    # These are no part of a reading.
+    *("R0", "TOL_VALUES", "TOL_PARAMS", "GENTOL_VALUE", "PLOT_COLOR_SPACE", "PLOT_COLOR_SPACE_CORD"),
 )
 
 
@@ -34,41 +38,90 @@ def detect(head: str) -> bool:
 
 
 def _time(text: str) -> str | None:
+    """Return a count of seconds since 1970 as ISO 8601 text."""
     seconds = to_number(text)
     return datetime.fromtimestamp(seconds, UTC).isoformat() if seconds and 0 < seconds < 1e10 else None
 
 
 def _tolerance(entries: dict[str, str]) -> str | None:
-    """The CMC weights, which come with no limit; or the whole specification, if Huegate wrote the file."""
-    if entries.get("HUEGATE_TOLERANCE") or not (entries.get("CMC_L") and entries.get("CMC_C")):
-        return entries.get("HUEGATE_TOLERANCE")
+    """Return the whole specification if Huegate wrote the file, or else the CMC weights, which come with no limit."""
+    if entries.get("HUEGATE_TOLERANCE"):
+        return entries["HUEGATE_TOLERANCE"]
+    if not entries.get("CMC_L") or not entries.get("CMC_C"):
+        return None
+    tolerance = f"cmc:l={entries['CMC_L']},c={entries['CMC_C']}"
     lighting = stated("illuminant", entries.get("CORD_ILLUM", ""))
-    light, observer = (values_of(lighting, fact) for fact in ("illuminant", "observer"))
-    conditions = f",illuminant={light[0]},observer={observer[0]}" if light and observer else ""
-    return f"cmc:l={entries['CMC_L']},c={entries['CMC_C']}{conditions}"
+    illuminants, observers = values_of(lighting, "illuminant"), values_of(lighting, "observer")
+    if illuminants and observers:
+        tolerance += f",illuminant={illuminants[0]},observer={observers[0]}"
+    return tolerance
 
 
-def _record(draft: Draft, margins: Margins, section: Section) -> None:
-    is_standard = section.name.startswith("STANDARD")
-    raw = {entry.key: entry.value.removesuffix(",") for entry in section.entries}
-    # A batch may repeat its standard's entries, and one dialect gives a standard a batch's.
-    of_section = {key: value for key, value in raw.items() if is_standard or key not in _OF_THE_STANDARD}
-    entries = {bare_key(key, _PREFIX): value for key, value in sorted(of_section.items(), reverse=True) if value}
-    standard = clean(raw.get("STD_NAME", "")) or None
-    name = (standard if is_standard else clean(raw.get("BAT_NAME", ""))) or f"Sample {len(draft.labels) + 1}"
-    spectra = [entry for entry in section.entries if entry.key in of_section and bare_key(entry.key, _PREFIX) == "R"]
-    line = spectra[0].line if spectra else section.line
-    counts = Counter(key for key, _ in {(entry.key, entry.value) for entry in section.entries if entry.value})
-    if twice := next((key for key, count in counts.items() if count > 1), len(spectra) > 1 and "R"):
-        return draft.bad_row(line, f'"{name}" has two different entries {twice}')
+def _key_with_two_values(section: Section) -> str | None:
+    first_values: dict[str, str] = {}
+    for _, key, value in section.entries:
+        if value and first_values.setdefault(key, value) != value:
+            return key
+    return None
+
+
+def _given_twice(name: str, key: str) -> Message:
+    return message("qtx.entry_twice", '"{name}" has two different entries {key}', name=name, key=key)
+
+
+def _spectrum(draft: Draft, line: int, name: str, entries: dict[str, str]) -> tuple[FloatArray, FloatArray] | None:
+    """Return a record's wavelengths and values. If they cannot be read, record a bad row and return None."""
     start, step, count = (to_number(entries.get(key, "")) for key in ("REFLLOW", "REFLINTERVAL", "REFLPOINTS"))
     if "R" not in entries or not start or not step or not 0 < step < 1000:
-        return draft.bad_row(line, f'"{name}" lacks its spectrum, or its REFLLOW or REFLINTERVAL')
+        cause = message("qtx.no_spectrum", '"{name}" lacks its spectrum, or its REFLLOW or REFLINTERVAL', name=name)
+        draft.bad_row(line, cause)
+        return None
     cells = entries["R"].rstrip(", ").split(",")
     if count is not None and count != len(cells):
-        return draft.bad_row(line, f'"{name}" declares {count:g} points and holds {len(cells)}')
-    if (values := spectrum_values(draft, line, name, cells)) is None:
+        cause = message(
+            "qtx.point_count",
+            '"{name}" declares {declared:g} points and holds {held}',
+            name=name,
+            declared=count,
+            held=len(cells),
+        )
+        draft.bad_row(line, cause)
         return None
+    values = spectrum_values(draft, line, name, cells)
+    if values is None:
+        return None
+    return start + step * np.arange(len(values)), values
+
+
+def _setup(entries: dict[str, str]) -> Said:
+    viewing = under("conditions", "", entries.get("VIEWING", ""), "VIEWING")
+    return (
+        *(statement._replace(strength=Strength.STATED) for statement in viewing),
+        *stated("instrument", entries.get("INST_TYPE", ""), "INST_TYPE"),
+        *stated("serial", entries.get("INSTRUMENT_SERIAL_NO", ""), "INSTRUMENT_SERIAL_NO"),
+    )
+
+
+def _add_record(draft: Draft, margins: Margins, section: Section) -> None:
+    is_standard = section.name.startswith("STANDARD")
+    written = {entry.key: entry.value.removesuffix(",") for entry in section.entries}
+    # A batch may repeat its standard's entries, and one dialect gives a standard a batch's.
+    own = {key: value for key, value in written.items() if is_standard or key not in _OF_THE_STANDARD}
+    # Of two keys that differ only in their prefix, the one with BAT_ comes last here, and so counts.
+    entries = {bare_key(key, _PREFIX): value for key, value in sorted(own.items(), reverse=True) if value}
+    standard = clean(written.get("STD_NAME", "")) or None
+    name = standard if is_standard else clean(written.get("BAT_NAME", ""))
+    name = name or f"Sample {len(draft.labels) + 1}"
+    spectra = [entry for entry in section.entries if entry.key in own and bare_key(entry.key, _PREFIX) == "R"]
+    line = spectra[0].line if spectra else section.line
+    repeated_key = _key_with_two_values(section)
+    if repeated_key or len(spectra) > 1:
+        draft.bad_row(line, _given_twice(name, repeated_key or "R"))
+        return
+    spectrum = _spectrum(draft, line, name, entries)
+    if spectrum is None:
+        return
+    wavelengths, values = spectrum
     label = Label(
         name=name,
         line=line,
@@ -78,23 +131,15 @@ def _record(draft: Draft, margins: Margins, section: Section) -> None:
         is_standard=is_standard,
         tolerance=_tolerance(entries) if is_standard else None,
     )
-    facts = (
-        *(s._replace(strength=Strength.STATED) for s in under("conditions", "", entries.get("VIEWING", ""), "VIEWING")),
-        *stated("instrument", entries.get("INST_TYPE", ""), "INST_TYPE"),
-        *stated("serial", entries.get("INSTRUMENT_SERIAL_NO", ""), "INSTRUMENT_SERIAL_NO"),
-        *other_entries(margins, section, _READ, _PREFIX),
-        *_BY_CUSTOM,
-    )
-    # The light of these X, Y, Z is seldom given, and varies within a file.
+    said = _setup(entries) + other_entries(margins, section, _READ, _PREFIX) + _BY_CUSTOM
     xyz = to_numbers([entries.get(axis, "") for axis in "XYZ"]) if "Y" in entries else np.full(3, np.nan)
-    check = Check(Space.XYZ, (), "its record", any_light=True), xyz
-    return draft.add([label], values, start + step * np.arange(len(values)), facts, [check])
+    draft.add([label], values, wavelengths, said, [(_XYZ_CHECK, xyz)])
 
 
 def read(draft: Draft, text: str) -> None:
     margins = Margins(draft)
     for section in sections(draft, margins, text):
         if section.name.startswith(("STANDARD", "BATCH")):
-            _record(draft, margins, section)
+            _add_record(draft, margins, section)
         elif not draft.ignores(section.name):
             draft.state(other_entries(margins, section, (), _PREFIX))

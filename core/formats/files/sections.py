@@ -13,6 +13,7 @@ from huegate.core.formats.survey.draft import Draft
 from huegate.core.formats.survey.keywords import keyed
 from huegate.core.formats.survey.margins import Margins
 from huegate.core.formats.survey.statements import Said
+from huegate.core.messages import message
 
 
 class Entry(NamedTuple):
@@ -22,66 +23,79 @@ class Entry(NamedTuple):
 
 
 class Section(NamedTuple):
-    """The name and the keys are in capitals."""
+    """A section with its entries. Its name and its keys are in capitals."""
 
     line: int
     name: str
     entries: list[Entry]
 
 
-def sections(draft: Draft, margins: Margins, text: str) -> Iterator[Section]:
-    """A line of numbers with no `=` continues the numbers above it."""
-    section, total = Section(0, "", []), text.count("\n") + 1
-    more: list[str] = []
+def _continues_numbers(line: str, section: Section) -> bool:
+    """Whether a line with no `=` goes on with the list of numbers in the section's last entry."""
+    if not section.entries or not re.match(r"[-+.,`\d]", line):
+        return False
+    return bool(re.search(r"\d[, `]+[-\d.]", section.entries[-1].value))
 
-    def finished() -> None:
-        if more and section.entries:
-            section.entries[-1] = section.entries[-1]._replace(value="".join([section.entries[-1].value, *more]))
-        more.clear()
+
+def sections(draft: Draft, margins: Margins, text: str) -> Iterator[Section]:
+    """Yield a text's sections. The first has no name, and holds the entries above any section."""
+    section, total = Section(0, "", []), text.count("\n") + 1
+    continuation: list[str] = []
+
+    def finish_entry() -> None:
+        if continuation:
+            last = section.entries[-1]
+            section.entries[-1] = last._replace(value=" ".join([last.value, *continuation]))
+            continuation.clear()
 
     for number, line in enumerate(map(str.strip, lines(text)), 1):
         key, equals, value = line.partition("=")
-        if line.startswith("[") and line.endswith("]") and not equals:
-            finished()
+        if equals:
+            finish_entry()
+            section.entries.append(Entry(number, key.strip().upper(), value.strip()))
+        elif line.startswith("[") and line.endswith("]"):
+            finish_entry()
             yield section
             section = Section(number, line[1:-1].strip().upper(), [])
             draft.progress("Reading", number / total)
-        elif equals:
-            finished()
-            section.entries.append(Entry(number, key.strip().upper(), value.strip()))
-        elif (
-            re.match(r"[-+.,`\d]", line) and section.entries and re.search(r"\d[, `]+[-\d.]", section.entries[-1].value)
-        ):
-            more.append(f" {line}")
+        elif _continues_numbers(line, section):
+            continuation.append(line)
         elif line:
-            finished()
+            finish_entry()
             margins.line(number, [line])
-    finished()
+    finish_entry()
     yield section
 
 
 @lru_cache(maxsize=1024)
 def bare_key(key: str, prefix: str) -> str:
-    """`prefix` is a pattern."""
+    """Return a key without its prefix, which is given as a pattern."""
     return re.sub(prefix, "", key)
 
 
 def other_entries(margins: Margins, section: Section, known: Container[str], prefix: str = "") -> Said:
-    """What the entries that a format does not define say of their section. They are searched for readings too."""
+    """Return what the entries that a format does not define say of their section, and search them for readings."""
     said: Said = ()
-    for line, key, value in (entry for entry in section.entries if entry.value.strip(", ")):
-        if (bare := bare_key(key, prefix)) not in known and not margins.draft.ignores(key):
-            said += (found := keyed(bare, value.removesuffix(","), f"the entry {key}"))
-            margins.draft.unused(*[] if found else [key])
-            margins.strays(line, [f"{key}:", value])
+    for line, key, value in section.entries:
+        bare = bare_key(key, prefix)
+        if bare in known or not value.strip(", ") or margins.draft.ignores(key):
+            continue
+        place = message("sections.entry", "the entry {key}", key=key)
+        if of_entry := keyed(bare, value.removesuffix(","), place):
+            said += of_entry
+        else:
+            margins.draft.unused(key)
+        margins.strays(line, [f"{key}:", value])
     return said
 
 
 def spectrum_values(draft: Draft, line: int, name: str, cells: list[str]) -> FloatArray | None:
-    """The numbers of one record; if any is not one, the record becomes a bad row."""
-    values = to_numbers(cells or [""])
+    """Return the numbers of one record. If a cell is no number, record a bad row and return None."""
+    cells = cells or [""]
+    values = to_numbers(cells)
     if not np.isnan(values).any():
         return values
     index = int(np.isnan(values).argmax())
-    draft.bad_row(line, not_a_number(cells[index] if cells else "", f'at place {index + 1} of "{name}"'))
+    where = message("sections.at_place", 'at place {number} of "{name}"', number=index + 1, name=name)
+    draft.bad_row(line, not_a_number(cells[index], where))
     return None

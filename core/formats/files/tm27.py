@@ -10,7 +10,8 @@ from huegate.core.formats.files import xml
 from huegate.core.formats.files.sections import spectrum_values
 from huegate.core.formats.survey.draft import Draft
 from huegate.core.formats.survey.margins import Margins
-from huegate.core.formats.survey.statements import Said, Strength, says, stated
+from huegate.core.formats.survey.statements import THE_FORMAT, Said, Strength, says, stated
+from huegate.core.messages import message
 from huegate.core.readings.collection import Label
 
 _OF_LIGHT = ("relative", "flux", "radiantflux", "exitance", "intensity", "irradiance", "radiance")
@@ -26,24 +27,38 @@ def _quantity(text: str) -> Said:
     return stated("quantity", text, "SpectralQuantity")
 
 
-def _distribution(draft: Draft, margins: Margins, line: int, element: Element, label: Label) -> None:
-    points = [each for each in element.iter() if xml.local(each.tag) == "SpectralData"]
-    said = says("the format", Strength.CUSTOM, scale="fraction")
-    for key, value in (pair for pair in xml.keywords(element) if pair[0] != "SpectralData"):
-        said += _quantity(value) if key == "SpectralQuantity" else margins.keyword(line, key, value)
-    cells = [text for point in points for text in (point.get("wavelength", ""), point.text or "")]
-    if (numbers := spectrum_values(draft, line, label.name, cells)) is not None:
-        draft.add([label._replace(line=line)], numbers[1::2], np.ascontiguousarray(numbers[::2]), said)
+def _is_point(element: Element) -> bool:
+    return xml.local(element.tag) == "SpectralData"
+
+
+def _add_distribution(draft: Draft, margins: Margins, line: int, element: Element, label: Label) -> None:
+    said = says(THE_FORMAT, Strength.CUSTOM, scale="fraction")
+    for key, value in xml.keywords(element):
+        if key == "SpectralQuantity":
+            said += _quantity(value)
+        elif key != "SpectralData":
+            said += margins.keyword(line, key, value)
+    cells: list[str] = []
+    for point in filter(_is_point, element.iter()):
+        cells += [point.get("wavelength", ""), point.text or ""]
+    numbers = spectrum_values(draft, line, label.name, cells)
+    if numbers is not None:
+        wavelengths, values = np.ascontiguousarray(numbers[::2]), numbers[1::2]
+        draft.add([label._replace(line=line)], values, wavelengths, said)
 
 
 def read(draft: Draft, text: str) -> None:
-    margins, header, spectra = Margins(draft), dict[str, str](), []
+    margins = Margins(draft)
+    header: dict[str, str] = {}
+    spectra: list[tuple[int, Element]] = []
     for line, element in xml.elements(draft, text, lambda path: len(path) == 2):
-        if found := [each for each in element.iter() if any(xml.local(part.tag) == "SpectralData" for part in each)]:
-            spectra += [(line, each) for each in found]
+        if distributions := [part for part in element.iter() if any(map(_is_point, part))]:
+            spectra += [(line, distribution) for distribution in distributions]
             continue
-        if xml.local(element.tag) == "SpectralData":
-            raise draft.error(line, "a SpectralData stands outside any SpectralDistribution")
+        if _is_point(element):
+            raise draft.error(
+                line, message("tm27.loose_point", "a SpectralData stands outside any SpectralDistribution")
+            )
         for key, value in xml.keywords(element):
             header[key] = clean(value)
             margins.line(line, [value] if key == xml.COMMENT else [f"{key}:", value])
@@ -51,4 +66,4 @@ def read(draft: Draft, text: str) -> None:
     draft.state(stated("instrument", header.get("MeasurementEquipment", ""), "MeasurementEquipment"))
     label = Label((name or draft.stem)[:200], measured_at=header.get("ReportDate"), guessed=not name)
     for line, element in spectra:
-        _distribution(draft, margins, line, element, label)
+        _add_distribution(draft, margins, line, element, label)
