@@ -13,7 +13,7 @@ Progress = Callable[[str, float], None]  # What is being done, and the share of 
 
 
 def no_progress(task: str, share: float) -> None:
-    """For callers that show none."""
+    """Do nothing. This is for callers that show no progress."""
 
 
 class Scale(StrEnum):
@@ -27,7 +27,8 @@ class ReadOptions:
 
     `date_order` is `dmy` or `mdy`. `columns` maps a role (`name`, `lot`, `L`, …) to a table's heading.
     `working_standard` is the name of a reading, and the A, G, B assigned to it. `ignore` names parts of the file.
-    `layout` is one that the user chose, or its name among the lab's `saved` ones; None stands for not yet looked up.
+    `layout` is a layout that the user chose, or the name of one of the lab's `saved` layouts. `saved` is None until
+    those have been looked up.
     """
 
     quantity: Kind | None = None
@@ -46,29 +47,34 @@ class ReadOptions:
     saved: Sequence[Answers] | None = None
 
     def chosen(self) -> dict[str, object]:
-        """The choices that were made, for the record."""
+        """Return the choices that were made, for the record."""
         made = {key: value for key, value in vars(self).items() if value and key != "saved"}
-        return made | ({"layout": self.layout.document()} if isinstance(self.layout, Answers) else {})
+        if isinstance(self.layout, Answers):
+            made["layout"] = self.layout.document()
+        return made
 
     @classmethod
     def from_chosen(cls, made: Mapping[str, Any]) -> "ReadOptions":
-        """From `chosen`, as JSON gives it back."""
-        working, layout = made.get("working_standard"), made.get("layout")
-        again = {
-            "quantity": Kind(made["quantity"]) if "quantity" in made else None,
-            "scale": Scale(made["scale"]) if "scale" in made else None,
-            "working_standard": working and (working[0], tuple(working[1])),
-            "ignore": tuple(made.get("ignore", ())),
-            "layout": parse_answers(layout) if isinstance(layout, dict) else layout,
-        }
-        return cls(**{**made, **again})
+        """Return the options that `chosen` recorded, after their way through JSON."""
+        values = {**made, "ignore": tuple(made.get("ignore", ()))}
+        if "quantity" in made:
+            values["quantity"] = Kind(made["quantity"])
+        if "scale" in made:
+            values["scale"] = Scale(made["scale"])
+        if made.get("working_standard"):
+            name, assigned = made["working_standard"]
+            values["working_standard"] = (name, tuple(assigned))
+        if isinstance(made.get("layout"), dict):
+            values["layout"] = parse_answers(made["layout"])
+        return cls(**values)
 
 
 class Expectation(NamedTuple):
     """What to assume where neither the user nor the file says: the standard's own way of measuring.
 
     With `library`, the file is expected to hold standards. `tests` are the names and units of the standard's other
-    tests, or None while the standard is unknown. With `glasses`, it has limits on Lovibond readings.
+    tests, or None while the standard is unknown. With `glasses`, the standard has limits on Lovibond
+    readings.
     """
 
     conditions: Conditions | None

@@ -20,6 +20,7 @@ from huegate.core.formats.tables import vendors
 from huegate.core.formats.tables.plain import read_table
 from huegate.core.formats.tables.vendors import shows
 from huegate.core.formats.workbooks import book
+from huegate.core.messages import message
 from huegate.core.readings.collection import Readings
 
 TYPED_VALUES = "typed values"
@@ -48,7 +49,12 @@ FORMATS: tuple[tuple[str, Callable[[str], bool], Callable[[Draft, str], None]], 
     ("Shimadzu", shows(r'^"Wavelength nm\."'), read_table),
     ("table", lambda head: True, read_table),
 )
-_PERSONAL = {"Nix": vendors.without_nix_account, **dict.fromkeys(("MIF", "XTF"), color_master.without_contacts)}
+# For each format that holds contact details, the function that takes them out.
+_PERSONAL = {
+    "Nix": vendors.without_nix_account,
+    "MIF": color_master.without_contacts,
+    "XTF": color_master.without_contacts,
+}
 
 
 def load_bytes(path: Path) -> bytes:
@@ -56,18 +62,26 @@ def load_bytes(path: Path) -> bytes:
         limits.check(path.stat().st_size, limits.FILE_BYTES, "bytes", path.name)
         return path.read_bytes()
     except (OSError, ValueError) as error:
-        raise InputError(f"{clean(str(path))}: cannot be read ({getattr(error, 'strerror', error)}).") from None
+        reason = str(getattr(error, "strerror", error))
+        raise InputError(
+            message("file.unreadable", "{file}: cannot be read ({reason}).", file=clean(str(path)), reason=reason)
+        ) from None
 
 
 def _fill(draft: Draft, data: bytes) -> None:
+    """Find the format of a file's content, and let that format's reader fill the draft."""
     if book.detect(data):
         draft.layout.format = "workbook"
         book.read(draft, data)
         return
     text, notes = decode(data, draft.source, draft.options.encoding)
     draft.notes += notes
-    draft.layout.format, _, read = next(entry for entry in FORMATS if entry[1](text[:_HEAD]))
-    read(draft, text)
+    head = text[:_HEAD]
+    for name, fits, read in FORMATS:
+        if fits(head):
+            draft.layout.format = name
+            read(draft, text)
+            return
 
 
 class Surveyed(NamedTuple):
@@ -78,16 +92,16 @@ class Surveyed(NamedTuple):
     refusal: InputError | None
 
     def doubtful(self) -> Readings:
-        """The readings, with any doubts that there are about them."""
+        """Return the readings with any doubts about them, or raise the refusal."""
         if self.readings is None:
-            raise self.refusal or InputError("the file holds no readings.")
+            raise self.refusal or InputError(message("file.no_readings", "the file holds no readings."))
         return self.readings
 
 
 def survey_bytes(
     data: bytes, source: str, options: ReadOptions, expectation: Expectation, progress: Progress = no_progress
 ) -> Surveyed:
-    """`source` is the name that messages use for the file."""
+    """Read a file's content, and return its layout even if the file is refused. Messages call the file `source`."""
     layout = Layout()
     try:
         options = with_layout_found(options)
@@ -105,38 +119,43 @@ class _Consulted:
     """Stands in for an expectation, and notes which of its fields were `asked` for."""
 
     def __init__(self, expectation: Expectation) -> None:
-        self._expectation, self.asked = expectation, dict[str, object]()
+        self._expectation = expectation
+        self.asked: dict[str, object] = {}
 
     def __getattr__(self, name: str) -> object:
         return self.asked.setdefault(name, getattr(self._expectation, name))
 
 
 class Rereader:
-    """One file, as several standards expect it. It is read again only if they differ in something that it left open."""
+    """Reads one file as each of several standards expects it.
+
+    The file is read again only if the standards differ in something that the file left open.
+    """
 
     def __init__(self, data: bytes, source: str, options: ReadOptions, progress: Progress = no_progress) -> None:
         self._survey = partial(survey_bytes, data, source, options, progress=progress)
         self._known: list[tuple[dict[str, object], Readings]] = []
 
     def __call__(self, expectation: Expectation) -> Readings:
-        """The readings, with any doubts about them."""
+        """Return the readings, with any doubts about them."""
         for asked, readings in self._known:
             if all(getattr(expectation, name) == value for name, value in asked.items()):
                 return readings
         consulted = _Consulted(expectation)
-        self._known.append((consulted.asked, self._survey(cast(Expectation, consulted)).doubtful()))
-        return self._known[-1][1]
+        readings = self._survey(cast(Expectation, consulted)).doubtful()
+        self._known.append((consulted.asked, readings))
+        return readings
 
 
 def read_bytes(
     data: bytes, source: str, options: ReadOptions, expectation: Expectation, progress: Progress = no_progress
 ) -> Readings:
-    """The readings in a file's content, unless there is a doubt about them."""
+    """Return the readings in a file's content. The file is refused if there is a doubt about them."""
     return survey_bytes(data, source, options, expectation, progress).doubtful().sure()
 
 
 def without_personal_data(data: bytes, form: str, options: ReadOptions) -> bytes:
-    """A file as it may be stored. Some formats hold contact details that are no part of a measurement."""
+    """Return a file as it may be stored. Some formats hold contact details that are no part of a measurement."""
     if form not in _PERSONAL:
         return data
     text, _ = decode(data, "", options.encoding)

@@ -10,7 +10,8 @@ from unicodedata import normalize
 _TOKEN = re.compile(r"[A-Za-zÀ-ÖØ-öø-ɏ]+|[^\W\d_A-Za-zÀ-ɏ]+|\d+")
 _HUMP = re.compile(r"(?<=[a-z]{2})(?=[A-Z])")
 _FIRST_IDEOGRAPH = "\u3000"
-_LONGEST_PHRASE = 3
+_LONGEST_PHRASE = 3  # Words.
+_LOOK_ALIKE_SIGNS = {0xBA: "°", 0x2DA: "°", 0x2206: "Δ", 0x25B3: "Δ"}
 
 
 @cache
@@ -19,70 +20,83 @@ def _words() -> dict[str, Any]:
 
 
 def fold(text: str) -> str:
-    """Text without its letter case, accents, spaces and punctuation."""
-    return re.sub(r"[\W_]+", "", (text if text.isascii() else normalize("NFKD", text)).casefold())
+    """Return the text without its letter case, accents, spaces and punctuation."""
+    if not text.isascii():
+        text = normalize("NFKD", text)
+    return re.sub(r"[\W_]+", "", text.casefold())
 
 
 def tidy(text: str) -> str:
-    """Text with look-alike signs in one form, and spaces for underscores."""
+    """Return the text with look-alike signs in one form, and spaces for underscores."""
     if not text.isascii():
-        text = normalize("NFKC", text.replace("¼", ".25").translate({0xBA: "°", 0x2DA: "°", 0x2206: "Δ", 0x25B3: "Δ"}))
+        text = normalize("NFKC", text.replace("¼", ".25").translate(_LOOK_ALIKE_SIGNS))
     return text.replace("_", " ").strip()
 
 
 def tokens(text: str) -> list[str]:
-    """The words and numbers of a heading, however they are joined."""
+    """Return the words and numbers of a heading, however they are joined."""
     return _TOKEN.findall(_HUMP.sub(" ", tidy(text)))
 
 
 @cache
 def spellings(table: str) -> dict[str, str]:
-    """Each folded spelling with its meaning, best first."""
-    found: dict[str, str] = {}
+    """Return each folded spelling in a table with its meaning, best first."""
+    meanings: dict[str, str] = {}
     for meaning, listed in _words()[table].items():
         for spelling in listed.split(","):
-            found.setdefault(fold(spelling), meaning)
-    return found
+            meanings.setdefault(fold(spelling), meaning)
+    return meanings
 
 
 @cache
 def unit_synonyms() -> dict[str, str]:
-    """The usual spelling of each other one."""
-    return {other.strip(): unit for unit, others in _words()["units"].items() for other in others.split(",")}
+    """Return, for each unusual spelling of a unit, the usual spelling."""
+    return {synonym.strip(): unit for unit, listed in _words()["units"].items() for synonym in listed.split(",")}
 
 
 def meaning_of(table: str, text: str) -> str | None:
-    """What the whole text means."""
+    """Return what the whole text means, or None if the table lacks it."""
     return spellings(table).get(fold(text)) if len(text) < 80 else None
 
 
+def _phrase_length(words: list[str], known: dict[str, str]) -> int:
+    """Return how many of the first words make the longest known phrase. That is 1 if they make none."""
+    for length in range(_LONGEST_PHRASE, 1, -1):
+        if "".join(words[:length]) in known:
+            return length
+    return 1
+
+
 def meanings_in(table: str, text: str) -> list[str | None]:
-    """The meaning of each word or phrase of a text in turn, with None for one that the table lacks."""
-    known, parts, found = spellings(table), [fold(token) for token in tokens(text[:200])], list[str | None]()
-    while parts:
-        length = next((n for n in range(_LONGEST_PHRASE, 1, -1) if "".join(parts[:n]) in known), 1)
-        phrase, parts = "".join(parts[:length]), parts[length:]
+    """Return the meaning of each word or phrase of a text in turn, with None for one that the table lacks."""
+    known = spellings(table)
+    words = [fold(token) for token in tokens(text[:200])]
+    meanings = []
+    while words:
+        length = _phrase_length(words, known)
+        phrase, words = "".join(words[:length]), words[length:]
         if phrase not in known and phrase >= _FIRST_IDEOGRAPH:  # These languages put no spaces between words.
             phrase = max((word for word in known if word and word in phrase), key=len, default=phrase)
-        found.append(known.get(phrase))
-    return found
+        meanings.append(known.get(phrase))
+    return meanings
 
 
 def meanings_of_all(table: str, text: str) -> set[str | None]:
-    """As `meanings_in`, but no ideograph is passed over: one that is not in the table gives None."""
+    """Return the meanings in a text, but pass over no ideograph: if the table lacks one, the result is `{None}`."""
+    if text.isascii():
+        return set(meanings_in(table, text))
     known = spellings(table)
-    if not text.isascii():
-        ideographic = sorted((word for word in known if word >= _FIRST_IDEOGRAPH), key=len, reverse=True)
-        pattern, text = "|".join(ideographic), normalize("NFKD", text.replace("®", " "))
-        rest = normalize("NFC", re.sub(pattern, " ", text))
-        if any(word >= _FIRST_IDEOGRAPH for word in tokens(rest)):
-            return {None}
-        return {*(known[word] for word in re.findall(pattern, text)), *meanings_in(table, rest)}
-    return set(meanings_in(table, text))
+    ideographic_words = sorted((word for word in known if word >= _FIRST_IDEOGRAPH), key=len, reverse=True)
+    pattern = "|".join(ideographic_words)
+    text = normalize("NFKD", text.replace("®", " "))
+    rest = normalize("NFC", re.sub(pattern, " ", text))
+    if any(word >= _FIRST_IDEOGRAPH for word in tokens(rest)):
+        return {None}
+    return {*(known[word] for word in re.findall(pattern, text)), *meanings_in(table, rest)}
 
 
 @cache
 def patterns(level: str) -> list[tuple[str, re.Pattern[str]]]:
-    """Each fact with a pattern that finds it."""
+    """Return each fact with each pattern of this level that finds it."""
     listed = _words()["patterns"][level].items()
     return [(fact, re.compile(pattern, re.ASCII)) for fact, several in listed for pattern in several]

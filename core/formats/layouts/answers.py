@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from huegate.core.errors import InputError, located, unknown
 from huegate.core.fields import Document, Fields, clean
+from huegate.core.formats.survey.facts import WORDS
 from huegate.core.formats.survey.statements import FACTS, PLACES, Said, Strength, stated
 from huegate.core.messages import Message, message
 from huegate.core.readings.grades import GRADE_ROLES
@@ -20,9 +21,12 @@ FIELDS = (
     *("checked_within_hours", "on_unchecked"),
 )
 CLAIMS = ("dE", "dL", "da", "db", "dC", "dH", "verdict")
+_VALUE_ROLES = (*AXES, "spectrum")
 ALONG_ROWS = (
     *LABELS,
-    *(f"{side}{part}" for side in ("", "standard ", "check ") for part in (*AXES, "spectrum")),
+    *_VALUE_ROLES,
+    *(f"standard {role}" for role in _VALUE_ROLES),
+    *(f"check {role}" for role in _VALUE_ROLES),
     *CLAIMS,
     *GRADE_ROLES,
     *PLACES,
@@ -40,18 +44,19 @@ class Column(NamedTuple):
 
 
 def wavelength_role(role: str) -> float | None:
-    """A role such as `400 nm`, for a column whose heading does not give its wavelength."""
-    return float(match[1]) if (match := _NANOMETRES.fullmatch(role)) else None
+    """Return the wavelength in a role such as `400 nm`, which is for a column whose heading does not give it."""
+    match = _NANOMETRES.fullmatch(role)
+    return float(match[1]) if match else None
 
 
 def checked_role(role: str) -> str:
     if role not in ROLES and wavelength_role(role) is None:
-        raise unknown("column role", role, ROLES)
+        raise unknown(message("layout.column_role", "column role"), role, ROLES)
     return role
 
 
 def signature(headings: Sequence[str]) -> tuple[str, ...]:
-    """Headings as they are compared. Letter case tells y from Y, so it counts."""
+    """Return headings as they are compared. Letter case tells y from Y, so it counts."""
     texts = [" ".join(heading.split()) for heading in headings]
     while texts and not texts[-1]:
         texts.pop()
@@ -60,7 +65,10 @@ def signature(headings: Sequence[str]) -> tuple[str, ...]:
 
 @dataclass(frozen=True)
 class Answers:
-    """`facts` are as the person wrote them. `ignore` names parts of the file, or facts, that are set aside."""
+    """A layout that a person gave.
+
+    `facts` are as the person wrote them. `ignore` names parts of the file, or facts, that are set aside.
+    """
 
     columns: tuple[Column, ...] = ()
     facts: Mapping[str, str] = field(default_factory=dict)
@@ -87,8 +95,11 @@ class Answers:
 
     @property
     def said(self) -> Said:
-        found = (statement for fact, text in self.facts.items() for statement in stated(fact, text, self.title))
-        return tuple(statement._replace(strength=Strength.LAYOUT) for statement in found)
+        """The layout's facts as statements, which weigh more than those of a file."""
+        said: Said = ()
+        for fact, text in self.facts.items():
+            said += stated(fact, text, self.title)
+        return tuple(statement._replace(strength=Strength.LAYOUT) for statement in said)
 
     def document(self) -> Document:
         whole: Document = {
@@ -107,24 +118,48 @@ def _column(table: object) -> Column:
 
 
 def _listed(fields: Fields, key: str) -> list[object]:
-    if not isinstance(given := fields.get(key, []), list):
-        raise InputError(f"{key} must be a list in square brackets.")
+    given = fields.get(key, [])
+    if not isinstance(given, list):
+        raise InputError(message("layout.not_a_list", "{key} must be a list in square brackets.", key=key))
     return given
 
 
+def _has_one_clear_value(fact: str, text: str) -> bool:
+    about_fact = (statement for statement in stated(fact, text) if statement.fact == fact)
+    return any(statement.understood and len(statement.values) == 1 for statement in about_fact)
+
+
+def _facts(table: object) -> dict[str, str]:
+    fields = Fields(table, FACTS)
+    facts = {fact: fields.text(fact) for fact in FACTS if fields.text(fact)}
+    for fact, text in facts.items():
+        if not _has_one_clear_value(fact, text):
+            raise InputError(
+                message(
+                    "layout.fact_not_understood", 'the {fact} "{text}" is not understood.', fact=WORDS[fact], text=text
+                )
+            )
+    return facts
+
+
 def parse_answers(document: object, name: str = "", version: int | None = None) -> Answers:
+    """Return the layout in a document, which comes from TOML, JSON or a page's grid."""
     fields = Fields(document, ["format", "sheet", "ignore", "columns", "facts"])
     if str(fields.get("format", FORMAT)) != str(FORMAT):
-        raise InputError(f"this is format {fields['format']}, and this release reads format {FORMAT}. Upgrade Huegate.")
+        raise InputError(
+            message(
+                "layout.newer_format",
+                "this is format {given}, and this release reads format {known}. Upgrade Huegate.",
+                given=str(fields["format"]),
+                known=FORMAT,
+            )
+        )
     columns = []
     for number, table in enumerate(_listed(fields, "columns"), 1):
-        with located(f"column {number}"):
+        with located(message("layout.column_number", "column {number}", number=number)):
             columns.append(_column(table))
     with located("facts"):
-        given = Fields(fields.get("facts", {}), FACTS)
-        facts = {fact: text for fact in FACTS if (text := given.text(fact))}
-        for fact, text in facts.items():
-            if not any(s.fact == fact and s.understood and len(s.values) == 1 for s in stated(fact, text)):
-                raise InputError(f'the {fact.replace("_", " ")} "{text}" is not understood.')
-    ignore = tuple(filter(None, (clean(str(part)) for part in _listed(fields, "ignore"))))
+        facts = _facts(fields.get("facts", {}))
+    parts = (clean(str(part)) for part in _listed(fields, "ignore"))
+    ignore = tuple(part for part in parts if part)
     return Answers(tuple(columns), facts, ignore, fields.text("sheet") or None, name, version)

@@ -10,10 +10,11 @@ from huegate.core.readings.collection import Doubt
 
 Record = tuple[int, Sequence[str]]  # A line number, and the cells that start on that line.
 SHOWN_ROWS = 8
+_MOST_FINDINGS = 8  # Different values of one fact that are shown.
 
 
 class Table(NamedTuple):
-    """`line` is that of its headings, and `rows` are its first few."""
+    """A table as the layout view shows it. `line` is that of its headings, and `rows` are its first few."""
 
     line: int
     columns: tuple[Column, ...]
@@ -23,8 +24,9 @@ class Table(NamedTuple):
 
 @dataclass(eq=False)
 class Layout:
-    """`lines` are the first that stand outside any table, with what was taken from each.
+    """How one file was read.
 
+    `lines` are the first that stand outside any table, each with the names of what was taken from it.
     `followed` is the person's answer that the survey went by, and `ignored` are the parts that it set aside.
     """
 
@@ -45,5 +47,7 @@ class Layout:
         return {role: text for text, role in reversed(columns) if role not in ("unused", "ignored", "spectrum")}
 
     def found(self, fact: str, finding: Finding) -> None:
+        """Record a value that a fact has for some of the readings."""
         known = self.facts.setdefault(fact, [])
-        known += [finding] * (len(known) < 8 and all(other.value != finding.value for other in known))
+        if len(known) < _MOST_FINDINGS and all(earlier.value != finding.value for earlier in known):
+            known.append(finding)

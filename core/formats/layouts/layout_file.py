@@ -1,6 +1,7 @@
 """A layout as a TOML file."""
 
 import json
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
@@ -12,8 +13,11 @@ from huegate.core.formats.parsing.text import parse_toml
 from huegate.core.formats.read import load_bytes
 from huegate.core.formats.survey.statements import Strength
 
+_MOST_REMARKS = 20  # Of each kind.
+
 
 def layout_in(data: bytes, source: str) -> Answers:
+    """Return the layout in the content of a TOML file."""
     document = parse_toml(data, source)
     with located(source):
         return parse_answers(document, source)
@@ -32,33 +36,46 @@ def _remark(text: str) -> str:
 
 
 def answers_toml(answers: Answers) -> str:
-    lines = [f"format = {FORMAT}", *([f"sheet = {_quoted(answers.sheet)}"] if answers.sheet else [])]
+    lines = [f"format = {FORMAT}"]
+    if answers.sheet:
+        lines.append(f"sheet = {_quoted(answers.sheet)}")
     lines.append(f"ignore = [{', '.join(map(_quoted, answers.ignore))}]")
     if answers.columns:
-        listed = (
-            f"    {{ heading = {_quoted(heading)}, role = {_quoted(role)} }}," for heading, role in answers.columns
-        )
-        lines += ["columns = [", *listed, "]"]
+        lines.append("columns = [")
+        for heading, role in answers.columns:
+            lines.append(f"    {{ heading = {_quoted(heading)}, role = {_quoted(role)} }},")
+        lines.append("]")
     lines += ["", "[facts]", "# What is set here holds for every such file. A file that says otherwise is refused."]
-    return "".join(f"{line}\n" for line in [*lines, *(f"{k} = {_quoted(text)}" for k, text in answers.facts.items())])
+    lines += [f"{fact} = {_quoted(text)}" for fact, text in answers.facts.items()]
+    return "".join(f"{line}\n" for line in lines)
+
+
+def _remarks_above(layout: Layout, source: str, problem: str | None) -> Iterator[str]:
+    yield f"The layout of {source} ({layout.format}). Edit it, then: huegate layout save NAME FILE.toml"
+    for line in (problem or "").splitlines()[:_MOST_REMARKS]:
+        yield f"Refused: {line}"
+    for doubt in layout.doubts[:_MOST_REMARKS]:
+        yield f"Doubt: {doubt.at(source)}"
+    if layout.unused:
+        yield f"Not used: {', '.join(layout.unused)}."
+
+
+def _facts_of_the_file(layout: Layout) -> Iterator[str]:
+    for fact, findings in layout.facts.items():
+        for finding in findings:
+            if finding.strength is not Strength.LAYOUT:
+                yield f"{fact} = {_quoted(finding.value)}  # {finding.place}"
 
 
 def layout_toml(layout: Layout, source: str, problem: str | None = None) -> str:
-    """What this file happens to say is in remarks, so that saving the layout fixes none of it."""
+    """Return a file's layout as TOML, for a person to edit and save.
+
+    What this one file happens to say is written as remarks, so that saving the layout fixes none of it.
+    """
     given = layout.followed or Answers()
     columns = layout.tables[0].columns if layout.tables else ()
     ignored = [part for part in layout.ignored if Column(part, "ignored") not in columns]
     answers = replace(given, columns=columns, ignore=tuple(dict.fromkeys([*given.ignore, *ignored])))
-    above = [
-        f"The layout of {source} ({layout.format}). Edit it, then: huegate layout save NAME FILE.toml",
-        *(f"Refused: {line}" for line in (problem or "").splitlines()[:20]),
-        *(f"Doubt: {doubt.at(source)}" for doubt in layout.doubts[:20]),
-        *([f"Not used: {', '.join(layout.unused)}."] if layout.unused else []),
-    ]
-    below = [
-        f"{fact} = {_quoted(finding.value)}  # {finding.place}"
-        for fact, findings in layout.facts.items()
-        for finding in findings
-        if finding.strength is not Strength.LAYOUT
-    ]
-    return "".join(map(_remark, above)) + answers_toml(answers) + "".join(map(_remark, below))
+    above = "".join(map(_remark, _remarks_above(layout, source, problem)))
+    below = "".join(map(_remark, _facts_of_the_file(layout)))
+    return above + answers_toml(answers) + below

@@ -3,51 +3,96 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from huegate.core.errors import InputError, unknown
+from huegate.core.errors import InputError, at_place, unknown
 from huegate.core.formats.layouts.answers import Answers, signature
 from huegate.core.formats.options import ReadOptions
 from huegate.core.formats.survey.draft import Draft
+from huegate.core.messages import Message, joined, message
+from huegate.core.messages.controls import flag
 from huegate.core.names import name_key
+
+_MOST_HEADINGS = 8  # That an error lists.
 
 
 def layout_called(name: str, known: Sequence[Answers]) -> Answers:
-    if found := next((each for each in known if name_key(each.name) == name_key(name)), None):
-        return found
-    raise unknown("layout", name, [each.name for each in known])
+    for layout in known:
+        if name_key(layout.name) == name_key(name):
+            return layout
+    raise unknown(message("layout.noun", "layout"), name, [layout.name for layout in known])
 
 
 def with_layout_found(options: ReadOptions) -> ReadOptions:
-    """The options, with a layout in place of its name."""
-    name = options.layout
-    return replace(options, layout=layout_called(name, options.saved or ())) if isinstance(name, str) else options
+    """Return the options, with the saved layout in place of its name."""
+    if isinstance(options.layout, str):
+        return replace(options, layout=layout_called(options.layout, options.saved or ()))
+    return options
+
+
+def _runs_down_columns(layout: Answers) -> bool:
+    return any(column.role == "wavelength" for column in layout.columns)
+
+
+def _several_fit(layouts: Sequence[Answers]) -> Message:
+    *earlier, last = (f'"{layout.name}"' for layout in layouts)
+    several = message(
+        "layout.several_fit",
+        "the layouts {first} and {last} both fit its headings.",
+        first=", ".join(earlier),
+        last=last,
+    )
+    at_command = message("layout.choose", "Choose one with --layout.")
+    on_page = message("layout.choose_on_page", "Choose one in the field {field}.", field=flag("layout"))
+    return joined([several, at_command.on_page(on_page)])
 
 
 def layout_for(draft: Draft, headings: Sequence[str], *, down_columns: bool = False) -> Answers | None:
-    chosen = draft.options.layout
-    known = [chosen] if isinstance(chosen, Answers) else [each for each in draft.options.saved or () if each.headings]
-    wanted = signature(headings) if known else ()
-    found = [
-        each
-        for each in known
-        if each.columns
-        and each.headings == wanted
-        and down_columns == any(c.role == "wavelength" for c in each.columns)
+    """Return the layout that has these headings: the one that the user chose, or else one that the lab saved."""
+    if isinstance(draft.options.layout, Answers):
+        known = [draft.options.layout]
+    else:
+        known = [layout for layout in draft.options.saved or () if layout.headings]
+    if not known:
+        return None
+    wanted = signature(headings)
+    fitting = [
+        layout
+        for layout in known
+        if layout.columns and layout.headings == wanted and _runs_down_columns(layout) == down_columns
     ]
-    if len(found) > 1:
-        names = " and ".join(f'"{each.name}"' for each in found)
-        raise InputError(f"{draft.source}: the layouts {names} both fit its headings. Choose one with --layout.")
-    return found[0] if found else None
+    if len(fitting) > 1:
+        raise InputError(at_place(draft.source, _several_fit(fitting)))
+    return fitting[0] if fitting else None
 
 
 def follow(draft: Draft, answers: Answers | None) -> None:
-    """A layout's facts hold for the whole file, so a file follows one layout."""
-    if answers and draft.layout.followed not in (None, answers):
-        raise InputError(f"{draft.source}: its tables fit both {draft.layout.followed} and {answers}. Split the file.")
-    if answers:
-        draft.layout.followed, draft.fitted = answers, True
+    """Read the file by this layout. A layout's facts hold for the whole file, so a file follows only one."""
+    if answers is None:
+        return
+    followed = draft.layout.followed
+    if followed and followed != answers:
+        cause = message(
+            "layout.two_in_one_file",
+            "its tables fit both {first} and {second}. Split the file",
+            first=followed.title,
+            second=answers.title,
+        )
+        raise draft.error(0, cause)
+    draft.layout.followed = answers
+    draft.fitted = True
 
 
 def check_fitted(draft: Draft) -> None:
-    if isinstance(chosen := draft.options.layout, Answers) and chosen.columns and not draft.fitted:
-        listed = ", ".join(chosen.headings[:8]) + ", …" * (len(chosen.headings) > 8)
-        raise InputError(f"{draft.source}: no table in it has the headings of {chosen} ({listed or 'none'}).")
+    """Refuse the file if the user chose a layout whose headings none of its tables has."""
+    chosen = draft.options.layout
+    if not isinstance(chosen, Answers) or not chosen.columns or draft.fitted:
+        return
+    headings = list(chosen.headings)
+    if len(headings) > _MOST_HEADINGS:
+        headings[_MOST_HEADINGS:] = ["…"]
+    cause = message(
+        "layout.fits_no_table",
+        "no table in it has the headings of {layout} ({headings})",
+        layout=chosen.title,
+        headings=", ".join(headings) or message("layout.no_headings", "none"),
+    )
+    raise draft.error(0, cause)

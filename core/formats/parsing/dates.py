@@ -5,55 +5,67 @@ from collections.abc import Iterable
 from datetime import datetime, timedelta
 from typing import NamedTuple
 
+_SPREADSHEET_DAY_ZERO = datetime(1899, 12, 30)
+# A date whose day and month are numbers, in either order. Its groups are: number, separator, number, year.
 _NUMERIC = re.compile(r"(\d{1,2})([-/.])\s?(\d{1,2})\2\s?(\d{4}|\d{2})(?!\d)")
 
 
 class Times(NamedTuple):
-    """The reading of each spelling. Those that are `ambiguous` or `unreadable` have none."""
+    """`iso` has the time that each spelling stands for. It lacks the `ambiguous` and `unreadable` spellings."""
 
     iso: dict[str, str]
     ambiguous: list[str]
     unreadable: list[str]
 
 
+def _parsed_freely(text: str, day_first: bool) -> str | None:
+    """Return the time in any spelling that dateutil knows, unless the text lacks its day, month or year."""
+    from dateutil import parser
+
+    def parsed(default: datetime) -> datetime:
+        return parser.parse(text, default=default, dayfirst=day_first, tzinfos=lambda name, offset: offset)
+
+    try:
+        time = parsed(datetime(2000, 1, 1))
+        is_complete = time == parsed(datetime(2004, 3, 3))  # A part that is missing comes from the default.
+        return time.isoformat() if is_complete else None
+    except (ValueError, ArithmeticError):
+        return None
+
+
 def _parsed(text: str, day_first: bool) -> str | None:
     text = re.sub(r"^(\d{5}) 0([.,]\d+)$", r"\1\2", text)  # The day and the time, from two columns.
     if re.fullmatch(r"[2-7]\d{4}([.,]\d+)?", text):  # A spreadsheet's count of days.
-        return (datetime(1899, 12, 30) + timedelta(seconds=round(float(text.replace(",", ".")) * 86400))).isoformat()
+        days = float(text.replace(",", "."))
+        return (_SPREADSHEET_DAY_ZERO + timedelta(seconds=round(days * 86400))).isoformat()
     # JavaScript writes `… GMT+0200 (Central European Summer Time)`, whose sign dateutil would turn round.
     text = re.sub(r" GMT([+-]\d{4})(?: \(.*\))?$", r" \1", text)
     text = re.sub(r"^(\d{4})年(\d\d?)月(\d\d?)日", r"\1/\2/\3 ", text)
     try:
         return datetime.fromisoformat(text).isoformat()
     except ValueError:
-        pass
-    from dateutil import parser
-
-    try:
-        # Two defaults expose a text that lacks its day, month or year.
-        one, other = (
-            parser.parse(
-                text,
-                default=datetime(year, month, month),
-                dayfirst=day_first and bool(_NUMERIC.match(text)),
-                tzinfos=lambda name, offset: offset,
-            )
-            for year, month in ((2000, 1), (2004, 3))
-        )
-        return one.isoformat() if one == other else None
-    except (ValueError, ArithmeticError):
-        return None
+        return _parsed_freely(text, day_first and bool(_NUMERIC.match(text)))
 
 
 def _order_shown(texts: Iterable[str]) -> str | None:
-    """The order of day and month, if the dates themselves settle it."""
+    """Return the order of day and month, if the dates themselves settle it."""
     orders = set()
     for match in filter(None, map(_NUMERIC.match, texts)):
-        if int(match[3]) > 12:
+        first, separator, second, _ = match.groups()
+        if int(second) > 12:
             orders.add("mdy")
-        elif int(match[1]) > 12 or match[2] == ".":
+        elif int(first) > 12 or separator == ".":
             orders.add("dmy")
     return orders.pop() if len(orders) == 1 else None
+
+
+def _depends_on_order(text: str) -> bool:
+    """Whether a date is one day with its day first, and another with its month first."""
+    match = _NUMERIC.match(text)
+    if not match:
+        return False
+    first, second = int(match[1]), int(match[3])
+    return first != second and max(first, second) <= 12
 
 
 def read_times(texts: Iterable[str], order: str | None) -> Times:
@@ -62,8 +74,7 @@ def read_times(texts: Iterable[str], order: str | None) -> Times:
     order = order or _order_shown(distinct)
     times = Times({}, [], [])
     for text in distinct:
-        match = _NUMERIC.match(text)
-        if match and not order and int(match[1]) != int(match[3]) and max(int(match[1]), int(match[3])) <= 12:
+        if not order and _depends_on_order(text):
             times.ambiguous.append(text)
         elif len(text) < 100 and (iso := _parsed(text, order == "dmy")):
             times.iso[text] = iso
@@ -73,20 +84,23 @@ def read_times(texts: Iterable[str], order: str | None) -> Times:
 
 
 def year_first(text: str) -> str | None:
-    """A time as JCAMP, Jasco and PerkinElmer write it: `23/02/10 10:59:44`, with two or four digits of the year."""
-    if not (match := re.match(r"\s*(\d{4}|\d\d)[-/](\d\d?)[-/](\d\d?)(?:\s+(\d\d?):(\d\d)(?::(\d\d))?)?", text)):
+    """Read a time as JCAMP, Jasco and PerkinElmer write it: `23/02/10 10:59:44`. The year has two or four digits."""
+    match = re.match(r"\s*(\d{4}|\d\d)[-/](\d\d?)[-/](\d\d?)(?:\s+(\d\d?):(\d\d)(?::(\d\d))?)?", text)
+    if not match:
         return None
     year, month, day, hour, minute, second = (int(part or 0) for part in match.groups())
+    if year < 80:
+        year += 2000
+    elif year < 100:
+        year += 1900
     try:
-        return datetime(
-            year + (0 if year > 99 else 2000 if year < 80 else 1900), month, day, hour, minute, second
-        ).isoformat()
+        return datetime(year, month, day, hour, minute, second).isoformat()
     except ValueError:
         return None
 
 
 def date_above(text: str, order: str | None) -> str | None:
-    """The date in a keyword above a table, if it can be read without doubt."""
+    """Return the date in a keyword above a table, if it can be read without doubt."""
     if not text or re.fullmatch(r"\d\d/\d\d/\d\d( .*)?", text):
         return None  # Spectrometers write these in three different orders.
     return read_times([text], order).iso.get(text)

@@ -9,15 +9,25 @@ _THREE_PLACES = re.compile(r"(?<![\d.,])([1-9]\d{0,2})([.,])(\d{3})(?![\d.,])")
 
 
 def decimal_mark(rows: Iterable[Sequence[str]], separator: str | None) -> str | None:
-    """By the numbers that can be read only one way. With none, semicolons between the cells leave it open."""
-    cells = [cell.strip() for cells in rows for cell in cells[:100]]
+    """Return a table's decimal mark, judged by the numbers that can be read only one way.
+
+    With no such number, the mark is a point; but semicolons between the cells leave it open, and give None.
+    """
+    cells = [cell.strip() for row in rows for cell in row[:100]]
     if any(map(_COMMA.fullmatch, cells)):
         return ","
-    return "." if separator != ";" or any(map(_POINT.fullmatch, cells)) else None
+    if separator != ";" or any(map(_POINT.fullmatch, cells)):
+        return "."
+    return None
 
 
 def in_english(text: str, mark: str | None) -> str:
-    """With a point where three decimals are sure, and a comma where they may be thousands."""
+    """Respell numbers such as 1,200: with a point if those are surely decimals, and else with a comma."""
     if mark == ".":
         return text
-    return _THREE_PLACES.sub(lambda match: match[1] + ("." if match[2] == mark else ",") + match[3], text)
+
+    def respelled(match: re.Match[str]) -> str:
+        whole, written_mark, last_three = match.groups()
+        return f"{whole}.{last_three}" if written_mark == mark else f"{whole},{last_three}"
+
+    return _THREE_PLACES.sub(respelled, text)

@@ -14,6 +14,9 @@ import numpy as np
 
 from huegate.core.arrays import FloatArray
 from huegate.core.errors import InputError
+from huegate.core.messages import Message, message
+from huegate.core.messages.controls import flag
+from huegate.core.readings.collection import Problem
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -29,12 +32,13 @@ _TIDY = str.maketrans({",": ".", "−": "-", "–": "-", "%": None, "\xa0": " ",
 _NUMBER_BYTES = b"0123456789+-.eE \t\x00"
 _CHUNK = 1 << 22
 _NO_DIGITS = dict.fromkeys(b"0123456789")
-_SERIES = 50
+_SERIES = 50  # More texts of one shape than this are a numbered series.
 T = TypeVar("T")
 QUOTED_OR_BARE = re.compile(r'"((?:[^"]|"")*)"|(\S+)')
 
 
 def _marked_encoding(data: bytes) -> str | None:
+    """Return the encoding that a byte order mark shows, or UTF-16 if every other byte is zero."""
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding
@@ -45,9 +49,13 @@ def _marked_encoding(data: bytes) -> str | None:
 
 
 def _code_page(data: bytes) -> str:
-    """Western European, unless whole words are outside ASCII: a few accents are too little to guess from."""
+    """Guess the encoding of text that is not valid UTF-8.
+
+    The guess is Western European, unless whole words are outside ASCII: a few accents are too little to guess from.
+    """
     lenient = data[:100_000].decode("utf-8", errors="replace")
-    if len(re.findall(r"[^\0-\x7f]", lenient)) > 3 * lenient.count("\ufffd") > 0:
+    outside_ascii, invalid = len(re.findall(r"[^\0-\x7f]", lenient)), lenient.count("\ufffd")
+    if invalid and outside_ascii > 3 * invalid:
         return "utf-8"  # With a stray byte.
     words = re.findall(rb"[^\t\r\n,;=]{0,40}[\x80-\xff]{3}[^\t\r\n,;=]{0,80}", data[:100_000])
     if not words:
@@ -58,39 +66,89 @@ def _code_page(data: bytes) -> str:
     return best.encoding if best else "cp1252"
 
 
-def decode(data: bytes, source: str, encoding: str | None = None) -> tuple[str, list[str]]:
-    """Text with `\\n` line ends, and a note if its encoding had to be guessed."""
-    notes = []
+def _declared_encoding(data: bytes) -> str | None:
+    """Return the encoding that an XML declaration names. One that can be read as ASCII is not UTF-16 or UTF-32."""
     declared = re.match(rb"""\s*<\?xml[^>]*encoding=["'](?!UTF-(?:16|32))([\w.-]+)""", data[:200], re.IGNORECASE)
-    encoding = _marked_encoding(data) or encoding or (declared[1].decode() if declared else None)
+    return declared[1].decode() if declared else None
+
+
+def _unknown_encoding(encoding: str) -> Message:
+    at_command = message(
+        "text.unknown_encoding",
+        'unknown encoding "{encoding}". Try one such as utf-8, cp1252 or shift_jis.',
+        encoding=encoding,
+    )
+    on_page = message(
+        "text.unknown_encoding_on_page",
+        'unknown encoding "{encoding}". Try one such as utf-8, cp1252 or cp932.',
+        encoding=encoding,
+    )
+    return at_command.on_page(on_page)
+
+
+def _guessed_encoding(encoding: str) -> Message:
+    at_command = message(
+        "text.encoding_guessed",
+        "The file is not valid UTF-8, and was read as {encoding}. If names look wrong, use --encoding.",
+        encoding=encoding,
+    )
+    on_page = message(
+        "text.encoding_guessed_on_page",
+        "The file is not valid UTF-8, and was read as {encoding}. If names look wrong, set {field}.",
+        encoding=encoding,
+        field=flag("encoding"),
+    )
+    return at_command.on_page(on_page)
+
+
+def _decoded_as(data: bytes, source: str, encoding: str) -> str:
     try:
-        text = data.decode(encoding or "utf-8")
+        return data.decode(encoding)
     except LookupError:
-        raise InputError(f'unknown encoding "{encoding}". Try one such as utf-8, cp1252 or shift_jis.') from None
+        raise InputError(_unknown_encoding(encoding)) from None
     except UnicodeError as error:
-        if encoding:
-            line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
-            raise InputError(f"{source}, line {line}: this is not valid {encoding} text; it may be cut off.") from None
-        guess = _code_page(data)
-        text = data.decode(guess, errors="replace")
-        notes.append(f"The file is not valid UTF-8, and was read as {guess}. If names look wrong, use --encoding.")
-    text = text.rstrip("\0\x1a")
+        line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
+        cause = message(
+            "text.not_in_encoding", "this is not valid {encoding} text; it may be cut off", encoding=encoding
+        )
+        raise InputError(Problem(line, cause).at(source)) from None
+
+
+def _check_is_text(text: str, source: str) -> None:
     if not text or text.isspace():
-        raise InputError(f"{source}, line 1: the file is empty.")
+        raise InputError(Problem(1, message("text.empty", "the file is empty")).at(source))
     if len(_CONTROL.findall(text, 0, 4096)) > min(len(text), 4096) / 50:
-        raise InputError(f"{source}, line 1: this is a binary file. Export the readings as text, CSV or CGATS.")
+        cause = message("text.binary", "this is a binary file. Export the readings as text, CSV or CGATS")
+        raise InputError(Problem(1, cause).at(source))
+
+
+def decode(data: bytes, source: str, encoding: str | None = None) -> tuple[str, list[Message]]:
+    """Return a file's text with `\\n` line ends, and a note if its encoding had to be guessed."""
+    notes = []
+    if known := _marked_encoding(data) or encoding or _declared_encoding(data):
+        text = _decoded_as(data, source, known)
+    else:
+        try:
+            text = data.decode("utf-8")
+        except UnicodeError:
+            guess = _code_page(data)
+            text = data.decode(guess, errors="replace")
+            notes.append(_guessed_encoding(guess))
+    text = text.rstrip("\0\x1a")
+    _check_is_text(text, source)
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     return text.lstrip("\ufeff").replace("\xa0", " "), notes
 
 
 def parse_toml(data: bytes, source: str) -> Mapping[str, object]:
-    """The tables of a TOML file in any usual encoding. Numbers keep the decimals they were written with."""
+    """Return the tables of a TOML file in any usual encoding. Numbers keep the decimals they were written with."""
     text, _ = decode(data, source)
     try:
         return tomllib.loads(text, parse_float=Decimal)
     except (ValueError, RecursionError) as error:
-        raise InputError(f"{source}: this is not valid TOML: {error}.") from None
+        cause = message("text.not_toml", "this is not valid TOML: {error}", error=str(error))
+        raise InputError(Problem(0, cause).at(source)) from None
 
 
 def _chunks(text: str) -> Iterator[list[str]]:
@@ -103,25 +161,28 @@ def _chunks(text: str) -> Iterator[list[str]]:
 
 
 def lines(text: str) -> Iterator[str]:
-    """The lines of decoded text, without ever holding a second copy of all of it."""
+    """Return the lines of decoded text, without ever holding a second copy of the whole text."""
     return chain.from_iterable(_chunks(text))
 
 
 def words(line: str) -> list[str]:
-    """The parts of a line between white space. Quotes keep a part together."""
+    """Return the parts of a line between white space. Quotes keep a part together."""
     if '"' not in line:
         return line.split()
     return [bare or quoted.replace('""', '"') for quoted, bare in QUOTED_OR_BARE.findall(line)]
 
 
 def to_number(cell: str) -> float | None:
-    """The finite number in a cell, which may have a decimal comma or a percent sign."""
+    """Return the finite number in a cell, or None. The cell may have a decimal comma or a percent sign."""
     tidy = cell.translate(_TIDY).strip()
-    return number if _NUMBER.fullmatch(tidy) and math.isfinite(number := float(tidy)) else None
+    if not _NUMBER.fullmatch(tidy):
+        return None
+    number = float(tidy)
+    return number if math.isfinite(number) else None
 
 
 def to_numbers(cells: Sequence[str]) -> FloatArray:
-    """`to_number` for many cells at once, with NaN for None."""
+    """Return `to_number` of many cells at once, with NaN for None."""
     joined = "\0".join(cells)
     if "," in joined or "%" in joined or not joined.isascii():
         joined = joined.translate(_TIDY)
@@ -138,49 +199,61 @@ def to_numbers(cells: Sequence[str]) -> FloatArray:
 
 
 def is_blank(cell: str) -> bool:
-    """Instruments write dashes for an empty cell."""
+    """Whether a cell is empty, or has only the dashes that instruments write for an empty cell."""
     return not cell.strip().strip("-")
 
 
 def is_missing(cell: str) -> bool:
-    """Statistics programs write NA where an instrument's range has ended."""
+    """Whether a cell is blank, or has the NA that statistics programs write beyond an instrument's range."""
     return is_blank(cell) or cell.strip() in ("NA", "N/A", "n/a", "NaN", "nan")
 
 
-def not_a_number(cell: str, where: str) -> str:
+def not_a_number(cell: str, where: str) -> Message:
+    """Return the cause for a cell that should hold a number. `where` is a message such as "under 450 nm"."""
     text = " ".join(cell.split())
-    return f'"{text[:40]}" {where} is not a number' if text else f"the value {where} is missing"
+    if not text:
+        return message("text.value_missing", "the value {where} is missing", where=where)
+    return message("text.not_a_number", '"{text}" {where} is not a number', text=text[:40], where=where)
 
 
 def shape(text: str) -> str:
-    """A text without its digits, which is the same for `Roll 9` and `Roll 10`."""
+    """Return a text without its digits, which is the same for `Roll 9` and `Roll 10`."""
     return text.translate(_NO_DIGITS)
 
 
-def findings(texts: Sequence[str], look: Callable[[str], T]) -> dict[str, T]:
-    """What `look` finds in each text in which it finds anything.
-
-    Many texts of one shape are a numbered series. They are looked at one by one only if one of them has something.
-    """
+def _shapes(texts: Sequence[str]) -> list[str]:
+    """Return the shape of each text. One call for all is the quicker way, unless a text holds the separator."""
     shapes = shape("\0".join(texts)).split("\0")
-    if len(shapes) != len(texts):
-        shapes = list(map(shape, texts))
-    if shapes.count(shapes[0]) == len(shapes) and len(set(texts[: 4 * _SERIES])) > _SERIES and not look(texts[0]):
+    return shapes if len(shapes) == len(texts) else list(map(shape, texts))
+
+
+def findings(texts: Sequence[str], look: Callable[[str], T]) -> dict[str, T]:
+    """Return what `look` finds in each text, for the texts in which it finds anything.
+
+    Many texts of one shape are a numbered series. If `look` finds nothing in one of them, the rest are passed over.
+    """
+    shapes = _shapes(texts)
+    is_one_series = shapes.count(shapes[0]) == len(shapes) and len(set(texts[: 4 * _SERIES])) > _SERIES
+    if is_one_series and not look(texts[0]):
         return {}
-    distinct = dict(zip(texts, shapes, strict=True))
-    examples = dict(zip(shapes, texts, strict=True))
-    plain = {form for form, count in Counter(distinct.values()).items() if count > _SERIES and not look(examples[form])}
-    return {text: found for text, form in distinct.items() if form not in plain and (found := look(text))}
+    shape_of = dict(zip(texts, shapes, strict=True))
+    example_of = dict(zip(shapes, texts, strict=True))
+    series = [form for form, count in Counter(shape_of.values()).items() if count > _SERIES]
+    passed_over = {form for form in series if not look(example_of[form])}
+    results = {text: look(text) for text, form in shape_of.items() if form not in passed_over}
+    return {text: result for text, result in results.items() if result}
 
 
 def excerpt(text: str) -> str:
+    """Return the start of a text on one line, for a message."""
     return " ".join(text[:200].split())[:60]
 
 
 def last_place(numbers: FloatArray, coarsest: float = 0.1) -> float:
-    """The unit of the last decimal that any of these numbers was written with."""
+    """Return the unit of the last decimal that any of these numbers was written with."""
     finite = numbers[np.isfinite(numbers)][:3000]
-    units = (10.0**-decimals for decimals in range(7))
-    return min(
-        coarsest, next((unit for unit in units if np.allclose(finite / unit, np.round(finite / unit), 0, 1e-4)), 1e-7)
-    )
+    for decimals in range(7):
+        unit = 10.0**-decimals
+        if np.allclose(finite / unit, np.round(finite / unit), rtol=0, atol=1e-4):
+            return min(coarsest, unit)
+    return min(coarsest, 1e-7)
