@@ -3,9 +3,10 @@
 import numpy as np
 
 from huegate.core.arrays import FloatArray
-from huegate.core.color.conditions import Conditions
+from huegate.core.color.conditions import Conditions, illuminant_label
 from huegate.core.color.spaces import chromaticity, split
 from huegate.core.errors import Unavailable
+from huegate.core.messages import message
 
 _E313 = {
     ("C", 2): (1.2769, 1.0592),
@@ -20,16 +21,25 @@ PAPER_WHITES = {"mgo": (0.4392, 0.4650, 0.0958), "natural": (0.4425, 0.4662, 0.0
 
 def yellowness(xyz: FloatArray, conditions: Conditions) -> FloatArray:
     """ASTM E313, whose coefficients depend on the conditions."""
-    if (coefficients := _E313.get((conditions.illuminant, conditions.observer))) is None:
-        raise Unavailable(f"it is defined under C and D65 only, not {conditions.illuminant}")
+    coefficients = _E313.get((conditions.illuminant, conditions.observer))
+    if coefficients is None:
+        raise Unavailable(
+            message(
+                "yellowness.other_light",
+                "it is defined under C and D65 only, not {illuminant}",
+                illuminant=illuminant_label(conditions.illuminant),
+            )
+        )
+    cx, cz = coefficients
     x, y, z = split(xyz)
-    return 100 * (coefficients[0] * x - coefficients[1] * z) / np.where(y > 0, y, np.nan)
+    return 100 * (cx * x - cz * z) / np.where(y > 0, y, np.nan)
 
 
 def cie_whiteness(xyz: FloatArray, white: FloatArray, observer: int) -> tuple[FloatArray, FloatArray]:
     """Whiteness and tint (CIE 15)."""
     dx, dy, _ = split(chromaticity(white) - chromaticity(xyz))
-    return xyz[..., 1] + 800 * dx + 1700 * dy, (1000 if observer == 2 else 900) * dx - 650 * dy
+    tint_weight = 1000 if observer == 2 else 900
+    return xyz[..., 1] + 800 * dx + 1700 * dy, tint_weight * dx - 650 * dy
 
 
 def r457(reflectance: FloatArray) -> FloatArray:

@@ -10,32 +10,52 @@ import numpy as np
 
 from huegate.core.arrays import FloatArray
 from huegate.core.color.conditions import NANOMETRES, Conditions, matching_functions
+from huegate.core.errors import InputError
+from huegate.core.messages import Message, joined, message
 
 COVERED = (400.0, 700.0)
 WIDEST_GAP = 25.0
 _JITTER = 0.5  # Scanning instruments report 400.05 nm for 400.
 
 
-def coverage_problem(wavelengths: FloatArray) -> str | None:
-    """Why an ascending grid cannot give a color, if it cannot."""
+def coverage_problem(wavelengths: FloatArray) -> Message | None:
+    """Return why an ascending grid cannot give a color, or None if it can."""
     first, last = wavelengths[0], wavelengths[-1]
     if first > COVERED[0] + _JITTER or last < COVERED[1] - _JITTER:
-        return f"the range is {first:g}–{last:g} nm, and 400–700 nm must be covered"
-    gaps = np.diff(wavelengths) * ((wavelengths[1:] > COVERED[0]) & (wavelengths[:-1] < COVERED[1]))
-    if gaps.max() > WIDEST_GAP:
-        start, end = wavelengths[gaps.argmax() :][:2]
-        return f"there is no value between {start:g} and {end:g} nm, and steps may be {WIDEST_GAP:g} nm at most"
+        return message(
+            "spectrum.range_too_short",
+            "the range is {first:g}–{last:g} nm, and 400–700 nm must be covered",
+            first=first,
+            last=last,
+        )
+    in_visible_range = (wavelengths[1:] > COVERED[0]) & (wavelengths[:-1] < COVERED[1])
+    gaps = np.where(in_visible_range, np.diff(wavelengths), 0)
+    widest = gaps.argmax()
+    if gaps[widest] > WIDEST_GAP:
+        return message(
+            "spectrum.gap_too_wide",
+            "there is no value between {start:g} and {end:g} nm, and steps may be {widest:g} nm at most",
+            start=wavelengths[widest],
+            end=wavelengths[widest + 1],
+            widest=WIDEST_GAP,
+        )
     return None
 
 
+def check_coverage(wavelengths: FloatArray) -> None:
+    """Refuse an ascending grid that cannot give a color."""
+    if problem := coverage_problem(wavelengths):
+        raise InputError(joined([problem, "."], ""))
+
+
 def even_step(wavelengths: FloatArray) -> float | None:
-    """The step of an evenly spaced grid."""
+    """Return the step of an evenly spaced grid, or None for any other grid."""
     steps = np.diff(wavelengths)
     return float(round(steps[0], 9)) if len(steps) and np.ptp(steps) < 1e-9 else None
 
 
 def interpolation(source: FloatArray, target: FloatArray) -> FloatArray:
-    """The matrix that takes values at `source` to values at `target`: `values @ matrix`.
+    """Return the matrix that takes values at `source` to values at `target`: `values @ matrix`.
 
     Lagrange's cubic, and his quadratic in the end intervals (E2022); constant past the ends (E308).
     A neighbour much nearer or farther than the interval is wide is left out: it would amplify noise.
@@ -58,13 +78,16 @@ def interpolation(source: FloatArray, target: FloatArray) -> FloatArray:
 
 
 def weights(wavelengths: FloatArray, conditions: Conditions) -> FloatArray:
-    """One X, Y, Z row a wavelength: `factors @ weights` is XYZ on 0–100, and the rows sum to the white."""
+    """Return X, Y and Z weights, with one row for each wavelength.
+
+    `factors @ weights` is XYZ on 0–100, and the rows sum to the white.
+    """
     lamp = None if conditions.lamp is None else conditions.lamp.tobytes()  # Two lamps may share a name.
     return _weights(np.asarray(wavelengths, dtype=np.float64).tobytes(), conditions, lamp)
 
 
 def white_point(conditions: Conditions) -> FloatArray:
-    """XYZ of the perfect diffuser, for readings that come without a spectrum."""
+    """Return XYZ of the perfect diffuser, for readings that come without a spectrum."""
     white: FloatArray = weights(NANOMETRES, conditions).sum(axis=0)
     return white
 

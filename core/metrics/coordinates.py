@@ -4,10 +4,12 @@ from collections.abc import Callable
 
 from huegate.core.arrays import FloatArray
 from huegate.core.color import spaces
-from huegate.core.metrics.registry import Group, Values, values
+from huegate.core.messages import message
+from huegate.core.metrics.registry import COORDINATES, Group, Values, values
 from huegate.core.readings.colors import Colors
 
-metric = Group("Coordinates", source="CIE 15")
+metric = Group(COORDINATES, source="CIE 15")
+NO_HUE = message("reason.neutral_has_no_hue", "a neutral has no hue")
 
 
 def axes(group: Group, labels: dict[str, str], coordinates: Callable[..., FloatArray], **declared: object) -> None:
@@ -32,9 +34,15 @@ def _chroma(sample: Colors) -> FloatArray:
     return spaces.chroma(sample.lab)
 
 
-@metric("h", "Hue angle h", unit="°", period=360, valid="Not for an exact neutral.")
+@metric(
+    "h",
+    message("metric.h", "Hue angle h"),
+    unit="°",
+    period=360,
+    valid=message("metric.h_valid", "Not for an exact neutral."),
+)
 def _hue(sample: Colors) -> Values:
-    return values(spaces.hue_angle(sample.lab)).unless(spaces.chroma(sample.lab) < 1e-6, "a neutral has no hue")
+    return values(spaces.hue_angle(sample.lab)).unless(spaces.chroma(sample.lab) < 1e-6, NO_HUE)
 
 
 axes(metric, {"X": "X", "Y": "Y", "Z": "Z"}, lambda sample: sample.xyz, unit="0–100")
@@ -44,5 +52,5 @@ axes(
     {"hunter_L": "Hunter L", "hunter_a": "Hunter a", "hunter_b": "Hunter b"},
     hunter_lab,
     source="Hunter's L, a, b scale",
-    valid="Not for Y = 0.",
+    valid=message("metric.hunter_lab_valid", "Not for Y = 0."),
 )

@@ -8,12 +8,14 @@ import numpy as np
 from huegate.core.arrays import FloatArray
 from huegate.core.color import differences
 from huegate.core.color.spaces import lab_to_din99o
+from huegate.core.messages import message
 from huegate.core.metrics.coordinates import axes, hunter_lab
 from huegate.core.metrics.parameters import Parameter, choice, flag, number
-from huegate.core.metrics.registry import Group, Needs
+from huegate.core.metrics.registry import DIFFERENCES, Group, Needs
 from huegate.core.readings.colors import Colors
 
-metric = Group("Differences", needs=Needs.REFERENCE, source="CIE 15")
+metric = Group(DIFFERENCES, needs=Needs.REFERENCE, source="CIE 15")
+_WEIGHTED = message("metric.weighted_valid", "Weighted by the standard.")
 
 # For metrics that are built on a difference between two CIELAB arrays.
 FORMULAS: dict[str, Callable[[FloatArray, FloatArray], FloatArray]] = {
@@ -25,7 +27,7 @@ FORMULAS: dict[str, Callable[[FloatArray, FloatArray], FloatArray]] = {
 
 
 def formula() -> Parameter:
-    return choice("formula", "ΔE formula", tuple(FORMULAS), "de76")
+    return choice("formula", message("parameter.formula", "ΔE formula"), tuple(FORMULAS), "de76")
 
 
 @metric(
@@ -33,7 +35,7 @@ def formula() -> Parameter:
     "ΔE2000",
     parameters=(number("kL", "kL", 1), number("kC", "kC", 1), number("kH", "kH", 1)),
     source="CIE 142; Sharma, Wu and Dalal 2005",
-    valid="Made for differences up to about 5.",
+    valid=message("metric.de2000_valid", "Made for differences up to about 5."),
 )
 def _de2000(standard: Colors, sample: Colors, *, kL: float, kC: float, kH: float) -> FloatArray:
     return differences.ciede2000(standard.lab, sample.lab, kL=kL, kC=kC, kH=kH)
@@ -42,9 +44,12 @@ def _de2000(standard: Colors, sample: Colors, *, kL: float, kC: float, kH: float
 @metric(
     "cmc",
     "ΔE CMC",
-    parameters=(number("l", "Lightness weight l"), number("c", "Chroma weight c")),
+    parameters=(
+        number("l", message("parameter.l", "Lightness weight l")),
+        number("c", message("parameter.c", "Chroma weight c")),
+    ),
     source="ISO 105-J03",
-    valid="Weighted by the standard.",
+    valid=_WEIGHTED,
 )
 def _cmc(standard: Colors, sample: Colors, *, l: float, c: float) -> FloatArray:
     return differences.cmc(standard.lab, sample.lab, l=l, c=c)
@@ -53,9 +58,9 @@ def _cmc(standard: Colors, sample: Colors, *, l: float, c: float) -> FloatArray:
 @metric(
     "de94",
     "ΔE94",
-    parameters=(flag("textiles", "Textile constants"),),
+    parameters=(flag("textiles", message("parameter.textiles", "Textile constants")),),
     source="CIE 116",
-    valid="Weighted by the standard.",
+    valid=_WEIGHTED,
 )
 def _de94(standard: Colors, sample: Colors, *, textiles: bool) -> FloatArray:
     return differences.cie94(standard.lab, sample.lab, textiles=textiles)
@@ -77,7 +82,8 @@ def _hunter_de(standard: Colors, sample: Colors) -> FloatArray:
 
 
 def _chroma_and_hue(standard: Colors, sample: Colors) -> FloatArray:
-    return np.column_stack(differences.lch_differences(standard.lab, sample.lab)[1:])
+    _, chroma, hue = differences.lch_differences(standard.lab, sample.lab)
+    return np.column_stack([chroma, hue])
 
 
 axes(metric, {"dL": "ΔL*", "da": "Δa*", "db": "Δb*"}, lambda standard, sample: sample.lab - standard.lab, signed=True)

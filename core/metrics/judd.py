@@ -7,7 +7,9 @@ from huegate.core.color import judd
 from huegate.core.color.indices import PAPER_WHITES, paper_whiteness_squared
 from huegate.core.color.locus import Purity, purity
 from huegate.core.color.spaces import chromaticity
+from huegate.core.messages import message
 from huegate.core.metrics.coordinates import axes
+from huegate.core.metrics.hunter import NOT_NEAR_WHITE
 from huegate.core.metrics.parameters import choice
 from huegate.core.metrics.registry import Group, Needs, Values, values
 from huegate.core.readings.batch import visible
@@ -20,10 +22,10 @@ axes(metric, {"judd_r": "Judd r", "judd_g": "Judd g", "judd_b": "Judd b"}, lambd
 
 @metric(
     "judd_distance",
-    "Judd distance D",
+    message("metric.judd_distance", "Judd distance D"),
     decimals=4,
     needs=Needs.REFERENCE,
-    valid="Ignores lightness: pair it with a limit on dL or Y.",
+    valid=message("metric.judd_distance_valid", "Ignores lightness: pair it with a limit on dL or Y."),
 )
 def _distance(standard: Colors, sample: Colors) -> FloatArray:
     return judd.judd_distance(standard.trilinear, sample.trilinear)
@@ -36,26 +38,43 @@ def _purity(sample: Colors) -> Purity:
 _spectral = Group("Judd", source="Judd 1933, JOSA 23, 359")
 
 
-@_spectral("dominant_wavelength", "Dominant wavelength", unit="nm", decimals=1, valid="Not for purples or neutrals.")
+@_spectral(
+    "dominant_wavelength",
+    message("metric.dominant_wavelength", "Dominant wavelength"),
+    unit="nm",
+    decimals=1,
+    valid=message("metric.dominant_wavelength_valid", "Not for purples or neutrals."),
+)
 def _dominant(sample: Colors) -> Values:
-    found = _purity(sample)
+    place = _purity(sample)
     return (
-        values(found.dominant)
-        .unless(found.excitation == 0, "a neutral has none")
-        .unless(np.isnan(found.dominant), "a purple has only a complementary wavelength")
+        values(place.dominant)
+        .unless(place.excitation == 0, message("reason.no_dominant_wavelength", "a neutral has no dominant wavelength"))
+        .unless(np.isnan(place.dominant), message("reason.purple", "a purple has only a complementary wavelength"))
     )
 
 
 @_spectral(
-    "complementary_wavelength", "Complementary wavelength", unit="nm", decimals=1, valid="Not for greens or neutrals."
+    "complementary_wavelength",
+    message("metric.complementary_wavelength", "Complementary wavelength"),
+    unit="nm",
+    decimals=1,
+    valid=message("metric.complementary_wavelength_valid", "Not for greens or neutrals."),
 )
 def _complementary(sample: Colors) -> Values:
-    found = _purity(sample)
-    return values(found.complementary).unless(np.isnan(found.complementary), "a green or a neutral has none")
+    place = _purity(sample)
+    return values(place.complementary).unless(
+        np.isnan(place.complementary),
+        message("reason.no_complementary_wavelength", "a green or a neutral has no complementary wavelength"),
+    )
 
 
 @_spectral(
-    "excitation_purity", "Excitation purity", unit="0–1", decimals=3, valid="For a purple, towards the purple line."
+    "excitation_purity",
+    message("metric.excitation_purity", "Excitation purity"),
+    unit="0–1",
+    decimals=3,
+    valid=message("metric.excitation_purity_valid", "For a purple, towards the purple line."),
 )
 def _excitation(sample: Colors) -> FloatArray:
     return _purity(sample).excitation
@@ -63,32 +82,48 @@ def _excitation(sample: Colors) -> FloatArray:
 
 @_spectral(
     "colorimetric_purity",
-    "Colorimetric purity",
+    message("metric.colorimetric_purity", "Colorimetric purity"),
     unit="0–1",
     decimals=3,
-    parameters=(choice("purples", "Purples", ("modern", "judd"), "modern"),),
-    valid="With purples = judd, a purple's is negative, towards its complementary wavelength.",
+    parameters=(choice("purples", message("parameter.purples", "Purples"), ("modern", "judd"), "modern"),),
+    valid=message(
+        "metric.colorimetric_purity_valid",
+        "With purples = judd, a purple has a negative purity, towards its complementary wavelength.",
+    ).on_page(
+        message(
+            "metric.colorimetric_purity_valid_on_page",
+            "With “Purples” set to judd, a purple has a negative purity, towards its complementary wavelength.",
+        )
+    ),
 )
 def _colorimetric(sample: Colors, *, purples: str) -> FloatArray:
-    found = _purity(sample)
-    return np.where(
-        np.isnan(found.dominant) & (found.excitation != 0) & (purples == "judd"), found.opposite, found.colorimetric
-    )
+    place = _purity(sample)
+    if purples != "judd":
+        return place.colorimetric
+    is_purple = np.isnan(place.dominant) & (place.excitation != 0)
+    return np.where(is_purple, place.opposite, place.colorimetric)
 
 
 @metric(
     "judd_whiteness",
-    "Judd whiteness of paper",
+    message("metric.judd_whiteness", "Judd whiteness of paper"),
     illuminant="C",
-    parameters=(choice("white", "White (magnesium oxide, or natural paper)", tuple(PAPER_WHITES), "mgo"),),
+    parameters=(
+        choice(
+            "white",
+            message("parameter.white_with_hint", "White (magnesium oxide, or natural paper)"),
+            tuple(PAPER_WHITES),
+            "mgo",
+            without_hint=message("parameter.white", "White"),
+        ),
+    ),
     source="Judd 1935, Paper Trade J. 100(21), 40",
-    valid="Near-white papers with no fluorescent whitener.",
+    valid=message("metric.judd_whiteness_valid", "Near-white papers with no fluorescent whitener."),
 )
 def _whiteness(sample: Colors, *, white: str) -> Values:
     squared = paper_whiteness_squared(sample.xyz[:, 1] / 100, sample.trilinear, white)
-    found = values(np.sqrt(squared)).unless(squared < 0, "it is not a near-white")
-    if sample.batch.kind.spectral:
-        found = found.unless(
-            sample.factors[:, visible(sample.batch.wavelengths)].max(axis=1) > 1.01, "it is fluorescent"
-        )
-    return found
+    whiteness = values(np.sqrt(squared)).unless(squared < 0, NOT_NEAR_WHITE)
+    if not sample.batch.kind.spectral:
+        return whiteness
+    highest = sample.factors[:, visible(sample.batch.wavelengths)].max(axis=1)
+    return whiteness.unless(highest > 1.01, message("reason.fluorescent", "the sample is fluorescent"))

@@ -1,27 +1,30 @@
 """A metric with its parameters and conditions settled, and its evaluation on batches."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import cast
 
 import numpy as np
 
-from huegate.core.color.conditions import Conditions, parse_observer
+from huegate.core.color.conditions import Conditions, illuminant_label, parse_observer
 from huegate.core.definitions.definition import Definition
 from huegate.core.errors import InputError, Unavailable, located
-from huegate.core.fields import Document, Fields, entry
+from huegate.core.fields import Document, Fields, entry, missing
+from huegate.core.messages import Message, joined, message
 from huegate.core.metrics.as_read import NOT_GIVEN
-from huegate.core.metrics.bounds import Bound
-from huegate.core.metrics.parameters import Scope, number
+from huegate.core.metrics.bounds import Bound, Side
+from huegate.core.metrics.parameters import Parameter, Scope, number
 from huegate.core.metrics.registry import Metric, Needs, Values, find_metric, values
 from huegate.core.readings.batch import COLUMNS, Kind
 from huegate.core.readings.colors import Colors
 from huegate.core.readings.grades import GLASSES
 from huegate.core.readings.others import Others
+from huegate.core.readings.setup import cell_label
 
-_REFRACTIVE_INDEX = number("refractive_index", "Refractive index", within=(1, 3))
+_REFRACTIVE_INDEX = number("refractive_index", message("parameter.refractive_index", "Refractive index"), within=(1, 3))
+_NOT_FINITE = message("measure.not_finite", "its value is not a finite number")
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,8 +40,10 @@ class Measure:
 
     @property
     def estimate(self) -> bool:
-        """Whether the values that it computes are estimates. Those that were read never are."""
-        return bool(self.metric.estimate and not self.only_as_read and self.metric.estimate(self.parameters))
+        """Whether the computed values are estimates. A value that was read is never an estimate."""
+        if self.only_as_read or not self.metric.estimate:
+            return False
+        return self.metric.estimate(self.parameters)
 
     @property
     def is_test(self) -> bool:
@@ -52,19 +57,13 @@ class Measure:
     def name(self) -> str:
         return str(self.parameters["name"]) if self.is_test else self.metric.label
 
-    @property
+    @cached_property
     def label(self) -> str:
-        return f"{self.name} (estimate)" if self.estimate else self.name
+        return message("measure.estimate", "{name} (estimate)", name=self.name) if self.estimate else self.name
 
     @property
     def unit(self) -> str:
         return str(self.parameters.get("unit") or self.metric.unit)
-
-    @property
-    def reading_method(self) -> str:
-        """In place of `method`, for a value that was read."""
-        cell = f" in a cell of {self.cell:g} mm" if self.metric.name in GLASSES else ""
-        return f"as read{cell}" + ", once for the lot" * self.per_lot
 
     @property
     def needs_reference(self) -> bool:
@@ -72,157 +71,268 @@ class Measure:
 
     @property
     def cell(self) -> float | None:
-        """The layer in which it grades a liquid."""
-        given = [self.parameters.get("cell"), self.metric.cell, *(found.cell for found in self.definitions)]
+        """The layer, in millimetres, in which the metric grades a liquid."""
+        given = [self.parameters.get("cell"), self.metric.cell, *(defined.cell for defined in self.definitions)]
         return next((length for length in given if isinstance(length, float)), None)
 
-    def written_parameters(self) -> Document:
-        """The parameters as a specification file holds them."""
-        given = ((p, self.parameters[p.name]) for p in self.metric.parameters)
-        written = {parameter.name: parameter.dump(value) for parameter, value in given if value is not None}
-        return written | ({"refractive_index": self.refractive_index} if self.refractive_index else {})
+    def _settings(self) -> list[tuple[Parameter, object]]:
+        """Return each parameter that has a value, with that value as a specification file holds it."""
+        settings = []
+        for parameter in self.metric.parameters:
+            value = self.parameters[parameter.name]
+            if value is not None:
+                settings.append((parameter, parameter.dump(value)))
+        if self.refractive_index:
+            settings.append((_REFRACTIVE_INDEX, self.refractive_index))
+        return settings
 
-    @property
-    def method(self) -> str:
-        """The parameters and conditions in a line, such as `l=2, c=1, D65/10°`."""
+    def written_parameters(self) -> Document:
+        """Return the parameters as a specification file holds them."""
+        return {parameter.name: value for parameter, value in self._settings()}
+
+    def _as_read(self, cell_words: Callable[[float], str]) -> Message:
+        if self.metric.name in GLASSES and self.cell:
+            method = message("measure.as_read_in_cell", "as read in a cell of {cell}", cell=cell_words(self.cell))
+        else:
+            method = message("measure.as_read", "as read")
+        return message("measure.once_for_lot", "{method}, once for the lot", method=method) if self.per_lot else method
+
+    def _as_computed(self, cell_words: Callable[[float], str]) -> Message:
+        parts = []
+        for parameter, value in self._settings():
+            key = parameter.control if "_" in parameter.name else parameter.name  # A page shows no key that is no word.
+            words = cell_words(cast(float, value)) if parameter.name == "cell" else _brief(value)
+            parts.append(joined([key, words], "="))
+        parts.append(self.conditions.label)
+        parts += [defined.label for defined in self.definitions if defined.version]
+        return joined(parts, ", ")
+
+    @cached_property
+    def reading_method(self) -> Message:
+        """What stands in place of the method, for a value that was read: `as read in a cell of 5¼ in`."""
+        return self._as_read(cell_label)
+
+    @cached_property
+    def method_shown(self) -> Message:
+        """The parameters and conditions in a line for people, such as `cell=5¼ in, C/2°`."""
         if self.is_test or self.only_as_read:
             return self.reading_method
-        parts = [f"{name}={_brief(value)}" for name, value in self.written_parameters().items()]
-        return ", ".join([*parts, str(self.conditions), *(str(d) for d in self.definitions if d.version)])
+        return self._as_computed(cell_label)
+
+    @cached_property
+    def method(self) -> Message:
+        """The parameters and conditions in a line, such as `l=2, c=1, D65/10°` or `cell=133.35, C/2°`.
+
+        Its English is part of the headings of exported columns, so it must stay as it is, with cells in millimetres.
+        A page shows `method_shown` in its place, and papers should ask for that.
+        """
+        if self.is_test or self.only_as_read:
+            return self._as_read("{:g} mm".format).on_page(self.method_shown)
+        return self._as_computed(_brief).on_page(self.method_shown)
 
     def evaluate(self, sample: Colors, standard: Colors | None = None) -> Values:
-        """A finite number for every row, or NaN and the reason."""
+        """Return a finite number for every row, or NaN and the reason.
+
+        A value that a sample came with takes the place of the one that is computed.
+        """
         computed = self._computed(sample, standard)
         if not self.metric.reading or sample.batch.others is None:
             return computed
-        numbers, reasons, bounds, read = computed.numbers.copy(), dict(computed.reasons), dict(computed.bounds), {}
+        numbers, reasons, bounds = computed.numbers.copy(), dict(computed.reasons), dict(computed.bounds)
+        computed_where_read = {}
+        reason: Message | None
         for row, others in enumerate(sample.batch.others.tolist()):
             try:
-                if (given := self.metric.reading(others, self.parameters, sample)) is None:
-                    continue
-                value, reason = given[1], None
+                given = self.metric.reading(others, self.parameters, sample)
             except Unavailable as fault:
-                value, reason = np.nan, str(fault)
-            read[row], numbers[row] = bounds.pop(row, float(numbers[row])), value
-            reasons.pop(row, None)
+                value, reason = np.nan, fault.message
+            else:
+                if given is None:
+                    continue
+                _, value = given
+                reason = _read_as_bound(value) if isinstance(value, Bound) else None
+            computed_where_read[row] = bounds.pop(row, float(numbers[row]))
             if isinstance(value, Bound):
-                numbers[row], bounds[row], reason = np.nan, value, f"it is read as {value.side.word} {value:g}"
+                bounds[row] = value
+            reasons.pop(row, None)
             if reason:
-                reasons[row] = reason
-        return Values(numbers, reasons, bounds, read)
+                numbers[row], reasons[row] = np.nan, reason
+            else:
+                numbers[row] = value
+        return Values(numbers, reasons, bounds, computed_where_read)
 
     def text_read(self, others: Others) -> str | None:
-        """The value that a sample came with, as it was written."""
-        with suppress(Unavailable):
-            if self.metric.reading and (given := self.metric.reading(others, self.parameters, None)):
-                return given[0]
-        return None
+        """Return the value that a sample came with, as it was written."""
+        if not self.metric.reading:
+            return None
+        try:
+            given = self.metric.reading(others, self.parameters, None)
+        except Unavailable:
+            return None
+        return given[0] if given else None
+
+    def _arguments(self, sample: Colors, standard: Colors | None) -> list[Colors]:
+        """Return the colors that the metric's function takes: the standard's if it needs them, then the sample's."""
+        readings = [sample]
+        if self.needs_reference:
+            if standard is None:
+                raise Unavailable(message("measure.no_standard", "it needs a standard to compare with"))
+            readings = [standard, sample]
+        arguments = [colors.under(self.conditions) for colors in readings]
+        if self.refractive_index:
+            arguments = [colors.beneath_surface(self.refractive_index) for colors in arguments]
+        return arguments
 
     def _computed(self, sample: Colors, standard: Colors | None) -> Values:
         count = len(sample.batch)
-        if self.only_as_read or (self.metric.reading and sample.batch.kind is Kind.NONE):
-            estimate = ", and this standard accepts no estimate from a measured color"
-            return unavailable(count, NOT_GIVEN + estimate * (sample.batch.kind is not Kind.NONE))
+        if sample.batch.kind is Kind.NONE and (self.only_as_read or self.metric.reading):
+            return unavailable(count, NOT_GIVEN)
+        if self.only_as_read:
+            return unavailable(
+                count,
+                message(
+                    "measure.no_estimate_accepted",
+                    "{not_given}, and this standard accepts no estimate from a measured color",
+                    not_given=NOT_GIVEN,
+                ),
+            )
         try:
-            colors = [sample.under(self.conditions)]
-            if self.needs_reference:
-                if standard is None:
-                    raise Unavailable("it needs a standard to compare with")
-                colors.insert(0, standard.under(self.conditions))
-            if self.refractive_index:
-                colors = [each.beneath_surface(self.refractive_index) for each in colors]
+            arguments = self._arguments(sample, standard)
             with np.errstate(all="ignore"):
-                computed = self.metric.function(*colors, **self.parameters)
-        except Unavailable as reason:
-            return unavailable(count, str(reason))
-        computed = computed if isinstance(computed, Values) else values(computed)
-        return computed.unless(~np.isfinite(computed.numbers), "its value is not a finite number")
+                computed = self.metric.function(*arguments, **self.parameters)
+        except Unavailable as fault:
+            return unavailable(count, fault.message)
+        if not isinstance(computed, Values):
+            computed = values(computed)
+        return computed.unless(~np.isfinite(computed.numbers), _NOT_FINITE)
+
+
+def _read_as_bound(bound: Bound) -> Message:
+    if bound.side is Side.UNDER:
+        return message("measure.read_as_under", "it is read as under {end:g}", end=float(bound))
+    return message("measure.read_as_over", "it is read as over {end:g}", end=float(bound))
 
 
 def quantity_for(measures: Iterable[Measure]) -> Kind:
-    """What a spectrum is most likely to be, when these are asked of it."""
+    """Return what a spectrum is most likely to be, when these measures are asked of it."""
     needs = [measure.metric.needs for measure in measures]
     if any(Needs.EMISSION in need for need in needs):
         return Kind.EMISSION
-    return Kind.TRANSMITTANCE if any(Needs.TRANSPARENT in need for need in needs) else Kind.REFLECTANCE
+    if any(Needs.TRANSPARENT in need for need in needs):
+        return Kind.TRANSMITTANCE
+    return Kind.REFLECTANCE
 
 
 def unavailable(count: int, reason: str) -> Values:
+    """Return `count` rows that have no value, all for one reason."""
     return Values(np.full(count, np.nan), dict.fromkeys(range(count), reason), {})
 
 
 def _brief(value: object) -> str:
+    """Return a parameter's value in a few characters."""
     if isinstance(value, bool):
-        return "yes" if value else "no"
+        return message("measure.yes", "yes") if value else message("measure.no", "no")
     if isinstance(value, list):
         return "[" + " ".join(map(_brief, value)) + "]"
     if isinstance(value, dict):
-        return (
-            "spectrum"
-            if "spectrum" in value
-            else " ".join(f"{k} {_brief(v)}" for k, v in value.items() if k in COLUMNS)
-        )
+        if "spectrum" in value:
+            return message("measure.spectrum", "spectrum")
+        return " ".join(f"{form} {_brief(numbers)}" for form, numbers in value.items() if form in COLUMNS)
     return f"{value:g}" if isinstance(value, float) else str(value)
 
 
 def measure_fields(table: object, also: Sequence[str] = ()) -> tuple[Metric, Fields]:
-    """The metric that a table names, and the table checked against that metric's keys and `also`."""
-    if not (name := entry(table, "metric")):
-        raise InputError("metric is missing.")
+    """Return the metric that a table names, and the table checked against that metric's keys and the keys `also`."""
+    name = entry(table, "metric")
+    if not name:
+        raise missing("metric")
     metric = find_metric(str(name).strip())
-    keys = [
-        "metric",
-        "illuminant",
-        "observer",
-        "refractive_index",
-        *also,
-        *(parameter.name for parameter in metric.parameters),
-    ]
-    return metric, Fields(table, keys)
+    own_keys = [parameter.name for parameter in metric.parameters]
+    return metric, Fields(table, ["metric", "illuminant", "observer", "refractive_index", *also, *own_keys])
 
 
 def conditions_from(fields: Fields, scope: Scope) -> Conditions:
-    """The `illuminant` and `observer` of a table, and the scope's where it leaves them out."""
+    """Return the `illuminant` and `observer` of a table, and the scope's where the table leaves them out."""
     observer = parse_observer(fields.get("observer", scope.conditions.observer))
-    return (
-        scope.light(str(fields["illuminant"]), observer)
-        if "illuminant" in fields
-        else replace(scope.conditions, observer=observer)
-    )
+    if "illuminant" in fields:
+        return scope.light(str(fields["illuminant"]), observer)
+    return replace(scope.conditions, observer=observer)
 
 
-def build_measure(metric: Metric, fields: Fields, scope: Scope) -> Measure:
+def _conditions_for(metric: Metric, fields: Fields, scope: Scope) -> Conditions:
+    """Return the conditions that are asked for, except where the metric is defined under its own."""
     asked = conditions_from(fields, scope)
-    conditions = replace(
-        Conditions(metric.illuminant, 2) if metric.illuminant else asked, observer=metric.observer or asked.observer
+    if metric.illuminant and "illuminant" in fields and asked.illuminant != metric.illuminant:
+        raise InputError(
+            message(
+                "measure.fixed_illuminant",
+                "{metric} is defined only for the illuminant {illuminant}.",
+                metric=metric.mention,
+                illuminant=illuminant_label(metric.illuminant),
+            )
+        )
+    if metric.observer and "observer" in fields and asked.observer != metric.observer:
+        raise InputError(
+            message(
+                "measure.fixed_observer",
+                "{metric} is defined only for the observer {observer}.",
+                metric=metric.mention,
+                observer=metric.observer,
+            )
+        )
+    observer = metric.observer or asked.observer
+    return Conditions(metric.illuminant, observer) if metric.illuminant else replace(asked, observer=observer)
+
+
+def _not_stated(metric: Metric, lacking: Parameter) -> InputError:
+    needed = [parameter.control for parameter in metric.parameters if parameter.required]
+    keys = needed[0]
+    for key in needed[1:]:
+        keys = message("measure.keys_and_key", "{keys} and {key}", keys=keys, key=key)
+    about = {"metric": metric.mention, "parameter": lacking.control, "keys": keys}
+    return InputError(
+        message("measure.no_default", "{metric} has no default for {parameter}: state {keys}.", **about).on_page(
+            message("measure.no_default_on_page", "{metric} has no default for {parameter}: fill in {keys}.", **about)
+        )
     )
-    for key in ("illuminant", "observer"):
-        if key in fields and getattr(asked, key) != getattr(conditions, key):
-            raise InputError(f"{metric.name} is defined only for the {key} {getattr(conditions, key)}.")
+
+
+def _parameters_from(metric: Metric, fields: Fields, scope: Scope) -> Document:
     parameters: Document = {}
     for parameter in metric.parameters:
         if parameter.required and parameter.name not in fields:
-            needed = " and ".join(p.name for p in metric.parameters if p.required)
-            raise InputError(f"{metric.name} has no default for {parameter.name}: state {needed}.")
+            raise _not_stated(metric, parameter)
         given = fields.get(parameter.name, parameter.default)
         parameters[parameter.name] = None if given is None else parameter.parse(given, scope)
     if metric.check:
         metric.check(parameters)
-    index = _REFRACTIVE_INDEX.parse(fields["refractive_index"], scope) if "refractive_index" in fields else None
-    lamps = [light.illuminant for light in (conditions, *parameters.values()) if isinstance(light, Conditions)]
-    named = [*(scope.used[name] for name in lamps if name in scope.used), *parameters.values()]
-    return Measure(
-        metric, parameters, conditions, cast(float | None, index), tuple(d for d in named if isinstance(d, Definition))
-    )
+    return parameters
+
+
+def _definitions_used(conditions: Conditions, parameters: Document, scope: Scope) -> tuple[Definition, ...]:
+    """Return the lab's own lamps that a measure uses, and then the definitions that its parameters name."""
+    lights = [conditions, *(value for value in parameters.values() if isinstance(value, Conditions))]
+    lamps = [scope.used[light.illuminant] for light in lights if light.illuminant in scope.used]
+    named = [value for value in parameters.values() if isinstance(value, Definition)]
+    return (*lamps, *named)
+
+
+def build_measure(metric: Metric, fields: Fields, scope: Scope) -> Measure:
+    conditions = _conditions_for(metric, fields, scope)
+    parameters = _parameters_from(metric, fields, scope)
+    refractive_index = None
+    if "refractive_index" in fields:
+        refractive_index = cast(float, _REFRACTIVE_INDEX.parse(fields["refractive_index"], scope))
+    return Measure(metric, parameters, conditions, refractive_index, _definitions_used(conditions, parameters, scope))
 
 
 def measure_table(text: str) -> dict[str, str]:
-    """The table that `name` or `name:key=value,key=value` stands for."""
+    """Return the table that `name` or `name:key=value,key=value` stands for."""
     name, _, rest = text.partition(":")
     pairs = [pair.partition("=") for pair in re.split(r",(?=\s*\w+\s*=)", rest) if pair]
     return {"metric": name, **{key.strip(): value for key, _, value in pairs}}
 
 
 def parse_measure(text: str, scope: Scope) -> Measure:
-    with located(f'metric "{text}"'):
+    with located(message("measure.place", 'metric "{text}"', text=text)):
         return build_measure(*measure_fields(measure_table(text)), scope)

@@ -9,6 +9,7 @@ import numpy as np
 
 from huegate.core.arrays import BoolArray, FloatArray
 from huegate.core.errors import unknown
+from huegate.core.messages import Message, message, verbatim
 from huegate.core.metrics.bounds import Bound, Side
 from huegate.core.metrics.parameters import Parameter
 from huegate.core.readings.colors import Colors
@@ -24,10 +25,10 @@ class Needs(Flag):
 
 
 class Values(NamedTuple):
-    """One number a reading. Where there is none it is NaN, and `reasons` says why, by row.
+    """One number for each reading. A reading with no value has NaN, and `reasons` says why, by row.
 
-    Of those rows, the ones that are past an end of the scale have their `bounds`. `read` has the rows whose value is
-    taken as it was read, each with what their color gives, or NaN.
+    A row that has no value because it is past an end of the scale is in `bounds` too. `read` has the rows whose value
+    is taken as it was read. For each it holds the value that the row's color gives, or NaN.
     """
 
     numbers: FloatArray
@@ -35,7 +36,7 @@ class Values(NamedTuple):
     bounds: dict[int, Bound]
     read: Mapping[int, float] = {}
 
-    def unless(self, outside: BoolArray, reason: str) -> "Values":
+    def unless(self, outside: BoolArray, reason: Message) -> "Values":
         """Withdraw the rows that are `outside` the metric's range. A row keeps its first reason."""
         rows = np.flatnonzero(np.broadcast_to(outside, self.numbers.shape)).tolist()
         if not rows:
@@ -43,8 +44,11 @@ class Values(NamedTuple):
         reasons = dict.fromkeys(rows, reason) | self.reasons
         return self._replace(numbers=np.where(outside, np.nan, self.numbers), reasons=reasons)
 
-    def bounded(self, past: BoolArray, side: Side, end: float | FloatArray, reason: str) -> "Values":
-        """The rows that are `past` the `end` get it as their bound, unless they were withdrawn before."""
+    def bounded(self, past: BoolArray, side: Side, end: float | FloatArray, reason: Message) -> "Values":
+        """Withdraw the rows that are `past` the `end`, and give them the end as their bound.
+
+        A row that was withdrawn before gets no bound.
+        """
         ends = np.broadcast_to(end, self.numbers.shape)
         bounds = {row: Bound(ends[row], side) for row in np.flatnonzero(past).tolist() if row not in self.reasons}
         return self.unless(past, reason)._replace(bounds=self.bounds | bounds)
@@ -52,6 +56,13 @@ class Values(NamedTuple):
 
 def values(numbers: FloatArray) -> Values:
     return Values(numbers, {}, {})
+
+
+def past_end(side: Side, end: float) -> Message:
+    """Return the reason why a value past an end of its scale has only a bound."""
+    if side is Side.UNDER:
+        return message("reason.under_end", "it is under {end:g}", end=end)
+    return message("reason.over_end", "it is over {end:g}", end=end)
 
 
 Function = Callable[..., FloatArray | Values]
@@ -64,6 +75,7 @@ F = TypeVar("F", bound=Function)
 class Metric:
     """`function` takes the sample's `Colors` (the standard's first, if it needs one), then the parameters.
 
+    `label` is a message, unless it is a symbol such as ΔE2000. Its English is a key in JSON and CSV, and must stay.
     `illuminant`, `observer` and `cell` are set where the metric is defined under fixed conditions. A `slow` metric
     works on one reading at a time. `usual_max` is the limit where none is given. `estimate` says whether
     the values are only estimates with these parameters, and `check` refuses parameters that do not go together.
@@ -100,8 +112,20 @@ class Metric:
     estimate: Callable[[Mapping[str, object]], bool] | None = None
     check: Callable[[Mapping[str, object]], None] | None = None
 
+    @property
+    def mention(self) -> Message:
+        """The metric in a message: its name at the command, and its label on a page."""
+        return verbatim(self.name).on_page(verbatim(self.label))
+
 
 METRICS: dict[str, Metric] = {}
+# The groups that several modules name. Code tells groups apart by these, and never by their words.
+DIFFERENCES = message("metric_group.differences", "Differences")
+COORDINATES = message("metric_group.coordinates", "Coordinates")
+MATERIALS = message("metric_group.materials", "Materials")
+LIQUIDS = message("metric_group.liquids", "Liquids")
+LOVIBOND = message("metric_group.lovibond", "Lovibond")
+MUNSELL = message("metric_group.munsell", "Munsell")
 
 
 class Group:
@@ -120,18 +144,18 @@ class Group:
 
 
 def find_metric(name: str) -> Metric:
-    """The metric called `name`, in any letter case unless it is one letter: Y is not y."""
+    """Return the metric called `name`, in any letter case unless it is one letter: Y is not y."""
     if name in METRICS:
         return METRICS[name]
     for metric in METRICS.values():
         if len(name) > 1 and metric.name.casefold() == name.casefold():
             return metric
-    raise unknown("metric", name, METRICS)
+    raise unknown(message("metric.noun", "metric"), name, METRICS)
 
 
 def metric_groups() -> dict[str, list[Metric]]:
-    """The metrics under their headings, with the everyday ones first."""
-    groups: dict[str, list[Metric]] = {heading: [] for heading in ("Differences", "Coordinates", "Materials")}
+    """Return the metrics under their headings, with the everyday ones first."""
+    groups: dict[str, list[Metric]] = {heading: [] for heading in (DIFFERENCES, COORDINATES, MATERIALS)}
     for metric in METRICS.values():
         groups.setdefault(metric.group, []).append(metric)
     return groups

@@ -5,7 +5,8 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from huegate.core.errors import InputError
-from huegate.core.fields import checked_name, clean
+from huegate.core.fields import checked_name, clean, missing
+from huegate.core.messages import message
 from huegate.core.names import name_key, new_key
 
 MASS, VOLUME, SHARE = "kg", "L", "%"
@@ -27,12 +28,20 @@ _UNITS = {
     "m³": (VOLUME, 1e3, "m3"),
     "%": (SHARE, 1.0, "percent"),
 }
-_SPELLINGS = {
-    name_key(word) + plural: unit
-    for unit, (_, _, others) in _UNITS.items()
-    for word in (unit, *others.split())
-    for plural in (("", "s") if len(word) > 1 else ("",))
-}
+
+
+def _spellings() -> dict[str, str]:
+    """Return each unit under the key of every spelling. A spelling of several letters may also end in s."""
+    units = {}
+    for unit, (_, _, other_spellings) in _UNITS.items():
+        for spelling in (unit, *other_spellings.split()):
+            units[name_key(spelling)] = unit
+            if len(spelling) > 1:
+                units[name_key(spelling) + "s"] = unit
+    return units
+
+
+_SPELLINGS = _spellings()
 _WRITTEN = re.compile(r"([0-9]+(?:[.,][0-9]+)?|[.,][0-9]+)\s*((?:[^\W\d_]|[%‰])[^=,;]*)?")
 _THOUSANDS = re.compile(r"[1-9][0-9]{0,2},[0-9]{3}")
 _SECOND_NUMBER = re.compile(r"(?<![/0-9])[0-9]")
@@ -46,7 +55,8 @@ class Amount(NamedTuple):
     unit: str
 
     def __str__(self) -> str:
-        return f"{Decimal(f'{self.number:.12g}'):f} {self.unit}".strip()
+        number = Decimal(f"{self.number:.12g}")  # A Decimal can be written without an exponent.
+        return f"{number:f} {self.unit}".strip()
 
 
 class Addition(NamedTuple):
@@ -60,50 +70,79 @@ class Addition(NamedTuple):
         return {"name": self.name, "amount": self.amount.number, "unit": self.amount.unit}
 
 
-def parse_amount(text: str, what: str) -> Amount:
-    """Read "2.5", "2,5 kg", "250g" or "0.3 %". `what` starts the message of an error."""
-    if not (text := clean(text)):
-        raise InputError(f"{what} is missing.")
-    written = _WRITTEN.fullmatch(text)
-    digits, unit = (written[1], written[2] or "") if written else ("", "")
-    unit = _SPELLINGS.get(name_key(unit).rstrip("."), " ".join(unit.split()))
-    if not written or _SECOND_NUMBER.search(unit) or len(unit) > _LONGEST_UNIT:
-        raise InputError(f'{what} must be one number above zero and its unit, like 2.5 kg; not "{text}".')
-    if _THOUSANDS.fullmatch(digits):
-        whole, fraction = digits.replace(",", ""), digits.replace(",", ".")
-        raise InputError(f'{what}: "{digits}" could mean {whole} or {float(fraction):g}. Write the one that you mean.')
+def _checked_number(digits: str, what: str) -> float:
     number = float(digits.replace(",", "."))
+    if _THOUSANDS.fullmatch(digits):
+        raise InputError(
+            message(
+                "amount.unclear_comma",
+                '{what}: "{digits}" could mean {whole} or {fraction:g}. Write the one that you mean.',
+                what=what,
+                digits=digits,
+                whole=digits.replace(",", ""),
+                fraction=number,
+            )
+        )
     if number == 0:
-        raise InputError(f"{what} must be above zero.")
-    if not _SMALLEST <= number <= _LARGEST:
-        raise InputError(f"{what} is too {'small' if number < 1 else 'large'} a number. Use another unit.")
-    return Amount(number, unit)
+        raise InputError(message("amount.zero", "{what} must be above zero.", what=what))
+    if number < _SMALLEST:
+        raise InputError(message("amount.too_small", "{what} is too small a number. Use another unit.", what=what))
+    if number > _LARGEST:
+        raise InputError(message("amount.too_large", "{what} is too large a number. Use another unit.", what=what))
+    return number
+
+
+def parse_amount(text: str, what: str) -> Amount:
+    """Read "2.5", "2,5 kg", "250g" or "0.3 %". `what` names the amount in an error."""
+    text = clean(text)
+    if not text:
+        raise missing(what)
+    if written := _WRITTEN.fullmatch(text):
+        digits, unit = written[1], written[2] or ""
+        unit = _SPELLINGS.get(name_key(unit).rstrip("."), " ".join(unit.split()))
+        if not _SECOND_NUMBER.search(unit) and len(unit) <= _LONGEST_UNIT:
+            return Amount(_checked_number(digits, what), unit)
+    raise InputError(
+        message(
+            "amount.not_understood",
+            '{what} must be one number above zero and its unit, like 2.5 kg; not "{text}".',
+            what=what,
+            text=text,
+        )
+    )
 
 
 def parse_addition(text: str) -> Addition:
     """Read "Blue=2.5 kg"."""
     name, equals, amount = text.rpartition("=")
     if not equals:
-        raise InputError(f'An addition is written as its name and amount, like "Blue=2.5 kg"; not "{clean(text)}".')
-    name = checked_name(name, "The name of the addition")
-    new_key(name, "The name of the addition")
-    return Addition(name, parse_amount(amount, f"The amount of {name}"))
+        raise InputError(
+            message(
+                "amount.not_an_addition",
+                'An addition is written as its name and amount, like "Blue=2.5 kg"; not "{text}".',
+                text=clean(text),
+            )
+        )
+    what = message("amount.name_of_addition", "The name of the addition")
+    name = checked_name(name, what)
+    new_key(name, what)  # It refuses a name that cannot be seen.
+    return Addition(name, parse_amount(amount, message("amount.of_addition", "The amount of {name}", name=name)))
 
 
 def in_base_unit(amount: Amount) -> Amount:
-    """A mass in kg, and a volume in L. Any other unit is its own base, in a spelling that can be compared."""
+    """Return a mass in kg, and a volume in L. Any other unit is its own base, in a spelling that can be compared."""
     key = name_key(amount.unit)
     base, size, _ = _UNITS.get(_SPELLINGS.get(key, ""), (key, 1.0, ""))
     return Amount(amount.number * size, base)
 
 
 def converted(amount: Amount, unit: str) -> Amount | None:
-    """The same amount in another unit, or None if the two are not of one kind."""
-    own, one = in_base_unit(amount), in_base_unit(Amount(1.0, unit))
-    return Amount(own.number / one.number, unit) if own.unit == one.unit else None
+    """Return the same amount in another unit, or None if the two are not of one kind."""
+    given, one_unit = in_base_unit(amount), in_base_unit(Amount(1.0, unit))
+    return Amount(given.number / one_unit.number, unit) if given.unit == one_unit.unit else None
 
 
 def is_share(unit: str) -> bool:
-    """Whether an amount in this unit is already per unit of batch, as %, ppm and g/L are."""
+    """Return whether an amount in this unit is already per unit of batch, as %, ppm and g/L are."""
     key = name_key(unit)
     return key.startswith(("%", "‰", "percent")) or "/" in key or key in ("ppm", "ppb", "phr", "owf", "wt%", "vol%")

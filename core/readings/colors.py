@@ -14,25 +14,35 @@ from huegate.core.color.hunter import agb_to_xyz
 from huegate.core.color.lamps import power_at_1nm
 from huegate.core.color.weights import interpolation, weights, white_point
 from huegate.core.errors import Unavailable
+from huegate.core.messages import Audience, Message, message
 from huegate.core.readings.batch import Batch, Kind, Repeats
+from huegate.core.readings.setup import cell_label
 
 T = TypeVar("T")
-Notes = dict[str, None]  # An ordered set of sentences.
+Notes = dict[str, None]  # An ordered set of messages.
+
+# What a reading is, in the notes and reasons that name it.
+SAMPLE = message("role.sample", "sample")
+STANDARD = message("role.standard", "standard")
+LIMIT_SAMPLE = message("role.limit_sample", "limit sample")
+READING = message("role.reading", "reading")
+TILE = message("role.tile", "tile")
+_SAME_CELL = 0.005  # mm
 
 
 class Colors:
-    """What metrics read. Whatever the batch cannot give raises `Unavailable` with the reason."""
+    """A batch's colors, which metrics read. A quantity that the batch cannot give raises `Unavailable`."""
 
-    def __init__(self, batch: Batch, conditions: Conditions, notes: Notes, role: str = "sample") -> None:
+    def __init__(self, batch: Batch, conditions: Conditions, notes: Notes, role: str = SAMPLE) -> None:
         self.batch, self.conditions, self.notes, self.role = batch, conditions, notes, role
         self._known: dict[object, Any] = {}
         self._adjustments: tuple[Callable[[Colors], Colors], ...] = ()
 
-    def note(self, sentence: str) -> None:
+    def note(self, sentence: Message) -> None:
         self.notes[sentence] = None
 
     def once(self, key: object, compute: Callable[[], T]) -> T:
-        """What several metrics share, computed for the first that asks."""
+        """Return a result that several metrics share. It is computed for the first metric that asks."""
         if key not in self._known:
             self._known[key] = compute()
         known: T = self._known[key]
@@ -44,12 +54,13 @@ class Colors:
         return view
 
     def under(self, conditions: Conditions) -> "Colors":
-        return (
-            self if conditions == self.conditions else self.once(conditions, lambda: self._view(self.batch, conditions))
-        )
+        """Return the same readings under other conditions."""
+        if conditions == self.conditions:
+            return self
+        return self.once(conditions, lambda: self._view(self.batch, conditions))
 
     def beside(self, batch: Batch, role: str) -> "Colors":
-        """Another reading, under the same conditions and with the same surface correction."""
+        """Return another reading, under the same conditions and with the same surface correction."""
         other = Colors(batch, self.conditions, self.notes, role)
         if self.batch.path_length and batch.path_length:
             other = other.in_cell(self.batch.path_length)
@@ -58,7 +69,7 @@ class Colors:
         return other
 
     def with_values(self, values: FloatArray) -> "Colors":
-        """Other readings of the same kind and setup, such as the single repeats."""
+        """Return other readings of the same kind and setup, such as the single repeats."""
         return self._view(replace(self.batch, values=values, repeats=None, over_black=None, others=None))
 
     def with_factors(self, factors: FloatArray) -> "Colors":
@@ -66,52 +77,85 @@ class Colors:
         return self._view(Batch(kind, factors, self.batch.wavelengths, None, self.batch.path_length, self.batch.setup))
 
     def _mapped(self, change: Callable[[FloatArray], FloatArray], path_length: float | None) -> "Colors":
-        """With `change` made to the factors of every spectrum, the repeats and those over black too."""
+        """Return these readings with `change` made to the factors of every spectrum, repeat and reading over black."""
+        changed = self.with_factors(change(self.factors)).batch
         repeats, over_black = self.batch.repeats, self.batch.over_black
+        if repeats is not None:
+            repeats = Repeats(change(self.with_values(repeats.values).factors), repeats.counts)
+        if over_black is not None:
+            over_black = change(self.with_values(over_black).factors)
         return self._view(
-            replace(
-                self.with_factors(change(self.factors)).batch,
-                path_length=path_length,
-                others=self.batch.others,
-                repeats=repeats and Repeats(change(self.with_values(repeats.values).factors), repeats.counts),
-                over_black=None if over_black is None else change(self.with_values(over_black).factors),
-            )
+            replace(changed, path_length=path_length, others=self.batch.others, repeats=repeats, over_black=over_black)
         )
 
     def beneath_surface(self, index: float) -> "Colors":
-        """Without the light that a surface of this refractive index reflects."""
+        """Return these readings without the light that a surface of this refractive index reflects."""
         if self.batch.kind.transparent:
             change = partial(surface.internal_transmittance, index=index)
         else:
             setup = self.batch.setup
             included = setup.specular != "SCE" and "45" not in (setup.geometry or "")
             if included and not setup.specular:
-                self.note(f"For the surface correction, the {self.role} is taken to include the specular reflection.")
+                self.note(
+                    message(
+                        "surface.specular_assumed",
+                        "For the surface correction, the {role} is taken to include the specular reflection.",
+                        role=self.role,
+                    ).shown_to(Audience.CUSTOMER)
+                )
             change = partial(surface.internal_reflectance, index=index, specular_included=included)
         view = self.once(("beneath", index), lambda: self._mapped(change, self.batch.path_length))
         view._adjustments = (*self._adjustments, lambda other: other.beneath_surface(index))
         return view
 
     def in_cell(self, length: float) -> "Colors":
-        """The same material in a layer of `length` mm, by Beer's law."""
-        if self.batch.kind is Kind.NONE:
+        """Return the same material in a layer of `length` mm, by Beer's law."""
+        kind, measured = self.batch.kind, self.batch.path_length
+        if kind is Kind.NONE:
             return self
-        if self.batch.kind.spectral and not self.batch.kind.transparent:
-            raise Unavailable(f"it needs transmittance or absorbance, and the {self.role} is {self.batch.kind}")
-        measured = self.batch.path_length
+        if kind.spectral and not kind.transparent:
+            raise Unavailable(
+                message(
+                    "cell.not_transparent",
+                    "it needs transmittance or absorbance, and the {role} is {kind}",
+                    role=self.role,
+                    kind=kind.label,
+                )
+            )
         if measured is None:
-            self.note(f"No path length was given for the {self.role}: it is taken as read in {length:g} mm.")
-        if measured is None or abs(measured - length) < 0.005:
+            self.note(
+                message(
+                    "cell.assumed_for_reading",
+                    "No path length was given for the {role}: it is taken as read in {cell}.",
+                    role=self.role,
+                    cell=cell_label(length),
+                ).shown_to(Audience.CUSTOMER)
+            )
             return self
-        if not self.batch.kind.spectral:
-            raise Unavailable(f"it needs a spectrum to convert the {self.role} from {measured:g} to {length:g} mm")
+        if abs(measured - length) < _SAME_CELL:
+            return self
+        about = {"role": self.role, "measured": cell_label(measured), "cell": cell_label(length)}
+        if not kind.spectral:
+            raise Unavailable(
+                message(
+                    "cell.no_spectrum_to_convert",
+                    "it needs a spectrum to convert the {role} from {measured} to {cell}",
+                    **about,
+                )
+            )
         self.note(
-            f"The {self.role} was converted from {measured:g} mm to {length:g} mm by Beer's law, "
-            "which scales any baseline error too."
+            message(
+                "cell.converted",
+                "The {role} was converted from {measured} to {cell} by Beer's law, "
+                "which scales any baseline error too.",
+                **about,
+            ).shown_to(Audience.CUSTOMER)
         )
-        return self.once(
-            length, lambda: self._mapped(lambda factors: np.clip(factors, 0, None) ** (length / measured), length)
-        )
+
+        def by_beers_law(factors: FloatArray) -> FloatArray:
+            return np.clip(factors, 0, None) ** (length / measured)
+
+        return self.once(length, lambda: self._mapped(by_beers_law, length))
 
     def factors_at(self, nm: FloatArray) -> FloatArray:
         return self.factors @ interpolation(self.batch.wavelengths, nm)
@@ -121,13 +165,30 @@ class Colors:
         """Reflectance or transmittance as fractions."""
         kind = self.batch.kind
         if kind is Kind.NONE:
-            raise Unavailable(f"the {self.role} has no spectrum and no L*, a*, b*")
+            raise Unavailable(
+                message("colors.no_color", "the {role} has no spectrum and no L*, a*, b*", role=self.role)
+            )
         if not kind.spectral:
-            raise Unavailable(f"it needs a spectrum, and the {self.role} has only {kind.label}")
+            raise Unavailable(
+                message(
+                    "colors.no_spectrum",
+                    "it needs a spectrum, and the {role} has only {kind}",
+                    role=self.role,
+                    kind=kind.label,
+                )
+            )
         if kind is Kind.EMISSION:
-            raise Unavailable(f"it is defined for surfaces and liquids, and the {self.role} is a lamp's emission")
-        # Far outside the visible range, array spectrometers give numbers that would overflow.
-        return 10 ** -np.clip(self.batch.corrected, -2, 20) if kind is Kind.ABSORBANCE else self.batch.corrected
+            raise Unavailable(
+                message(
+                    "colors.is_a_lamp",
+                    "it is defined for surfaces and liquids, and the {role} is a lamp's emission",
+                    role=self.role,
+                )
+            )
+        if kind is Kind.ABSORBANCE:
+            # Far outside the visible range, array spectrometers give numbers that would overflow.
+            return 10 ** -np.clip(self.batch.corrected, -2, 20)
+        return self.batch.corrected
 
     @cached_property
     def white(self) -> FloatArray:
@@ -142,8 +203,14 @@ class Colors:
     def _tristimulus(self) -> FloatArray:
         if self.batch.conditions != self.conditions:
             raise Unavailable(
-                f"it needs {self.conditions}, and the {self.role} has no spectrum, "
-                f"only {self.batch.kind.label} under {self.batch.conditions}"
+                message(
+                    "colors.other_conditions",
+                    "it needs {needed}, and the {role} has no spectrum, only {kind} under {conditions}",
+                    needed=self.conditions.label,
+                    role=self.role,
+                    kind=self.batch.kind.label,
+                    conditions=self.batch.conditions_label,
+                )
             )
         return self.batch.corrected
 
@@ -167,7 +234,7 @@ class Colors:
     @cached_property
     def lab(self) -> FloatArray:
         if self.batch.kind is Kind.EMISSION:
-            raise Unavailable("a lamp has no L*, a*, b*")
+            raise Unavailable(message("colors.lamp_has_no_lab", "a lamp has no L*, a*, b*"))
         return self._tristimulus if self.batch.kind is Kind.LAB else spaces.xyz_to_lab(self.xyz, self.white)
 
     @cached_property
@@ -179,7 +246,7 @@ class Colors:
         return judd.trilinear(self.xyz)
 
     def lab_or_nan(self) -> FloatArray:
-        """CIELAB for swatches and plots, which can do without."""
+        """Return CIELAB, or NaN where there is none: swatches and plots can do without."""
         try:
             return self.lab
         except Unavailable:
@@ -187,5 +254,5 @@ class Colors:
 
 
 def assume_path_length(batch: Batch, length: float | None) -> Batch:
-    """The batch, read in a cell of `length` unless it states its own."""
+    """Return the batch as read in a cell of `length` mm, unless it states its own cell."""
     return replace(batch, path_length=length) if batch.path_length is None else batch

@@ -8,6 +8,7 @@ import numpy as np
 
 from huegate.core.arrays import FloatArray
 from huegate.core.color.judd import trilinear_to_xy, xy_to_plane
+from huegate.core.messages import message
 from huegate.core.tables import table
 
 
@@ -67,10 +68,10 @@ def _from_line(points: FloatArray, start: FloatArray, along: FloatArray, most: f
 
 
 _TITLES = {
-    "lovibond_35y_red": "Lovibond 35Y + red",
-    "gardner": "the Gardner scale",
-    "astm_color": "the ASTM scale",
-    "union": "the Union scale",
+    "lovibond_35y_red": message("series.lovibond", "Lovibond 35Y + red"),
+    "gardner": message("series.gardner", "the Gardner scale"),
+    "astm_color": message("series.astm", "the ASTM scale"),
+    "union": message("series.union", "the Union scale"),
 }
 
 

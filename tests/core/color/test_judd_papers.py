@@ -129,7 +129,7 @@ def test_1936_whiteness_of_paper(white):
 def test_the_worked_example_of_whiteness_and_a_paper_that_is_not_white():
     paper = xy(judd.trilinear_to_xy(np.array([0.4429, 0.4662, 0.0909])), 84.5)
     assert values("judd_whiteness", paper)[0] == pytest.approx(0.764, abs=0.002)
-    assert evaluate("judd_whiteness", xy([0.35, 0.36], 70)).reasons[0] == "it is not a near-white"
+    assert evaluate("judd_whiteness", xy([0.35, 0.36], 70)).reasons[0] == "the sample is not a near-white"
 
 
 def test_1942_fresnel():

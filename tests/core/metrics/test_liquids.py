@@ -57,7 +57,7 @@ def test_three_colors_become_two_and_neutral_and_a_lighter_sample_has_brightness
 
 def test_outside_the_gamut_there_is_a_residual_and_no_number():
     green = xy([0.08, 0.83], 10)
-    assert evaluate("lovibond_red", green).reasons[0] == "it is outside the glasses' gamut"
+    assert evaluate("lovibond_red", green).reasons[0] == "the color is outside the glasses' gamut"
     assert values("lovibond_residual", green)[0] > 0.002
     assert np.isnan(values("lovibond_red", spectra(np.zeros(31), kind=Kind.TRANSMITTANCE))[0])
 
@@ -118,7 +118,7 @@ def test_saybolt_by_its_formula_and_within_its_range():
     assert list(map(reasons.get, range(3))) == [
         "it is lighter than +30",
         "it is darker than −16",
-        "it is not a clear yellow",
+        "the sample is not a clear yellow",
     ]
 
 

@@ -51,7 +51,7 @@ def test_repeats_are_averaged_on_request_with_their_spread():
     assert batch.values == pytest.approx(np.array([[50.3, 0.4, 0], [60, 0, 0]]))
     assert (values("spread", batch)[0], evaluate("spread", batch).reasons, list(values("repeats", batch))) == (
         pytest.approx(0.5),
-        {1: "it was read only once"},
+        {1: "the sample was read only once"},
         [2, 1],
     )
 

@@ -75,7 +75,7 @@ def test_a_standard_is_named_from_whatever_reference_it_has():
 
 def test_naming_imports_nothing_heavy():
     code = (
-        "import sys; from huegate.core.tolerance import color_name; color_name.block_of(20, 20, 40);"
+        "import sys; from huegate.core.tolerance.reporting import color_name; color_name.block_of(20, 20, 40);"
         "sys.exit('colour' in sys.modules or 'scipy' in sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", code], cwd=ROOT).returncode == 0
