@@ -8,9 +8,10 @@ import numpy as np
 
 from huegate.core.arrays import FloatArray
 from huegate.core.errors import Unavailable
+from huegate.core.messages import Message, message
 
 POOLED_ABOVE = 0.25  # The p-value from which the interaction counts as error.
-SPREAD = 6  # Standard deviations, which are set against a tolerance.
+SPREAD = 6  # The standard deviations that are compared with the width of a tolerance.
 COVERAGE = 2  # Standard deviations in an expanded uncertainty.
 
 
@@ -26,7 +27,9 @@ class Source(NamedTuple):
 
 
 class Component(NamedTuple):
-    name: str
+    """One source of variation, with its standard deviation and its shares."""
+
+    name: Message
     deviation: float
     percent_variation: float
     percent_tolerance: float | None
@@ -34,9 +37,9 @@ class Component(NamedTuple):
 
 @dataclass(frozen=True)
 class Gauge:
-    """Standard deviations, in the metric's unit. `reproducibility` includes the interaction of operator and part.
+    """The result of a gauge study, as standard deviations in the metric's unit.
 
-    `tolerance` is the whole width between two limits.
+    `reproducibility` includes the interaction of operator and part. `tolerance` is the whole width between two limits.
     """
 
     repeatability: float
@@ -70,18 +73,22 @@ class Gauge:
     @property
     def components(self) -> list[Component]:
         deviations = {
-            "Gauge R&R": self.grr,
-            "Repeatability": self.repeatability,
-            "Reproducibility": self.reproducibility,
-            "Part to part": self.part,
+            message("gauge.source_grr", "Gauge R&R"): self.grr,
+            message("gauge.source_repeatability", "Repeatability"): self.repeatability,
+            message("gauge.source_reproducibility", "Reproducibility"): self.reproducibility,
+            message("gauge.source_part", "Part to part"): self.part,
         }
-        return [Component(name, sd, 100 * sd / self.total, self._of_tolerance(sd)) for name, sd in deviations.items()]
+        return [
+            Component(name, deviation, 100 * deviation / self.total, self._of_tolerance(deviation))
+            for name, deviation in deviations.items()
+        ]
 
     def _of_tolerance(self, deviation: float) -> float | None:
         return 100 * SPREAD * deviation / self.tolerance if self.tolerance else None
 
 
 def _sources(values: FloatArray) -> dict[str, Source]:
+    """Return the lines of the two-way analysis of variance."""
     parts, operators, trials = values.shape
     cells = values.mean(axis=2) - values.mean()
     by_part, by_operator = cells.mean(axis=1, keepdims=True), cells.mean(axis=0, keepdims=True)
@@ -98,17 +105,20 @@ def _sources(values: FloatArray) -> dict[str, Source]:
 
 
 def gauge_of(values: FloatArray, tolerance: float | None = None) -> Gauge:
-    """`values` go by part, operator and trial. A variance that comes out negative is zero."""
+    """Analyze a study whose `values` are indexed by part, operator and trial. A negative variance counts as zero."""
     from scipy.special import fdtrc
 
     parts, operators, trials = values.shape
     sources = _sources(values)
-    error, interaction, p = sources["error"], sources["interaction"], None
+    error, interaction = sources["error"], sources["interaction"]
     if math.sqrt(error.mean) <= 1e-10 * max(float(np.abs(values).max()), 1):
-        raise Unavailable("its repeats never differ, so they are copies, or have too few decimals")
+        raise Unavailable(
+            message("gauge.no_spread", "its repeats never differ, so they are copies, or have too few decimals")
+        )
+    p_value = None
     if interaction.freedom:
-        p = float(fdtrc(interaction.freedom, error.freedom, interaction.mean / error.mean))
-    if p is None or p > POOLED_ABOVE:
+        p_value = float(fdtrc(interaction.freedom, error.freedom, interaction.mean / error.mean))
+    if p_value is None or p_value > POOLED_ABOVE:
         error = interaction = Source(error.squares + interaction.squares, error.freedom + interaction.freedom)
     of_interaction = max(interaction.mean - error.mean, 0) / trials
     of_operator = max(sources["operator"].mean - interaction.mean, 0) / (parts * trials)
@@ -117,6 +127,6 @@ def gauge_of(values: FloatArray, tolerance: float | None = None) -> Gauge:
         reproducibility=math.sqrt(of_operator + of_interaction),
         part=math.sqrt(max(sources["part"].mean - interaction.mean, 0) / (operators * trials)),
         sums_of_squares={name: source.squares for name, source in sources.items()},
-        interaction_p=p,
+        interaction_p=p_value,
         tolerance=tolerance,
     )

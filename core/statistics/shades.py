@@ -7,13 +7,14 @@ import numpy as np
 from huegate.core.arrays import FloatArray, IntArray
 from huegate.core.color.differences import lch_differences
 from huegate.core.errors import InputError
+from huegate.core.messages import message
 from huegate.core.metrics.differences import FORMULAS
 
 MOST_SAMPLES = 2000
 
 
 class Shade(NamedTuple):
-    """A sample by its row. `step` is its difference from the one before it in the order."""
+    """One sample's place in the sorting. `step` is its difference from the sample before it in the order of use."""
 
     row: int
     code: str
@@ -22,52 +23,78 @@ class Shade(NamedTuple):
 
 
 def codes_555(standard: FloatArray, lab: FloatArray, sizes: tuple[float, ...]) -> list[str]:
-    """A digit each for ΔL*, ΔC* and ΔH*: 5 in the box round the standard, and out to 1 and 9."""
+    """Return each sample's 555 code: a digit from 1 to 9 for ΔL*, ΔC* and ΔH*. The box round the standard is 5."""
     boxes = np.floor(np.column_stack(lch_differences(standard, lab)) / sizes + 0.5)
     return ["".join(map(str, digits)) for digits in (5 + boxes.clip(-4, 4)).astype(int).tolist()]
 
 
 def groups_within(gaps: FloatArray, limit: float) -> IntArray:
-    """Groups in which no two samples differ by more than `limit` (complete linkage); the largest is 1."""
+    """Return each sample's group, so that no two in a group differ by more than `limit` (complete linkage).
+
+    Groups are numbered from 1, from the largest down.
+    """
     from scipy.cluster.hierarchy import fcluster, linkage
 
     if len(gaps) == 1:
         return np.ones(1, dtype=np.intp)
     labels = fcluster(linkage(gaps[np.triu_indices(len(gaps), 1)], "complete"), limit, "distance") - 1
-    return np.asarray(np.argsort(np.argsort(-np.bincount(labels), kind="stable"))[labels] + 1)
+    rank_by_size = np.argsort(np.argsort(-np.bincount(labels), kind="stable"))
+    return np.asarray(rank_by_size[labels] + 1)
+
+
+def _nearest_neighbour_path(cost: FloatArray, first: int) -> list[int]:
+    path = [first]
+    unvisited = np.ones(len(cost), dtype=bool)
+    while len(path) < len(cost):
+        unvisited[path[-1]] = False
+        path.append(int(np.where(unvisited, cost[path[-1]], np.inf).argmin()))
+    return path
+
+
+def _reverse_stretches(tour: IntArray, cost: FloatArray) -> bool:
+    """Make one pass of 2-opt: reverse, in place, each stretch that lowers the tour's cost. Return whether any did."""
+    improved = False
+    for start in range(1, len(tour) - 2):
+        before, first = tour[start - 1], tour[start]
+        lasts, afters = tour[start + 1 : -1], tour[start + 2 :]  # Where the stretch could end, and what follows it.
+        gain = cost[before, first] + cost[lasts, afters] - cost[before, lasts] - cost[first, afters]
+        if gain.max() > 1e-12:
+            stop = start + 2 + int(gain.argmax())
+            tour[start:stop] = tour[start:stop][::-1].copy()
+            improved = True
+    return improved
 
 
 def smoothest_order(gaps: FloatArray) -> IntArray:
-    """An order with small steps between neighbours: nearest neighbour from an extreme, then 2-opt on squared steps."""
-    count = len(gaps)
-    cost = np.pad(gaps**2, (0, 1))  # One more point, next to every other, lets the path's ends move.
-    path, free = [count, int(gaps.sum(axis=1).argmax())], np.ones(count, dtype=bool)
-    while len(path) <= count:
-        free[path[-1]] = False
-        path.append(int(np.where(free, cost[path[-1], :count], np.inf).argmin()))
-    tour, improved = np.array([*path, count]), True
-    while improved:
-        improved = False
-        for i in range(1, count):
-            ends, nexts = tour[i + 1 : -1], tour[i + 2 :]
-            gain = cost[tour[i - 1], tour[i]] + cost[ends, nexts] - cost[tour[i - 1], ends] - cost[tour[i], nexts]
-            if gain.max() > 1e-12:
-                j = i + 2 + int(gain.argmax())
-                tour[i:j], improved = tour[i:j][::-1].copy(), True
+    """Return an order with small steps between neighbours.
+
+    It starts as the nearest-neighbour path from the most extreme sample, and 2-opt then lowers its squared steps.
+    """
+    squares = gaps**2
+    path = _nearest_neighbour_path(squares, int(gaps.sum(axis=1).argmax()))
+    # One more point, at no distance from any other, closes the path into a tour and lets the path's ends move.
+    extra_point, cost = len(gaps), np.pad(squares, (0, 1))
+    tour = np.array([extra_point, *path, extra_point])
+    while _reverse_stretches(tour, cost):
+        pass
     return np.asarray(tour[1:-1])
 
 
 def sort_shades(standard: FloatArray, lab: FloatArray, sizes: tuple[float, ...], within: float) -> list[Shade]:
-    """The samples in the order in which to use them."""
+    """Return the samples in the order in which to use them, each with its 555 code and its group."""
     if not 0 < len(lab) <= MOST_SAMPLES:
-        raise InputError(f"shade sorting takes from 1 to {MOST_SAMPLES:,} samples that have L*, a* and b*.")
+        raise InputError(
+            message(
+                "shades.sample_count",
+                "shade sorting takes from 1 to {most:,} samples that have L*, a* and b*.",
+                most=MOST_SAMPLES,
+            )
+        )
     if not all(0 < size < 1000 for size in (*sizes, within)):
-        raise InputError("the size of a box and of a group must be above zero.")
-    gaps = np.array([FORMULAS["de2000"](one, lab) for one in lab])
-    codes, groups, order = (
-        codes_555(standard, lab, sizes),
-        groups_within(gaps, within).tolist(),
-        smoothest_order(gaps).tolist(),
-    )
+        raise InputError(message("shades.size", "the size of a box and of a group must be above zero."))
+    gaps = np.array([FORMULAS["de2000"](sample, lab) for sample in lab])
+    codes = codes_555(standard, lab, sizes)
+    groups = groups_within(gaps, within).tolist()
+    order = smoothest_order(gaps).tolist()
     steps = [None, *gaps[order[:-1], order[1:]].tolist()]
     return [Shade(row, codes[row], groups[row], step) for row, step in zip(order, steps, strict=True)]

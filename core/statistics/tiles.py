@@ -12,6 +12,8 @@ from huegate.core.arrays import FloatArray
 from huegate.core.color.conditions import Conditions
 from huegate.core.errors import InputError, Unavailable, unknown
 from huegate.core.fields import as_choice, as_number
+from huegate.core.messages import joined, message, verbatim
+from huegate.core.messages.stored import message_document, message_from
 from huegate.core.metrics.differences import FORMULAS
 from huegate.core.names import name_key
 from huegate.core.readings.batch import Batch
@@ -23,6 +25,8 @@ USUAL_LIGHT = Conditions("D65", 10)
 FORMULA_LABELS = {"de2000": "ΔE2000", "de76": "ΔE*ab", "cmc2:1": "ΔE CMC 2:1", "cmc1:1": "ΔE CMC 1:1"}
 DECIMALS = 3
 _MOST_READINGS = 2000
+_LEAST_LIMIT, _GREATEST_LIMIT = 10**-DECIMALS, 20
+_EVERY_TILE = ""  # The key of a limit that names no tile.
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,15 +50,22 @@ def way_of(batch: Batch) -> Way:
 
 
 def tiles_in(readings: Readings) -> list[Tile]:
-    """Readings that share a name and a setup are repeats."""
+    """Return the file's tiles. Readings that share a name and a setup are repeats of one tile."""
     if len(readings) > _MOST_READINGS:
         raise InputError(
-            f"{readings.source} has {len(readings):,} readings: a set of tiles has {_MOST_READINGS:,} at most."
+            message(
+                "tiles.too_many",
+                "{file} has {count:,} readings: a set of tiles has {most:,} at most.",
+                file=readings.source,
+                count=len(readings),
+                most=_MOST_READINGS,
+            )
         )
     groups: dict[object, tuple[str, Batch, list[FloatArray]]] = {}
     for label, batch, row in readings.each():
         key = name_key(label.name), way_of(batch), batch.conditions, batch.wavelengths.tobytes()
-        groups.setdefault(key, (label.name, batch, []))[2].append(batch.values[row])
+        _, _, repeats = groups.setdefault(key, (label.name, batch, []))
+        repeats.append(batch.values[row])
     return [
         Tile(name, replace(batch, values=np.array(rows), repeats=None, over_black=None))
         for name, batch, rows in groups.values()
@@ -62,14 +73,15 @@ def tiles_in(readings: Readings) -> list[Tile]:
 
 
 def fingerprint(readings: Readings) -> str:
-    """What the same readings share in any order, under any names, and however often each is given."""
+    """Return a digest that is the same for the same readings, whatever their order, names and repetitions."""
+    # Adding 0.0 turns -0.0 into 0.0, which has other bytes.
     rows = {(np.round(batch.values[row], 8) + 0.0).astype("<f8").tobytes() for _, batch, row in readings.each()}
     return hashlib.sha256(b"".join(sorted(rows))).hexdigest()
 
 
 @dataclass(frozen=True)
 class Target:
-    """A tile's color when new. Its `label` has the setup too, where the tile is read in several."""
+    """A tile's color when it was new. The `label` names the setup too, if the tile is read in several setups."""
 
     name: str
     label: str
@@ -80,6 +92,8 @@ class Target:
 
 @dataclass(frozen=True)
 class Baseline:
+    """The colors and limits against which an instrument's tiles are checked."""
+
     formula: str
     conditions: Conditions
     targets: tuple[Target, ...]
@@ -102,60 +116,113 @@ class Baseline:
         return cls(document["formula"], Conditions(*document["light"]), tuple(Target(**tile) for tile in tiles))
 
 
+def _as_limit(text: str) -> float:
+    limit = as_number(text, message("tiles.a_limit", "a limit"))
+    if not _LEAST_LIMIT <= limit <= _GREATEST_LIMIT:
+        raise InputError(
+            message(
+                "tiles.limit_range",
+                "a limit must be from {least:g} to {greatest}, not {given}.",
+                least=_LEAST_LIMIT,
+                greatest=_GREATEST_LIMIT,
+                given=text.strip(),
+            )
+        )
+    return limit
+
+
 def _limits(text: str, names: Sequence[str]) -> dict[str, float]:
-    """Each tile's limit by the key of its name, from `0.3` or `0.3; Green=0.5`."""
-    keys, given = {name_key(name): name for name in names}, dict[str, float]()
+    """Return each tile's limit by the key of its name, from text such as `0.3` or `0.3; Green=0.5`."""
+    name_of = {name_key(name): name for name in names}
+    given: dict[str, float] = {}
     for part in filter(str.strip, re.split(r"[;\n]", text)):
         name, _, number = part.rpartition("=")
-        if (key := name_key(name)) and key not in keys:
-            raise unknown("tile", name.strip(), names)
+        key = name_key(name)
+        if key != _EVERY_TILE and key not in name_of:
+            raise unknown(message("tiles.noun", "tile"), name.strip(), names)
+        if key in given and key in name_of:
+            raise InputError(message("tiles.two_limits", "two limits are given for {tile}.", tile=name_of[key]))
         if key in given:
-            raise InputError(f"two limits are given for {keys.get(key, 'every tile')}.")
-        given[key] = as_number(number, "a limit")
-        if not 10**-DECIMALS <= given[key] <= 20:
-            raise InputError(f"a limit must be from {10**-DECIMALS:g} to 20, not {number.strip()}.")
-    if "" not in given and (without := [name for key, name in keys.items() if key not in given]):
-        raise InputError(f'"{without[0]}" has no limit. None is built in: the lab sets its own.')
-    return {key: given.get(key) or given[""] for key in keys}
+            raise InputError(message("tiles.two_general_limits", "two limits are given for every tile."))
+        given[key] = _as_limit(number)
+    limits = {}
+    for key, name in name_of.items():
+        limit = given.get(key, given.get(_EVERY_TILE))
+        if limit is None:
+            raise InputError(
+                message("tiles.no_limit", '"{tile}" has no limit. None is built in: the lab sets its own.', tile=name)
+            )
+        limits[key] = limit
+    return limits
 
 
 def _label(tile: Tile, tiles: Sequence[Tile]) -> str:
-    twins = [other for other in tiles if other is not tile and name_key(other.name) == name_key(tile.name)]
-    if any(not tile.way.difference(other.way, "") for other in twins):
-        raise InputError(f'"{tile.name}" is given in two ways that cannot be told apart. Keep one of them.')
-    own = tile.way.setup.stated()
-    differing = [text for field, text in own.items() if any(getattr(other.way.setup, field) != text for other in twins)]
-    return f"{tile.name} ({', '.join(differing) or tile.way})" if twins else tile.name
+    """Return the tile's name, with the settings that set it apart from other tiles of that name."""
+    namesakes = [other for other in tiles if other is not tile and name_key(other.name) == name_key(tile.name)]
+    if not namesakes:
+        return tile.name
+    if any(tile.way.matches(namesake.way) for namesake in namesakes):
+        raise InputError(
+            message(
+                "tiles.given_twice",
+                '"{tile}" is given in two ways that cannot be told apart. Keep one of them.',
+                tile=tile.name,
+            )
+        )
+    differing = [
+        text
+        for field, text in tile.way.setup.stated().items()
+        if any(getattr(namesake.way.setup, field) != text for namesake in namesakes)
+    ]
+    return f"{tile.name} ({', '.join(differing) or tile.way})"
+
+
+def _mean_lab(tile: Tile, conditions: Conditions, formula: str, limit: float) -> tuple[float, ...]:
+    """Return the mean color of a tile's repeats, which must all lie within `limit` of it."""
+    try:
+        labs = tile.labs(conditions)
+    except Unavailable as reason:
+        raise InputError(
+            message("tiles.no_color", '"{tile}" cannot be a tile: {reason}.', tile=tile.name, reason=reason.message)
+        ) from None
+    mean = labs.mean(axis=0)
+    spread = float(FORMULAS[formula](mean, labs).max())
+    if spread > limit:
+        raise InputError(
+            message(
+                "tiles.repeats_differ",
+                'the readings of "{tile}" lie up to {spread:.2f} from their mean, which is over its limit. '
+                "Give each tile its own name, and read it again.",
+                tile=tile.name,
+                spread=spread,
+            )
+        )
+    return tuple(mean.tolist())
 
 
 def baseline_of(readings: Readings, limits: str, formula: str) -> Baseline:
-    """Spectra are seen under D65/10°, and other values under their own conditions."""
+    """Make a baseline from readings of new tiles. Spectra are seen under D65/10°, other values as they state."""
     if readings.skipped:
-        raise InputError(f"{readings.skipped[0].at(readings.source)} A baseline needs every row.")
+        problem = readings.skipped[0].at(readings.source)
+        raise InputError(joined([problem, message("tiles.every_row_needed", "A baseline needs every row.")]))
     tiles = tiles_in(readings)
     limit_of = _limits(limits, [tile.name for tile in tiles])
     conditions = next((tile.batch.conditions for tile in tiles if tile.batch.conditions), USUAL_LIGHT)
-    formula, targets = as_choice(formula, "the formula", FORMULA_LABELS), []
+    formula = as_choice(formula, message("tiles.the_formula", "the formula"), FORMULA_LABELS)
+    targets = []
     for tile in tiles:
-        try:
-            labs = tile.labs(conditions)
-        except Unavailable as reason:
-            raise InputError(f'"{tile.name}" cannot be a tile: {reason}.') from None
-        mean, limit = labs.mean(axis=0), limit_of[name_key(tile.name)]
-        if (spread := float(FORMULAS[formula](mean, labs).max())) > limit:
-            raise InputError(
-                f'the readings of "{tile.name}" lie up to {spread:.2f} from their mean, which is over its limit. '
-                "Give each tile its own name, and read it again."
-            )
-        targets.append(Target(tile.name, _label(tile, tiles), tile.way, tuple(mean.tolist()), limit))
+        limit = limit_of[name_key(tile.name)]
+        lab = _mean_lab(tile, conditions, formula, limit)
+        targets.append(Target(tile.name, _label(tile, tiles), tile.way, lab, limit))
     return Baseline(formula, conditions, tuple(targets))
 
 
 @dataclass(frozen=True)
 class TileResult:
-    """`delta_e` and `shift` (ΔL*, Δa*, Δb*) are of the mean of the readings, and `greatest` of the furthest one.
+    """One tile's difference from its baseline.
 
-    `mcdm` is the mean difference of repeats from their mean color.
+    `delta_e` and `shift` (ΔL*, Δa*, Δb*) are for the mean of the readings, and `greatest` is for the furthest reading.
+    `mcdm` is the mean difference of the repeats from their mean color.
     """
 
     tile: str
@@ -174,7 +241,7 @@ class TileResult:
 
 @dataclass(frozen=True)
 class Outcome:
-    """`problems` are what keeps a check from passing, besides a tile that is over its limit."""
+    """The result of a tile check. `problems` are the reasons for a failure, other than a tile over its limit."""
 
     method: str
     tiles: tuple[TileResult, ...]
@@ -186,64 +253,105 @@ class Outcome:
 
     @property
     def reasons(self) -> list[str]:
-        """Why it failed."""
-        over = (tile for tile in self.tiles if not tile.passed)
-        lines = [
-            f'"{t.tile}" is {t.greatest:.{DECIMALS}f} from its baseline, over the limit of {t.limit:g}.' for t in over
+        """Every reason why the check failed."""
+        over_limit = [
+            message(
+                "tiles.over_limit",
+                '"{tile}" is {difference:.3f} from its baseline, over the limit of {limit:g}.',
+                tile=tile.tile,
+                difference=tile.greatest,
+                limit=tile.limit,
+            )
+            for tile in self.tiles
+            if not tile.passed
         ]
-        return [*lines, *self.problems]
+        return [*over_limit, *self.problems]
 
     def document(self) -> dict[str, Any]:
-        return asdict(self)
+        """Return the result for its record, which keeps the problems as messages too."""
+        return asdict(self) | {"problem_messages": [message_document(verbatim(problem)) for problem in self.problems]}
 
     @classmethod
     def parse(cls, document: Mapping[str, Any]) -> "Outcome":
-        return cls(document["method"], tuple(TileResult(**t) for t in document["tiles"]), tuple(document["problems"]))
+        """Return the result that `document()` wrote. Release 0.2.0 stored its problems only as sentences."""
+        problems = document["problems"]
+        if "problem_messages" in document:
+            problems = map(message_from, document["problem_messages"])
+        return cls(document["method"], tuple(TileResult(**tile) for tile in document["tiles"]), tuple(problems))
 
 
 def _result(target: Target, labs: FloatArray, formula: str) -> TileResult:
-    difference, new, mean = FORMULAS[formula], np.array(target.lab), labs.mean(axis=0, keepdims=True)
+    difference = FORMULAS[formula]
+    when_new = np.array(target.lab)
+    mean = labs.mean(axis=0, keepdims=True)
     return TileResult(
         tile=target.label,
         limit=target.limit,
         readings=len(labs),
-        delta_e=float(difference(new, mean)[0]),
-        greatest=float(difference(new, labs).max()),
-        shift=(mean[0] - new).tolist(),
+        delta_e=float(difference(when_new, mean)[0]),
+        greatest=float(difference(when_new, labs).max()),
+        shift=(mean[0] - when_new).tolist(),
         mcdm=float(difference(mean[0], labs).mean()) if len(labs) > 1 else None,
     )
 
 
 def _target_of(tile: Tile, baseline: Baseline) -> Target:
+    """Return the baseline's entry with this tile's name and setup."""
     named = [target for target in baseline.targets if name_key(target.name) == name_key(tile.name)]
-    fitting = [target for target in named if not tile.way.difference(target.way, "")]
     if not named:
-        raise Unavailable("the baseline has no such tile")
+        raise Unavailable(message("tiles.not_in_baseline", "the baseline has no such tile"))
+    fitting = [target for target in named if tile.way.matches(target.way)]
     if not fitting:
-        raise Unavailable(tile.way.difference(named[0].way, "the baseline"))
+        raise Unavailable(tile.way.difference(named[0].way, message("tiles.the_baseline", "the baseline")))
     if len(fitting) > 1:
-        raise Unavailable("the baseline has it in several setups, and the file does not say which this is")
+        raise Unavailable(
+            message(
+                "tiles.setup_unclear",
+                "the baseline has this tile in several setups, and the file does not say which this is",
+            )
+        )
     return fitting[0]
 
 
-def check_tiles(baseline: Baseline, readings: Readings) -> Outcome:
-    """A file with none of the tiles is no check at all."""
-    tiles = tiles_in(readings)
+def _require_a_known_tile(baseline: Baseline, tiles: Sequence[Tile], source: str) -> None:
+    """Refuse a file that has none of the baseline's tiles: it is the wrong file, not a failed check."""
     names = {name_key(tile.name) for tile in tiles}
     if names.isdisjoint(name_key(target.name) for target in baseline.targets):
         known = ", ".join(target.label for target in baseline.targets[:20])
-        raise InputError(f"{readings.source} has none of the baseline's tiles ({known}).")
-    problems = [f"A row could not be read. {problem.at(readings.source)}" for problem in readings.skipped]
-    read: dict[Target, list[FloatArray]] = {}
-    unused = set()
+        raise InputError(
+            message("tiles.none_known", "{file} has none of the baseline's tiles ({tiles}).", file=source, tiles=known)
+        )
+
+
+def check_tiles(baseline: Baseline, readings: Readings) -> Outcome:
+    """Compare today's readings of the tiles with their baseline."""
+    tiles = tiles_in(readings)
+    _require_a_known_tile(baseline, tiles, readings.source)
+    problems = [
+        message("tiles.bad_row", "A row could not be read. {problem}", problem=problem.at(readings.source))
+        for problem in readings.skipped
+    ]
+    labs_of: dict[Target, list[FloatArray]] = {}
+    not_compared = set()
     for tile in tiles:
         try:
             target, labs = _target_of(tile, baseline), tile.labs(baseline.conditions)
-            read.setdefault(target, []).append(labs)
         except Unavailable as reason:
-            problems.append(f'"{tile.name}" cannot be compared: {reason}.')
-            unused.add(name_key(tile.name))
-    missing = (target for target in baseline.targets if target not in read and name_key(target.name) not in unused)
-    problems += [f'"{target.label}" was not read.' for target in missing]
-    results = (_result(t, np.concatenate(read[t]), baseline.formula) for t in baseline.targets if t in read)
+            problems.append(
+                message(
+                    "tiles.not_compared",
+                    '"{tile}" cannot be compared: {reason}.',
+                    tile=tile.name,
+                    reason=reason.message,
+                )
+            )
+            not_compared.add(name_key(tile.name))
+        else:
+            labs_of.setdefault(target, []).append(labs)
+    results = []
+    for target in baseline.targets:
+        if target in labs_of:
+            results.append(_result(target, np.concatenate(labs_of[target]), baseline.formula))
+        elif name_key(target.name) not in not_compared:
+            problems.append(message("tiles.not_read", '"{tile}" was not read.', tile=target.label))
     return Outcome(baseline.method, tuple(results), tuple(problems))
