@@ -7,7 +7,7 @@ from huegate.specs.storage.base import Attributed
 
 
 class StoredDefinition(Attributed):
-    """One version. A standard that uses it holds its own copy, so a later version changes no standard."""
+    """One version of a definition. A standard holds its own copy, so a later version changes no standard."""
 
     __tablename__ = "definitions"
     __table_args__ = (UniqueConstraint("key", "number"),)

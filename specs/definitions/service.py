@@ -7,6 +7,7 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from huegate.core.definitions.definition import KINDS, Definition, parse_definition
+from huegate.core.messages import message
 from huegate.core.metrics.parameters import Lookup
 from huegate.specs.actor import Actor, Role
 from huegate.specs.definitions.models import StoredDefinition
@@ -27,7 +28,7 @@ def _newest(session: Session, name: str) -> Definition | None:
 
 
 def lookup(db: Database) -> Lookup:
-    """A function that finds the newest version of a name."""
+    """Return a function that finds the newest version of a definition by its name."""
 
     def find(name: str) -> Definition | None:
         with db.read() as session:
@@ -37,29 +38,40 @@ def lookup(db: Database) -> Lookup:
 
 
 def list_definitions(db: Database) -> list[Definition]:
-    """The newest version of each, by name."""
+    """Return the newest version of each definition, sorted by name."""
     with db.read() as session:
         rows = session.scalars(select(StoredDefinition).order_by(StoredDefinition.key, StoredDefinition.number))
-        return [_loaded(row) for row in {row.key: row for row in rows}.values()]
+        newest = {row.key: row for row in rows}  # A later version replaces an earlier one.
+        return [_loaded(row) for row in newest.values()]
 
 
 def save_definition(db: Database, actor: Actor, definition: Definition) -> Definition:
-    """Store the next version of its name, unless the newest says the same."""
+    """Store the definition as the next version of its name, unless the newest version says the same."""
     with db.write(actor, Role.MANAGER) as journal:
         newest = _newest(journal.session, definition.name)
         if newest and newest.kind != definition.kind:
-            raise Conflict(f'"{newest.name}" is the name of a {KINDS[newest.kind]}. Choose another.')
+            raise Conflict(
+                message(
+                    "definition.name_taken",
+                    '"{name}" is the name of a {kind}. Choose another.',
+                    name=newest.name,
+                    kind=KINDS[newest.kind],
+                )
+            )
         if newest and replace(definition, version=newest.version).document() == newest.document():
             return newest
-        number = (newest.version or 0) + 1 if newest else 1
-        saved = replace(definition, name=newest.name if newest else definition.name, version=number)
+        if newest:
+            saved = replace(definition, name=newest.name, version=(newest.version or 0) + 1)
+        else:
+            saved = replace(definition, version=1)
         journal.add(
             StoredDefinition(
                 name=saved.name,
                 key=key_in(journal.session, StoredDefinition.key, saved.name),
-                number=number,
+                number=saved.version,
                 document=to_json(saved.document()),
             )
         )
-        journal.log("definition.save", f"The {KINDS[saved.kind]} {saved}", {"method": saved.method})
+        summary = message("definition.saved", "The {kind} {definition}", kind=KINDS[saved.kind], definition=str(saved))
+        journal.log("definition.save", summary, {"method": saved.method})
         return saved

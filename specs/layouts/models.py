@@ -7,7 +7,7 @@ from huegate.specs.storage.base import Attributed
 
 
 class StoredLayout(Attributed):
-    """One version. A version with no `document` retires the name."""
+    """One version of a layout. A version with no `document` retires the name."""
 
     __tablename__ = "layouts"
     __table_args__ = (UniqueConstraint("key", "number"),)

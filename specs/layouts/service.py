@@ -11,6 +11,7 @@ from huegate.core.errors import InputError
 from huegate.core.fields import checked_name
 from huegate.core.formats.layouts.answers import Answers, parse_answers
 from huegate.core.formats.options import ReadOptions
+from huegate.core.messages import message
 from huegate.core.names import name_key, new_key
 from huegate.specs.actor import Actor, Role
 from huegate.specs.errors import NotFound
@@ -20,7 +21,8 @@ from huegate.specs.storage.database import Database
 from huegate.specs.storage.journal import Journal, changes
 from huegate.specs.storage.prepared import Prepared
 
-KEEPERS = (Role.OPERATOR, Role.MANAGER)
+KEEPERS = (Role.OPERATOR, Role.MANAGER)  # The roles that may save and retire layouts.
+_ITS_NAME = message("saved_layout.its_name", "the layout's name")
 _NEWEST = Prepared(
     select(StoredLayout.name, StoredLayout.number, StoredLayout.document)
     .where(StoredLayout.id.in_(select(func.max(StoredLayout.id)).group_by(StoredLayout.key)))
@@ -34,7 +36,7 @@ def _loaded(name: str, number: int, document: str) -> Answers:
 
 
 def layouts_in(session: Session) -> list[Answers]:
-    """The newest version of each that is not retired, by name."""
+    """Return the newest version of each layout that is not retired, sorted by name."""
     return [_loaded(name, number, document) for name, number, document in _NEWEST(session) if document]
 
 
@@ -44,13 +46,15 @@ def list_layouts(db: Database) -> list[Answers]:
 
 
 def with_layouts(session: Session, options: ReadOptions) -> ReadOptions:
+    """Return the options with the lab's saved layouts, unless they have layouts already."""
     return replace(options, saved=layouts_in(session)) if options.saved is None else options
 
 
 def _add_version(journal: Journal, name: str, answers: Answers | None) -> StoredLayout:
-    query = select(StoredLayout).where(StoredLayout.key == new_key(name, "the layout's name"))
+    """Store the next version of a layout, unless the newest says the same. With no `answers`, retire the layout."""
+    query = select(StoredLayout).where(StoredLayout.key == new_key(name, _ITS_NAME))
     newest = journal.session.scalar(query.order_by(StoredLayout.number.desc()).limit(1))
-    document = answers and to_json(answers.document())
+    document = to_json(answers.document()) if answers else None
     if newest and newest.document == document:
         return newest
     row = journal.add(
@@ -61,26 +65,34 @@ def _add_version(journal: Journal, name: str, answers: Answers | None) -> Stored
             document=document,
         )
     )
-    old, new = (json.loads(text or "{}") for text in (newest and newest.document, document))
-    journal.log("layout.save" if answers else "layout.retire", f"{row.name} version {row.number}", changes(old, new))
+    old = json.loads(newest.document) if newest and newest.document else {}
+    new = json.loads(document) if document else {}
+    summary = message("saved_layout.version_title", "{name} version {number}", name=row.name, number=row.number)
+    journal.log("layout.save" if answers else "layout.retire", summary, changes(old, new))
     return row
 
 
 def save_layout(db: Database, actor: Actor, name: str, answers: Answers) -> Answers:
-    """Store the next version of its name, unless the newest says the same."""
-    name = checked_name(name, "the layout's name")
+    """Store the answers as the next version of this name, unless the newest version says the same."""
+    name = checked_name(name, _ITS_NAME)
     if name.lower().endswith(".toml"):
-        raise InputError("a layout's name cannot end in .toml, which stands for a file.")
+        raise InputError(
+            message("saved_layout.named_like_a_file", "a layout's name cannot end in .toml, which stands for a file.")
+        )
     if not (answers.columns or answers.facts or answers.ignore or answers.sheet):
-        raise InputError("this layout says nothing: it has no columns, no facts and nothing to ignore.")
+        raise InputError(
+            message(
+                "saved_layout.empty", "this layout says nothing: it has no columns, no facts and nothing to ignore."
+            )
+        )
     with db.write(actor, *KEEPERS) as journal:
         row = _add_version(journal, name, answers)
         return replace(answers, name=row.name, version=row.number)
 
 
 def retire_layout(db: Database, actor: Actor, name: str) -> None:
-    """No file is read by it from now on. What was read by it stays as it is."""
+    """Stop reading files by a layout. What the layout has read stays as it is."""
     with db.write(actor, *KEEPERS) as journal:
-        if not any(name_key(each.name) == name_key(name) for each in layouts_in(journal.session)):
-            raise NotFound(f'there is no layout called "{name}".')
+        if not any(name_key(layout.name) == name_key(name) for layout in layouts_in(journal.session)):
+            raise NotFound(message("saved_layout.not_found", 'there is no layout called "{name}".', name=name))
         _add_version(journal, name, None)

@@ -1,4 +1,4 @@
-"""Who wrote a version. One that follows from a change elsewhere is saved by whoever made that change take effect."""
+"""Who wrote a version. That need not be who saved it: approving one standard also saves those that are based on it."""
 
 import json
 
@@ -7,23 +7,33 @@ from sqlalchemy.orm import Session
 
 from huegate.specs.standards.models import StandardEvent, StandardVersion
 
-_FOLLOWED = ("Follows ", "Tolerance set ")
+# How release 0.1.0 began the reason of a version that followed a change to its base or its tolerance set.
+_FOLLOWED_IN_0_1_0 = ("Follows ", "Tolerance set ")
 
 
 def stated_authors(version: StandardVersion) -> tuple[str, ...]:
     return tuple(json.loads(version.authors)) if version.authors else (version.created_by,)
 
 
-def authors_of(session: Session, version: StandardVersion) -> tuple[str, ...]:
-    """Release 0.1.0 recorded none. Where such a version followed on from a draft, the draft's authors count too."""
-    if not version.authors and version.number > 1 and version.reason.startswith(_FOLLOWED):
-        of_standard = StandardVersion.standard_id == version.standard_id
-        before = session.scalars(
-            select(StandardVersion).where(of_standard, StandardVersion.number == version.number - 1)
-        ).one()
-        decided = select(StandardEvent.id).where(
-            StandardEvent.standard_id == before.standard_id, StandardEvent.version_id == before.id
+def _draft_before(session: Session, version: StandardVersion) -> StandardVersion | None:
+    """Return the version before this one, if that was never approved or retired."""
+    before = session.scalars(
+        select(StandardVersion).where(
+            StandardVersion.standard_id == version.standard_id, StandardVersion.number == version.number - 1
         )
-        if session.scalar(decided.limit(1)) is None:
-            return tuple(dict.fromkeys([*authors_of(session, before), version.created_by]))
+    ).one()
+    events = select(StandardEvent.id).where(
+        StandardEvent.standard_id == before.standard_id, StandardEvent.version_id == before.id
+    )
+    return before if session.scalar(events.limit(1)) is None else None
+
+
+def authors_of(session: Session, version: StandardVersion) -> tuple[str, ...]:
+    """Return everyone who wrote what is new in a version.
+
+    Release 0.1.0 recorded no authors. Where it made a version from a draft by itself, the draft's authors count too.
+    """
+    made_by_0_1_0 = not version.authors and version.number > 1 and version.reason.startswith(_FOLLOWED_IN_0_1_0)
+    if made_by_0_1_0 and (draft := _draft_before(session, version)):
+        return tuple(dict.fromkeys([*authors_of(session, draft), version.created_by]))
     return stated_authors(version)

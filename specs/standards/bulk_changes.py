@@ -7,8 +7,9 @@ from typing import TypeVar
 
 from sqlalchemy.orm import Session
 
-from huegate.core.errors import InputError, located
+from huegate.core.errors import InputError, at_place, located
 from huegate.core.fields import Document
+from huegate.core.messages import Message, joined, message
 from huegate.core.tolerance.files.spec_file import parse_specification, specification_document
 from huegate.core.tolerance.specification import Specification
 from huegate.specs.actor import Actor, Role
@@ -21,6 +22,7 @@ from huegate.specs.standards.queries import Version, VersionSummary, find_standa
 from huegate.specs.standards.service import Saved, add_version, approve_in, check_approver, required_reason
 from huegate.specs.standards.status import Status
 from huegate.specs.standards.usable import never_judges
+from huegate.specs.standards.wording import set_as_reason, set_changed_meanwhile
 from huegate.specs.storage.database import Database
 from huegate.specs.storage.journal import Journal
 
@@ -37,35 +39,53 @@ def newest_of(db: Database, standard_ids: Iterable[int]) -> list[Version]:
         return [_newest(session, standard_id) for standard_id in dict.fromkeys(standard_ids)]
 
 
-def _each(journal: Journal, shown: Shown, prepare: Callable[[Version], T]) -> list[tuple[Version, T]]:
-    """What `prepare` makes of each standard, or one error that names all those that are refused.
+def _check_as_shown(version: Version, shown_number: int) -> None:
+    if version.number != shown_number:
+        raise Conflict(
+            message("many.newer_version", "it has a newer version than the one shown. Tick it again in the list.")
+        )
+    if version.status is Status.RETIRED:
+        raise Conflict(message("many.retired", "it is retired."))
 
-    Those that are based on another come first, since a change to their base may give them a version that nobody saw.
+
+def _refusal(codes_by_cause: Mapping[Message, list[str]]) -> Message:
+    lines = [at_place(", ".join(codes), cause) for cause, codes in codes_by_cause.items()]
+    way_out = message("many.nothing_changed", "Nothing was changed. Put that right, or untick those standards.")
+    return joined([*lines, way_out], "\n")
+
+
+def _prepared(journal: Journal, shown: Shown, prepare: Callable[[Version], T]) -> list[tuple[Version, T]]:
+    """Return each standard with what `prepare` makes of it, or raise one error that names every refused standard.
+
+    Standards that are based on another come first: a change to their base may give them a version that nobody saw.
     """
     if not shown:
-        raise InputError("tick at least one standard.")
-    ready, refused, kind = [], dict[str, list[str]](), InputError
+        raise InputError(message("many.none_ticked", "tick at least one standard."))
+    ready = []
+    codes_by_cause: dict[Message, list[str]] = {}
+    error_class = InputError
     for standard_id, number in shown.items():
         version = _newest(journal.session, standard_id)
         try:
-            if version.number != number:
-                raise Conflict("it has a newer version than the one shown. Tick it again in the list.")
-            if version.status is Status.RETIRED:
-                raise Conflict("it is retired.")
+            _check_as_shown(version, number)
             ready.append((version, prepare(version)))
         except InputError as error:
-            refused.setdefault(str(error), []).append(version.code)
-            kind = type(error)
-    if refused:
-        lines = [f"{', '.join(codes)}: {cause}" for cause, codes in refused.items()]
-        raise kind("\n".join([*lines, "Nothing was changed. Put that right, or untick those standards."]))
-    return sorted(ready, key=lambda pair: not pair[0].specification.based_on)
+            codes_by_cause.setdefault(error.message, []).append(version.code)
+            error_class = type(error)
+    if codes_by_cause:
+        raise error_class(_refusal(codes_by_cause))
+    followers = [(version, prepared) for version, prepared in ready if version.specification.based_on]
+    others = [(version, prepared) for version, prepared in ready if not version.specification.based_on]
+    return followers + others
 
 
 def _revise(journal: Journal, shown: Shown, change: Callable[[Specification], Specification], why: str) -> list[Saved]:
-    """A draft stays a draft, and keeps its authors: what else it changes has not been approved."""
+    """Give each standard a new version, which `change` makes from its newest.
+
+    A draft stays a draft and keeps its authors, because its other changes have not been approved.
+    """
     saved = []
-    for version, spec in _each(journal, shown, lambda version: change(version.specification)):
+    for version, spec in _prepared(journal, shown, lambda version: change(version.specification)):
         draft = version.status is Status.DRAFT
         drafted_by = authors_of(journal.session, _row(journal, version)) if draft else ()
         with located(version.code):
@@ -80,7 +100,7 @@ def _row(journal: Journal, version: Version) -> StandardVersion:
 
 def _usable(spec: Specification) -> Specification:
     if obstacle := never_judges(spec):
-        raise InputError(f"{obstacle}.")
+        raise InputError(message("many.never_judges", "{obstacle}.", obstacle=obstacle))
     return spec
 
 
@@ -89,23 +109,29 @@ def _give_set(journal: Journal, shown: Shown, name: str, reason: str) -> list[Sa
         document = specification_document(spec) | {"criteria": [], "tolerance_set": name}
         return _usable(parse_specification(links.completed_in(journal.session, document)))
 
-    return _revise(journal, shown, with_set, f"Tolerance set {name}: {reason}")
+    return _revise(journal, shown, with_set, set_as_reason(name, reason))
 
 
 def give_set(db: Database, actor: Actor, shown: Shown, name: str, set_id: int | None, reason: str) -> list[Saved]:
-    """Replace their criteria with those of a shared set. `set_id` is the version of it that was shown."""
+    """Replace the standards' criteria with those of a shared set. `set_id` is the set's version that was shown."""
     with db.write(actor, Role.MANAGER) as journal:
-        found = links.newest_set(journal.session, name)
-        if not found or found.id != set_id:
-            raise Conflict(f'the tolerance set "{name}" is not as it was shown. Reload the page to look at it.')
-        return _give_set(journal, shown, found.name, required_reason(reason))
+        tolerance_set = links.newest_set(journal.session, name)
+        if not tolerance_set or tolerance_set.id != set_id:
+            raise Conflict(set_changed_meanwhile(name))
+        return _give_set(journal, shown, tolerance_set.name, required_reason(reason))
 
 
 def give_new_set(db: Database, actor: Actor, shown: Shown, name: str, tables: Document, reason: str) -> list[Saved]:
-    """Store a new shared set, and replace their criteria with its own."""
+    """Store a new shared set, and replace the standards' criteria with those of the set."""
     with db.write(actor, Role.MANAGER) as journal:
         if taken := links.newest_set(journal.session, name):
-            raise Conflict(f'a tolerance set called "{taken.name}" exists already. Choose it, or use another name.')
+            raise Conflict(
+                message(
+                    "tolerance_set.name_taken",
+                    'a tolerance set called "{name}" exists already. Choose it, or use another name.',
+                    name=taken.name,
+                )
+            )
         reason = required_reason(reason)
         return _give_set(journal, shown, links.store_set_tables(journal, name, tables, reason), reason)
 
@@ -120,9 +146,10 @@ def approve_all(db: Database, actor: Actor, shown: Shown, followers_shown: Colle
 
         def check(version: Version) -> None:
             if version.status is not Status.DRAFT:
-                raise Conflict(f"it is {version.status}, not a draft.")
+                raise Conflict(message("many.not_a_draft", "it is {status}, not a draft.", status=version.status.word))
             check_approver(journal, _row(journal, version))
             _usable(version.specification)
             check_followers_shown(journal.session, version.standard_id, followers_shown)
 
-        return [approve_in(journal, each.standard_id, each.number) for each, _ in _each(journal, shown, check)]
+        drafts = [version for version, _ in _prepared(journal, shown, check)]
+        return [approve_in(journal, draft.standard_id, draft.number) for draft in drafts]

@@ -1,4 +1,4 @@
-"""Finding by their color's name the versions that release 0.1.0 stored, whose sealed search text lacks it."""
+"""Making the standards of release 0.1.0 searchable by the name of their color, which their search text lacks."""
 
 import json
 from collections.abc import Iterator
@@ -13,10 +13,11 @@ from huegate.core.tolerance.reporting.color_name import color_name
 from huegate.specs.standards.models import StandardVersion
 from huegate.specs.storage.names import store_keys
 
-_ANY_CRITERIA = [{"metric": "L", "max": 100}]  # A version's own are in another table, and do not bear on its name.
+_ANY_CRITERIA = [{"metric": "L", "max": 100}]  # The real criteria are in another table, and do not change the name.
 
 
 def _missing_names(session: Session) -> Iterator[tuple[int, str]]:
+    """Yield the id of each version whose search text lacks its color's name, with the key of that name."""
     query = select(StandardVersion.id, StandardVersion.document, StandardVersion.search_text)
     for version_id, document, search_text in session.execute(query.order_by(StandardVersion.id)).all():
         try:
@@ -28,6 +29,9 @@ def _missing_names(session: Session) -> Iterator[tuple[int, str]]:
 
 
 def index_color_names(connection: Connection) -> None:
-    """For a migration, once `name_keys` exists. It reads only columns that 0.1.0 had."""
+    """Store the missing names as keys.
+
+    A migration calls this once `name_keys` exists. It reads only columns of 0.1.0.
+    """
     with Session(connection) as session:
         store_keys(session, StandardVersion.__tablename__, list(_missing_names(session)))

@@ -14,6 +14,7 @@ from sqlalchemy.orm import Session
 
 from huegate.core.errors import InputError, located, unknown
 from huegate.core.fields import Document, Fields, checked_name, entry
+from huegate.core.messages import message
 from huegate.core.names import new_key
 from huegate.core.tolerance.files.spec_file import parse_specification, specification_document
 from huegate.core.tolerance.rules import parse_policy
@@ -23,6 +24,7 @@ from huegate.specs.standards.models import Standard, StandardVersion, ToleranceS
 from huegate.specs.standards.queries import find_standard, judging_row, newest_versions
 from huegate.specs.standards.status import Status, last_event, status_of
 from huegate.specs.standards.versions import specification_of, standard_by_code
+from huegate.specs.standards.wording import version_title
 from huegate.specs.storage.base import to_json
 from huegate.specs.storage.database import Database
 from huegate.specs.storage.journal import Journal, changes
@@ -30,12 +32,14 @@ from huegate.specs.storage.names import key_in
 from huegate.specs.storage.prepared import Lookup
 
 _A_FOLLOWER = Lookup(StandardVersion, StandardVersion.based_on == bindparam("key"), last=True)
+# The keys of a specification that come from its tolerance set, from its base, and that ask for a tile check.
 _OF_A_SET = ("criteria", "decision_rule", "accept_estimates")
 _OF_A_BASE = ("reference", "illuminant", "observer", "measurement")
 _OF_A_TILE_CHECK = ("checked_within_hours", "on_unchecked")
 
 
 def _part(spec: Specification, keys: tuple[str, ...]) -> Document:
+    """Return these keys of the specification's document."""
     document = specification_document(spec)
     return {key: document.get(key) for key in keys}
 
@@ -46,66 +50,92 @@ def newest_set(session: Session, name: str) -> ToleranceSet | None:
 
 
 def store_set(journal: Journal, name: str, spec: Specification, reason: str) -> str:
-    """Make a standard's tolerance the next version of a set. Returns the set's name as it is spelled."""
+    """Make a standard's tolerance the next version of a set. Return the set's name as it is stored."""
     return store_set_tables(journal, name, _part(spec, (*_OF_A_SET, "definitions")), reason)
 
 
 def store_set_tables(journal: Journal, name: str, shared: Document, reason: str) -> str:
-    newest = newest_set(journal.session, name := checked_name(name, "the set's name"))
-    name = newest.name if newest else name
-    if not newest or newest.document != to_json(shared):
-        row = journal.add(
-            ToleranceSet(
-                name=name,
-                key=newest.key if newest else new_key(name, "the set's name"),
-                number=newest.number + 1 if newest else 1,
-                document=to_json(shared),
-            )
-        )
-        journal.log(
-            "tolerance_set.save",
-            f"{name} version {row.number}",
-            {"reason": reason, **changes(json.loads(newest.document) if newest else {}, shared)},
-        )
-    return name
+    """Store the next version of a set, unless the newest says the same. Return the set's name as it is stored."""
+    what = message("tolerance_set.its_name", "the set's name")
+    name = checked_name(name, what)
+    newest = newest_set(journal.session, name)
+    document = to_json(shared)
+    if newest is None:
+        row = ToleranceSet(name=name, key=new_key(name, what), number=1, document=document)
+    elif newest.document == document:
+        return newest.name
+    else:
+        row = ToleranceSet(name=newest.name, key=newest.key, number=newest.number + 1, document=document)
+    journal.add(row)
+    before = json.loads(newest.document) if newest else {}
+    journal.log(
+        "tolerance_set.save", version_title(row.name, row.number), {"reason": reason, **changes(before, shared)}
+    )
+    return row.name
 
 
 def _base(session: Session, code: str) -> Specification:
+    """Return the approved specification of the standard that another is based on."""
     base = specification_of(session, judging_row(session, find_standard(session, code)))
     if base.based_on or not base.reference:
-        raise InputError(f"{base.code} has no reference of its own, so nothing can be based on it.")
+        raise InputError(
+            message(
+                "standard.cannot_be_base",
+                "{code} has no reference of its own, so nothing can be based on it.",
+                code=base.code,
+            )
+        )
     return base
 
 
-def _keep_tile_check(measurement: object, base: Specification) -> None:
-    """The base's way of measuring replaces a standard's own, which must not undo a tile check that it asks for."""
-    asked = {key: value for key in _OF_A_TILE_CHECK if (value := entry(measurement, key))}
-    policy, given = parse_policy(Fields(asked, _OF_A_TILE_CHECK)), base.policy
-    if policy.checked_within_hours and any(getattr(policy, key) != getattr(given, key) for key in _OF_A_TILE_CHECK):
+def _refuse_own_tile_check(measurement: object, base: Specification) -> None:
+    """Refuse a tile check that differs from the base's. The base's way of measuring would replace it unnoticed."""
+    asked = {key: entry(measurement, key) for key in _OF_A_TILE_CHECK if entry(measurement, key)}
+    own = parse_policy(Fields(asked, _OF_A_TILE_CHECK))
+    differs = any(getattr(own, key) != getattr(base.policy, key) for key in _OF_A_TILE_CHECK)
+    if own.checked_within_hours and differs:
         raise InputError(
-            f"a standard that is based on {base.code} is measured as that one is, so it cannot have a tile check of "
-            f"its own. Ask for the check in {base.code}, or give this standard its own reference."
+            message(
+                "standard.own_tile_check",
+                "a standard that is based on {base} is measured in the same way, so it cannot have a tile check of "
+                "its own. Ask for the check in {base}, or give this standard its own reference.",
+                base=base.code,
+            )
         )
 
 
+def _from_set(session: Session, document: Mapping[str, Any]) -> Document:
+    """Return the tables that the document takes from its tolerance set: none, if it has its own criteria."""
+    name = entry(document, "tolerance_set")
+    if not name or entry(document, "criteria"):
+        return {}
+    tolerance_set = newest_set(session, str(name))
+    if tolerance_set is None:
+        names = session.scalars(select(ToleranceSet.name).distinct())
+        raise unknown(message("tolerance_set.noun", "tolerance set"), str(name), names)
+    tables: Document = json.loads(tolerance_set.document)
+    return tables
+
+
+def _from_base(session: Session, document: Mapping[str, Any]) -> Document:
+    """Return the tables that the document takes from its base: none, if it has its own reference."""
+    code = entry(document, "based_on")
+    if not code or entry(document, "reference"):
+        return {}
+    base = _base(session, str(code))
+    _refuse_own_tile_check(entry(document, "measurement"), base)
+    return _part(base, _OF_A_BASE)
+
+
 def completed_in(session: Session, document: Mapping[str, Any]) -> Mapping[str, Any]:
-    """A specification's tables, with what its `tolerance_set` and `based_on` stand for, where it leaves that out."""
-    shared: Document = {}
-    if (name := entry(document, "tolerance_set")) and not entry(document, "criteria"):
-        if not (tolerance_set := newest_set(session, str(name))):
-            raise unknown("tolerance set", str(name), session.scalars(select(ToleranceSet.name).distinct()))
-        shared |= json.loads(tolerance_set.document)
-    if (code := entry(document, "based_on")) and not entry(document, "reference"):
-        base = _base(session, str(code))
-        _keep_tile_check(entry(document, "measurement"), base)
-        shared |= _part(base, _OF_A_BASE)
-    given = {key: value for key, value in document.items() if key.strip().casefold() not in shared}
-    definitions = [
-        table for table in (entry(document, "definitions"), shared.get("definitions")) if isinstance(table, Mapping)
-    ]
-    if len(definitions) == 2 or (definitions and "definitions" in shared):
-        shared["definitions"] = {name: table for tables in definitions for name, table in tables.items()}
-    return given | shared
+    """Return a specification's tables, with what it leaves out filled in from its `tolerance_set` and `based_on`."""
+    shared = _from_set(session, document) | _from_base(session, document)
+    own = {key: value for key, value in document.items() if key.strip().casefold() not in shared}
+    own_definitions = entry(document, "definitions")
+    if "definitions" in shared and isinstance(own_definitions, Mapping):
+        of_set = shared["definitions"] if isinstance(shared["definitions"], Mapping) else {}
+        shared["definitions"] = {**own_definitions, **of_set}
+    return own | shared
 
 
 def completed(db: Database, document: Mapping[str, Any]) -> Mapping[str, Any]:
@@ -114,26 +144,34 @@ def completed(db: Database, document: Mapping[str, Any]) -> Mapping[str, Any]:
 
 
 def _refreshed(session: Session, spec: Specification, dropped: tuple[str, ...]) -> Specification:
+    """Return the specification with the `dropped` keys filled in afresh, from its set or its base."""
     document = {key: value for key, value in specification_document(spec).items() if key not in dropped}
     with located(spec.code):
         return parse_specification(completed_in(session, document))
 
 
+def _agrees_with_set(session: Session, spec: Specification) -> bool:
+    if not newest_set(session, spec.tolerance_set):
+        return False
+    return _part(_refreshed(session, spec, _OF_A_SET), _OF_A_SET) == _part(spec, _OF_A_SET)
+
+
+def _agrees_with_base(session: Session, spec: Specification) -> bool:
+    base = standard_by_code(session, spec.based_on)
+    if base is None or base.code == spec.code:
+        return False
+    last = last_event(session, base.id)
+    if last is None or last.status != Status.APPROVED:
+        return False
+    return _part(_base(session, spec.based_on), _OF_A_BASE) == _part(spec, _OF_A_BASE)
+
+
 def without_broken_links(session: Session, spec: Specification) -> Specification:
-    """A standard that no longer says what its set or its base says has left them."""
-    if spec.tolerance_set:
-        known = newest_set(session, spec.tolerance_set)
-        if not known or _part(_refreshed(session, spec, _OF_A_SET), _OF_A_SET) != _part(spec, _OF_A_SET):
-            spec = replace(spec, tolerance_set="")
-    if spec.based_on:
-        base = standard_by_code(session, spec.based_on)
-        last = last_event(session, base.id) if base and base.code != spec.code else None
-        if (
-            not last
-            or last.status != Status.APPROVED
-            or _part(_base(session, spec.based_on), _OF_A_BASE) != _part(spec, _OF_A_BASE)
-        ):
-            spec = replace(spec, based_on="")
+    """Return the specification without its link to a set or a base that it no longer agrees with."""
+    if spec.tolerance_set and not _agrees_with_set(session, spec):
+        spec = replace(spec, tolerance_set="")
+    if spec.based_on and not _agrees_with_base(session, spec):
+        spec = replace(spec, based_on="")
     return spec
 
 
@@ -145,15 +183,15 @@ class Follower(NamedTuple):
 
 
 def _followers(session: Session, link: ColumnElement[bool], dropped: tuple[str, ...]) -> list[Follower]:
-    """Retired ones are left alone."""
-    return [
-        Follower(
-            spec=_refreshed(session, specification_of(session, version), dropped),
-            drafted_by=authors_of(session, version) if status is Status.DRAFT else (),
-        )
-        for _, version, event in session.execute(newest_versions().where(link)).all()
-        if (status := status_of(version, event, newest=True)) is not Status.RETIRED
-    ]
+    """Return the standards whose newest version has this link, brought up to date. Retired standards are left out."""
+    followers = []
+    for _, version, event in session.execute(newest_versions().where(link)).all():
+        status = status_of(version, event, newest=True)
+        if status is not Status.RETIRED:
+            spec = _refreshed(session, specification_of(session, version), dropped)
+            drafted_by = authors_of(session, version) if status is Status.DRAFT else ()
+            followers.append(Follower(spec=spec, drafted_by=drafted_by))
+    return followers
 
 
 def followers_of_set(session: Session, name: str) -> list[Follower]:
@@ -161,6 +199,6 @@ def followers_of_set(session: Session, name: str) -> list[Follower]:
 
 
 def followers_of_standard(session: Session, standard: Standard) -> list[Follower]:
-    if not _A_FOLLOWER(session, key=standard.key):
+    if not _A_FOLLOWER(session, key=standard.key):  # Most standards have none, and this query is much quicker.
         return []
     return _followers(session, StandardVersion.based_on == standard.key, _OF_A_BASE)

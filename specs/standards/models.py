@@ -7,7 +7,7 @@ from huegate.specs.storage.base import Attributed, Base
 
 
 class Standard(Attributed):
-    """`key` is the `name_key` of the code."""
+    """A standard, which has versions. `key` is the `name_key` of the code."""
 
     __tablename__ = "standards"
 
@@ -16,9 +16,10 @@ class Standard(Attributed):
 
 
 class StandardVersion(Attributed):
-    """`document` is the specification as JSON, less its criteria. The other columns serve lists and search.
+    """One version of a standard.
 
-    `authors` is JSON: those who wrote what is new in it. Release 0.1.0 left it empty.
+    `document` is the specification as JSON, without its criteria. The other columns serve lists and search.
+    `authors` is JSON: the people who wrote what is new in this version. Release 0.1.0 left it empty.
     """
 
     __tablename__ = "standard_versions"

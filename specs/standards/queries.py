@@ -9,6 +9,7 @@ from sqlalchemy.orm import Session, aliased, defer
 
 from huegate.core.errors import unknown
 from huegate.core.fields import clean
+from huegate.core.messages import message
 from huegate.core.tolerance.specification import Lab, Specification
 from huegate.specs.errors import Conflict, NotFound
 from huegate.specs.lab.zone import day_of
@@ -16,6 +17,7 @@ from huegate.specs.standards.authors import stated_authors
 from huegate.specs.standards.models import Standard, StandardEvent, StandardVersion
 from huegate.specs.standards.status import Status, last_event, last_event_id, status_of
 from huegate.specs.standards.versions import lab_of, specification_of, standard_by_code
+from huegate.specs.standards.wording import all_of
 from huegate.specs.storage.database import Database, once_in_a_view
 from huegate.specs.storage.names import contains
 from huegate.specs.storage.paging import PAGE_SIZE, Page, page_of
@@ -54,11 +56,13 @@ class VersionSummary:
 
     @property
     def author(self) -> str:
-        return " and ".join(self.authors)
+        return all_of(self.authors)
 
 
 @dataclass(frozen=True)
 class Version(VersionSummary):
+    """One version of a standard, with its whole specification."""
+
     specification: Specification
 
 
@@ -87,32 +91,41 @@ def _whole(session: Session, standard: Standard, version: StandardVersion, statu
 @once_in_a_view
 def version_by_id(session: Session, version_id: int) -> Version:
     (version,) = _VERSION(session, id=version_id)
-    (standard,), last = _STANDARD(session, id=version.standard_id), last_event(session, version.standard_id)
+    (standard,) = _STANDARD(session, id=version.standard_id)
+    last = last_event(session, version.standard_id)
     decided = last is not None and last.version_id == version.id
     newest = not decided and find_version(session, standard).id == version.id
     return _whole(session, standard, version, status_of(version, last, newest=newest))
 
 
 def find_standard(session: Session, which: str | int) -> Standard:
-    """The standard with this code, or this id."""
-    if found := _STANDARD.first(session, id=which) if isinstance(which, int) else standard_by_code(session, which):
-        return found
+    """Return the standard with this code, or with this id."""
+    standard = _STANDARD.first(session, id=which) if isinstance(which, int) else standard_by_code(session, which)
+    if standard:
+        return standard
     codes = session.scalars(select(Standard.code).limit(20_000)).all() if isinstance(which, str) else []
-    raise NotFound(str(unknown("standard", str(which), codes)))
+    raise NotFound(unknown(message("standard.noun", "standard"), str(which), codes).message)
 
 
 def find_version(session: Session, standard: Standard, number: int | None = None) -> StandardVersion:
-    """The version with this number, or else the newest."""
-    if version := (_NEWEST if number is None else _NUMBERED).first(session, standard_id=standard.id, number=number):
+    """Return the version with this number, or else the newest."""
+    lookup = _NEWEST if number is None else _NUMBERED
+    if version := lookup.first(session, standard_id=standard.id, number=number):
         return version
-    raise NotFound(f"{standard.code} has no version {number}.")
+    raise NotFound(
+        message("standard.no_such_version", "{code} has no version {number}.", code=standard.code, number=number)
+    )
 
 
 def judging_id(session: Session, standard_id: int, code: str) -> int:
-    """The id of the version that judges new samples."""
+    """Return the id of the version that judges new samples."""
     last = last_event(session, standard_id)
-    if last is None or last.status != Status.APPROVED:
-        raise Conflict(f"{code} {'is retired' if last else 'has no approved version yet'}, so it judges nothing.")
+    if last is None:
+        raise Conflict(
+            message("standard.not_yet_approved", "{code} has no approved version yet, so it judges nothing.", code=code)
+        )
+    if last.status != Status.APPROVED:
+        raise Conflict(message("standard.is_retired", "{code} is retired, so it judges nothing.", code=code))
     return last.version_id
 
 
@@ -126,7 +139,7 @@ def judging_version(session: Session, code: str) -> Version:
 
 
 def get_version(db: Database, which: str | int, number: int | None = None) -> Version:
-    """The version with this number; or else the approved one; or else the newest."""
+    """Return the version with this number; or else the approved one; or else the newest."""
     with db.read() as session:
         standard = find_standard(session, which)
         last = last_event(session, standard.id)
@@ -141,21 +154,19 @@ def get_judging_version(db: Database, code: str) -> Version:
 
 
 def history(db: Database, which: str | int) -> list[VersionSummary]:
-    """Every version of a standard, newest first."""
+    """Return every version of a standard, newest first."""
     with db.read() as session:
         standard = find_standard(session, which)
         query = select(StandardVersion).where(StandardVersion.standard_id == standard.id)
-        last, rows = (
-            last_event(session, standard.id),
-            session.scalars(query.order_by(StandardVersion.number.desc())).all(),
-        )
+        rows = session.scalars(query.order_by(StandardVersion.number.desc())).all()
+        last = last_event(session, standard.id)
         return [summary(standard, row, status_of(row, last, newest=row is rows[0])) for row in rows]
 
 
 def newest_versions() -> Select[Standard, StandardVersion, StandardEvent]:
-    """Each standard, its newest version, and its last approval or retirement if it has one."""
-    other = aliased(StandardVersion)
-    newest = select(func.max(other.id)).where(other.standard_id == Standard.id).scalar_subquery()
+    """Return a query for each standard, its newest version, and its last approval or retirement if it has one."""
+    any_version = aliased(StandardVersion)
+    newest = select(func.max(any_version.id)).where(any_version.standard_id == Standard.id).scalar_subquery()
     query = (
         select(Standard, StandardVersion, StandardEvent)
         .select_from(Standard)
@@ -165,6 +176,7 @@ def newest_versions() -> Select[Standard, StandardVersion, StandardEvent]:
 
 
 def approved_versions() -> Select[Standard, StandardVersion, StandardEvent]:
+    """Return a query for each standard that has an approved version, with that version and its approval."""
     query = select(Standard, StandardVersion, StandardEvent).select_from(Standard)
     query = query.join(StandardEvent, StandardEvent.id == last_event_id(Standard.id))
     return query.join(StandardVersion, StandardVersion.id == StandardEvent.version_id).where(
@@ -175,7 +187,10 @@ def approved_versions() -> Select[Standard, StandardVersion, StandardEvent]:
 def list_standards(
     db: Database, search: str = "", after: str | None = None, size: int = PAGE_SIZE, status: Status | None = None
 ) -> Page[VersionSummary]:
-    """Standards that have every word of `search`, by code: the newest version of each, or that with this `status`."""
+    """Return a page of the standards that have every word of `search`, sorted by code.
+
+    Each is given by its newest version, or by its version with this `status`.
+    """
     query = approved_versions() if status is Status.APPROVED else newest_versions()
     if status is Status.DRAFT:
         query = query.where(StandardEvent.version_id.is_distinct_from(StandardVersion.id))
@@ -183,19 +198,17 @@ def list_standards(
         query = query.where(StandardEvent.status == status.value, StandardEvent.version_id == StandardVersion.id)
     query = query.where(Standard.key > clean(after or ""))
     query = query.where(*(contains(StandardVersion.search_text, word) for word in search.split()[:10]))
+    query = query.options(defer(StandardVersion.document)).order_by(Standard.key).limit(size + 1)
     with db.read() as session:
-        rows = session.execute(
-            query.options(defer(StandardVersion.document)).order_by(Standard.key).limit(size + 1)
-        ).all()
-        return page_of(
-            [summary(s, v, status_of(v, event, newest=True)) for s, v, event in rows],
-            [row[0].key for row in rows],
-            size,
-        )
+        rows = session.execute(query).all()
+        versions = [
+            summary(standard, version, status_of(version, event, newest=True)) for standard, version, event in rows
+        ]
+        return page_of(versions, [standard.key for standard, _, _ in rows], size)
 
 
 def reviews_due_in(session: Session, by: date, limit: int | None) -> list[VersionSummary]:
-    """Approved versions whose review is due by this day, the longest overdue first."""
+    """Return the approved versions whose review is due by this day, the longest overdue first."""
     query = (
         select(Standard, StandardVersion)
         .select_from(StandardVersion)
@@ -207,20 +220,19 @@ def reviews_due_in(session: Session, by: date, limit: int | None) -> list[Versio
         StandardEvent.version_id == StandardVersion.id,
         StandardEvent.status == Status.APPROVED.value,
     )
-    return [
-        summary(s, v, Status.APPROVED)
-        for s, v in session.execute(query.order_by(StandardVersion.review_by).limit(limit))
-    ]
+    rows = session.execute(query.order_by(StandardVersion.review_by).limit(limit))
+    return [summary(standard, version, Status.APPROVED) for standard, version in rows]
 
 
 def reviews_due(db: Database, limit: int | None = None) -> list[VersionSummary]:
-    """Those overdue, and those due within `NOTICE`."""
+    """Return the approved versions whose review is overdue, or due within `NOTICE`."""
     with db.read() as session:
         return reviews_due_in(session, day_of(session, db.clock()) + NOTICE, limit)
 
 
 def all_standards(db: Database, search: str = "") -> Iterator[VersionSummary]:
-    page = Page[VersionSummary]([], "")
-    while page.after is not None:
-        page = list_standards(db, search, page.after, size=2000)
+    after: str | None = ""
+    while after is not None:
+        page = list_standards(db, search, after, size=2000)
         yield from page.items
+        after = page.after

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 from huegate.core.errors import InputError, located
 from huegate.core.fields import clean
+from huegate.core.messages import Message, message
 from huegate.core.names import new_key
 from huegate.core.tolerance.files.spec_file import specification_document
 from huegate.core.tolerance.specification import Specification
@@ -19,27 +20,36 @@ from huegate.specs.standards.queries import VersionSummary, find_standard, find_
 from huegate.specs.standards.status import Status, last_event, status_of
 from huegate.specs.standards.usable import never_judges
 from huegate.specs.standards.versions import specification_of, standard_by_code, store_version
+from huegate.specs.standards.wording import all_of, set_as_reason, version_title
 from huegate.specs.storage.database import Database
 from huegate.specs.storage.journal import Journal, changes
 
 
 @dataclass(frozen=True)
 class Saved:
-    """`changed` is false where the newest version already said the same."""
+    """The result of saving a standard. `changed` is false if the newest version already said the same."""
 
     version: VersionSummary
     changed: bool
 
     @property
-    def sentence(self) -> str:
+    def sentence(self) -> Message:
         version = self.version
-        done = "stored" if self.changed else "unchanged"
-        return f"{version.code} version {version.number}: {done} ({version.conditions}), {version.status}."
+        facts = {
+            "code": version.code,
+            "number": version.number,
+            "conditions": version.conditions,
+            "status": version.status.word,
+        }
+        if self.changed:
+            return message("standard.stored", "{code} version {number}: stored ({conditions}), {status}.", **facts)
+        return message("standard.unchanged", "{code} version {number}: unchanged ({conditions}), {status}.", **facts)
 
 
 def required_reason(reason: str) -> str:
-    if not (text := clean(reason)):
-        raise InputError("give a reason: it goes on record.")
+    text = clean(reason)
+    if not text:
+        raise InputError(message("reason.missing", "give a reason: it goes on record."))
     return text[:2000]
 
 
@@ -48,21 +58,51 @@ def _status(journal: Journal, newest: StandardVersion) -> Status:
 
 
 def _approve(journal: Journal, standard: Standard, version: StandardVersion, spec: Specification) -> None:
-    """Standards that are based on this one get a version with its reference."""
+    """Approve a version, and pass its reference and conditions on to the standards that are based on it."""
     if obstacle := never_judges(spec):
-        raise InputError(f"{standard.code} cannot be approved. {obstacle}. Change that criterion or the reference.")
+        raise InputError(
+            message(
+                "standard.cannot_be_approved",
+                "{code} cannot be approved. {obstacle}. Change that criterion or the reference.",
+                code=standard.code,
+                obstacle=obstacle,
+            )
+        )
     journal.add(StandardEvent(standard_id=standard.id, version_id=version.id, status=Status.APPROVED.value, reason=""))
-    named = f"{standard.code} version {version.number}"
-    journal.log(
-        "standard.approve",
-        named,
-        changes({"status": Status.DRAFT}, {"status": Status.APPROVED}),
-        standard_id=standard.id,
-    )
+    title = version_title(standard.code, version.number)
+    details = changes({"status": Status.DRAFT}, {"status": Status.APPROVED})
+    journal.log("standard.approve", title, details, standard_id=standard.id)
     for follower in links.followers_of_standard(journal.session, standard):
         authors = follower.drafted_by or authors_of(journal.session, version)
-        with located(f"{follower.spec.code} is based on {standard.code}"):
-            add_version(journal, follower.spec, f"Follows {named}", draft=bool(follower.drafted_by), authors=authors)
+        reason = message("standard.follows", "Follows {version}", version=title)
+        with located(
+            message("standard.follower", "{code} is based on {base}", code=follower.spec.code, base=standard.code)
+        ):
+            add_version(journal, follower.spec, reason, draft=bool(follower.drafted_by), authors=authors)
+
+
+def _check_still_newest(newest: StandardVersion, code: str, edited: int | None) -> None:
+    """Refuse if the actor `edited` a version that is not the newest. 0 means that the actor expected a new code."""
+    if edited == 0:
+        raise Conflict(
+            message(
+                "standard.code_taken",
+                "a standard with the code {code} exists already. Revise it, or choose another code.",
+                code=code,
+            )
+        )
+    if edited is not None and edited != newest.number:
+        raise Conflict(
+            message(
+                "standard.revised_meanwhile",
+                "{person} saved version {newest} of {code} while you were editing version {edited}. "
+                "Nothing was overwritten: look at their version, and revise that.",
+                person=newest.created_by,
+                newest=newest.number,
+                code=code,
+                edited=edited,
+            )
+        )
 
 
 def add_version(
@@ -74,43 +114,34 @@ def add_version(
     draft: bool = False,
     authors: Sequence[str] = (),
 ) -> Saved:
-    """Store `spec` as the next version of its code. With `based_on`, that must still be the newest; 0 means none.
+    """Store `spec` as the next version of its code, unless the newest version says the same.
 
-    It is approved at once, unless it is a `draft` or the lab requires a second person. `authors` are those who
-    wrote it, if the actor did not.
+    `based_on` is the number of the version that must still be the newest; 0 means that the code must be new.
+    The version is approved at once, unless it is a `draft` or the lab requires a second person. `authors` are the
+    people who wrote it, if the actor did not.
     """
     session = journal.session
     standard = standard_by_code(session, spec.code)
     newest = find_version(session, standard) if standard else None
-    if newest and based_on == 0:
-        raise Conflict(f"a standard with the code {spec.code} exists already. Revise it, or choose another code.")
-    if newest and based_on not in (None, newest.number):
-        raise Conflict(
-            f"{newest.created_by} saved version {newest.number} of {spec.code} while you were editing "
-            f"version {based_on}. Nothing was overwritten: look at their version, and revise that."
-        )
-    standard = standard or journal.add(Standard(code=spec.code, key=new_key(spec.code, "the code")))
+    if newest:
+        _check_still_newest(newest, spec.code, based_on)
+    if standard is None:
+        key = new_key(spec.code, message("standard.its_code", "the code"))
+        standard = journal.add(Standard(code=spec.code, key=key))
     spec = links.without_broken_links(session, replace(spec, code=standard.code))
-    changed = changes(
-        specification_document(specification_of(session, newest)) if newest else {}, specification_document(spec)
-    )
-    if newest and not changed["changes"] and _status(journal, newest) is not Status.RETIRED:
-        return Saved(summary(standard, newest, _status(journal, newest)), changed=False)
-    version = store_version(
-        journal,
-        standard,
-        newest.number + 1 if newest else 1,
-        spec,
-        required_reason(reason) if newest else clean(reason),
-        authors or [journal.actor.name],
-    )
+    before = specification_document(specification_of(session, newest)) if newest else {}
+    changed = changes(before, specification_document(spec))
+    if newest and not changed["changes"]:
+        status = _status(journal, newest)
+        if status is not Status.RETIRED:
+            return Saved(summary(standard, newest, status), changed=False)
+    if newest:
+        action, number, reason = "standard.revise", newest.number + 1, required_reason(reason)
+    else:
+        action, number, reason = "standard.create", 1, clean(reason)
+    version = store_version(journal, standard, number, spec, reason, authors or [journal.actor.name])
     details = {"reason": version.reason, "authors": stated_authors(version), "assumptions": spec.assumptions, **changed}
-    journal.log(
-        "standard.revise" if newest else "standard.create",
-        f"{standard.code} version {version.number}",
-        details,
-        standard_id=standard.id,
-    )
+    journal.log(action, version_title(standard.code, number), details, standard_id=standard.id)
     if not draft and not settings_in(session).second_person:
         _approve(journal, standard, version, spec)
     return Saved(summary(standard, version, _status(journal, version)), changed=True)
@@ -125,7 +156,7 @@ def save_standards(
     *,
     draft: bool = False,
 ) -> list[Saved]:
-    """Store all of them, or none."""
+    """Store all the specifications, or none. See `add_version`."""
     with db.write(actor, Role.MANAGER) as journal:
         return [add_version(journal, spec, reason, based_on, draft=draft) for spec in specifications]
 
@@ -147,11 +178,18 @@ def revise_standard(
 
 
 def check_approver(journal: Journal, version: StandardVersion) -> None:
+    """Where the lab requires a second person, refuse an author of the version, and anyone without an account."""
+    if not settings_in(journal.session).second_person:
+        return
     actor, authors = journal.actor, authors_of(journal.session, version)
-    if settings_in(journal.session).second_person and (actor.account_id is None or any(map(actor.is_, authors))):
+    if actor.account_id is None or any(actor.is_(author) for author in authors):
         raise Forbidden(
-            f"this lab requires a second person: someone other than {' and '.join(authors)} must approve "
-            "it, from their own account."
+            message(
+                "standard.second_person",
+                "this lab requires a second person: someone other than {authors} must approve it, "
+                "from their own account.",
+                authors=all_of(authors),
+            )
         )
 
 
@@ -159,9 +197,25 @@ def approve_in(journal: Journal, which: str | int, number: int | None) -> Versio
     standard = find_standard(journal.session, which)
     version = find_version(journal.session, standard)
     if number not in (None, version.number):
-        raise Conflict(f"{standard.code} has a newer version, {version.number}. Look at that one.")
-    if (status := _status(journal, version)) is not Status.DRAFT:
-        raise Conflict(f"{standard.code} version {version.number} is {status}, not a draft.")
+        raise Conflict(
+            message(
+                "standard.newer_version",
+                "{code} has a newer version, {number}. Look at that one.",
+                code=standard.code,
+                number=version.number,
+            )
+        )
+    status = _status(journal, version)
+    if status is not Status.DRAFT:
+        raise Conflict(
+            message(
+                "standard.not_a_draft",
+                "{code} version {number} is {status}, not a draft.",
+                code=standard.code,
+                number=version.number,
+                status=status.word,
+            )
+        )
     check_approver(journal, version)
     _approve(journal, standard, version, specification_of(journal.session, version))
     return summary(standard, version, Status.APPROVED)
@@ -185,12 +239,13 @@ def approve(
 
 
 def retire(db: Database, actor: Actor, which: str | int, reason: str) -> None:
-    """It judges nothing from now on. Its results stay, and a new version brings it back."""
+    """Stop a standard from judging. Its results stay, and a new version brings it back."""
     with db.write(actor, Role.MANAGER) as journal:
         standard = find_standard(journal.session, which)
         version = find_version(journal.session, standard)
-        if (status := _status(journal, version)) is Status.RETIRED:
-            raise Conflict(f"{standard.code} is retired already.")
+        status = _status(journal, version)
+        if status is Status.RETIRED:
+            raise Conflict(message("standard.retired_already", "{code} is retired already.", code=standard.code))
         event = journal.add(
             StandardEvent(
                 standard_id=standard.id,
@@ -217,7 +272,7 @@ def share_tolerance(db: Database, actor: Actor, which: str | int, name: str, rea
             add_version(
                 journal,
                 user.spec,
-                f"Tolerance set {name}: {reason}",
+                set_as_reason(name, reason),
                 draft=bool(user.drafted_by),
                 authors=[*user.drafted_by, *drafted_by, actor.name],
             )

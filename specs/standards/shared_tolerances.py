@@ -1,4 +1,4 @@
-"""Shared tolerances as people read them, and one that is typed before any standard has it."""
+"""Listing the shared tolerance sets, and making a new set from criteria that no standard has yet."""
 
 import json
 from collections.abc import Sequence
@@ -22,7 +22,7 @@ _ANY_CONDITIONS = Conditions("D65", 10)
 
 @dataclass(frozen=True)
 class SetCriterion:
-    """Without an `illuminant` or `observer` of its own, it is judged under those of each standard."""
+    """A criterion of a set. Without its own `illuminant` or `observer`, it takes those of each standard."""
 
     criterion: Criterion
     illuminant: str | None
@@ -31,7 +31,7 @@ class SetCriterion:
 
 @dataclass(frozen=True)
 class SetView:
-    """`id` is that of this version of the set."""
+    """The newest version of a tolerance set. `id` is that version's."""
 
     id: int
     name: str
@@ -45,7 +45,8 @@ def _view(row: ToleranceSet) -> SetView:
     definitions = {
         name.casefold(): parse_definition(name, table) for name, table in (document["definitions"] or {}).items()
     }
-    scope, criteria = Scope(_ANY_CONDITIONS, find=lambda name: definitions.get(name.casefold())), []
+    scope = Scope(_ANY_CONDITIONS, find=lambda name: definitions.get(name.casefold()))
+    criteria = []
     for table in document["criteria"]:
         criterion = parse_criterion(table, scope)
         light = criterion.measure.conditions
@@ -66,7 +67,7 @@ def _view(row: ToleranceSet) -> SetView:
 
 
 def list_sets(db: Database) -> list[SetView]:
-    """The newest version of each, by name."""
+    """Return the newest version of each set, sorted by name."""
     newest = select(func.max(ToleranceSet.id)).group_by(ToleranceSet.key)
     with db.read() as session:
         rows = session.scalars(select(ToleranceSet).where(ToleranceSet.id.in_(newest)))
@@ -74,7 +75,10 @@ def list_sets(db: Database) -> list[SetView]:
 
 
 def set_tables(criteria: Sequence[Document], rule: DecisionRule, accept_estimates: bool, find: Lookup) -> Document:
-    """What a set of these criteria stores. A light that they name stays named, whichever standard takes them."""
+    """Check typed criteria, and return the tables that a set of them stores.
+
+    A light that a criterion names stays named, whichever standard takes the set.
+    """
     scope = Scope(_ANY_CONDITIONS, find=find)
     for number, table in enumerate(criteria, 1):
         with located(f"criterion {number}"):
@@ -83,5 +87,5 @@ def set_tables(criteria: Sequence[Document], rule: DecisionRule, accept_estimate
         "criteria": [{key: value for key, value in table.items() if value != ""} for table in criteria],
         "decision_rule": rule.value,
         "accept_estimates": accept_estimates,
-        "definitions": {found.name: found.document() for found in scope.used.values()},
+        "definitions": {definition.name: definition.document() for definition in scope.used.values()},
     }

@@ -1,10 +1,11 @@
-"""Where each version of a standard stands. It follows from the standard's approvals and retirements."""
+"""The status of each version of a standard, which follows from the standard's approvals and retirements."""
 
 from enum import StrEnum
 
 from sqlalchemy import ScalarSelect, bindparam, func, select
 from sqlalchemy.orm import InstrumentedAttribute, Session, aliased
 
+from huegate.core.messages import Message, message
 from huegate.specs.standards.models import StandardEvent, StandardVersion
 from huegate.specs.storage.prepared import Lookup
 
@@ -19,10 +20,23 @@ class Status(StrEnum):
     SUPERSEDED = "superseded"
     RETIRED = "retired"
 
+    @property
+    def word(self) -> Message:
+        return _WORDS[self]
+
+
+_WORDS = {
+    Status.DRAFT: message("standard_status.draft", "draft"),
+    Status.APPROVED: message("standard_status.approved", "approved"),
+    Status.SUPERSEDED: message("standard_status.superseded", "superseded"),
+    Status.RETIRED: message("standard_status.retired", "retired"),
+}
+
 
 def last_event_id(standard_id: InstrumentedAttribute[int]) -> ScalarSelect[int]:
-    other = aliased(StandardEvent)
-    return select(func.max(other.id)).where(other.standard_id == standard_id).scalar_subquery()
+    """Return a subquery for the id of a standard's last approval or retirement."""
+    event = aliased(StandardEvent)
+    return select(func.max(event.id)).where(event.standard_id == standard_id).scalar_subquery()
 
 
 def last_event(session: Session, standard_id: int) -> StandardEvent | None:
@@ -30,6 +44,7 @@ def last_event(session: Session, standard_id: int) -> StandardEvent | None:
 
 
 def status_of(version: StandardVersion, last: StandardEvent | None, *, newest: bool) -> Status:
+    """Return a version's status, given its standard's `last` event and whether it is the `newest` version."""
     if last and last.version_id == version.id:
         return Status(last.status)
     return Status.DRAFT if newest else Status.SUPERSEDED

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from huegate.core.errors import Unavailable
+from huegate.core.messages import Message, message
 from huegate.core.metrics.measure import Measure
 from huegate.core.readings.batch import QUANTITIES, Batch, Kind, Repeats
 from huegate.core.tolerance.specification import Specification
@@ -13,7 +14,7 @@ _NANOMETRES = np.arange(360.0, 831, 5)
 
 
 def _complete_samples(spec: Specification, measure: Measure) -> Iterator[Batch]:
-    """A grey in each form that the specification takes, with everything that a metric could ask for."""
+    """Yield a grey sample in each form that the specification takes, with everything that a metric could ask for."""
     forms = [(kind, np.full((2, len(_NANOMETRES)), 0.5)) for kind in QUANTITIES]
     for kind, values in [(Kind.XYZ, np.full((2, 3), 50.0)), *forms]:
         batch = Batch(
@@ -25,11 +26,12 @@ def _complete_samples(spec: Specification, measure: Measure) -> Iterator[Batch]:
             repeats=Repeats(values, np.array([2])),
             over_black=values[:1],
         )
-        if not (kind.spectral and spec.quantity and not spec.quantity.comparable(kind)):
+        if not kind.spectral or not spec.quantity or spec.quantity.comparable(kind):
             yield batch
 
 
 def _obstacle(spec: Specification, measure: Measure) -> str | None:
+    """Return why no sample could give this measure a value, or None if some sample could."""
     if measure.metric.reading:
         return None
     if measure.needs_reference and (standard := spec.standard_colors({})):
@@ -40,15 +42,20 @@ def _obstacle(spec: Specification, measure: Measure) -> str | None:
             with np.errstate(all="ignore"):
                 measure.metric.function(spec.colors(batch, {}).under(measure.conditions), **measure.parameters)
         except Unavailable as error:
-            reason = str(error)
+            reason = error.message
         else:
             return None
     return reason
 
 
-def never_judges(spec: Specification) -> str | None:
-    """Why no sample at all could pass: a criterion that decides has no value, whatever is measured."""
+def never_judges(spec: Specification) -> Message | None:
+    """Return why no sample could ever pass, or None. That is so if a critical criterion can never have a value."""
     for criterion in spec.criteria:
         if criterion.critical and (reason := _obstacle(spec, criterion.measure)):
-            return f"{spec.label(criterion)} can never be judged: {reason}"
+            return message(
+                "standard.never_judges",
+                "{criterion} can never be judged: {reason}",
+                criterion=spec.label(criterion),
+                reason=reason,
+            )
     return None

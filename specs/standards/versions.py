@@ -1,4 +1,4 @@
-"""A specification to rows and back."""
+"""Storing a specification as the rows of a version, and reading it back."""
 
 import json
 from collections.abc import Sequence
@@ -20,7 +20,8 @@ from huegate.specs.storage.journal import Journal
 from huegate.specs.storage.names import key_in, keyed, the_one
 from huegate.specs.storage.prepared import Lookup, Prepared
 
-_OWN_COLUMNS = ("metric", *LIMITS, "decimals", "critical")
+_FROM_CRITERION = (*LIMITS, "decimals", "critical")
+_OWN_COLUMNS = ("metric", *_FROM_CRITERION)  # A criterion's other keys are stored together, as its parameters.
 _BY_CODE = Lookup(Standard, keyed(Standard.key, bindparam("key")))
 _TOLERANCES = Prepared(
     select(*(Tolerance.__table__.c[name] for name in ("parameters", *_OWN_COLUMNS)))
@@ -30,7 +31,12 @@ _TOLERANCES = Prepared(
 
 
 def standard_by_code(session: Session, code: str) -> Standard | None:
-    return the_one(code, _BY_CODE(session, key=name_key(code)), lambda found: found.code)
+    return the_one(code, _BY_CODE(session, key=name_key(code)), lambda standard: standard.code)
+
+
+def _search_text(spec: Specification) -> str:
+    words = [spec.code, spec.name, spec.description, spec.customer, spec.product, *spec.tags, color_name(spec) or ""]
+    return name_key(" ".join(words))
 
 
 def store_version(
@@ -48,20 +54,8 @@ def store_version(
             authors=to_json(list(dict.fromkeys(authors))),
             document=to_json(document),
             name=spec.name,
-            search_text=name_key(
-                " ".join(
-                    [
-                        spec.code,
-                        spec.name,
-                        spec.description,
-                        spec.customer,
-                        spec.product,
-                        *spec.tags,
-                        color_name(spec) or "",
-                    ]
-                )
-            ),
-            review_by=spec.review_by and str(spec.review_by),
+            search_text=_search_text(spec),
+            review_by=str(spec.review_by) if spec.review_by else None,
             based_on=base.key if base else None,
             tolerance_set=key_in(session, ToleranceSet.key, spec.tolerance_set) if spec.tolerance_set else None,
             illuminant=spec.conditions.illuminant,
@@ -78,14 +72,14 @@ def store_version(
                 position=position,
                 metric=criterion.measure.metric.name,
                 parameters=to_json({key: value for key, value in table.items() if key not in _OWN_COLUMNS}),
-                **{key: getattr(criterion, key) for key in _OWN_COLUMNS[1:]},
+                **{key: getattr(criterion, key) for key in _FROM_CRITERION},
             )
         )
     return version
 
 
 def _criterion_table(row: Any) -> Document:
-    limits = {key: f"{limit:.{row.decimals}f}" for key in LIMITS if (limit := getattr(row, key)) is not None}
+    limits = {key: f"{getattr(row, key):.{row.decimals}f}" for key in LIMITS if getattr(row, key) is not None}
     return {
         "metric": row.metric,
         **json.loads(row.parameters),
@@ -105,7 +99,7 @@ def stored_document(session: Session, version: StandardVersion) -> Document:
 
 @lru_cache(maxsize=2048)
 def _parsed(stored: str, tolerances: tuple[Any, ...]) -> Specification:
-    """Remembered by what is stored, not by its id, so that an altered or restored row is never taken for the old."""
+    """Parse a stored version. The cache goes by content, not by id, so an altered or restored row is parsed afresh."""
     return parse_specification(_document(stored, tolerances))
 
 
