@@ -1,10 +1,14 @@
 """The audit chain's table."""
 
+import json
+from contextlib import suppress
 from datetime import datetime
 
 from sqlalchemy import ForeignKey, Index
 from sqlalchemy.orm import Mapped, mapped_column
 
+from huegate.core.messages import Message, verbatim
+from huegate.core.messages.stored import message_from
 from huegate.specs.storage.base import Base
 
 
@@ -29,3 +33,16 @@ class AuditEntry(Base):
     previous: Mapped[str] = mapped_column(unique=True)
     hash: Mapped[str]
     message: Mapped[str | None]
+
+
+def summary_of(sentence: str, document: str | None) -> Message:
+    """Return an entry's summary from its columns `summary` and `message`.
+
+    Without a readable message it is the stored sentence, so that the trail of an old or altered lab can still be read.
+    """
+    if document:
+        with suppress(ValueError, TypeError, AttributeError, KeyError):
+            summary = message_from(json.loads(document))
+            if summary == sentence:
+                return summary
+    return verbatim(sentence)

@@ -1,13 +1,16 @@
+import csv
+import hashlib
 import json
 from contextlib import closing
 from datetime import date
 
 import pytest
-from sqlalchemy import select
+from forging import rebuild_chain
 from sqlalchemy.exc import IntegrityError
 
+from huegate.core.messages import message
+from huegate.core.messages.stored import message_document
 from huegate.specs.audit.recompute import recompute
-from huegate.specs.audit.tables import METADATA
 from huegate.specs.audit.trail import Filter, trail
 from huegate.specs.audit.transfer import backup, restore
 from huegate.specs.audit.verify import verify
@@ -17,7 +20,6 @@ from huegate.specs.lots.tables import rows
 from huegate.specs.storage.base import to_json
 from huegate.specs.storage.checkpoints import read_checkpoints, signed_checkpoint
 from huegate.specs.storage.database import Database
-from huegate.specs.storage.digest import GENESIS, entry_hash, record_digest
 from huegate.specs.storage.keys import fingerprint
 from huegate.specs.storage.location import sqlite_url
 from records import GOOD, ME, release, send, standard, tamper
@@ -60,6 +62,7 @@ EDITS = {
         "sample 9 has no audit entry"
     ),
     "UPDATE audit_entries SET actor = 'someone else' WHERE id = 2": "audit entry 2 was changed",
+    "UPDATE audit_entries SET message = '{}' WHERE id = 3": "audit entry 3 was changed",
     "DELETE FROM audit_entries WHERE id = 2": "audit entry 2 was removed",
     "DELETE FROM audit_entries WHERE id = 7": "the trail's end was cut off",
     "UPDATE audit_entries SET id = id + 10 WHERE id IN (2, 3); UPDATE audit_entries SET id = 15 - id WHERE id > 10": (
@@ -96,25 +99,6 @@ def test_a_value_of_the_wrong_type_is_an_alteration_and_not_a_crash(lab, edit):
     send(lab)
     tamper(lab, edit)
     assert "changed" in verify(lab).fault
-
-
-def rebuild_chain(db):
-    """What someone with the source code and full access to the database would do after an edit."""
-    with db.read() as session:
-        stored = {
-            name: {row["id"]: dict(row) for row in session.execute(select(table)).mappings()}
-            for name, table in METADATA.tables.items()
-        }
-    previous, statements = GENESIS, []
-    for _, entry in sorted(stored["audit_entries"].items()):
-        seals = to_json([[name, i, record_digest(name, stored[name][i])] for name, i, _ in json.loads(entry["seals"])])
-        digest = entry_hash(entry | {"seals": seals, "previous": previous})
-        statements.append(
-            f"UPDATE audit_entries SET seals = '{seals}', previous = '{previous}', hash = '{digest}' "
-            f"WHERE id = {entry['id']}"
-        )
-        previous = digest
-    tamper(db, *statements)
 
 
 def test_a_rebuilt_chain_is_caught_by_checkpoints_and_a_forged_result_by_recomputing(filled, tmp_path):
@@ -169,3 +153,26 @@ def test_an_altered_backup_is_not_restored(filled, url, tmp_path):
     with pytest.raises(Conflict, match="does not verify"):
         restore(url, filled.keys, ME, tmp_path / "copy.db", replace=True)
     assert verify(filled).entries == 7
+
+
+def test_the_trail_can_be_read_when_a_stored_message_is_not_its_sentence(filled):
+    sentences = [str(entry.summary) for entry in trail(filled).items]
+    other = to_json(message_document(message("test.other", "Something else")))
+    tamper(
+        filled, "UPDATE audit_entries SET message = '['", f"UPDATE audit_entries SET message = '{other}' WHERE id = 1"
+    )
+    assert [entry.summary for entry in trail(filled).items] == sentences
+
+
+def test_an_exported_entry_has_all_that_its_hash_covers(lab, huegate):
+    with lab.write(ME) as journal:
+        journal.log("test.plain", "Plain")
+        journal.log("test.note", message("test.note", "Note {number}", number=7))
+    entries = json.loads(huegate("audit", "export").stdout)["entries"]
+    assert [entry["summary"] for entry in entries] == ["Plain", "Note 7"]
+    for entry in entries:  # By the recipe in docs/records.md.
+        columns = {name: value for name, value in entry.items() if name != "hash" and value is not None}
+        text = json.dumps([1, "audit_entries", columns], sort_keys=True, separators=(",", ":"), ensure_ascii=False)
+        assert hashlib.sha256(text.encode()).hexdigest() == entry["hash"]
+    rows = list(csv.DictReader(huegate("audit", "export", "--format", "csv").stdout.splitlines()))
+    assert [(row["hash"], row["message"]) for row in rows] == [(e["hash"], e["message"] or "") for e in entries]
