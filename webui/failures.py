@@ -2,13 +2,14 @@
 
 import json
 
-from flask import Flask, render_template, request
+from flask import Flask, g, render_template, request, request_started
 from flask_wtf.csrf import CSRFError
 from werkzeug.exceptions import HTTPException, RequestEntityTooLarge, SecurityError
 from werkzeug.wrappers import Response
 
 from huegate.core.errors import InputError
-from huegate.specs.errors import Conflict, Forbidden, NotFound, StorageError
+from huegate.core.messages import message
+from huegate.specs.errors import Conflict, Forbidden, NotFound, StorageError, Stored
 from huegate.webui.serving.incoming import excess
 from huegate.webui.serving.logs import log
 
@@ -24,58 +25,92 @@ _CODES = {
     422: "invalid",
     503: "unavailable",
 }
+_STATUS_OF_KIND = {Forbidden: 403, NotFound: 404, Conflict: 409, StorageError: 503}
+_REFUSED = message("failure.refused", "That cannot be done")
+_SERVER_FAULT = message("failure.server_fault", "The server has a fault")
+_TITLES = {
+    403: message("failure.not_allowed", "Not allowed"),
+    404: message("failure.not_found", "Not found"),
+    413: message("failure.too_large", "Too large"),
+    500: _SERVER_FAULT,
+    503: message("failure.no_database", "The database is not available"),
+}
 
 
 def status_of(error: Exception) -> int:
-    kinds = ((Forbidden, 403), (NotFound, 404), (Conflict, 409), (StorageError, 503))
-    return next((status for kind, status in kinds if isinstance(error, kind)), 422)
+    for kind, status in _STATUS_OF_KIND.items():
+        if isinstance(error, kind):
+            return status
+    return 422
 
 
-def _failure(status: int, title: str, message: str) -> Response:
-    if request.path.startswith("/api/"):
-        body = json.dumps({"error": {"code": _CODES.get(status, "error"), "message": message}})
-        return Response(
-            body, status, {"WWW-Authenticate": "Bearer"} if status == 401 else {}, mimetype="application/json"
-        )
-    return Response(render_template("failure.html", title=title, problem=message), status, mimetype="text/html")
+def _is_for_the_api() -> bool:
+    return request.path.startswith("/api/")
 
 
-def _refused(error: Exception) -> Response:
-    if isinstance(error, StorageError):
-        log.error("%s", error)
-    titles = {403: "Not allowed", 404: "Not found", 503: "The database is not available"}
-    return _failure(status_of(error), titles.get(status_of(error), "That cannot be done"), str(error))
+def _failure(status: int, problem: str, *, title: str | None = None, stored: Stored | None = None) -> Response:
+    if not _is_for_the_api():
+        page = render_template("failure.html", title=title or _TITLES.get(status, _REFUSED), problem=problem)
+        return Response(page, status, mimetype="text/html")
+    error = {"code": _CODES.get(status, "error"), "message": problem}
+    if stored:
+        error["stored"] = stored
+    headers = {"WWW-Authenticate": "Bearer"} if status == 401 else {}
+    return Response(json.dumps({"error": error}), status, headers, mimetype="application/json")
 
 
-def _disk(error: OSError) -> Response:
+def _refused(error: InputError) -> Response:
+    return _failure(status_of(error), error.message)
+
+
+def _unavailable(error: StorageError) -> Response:
+    log.error("%s", error)
+    g.stored = error.stored
+    return _failure(503, error.message, stored=error.stored)
+
+
+def _file_fault(error: OSError) -> Response:
     log.error("a file could not be used", exc_info=error)
-    return _failure(
-        503, "The server has a fault", f"The server could not use a file: {error.strerror}. Is its disk full?"
+    problem = message(
+        "failure.file", "The server could not use a file: {cause}. Is its disk full?", cause=error.strerror
     )
+    return _failure(503, problem, title=_SERVER_FAULT)
 
 
-def _http(error: HTTPException) -> Response:
-    if isinstance(error, SecurityError) and not request.path.startswith("/api/"):
-        return Response("Huegate does not answer to this host name.\n", 400, mimetype="text/plain")
-    message = error.description or ""
+def _problem_of(error: HTTPException) -> str:
     if isinstance(error, CSRFError):
-        message = "This form has expired, or came from another site. Nothing was stored. Reload the page and try again."
-    elif isinstance(error, RequestEntityTooLarge):
-        message = excess(request)
-    response = _failure(error.code or 500, error.name, message)
-    response.headers.extend(header for header in error.get_headers() if header[0] == "Allow")
+        return message(
+            "failure.form_expired",
+            "This form has expired, or came from another site. Nothing was stored. Reload the page and try again.",
+        )
+    if isinstance(error, RequestEntityTooLarge):
+        return excess(request)
+    return error.description or ""
+
+
+def _http_error(error: HTTPException) -> Response:
+    if isinstance(error, SecurityError) and not _is_for_the_api():
+        return Response("Huegate does not answer to this host name.\n", 400, mimetype="text/plain")
+    response = _failure(error.code or 500, _problem_of(error))
+    response.headers.extend((name, value) for name, value in error.get_headers() if name == "Allow")
     return response
 
 
 def _when_to_retry(response: Response) -> Response:
-    if response.status_code == 503:
+    """A client is invited to repeat only a request that stored nothing."""
+    if response.status_code == 503 and g.get("stored", Stored.NOTHING) is Stored.NOTHING:
         response.headers.setdefault("Retry-After", "5")
     return response
 
 
+def _begin_request(app: Flask) -> None:
+    app.extensions["huegate"].begin_request()
+
+
 def install(app: Flask) -> None:
+    request_started.connect(_begin_request, app)
     app.after_request(_when_to_retry)
     app.register_error_handler(InputError, _refused)
-    app.register_error_handler(StorageError, _refused)
-    app.register_error_handler(OSError, _disk)
-    app.register_error_handler(HTTPException, _http)
+    app.register_error_handler(StorageError, _unavailable)
+    app.register_error_handler(OSError, _file_fault)
+    app.register_error_handler(HTTPException, _http_error)

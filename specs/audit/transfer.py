@@ -3,6 +3,8 @@
 import shutil
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager, suppress
+from dataclasses import dataclass, field
+from datetime import datetime
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -10,115 +12,105 @@ from sqlalchemy import Connection, insert, select
 
 from huegate.core.errors import InputError
 from huegate.core.formats.options import Progress, no_progress
+from huegate.core.messages import message
 from huegate.specs.actor import Actor, Role
+from huegate.specs.audit.sealed import ENTRIES
 from huegate.specs.audit.tables import METADATA
 from huegate.specs.audit.verify import Verification, verify
-from huegate.specs.errors import Conflict, StorageError
+from huegate.specs.errors import Conflict, Damaged, StorageError, UnconfirmedCommit
+from huegate.specs.storage.checkpoints import read_checkpoints
 from huegate.specs.storage.database import Database
-from huegate.specs.storage.engine import copy_file, parse_url, sqlite_path
+from huegate.specs.storage.emptying import delete_all_rows, drop_scaffolding
+from huegate.specs.storage.engine import parse_url, sqlite_path
 from huegate.specs.storage.journal import chain_head
 from huegate.specs.storage.location import sqlite_url
 from huegate.specs.storage.privacy import private_folder
+from huegate.specs.storage.sqlite_files import copy_file, move_file, whole_or_absent
 
-_BIG_ROWS = ("files", "certificates")
+_TABLES_OF_LARGE_ROWS = ("files", "certificates")
+
+
+def _stamp(moment: datetime) -> str:
+    return f"{moment:%Y%m%d-%H%M%S-%f}"
+
+
+def _set_aside(file: Path, ending: str) -> Path:
+    """Rename a file of checkpoints so that it no longer counts, and return its new path."""
+    try:
+        return file.rename(file.with_suffix(ending))
+    except OSError as error:
+        fault = message("checkpoints.immovable", "{path} cannot be renamed: {cause}.", path=file, cause=error.strerror)
+        raise StorageError(fault) from None
 
 
 def _copy_tables(source: Database, target: Connection, progress: Progress) -> None:
     with source.transaction(writing=False) as origin:
         for done, table in enumerate(METADATA.sorted_tables):
-            query, last = select(table).order_by(table.c.id).limit(1 if table.name in _BIG_ROWS else 5000), 0
-            while rows := origin.execute(query.where(table.c.id > last)).mappings().all():
+            query = select(table).order_by(table.c.id).limit(1 if table.name in _TABLES_OF_LARGE_ROWS else 5000)
+            last_id = 0
+            while rows := origin.execute(query.where(table.c.id > last_id)).mappings().all():
                 target.execute(insert(table), [dict(row) for row in rows])
-                last = rows[-1]["id"]
+                last_id = rows[-1]["id"]
                 progress("Copying", done / len(METADATA.tables))
 
 
-def _entries(db: Database) -> int:
+def _head(db: Database) -> tuple[int, str]:
     with db.read() as session:
-        return chain_head(session)[0]
+        return chain_head(session)
 
 
-def _sound(verification: Verification, what: str) -> Verification:
-    if verification.fault:
-        raise Conflict(f"{what} does not verify: {verification.fault}.")
-    return verification
+def _has_records(db: Database) -> bool:
+    entries, _ = _head(db)
+    return entries > 0
 
 
 def copy_database(source: Database, target: Database, progress: Progress = no_progress) -> Verification:
-    """Into an empty database, which is then verified against the source's checkpoints."""
-    held = source.own_checkpoints()
-    with target.transaction(writing=True) as connection:
-        if connection.execute(select(METADATA.tables["audit_entries"].c.id).limit(1)).first():
-            raise Conflict(f"{target} holds records already. Copy into an empty database.")
-        _copy_tables(source, connection, progress)
-    verification = _sound(verify(target, progress, held, own_checkpoints=False), "the copy")
+    """Copy a lab into an empty database, and verify the copy against the source's checkpoints."""
+    checkpoints, head = source.own_checkpoints(), _head(source)
+    try:
+        with target.transaction(writing=True) as connection:
+            if connection.execute(select(ENTRIES.c.id).limit(1)).first():
+                raise Conflict(
+                    message(
+                        "copy.not_empty",
+                        "{database} holds records already. Copy into an empty database.",
+                        database=str(target),
+                    )
+                )
+            _copy_tables(source, connection, progress)
+    except UnconfirmedCommit as doubt:
+        target.confirm(doubt, head)
+    verification = verify(target, progress, checkpoints, own_checkpoints=False)
+    if verification.fault:
+        raise Conflict(message("copy.altered", "the copy does not verify: {fault}.", fault=verification.fault))
     private_folder(target.keys)
     private_folder(target.checkpoints.parent)
-    target.checkpoints.write_text("".join(checkpoint.line for checkpoint in held), encoding="ascii")
+    # Checkpoints of a lab that was at the target's place before would fail for ever.
+    for file in target.checkpoint_folder.files_by_name():
+        _set_aside(file, f".before-copy-{_stamp(target.clock())}")
+    target.checkpoints.write_text("".join(checkpoint.line for checkpoint in checkpoints), encoding="ascii")
+    target.checkpoint_folder.label()
     return verification
 
 
 def backup(db: Database, path: Path, progress: Progress = no_progress) -> Verification:
-    """The file appears only once it is whole. If it does not verify, nor does the database: it is kept all the same."""
+    """Write the lab to a new file, which appears only once it is whole, and verify that file.
+
+    A backup that does not verify is kept all the same, since the database has the same fault.
+    """
     if path.exists():
-        raise InputError(f"{path} exists already, and a backup never overwrites a file.")
-    held, partial = (db.own_checkpoints(), path.with_name(f"{path.name}.partial"))
-    try:
-        partial.unlink(missing_ok=True)
-        partial.touch(0o600)  # It holds the password hashes.
+        raise InputError(
+            message("backup.exists", "{path} exists already, and a backup never overwrites a file.", path=path)
+        )
+    checkpoints = db.own_checkpoints()
+    with whole_or_absent(path) as partial:
         if db.path:
             copy_file(db.path, partial)
         with closing(Database(sqlite_url(partial), db.keys)) as copy:
             if not db.path:
                 with copy.transaction(writing=True) as connection:
                     _copy_tables(db, connection, progress)
-            verification = verify(copy, progress, held, own_checkpoints=False)
-        partial.rename(path)
-    except OSError as error:
-        raise StorageError(f"{path} cannot be written: {error.strerror}.") from None
-    finally:
-        with suppress(OSError):
-            partial.unlink()
-    return verification
-
-
-def _replace_contents(db: Database, saved: Database, progress: Progress) -> None:
-    if db.path and saved.path:
-        copy_file(saved.path, db.path)
-        return
-    with db.transaction(writing=True) as connection:
-        for table in reversed(METADATA.sorted_tables):
-            connection.exec_driver_sql(f"ALTER TABLE {table.name} DISABLE TRIGGER USER")
-        connection.exec_driver_sql(f"TRUNCATE {', '.join(METADATA.tables)}")
-        for table in METADATA.sorted_tables:
-            connection.exec_driver_sql(f"ALTER TABLE {table.name} ENABLE TRIGGER USER")
-        _copy_tables(saved, connection, progress)
-
-
-def _opened_for_restore(
-    url: str, keys: Path, stamp: str, replace: bool, progress: Progress
-) -> tuple[Database, Path | None]:
-    """The database to restore into, and where what it held was put."""
-    file, db = sqlite_path(parse_url(url)), None
-    try:
-        db = Database(url, keys, upgrade=replace)
-        if not _entries(db):
-            return db, None
-        if not replace:
-            raise Conflict(f"{db} holds records. Use --replace to restore over them; they are backed up first.")
-        kept = (file or keys / "huegate").with_name(f"before-restore-{stamp}.db")
-        backup(db, kept, progress)
-        return db, kept
-    except StorageError as error:
-        if db:
-            db.close()
-        if not (file and replace and "damaged" in str(error)):
-            raise
-    kept = file.with_name(f"damaged-{stamp}.db")
-    for ending in ("", "-wal", "-shm"):
-        if (part := Path(f"{file}{ending}")).exists():
-            part.rename(f"{kept}{ending}")
-    return Database(url, keys), kept
+            return verify(copy, progress, checkpoints, own_checkpoints=False)
 
 
 @contextmanager
@@ -127,44 +119,134 @@ def _working_copy(path: Path, keys: Path) -> Iterator[Database]:
     with ExitStack() as stack:
         try:
             private_folder(keys)
-            copy = Path(stack.enter_context(TemporaryDirectory(prefix="restoring-", dir=keys)), "backup.db")
-            for ending in ("", "-wal"):  # A file that was copied from a running lab has its last writes in the second.
-                if (part := Path(f"{path}{ending}")).exists():
-                    shutil.copyfile(part, f"{copy}{ending}")
-            saved = stack.enter_context(closing(Database(sqlite_url(copy), keys, upgrade=True)))
+            folder = Path(stack.enter_context(TemporaryDirectory(prefix="restoring-", dir=keys)))
+            copy = folder / "backup.db"
+            shutil.copyfile(path, copy)
+            if Path(f"{path}-wal").exists():  # A file that was copied from a running lab has its last writes there.
+                shutil.copyfile(f"{path}-wal", f"{copy}-wal")
         except OSError as error:
-            raise StorageError(f"{path} cannot be copied into {keys} to be checked: {error.strerror}.") from None
-        except StorageError as error:
-            raise StorageError(str(error).replace(str(copy), str(path))) from None
-        yield saved
+            fault = message(
+                "restore.no_working_copy",
+                "{path} cannot be copied into {folder} to be checked: {cause}.",
+                path=path,
+                folder=keys,
+                cause=error.strerror,
+            )
+            raise StorageError(fault) from None
+        # With `folder` for its keys, the copy leaves no checkpoint among the lab's.
+        yield stack.enter_context(closing(Database(sqlite_url(copy), folder, upgrade=True, name=str(path))))
+
+
+@dataclass
+class _Restore:
+    """One restore of `saved`, the verified working copy of the backup that is called `name`."""
+
+    saved: Database
+    name: str
+    actor: Actor
+    replace: bool
+    progress: Progress
+    now: datetime
+    kept: Path | None = None  # Where the records that were given up are.
+    set_aside: dict[Path, Path] = field(default_factory=dict)  # Files of checkpoints, and their new names.
+
+    def _keep_present_records(self, db: Database) -> None:
+        if not _has_records(db):
+            return
+        if not self.replace:
+            raise Conflict(
+                message(
+                    "restore.not_empty",
+                    "{database} holds records. Use --replace to restore over them; they are backed up first.",
+                    database=str(db),
+                )
+            )
+        folder = db.path.parent if db.path else db.keys
+        self.kept = folder / f"before-restore-{_stamp(self.now)}.db"
+        backup(db, self.kept, self.progress)
+
+    def _set_checkpoints_aside(self, db: Database) -> int:
+        """Checkpoints of the entries that are given up would fail for ever. Return the last entry that they reach."""
+        with self.saved.transaction(writing=False) as connection:
+            files = {*db.checkpoint_files().own, *db.checkpoint_folder.sort_files(connection).own}
+        reached = max((checkpoint.entry for file in files for checkpoint in read_checkpoints(file)), default=0)
+        for file in files:
+            self.set_aside[file] = _set_aside(file, f".before-restore-{_stamp(self.now)}")
+        return reached
+
+    def _prepare(self, db: Database) -> None:
+        """Run under the write lock, so that no write falls between the backup of the old records and their end.
+
+        The restore's audit entry goes into the working copy, so that the lab never has the records without the entry.
+        """
+        self._keep_present_records(db)
+        reached = self._set_checkpoints_aside(db)
+        entries, head = _head(self.saved)
+        summary = message(
+            "restore.done", "Restored from {name}, which ends at entry {entry}", name=self.name, entry=entries
+        )
+        details = {
+            "restored_head": head,
+            "entries_given_up": max(reached - entries, 0),
+            "kept_in": self.kept.name if self.kept else None,
+        }
+        self.saved.clock = lambda: self.now
+        with self.saved.write(self.actor, Role.ADMINISTRATOR) as journal:
+            journal.log("database.restore", summary, details)
+
+    def _replace_tables(self, db: Database) -> None:
+        try:
+            with db.transaction(writing=True) as connection:
+                self._prepare(db)
+                delete_all_rows(connection, METADATA.sorted_tables)
+                _copy_tables(self.saved, connection, self.progress)
+        except UnconfirmedCommit as doubt:
+            db.confirm(doubt, _head(self.saved))
+
+    def into(self, url: str, keys: Path) -> Verification:
+        """Replace the records in one transaction, so that a reader sees either the old lab or the new one."""
+        with closing(Database(url, keys, upgrade=self.replace)) as db:
+            try:
+                if db.path and self.saved.path:
+                    copy_file(self.saved.path, db.path, once_locked=lambda: self._prepare(db))
+                else:
+                    self._replace_tables(db)
+            except BaseException:
+                for file, new_name in self.set_aside.items():
+                    with suppress(OSError):
+                        new_name.replace(file)
+                raise
+            db.add_checkpoint(_head(self.saved), self.now)
+            if not db.path:
+                drop_scaffolding(db)
+            return verify(db, self.progress)
 
 
 def restore(
     url: str, keys: Path, actor: Actor, path: Path, *, replace: bool, progress: Progress = no_progress
 ) -> tuple[Verification, Path | None]:
-    """Make the database at `url` what the backup holds. Returns also where its earlier contents were kept."""
+    """Make the database at `url` what the backup holds. Return its verification, and where its old records are kept."""
     actor.require(Role.ADMINISTRATOR)
     if not path.is_file() or not path.stat().st_size:
-        raise InputError(f"{path} is not a backup.")
+        raise InputError(message("restore.not_a_backup", "{path} is not a backup.", path=path))
     with _working_copy(path, keys) as saved:
-        verification = _sound(verify(saved, progress, own_checkpoints=False), str(path))
-        stamp = f"{saved.clock():%Y%m%d-%H%M%S-%f}"
-        db, kept = _opened_for_restore(url, keys, stamp, replace, progress)
-        with closing(db):
-            _replace_contents(db, saved, progress)
-            # Checkpoints of the entries given up would fail for ever. They are set aside, and the trail says so.
-            reached = max((checkpoint.entry for checkpoint in db.own_checkpoints()), default=0)
-            if (old := db.checkpoints).exists():
-                old.rename(old.with_suffix(f".before-restore-{stamp}"))
-            with db.write(actor, Role.ADMINISTRATOR) as journal:
-                details = {
-                    "restored_head": verification.head,
-                    "entries_given_up": max(reached - verification.entries, 0),
-                    "kept_in": kept and kept.name,
-                }
-                journal.log(
-                    "database.restore",
-                    f"Restored from {path.name}, which ends at entry {verification.entries}",
-                    details,
-                )
-            return _sound(verify(db, progress), "the restored database"), kept
+        if fault := verify(saved, progress, own_checkpoints=False).fault:
+            raise Conflict(
+                message("restore.backup_altered", "{path} does not verify: {fault}.", path=path, fault=fault)
+            )
+        job = _Restore(saved, path.name, actor, replace, progress, saved.clock())
+        try:
+            verification = job.into(url, keys)
+        except Damaged:
+            file = sqlite_path(parse_url(url))
+            if not (file and replace):
+                raise
+            file = file.resolve()
+            job.kept = file.with_name(f"damaged-{_stamp(job.now)}.db")
+            move_file(file, job.kept)
+            verification = job.into(url, keys)
+    if verification.fault:
+        raise Conflict(
+            message("restore.altered", "the restored database does not verify: {fault}.", fault=verification.fault)
+        )
+    return verification, job.kept

@@ -1,56 +1,30 @@
-"""What differs between SQLite and PostgreSQL: connecting, the write lock, and what their failures mean."""
+"""What differs between SQLite and PostgreSQL: connecting, the write lock, and moving much data."""
 
+import os
 import sqlite3
 import time
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import closing
 from itertools import chain, count, islice
 from pathlib import Path
 from typing import Any
 
 from sqlalchemy import URL, Connection, Engine, create_engine, event, make_url
-from sqlalchemy.exc import ArgumentError, DBAPIError
+from sqlalchemy.exc import ArgumentError, DBAPIError, DisconnectionError
+from sqlalchemy.pool import ConnectionPoolEntry
 
+from huegate.core.messages import joined, message
 from huegate.specs.errors import StorageError
+from huegate.specs.storage.faults import how_to_get_utf8, is_busy
 from huegate.specs.storage.privacy import private_database
 
-WAIT_SECONDS = 600  # How long a command waits for another writer, such as a large import.
-_PIECE = 8 * 2**20
 Columns = Sequence[Sequence[Any]]
+
+WAIT_SECONDS = 600  # How long a command waits for another writer, such as a large import.
+_PIECE = 8 * 2**20  # Bytes.
 _MOST_VALUES = 999  # In one statement, on any SQLite.
 _LOCK_KEY = 0x48756567  # "Hueg"
-
-_UTF8_NEEDED = "Make one with: CREATE DATABASE name ENCODING 'UTF8' TEMPLATE template0"
-_CAUSES = {
-    ("disk is full", "no space left"): "the disk is full. Free some space and try again",
-    ("readonly", "read-only"): "it is read-only. Check the permissions of the file and its folder",
-    ("malformed", "not a database"): "the file is damaged, or is not a database. Restore it from a backup",
-    ("unable to open",): "the file cannot be opened. Check its path and permissions",
-    ("disk i/o",): "the disk reported an error. Check that it is not full",
-    ("connection", "shutting down", "starting up"): "the server cannot be reached. Try again when it is back",
-}
-
-
-def lacks_character(error: BaseException) -> bool:
-    """Whether a driver's error says that the database's encoding has no such character."""
-    return getattr(error, "sqlstate", None) == "22P05"
-
-
-def cause_of(error: BaseException) -> str:
-    """A driver's error in plain words, followed by its own."""
-    message = (str(error).strip().splitlines() or [""])[0]
-    if lacks_character(error):
-        way_out = f"{_UTF8_NEEDED}, and move there with huegate db copy"
-        return f"it is not UTF-8, and cannot hold this text ({message}). {way_out}"
-    plain = (cause for signs, cause in _CAUSES.items() if any(sign in message.lower() for sign in signs))
-    return f"{next(plain, 'it refused the request')} ({message})"
-
-
-def is_busy(error: BaseException) -> bool:
-    """Whether a driver's error says only that the wait for a lock ran out."""
-    return getattr(error, "sqlstate", None) == "55P03" or getattr(error, "sqlite_errorname", "").startswith(
-        "SQLITE_BUSY"
-    )
+# SQLite takes a negative size as kB. Pages that spill from the cache in a large import are written twice.
+_WRITERS_CACHE, _READERS_CACHE = -100_000, -8000
 
 
 def parse_url(text: str) -> URL:
@@ -62,7 +36,9 @@ def parse_url(text: str) -> URL:
         return url.set(drivername="postgresql+psycopg")
     if url and url.get_backend_name() == "sqlite" and url.database not in (None, "", ":memory:"):
         return url
-    raise StorageError("a database address must be sqlite:///PATH or postgresql://USER@HOST/NAME.")
+    raise StorageError(
+        message("storage.bad_address", "a database address must be sqlite:///PATH or postgresql://USER@HOST/NAME.")
+    )
 
 
 def sqlite_path(url: URL) -> Path | None:
@@ -81,45 +57,85 @@ def _prepare_sqlite(connection: sqlite3.Connection, _: object) -> None:
             return
         except sqlite3.OperationalError as error:
             # Two processes that open a new file together collide here, and SQLite does not wait.
-            if "locked" not in str(error) or not attempts_left:
+            if not is_busy(error) or not attempts_left:
                 raise
             time.sleep(0.05)
 
 
-def make_engine(url: URL) -> Engine:
-    if (path := sqlite_path(url)) is None:
+def _follow_the_path(engine: Engine, path: Path) -> None:
+    """Renew a pooled connection once another file has taken its file's place, as after the restore of a damaged lab.
+
+    The connection would otherwise go on reading and writing the file that was moved aside.
+    """
+
+    @event.listens_for(engine, "checkout")
+    def check_file(_driver: object, pooled: ConnectionPoolEntry, _proxy: object) -> None:
         try:
-            arguments = {"connect_timeout": 10, "client_encoding": "utf8"}
-            return create_engine(url, pool_pre_ping=True, max_overflow=40, connect_args=arguments)
-        except ImportError:
-            raise StorageError('PostgreSQL needs a driver: install Huegate with its "postgres" extra.') from None
+            status = os.stat(path)
+        except OSError as error:
+            fault = message(
+                "storage.file_gone", "the database {path} is not there: {cause}.", path=path, cause=error.strerror
+            )
+            raise StorageError(fault) from None
+        if not os.path.samestat(status, pooled.info.setdefault("file", status)):
+            raise DisconnectionError
+
+
+def _sqlite_engine(url: URL, path: Path) -> Engine:
     try:
         path.parent.mkdir(0o700, parents=True, exist_ok=True)
     except OSError as error:
-        raise StorageError(f"the folder {path.parent} cannot be made: {error.strerror}.") from None
+        fault = message(
+            "storage.no_folder", "the folder {path} cannot be made: {cause}.", path=path.parent, cause=error.strerror
+        )
+        raise StorageError(fault) from None
     private_database(path)
     engine = create_engine(url, max_overflow=40, connect_args={"timeout": WAIT_SECONDS})
     event.listen(engine, "connect", _prepare_sqlite)
+    _follow_the_path(engine, path.absolute())
     return engine
 
 
+def _postgresql_engine(url: URL) -> Engine:
+    """A pooler such as PgBouncer may give each transaction another session of the server.
+
+    So nothing may outlive a transaction: no prepared statement, no setting and no lock.
+    """
+    arguments = {"connect_timeout": 10, "client_encoding": "utf8", "prepare_threshold": None}
+    try:
+        return create_engine(url, pool_pre_ping=True, max_overflow=40, connect_args=arguments)
+    except ImportError:
+        fault = message("storage.no_driver", 'PostgreSQL needs a driver: install Huegate with its "postgres" extra.')
+        raise StorageError(fault) from None
+
+
+def make_engine(url: URL) -> Engine:
+    path = sqlite_path(url)
+    return _sqlite_engine(url, path) if path else _postgresql_engine(url)
+
+
 def require_utf8(connection: Connection) -> None:
-    if (
-        connection.dialect.name != "sqlite"
-        and (encoding := connection.exec_driver_sql("SHOW server_encoding").scalar()) != "UTF8"
-    ):
-        raise StorageError(
-            f"the database {connection.engine.url.database} has the encoding {encoding}, and Huegate needs UTF-8 "
-            f"for names and for signs such as Δ. {_UTF8_NEEDED}"
+    if connection.dialect.name == "sqlite":
+        return
+    encoding = connection.exec_driver_sql("SHOW server_encoding").scalar()
+    if encoding != "UTF8":
+        fault = message(
+            "storage.wrong_encoding",
+            "the database {name} has the encoding {encoding}, and Huegate needs UTF-8 for names and for signs such "
+            "as Δ.",
+            name=connection.engine.url.database,
+            encoding=encoding,
         )
+        raise StorageError(joined([fault, how_to_get_utf8()]))
 
 
 def begin(connection: Connection, *, writing: bool, wait: float = WAIT_SECONDS) -> None:
     """Readers get one unchanging view and block nobody. Writers queue, so the audit chain has one order."""
     milliseconds = max(round(1000 * wait), 50)
-    if isinstance(driver := connection.connection.driver_connection, sqlite3.Connection):
-        # In kB. Pages that spill from the cache in a large import are written twice.
-        for name, value in (("cache_size", -100_000 if writing else -8000), ("busy_timeout", milliseconds)):
+    driver = connection.connection.driver_connection
+    if isinstance(driver, sqlite3.Connection):
+        pragmas = {"cache_size": _WRITERS_CACHE if writing else _READERS_CACHE, "busy_timeout": milliseconds}
+        for name, value in pragmas.items():
             if connection.info.get(name) != value:
                 driver.execute(f"PRAGMA {name} = {value}")
                 connection.info[name] = value
@@ -134,19 +150,25 @@ def begin(connection: Connection, *, writing: bool, wait: float = WAIT_SECONDS) 
 
 def _insert_block(driver: sqlite3.Connection, table: str, types: Mapping[str, str], block: Columns) -> None:
     # For bytes and None the driver first looks for an adapter, which takes longer than storing them.
-    filled = {
-        name: map(bytearray, values) if types[name] == "bytea" else values
-        for name, values in zip(types, block, strict=True)
-        if values[0] is not None or set(values) != {None}
-    }
-    width, cells = len(filled), chain.from_iterable(zip(*filled.values(), strict=True))
-    while values := list(islice(cells, _MOST_VALUES // width * width)):
-        marks = ",".join([f"({','.join('?' * width)})"] * (len(values) // width))
-        driver.execute(f"INSERT INTO {table} ({', '.join(filled)}) VALUES {marks}", values)
+    # So bytes go as bytearrays, and an empty column is left out.
+    columns: dict[str, Iterable[Any]] = {}
+    for name, column in zip(types, block, strict=True):
+        is_empty = column[0] is None and set(column) == {None}
+        if not is_empty:
+            columns[name] = map(bytearray, column) if types[name] == "bytea" else column
+    width = len(columns)
+    cells = chain.from_iterable(zip(*columns.values(), strict=True))
+    row_marks, most_rows = f"({','.join('?' * width)})", _MOST_VALUES // width
+    while values := list(islice(cells, most_rows * width)):
+        marks = ",".join([row_marks] * (len(values) // width))
+        driver.execute(f"INSERT INTO {table} ({', '.join(columns)}) VALUES {marks}", values)
 
 
 def insert_rows(connection: Connection, table: str, types: Mapping[str, str], blocks: Iterable[Columns]) -> None:
-    """In each driver's quickest way. PostgreSQL, whose `types` these are, stores one block while the next is made."""
+    """Insert blocks of columns in each driver's quickest way. PostgreSQL stores one block while the next is made.
+
+    `types` gives each column's name and its type in PostgreSQL.
+    """
     driver: Any = connection.connection.driver_connection
     if isinstance(driver, sqlite3.Connection):
         for block in blocks:
@@ -155,7 +177,7 @@ def insert_rows(connection: Connection, table: str, types: Mapping[str, str], bl
     statement = f"COPY {table} ({', '.join(types)}) FROM STDIN (FORMAT BINARY)"
     try:
         with driver.cursor() as cursor:
-            # The one that it has for the type bytea is written in Python.
+            # psycopg's usual dumper for the type bytea is written in Python, and is slow.
             cursor.adapters.register_dumper(None, cursor.adapters.get_dumper(bytes, "b"))
             with cursor.copy(statement) as copy:
                 copy.set_types(list(types.values()))
@@ -168,23 +190,16 @@ def insert_rows(connection: Connection, table: str, types: Mapping[str, str], bl
 
 
 def pieces(connection: Connection, table: str, column: str, row_id: int) -> Iterator[bytes]:
-    """A large binary value, without holding all of it."""
-    if isinstance(driver := connection.connection.driver_connection, sqlite3.Connection):
+    """Yield a large binary value in pieces, so that it is never in memory as a whole."""
+    driver = connection.connection.driver_connection
+    if isinstance(driver, sqlite3.Connection):
         with driver.blobopen(table, column, row_id, readonly=True) as blob:
-            yield from iter(lambda: blob.read(_PIECE), b"")
+            while piece := blob.read(_PIECE):
+                yield piece
         return
     for start in count(1, _PIECE):
         query = f"SELECT substr({column}, {start:d}, {_PIECE:d}) FROM {table} WHERE id = {row_id:d}"
-        yield (piece := connection.exec_driver_sql(query).scalar_one())
+        piece = connection.exec_driver_sql(query).scalar_one()
+        yield piece
         if len(piece) < _PIECE:
             return
-
-
-def copy_file(source: Path, target: Path) -> None:
-    """By SQLite's own backup, which readers and writers of either file may go on through."""
-    private_database(target)
-    try:
-        with closing(sqlite3.connect(source)) as origin, closing(sqlite3.connect(target, timeout=WAIT_SECONDS)) as copy:
-            origin.backup(copy)
-    except sqlite3.Error as error:
-        raise StorageError(f"{source} could not be copied to {target}: {error}.") from None

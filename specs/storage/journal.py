@@ -5,7 +5,7 @@ from datetime import datetime
 from functools import cache
 from typing import TypeVar
 
-from sqlalchemy import Connection, func, insert, select
+from sqlalchemy import Connection, bindparam, func, insert, select
 from sqlalchemy.orm import Session
 
 from huegate.core.messages import Message
@@ -20,6 +20,7 @@ R = TypeVar("R", bound=Base)
 
 
 _HEAD = Prepared(select(AuditEntry.id, AuditEntry.hash).order_by(AuditEntry.id.desc()).limit(1))
+_HASH = Prepared(select(AuditEntry.hash).where(AuditEntry.id == bindparam("id")))
 
 
 @cache
@@ -33,8 +34,15 @@ def _insert(model: type[Base]) -> Prepared:
 
 
 def chain_head(session: Session) -> tuple[int, str]:
-    """The number and hash of the last audit entry."""
-    return next(((head.id, head.hash) for head in _HEAD(session)), (0, GENESIS))
+    """Return the number and hash of the last audit entry."""
+    rows = _HEAD(session)
+    return (rows[0].id, rows[0].hash) if rows else (0, GENESIS)
+
+
+def chain_holds(session: Session, head: tuple[int, str]) -> bool:
+    """Return whether the chain ends at this head, or has grown from it."""
+    number, digest = head
+    return number == 0 or any(row.hash == digest for row in _HASH(session, id=number))
 
 
 class Journal:
@@ -47,8 +55,11 @@ class Journal:
         self._next_ids: dict[type[Base], int] = {}
 
     def next_id(self, model: type[Base], *, taking: int = 0) -> int:
-        """The id that the model's next row gets. Whoever inserts rows without `add` is `taking` so many."""
-        first = self._next_ids.get(model) or (_last_id(model)(self.session)[0].id or 0) + 1
+        """Return the id that the model's next row gets. A caller that inserts rows itself is `taking` so many ids."""
+        first = self._next_ids.get(model)
+        if first is None:
+            (last,) = _last_id(model)(self.session)
+            first = (last.id or 0) + 1
         self._next_ids[model] = first + taking
         return first
 
@@ -57,7 +68,8 @@ class Journal:
         record.id = self.next_id(type(record), taking=1)
         if isinstance(record, Attributed):
             record.created_at, record.created_by = self.now, self.actor.name
-        _insert(type(record))(self.session, **(columns := columns_of(record)))
+        columns = columns_of(record)
+        _insert(type(record))(self.session, **columns)
         self._unsealed.append((record.__tablename__, record.id, record_digest(record.__tablename__, columns)))
         return record
 
@@ -96,9 +108,6 @@ class Journal:
 
 
 def changes(old: Mapping[str, object], new: Mapping[str, object]) -> dict[str, object]:
-    """The details of an entry that give old and new values."""
-    return {
-        "changes": {
-            key: {"old": old.get(key), "new": new.get(key)} for key in {**new, **old} if old.get(key) != new.get(key)
-        }
-    }
+    """Return the details of an audit entry: the old and the new value of each key that changed."""
+    changed = [key for key in {**new, **old} if old.get(key) != new.get(key)]
+    return {"changes": {key: {"old": old.get(key), "new": new.get(key)} for key in changed}}

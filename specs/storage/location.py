@@ -7,8 +7,11 @@ from pathlib import Path
 
 from platformdirs import user_data_path
 
+from huegate.core.messages import message
 from huegate.specs.errors import StorageError
 from huegate.specs.storage.privacy import create_private, private_folder
+
+DATABASE_FILE = "huegate.db"
 
 
 def data_folder() -> Path:
@@ -22,15 +25,15 @@ def sqlite_url(path: Path) -> str:
 
 
 def database_url() -> str:
-    return os.environ.get("HUEGATE_DATABASE_URL") or sqlite_url(data_folder() / "huegate.db")
+    return os.environ.get("HUEGATE_DATABASE_URL") or sqlite_url(data_folder() / DATABASE_FILE)
 
 
 def database_exists() -> bool:
-    return bool(os.environ.get("HUEGATE_DATABASE_URL")) or (data_folder() / "huegate.db").exists()
+    return bool(os.environ.get("HUEGATE_DATABASE_URL")) or (data_folder() / DATABASE_FILE).exists()
 
 
 def _write_new(path: Path, secret: bytes) -> None:
-    """Unless another process has just made the file."""
+    """Write a new private file, unless another process has just made it."""
     try:
         handle = create_private(path)
     except FileExistsError:
@@ -46,7 +49,7 @@ def _write_new(path: Path, secret: bytes) -> None:
 
 
 def secret_file(path: Path, make: Callable[[], bytes]) -> bytes:
-    """The content of a file that only its owner can read, made on first use. Racing processes get the same one."""
+    """Return the content of a private file, which is made on first use. Racing processes get the same content."""
     try:
         if not path.exists():
             private_folder(path.parent)
@@ -56,5 +59,10 @@ def secret_file(path: Path, make: Callable[[], bytes]) -> bytes:
                 return secret
             time.sleep(0.05)
     except OSError as error:
-        raise StorageError(f"{path} cannot be used: {error.strerror}.") from None
-    raise StorageError(f"{path} is empty. Restore it from a backup, or delete it to have a new one made.")
+        fault = message("secret.unusable", "{path} cannot be used: {cause}.", path=path, cause=error.strerror)
+        raise StorageError(fault) from None
+    raise StorageError(
+        message(
+            "secret.empty", "{path} is empty. Restore it from a backup, or delete it to have a new one made.", path=path
+        )
+    )

@@ -5,37 +5,48 @@ import stat
 from contextlib import suppress
 from pathlib import Path
 
-_OWN = ("*.db", "*.db-*", "*.key", "checkpoints", "demo", "demo-password.txt", "restoring-*")
+SQLITE_ENDINGS = ("", "-wal", "-shm", "-journal")  # Of a database and its journals.
+_OWN_NAMES = ("*.db", "*.db-*", "*.key", "checkpoints", "demo", "demo-password.txt", "restoring-*")
+_OF_OTHERS = stat.S_IRWXG | stat.S_IRWXO
 
 
 def make_private(path: Path) -> None:
     with suppress(OSError):
-        if (mode := stat.S_IMODE(path.stat().st_mode)) & 0o077:
-            path.chmod(mode & ~0o077)
+        mode = stat.S_IMODE(path.stat().st_mode)
+        if mode & _OF_OTHERS:
+            path.chmod(mode & ~_OF_OTHERS)
 
 
 def private_folder(folder: Path) -> None:
-    """Make it, or close it to others. One that holds other things too, such as a home folder, is not ours to close."""
+    """Make a private folder, or close an existing folder to other users."""
     folder.mkdir(0o700, parents=True, exist_ok=True)
     close_folder(folder)
 
 
+def _is_ours(path: Path) -> bool:
+    return any(path.match(pattern) for pattern in _OWN_NAMES)
+
+
 def close_folder(folder: Path) -> None:
+    """Close a folder to other users. One that holds other things too, such as a home folder, is not ours to close."""
     with suppress(OSError):
         mode = folder.stat().st_mode
-        if mode & 0o077 and not mode & stat.S_ISVTX and all(any(map(path.match, _OWN)) for path in folder.iterdir()):
+        is_shared = mode & stat.S_ISVTX  # As /tmp is.
+        if mode & _OF_OTHERS and not is_shared and all(_is_ours(path) for path in folder.iterdir()):
             make_private(folder)
 
 
 def create_private(path: Path) -> int:
-    """A handle for writing to a new file. Raises FileExistsError if there is one, however the two makers race."""
+    """Return a handle for writing to a new private file. Raise FileExistsError if the file exists, even in a race."""
     return os.open(path, os.O_WRONLY | os.O_CREAT | os.O_EXCL | getattr(os, "O_BINARY", 0), 0o600)
 
 
 def private_database(path: Path) -> None:
-    """SQLite gives a new journal the permissions of its database. A file that is there is never opened here, since
-    closing it would drop this process's locks on it."""
+    """Make a SQLite file and its journals private. SQLite gives a new journal the permissions of its database.
+
+    An existing file is never opened here, since closing it would drop this process's locks on it.
+    """
     with suppress(OSError):  # If it cannot be made, SQLite says so.
         os.close(create_private(path))
-    for ending in ("", "-wal", "-shm", "-journal"):
+    for ending in SQLITE_ENDINGS:
         make_private(Path(f"{path}{ending}"))
