@@ -1,4 +1,4 @@
-"""Databases that release 0.1.0 wrote, on either engine."""
+"""Databases that earlier releases wrote, on either engine."""
 
 import sqlite3
 import warnings
@@ -11,19 +11,23 @@ from sqlalchemy import MetaData, create_engine
 from huegate.specs.storage.engine import parse_url
 from huegate.specs.storage.schema import alembic_config
 
-FIRST_RELEASE = Path(__file__).parent / "released" / "0.1.0"
+RELEASES = sorted(lab.parent for lab in (Path(__file__).parent / "released").glob("*/lab.db"))
+FIRST_RELEASE = RELEASES[0]
 
 
 def load_old_lab(url, file=FIRST_RELEASE / "lab.db"):
-    """Give the empty database at `url` the first schema, and the rows of a SQLite file that has it."""
+    """Give the empty database at `url` the schema and the rows of a SQLite file that an earlier release wrote."""
     source = create_engine("sqlite://", creator=lambda: sqlite3.connect(f"{file.as_uri()}?immutable=1", uri=True))
-    target, tables = create_engine(parse_url(url)), MetaData()
+    target, tables, in_the_file = create_engine(parse_url(url)), MetaData(), MetaData()
     with closing(source.connect()) as origin, target.begin() as connection:
-        command.upgrade(alembic_config(connection), "0001")
+        revision = origin.exec_driver_sql("SELECT version_num FROM alembic_version").scalar_one()
+        command.upgrade(alembic_config(connection), revision)
         with warnings.catch_warnings(action="ignore"):  # That an index on an expression is not reflected.
             tables.reflect(connection)
-        for table in tables.sorted_tables:
-            if table.name != "alembic_version" and (rows := origin.execute(table.select()).mappings().all()):
+            in_the_file.reflect(origin)  # It has every foreign key. On PostgreSQL two of them are triggers.
+        for name in (table.name for table in in_the_file.sorted_tables if table.name != "alembic_version"):
+            table = tables.tables[name]
+            if rows := origin.execute(table.select()).mappings().all():
                 connection.execute(table.insert(), [dict(row) for row in rows])
     source.dispose()
     target.dispose()

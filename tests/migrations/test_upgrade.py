@@ -1,5 +1,8 @@
-"""The database of release 0.1.0, brought up to date on each engine."""
+"""The database of each release, brought up to date on each engine."""
 
+import resource
+import shutil
+import sqlite3
 from contextlib import closing
 from types import SimpleNamespace
 
@@ -7,6 +10,10 @@ import pytest
 from sqlalchemy.exc import IntegrityError
 
 from huegate.core.formats.options import ReadOptions
+from huegate.core.messages import message
+from huegate.specs.audit.tables import DERIVED, METADATA
+from huegate.specs.audit.trail import trail
+from huegate.specs.audit.transfer import backup, restore
 from huegate.specs.audit.verify import verify
 from huegate.specs.certificates.service import stored_pdf
 from huegate.specs.errors import Conflict, StorageError
@@ -19,27 +26,72 @@ from huegate.specs.standards.queries import get_version, list_standards
 from huegate.specs.storage.checkpoints import read_checkpoints
 from huegate.specs.storage.database import Database
 from huegate.specs.storage.engine import make_engine, parse_url, sqlite_path
-from old_labs import FIRST_RELEASE, load_old_lab
-from records import GOOD, ME, schema_differences, send, tamper
+from huegate.specs.storage.location import sqlite_url
+from old_labs import FIRST_RELEASE, RELEASES, load_old_lab
+from records import GOOD, ME, row_counts, schema_differences, send, tamper
+
+LISTED_LOTS = {"0.1.0": 3, "0.2.0": 6}
+
+
+@pytest.fixture(params=RELEASES, ids=lambda folder: folder.name)
+def release(request):
+    return request.param
 
 
 @pytest.fixture
-def upgraded(url):
-    load_old_lab(url)
+def upgraded(url, release):
+    load_old_lab(url, release / "lab.db")
     with closing(Database(url, upgrade=True)) as db:
         yield db
 
 
-def test_an_old_database_is_changed_only_on_request(url):
-    load_old_lab(url)
+def stored_rows(release):
+    """The number of rows in each table, as SQLite itself counts them in the release's file."""
+    with closing(sqlite3.connect(f"{(release / 'lab.db').as_uri()}?immutable=1", uri=True)) as file:
+        tables = file.execute("SELECT name FROM sqlite_master WHERE type = 'table'").fetchall()
+        names = [name for (name,) in tables if name in METADATA.tables and name not in DERIVED]
+        return {name: file.execute(f"SELECT count(*) FROM {name}").fetchone()[0] for name in names}
+
+
+def test_an_old_database_is_changed_only_on_request(url, release):
+    load_old_lab(url, release / "lab.db")
     with pytest.raises(StorageError, match="huegate db upgrade"):
         Database(url)
 
 
-def test_its_records_are_whole_and_verify(upgraded):
-    found = verify(upgraded, checkpoints=read_checkpoints(FIRST_RELEASE / "checkpoint.txt"))
-    assert (found.fault, found.checkpoints, len(list_lots(upgraded).items)) == (None, 1, 3)
-    assert stored_pdf(upgraded, 1).pdf == (FIRST_RELEASE / "certificate.pdf").read_bytes()
+def test_its_records_are_whole_and_verify(upgraded, release):
+    verification = verify(upgraded, checkpoints=read_checkpoints(release / "checkpoint.txt"))
+    assert (verification.fault, verification.checkpoints) == (None, 1)
+    assert stored_rows(release).items() <= row_counts(upgraded).items()
+    assert len(list_lots(upgraded).items) == LISTED_LOTS[release.name]
+    assert stored_pdf(upgraded, 1).pdf == (release / "certificate.pdf").read_bytes()
+
+
+def test_its_trail_goes_on_and_survives_a_backup_and_a_restore(upgraded, url, release, tmp_path):
+    old_summaries = [entry.summary for entry in trail(upgraded, size=1000).items]
+    assert {summary.code for summary in old_summaries} == {"verbatim"}
+    with upgraded.write(ME) as journal:
+        journal.log("test.note", message("test.note", "Note {number}", number=7))
+    backup(upgraded, tmp_path / "copy.db")
+    assert restore(url, upgraded.keys, ME, tmp_path / "copy.db", replace=True)[0].fault is None
+    restored, note, *older = [entry.summary for entry in trail(upgraded, size=1000).items]
+    assert (restored.code, note, note.parameters, older) == ("restore.done", "Note 7", {"number": 7}, old_summaries)
+    assert verify(upgraded, checkpoints=read_checkpoints(release / "checkpoint.txt")).fault is None
+
+
+def test_an_upgrade_that_cannot_write_its_backup_leaves_none(tmp_path):
+    (folder := tmp_path / "lab").mkdir()
+    file = shutil.copyfile(FIRST_RELEASE / "lab.db", folder / "lab.db")
+    usual = resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (file.stat().st_size // 2, usual[1]))
+    try:
+        with pytest.raises(StorageError, match="could not be copied"):
+            Database(sqlite_url(file), upgrade=True)
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, usual)
+    assert [path.name for path in folder.iterdir()] == ["lab.db"]
+    with closing(Database(sqlite_url(file), upgrade=True)) as db:
+        assert (verify(db).fault, db.kept.stat().st_size) == (None, (FIRST_RELEASE / "lab.db").stat().st_size)
 
 
 def test_its_standards_are_found_by_the_names_of_their_colors(upgraded):
@@ -55,9 +107,11 @@ def test_it_has_the_schema_of_a_new_one(upgraded):
     "statement",
     [
         "UPDATE lots SET name = 'x'",
-        "INSERT INTO lots SELECT 99, created_at, created_by, standard_id, name, key, supplier FROM lots WHERE id = 1",
-        "INSERT INTO dispositions SELECT 99, created_at, created_by, 99, decision, reason, basis, sample "
-        "FROM dispositions",
+        "INSERT INTO lots (id, created_at, created_by, standard_id, name, key, supplier) "
+        "SELECT 99, created_at, created_by, standard_id, name, key, supplier FROM lots WHERE id = 1",
+        "INSERT INTO dispositions (id, created_at, created_by, lot_id, decision, reason, basis, sample) "
+        "SELECT 99, created_at, created_by, 99, decision, reason, basis, sample "
+        "FROM dispositions WHERE id = 1",
     ],
 )
 def test_its_lots_keep_their_guards(upgraded, statement):
