@@ -1,4 +1,7 @@
-"""Recorded rounds of adjustment, brought to one scale: doses per unit of batch, and colors on one grid."""
+"""Recorded rounds of adjustment, brought to one scale: doses per unit of batch, and colors on one grid.
+
+Every message of the advice is for the lab only, since it tells of lots' history.
+"""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -10,7 +13,8 @@ import numpy as np
 from huegate.core.arrays import FloatArray
 from huegate.core.color.spaces import xyz_to_lab
 from huegate.core.color.weights import weights
-from huegate.core.errors import Unavailable
+from huegate.core.errors import ErrorWithMessage, Unavailable
+from huegate.core.messages import Message, counted, message
 from huegate.core.names import name_key
 from huegate.core.readings.amounts import MASS, SHARE, VOLUME, Addition, Amount, in_base_unit, is_share
 from huegate.core.readings.batch import Batch, Kind
@@ -30,16 +34,12 @@ class Step(NamedTuple):
     lot: str
 
 
-class NoAdvice(Exception):
+class NoAdvice(ErrorWithMessage):
     """Why no amounts can be given, in a sentence."""
 
 
-def rounds_text(count: int) -> str:
-    return f"{count} round{'s' * (count != 1)}"
-
-
 def colors_of(spec: Specification, reading: Batch) -> Colors | None:
-    """The reading under the standard's conditions, if it has L*, a*, b* there."""
+    """Return the reading under the standard's conditions, if it has L*, a*, b* there."""
     try:
         colors = spec.colors(reading, {})
         return colors if np.isfinite(colors.lab).all() else None
@@ -49,7 +49,10 @@ def colors_of(spec: Specification, reading: Batch) -> Colors | None:
 
 @dataclass(frozen=True, eq=False)
 class Bands:
-    """Colors as shares of the light in each band: at `wavelengths`, or without spectra in X, Y and Z."""
+    """Colors as shares of the light in each band: at `wavelengths`, or without spectra in X, Y and Z.
+
+    `like` is a reading of the lot. Only readings that were taken in the same way are used.
+    """
 
     spec: Specification
     like: Batch
@@ -61,7 +64,10 @@ class Bands:
 
     @property
     def space(self) -> str:
-        return "L*, a*, b*" if self.wavelengths is None else "absorbance" if self.liquid else "K/S"
+        """The name of the quantity in which doses are fitted."""
+        if self.wavelengths is None:
+            return Kind.LAB.label
+        return Kind.ABSORBANCE.label if self.liquid else "K/S"
 
     def lab(self, shares: FloatArray) -> FloatArray:
         if self.wavelengths is None:
@@ -82,8 +88,8 @@ class Bands:
             return None
 
     def mean(self, readings: Sequence[Batch]) -> FloatArray | None:
-        """The mean of those readings that were taken as the lot's were."""
-        rows = [shares for reading in readings if (shares := self._shares(reading)) is not None]
+        """Return the mean shares of the readings that were taken as the lot's were, or None."""
+        rows = [shares for shares in map(self._shares, readings) if shares is not None]
         return np.vstack(rows).mean(axis=0) if rows else None
 
 
@@ -101,14 +107,17 @@ def dose_of(amount: Amount, size: Amount | None) -> Dose:
     if size is None:
         return Dose(number, f"{unit} a batch")
     whole = in_base_unit(size)
-    return Dose(
-        number / whole.number, SHARE if unit == whole.unit and unit in (MASS, VOLUME) else f"{unit} in {whole.unit}"
-    )
+    if unit == whole.unit and unit in (MASS, VOLUME):
+        return Dose(number / whole.number, SHARE)
+    return Dose(number / whole.number, f"{unit} in {whole.unit}")
 
 
 @dataclass(frozen=True, eq=False)
 class History:
-    """One row a round. `doses` has a column for each of `latest`, the addition of that name that was made last."""
+    """The rounds that can be used, with one row for each in `doses`, `before` and `after`.
+
+    `latest` has the last addition that was made of each name, and `doses` has a column for each of these.
+    """
 
     bands: Bands
     steps: list[Step]
@@ -118,16 +127,35 @@ class History:
     after: FloatArray
 
 
-def _leave_out(steps: Sequence[Step], kept: list[Step], why: str, notes: Notes) -> list[Step]:
-    """What is kept, if that is enough or never was."""
-    if lost := len(steps) - len(kept):
-        if len(kept) < FEWEST_ROUNDS <= len(steps):
-            raise NoAdvice(f"Too few rounds can be compared with this lot: in {lost} of {len(steps)}, {why}.")
-        notes[f"{rounds_text(lost)} could not be used: {why}."] = None
+def _leave_out(steps: Sequence[Step], kept: list[Step], why: Message, notes: Notes) -> list[Step]:
+    """Return `kept`, and note why the other `steps` are left out. There is no advice if that leaves too few."""
+    lost = len(steps) - len(kept)
+    if not lost:
+        return kept
+    if len(kept) < FEWEST_ROUNDS <= len(steps):
+        raise NoAdvice(
+            message(
+                "advice.too_few_comparable",
+                "Too few rounds can be compared with this lot: in {lost} of {rounds}, {why}.",
+                lost=lost,
+                rounds=len(steps),
+                why=why,
+            )
+        )
+    note = counted(
+        "advice.rounds_not_used",
+        "{count} round could not be used: {why}.",
+        "{count} rounds could not be used: {why}.",
+        lost,
+        why=why,
+    )
+    notes[note] = None
     return kept
 
 
 def _of_like_size(steps: list[Step], size: Amount | None, notes: Notes) -> list[Step]:
+    """Return the rounds whose amounts can be scaled to a batch of this `size`."""
+
     def needs_size(step: Step) -> bool:
         return not all(is_share(addition.amount.unit) for addition in step.additions)
 
@@ -136,17 +164,31 @@ def _of_like_size(steps: list[Step], size: Amount | None, notes: Notes) -> list[
 
     kept = [step for step in steps if not needs_size(step) or unit(step.size) == unit(size)]
     if size:
-        why = f"the batch size is missing, or is in a unit that cannot be compared with this lot's {size}"
+        why = message(
+            "advice.size_not_comparable",
+            "the batch size is missing, or is in a unit that cannot be compared with this lot's {size}",
+            size=str(size),
+        )
         return _leave_out(steps, kept, why, notes)
     if 2 * len(kept) < len(steps):
-        raise NoAdvice("The earlier rounds have batch sizes and this lot has none, so amounts cannot be scaled to it.")
+        raise NoAdvice(
+            message(
+                "advice.lot_has_no_size",
+                "The earlier rounds have batch sizes and this lot has none, so amounts cannot be scaled to it.",
+            )
+        )
     if any(map(needs_size, kept)):
-        notes["No batch size is given, so this batch is taken to be as large as the earlier ones."] = None
-    return _leave_out(steps, kept, "a batch size is recorded, and this lot has none", notes)
+        note = message(
+            "advice.size_assumed", "No batch size is given, so this batch is taken to be as large as the earlier ones."
+        )
+        notes[note] = None
+    return _leave_out(
+        steps, kept, message("advice.round_has_size", "a batch size is recorded, and this lot has none"), notes
+    )
 
 
 def _of_like_units(steps: list[Step], notes: Notes) -> list[Step]:
-    """Each addition keeps the kind of unit in which it was given most often."""
+    """Return the rounds in which each addition has the kind of unit in which it was given most often."""
     kinds: dict[str, Counter[str]] = {}
     for step in reversed(steps):
         for name, amount in step.additions:
@@ -158,36 +200,64 @@ def _of_like_units(steps: list[Step], notes: Notes) -> list[Step]:
         if all(dose_of(amount, step.size).kind == usual[name_key(name)] for name, amount in step.additions)
     ]
     return _leave_out(
-        steps, kept, "an amount is in a unit that cannot be compared with that addition's usual one", notes
+        steps,
+        kept,
+        message(
+            "advice.unit_not_comparable",
+            "an amount is in a unit that cannot be compared with that addition's usual one",
+        ),
+        notes,
+    )
+
+
+def _has_spectra(step: Step) -> bool:
+    return any(reading.kind.spectral for reading in step.before) and any(
+        reading.kind.spectral for reading in step.after
     )
 
 
 def _bands(spec: Specification, lot: Sequence[Batch], steps: Sequence[Step]) -> Bands:
-    """Spectra, where the lot has them and so do enough rounds."""
-    spectral = sum(all(any(r.kind.spectral for r in side) for side in (step.before, step.after)) for step in steps)
-    enough = spectral == len(steps) or spectral >= max(FEWEST_ROUNDS, min(len(steps) / 2, 3 * FEWEST_ROUNDS))
+    """Return bands of the spectrum if the lot and enough rounds have spectra, and else X, Y and Z."""
+    with_spectra = sum(map(_has_spectra, steps))
+    needed = max(FEWEST_ROUNDS, min(len(steps) / 2, 3 * FEWEST_ROUNDS))
+    enough = with_spectra == len(steps) or with_spectra >= needed
     if not enough or not all(reading.kind.spectral for reading in lot):
         return Bands(spec, lot[0], None)
-    grid = np.arange(380.0, 781, 10)
-    return Bands(spec, lot[0], grid[(grid > lot[0].wavelengths[0] - 1) & (grid < lot[0].wavelengths[-1] + 1)])
+    grid, measured = np.arange(380.0, 781, 10), lot[0].wavelengths
+    return Bands(spec, lot[0], grid[(grid > measured[0] - 1) & (grid < measured[-1] + 1)])
+
+
+def _too_little_history(rounds: int) -> Message:
+    if not rounds:
+        return message(
+            "advice.no_history",
+            "There is too little history: it takes at least {fewest} rounds with their amounts recorded, "
+            "and this standard has none.",
+            fewest=FEWEST_ROUNDS,
+        )
+    return message(
+        "advice.too_few_rounds",
+        "There is too little history: it takes at least {fewest} rounds with their amounts recorded, "
+        "and this standard has {rounds}.",
+        fewest=FEWEST_ROUNDS,
+        rounds=rounds,
+    )
 
 
 def history(
     spec: Specification, lot: Sequence[Batch], size: Amount | None, steps: Sequence[Step], notes: Notes
 ) -> History:
-    """The latest of `steps` that can be compared with the lot, whose readings are in the standard's cell."""
+    """Return the latest of `steps` that can be compared with the lot, whose readings are in the standard's cell."""
     weighed = [step for step in steps if step.additions]
-    kept = _of_like_units(_of_like_size(weighed, size, notes), notes)[-MOST_ROUNDS:]
+    scalable = _of_like_size(weighed, size, notes)
+    kept = _of_like_units(scalable, notes)[-MOST_ROUNDS:]
     bands = _bands(spec, lot, kept)
     read = [(step, bands.mean(step.before), bands.mean(step.after)) for step in kept]
     pairs = [(step, before, after) for step, before, after in read if before is not None and after is not None]
-    why = "the color before or after was not read as this lot's was"
+    why = message("advice.read_another_way", "the color before or after was read in another way than this lot")
     kept = _leave_out(kept, [step for step, _, _ in pairs], why, notes)
     if len(kept) < FEWEST_ROUNDS:
-        raise NoAdvice(
-            f"There is too little history: it takes at least {FEWEST_ROUNDS} rounds with their amounts recorded, "
-            f"and this standard has {len(kept) or 'none'}."
-        )
+        raise NoAdvice(_too_little_history(len(kept)))
     latest = {name_key(addition.name): addition for step in kept for addition in step.additions}
     doses, columns = np.zeros((len(kept), len(latest))), list(latest)
     for row, step in enumerate(kept):
@@ -204,7 +274,7 @@ def history(
 
 
 def plain_reading(colors: Colors) -> Batch:
-    """Factors or L*, a*, b* alone, with every correction already made."""
+    """Return factors or L*, a*, b* alone, with every correction already made."""
     batch = colors.batch
     if batch.kind.spectral:
         return replace(colors.with_factors(colors.factors).batch, calibration=batch.calibration)

@@ -23,7 +23,7 @@ class Scale(NamedTuple):
 
 
 def k_over_s(k1: float, k2: float) -> Scale:
-    """Kubelka and Munk's K/S, beneath a surface with Saunderson's constants."""
+    """Return the scale of Kubelka and Munk's K/S, beneath a surface with Saunderson's constants."""
 
     def forward(measured: FloatArray) -> FloatArray:
         body = np.maximum(measured - k1, _LEAST)
@@ -56,18 +56,19 @@ class Rule(Enum):
 
 
 class Effects(NamedTuple):
-    """What a unit dose does, with one row an addition and one column a band."""
+    """What a unit dose does, with one row for each addition and one column for each band."""
 
     added: FloatArray
     diluted: FloatArray
 
     def at(self, wavelengths: FloatArray, known: FloatArray) -> "Effects":
+        """Return the effects at `wavelengths`, interpolated from the `known` wavelengths of the bands."""
         added, diluted = (np.array([np.interp(wavelengths, known, row) for row in part]) for part in self)
         return Effects(added, diluted)
 
 
 def solved(design: FloatArray, target: FloatArray) -> FloatArray:
-    """Least squares, for a stack of designs too. Columns that cannot be told apart share their effect."""
+    """Solve by least squares, for a stack of designs too. Columns that cannot be told apart share their effect."""
     across = np.swapaxes(design, -1, -2)
     gram = across @ design
     ridge = (1e-7 * np.diagonal(gram, axis1=-1, axis2=-2) + 1e-30)[..., None] * np.eye(gram.shape[-1])
@@ -85,32 +86,37 @@ class Law:
     rule: Rule
 
     def _state(self, shares: FloatArray) -> FloatArray:
+        """Return the quantity that this law takes to be linear in the doses. `_shares` is its inverse."""
         state = self.scale.forward(shares)
         return np.log(np.maximum(state, 0) + 10 * _LEAST) if self.rule is Rule.MULTIPLIES else state
 
     def _shares(self, state: FloatArray) -> FloatArray:
-        return self.scale.back(np.exp(np.minimum(state, 30)) - 10 * _LEAST if self.rule is Rule.MULTIPLIES else state)
+        if self.rule is Rule.MULTIPLIES:
+            state = np.exp(np.minimum(state, 30)) - 10 * _LEAST
+        return self.scale.back(state)
 
     def fit(self, doses: FloatArray, before: FloatArray, after: FloatArray, weights: FloatArray) -> Effects:
+        """Return the effects that best explain the rounds. Each argument has one row for each round."""
         end, design = self._state(after), doses * weights[:, None]
         change = (end - self._state(before)) * weights[:, None]
         effects = solved(design, change)
         if self.rule is not Rule.DILUTES:
             return Effects(effects, np.zeros_like(effects))
-        lowers = effects < 0
+        lowers = effects < 0  # Where an addition lowers the state, it is fitted again as a dilution.
         by_band = design * np.where(lowers.T[:, None], -np.maximum(end.T, _LEAST)[..., None], 1)
         effects = solved(by_band, change.T[..., None])[..., 0].T
         return Effects(np.where(lowers, 0, effects), np.where(lowers, effects, 0))
 
     def changed(self, shares: FloatArray, doses: FloatArray, effects: Effects) -> FloatArray:
-        """The shares as measured, plus the change that the law gives."""
+        """Return the shares as measured, plus the change that the law gives."""
         old = self._state(shares)
         new = (old + doses @ effects.added) / np.maximum(1 + doses @ effects.diluted, 0.05)
         return np.clip(shares + self._shares(new) - self._shares(old), np.minimum(shares, 0), np.maximum(shares, 1.5))
 
 
 def laws(*, spectral: bool, liquid: bool, darkest: float) -> list[Law]:
-    """Those worth trying, the plainest first. The surface cannot reflect more than the `darkest` band does."""
+    """Return the laws worth trying, the plainest first. No surface reflects more than the `darkest` band."""
     surface = float(np.clip(0.95 * darkest, 0, _SURFACE))
     scales = [ABSORBANCE] if liquid else [k_over_s(0, 0), k_over_s(surface, _INTERNAL)]
-    return [Law(CIELAB, Rule.ADDS)] * (not spectral) + [Law(scale, rule) for scale in scales for rule in Rule]
+    physical = [Law(scale, rule) for scale in scales for rule in Rule]
+    return physical if spectral else [Law(CIELAB, Rule.ADDS), *physical]

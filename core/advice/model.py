@@ -15,15 +15,19 @@ _MOST_LEVERAGE = 200.0  # Past this, the other rounds say nothing about a round.
 _MISFIT = 3.0  # Times the usual error.
 
 
-def difference(one: FloatArray, other: FloatArray) -> FloatArray:
-    return ciede2000(one, other, kL=1, kC=1, kH=1)
+def difference(first: FloatArray, second: FloatArray) -> FloatArray:
+    return ciede2000(first, second, kL=1, kC=1, kH=1)
 
 
 @dataclass(frozen=True, eq=False)
 class Model:
-    """Doses are in units of each addition's `usual` one, and so are `largest` and `usual_total`, that of a round.
+    """What each addition does, and how well that predicts the recorded rounds.
 
-    The errors are mean ΔE2000 over the `checked` rounds: those that the others could predict.
+    `usual` is each addition's median dose. All other doses are in units of it: `largest`, each addition's largest
+    dose, and `usual_total`, the median sum of a round's doses. `uses` counts each addition's rounds, `known` marks the
+    additions whose effect can be told from the others', and `kept` marks the rounds that fit the rest.
+
+    The errors are mean ΔE2000 over the `checked` rounds: those that the other rounds could predict.
     """
 
     law: Law
@@ -55,13 +59,13 @@ class _Rounds:
         self.design = self.doses * self.weights[:, None]
         self.after_lab = history.bands.lab(history.after)
         self.changes = difference(self.after_lab, history.bands.lab(history.before))
-        self.others = ~np.eye(len(self.doses), dtype=bool)
+        self.others = ~np.eye(len(self.doses), dtype=bool)  # Row n marks every round but the nth.
 
     def fit(self, law: Law, kept: BoolArray) -> Effects:
         return law.fit(self.doses, self.history.before, self.history.after, self.weights * kept)
 
     def best(self, kept: BoolArray, checked: BoolArray) -> _Trial:
-        """The law that best predicts the `checked` rounds, each from the other `kept` ones."""
+        """Return the law that best predicts the `checked` rounds, each from the other `kept` ones."""
         history, trials = self.history, []
         darkest = float(min(history.before[kept].min(), history.after[kept].min()))
         for law in laws(spectral=history.bands.wavelengths is not None, liquid=history.bands.liquid, darkest=darkest):
@@ -73,20 +77,24 @@ class _Rounds:
         return min(trials, key=lambda trial: trial.errors[checked].sum())
 
     def leverage(self, kept: BoolArray) -> FloatArray:
-        """The variance of each round's prediction from the other kept ones, in units of a round's own."""
+        """Return the variance of each round's prediction from the other kept rounds, in units of a round's variance."""
         rests = self.design * (kept & self.others)[..., None]
         grams = np.swapaxes(rests, 1, 2) @ rests + 1e-12 * np.eye(self.design.shape[1])
         return np.asarray((self.design * np.linalg.solve(grams, self.design[..., None])[..., 0]).sum(axis=1))
 
     def known(self, kept: BoolArray) -> BoolArray:
-        """The additions whose effect can be told from the others', whichever round is left out."""
+        """Mark the additions whose effect can be told from the others', whichever round is left out."""
         rests = self.design * (kept & self.others)[..., None]
         rests /= np.maximum(np.linalg.norm(rests, axis=1, keepdims=True), 1e-30)
         inverse = np.linalg.inv(np.swapaxes(rests, 1, 2) @ rests + 1e-9 * np.eye(self.design.shape[1]))
-        return np.asarray(np.diagonal(inverse, axis1=1, axis2=2).max(axis=0) < _LEAST_OWN_SHARE**-2)
+        variance_inflation = np.diagonal(inverse, axis1=1, axis2=2).max(axis=0)
+        return np.asarray(variance_inflation < _LEAST_OWN_SHARE**-2)
 
     def suspects(self) -> BoolArray:
-        """The rounds, a third at most, that lie far from a fit of least distances, which they cannot pull far."""
+        """Mark the rounds, a third at most, that lie far from a robust fit.
+
+        The fit minimizes distances and not their squares, so a wrong round cannot pull it far.
+        """
         change = (CIELAB.forward(self.history.after) - CIELAB.forward(self.history.before)) * self.weights[:, None]
         trust = np.ones((len(change), 1))
         for _ in range(40):
@@ -95,10 +103,11 @@ class _Rounds:
         ordered = np.sort(gaps)
         # Such a fit goes through as many rounds as it has additions, and those say nothing of the usual gap.
         usual = np.median(ordered[min(self.design.shape[1], len(gaps) // 2) :])
-        return np.asarray(gaps > max(2 * usual, ordered[-1 - len(gaps) // 3]))
+        below_worst_third = ordered[-1 - len(gaps) // 3]
+        return np.asarray(gaps > max(2 * usual, below_worst_third))
 
     def misfits(self) -> BoolArray:
-        """The suspects that the rest predict far worse than they do each other."""
+        """Mark the suspects that the other rounds predict far worse than they predict each other."""
         suspects = self.suspects()
         leverage = self.leverage(~suspects)
         checked = ~suspects & (leverage < _MOST_LEVERAGE)
@@ -107,9 +116,11 @@ class _Rounds:
         errors = self.best(~suspects, checked).errors
         spread = np.sqrt(1 + leverage)
         # A large round may miss by more. A slip makes only its doses or only its change look large.
-        sizes = [size / (size[checked].mean() + 1e-9) for size in (self.changes, 1 / self.weights)]
-        usual = (errors / spread)[checked].mean() * np.maximum(1, np.minimum(*sizes))
-        return np.asarray(suspects & (errors > _MISFIT * usual * spread) & (errors > np.maximum(0.3, self.changes / 4)))
+        by_change, by_doses = (size / (size[checked].mean() + 1e-9) for size in (self.changes, 1 / self.weights))
+        usual = (errors / spread)[checked].mean() * np.maximum(1, np.minimum(by_change, by_doses))
+        unusual = errors > _MISFIT * usual * spread
+        large_enough_to_matter = errors > np.maximum(0.3, self.changes / 4)
+        return np.asarray(suspects & unusual & large_enough_to_matter)
 
 
 def learn(history: History) -> Model:

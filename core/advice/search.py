@@ -27,27 +27,39 @@ class Forecast:
         self.bands, self.model = bands, model
 
     def after(self, batch: Batch, doses: FloatArray) -> Batch:
-        """All the rows of `batch` for the first row of doses, then all for the second, and so on."""
+        """Return all the rows of `batch` for the first row of doses, then all for the second, and so on."""
         law, effects, white = self.model.law, self.model.effects, np.ones(3)
-        every = np.zeros((len(doses), 1, len(self.model.known)))
-        every[:, 0, self.model.known] = doses
+        all_doses = np.zeros((len(doses), 1, len(self.model.known)))
+        all_doses[:, 0, self.model.known] = doses
         if self.bands.wavelengths is None:
-            shares = law.changed(lab_to_xyz(batch.values, white), every, effects)
+            shares = law.changed(lab_to_xyz(batch.values, white), all_doses, effects)
             return replace(batch, values=xyz_to_lab(shares.reshape(-1, 3), white))
-        shares = law.changed(batch.values, every, effects.at(batch.wavelengths, self.bands.wavelengths))
+        shares = law.changed(batch.values, all_doses, effects.at(batch.wavelengths, self.bands.wavelengths))
         return replace(batch, values=shares.reshape(-1, len(batch.wavelengths)))
 
 
-class Found(NamedTuple):
+class Doses(NamedTuple):
     """Doses, and how far inside the criteria they are expected to bring the worst sample, in ΔE2000."""
 
     doses: FloatArray
     depth: float
 
 
+class _Tangent(NamedTuple):
+    """A criterion's values for each sample at some doses, and their slope by each dose."""
+
+    doses: FloatArray
+    values: FloatArray
+    slope: FloatArray
+
+
 def _quickened(criterion: Criterion) -> Criterion:
-    """A slow distance has no tangent at the standard, so it needs a rough form of its own."""
-    if (metric := criterion.measure.metric).name not in ROUGH:
+    """Return the criterion with a quick, rough form of its metric, if it has one.
+
+    A slow distance needs that, since it has no tangent at the standard.
+    """
+    metric = criterion.measure.metric
+    if metric.name not in ROUGH:
         return criterion
     rough = replace(metric, function=ROUGH[metric.name], slow=False)
     return replace(criterion, measure=replace(criterion.measure, metric=rough))
@@ -61,39 +73,40 @@ class Search:
         self.criteria = [_quickened(criterion) for criterion in self.spec.criteria if criterion.critical]
         self.count = int(self.model.known.sum())
         self._standard = self.spec.standard_colors({})
-        self._tangents: dict[Criterion, tuple[FloatArray, FloatArray, FloatArray]] = {}
+        self._tangents: dict[Criterion, _Tangent] = {}
         self._move_tangents(np.zeros(self.count))
         self._slopes = self._steepest()
 
     def _exact(self, criteria: Sequence[Criterion], doses: FloatArray, lot: Sequence[Batch]) -> list[FloatArray]:
-        """For each criterion, its values with one row a row of doses and one column a sample."""
+        """Return each criterion's values, with a row for each row of doses and a column for each sample."""
         parts: list[list[FloatArray]] = [[] for _ in criteria]
         for batch in lot:
             colors = self.spec.colors(self.forecast.after(batch, doses), {})
             for criterion, part in zip(criteria, parts, strict=True):
-                found = criterion.measure.evaluate(colors, self._standard)
-                numbers = found.numbers.copy()
-                for row, bound in found.bounds.items():
-                    numbers[row] = bound + bound.side * 10.0**-criterion.decimals
+                evaluated = criterion.measure.evaluate(colors, self._standard)
+                numbers = evaluated.numbers.copy()
+                for row, bound in evaluated.bounds.items():
+                    numbers[row] = bound + bound.side * 10.0**-criterion.decimals  # Just past the bound.
                 part.append(criterion.on_line(numbers).reshape(len(doses), -1))
         return [np.hstack(part) for part in parts]
 
     def _move_tangents(self, doses: FloatArray) -> None:
-        """A slow metric is stood in for by its tangent at these doses."""
+        """Find each slow metric's tangent at these doses. The search uses the tangent in place of the metric."""
         if slow := [criterion for criterion in self.criteria if criterion.measure.metric.slow]:
             here = self._exact(slow, doses[None], self.lot)
             near = self._exact(slow, doses + 0.1 * np.eye(self.count), [self.lot[0].row(0)])
             for criterion, values, beside in zip(slow, here, near, strict=True):
-                self._tangents[criterion] = (doses, values, np.nan_to_num(beside - values[0, 0]) / 0.1)
+                self._tangents[criterion] = _Tangent(doses, values, np.nan_to_num(beside - values[0, 0]) / 0.1)
 
     def _values(self, doses: FloatArray) -> list[FloatArray]:
         quick = [criterion for criterion in self.criteria if criterion not in self._tangents]
-        found = dict(zip(quick, self._exact(quick, doses, self.lot), strict=True))
-        found |= {each: values + (doses - at) @ slope for each, (at, values, slope) in self._tangents.items()}
-        return [found[criterion] for criterion in self.criteria]
+        values = dict(zip(quick, self._exact(quick, doses, self.lot), strict=True))
+        for criterion, tangent in self._tangents.items():
+            values[criterion] = tangent.values + (doses - tangent.doses) @ tangent.slope
+        return [values[criterion] for criterion in self.criteria]
 
     def _steepest(self) -> list[float]:
-        """The most that each criterion changes over one ΔE2000, in the directions that the additions span."""
+        """Return the most that each criterion changes over one ΔE2000, in the directions that the additions span."""
         doses = np.vstack([np.zeros(self.count), np.random.default_rng(0).normal(0, 0.1, (_STARTS, self.count))])
         lab = self.spec.colors(self.forecast.after(self.lot[0].row(0), doses), {}).lab
         moved = np.maximum(difference(lab[:1], lab[1:]), 1e-6)
@@ -104,23 +117,29 @@ class Search:
         ]
 
     def _guard_bands(self, criterion: Criterion) -> FloatArray:
-        guarded = self.spec.decision_rule is not DecisionRule.SIMPLE
-        widths = [(criterion.guard_band(batch.calibration) or 0.0) * guarded for batch in self.lot]
+        """Return the width of the criterion's guard band for each sample."""
+        if self.spec.decision_rule is DecisionRule.SIMPLE:
+            widths = [0.0 for _ in self.lot]
+        else:
+            widths = [criterion.guard_band(batch.calibration) or 0.0 for batch in self.lot]
         return np.repeat(widths, [len(batch) for batch in self.lot])
 
     def depths(self, doses: FloatArray, *, warning: bool) -> FloatArray:
-        """One row a row of doses, and one column for each limit (or warning level) of each sample."""
+        """Return a row for each row of doses, with a column for each limit (or warning level) of each sample."""
         columns = []
         for criterion, values, slope in zip(self.criteria, self._values(doses), self._slopes, strict=True):
             for side, sign in (("min", 1), ("max", -1)):
-                if (limit := criterion.line.get(side)) is not None:
+                limit = criterion.line.get(side)
+                if limit is not None:
                     inside = sign * (values - limit) - self._guard_bands(criterion)
                     if warning:
                         inside = np.minimum(inside, sign * (values - criterion.line.get(f"warn_{side}", limit)))
                     columns.append(inside / slope)
         return np.nan_to_num(np.hstack(columns), nan=_NO_VALUE)
 
-    def _once(self, most: FloatArray, start: FloatArray, *, warning: bool) -> Found:
+    def _once(self, most: FloatArray, start: FloatArray, *, warning: bool) -> Doses:
+        """Search with the present tangents: first for doses deep enough inside, and from there for smaller ones."""
+
         def depths(doses: FloatArray) -> FloatArray:
             return self.depths(doses, warning=warning)
 
@@ -128,7 +147,8 @@ class Search:
         starts = most * random.random((_STARTS, self.count)) ** 3 * random.random((_STARTS, 1)) ** 2
         starts = np.vstack([start, starts * (random.random(starts.shape) < 0.7)])
         margin = max(2 * model.error, _LEAST_MARGIN)
-        deepest = _best(depths, starts[depths(starts).min(axis=1).argmax()], most, (None, margin), 1e-4)
+        best_start = starts[depths(starts).min(axis=1).argmax()]
+        deepest = _best(depths, best_start, most, (None, margin), 1e-4)
         if deepest.depth <= 0:
             return deepest
         # A larger dose brings more error, so it must gain more depth than that.
@@ -137,13 +157,14 @@ class Search:
         smallest = _best(depths, deepest.doses, most, (least, margin), price)
         return smallest if smallest.depth > least / 2 else deepest
 
-    def smallest(self, most: FloatArray, *, warning: bool) -> Found:
-        """The least doses, each up to `most`, that leave a margin for the error; or else those that come nearest."""
-        found = self._once(most, np.zeros(self.count), warning=warning)
-        for _ in range(2 if self._tangents else 0):
-            self._move_tangents(found.doses)
-            found = self._once(most, found.doses, warning=warning)
-        return found
+    def smallest(self, most: FloatArray, *, warning: bool) -> Doses:
+        """Return the least doses, each up to `most`, that leave a margin for the error; or else the nearest doses."""
+        best = self._once(most, np.zeros(self.count), warning=warning)
+        if self._tangents:
+            for _ in range(2):
+                self._move_tangents(best.doses)
+                best = self._once(most, best.doses, warning=warning)
+        return best
 
 
 def _best(
@@ -152,26 +173,30 @@ def _best(
     most: FloatArray,
     between: tuple[float | None, float],
     price: float,
-) -> Found:
-    """The doses with the greatest depth less their price, where the depth counts only `between` its two ends."""
+) -> Doses:
+    """Return the doses with the greatest depth less their price. The depth counts only `between` its two ends.
+
+    The optimizer's point is the doses followed by a depth, which must not be more than any limit's depth.
+    """
     from scipy.optimize import minimize
 
-    def found(doses: FloatArray) -> Found:
-        return Found(doses, float(depths(doses[None]).min()))
+    def with_depth(doses: FloatArray) -> Doses:
+        return Doses(doses, float(depths(doses[None]).min()))
 
     def slopes(point: FloatArray) -> FloatArray:
         near = depths(point[:-1] + np.vstack([np.zeros(len(start)), 1e-4 * np.eye(len(start))]))
         return np.column_stack([(near[1:] - near[0]).T / 1e-4, np.full(near.shape[1], -1.0)])
 
-    first, costs = found(start), np.append(np.full(len(start), price), -1.0)
+    _, enough = between
+    first, costs = with_depth(start), np.append(np.full(len(start), price), -1.0)
     answer = minimize(
         lambda point: (costs @ point, costs),
-        np.append(start, min(first.depth, between[1])),
+        np.append(start, min(first.depth, enough)),
         jac=True,
         method="SLSQP",
         bounds=[*((0.0, top) for top in most), between],
         constraints={"type": "ineq", "fun": lambda point: depths(point[None, :-1])[0] - point[-1], "jac": slopes},
         options={"maxiter": 40, "ftol": 1e-5},
     )
-    last = found(np.clip(np.nan_to_num(answer.x[:-1]), 0, most))
-    return max(last, first, key=lambda each: min(each.depth, between[1]) - price * each.doses.sum())
+    last = with_depth(np.clip(np.nan_to_num(answer.x[:-1]), 0, most))
+    return max(last, first, key=lambda tried: min(tried.depth, enough) - price * tried.doses.sum())
