@@ -1,7 +1,11 @@
-"""Making a definition from a lab's readings. A reading's name says what it is: "10R", "Gardner 3", "2.5R 35Y"."""
+"""Making a definition from a lab's readings. A reading's name says what it is: "10R", "Gardner 3", "2.5R 35Y".
+
+A definition's `method` is stored and digested with it, so it is plain English and no message.
+"""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from itertools import islice
 
 import numpy as np
@@ -16,15 +20,23 @@ from huegate.core.errors import InputError, Unavailable, located
 from huegate.core.fields import Document
 from huegate.core.formats.options import Expectation, ReadOptions
 from huegate.core.formats.read import read_bytes
+from huegate.core.messages import message
 from huegate.core.readings.batch import Batch, Kind
 from huegate.core.readings.collection import Label
-from huegate.core.readings.colors import Colors
+from huegate.core.readings.colors import READING, Colors
 from huegate.core.readings.grades import CELL, cell_in, stack_text
 from huegate.core.scales.glasses import COLORS, GRID
 
 Named = list[tuple[str, Colors]]
 _NUMBER = r"\d+(?:[.,]\d+)?"
 _GLASSES = (*COLORS, "neutral")
+_GLASS_OF_LETTER = {glass[0]: glass for glass in _GLASSES}
+_COLOR_WORDS = {
+    "red": message("definition.glass_red", "red"),
+    "yellow": message("definition.glass_yellow", "yellow"),
+    "blue": message("definition.glass_blue", "blue"),
+}
+_BLANKS = ("blank", "clear")  # The names of a clear glass.
 _GLASS = r"(?<![a-z])(r|red|y|yellow|b|blue|n|neutral)(?![a-z])"
 _MEASURABLE = 0.003  # Below this transmittance, a density is mostly noise.
 FEWEST_PAIRS, MOST_READINGS = 10, 2000
@@ -35,20 +47,33 @@ def _float(text: str) -> float:
 
 
 def _grade(name: str) -> float:
-    if not (numbers := re.findall(_NUMBER, name)) or re.fullmatch(r"Sample \d+", name):
-        raise InputError(f'"{name}" does not give a grade. Name each reading by its number, such as "3" or "Pt-Co 50".')
+    numbers = re.findall(_NUMBER, name)
+    if not numbers or re.fullmatch(r"Sample \d+", name):
+        raise InputError(
+            message(
+                "definition.no_grade",
+                '"{name}" does not give a grade. Name each reading by its number, such as "3" or "Pt-Co 50".',
+                name=name,
+            )
+        )
     return _float(numbers[-1])
 
 
 def glass_numbers(name: str) -> dict[str, float]:
-    """The glass numbers in a name such as `2.5R 35Y`, `R2.5 Y35` or `red 10`."""
+    """Return the glass numbers in a name such as `2.5R 35Y`, `R2.5 Y35` or `red 10`."""
     text = name.lower().partition(":")[2] or name.lower()
     after = re.findall(rf"({_NUMBER})\s*{_GLASS}", text)
     before = [(number, glass) for glass, number in re.findall(rf"{_GLASS}[\s=]*({_NUMBER})", text)]
     pairs = after if len(after) >= len(before) else before
     if not pairs:
-        raise InputError(f'"{name}" gives no glass numbers. Name each reading like "10R" or "2.5R 35Y".')
-    return {next(full for full in _GLASSES if full[0] == glass[0]): _float(number) for number, glass in pairs}
+        raise InputError(
+            message(
+                "definition.no_glass_numbers",
+                '"{name}" gives no glass numbers. Name each reading like "10R" or "2.5R 35Y".',
+                name=name,
+            )
+        )
+    return {_GLASS_OF_LETTER[glass[0]]: _float(number) for number, glass in pairs}
 
 
 def _on_grid(colors: Colors) -> FloatArray:
@@ -56,37 +81,71 @@ def _on_grid(colors: Colors) -> FloatArray:
 
 
 def _unit_density(color: str, glasses: list[tuple[float, FloatArray]]) -> FloatArray:
-    """Least squares through zero, leaving out glasses that are too dark to read at a wavelength."""
+    """Return the density of a unit glass at `GRID`, from glasses of one color with their numbers and spectra.
+
+    It is a least-squares line through zero. At each wavelength, glasses that are too dark to read are left out.
+    """
     if not glasses:
-        raise InputError(f"there is no {color} glass. A set needs at least one of each color.")
+        raise InputError(
+            message(
+                "definition.color_missing",
+                "there is no {color} glass. A set needs at least one of each color.",
+                color=_COLOR_WORDS[color],
+            )
+        )
     numbers, spectra = np.array([[number] for number, _ in glasses]), np.array([spectrum for _, spectrum in glasses])
     usable = spectra > _MEASURABLE
-    if (dark := ~usable.any(axis=0) & (GRID >= 420) & (GRID <= 680)).any():
-        raise InputError(f"every {color} glass is too dark to read at {GRID[dark][0]:g} nm. Add a weaker one.")
-    weights = numbers * (usable | ~usable.any(axis=0))
+    all_dark = ~usable.any(axis=0)
+    dark_where_needed = GRID[all_dark & (GRID >= 420) & (GRID <= 680)]
+    if dark_where_needed.size:
+        raise InputError(
+            message(
+                "definition.glasses_too_dark",
+                "every {color} glass is too dark to read at {nm:g} nm. Add a weaker one.",
+                color=_COLOR_WORDS[color],
+                nm=dark_where_needed[0],
+            )
+        )
+    weights = np.where(usable | all_dark, numbers, 0)
     density = (weights * -np.log10(np.maximum(spectra, _MEASURABLE))).sum(axis=0) / (weights * numbers).sum(axis=0)
     return np.asarray(np.maximum(density, 0))
 
 
+def _single_glass(name: str) -> tuple[str, float]:
+    """Return the color and the number of the one glass that a reading's name gives."""
+    (color, number), *more_glasses = glass_numbers(name).items()
+    if more_glasses or color not in COLORS or number == 0:
+        raise InputError(
+            message("definition.not_one_glass", '"{name}" is not one red, yellow or blue glass.', name=name)
+        )
+    return color, number
+
+
 def _from_glasses(readings: Named) -> Document:
-    blanks = [_on_grid(colors) for name, colors in readings if name.lower() in ("blank", "clear")]
+    blanks = [_on_grid(colors) for name, colors in readings if name.lower() in _BLANKS]
     clear = np.mean(blanks, axis=0) if blanks else 1.0
-    found: dict[str, list[tuple[float, FloatArray]]] = {color: [] for color in COLORS}
-    for name, colors in (pair for pair in readings if pair[0].lower() not in ("blank", "clear")):
-        (color, number), *others = glass_numbers(name).items()
-        if others or color not in found or number == 0:
-            raise InputError(f'"{name}" is not one red, yellow or blue glass.')
-        found[color].append((number, _on_grid(colors) / clear))
-    basis = (
-        "over a clear glass" if blanks else "taken as internal transmittance, since there was no reading called blank"
-    )
-    lists = {color: _unit_density(color, glasses).round(7).tolist() for color, glasses in found.items()}
+    by_color: dict[str, list[tuple[float, FloatArray]]] = {color: [] for color in COLORS}
+    for name, colors in readings:
+        if name.lower() not in _BLANKS:
+            color, number = _single_glass(name)
+            by_color[color].append((number, _on_grid(colors) / clear))
+    if blanks:
+        basis = "over a clear glass"
+    else:
+        basis = "taken as internal transmittance, since there was no reading called blank"
+    lists = {color: _unit_density(color, glasses).round(7).tolist() for color, glasses in by_color.items()}
     return {"kind": "glasses", "method": f"Spectra of {len(readings) - len(blanks)} glasses, {basis}.", **lists}
 
 
 def _from_tintometer(readings: Named) -> Document:
     if len(readings) < FEWEST_PAIRS:
-        raise InputError(f"a fit needs at least {FEWEST_PAIRS} samples with their Tintometer readings.")
+        raise InputError(
+            message(
+                "definition.too_few_pairs",
+                "a fit needs at least {fewest} samples with their Tintometer readings.",
+                fewest=FEWEST_PAIRS,
+            )
+        )
     given = [glass_numbers(name) for name, _ in readings]
     read = np.array([[numbers.get(glass, 0) for glass in _GLASSES] for numbers in given], dtype=np.float64)
     if not any("neutral" in numbers for numbers in given):
@@ -106,7 +165,8 @@ def _from_tintometer(readings: Named) -> Document:
 
 
 def _series(readings: Named) -> Document:
-    grades, x, y = np.array(sorted([_grade(name), *colors.xy[0]] for name, colors in readings)).T.round(6).tolist()
+    standards = sorted([_grade(name), *colors.xy[0]] for name, colors in readings)
+    grades, x, y = np.array(standards).T.round(6).tolist()
     return {
         "kind": "series",
         "method": f"{len(grades)} standards, {grades[0]:g} to {grades[-1]:g}.",
@@ -119,10 +179,14 @@ def _series(readings: Named) -> Document:
 def _pt_co(readings: Named) -> Document:
     grades = np.array([_grade(name) for name, _ in readings])
     if len(set(grades)) < 3:
-        raise InputError("a Pt-Co line needs at least three different solutions; water is 0.")
+        raise InputError(
+            message(
+                "definition.too_few_solutions", "a Pt-Co line needs at least three different solutions; water is 0."
+            )
+        )
     index = np.array([yellowness(colors.xyz, C2)[0] for _, colors in readings])
     if not np.isfinite(index).all() or np.ptp(index) < 1e-6:
-        raise InputError("the solutions do not differ in yellowness.")
+        raise InputError(message("definition.solutions_alike", "the solutions do not differ in yellowness."))
     line = np.polyfit(index, grades, 1)
     method = (
         f"A line through the yellowness of {len(grades)} solutions; the worst is "
@@ -132,9 +196,10 @@ def _pt_co(readings: Named) -> Document:
 
 
 def _lamp(readings: Named) -> Document:
-    if len(readings) > 1 or readings[0][1].batch.kind is not Kind.EMISSION:
-        raise InputError("a lamp is defined by exactly one emission spectrum.")
-    batch = readings[0][1].batch
+    _, colors = readings[0]
+    batch = colors.batch
+    if len(readings) > 1 or batch.kind is not Kind.EMISSION:
+        raise InputError(message("definition.not_one_lamp", "a lamp is defined by exactly one emission spectrum."))
     power = np.maximum(power_at_1nm(batch.wavelengths, batch.corrected[0]), 0)
     return {
         "kind": "lamp",
@@ -152,39 +217,51 @@ BUILDERS: dict[str, Callable[[Named], Document]] = {
 }
 
 
-def _named(label: Label, reading: Batch) -> tuple[str, Colors]:
-    """Columns of Lovibond readings come before the name."""
-    colors = Colors(reading, C2, {}, "reading")
-    cells = [length for heading, text in label.others if heading == CELL and (length := cell_in(text))]
-    return stack_text(label.others) or label.name, colors.in_cell(cells[0]) if cells else colors
+@contextmanager
+def _usable_readings() -> Iterator[None]:
+    """Turn readings that cannot give what a definition needs into bad input."""
+    try:
+        yield
+    except Unavailable as fault:
+        raise InputError(
+            message("definition.unusable", "this cannot make a definition: {reason}.", reason=fault.message)
+        ) from None
+
+
+def _named(builder: str, label: Label, reading: Batch) -> tuple[str, Colors]:
+    """Return a reading's name and colors.
+
+    For a Tintometer, columns of Lovibond readings take the place of the name, and the colors are in their cell.
+    """
+    colors = Colors(reading, C2, {}, READING)
+    if builder != "tintometer":
+        return label.name, colors
+    cells = (cell_in(text) for heading, text in label.others if heading == CELL)
+    if cell := next(filter(None, cells), None):
+        colors = colors.in_cell(cell)
+    return stack_text(label.others) or label.name, colors
 
 
 def definition_of(builder: str, name: str, named: Named) -> Definition:
-    """By one of the `BUILDERS`."""
+    """Return a definition from named readings, by one of the `BUILDERS`."""
     if len(named) > MOST_READINGS:
-        raise InputError(f"a definition takes {MOST_READINGS} readings at most.")
-    try:
+        raise InputError(
+            message("definition.too_many_readings", "a definition takes {most} readings at most.", most=MOST_READINGS)
+        )
+    with _usable_readings():
         document = BUILDERS[builder](named)
-    except Unavailable as reason:
-        raise InputError(f"this cannot make a definition: {reason}.") from None
     if builder in ("series", "pt-co"):
-        document["cell"] = named[0][1].batch.path_length
+        _, first = named[0]
+        document["cell"] = first.batch.path_length
     return parse_definition(name, document)
 
 
 def build_definition(builder: str, name: str, data: bytes, source: str, options: ReadOptions) -> Definition:
-    """A definition from an instrument file, by one of the `BUILDERS`."""
-    expected = Expectation(
-        C2, Kind.EMISSION if builder == "lamp" else Kind.TRANSMITTANCE, glasses=builder == "tintometer"
-    )
-    readings = read_bytes(data, source, options, expected)
+    """Return a definition from an instrument file, by one of the `BUILDERS`."""
+    quantity = Kind.EMISSION if builder == "lamp" else Kind.TRANSMITTANCE
+    readings = read_bytes(data, source, options, Expectation(C2, quantity, glasses=builder == "tintometer"))
+    rows = islice(readings.each(), MOST_READINGS + 1)  # One more than is allowed, so that a longer file is refused.
     with located(readings.source):
-        rows = ((label, batch.row(row)) for label, batch, row in islice(readings.each(), MOST_READINGS + 1))
-        try:
-            named = [
-                _named(*row) if builder == "tintometer" else (row[0].name, Colors(row[1], C2, {}, "reading"))
-                for row in rows
-            ]
-        except Unavailable as reason:
-            raise InputError(f"this cannot make a definition: {reason}.") from None
+        with _usable_readings():
+            named = [_named(builder, label, batch.row(row)) for label, batch, row in rows]
         return definition_of(builder, name, named)

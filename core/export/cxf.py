@@ -13,14 +13,15 @@ from huegate.core.export.tables import Extras
 from huegate.core.formats.files.cxf import NAMESPACE, SPECTRA, TRIPLES
 from huegate.core.formats.parsing.text import to_number
 from huegate.core.formats.survey.color_spaces import SPACE_OF
+from huegate.core.messages import message
 from huegate.core.readings.batch import Batch, Kind
 from huegate.core.readings.colors import Notes
 from huegate.core.readings.setup import Setup
 from huegate.core.version import VERSION
 
-_TAGS = {kind: tag for tag, kind in SPECTRA.items()} | {
-    kind: tag for kind, space in SPACE_OF.items() for tag, (own, _) in TRIPLES.items() if own is space
-}
+_TAG_OF_SPACE = {space: tag for tag, (space, _) in TRIPLES.items()}
+_TAGS = {kind: tag for tag, kind in SPECTRA.items()}
+_TAGS |= {kind: _TAG_OF_SPACE[space] for kind, space in SPACE_OF.items() if space in _TAG_OF_SPACE}
 _TYPES = {
     Kind.REFLECTANCE: "Spectrum_Reflectance",
     Kind.TRANSMITTANCE: "Spectrum_Transmittance",
@@ -37,30 +38,41 @@ def _add(parent: Element, tag: str, text: object = None, **attributes: str) -> E
 
 
 def _allowed(item: Item, notes: Notes) -> Batch:
+    """Return the reading in a kind, on a grid and within a range that the schema allows."""
     label, reading = item
     if not reading.kind.spectral:
         if reading.conditions and reading.conditions.illuminant not in _ILLUMINANTS:
             raise InputError(
-                f'CxF has no name for the illuminant {reading.conditions.illuminant} of "{label.name}". '
-                "Use CGATS or CSV."
+                message(
+                    "export.cxf_illuminant",
+                    'CxF has no name for the illuminant {illuminant} of "{name}". Use CGATS or CSV.',
+                    illuminant=reading.conditions.illuminant,
+                    name=label.name,
+                )
             )
         if reading.kind is Kind.AGB or (reading.kind is Kind.XYZ and reading.values.min() < 0):
             reading = as_lab(reading)  # The schema allows no X, Y or Z below zero. L*, a*, b* say the same.
         values = np.maximum(reading.values, [0, -np.inf, -np.inf])
     else:
         reading = on_even_grid(as_transmittance(reading, notes), notes)
-        values = np.clip(reading.values, *((-0.099, 2.999) if reading.kind.factor else (1e-12, None)))
+        lowest, highest = (-0.099, 2.999) if reading.kind.factor else (1e-12, None)
+        values = np.clip(reading.values, lowest, highest)
     if not np.array_equal(values, reading.values):
-        notes["Values outside the range that CxF allows were clipped to it."] = None
+        notes[message("export.cxf_clipped", "Values outside the range that CxF allows were clipped to it.")] = None
     return replace(reading, values=values)
+
+
+def _aspecular_angle(setup: Setup) -> float | None:
+    return to_number((setup.angle or "").removesuffix("°"))
 
 
 def _geometry(parent: Element, reading: Batch) -> None:
     choice, setup = _add(parent, "GeometryChoice"), reading.setup
-    if (off := to_number((setup.angle or "").removesuffix("°"))) is not None:
-        angle = _add(_add(choice, "MultiAngle"), "BRDFAngle", Notation=f"45as{off:g}")
+    aspecular = _aspecular_angle(setup)
+    if aspecular is not None:
+        angle = _add(_add(choice, "MultiAngle"), "BRDFAngle", Notation=f"45as{aspecular:g}")
         _add(angle, "IlluminationAngle", 45)
-        _add(angle, "Aspecular", f"{off:g}")
+        _add(angle, "Aspecular", f"{aspecular:g}")
     elif setup.geometry in ("45/0", "0/45"):
         single = _add(choice, "SingleAngle")
         _add(single, "SingleAngleConfiguration", "Annular")
@@ -88,6 +100,10 @@ def _specification(parent: Element, name: str, reading: Batch) -> None:
     for tag, text in (("Aperture", setup.aperture), ("Backing", setup.backing)):
         if text:
             _add(measurement, tag, text)
+    _device(measurement, setup)
+
+
+def _device(parent: Element, setup: Setup) -> None:
     uv = {"included": "Filter_None", "excluded": "Filter_UVExcluded"}.get(setup.uv or "")
     device = {
         "Model": setup.instrument,
@@ -96,14 +112,14 @@ def _specification(parent: Element, name: str, reading: Batch) -> None:
         "DeviceIllumination": _M_CONDITIONS.get(setup.uv or ""),
     }
     if stated := {tag: text for tag, text in device.items() if text}:
-        holder = _add(measurement, "Device")
+        holder = _add(parent, "Device")
         for tag, text in stated.items():
             _add(holder, tag, text)
 
 
 def _not_in_the_schema(setup: Setup) -> dict[str, str | None]:
-    """The settings for which a ColorSpecification has no place. Left out, they would count as not stated."""
-    angled = to_number((setup.angle or "").removesuffix("°")) is not None
+    """Return the settings for which a ColorSpecification has no place. Without tags, they would be lost."""
+    angled = _aspecular_angle(setup) is not None
     sphere = not angled and setup.geometry not in ("45/0", "0/45") and setup.specular in ("SCI", "SCE")
     return {
         "Angle": None if angled else setup.angle,
@@ -128,7 +144,8 @@ def _object(parent: Element, item: Item, specification: str, now: str) -> None:
         value.set("StartWL", f"{reading.wavelengths[0]:g}")
         value.text = " ".join(map(number, reading.values[0]))
     else:
-        for axis, coordinate in zip(TRIPLES[_TAGS[reading.kind]][1], reading.values[0], strict=True):
+        _, axes = TRIPLES[_TAGS[reading.kind]]
+        for axis, coordinate in zip(axes, reading.values[0], strict=True):
             _add(value, axis, number(coordinate))
     extra = {
         "Standard": label.standard,
@@ -139,8 +156,10 @@ def _object(parent: Element, item: Item, specification: str, now: str) -> None:
     }
     tags = _add(element, "TagCollection", Name="Huegate")
     # CreationDate is compulsory, so a tag says whether it is really the time of measurement.
-    for name, text in {"MeasuredAt": label.measured_at or "", **{k: str(v) for k, v in extra.items() if v}}.items():
-        _add(tags, "Tag", Name=name, Value=text)
+    _add(tags, "Tag", Name="MeasuredAt", Value=label.measured_at or "")
+    for name, stated in extra.items():
+        if stated:
+            _add(tags, "Tag", Name=name, Value=str(stated))
 
 
 def write_cxf(items: Sequence[Item], extras: Extras, notes: Notes) -> bytes:
@@ -151,11 +170,12 @@ def write_cxf(items: Sequence[Item], extras: Extras, notes: Notes) -> bytes:
     resources = _add(root, "Resources")
     objects, specifications = _add(resources, "ObjectCollection"), _add(resources, "ColorSpecificationCollection")
     names: dict[object, str] = {}
-    for item in items:
-        reading = _allowed(item, notes)
-        if (key := (reading.kind, reading.conditions, reading.setup, reading.wavelengths[:2].tobytes())) not in names:
+    for label, given in items:
+        reading = _allowed((label, given), notes)
+        key = (reading.kind, reading.conditions, reading.setup, reading.wavelengths[:2].tobytes())
+        if key not in names:
             names[key] = f"s{len(names) + 1}"
             _specification(specifications, names[key], reading)
-        _object(objects, (item[0], reading), names[key], now)
+        _object(objects, (label, reading), names[key], now)
     indent(root)
     return bytes(tostring(root, encoding="UTF-8", xml_declaration=True))

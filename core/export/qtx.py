@@ -6,6 +6,7 @@ from datetime import UTC, datetime
 from huegate.core.errors import InputError
 from huegate.core.export.shapes import Item, as_transmittance, number, on_even_grid
 from huegate.core.export.tables import Extras
+from huegate.core.messages import message
 from huegate.core.readings.batch import Kind
 from huegate.core.readings.colors import Notes
 
@@ -15,7 +16,14 @@ _UV = {"included": "UV Inc", "excluded": "UV Exc"}
 def _entries(item: Item, notes: Notes) -> Iterator[tuple[str, object]]:
     label, reading = item
     if not (reading.kind.factor or reading.kind.transparent):
-        raise InputError(f'QTX cannot hold "{label.name}", which is {reading.kind.label}. Use CxF, CGATS, CSV or xlsx.')
+        raise InputError(
+            message(
+                "export.qtx_kind",
+                'QTX cannot hold "{name}", which is {kind}. Use CxF, CGATS, CSV or xlsx.',
+                name=label.name,
+                kind=reading.kind.label,
+            )
+        )
     reading, setup = on_even_grid(as_transmittance(reading, notes), notes), reading.setup
     prefix = "STD" if label.is_standard else "BAT"
     yield "STD_NAME", label.standard or (label.name if label.is_standard else "")
@@ -43,15 +51,20 @@ def _entries(item: Item, notes: Notes) -> Iterator[tuple[str, object]]:
     yield "HUEGATE_TOLERANCE", label.tolerance
 
 
+def _line(key: str, value: object) -> str:
+    """A reader drops a comma at the end of a line, so a value that ends in a comma gets a second one."""
+    return f"{key}={value}," if str(value).endswith(",") else f"{key}={value}"
+
+
 def write_qtx(items: Sequence[Item], extras: Extras, notes: Notes) -> bytes:
     lines, standards, batches = [], 0, 0
-    for item in items:
-        is_standard = item[0].is_standard
-        lines.append(f"[STANDARD_DATA {standards}]" if is_standard else f"[BATCH_DATA {batches}]")
-        standards, batches = (standards + 1, 0) if is_standard else (standards, batches + 1)
-        lines += [
-            f"{key}={value}{',' * str(value).endswith(',')}"
-            for key, value in _entries(item, notes)
-            if value is not None
-        ]
+    for label, reading in items:
+        if label.is_standard:
+            lines.append(f"[STANDARD_DATA {standards}]")
+            standards += 1
+            batches = 0
+        else:
+            lines.append(f"[BATCH_DATA {batches}]")
+            batches += 1
+        lines += [_line(key, value) for key, value in _entries((label, reading), notes) if value is not None]
     return "".join(f"{line}\r\n" for line in lines).encode()

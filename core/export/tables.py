@@ -6,9 +6,11 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
+from huegate.core.arrays import FloatArray
 from huegate.core.errors import InputError
 from huegate.core.export.shapes import Item, as_lab, on_even_grid
 from huegate.core.formats.parsing.spreadsheet_text import guarded, kept_whole
+from huegate.core.messages import message
 from huegate.core.readings.batch import COLUMNS, Batch, Kind
 from huegate.core.readings.collection import Label
 from huegate.core.readings.colors import Notes
@@ -20,11 +22,11 @@ Cell = str | float | None
 Extras = Sequence[Mapping[str, Cell]]  # More columns for each reading, such as its results.
 _UNITS = {Kind.REFLECTANCE: "%R", Kind.TRANSMITTANCE: "%T", Kind.ABSORBANCE: "absorbance", Kind.EMISSION: "emission"}
 _OWN = {*Label._fields, *Setup._fields, "type", "illuminant", "observer", "path_length", "quantity"}
-_XLSX_ROWS, _XLSX_TEXT = 1_048_576, 32_767
+_XLSX_ROWS, _XLSX_COLUMNS, _XLSX_TEXT = 1_048_576, 16_384, 32_767
 
 
 def described(item: Item) -> dict[str, Cell]:
-    """Everything about a reading but its numbers, under the headings that the table reader knows."""
+    """Return everything about a reading but its numbers, under the headings that the table reader knows."""
     label, reading = item
     cells: dict[str, Cell] = {
         "name": label.name,
@@ -42,16 +44,16 @@ def described(item: Item) -> dict[str, Cell]:
 
 
 def _others(others: Others) -> dict[str, Cell]:
-    """A heading that this table has for something else is marked."""
-    found: dict[str, Cell] = {}
+    """Return a reading's further columns. "file's" is put before a heading that this table uses for its own."""
+    cells: dict[str, Cell] = {}
     for heading, text in others:
         name = f"file's {heading}" if heading in _OWN else title(heading)
-        found[name] = f"{found[name]}; {text}" if name in found else text
-    return found
+        cells[name] = f"{cells[name]}; {text}" if name in cells else text
+    return cells
 
 
 def _alike(readings: list[Batch], notes: Notes) -> list[Batch]:
-    """Readings that can share columns."""
+    """Return the readings on a grid and in a kind that let them share columns."""
     if len({reading.wavelengths.tobytes() for reading in readings if reading.kind.spectral}) > 1:
         readings = [on_even_grid(reading, notes) if reading.kind.spectral else reading for reading in readings]
     if len({reading.kind for reading in readings} - {Kind.NONE}) > 1:
@@ -59,41 +61,48 @@ def _alike(readings: list[Batch], notes: Notes) -> list[Batch]:
     return readings
 
 
+def _text_cells(label: Label, reading: Batch, extra: Mapping[str, Cell]) -> dict[str, Cell]:
+    cells = described((label, reading))
+    if reading.kind.spectral:
+        cells["quantity"] = _UNITS[reading.kind]
+    return cells | _others(reading.others_of()) | dict(extra)
+
+
+def _number_cells(reading: Batch, axes: Sequence[str], grid: FloatArray) -> list[Cell]:
+    """Return a cell for each of the `axes` and then each wavelength of the `grid`. Factors are in percent."""
+    numbers = np.round(reading.values[0] * 100, 10) if reading.kind.factor else reading.values[0]
+    cells = np.full(len(axes) + len(grid), None)
+    if reading.kind.spectral:
+        cells[len(axes) + np.searchsorted(grid, reading.wavelengths)] = numbers
+    else:
+        cells[: len(numbers)] = numbers
+    return list(cells.tolist())
+
+
 def _rows(items: Sequence[Item], extras: Extras, notes: Notes) -> Iterator[Sequence[Cell]]:
+    """Yield the headings, and then a row for each reading."""
+    labels = [label for label, _ in items]
     readings = _alike([reading for _, reading in items], notes)
-    texts = [
-        described((label, reading))
-        | ({"quantity": _UNITS[reading.kind]} if reading.kind.spectral else {})
-        | _others(reading.others_of())
-        | dict(extra)
-        for (label, _), reading, extra in zip(items, readings, extras or [{}] * len(items), strict=True)
-    ]
+    extras = extras or [{} for _ in items]
+    texts = [_text_cells(*row) for row in zip(labels, readings, extras, strict=True)]
     headings = list(dict.fromkeys(key for row in texts for key in row))
     axes = next((COLUMNS[reading.kind] for reading in readings if reading.kind in COLUMNS), ())
-    grid = np.unique(
-        np.concatenate([np.frombuffer(g) for g in {reading.wavelengths.tobytes() for reading in readings}])
-    )
+    grids = {reading.wavelengths.tobytes(): reading.wavelengths for reading in readings}
+    grid = np.unique(np.concatenate(list(grids.values())))
     yield [*headings, *axes, *(f"{nm:.10g}" for nm in grid)]
     for row, reading in zip(texts, readings, strict=True):
-        numbers = np.full(len(axes) + len(grid), None)
-        places = (
-            len(axes) + np.searchsorted(grid, reading.wavelengths)
-            if reading.kind.spectral
-            else slice(reading.values.size)
-        )
-        numbers[places] = np.round(reading.values[0] * 100, 10) if reading.kind.factor else reading.values[0]
-        yield [*(row.get(heading) for heading in headings), *numbers.tolist()]
+        yield [*(row.get(heading) for heading in headings), *_number_cells(reading, axes, grid)]
 
 
 def csv_bytes(rows: Iterator[Sequence[Cell]]) -> bytes:
-    """With a byte-order mark, without which Excel misreads UTF-8."""
+    """Return CSV with a byte-order mark, without which Excel misreads UTF-8."""
     text = io.StringIO()
     csv.writer(text).writerows([guarded(cell) if isinstance(cell, str) else cell for cell in row] for row in rows)
     return text.getvalue().encode("utf-8-sig")
 
 
 def xlsx_bytes(sheets: Mapping[str, Iterator[Sequence[Cell]]]) -> bytes:
-    """The first row of each sheet holds its headings. Text is always written as text."""
+    """Return a workbook. The first row of each sheet holds its headings. Text is always written as text."""
     from xlsxwriter import Workbook
 
     file = io.BytesIO()
@@ -104,11 +113,12 @@ def xlsx_bytes(sheets: Mapping[str, Iterator[Sequence[Cell]]]) -> bytes:
             sheet.freeze_panes(1, 1)
             sheet.set_column(0, 5, 20)
             for number, row in enumerate(rows):
-                if number >= _XLSX_ROWS or len(row) > 16_384:
-                    raise InputError("that is more than a sheet can hold. Use CSV.")
+                if number >= _XLSX_ROWS or len(row) > _XLSX_COLUMNS:
+                    raise InputError(message("export.sheet_too_large", "that is more than a sheet can hold. Use CSV."))
+                style = bold if number == 0 else None
                 for column, cell in enumerate(row):
                     if isinstance(cell, str):
-                        sheet.write_string(number, column, kept_whole(cell)[:_XLSX_TEXT], None if number else bold)
+                        sheet.write_string(number, column, kept_whole(cell)[:_XLSX_TEXT], style)
                     elif cell is not None:
                         sheet.write_number(number, column, cell)
     return file.getvalue()
