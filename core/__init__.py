@@ -30,10 +30,24 @@ __all__ = [
     "read",
 ]
 
+_MODULE_OF = {
+    "InputError": "errors",
+    "Judgement": "tolerance.judging.judge",
+    "Readings": "readings.collection",
+    "Specification": "tolerance.specification",
+    "Verdict": "tolerance.verdict",
+    "from_colors": "notebook",
+    "from_spectra": "notebook",
+    "judge": "tolerance.judging.judge",
+    "load_specification": "tolerance.files.spec_file",
+    "measure": "notebook",
+    "parse_specification": "tolerance.files.spec_file",
+    "read": "notebook",
+}
+
 
 def __getattr__(name: str) -> object:
-    """Loaded when first used, so that the command can start before NumPy does."""
-    for module in ("notebook", "tolerance.judging.judge", "tolerance.files.spec_file") if name in __all__ else ():
-        if found := getattr(import_module(f"{__name__}.{module}"), name, None):
-            return found
-    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    """Import a public name when it is first used, so that the command can start before NumPy does."""
+    if name not in _MODULE_OF:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_MODULE_OF[name]}"), name)

@@ -10,16 +10,18 @@ from numpy.typing import ArrayLike
 
 from huegate.core.arrays import FloatArray
 from huegate.core.color.conditions import C2, Conditions, parse_illuminant, parse_observer
-from huegate.core.color.weights import coverage_problem
-from huegate.core.errors import InputError
+from huegate.core.color.weights import check_coverage
+from huegate.core.errors import InputError, at_place
 from huegate.core.fields import as_choice
 from huegate.core.formats.layouts.layout_file import load_layout
 from huegate.core.formats.options import Expectation, ReadOptions, Scale
 from huegate.core.formats.read import load_bytes, survey_bytes
+from huegate.core.messages import message
 from huegate.core.metrics.measure import parse_measure
 from huegate.core.metrics.parameters import Scope
 from huegate.core.readings.batch import COLUMNS, QUANTITIES, Batch, Kind
 from huegate.core.readings.collection import Readings
+from huegate.core.readings.document import impossible_value
 from huegate.core.readings.setup import parse_length
 from huegate.core.tolerance.judging.measurements import measure_all
 from huegate.core.tolerance.judging.selection import samples_for
@@ -28,7 +30,7 @@ from huegate.core.tolerance.specification import Specification
 
 def _conditions(illuminant: str | None, observer: int | None) -> Conditions:
     if illuminant is None or observer is None:
-        raise InputError("state both the illuminant and the observer.")
+        raise InputError(message("python.conditions_missing", "state both the illuminant and the observer."))
     return Conditions(parse_illuminant(illuminant), parse_observer(observer))
 
 
@@ -70,38 +72,40 @@ def read(
 def _checked(batch: Batch, columns: int) -> Readings:
     if batch.values.ndim != 2 or batch.values.shape[1] != columns or not len(batch):
         raise InputError(
-            f"the array must have one row a sample and {columns} columns, not the shape {batch.values.shape}."
+            message(
+                "python.wrong_shape",
+                "the array must have one row for each sample and {columns} columns, not the shape {shape}.",
+                columns=columns,
+                shape=str(batch.values.shape),
+            )
         )
-    if (wrong := batch.first_impossible()) is not None:
-        row, column = wrong
-        raise InputError(
-            f"row {row}: {batch.values[row, column]:g} at {batch.column_name(column)} is not a possible "
-            f"value of {batch.kind.label}."
-        )
+    if place := batch.first_impossible():
+        row, column = place
+        raise InputError(at_place(message("python.row", "row {row}", row=row), impossible_value(batch, row, column)))
     return Readings.of([batch])
 
 
 def from_spectra(
     wavelengths: ArrayLike, values: ArrayLike, *, quantity: str = "reflectance", path_length: float | None = None
 ) -> Readings:
-    """One row a sample, at ascending wavelengths in nm. Reflectance and transmittance are fractions."""
+    """Return readings from spectra, with one row for each sample, at ascending wavelengths in nm.
+
+    Reflectance and transmittance are fractions.
+    """
     grid = np.asarray(wavelengths, dtype=np.float64)
     if grid.ndim != 1 or len(grid) < 2 or not (np.diff(grid) > 0).all():
-        raise InputError("the wavelengths must ascend.")
-    if problem := coverage_problem(grid):
-        raise InputError(f"{problem}.")
-    kind, cell = (
-        Kind(as_choice(quantity, "quantity", QUANTITIES)),
-        None if path_length is None else parse_length(path_length),
-    )
+        raise InputError(message("python.wavelengths_not_ascending", "the wavelengths must ascend."))
+    check_coverage(grid)
+    kind = Kind(as_choice(quantity, "quantity", QUANTITIES))
+    cell = None if path_length is None else parse_length(path_length)
     return _checked(Batch(kind, np.atleast_2d(np.asarray(values, dtype=np.float64)), grid, path_length=cell), len(grid))
 
 
 def from_colors(values: ArrayLike, *, illuminant: str, observer: int, kind: str = "lab") -> Readings:
-    """One row a sample of `lab`, `xyz`, `xyY` or `agb`, under the conditions stated."""
+    """Return readings from rows of `lab`, `xyz`, `xyY` or `agb`, under the conditions stated."""
     chosen, conditions = Kind(as_choice(kind, "kind", list(COLUMNS))), _conditions(illuminant, observer)
     if chosen is Kind.AGB and conditions != C2:
-        raise InputError("A, G, B readings stand for C/2°.")
+        raise InputError(message("python.agb_conditions", "A, G, B readings stand for C/2°."))
     return _checked(Batch(chosen, np.atleast_2d(np.asarray(values, dtype=np.float64)), conditions=conditions), 3)
 
 
@@ -113,16 +117,25 @@ def measure(
     observer: int | None = None,
     specification: Specification | None = None,
 ) -> FloatArray:
-    """One row a sample and one column a metric; NaN where a metric has no value. Differences need a `specification`."""
-    conditions = (
-        specification.conditions
-        if specification and not (illuminant or observer)
-        else _conditions(illuminant, observer)
-    )
+    """Return an array with a row for each sample and a column for each metric, and NaN where there is no value.
+
+    A difference needs a `specification` with a reference.
+    """
+    if specification and not (illuminant or observer):
+        conditions = specification.conditions
+    else:
+        conditions = _conditions(illuminant, observer)
+    if isinstance(metrics, str):
+        metrics = [metrics]
     scope = Scope(conditions, find=specification.find_definition if specification else None)
-    measures = [parse_measure(text, scope) for text in ([metrics] if isinstance(metrics, str) else metrics)]
-    if not measures or (
-        any(each.needs_reference for each in measures) and not (specification and specification.reference)
-    ):
-        raise InputError("name at least one metric, and for a difference give a specification that has a reference.")
+    measures = [parse_measure(text, scope) for text in metrics]
+    needs_reference = any(asked.needs_reference for asked in measures)
+    has_reference = bool(specification and specification.reference)
+    if not measures or (needs_reference and not has_reference):
+        raise InputError(
+            message(
+                "python.nothing_to_measure",
+                "name at least one metric, and for a difference give a specification that has a reference.",
+            )
+        )
     return measure_all(readings, measures, specification).values

@@ -10,7 +10,7 @@ from huegate.core.arrays import FloatArray
 
 @cache
 def table(package: str, name: str) -> dict[str, FloatArray]:
-    """The read-only columns of `package`/data/`name`.csv, by heading."""
+    """Return the read-only columns of `package`/data/`name`.csv, by heading."""
     text = (Path(__file__).parent / package / "data" / f"{name}.csv").read_text(encoding="utf-8")
     headings, *rows = (line.split(",") for line in text.splitlines() if not line.startswith("#"))
     columns = np.array(rows, dtype=np.float64).T
