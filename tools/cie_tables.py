@@ -57,7 +57,7 @@ def _test_samples() -> str:
 
 
 def tables() -> dict[str, str]:
-    """The text of each table, by file name."""
+    """Return the text of each table, by file name."""
     return {
         "observers.csv": _observers(),
         "illuminants.csv": _illuminants(),

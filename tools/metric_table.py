@@ -1,9 +1,10 @@
 """Write docs/metric-table.md from the registry: `python tools/metric_table.py`."""
 
 from itertools import groupby
+from operator import itemgetter
 from pathlib import Path
 
-from huegate.core.metrics.listing import described
+from huegate.core.metrics.listing import HEADINGS, described
 
 PAGE = Path(__file__).resolve().parent.parent / "docs" / "metric-table.md"
 
@@ -14,7 +15,7 @@ def page() -> str:
         "",
         "Generated from the registry by `tools/metric_table.py`. [Metrics](metrics.md) explains the methods.",
     ]
-    for heading, rows in groupby(described(), lambda row: row[2]):
+    for heading, rows in groupby(described(), itemgetter(HEADINGS.index("group"))):
         lines += [
             "",
             f"## {heading}",

@@ -12,9 +12,17 @@ HEAD = (
     "hue,value,chroma,x,y\n"
 )
 
-rows = []
-for (name, value, chroma), (x, y, _) in MUNSELL_COLOURS_ALL:
-    family = name.lstrip("0123456789.")
-    if value > 0.2:  # That plane lacks a hue.
-        rows.append((10 * FAMILIES.index(family) + float(name.removesuffix(family)), value, chroma, x, y))
-TARGET.write_text(HEAD + "".join(",".join(f"{number:g}" for number in row) + "\n" for row in sorted(rows)))
+
+def table() -> str:
+    rows = []
+    for (name, value, chroma), (x, y, _) in MUNSELL_COLOURS_ALL:
+        if value > 0.2:  # The plane of value 0.2 lacks a hue.
+            family = name.lstrip("0123456789.")
+            hue = 10 * FAMILIES.index(family) + float(name.removesuffix(family))
+            rows.append((hue, value, chroma, x, y))
+    lines = [",".join(f"{number:g}" for number in row) for row in sorted(rows)]
+    return HEAD + "\n".join(lines) + "\n"
+
+
+if __name__ == "__main__":
+    TARGET.write_text(table(), encoding="utf-8")

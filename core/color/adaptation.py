@@ -11,7 +11,10 @@ PRIMARIES = {
 
 
 def adapt(xyz: FloatArray, white: FloatArray, to_white: FloatArray, primaries: str) -> FloatArray:
-    """Full adaptation. A receptor that the light leaves dark follows the luminance."""
+    """Return XYZ after full adaptation from `white` to `to_white`.
+
+    A receptor that the light leaves dark follows the luminance.
+    """
     matrix = PRIMARIES[primaries]
     lit = matrix @ white
     shares = np.where(lit > 1e-6, xyz @ matrix.T / np.maximum(lit, 1e-6), xyz[..., 1:2] / white[1])

@@ -6,12 +6,12 @@ from huegate.core.arrays import FloatArray
 
 
 def turns_towards(middle: float, numbers: FloatArray | float, period: float) -> FloatArray:
-    """What to add to each number, in whole turns, to bring it within half a turn of `middle`."""
+    """Return what to add to each number, in whole turns, to bring it within half a turn of `middle`."""
     return period * np.round((middle - numbers) / period)
 
 
 def unrolled(numbers: FloatArray, period: float) -> FloatArray:
-    """The numbers with the circle cut opposite their mean direction, and their mean within the first turn."""
+    """Return the numbers with the circle cut opposite their mean direction, and their mean within the first turn."""
     if not len(numbers):
         return numbers
     direction = float(np.angle(np.exp(2j * np.pi * numbers / period).sum())) * period / (2 * np.pi)

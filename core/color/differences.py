@@ -8,13 +8,13 @@ from huegate.core.color.spaces import chroma, hue_angle, split
 
 
 def distance(standard: FloatArray, sample: FloatArray) -> FloatArray:
-    """Euclidean distance over the last axis; in CIELAB it is ΔE*ab."""
+    """Return Euclidean distance over the last axis; in CIELAB it is ΔE*ab."""
     result: FloatArray = np.sqrt(np.square(sample - standard).sum(axis=-1))
     return result
 
 
 def lch_differences(standard: FloatArray, sample: FloatArray) -> tuple[FloatArray, FloatArray, FloatArray]:
-    """ΔL*, ΔC* and ΔH*, the last positive counter-clockwise.
+    """Return ΔL*, ΔC* and ΔH*, the last positive counter-clockwise.
 
     ΔH* comes from the hue angle: the square root of ΔE² − ΔL² − ΔC² has no sign, and can round below zero.
     """
@@ -25,7 +25,7 @@ def lch_differences(standard: FloatArray, sample: FloatArray) -> tuple[FloatArra
 
 
 def cie94(standard: FloatArray, sample: FloatArray, *, textiles: bool) -> FloatArray:
-    """CIE94 (CIE 116), weighted by the standard's chroma, with the graphic-arts or textile constants."""
+    """Return CIE94 (CIE 116), weighted by the standard's chroma, with the graphic-arts or textile constants."""
     kl, k1, k2 = (2, 0.048, 0.014) if textiles else (1, 0.045, 0.015)
     dl, dc, dh = lch_differences(standard, sample)
     c = chroma(standard)
@@ -33,7 +33,7 @@ def cie94(standard: FloatArray, sample: FloatArray, *, textiles: bool) -> FloatA
 
 
 def cmc(standard: FloatArray, sample: FloatArray, *, l: float, c: float) -> FloatArray:
-    """CMC(l:c) (ISO 105-J03), weighted by the standard."""
+    """Return CMC(l:c) (ISO 105-J03), weighted by the standard."""
     lightness, c1, hue = standard[..., 0], chroma(standard), hue_angle(standard)
     sl = np.where(lightness < 16, 0.511, 0.040975 * lightness / (1 + 0.01765 * lightness))
     sc = 0.0638 * c1 / (1 + 0.0131 * c1) + 0.638
@@ -48,6 +48,7 @@ def cmc(standard: FloatArray, sample: FloatArray, *, l: float, c: float) -> Floa
 
 
 def _chroma_weight(mean_chroma: FloatArray) -> FloatArray:
+    """Return √(C⁷ / (C⁷ + 25⁷)), by products in place, which are quicker than a power."""
     seventh = mean_chroma * mean_chroma * mean_chroma
     seventh *= seventh
     seventh *= mean_chroma
@@ -56,20 +57,29 @@ def _chroma_weight(mean_chroma: FloatArray) -> FloatArray:
 
 
 def _hues_by_angle(a1: FloatArray, b1: FloatArray, a2: FloatArray, b2: FloatArray) -> tuple[FloatArray, FloatArray]:
-    """The hue difference and the mean hue, in radians (eqs. 10 and 14). With a neutral, ΔH' is 0 and both are idle."""
+    """Return the hue difference and the mean hue, in radians (eqs. 10 and 14).
+
+    With a neutral, ΔH' is 0 and neither angle has any effect.
+    """
     h1, h2 = np.degrees(np.arctan2(b1, a1)) % 360, np.degrees(np.arctan2(b2, a2)) % 360
     wraps = np.abs(h2 - h1) > 180 + 1e-10  # Hues exactly opposite must not wrap, however they were rounded.
-    return np.radians(h2 - h1 - 360 * np.sign(h2 - h1) * wraps), np.radians((h1 + h2) / 2 + 180 * wraps)
+    difference = h2 - h1 - np.where(wraps, 360 * np.sign(h2 - h1), 0)
+    mean = (h1 + h2) / 2 + np.where(wraps, 180, 0)
+    return np.radians(difference), np.radians(mean)
 
 
 def _hue_polynomials() -> tuple[FloatArray, FloatArray]:
-    """T of eq. 15 is P(cos h) + sin h · Q(cos h), because cos nh and sin nh / sin h are Chebyshev polynomials."""
+    """Return the coefficients of P and Q, where T of eq. 15 is P(cos h) + sin h · Q(cos h).
+
+    T has that form because cos nh and sin nh / sin h are Chebyshev polynomials.
+    """
     weights, phases = np.array([1, -0.17, 0.24, 0.32, -0.20]), np.radians([0, -30, 0, 6, -63])
     of_sines = chebyshev.chebder(-weights * np.sin(phases) / [1, 1, 2, 3, 4])
     return np.asarray(chebyshev.cheb2poly(weights * np.cos(phases))), np.asarray(chebyshev.cheb2poly(of_sines))
 
 
 def _horner(coefficients: FloatArray, x: FloatArray) -> FloatArray:
+    """Return a polynomial's value at x. The constant is the first coefficient."""
     total = coefficients[-1] * x
     for coefficient in coefficients[-2:0:-1]:
         total += coefficient
@@ -81,7 +91,7 @@ _P, _Q = _hue_polynomials()
 
 
 def ciede2000(standard: FloatArray, sample: FloatArray, *, kL: float, kC: float, kH: float) -> FloatArray:
-    """CIEDE2000, with the equation numbers of Sharma, Wu and Dalal 2005.
+    """Return CIEDE2000, with the equation numbers of Sharma, Wu and Dalal 2005.
 
     The mean hue is the bisector of the two chroma vectors, which needs no angles. Neutrals and opposite hues have no
     bisector, and go by the paper's rules for angles.
@@ -94,8 +104,9 @@ def ciede2000(standard: FloatArray, sample: FloatArray, *, kL: float, kC: float,
     length = np.sqrt(x * x + y * y)  # It is 2·C1·C2·cos(Δh/2).
     with np.errstate(all="ignore"):
         cos, sin, hue_gap = x / length, y / length, 2 * np.sqrt(product) * (a1 * b2 - a2 * b1) / length  # eq. 11
-    if (odd := length <= 1e-3 * product + 1e-100).any():
-        turn, mean = _hues_by_angle(*(np.broadcast_to(each, odd.shape)[odd] for each in (a1, b1, a2, b2)))
+    odd = length <= 1e-3 * product + 1e-100  # The pairs that have no bisector.
+    if odd.any():
+        turn, mean = _hues_by_angle(*(np.broadcast_to(axis, odd.shape)[odd] for axis in (a1, b1, a2, b2)))
         cos[odd], sin[odd], hue_gap[odd] = np.cos(mean), np.sin(mean), 2 * np.sqrt(product[odd]) * np.sin(turn / 2)
     mean_chroma, from_middle = (c1 + c2) / 2, ((l1 + l2) / 2 - 50) ** 2
     dl = (l2 - l1) / (kL * (1 + 0.015 * from_middle / np.sqrt(20 + from_middle)))  # eq. 18

@@ -18,14 +18,14 @@ CHANGE_STEPS = tuple(round(grade + 1e-8, 8) for grade in _change_grade(_CHANGE_E
 
 
 def staining(standard: FloatArray, sample: FloatArray) -> FloatArray:
-    """ISO 105-A04, between the adjacent fabric before and after the test."""
+    """Return the grade of staining (ISO 105-A04), between the adjacent fabric before and after the test."""
     difference = distance(standard, sample) - 0.4 * distance(standard[..., 1:], sample[..., 1:])
     grade = 6.1 - 1.45 * np.log(np.maximum(difference, 1))
     return np.where(grade > 4, 5 - 0.23 * difference, grade)
 
 
 def change(standard: FloatArray, sample: FloatArray) -> FloatArray:
-    """ISO 105-A05, between the specimen before and after the test."""
+    """Return the grade of change (ISO 105-A05), between the specimen before and after the test."""
     dl, dc, dh = lch_differences(standard, sample)
     mean_chroma, hue = (chroma(standard) + chroma(sample)) / 2, hue_angle(standard)
     mean_hue = hue + ((hue_angle(sample) - hue + 180) % 360 - 180) / 2

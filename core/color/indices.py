@@ -20,7 +20,7 @@ PAPER_WHITES = {"mgo": (0.4392, 0.4650, 0.0958), "natural": (0.4425, 0.4662, 0.0
 
 
 def yellowness(xyz: FloatArray, conditions: Conditions) -> FloatArray:
-    """ASTM E313, whose coefficients depend on the conditions."""
+    """Return the yellowness index of ASTM E313, whose coefficients depend on the conditions."""
     coefficients = _E313.get((conditions.illuminant, conditions.observer))
     if coefficients is None:
         raise Unavailable(
@@ -36,17 +36,17 @@ def yellowness(xyz: FloatArray, conditions: Conditions) -> FloatArray:
 
 
 def cie_whiteness(xyz: FloatArray, white: FloatArray, observer: int) -> tuple[FloatArray, FloatArray]:
-    """Whiteness and tint (CIE 15)."""
+    """Return whiteness and tint (CIE 15)."""
     dx, dy, _ = split(chromaticity(white) - chromaticity(xyz))
     tint_weight = 1000 if observer == 2 else 900
     return xyz[..., 1] + 800 * dx + 1700 * dy, tint_weight * dx - 650 * dy
 
 
 def r457(reflectance: FloatArray) -> FloatArray:
-    """Blue reflectance in percent, from fractions at `R457_WAVELENGTHS`."""
+    """Return blue reflectance in percent, from fractions at `R457_WAVELENGTHS`."""
     return np.asarray(100 * reflectance @ _R457_WEIGHTS / _R457_WEIGHTS.sum())
 
 
 def paper_whiteness_squared(reflectance: FloatArray, rgb: FloatArray, white: str) -> FloatArray:
-    """R − 6700 S² (Judd 1935, Paper Trade J. 100(21), 40, eq. 1). Below zero, the paper is not a near-white."""
+    """Return R − 6700 S² (Judd 1935, Paper Trade J. 100(21), 40, eq. 1). Below zero, the paper is not a near-white."""
     return reflectance - 6700 * np.square(rgb - PAPER_WHITES[white]).sum(axis=-1)

@@ -3,6 +3,7 @@
 from functools import cache
 from math import nan
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,29 +11,40 @@ from huegate.core.arrays import FloatArray
 from huegate.core.color.renotation import from_table
 
 
+class _Boxes(NamedTuple):
+    """The boxes of all blocks, each with its block's number, and its ends in rows of hue, value and chroma."""
+
+    names: dict[int, str]
+    numbers: FloatArray
+    lower: FloatArray
+    upper: FloatArray
+
+
 @cache
-def _boxes() -> tuple[dict[int, str], FloatArray, FloatArray, FloatArray]:
-    """The names by number; and each box's number, and the lower and upper ends of its hue, value and chroma."""
+def _boxes() -> _Boxes:
     lines = (Path(__file__).parent / "data" / "iscc_nbs_blocks.csv").read_text(encoding="utf-8").splitlines()
     _, *rows = (line.split(",") for line in lines if not line.startswith("#"))
+    names = {int(number): name for number, name, *_ in rows}
     columns = np.array([[number, *ends] for number, _, *ends in rows], dtype=np.float64).T.copy()
-    return {int(number): name for number, name, *_ in rows}, columns[0], columns[1::2], columns[2::2]
+    return _Boxes(names, numbers=columns[0], lower=columns[1::2], upper=columns[2::2])
 
 
 def block_name(number: int) -> str:
-    return _boxes()[0].get(number, "")
+    return _boxes().names.get(number, "")
 
 
 def block_at(hue: float, value: float, chroma: float) -> float:
-    """The number of the block that holds a Munsell color, or NaN. A color on a boundary goes to the upper block."""
-    _, numbers, lower, upper = _boxes()
-    place = np.array([[(round(hue, 2) - 1) % 100 + 1], [round(value, 2)], [round(chroma, 2)]])
-    inside = numbers[((lower <= place) & (place < upper)).all(axis=0)]
+    """Return the number of the block that holds a Munsell color, or NaN. A boundary belongs to the upper block."""
+    boxes = _boxes()
+    hue = (round(hue, 2) - 1) % 100 + 1  # The table's hues run from 1 to 101.
+    place = np.array([[hue], [round(value, 2)], [round(chroma, 2)]])
+    inside = boxes.numbers[((boxes.lower <= place) & (place < boxes.upper)).all(axis=0)]
     return float(inside[0]) if len(inside) else nan
 
 
 def block_of(x: float, y: float, z: float) -> float:
-    """The number of the block for X, Y, Z under C/2°, or NaN."""
+    """Return the number of the block for X, Y, Z under C/2°, or NaN."""
     if -1 <= y <= 0:  # Black has no chromaticity, and noise can put it below zero.
         return block_at(0, 0, 0)
-    return block_at(*from_table(x / total, y / total, y)) if (total := x + y + z) > 0 else nan
+    total = x + y + z
+    return block_at(*from_table(x / total, y / total, y)) if total > 0 else nan

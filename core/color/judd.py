@@ -10,7 +10,7 @@ _FROM_XYZ = np.array([[3.1956, 2.4478, -0.1434], [-2.5455, 7.0492, 0.9963], [0.0
 
 
 def trilinear(xyz: FloatArray) -> FloatArray:
-    """r, g, b, which sum to 1 (eq. 1)."""
+    """Return r, g, b, which sum to 1 (eq. 1)."""
     return chromaticity(xyz @ _FROM_XYZ.T)
 
 
@@ -19,7 +19,7 @@ def trilinear_to_xy(rgb: FloatArray) -> FloatArray:
 
 
 def plane(rgb: FloatArray) -> FloatArray:
-    """Cartesian coordinates in the triangle, whose altitude is 1. Distance here is Judd's D."""
+    """Return Cartesian coordinates in the triangle, whose altitude is 1. Distance here is Judd's D."""
     return np.stack([(2 * rgb[..., 2] + rgb[..., 1]) / np.sqrt(3), rgb[..., 1]], axis=-1)
 
 
@@ -28,7 +28,7 @@ def xy_to_plane(xy: FloatArray) -> FloatArray:
 
 
 def judd_distance(standard: FloatArray, sample: FloatArray) -> FloatArray:
-    """D of eq. 2, between two r, g, b. It ignores lightness, and is √(2/3) of Judd's other distance, S."""
+    """Return D of eq. 2, between two r, g, b. It ignores lightness, and is √(2/3) of Judd's other distance, S."""
     return distance(plane(standard), plane(sample))
 
 

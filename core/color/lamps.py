@@ -18,7 +18,10 @@ _FLATTERY_WEIGHTS = np.array([5, 15, 5, 5, 5, 5, 5, 5, 35, 15]) / 100
 
 
 def power_at_1nm(nm: FloatArray, power: FloatArray) -> FloatArray:
-    """One lamp at `NANOMETRES`, dark outside its range. Finer data are averaged, which keeps every line."""
+    """Return one lamp's power at `NANOMETRES`, dark outside its range.
+
+    Finer data are averaged, which keeps every spectral line.
+    """
     if np.median(np.diff(nm)) >= 1:
         return np.interp(NANOMETRES, nm, power, left=0, right=0)
     total = np.r_[0, np.cumsum(np.diff(nm) * (power[1:] + power[:-1]) / 2)]
@@ -26,7 +29,7 @@ def power_at_1nm(nm: FloatArray, power: FloatArray) -> FloatArray:
 
 
 def _lit(nm: FloatArray, flux: FloatArray, surfaces: str | None = None) -> FloatArray:
-    """XYZ of each surface in a shipped table under the lamp; without a table, of the lamp itself."""
+    """Return XYZ of each surface in a shipped table under the lamp; without a table, of the lamp itself."""
     products = flux[:, None] * np.column_stack([np.interp(nm, NANOMETRES, f) for f in matching_functions(2).T])
     if surfaces is None:
         return products.sum(axis=0)
@@ -35,7 +38,7 @@ def _lit(nm: FloatArray, flux: FloatArray, surfaces: str | None = None) -> Float
 
 
 def _pair_vectors(nm: FloatArray, flux: FloatArray) -> FloatArray:
-    """From one member of each pair to the other, in the rectangular UCS of Breckenridge and Schaub."""
+    """Return the vector between the members of each pair, in the rectangular UCS of Breckenridge and Schaub."""
     x, y, _ = chromaticity(_lit(nm, flux, "jerome_pairs")).T
     q = x - 7.05336 * y - 1.64023
     points = np.column_stack([-0.82303 * (x + y - 1) / q, (3.69700 * x - 5.07713 * y - 1.36896) / q])
@@ -43,7 +46,7 @@ def _pair_vectors(nm: FloatArray, flux: FloatArray) -> FloatArray:
 
 
 def duplication_index(nm: FloatArray, flux: FloatArray, kelvin: float) -> float:
-    """Jerome and Judd 1953, Illum. Eng. 48, 259, against a Planckian radiator.
+    """Return the index of Jerome and Judd 1953, Illum. Eng. 48, 259, against a Planckian radiator.
 
     The paper prints 1 + 10 D as the denominator; its own results need 1 + 40 D.
     """
@@ -54,7 +57,7 @@ def duplication_index(nm: FloatArray, flux: FloatArray, kelvin: float) -> float:
 
 
 def flattery_index(power: FloatArray, kelvin: float) -> float:
-    """Judd 1967, eqs. 4b and 5, for a lamp at `NANOMETRES`. The reference is that of color rendering."""
+    """Return the index of Judd 1967, eqs. 4b and 5, for a lamp at `NANOMETRES`, against the reference light of Ra."""
 
     def saturations(flux: FloatArray) -> FloatArray:
         return xyz_to_uv(_lit(NANOMETRES, flux, "test_samples")) - xyz_to_uv(_lit(NANOMETRES, flux))
@@ -65,7 +68,7 @@ def flattery_index(power: FloatArray, kelvin: float) -> float:
 
 
 def color_rendering(power: FloatArray) -> float:
-    """Ra (CIE 13.3) by colour-science, for a lamp at `NANOMETRES`."""
+    """Return Ra (CIE 13.3) by colour-science, for a lamp at `NANOMETRES`."""
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         import colour

@@ -12,17 +12,18 @@ from huegate.core.color.spaces import chromaticity
 
 @cache
 def spectrum_locus(observer: int) -> tuple[FloatArray, FloatArray]:
-    """Wavelengths and their x, y. Near 700 nm the locus stops moving, so it ends there."""
+    """Return wavelengths and their x, y. Near 700 nm the locus stops moving, so it ends there."""
     kept = (NANOMETRES >= 380) & (NANOMETRES <= 699)
     return NANOMETRES[kept], chromaticity(matching_functions(observer)[kept])[:, :2]
 
 
-def cross(one: FloatArray, other: FloatArray) -> FloatArray:
-    return one[..., 0] * other[..., 1] - one[..., 1] * other[..., 0]
+def cross(u: FloatArray, v: FloatArray) -> FloatArray:
+    """Return the cross product of vectors in a plane: positive where `v` is counter-clockwise from `u`."""
+    return u[..., 0] * v[..., 1] - u[..., 1] * v[..., 0]
 
 
 def _ray_to_locus(white: FloatArray, ray: FloatArray, observer: int) -> tuple[FloatArray, FloatArray]:
-    """The wavelength at which each ray from the white meets the locus, and the ray's share of that way.
+    """Return the wavelength at which each ray from the white meets the locus, and the ray's share of that way.
 
     NaN where it leaves through the purples.
     """
@@ -57,7 +58,8 @@ def purity(xy: FloatArray, white: FloatArray, observer: int) -> Purity:
     ray = np.where(neutral[:, None], np.nan, ray)
     dominant, share = _ray_to_locus(white, ray, observer)
     complementary, back = _ray_to_locus(white, -ray, observer)
-    violet, red = spectrum_locus(observer)[1][[0, -1]]
+    _, locus = spectrum_locus(observer)
+    violet, red = locus[0], locus[-1]
     share = np.where(np.isnan(dominant), cross(ray, red - violet) / cross(violet - white, red - violet), share)
     excitation = np.where(neutral, 0, share)
 

@@ -29,7 +29,7 @@ class Ellipses:
         return np.column_stack([squared * np.log(np.maximum(squared, 1e-300)), np.ones(len(xy)), xy])
 
     def at(self, xy: FloatArray) -> FloatArray:
-        """The matrix g at each x, y."""
+        """Return the matrix g at each x, y."""
         count, basis = len(self.centres), self._basis(self.centres)
         system = np.vstack([basis, np.hstack([basis[:, count:].T, np.zeros((3, 3))])])
         logarithms = np.vstack([_through_eigenvalues(self.matrices, np.log).reshape(count, 4), np.zeros((3, 4))])
@@ -37,19 +37,19 @@ class Ellipses:
         return _through_eigenvalues(spline.reshape(-1, 2, 2), np.exp)
 
     def steps(self, standard: FloatArray, sample: FloatArray) -> FloatArray:
-        """Standard deviations of matching, by the ellipse at the standard."""
+        """Return the difference in standard deviations of matching, by the ellipse at the standard."""
         gap = sample - standard
         return np.sqrt((gap[:, None, :] @ self.at(standard) @ gap[:, :, None])[:, 0, 0])
 
     def surround(self, xy: FloatArray) -> BoolArray:
-        """Whether each x, y is within the centres' hull: no half-plane through it is free of them."""
+        """Return whether each x, y is within the centres' hull: no half-plane through it is free of them."""
         spokes = self.centres - xy[:, None]
         angles = np.sort(np.arctan2(spokes[..., 1], spokes[..., 0]), axis=1)
         widest = np.diff(angles, append=angles[:, :1] + 2 * np.pi).max(axis=1)
         return (widest <= np.pi + 1e-9) | (np.abs(spokes).max(axis=-1).min(axis=1) < 1e-9)
 
     def outline(self, xy: FloatArray, steps: float) -> FloatArray:
-        """73 points round the ellipse of so many steps at each x, y."""
+        """Return 73 points round the ellipse of so many steps at each x, y."""
         angles = np.linspace(0, 2 * np.pi, 73)
         circle = np.column_stack([np.cos(angles), np.sin(angles)])
         return xy[:, None] + steps * circle @ _through_eigenvalues(self.at(xy), lambda g: g**-0.5)

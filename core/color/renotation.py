@@ -17,7 +17,7 @@ _FURTHEST = 1.5  # How far past the table's last chroma it is carried on.
 
 
 def _luminance(value: FloatArray) -> FloatArray:
-    """Y against the perfect diffuser (ASTM D1535)."""
+    """Return Y against the perfect diffuser (ASTM D1535)."""
     return np.asarray(np.polyval([0.00081939, -0.020484, 0.23352, -0.22533, 1.1914, 0], value), dtype=np.float64)
 
 
@@ -26,7 +26,10 @@ _LUMINANCES = _luminance(_VALUES)
 
 @cache
 def _planes() -> tuple[FloatArray, NDArray[np.complex128]]:
-    """The Y of each value, and its points about the neutral by chroma and hue; 10RP is both the first and the last."""
+    """Return the Y of each value, and its points about the neutral by chroma and hue.
+
+    10RP is both the first hue and the last.
+    """
     columns = table("color", "munsell_renotation")
     values, plane = np.unique(columns["value"], return_inverse=True)
     ring, hue = (columns["chroma"] / _CHROMA_STEP).astype(int) - 1, (columns["hue"] / _HUE_STEP).astype(int)
@@ -37,7 +40,7 @@ def _planes() -> tuple[FloatArray, NDArray[np.complex128]]:
 
 
 def _crossings(luminance: float, angle: float) -> tuple[FloatArray, FloatArray, FloatArray]:
-    """Where a ray from the neutral crosses each ring of one chroma: its distance, hue and chroma."""
+    """Return where a ray from the neutral crosses each ring of one chroma: its distance, hue and chroma."""
     levels, planes = _planes()
     lower, share = divmod(float(np.interp(luminance, levels, np.arange(len(levels)))), 1)
     # Next to a plane it alone is used, since its neighbor may end at a lower chroma.
@@ -53,15 +56,18 @@ def _crossings(luminance: float, angle: float) -> tuple[FloatArray, FloatArray, 
 
 
 def from_table(x: float, y: float, luminance: float) -> tuple[float, float, float]:
-    """Hue on the 100-step circle, value and chroma from x, y, Y under C/2°; NaN far outside the renotation."""
+    """Return hue on the 100-step circle, value and chroma from x, y, Y under C/2°; NaN far outside the renotation."""
     if not isfinite(x + y + luminance) or not 0 <= luminance <= _LUMINANCES[-1]:
         return nan, nan, nan
     dx, dy = x - _NEUTRAL.real, y - _NEUTRAL.imag
-    distance, (distances, hues, chromas) = hypot(dx, dy), _crossings(luminance, atan2(dy, dx))
+    distance = hypot(dx, dy)
+    distances, hues, chromas = _crossings(luminance, atan2(dy, dx))
     # Below the darkest plane, chroma falls to nothing with the light.
-    fading = min(luminance / _planes()[0][0], 1)
+    levels, _ = _planes()
+    fading = min(luminance / levels[0], 1)
     if not len(distances) or distance * fading > _FURTHEST * distances[-1]:
         return nan, nan, nan
-    hue = np.interp(distance, distances, (hues - hues[0] + 50) % 100 - 50 + hues[0]) % 100
+    unwrapped = (hues - hues[0] + 50) % 100 - 50 + hues[0]  # With no jump where the circle starts again.
+    hue = np.interp(distance, distances, unwrapped) % 100
     chroma = np.interp(distance, np.append(0, distances), np.append(0, chromas)) * max(distance / distances[-1], 1)
     return float(hue), float(np.interp(luminance, _LUMINANCES, _VALUES)), float(chroma * fading)

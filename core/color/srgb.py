@@ -17,7 +17,7 @@ class Swatch(NamedTuple):
 
 
 def xyz_swatch(xyz: FloatArray) -> Swatch:
-    """The nearest sRGB color (IEC 61966-2-1) to XYZ that is already adapted to the screen's white."""
+    """Return the nearest sRGB color (IEC 61966-2-1) to XYZ that is already adapted to the screen's white."""
     linear = _FROM_XYZ @ xyz / 100
     shown = np.clip(linear, 0, 1)
     encoded = np.where(shown <= 0.0031308, 12.92 * shown, 1.055 * shown ** (1 / 2.4) - 0.055)
@@ -25,5 +25,5 @@ def xyz_swatch(xyz: FloatArray) -> Swatch:
 
 
 def swatch(lab: tuple[float, float, float]) -> Swatch:
-    """The screen color with the same L*, a*, b*, whatever white they were taken against."""
+    """Return the screen color with the same L*, a*, b*, whatever white they were taken against."""
     return xyz_swatch(lab_to_xyz(np.array(lab), SCREEN_WHITE))

@@ -16,7 +16,7 @@ class Fresnel(NamedTuple):
 
 @cache
 def fresnel(index: float) -> Fresnel:
-    """The reflectance of a plane boundary, at normal incidence and for diffuse light from either side.
+    """Return the reflectance of a plane boundary, at normal incidence and for diffuse light from either side.
 
     Judd 1942, J. Res. NBS 29, 329, eqs. 1–3. Real surfaces have a lower internal reflectance.
     """
@@ -28,24 +28,24 @@ def fresnel(index: float) -> Fresnel:
 
 
 def internal_reflectance(measured: FloatArray, index: float, *, specular_included: bool) -> FloatArray:
-    """Saunderson's correction, with Fresnel's constants."""
+    """Return the reflectance beneath the surface, by Saunderson's correction with Fresnel's constants."""
     k1, _, k2 = fresnel(index)
-    body = np.clip(measured - k1 * specular_included, 0, None)
+    body = np.clip(measured - k1 if specular_included else measured, 0, None)
     return body / ((1 - k1) * (1 - k2) + k2 * body)
 
 
 def internal_transmittance(measured: FloatArray, index: float) -> FloatArray:
-    """Of a clear plate in air, which transmits τ(1 − r)² / (1 − r²τ²)."""
+    """Return the internal transmittance τ of a clear plate in air, which transmits τ(1 − r)² / (1 − r²τ²)."""
     r = fresnel(index).normal
     return 2 * measured / ((1 - r) ** 2 + np.sqrt((1 - r) ** 4 + 4 * (r * measured) ** 2))
 
 
 def bandpass_corrected(values: FloatArray) -> FloatArray:
-    """Stearns and Stearns 1988, for a triangular bandpass as wide as the even step."""
+    """Return spectra corrected after Stearns and Stearns 1988, for a triangular bandpass as wide as the even step."""
     padded = np.concatenate([values[..., :1], values, values[..., -1:]], axis=-1)
     return values + 0.083 * (2 * values - padded[..., :-2] - padded[..., 2:])
 
 
 def kubelka_munk(reflectance: FloatArray) -> FloatArray:
-    """K/S of an opaque layer; NaN where nothing is reflected."""
+    """Return K/S of an opaque layer; NaN where nothing is reflected."""
     return (1 - np.minimum(reflectance, 1)) ** 2 / np.where(reflectance > 0, 2 * reflectance, np.nan)

@@ -33,7 +33,7 @@ def _locus(plane: Plane) -> tuple[FloatArray, FloatArray]:
 
 
 def nearest_planckian(xyz: FloatArray, plane: Plane) -> tuple[FloatArray, FloatArray]:
-    """Kelvin, and the distance from the locus: in the 1960 diagram, positive above it."""
+    """Return the temperature in kelvin, and the distance from the locus: in the 1960 diagram, positive above it."""
     points, tangents = _locus(plane)
     target, mired = plane(xyz), np.full(len(xyz), 250.0)
 

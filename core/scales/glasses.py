@@ -34,13 +34,16 @@ class Match(NamedTuple):
 
 
 def features(xyz: FloatArray) -> FloatArray:
-    """What a match must equal. Logarithms are nearly linear in the glass numbers. One row a coordinate."""
+    """Return the three numbers that a stack must share with a sample, from rows of X, Y and Z.
+
+    They are logarithms, which are nearly linear in the glass numbers.
+    """
     x, y, z = xyz
     return np.log([x / y, z / y + _BLUE_FLOOR, y])
 
 
 def _solve_3x3(columns: list[FloatArray], right: FloatArray) -> FloatArray:
-    """Cramer's rule, for many systems at once along the last axis."""
+    """Solve many systems at once by Cramer's rule. The systems lie along the last axis."""
 
     def cross(u: FloatArray, v: FloatArray) -> FloatArray:
         return np.array([u[1] * v[2] - u[2] * v[1], u[2] * v[0] - u[0] * v[2], u[0] * v[1] - u[1] * v[0]])
@@ -62,7 +65,7 @@ class GlassSet:
         return float(-np.log10(10 ** -self.densities.sum(axis=0) @ weights(GRID, C2)[:, 1] / 100))
 
     def transmittance(self, numbers: FloatArray) -> FloatArray:
-        """The stack for each row of red, yellow, blue and neutral."""
+        """Return the stack for each row of red, yellow, blue and neutral."""
         return np.exp((numbers[..., :3] + numbers[..., 3:]) @ (-_LN10 * self.densities))
 
     def xyz(self, numbers: FloatArray) -> FloatArray:
@@ -75,11 +78,12 @@ class GlassSet:
         return (factors[:, None, :] * weights(GRID, C2).T).reshape(12, -1)
 
     def _model(self, totals: FloatArray) -> tuple[FloatArray, list[FloatArray]]:
-        """The features of stacks, and their derivatives. A negative least number stands for brightness."""
+        """Return the features of stacks, and their derivatives. A negative least number stands for brightness."""
         lift = np.minimum(totals.min(axis=0), 0)
         sums = (self._products @ np.exp((-_LN10 * self.densities.T) @ (totals - lift))).reshape(4, 3, -1)
-        (x, y, z), found = sums[0], features(sums[0])
-        found[2] -= _LN10 * self._neutral_density * lift
+        x, y, z = sums[0]
+        modelled = features(sums[0])
+        modelled[2] -= _LN10 * self._neutral_density * lift
         slopes = [
             np.array([dx / x - dy / y, (dz - z * dy / y) / (z + _BLUE_FLOOR * y), dy / y]) for dx, dy, dz in sums[1:]
         ]
@@ -87,21 +91,25 @@ class GlassSet:
         through_lift = -(slopes[0] + slopes[1] + slopes[2])
         through_lift[2] -= _LN10 * self._neutral_density
         lifted = np.where(lift < 0, totals.argmin(axis=0), -1)
-        return found, [slope + through_lift * (lifted == glass) for glass, slope in enumerate(slopes)]
+        return modelled, [slope + np.where(lifted == glass, through_lift, 0) for glass, slope in enumerate(slopes)]
 
     def _totals(self, target: FloatArray) -> FloatArray:
-        """Newton's method on all samples at once. A step that does not help is halved; a solved sample leaves."""
+        """Return the total red, yellow and blue that give each column of `target`, by Newton's method.
+
+        All samples are solved at once. A step that does not help is halved, and a solved sample leaves the arrays.
+        """
         result = np.zeros_like(target)
         rows = np.flatnonzero(np.isfinite(target).all(axis=0))
         target, best = target[:, rows], result[:, rows]
-        found, slopes = self._model(np.zeros((3, 1)))
-        error, step = np.square(target - found).sum(axis=0), _solve_3x3(slopes, target - found)
+        modelled, slopes = self._model(np.zeros((3, 1)))
+        error, step = np.square(target - modelled).sum(axis=0), _solve_3x3(slopes, target - modelled)
         for _ in range(60):
             trial = best + step
             trial = np.maximum(trial, -LARGEST)
             trial = np.minimum(trial, trial.min(axis=0) + LARGEST).clip(max=2 * LARGEST)
-            found, slopes = self._model(trial)
-            tried = np.square(gap := target - found).sum(axis=0)
+            modelled, slopes = self._model(trial)
+            gap = target - modelled
+            tried = np.square(gap).sum(axis=0)
             better = tried < error
             best, error = np.where(better, trial, best), np.where(better, tried, error)
             step = np.where(better, _solve_3x3(slopes, gap), step / 2)
@@ -121,7 +129,7 @@ class GlassSet:
         return result
 
     def match(self, xyz: FloatArray) -> Match:
-        """The stack nearest to each XYZ under C/2°."""
+        """Return the stack nearest to each XYZ under C/2°."""
         with np.errstate(all="ignore"):
             target = features(xyz.T)
             totals = self._totals(target).T
@@ -129,11 +137,12 @@ class GlassSet:
             numbers = np.hstack([totals - least, np.maximum(least, 0)])
             numbers[~np.isfinite(target).all(axis=0)] = np.nan
             residual = judd.judd_distance(judd.trilinear(self.xyz(numbers)), judd.trilinear(xyz))
-        return Match(numbers, np.maximum(-least[:, 0], 0) + 0 * residual, residual)
+        brightness = np.where(np.isfinite(residual), np.maximum(-least[:, 0], 0), np.nan)
+        return Match(numbers, brightness, residual)
 
 
 @cache
 def built_in() -> GlassSet:
-    """Fitted by tools/fit_glasses.py, not measured: its readings are estimates."""
+    """Return the set that tools/fit_glasses.py fitted. It was not measured, so its readings are estimates."""
     columns = table("scales", "glasses")
     return GlassSet(np.array([columns[color] for color in COLORS]))

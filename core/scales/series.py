@@ -32,6 +32,7 @@ class Series:
     xy: FloatArray
 
     def grade(self, xy: FloatArray) -> Grade:
+        """Return the nearest point on the locus to each x, y."""
         locus = xy_to_plane(self.xy)
         along = np.diff(locus, axis=0)
         away = xy_to_plane(xy)[:, None] - locus[:-1]
@@ -51,18 +52,19 @@ class Series:
         )
 
     def off_continuation(self, xy: FloatArray, end: int) -> FloatArray:
-        """The distance D from the straight line that carries the series on past its first (0) or last (-1) standard."""
+        """Return the distance D from the line that carries the series on past its first (0) or last (-1) standard."""
         tip, before = xy_to_plane(self.xy[[end, 1 if end == 0 else -2]])
-        return _from_line(xy_to_plane(xy), tip, tip - before, np.inf)[1]
+        _, distance = _from_line(xy_to_plane(xy), tip, tip - before, np.inf)
+        return distance
 
     def off_dilution(self, xy: FloatArray, end: int, white: FloatArray) -> tuple[FloatArray, FloatArray]:
-        """The share of the way from `white` to an end standard, and the distance D from the line between them."""
+        """Return the share of the way from `white` to an end standard, and the distance D from that line."""
         start, tip = xy_to_plane(np.array([white, self.xy[end]]))
         return _from_line(xy_to_plane(xy), start, tip - start, 1)
 
 
 def _from_line(points: FloatArray, start: FloatArray, along: FloatArray, most: float) -> tuple[FloatArray, FloatArray]:
-    """The nearest place on a line, in lengths of `along` from 0 to `most`, and the distance from it."""
+    """Return the nearest place on a line, in lengths of `along` from 0 to `most`, and the distance from it."""
     share = np.clip((points - start) @ along / (along @ along), 0, most)
     return share, np.linalg.norm(points - start - share[:, None] * along, axis=1)
 

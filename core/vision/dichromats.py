@@ -12,12 +12,18 @@ _PROTAN_POINT = np.array([0.658, 0.334])  # In the 1960 diagram.
 
 
 def responses(xyz: FloatArray, kind: str) -> FloatArray:
-    """The two things that a `protan` or `deutan` sees, W and K (eqs. 11–13). Colors equal in both are confused."""
+    """Return W and K, the two things that a `protan` or `deutan` sees (eqs. 11–13).
+
+    Such a person confuses colors that are equal in both.
+    """
     return np.stack([xyz @ _WARM[kind], xyz[..., 2]], axis=-1)
 
 
 def remaining_difference(standard: FloatArray, sample: FloatArray, white: FloatArray, kind: str) -> FloatArray:
-    """ΔE*ab with the red-green axis gone: L* from W, and b* from W and K. This use of W and K is Huegate's own."""
+    """Return ΔE*ab with the red-green axis gone: L* from W, and b* from W and K.
+
+    This use of W and K is Huegate's own.
+    """
 
     def seen(xyz: FloatArray) -> FloatArray:
         return xyz_to_lab(responses(xyz, kind)[..., [0, 0, 1]], responses(white, kind)[[0, 0, 1]])
@@ -26,6 +32,6 @@ def remaining_difference(standard: FloatArray, sample: FloatArray, white: FloatA
 
 
 def protan_steps(standard: FloatArray, sample: FloatArray) -> FloatArray:
-    """Just-detectable steps of chromaticity for a protanope (Judd and Yonemura 1970, eq. 5)."""
-    one, other = xyz_to_uv(standard) - _PROTAN_POINT, xyz_to_uv(sample) - _PROTAN_POINT
-    return 0.81 * np.degrees(np.abs(np.arctan2(cross(one, other), (one * other).sum(axis=-1))))
+    """Return just-detectable steps of chromaticity for a protanope (Judd and Yonemura 1970, eq. 5)."""
+    to_standard, to_sample = xyz_to_uv(standard) - _PROTAN_POINT, xyz_to_uv(sample) - _PROTAN_POINT
+    return 0.81 * np.degrees(np.abs(np.arctan2(cross(to_standard, to_sample), (to_standard * to_sample).sum(axis=-1))))
