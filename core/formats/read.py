@@ -16,6 +16,7 @@ from huegate.core.formats.layouts.matching import check_fitted, with_layout_foun
 from huegate.core.formats.options import Expectation, Progress, ReadOptions, no_progress
 from huegate.core.formats.parsing.text import decode
 from huegate.core.formats.survey.draft import Draft
+from huegate.core.formats.survey.unused import keep_what_deserves_a_note
 from huegate.core.formats.tables import vendors
 from huegate.core.formats.tables.plain import read_table
 from huegate.core.formats.tables.vendors import shows
@@ -110,6 +111,7 @@ def survey_bytes(
         limits.check(len(data), limits.FILE_BYTES, "bytes", draft.source)
         _fill(draft, data)
         check_fitted(draft)
+        keep_what_deserves_a_note(draft)
         return Surveyed(layout, combine(interpret(draft), options), None)
     except InputError as refusal:
         return Surveyed(layout, None, refusal)

@@ -154,9 +154,10 @@ class _File:
             self.margins.line(line, [f"{key}:", value], readings=False)
         elif name == "MEASUREMENT_SOURCE":  # A bare name here is the instrument's lamp.
             said: Said = ()
-            for inner_key, inner_value in pairs_in(value):
+            pairs = pairs_in(value)
+            for inner_key, inner_value in pairs:
                 said += self.margins.keyword(line, inner_key, inner_value)
-            self.margins.account(line, [key, value], said)
+            self.margins.account(line, [key, value], pairs or [(key, value)], said)
         elif key and name not in _OF_THE_FORMAT and not _IDENTIFIER.fullmatch(content.strip()):
             self.margins.line(line, [f"{key}:", value] if values and _is_keyword(key, value) else [content])
         if comment.strip():

@@ -239,7 +239,11 @@ def _account_for_unread(draft: Draft, item: _Object) -> None:
         way_out = message("cxf.export_with_values", "Export it with its spectrum or its L*, a*, b*.")
         draft.doubt(label.line, cause, way_out, label.name)
     elif item.values:
-        draft.unused(*(tag for tag in item.unread if tag != "DeltaCIELab"))
+        for tag in item.unread:
+            if tag in _FOR_DISPLAY:
+                draft.layout.harmless[tag] = None
+            elif tag != "DeltaCIELab":
+                draft.unused(tag)
     elif item.unread:
         draft.unused(message("cxf.unread_standard", 'the standard "{name}"', name=label.name))
     else:

@@ -15,6 +15,7 @@ from huegate.core.formats.survey.draft import Draft
 from huegate.core.formats.survey.keywords import keyed
 from huegate.core.formats.survey.margins import Margins
 from huegate.core.formats.survey.statements import Said, stated
+from huegate.core.formats.survey.unused import account_for_keyword
 from huegate.core.messages import Message, counted, message
 from huegate.core.readings.collection import Label
 from huegate.core.vocabulary.lookup import fold, meanings_in
@@ -83,7 +84,7 @@ def _take_record(draft: Draft, margins: Margins, block: _Block, line: int, name:
         said = keyed(name.lstrip("$."), value, f"##{name}")
         block.facts += said
         if value and not said and key not in ("date", "longdate", "time"):
-            draft.unused(f"##{name}")
+            account_for_keyword(draft, f"##{name}", name, value)
         margins.strays(line, [f"{name}:", value])
     block.records[key] = value
 

@@ -14,6 +14,7 @@ from huegate.core.formats.survey.color_spaces import SPACE_OF
 from huegate.core.formats.survey.draft import Draft
 from huegate.core.formats.survey.margins import Margins
 from huegate.core.formats.survey.statements import Said, says, stated
+from huegate.core.formats.survey.unused import account_for_keyword
 from huegate.core.messages import Message, message
 from huegate.core.readings.batch import Batch, Kind
 from huegate.core.readings.collection import Label, Problem
@@ -130,16 +131,17 @@ def _without_repeated_keys(draft: Draft, pairs: list[tuple[str, object]]) -> dic
 
 def _key_beside_samples(draft: Draft, margins: Margins, key: str, value: object) -> None:
     """Take in a key that stands beside the samples, and so speaks of them all."""
+    text = "" if value is None else str(value)
     if isinstance(value, dict) and not any(isinstance(item, dict | list) for item in value.values()):
         for inner_key, inner_value in value.items():
             _key_beside_samples(draft, margins, inner_key, inner_value)
     elif isinstance(value, dict | list) and re.search(r"\d", json.dumps(value)):
         cause = message("json.unknown_numbers", '"{key}" is not understood, and may hold readings', key=key)
         draft.doubt(0, cause, message("json.put_under_samples", 'Put them under "samples".'), key)
-    elif said := margins.keyword(0, key, "" if value is None else str(value)):
+    elif said := margins.keyword(0, key, text):
         draft.state(statement._replace(place=f'"{key}"') for statement in said)
-    elif key not in margins.labels and key != TYPED and (clean(key), clean(str(value))) not in draft.given:
-        draft.unused(f'"{key}"')
+    elif key not in margins.labels and key != TYPED and (clean(key), clean(text)) not in draft.given:
+        account_for_keyword(draft, f'"{key}"', key, text)
 
 
 def _broken(reason: str) -> Message:

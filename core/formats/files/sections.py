@@ -13,6 +13,7 @@ from huegate.core.formats.survey.draft import Draft
 from huegate.core.formats.survey.keywords import keyed
 from huegate.core.formats.survey.margins import Margins
 from huegate.core.formats.survey.statements import Said
+from huegate.core.formats.survey.unused import account_for_keyword
 from huegate.core.messages import message
 
 
@@ -84,7 +85,7 @@ def other_entries(margins: Margins, section: Section, known: Container[str], pre
         if of_entry := keyed(bare, value.removesuffix(","), place):
             said += of_entry
         else:
-            margins.draft.unused(key)
+            account_for_keyword(margins.draft, key, bare, value.removesuffix(","))
         margins.strays(line, [f"{key}:", value])
     return said
 

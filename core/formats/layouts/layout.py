@@ -27,6 +27,8 @@ class Layout:
     """How one file was read.
 
     `lines` are the first that stand outside any table, each with the names of what was taken from it.
+    A note names the `unused` parts. None is needed for the columns that are `kept` with the samples, nor for
+    `harmless` parts such as titles.
     `followed` is the person's answer that the survey went by, and `ignored` are the parts that it set aside.
     """
 
@@ -36,6 +38,9 @@ class Layout:
     lines: list[tuple[Record, str]] = field(default_factory=list)
     facts: dict[str, list[Finding]] = field(default_factory=dict)
     unused: dict[str, None] = field(default_factory=dict)
+    kept: list[str] = field(default_factory=list)
+    harmless: dict[str, None] = field(default_factory=dict)
+    harmless_lines: list[int] = field(default_factory=list)
     doubts: list[Doubt] = field(default_factory=list)
     ignored: dict[str, None] = field(default_factory=dict)
     followed: Answers | None = None

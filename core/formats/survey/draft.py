@@ -107,7 +107,8 @@ class Draft:
     marks: dict[int, str] = field(default_factory=dict)
     claims: list[Claim] = field(default_factory=list)
     claimed: bool = False  # Whether any label has claims.
-    unused_lines: list[int] = field(default_factory=list)
+    unused_lines: list[int] = field(default_factory=list)  # Those that stated no fact.
+    keywords_by_line: dict[int, list[tuple[str, str]]] = field(default_factory=dict)  # Of the unused lines.
     said_of_some: dict[tuple[str, str], None] = field(default_factory=dict)  # Facts with values; see `heard`.
     given: list[tuple[str, str]] = field(default_factory=list)  # Other tests and facts of the lot, from keywords.
     separator: str | None = None  # Between the cells of a text.
@@ -149,7 +150,10 @@ class Draft:
         return any(unit_under(heading, name, unit) is not None for name, unit in self.expectation.tests or ())
 
     def unused(self, *parts: str) -> None:
-        """Name harmless parts that were not needed."""
+        """Record parts from which no reading, label or fact was taken. A column is named by its heading in quotes.
+
+        A note names these parts, except the columns that turn out to be kept with the samples (see unused.py).
+        """
         self.layout.unused.update(dict.fromkeys(parts))
 
     def state(self, said: Iterable[Statement]) -> None:

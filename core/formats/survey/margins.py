@@ -288,7 +288,7 @@ class Margins:
         for key, value in pairs:
             said += self.keyword(line, key, value)
         if said or len(self.draft.given) == given_before:
-            self.account(line, cells, said)
+            self.account(line, cells, pairs, said)
         if readings:
             self.strays(line, self._without_other_tests(line, cells) or filled)
 
@@ -309,11 +309,13 @@ class Margins:
         filled = [(index, cell.strip()) for index, cell in enumerate(cells) if cell.strip()]
         return ["other" if index in self._test_columns else text for index, text in filled]
 
-    def account(self, line: int, cells: Sequence[str], said: Said) -> None:
-        """Record what a line said, or that it said nothing."""
+    def account(self, line: int, cells: Sequence[str], pairs: Sequence[tuple[str, str]], said: Said) -> None:
+        """Record what a line said, or that it said nothing. `pairs` are its keywords with their values."""
         self.draft.state(said)
         if not said:
             self.draft.unused_lines.append(line)
+            if not self.sheet:  # Another sheet is named as a whole.
+                self.draft.keywords_by_line.setdefault(line, []).extend(pairs)
         if len(self.draft.layout.lines) < _SHOWN:
             taken = joined(dict.fromkeys(WORDS[statement.fact] for statement in said), ", ")
             self.draft.layout.lines.append(((line, [cell[:200] for cell in cells[:_SHOWN]]), taken))

@@ -267,11 +267,6 @@ def test_nothing_is_averaged_on_a_guessed_name_or_across_angles():
     assert outcome("name,angle,L,a,b\nP1,15,55,0,0\nP1,110,45,0,0\n", 'angle = "15"', average=True) == "fail"
 
 
-def test_harmless_parts_cost_one_line():
-    notes = judgement("Shift report\nname,Operator,L,a,b,Comment\nP1,AB,50,0,0,fine\n\nEnd of report\n").notes
-    assert [note for note in notes if "Not used" in note] == ['Not used: "Operator", "Comment"; lines 1, 5.']
-
-
 @pytest.mark.parametrize(
     ("more", "expected"),
     [
