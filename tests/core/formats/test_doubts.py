@@ -86,7 +86,7 @@ def prefixed(before, after=""):
         ("Illuminant: D65\n" + LAB + "Illuminant: A\n", "but"),
         ("Illuminant: D65\n" + LAB + "Illuminant: A\nMean,50,0,0\n", "but"),
         ("Illuminant: A\nname,L*(D65),a*(D65),b*(D65)\nP1,50,0,0\n", "but"),
-        ("Illuminants: D65, A, F2\n" + LAB, "may be D65 or"),
+        ("Illuminants: D65, A, F2\n" + LAB, "may be D65, F2 or A"),
         ("Illuminant: shop lights\n" + LAB, "not understood"),
         ("name,Light source,L,a,b\nP1,Ultralume,50,0,0\n", "not understood"),
         ("Color Scale: Hunter Lab\n" + LAB, "fail"),

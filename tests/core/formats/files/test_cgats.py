@@ -52,7 +52,7 @@ def test_dialects_read_alike(content):
         (PLAIN.replace("END_DATA\n", ""), "ends before END_DATA"),
         (PLAIN[:60], "ends before END_DATA_FORMAT"),
         (PLAIN.partition("BEGIN_DATA\n")[0], "ends before BEGIN_DATA"),
-        (PLAIN.replace("SETS 1", "SETS 2"), "NUMBER_OF_SETS is 2, but 1 rows follow"),
+        (PLAIN.replace("SETS 1", "SETS 2"), "NUMBER_OF_SETS is 2, but 1 row follows"),
         (PLAIN.replace(" 0.6 ", " "), "line 7: there are 32 values for 33 fields"),
         (PLAIN.replace(" 0.6 ", " NaN "), 'line 7: "NaN" under 520 nm'),
         (cgats("SAMPLE_ID RGB_R", "1 2"), "no row with spectral, LAB or XYZ fields"),
