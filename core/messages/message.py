@@ -1,6 +1,6 @@
 """The type of every note, warning, reason and error, and the ways to make one."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from enum import IntEnum
 from typing import Any
 
@@ -35,6 +35,14 @@ class Message(str):
         copy = Message(sentence)
         vars(copy).update(vars(self), **attributes)
         return copy
+
+    def parts(self) -> Iterator["Message"]:
+        """Yield this message, and every message among its parameters, at any depth."""
+        yield self
+        for value in self.parameters.values():
+            for part in value if isinstance(value, tuple) else [value]:
+                if isinstance(part, Message):
+                    yield from part.parts()
 
     def shown_to(self, audience: Audience) -> "Message":
         """Return this message for readers outside the lab too."""
