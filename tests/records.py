@@ -9,7 +9,8 @@ from huegate.specs.actor import Role, system_user
 from huegate.specs.audit.tables import METADATA
 from huegate.specs.certificates.content import Details
 from huegate.specs.certificates.service import issue
-from huegate.specs.decisions.service import MEANINGS, decide, sign
+from huegate.specs.decisions.dispositions import decide
+from huegate.specs.decisions.signing import MEANINGS, sign
 from huegate.specs.lab.settings import change_settings
 from huegate.specs.lots.facts import given_facts
 from huegate.specs.lots.intake.routing import Upload

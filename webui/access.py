@@ -35,6 +35,7 @@ _GRANTS = {
         home.api account.tokens account.revoke
         colors.values colors.lights colors.hue_chart colors.comparison definitions.index layouts.index layouts.export
         certificates.draft certificates.download instruments.index audit.index audit.check audit.report
+        decisions.held lots.kept_file
         lots.export_list lots.record lots.comments lots.adjust suppliers.index suppliers.show home.bench
         instruments.show instruments.show_check profiles.show gauge.show
         certificates.label certificates.signing_certificate release.certificates
@@ -42,7 +43,9 @@ _GRANTS = {
     (Role.OPERATOR,): "check.form check.fields check.preview check.record check.remeasure",
     (Role.OPERATOR, Role.MANAGER): "layouts.save layouts.retire instruments.check gauge.new",
     (Role.OPERATOR, Role.REVIEWER): "decisions.void decisions.move",
-    (Role.REVIEWER,): "decisions.decide decisions.sign certificates.issue release.queue release.released",
+    (Role.REVIEWER,): """
+        decisions.decide decisions.sign decisions.withdraw certificates.issue release.queue release.released
+    """,
     (Role.MANAGER,): """
         editor.new editor.preview editor.revise editor.approve editor.retire editor.share imports.form imports.run
         imports.preview imports.template many.change

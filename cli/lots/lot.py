@@ -1,6 +1,5 @@
 """`huegate lot …`."""
 
-from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -8,6 +7,7 @@ import click
 
 from huegate.cli import options as shared
 from huegate.cli.lots import release
+from huegate.cli.lots.printing import exception_lines, heading, round_lines
 from huegate.cli.lots.submit import report_receipts
 from huegate.cli.output import note, print_json, print_records, print_table, write_file
 from huegate.core.formats.options import ReadOptions
@@ -16,13 +16,15 @@ from huegate.core.readings.amounts import parse_amount
 from huegate.core.tolerance.verdict import Verdict
 from huegate.specs.actor import system_user
 from huegate.specs.advice.service import advice_document, advice_for, error_text
-from huegate.specs.decisions import moves, service
+from huegate.specs.decisions import dispositions, moves, signing, voids
+from huegate.specs.decisions.acting import SeenLot
 from huegate.specs.exports import LOT_COLUMNS, export_lot_list, lot_rows
 from huegate.specs.lots.intake.routing import Upload
 from huegate.specs.lots.intake.split_by_lot import Destination
+from huegate.specs.lots.record.parts import Decision
 from huegate.specs.lots.views.documents import lot_document, sample_document
 from huegate.specs.lots.views.listing import DISPOSITIONS, LotFilter, list_lots
-from huegate.specs.lots.views.lot import Decision, LotView
+from huegate.specs.lots.views.lot import LotView
 from huegate.specs.lots.views.queries import find_lot, get_lot, get_submission
 from huegate.specs.lots.views.samples import all_samples
 from huegate.specs.standards.queries import get_version
@@ -30,20 +32,8 @@ from huegate.specs.standards.queries import get_version
 _sample = click.argument("sample", type=click.IntRange(1, 10**17))
 
 
-def _heading(view: LotView) -> str:
-    supplier = f" from {view.supplier}" if view.supplier else ""
-    return f"Lot {view.name} of {view.code}{supplier}: {view.verdict.word.upper()} ({view.tally})"
-
-
-def _print_history(view: LotView, write: Callable[[str], None]) -> None:
-    for each in view.rounds if len(view.rounds) > 1 else ():
-        write(f"Round {each.number} ({each.change or 'as made'}): {each.verdict.word.lower()} ({each.tally})")
-    for caution in view.cautions:
-        write(f"Mind the last round. {caution}")
-    for check in view.failed_checks:
-        write(f"Warning: its readings are in doubt, since {check.instrument.name} then failed tile check {check.id}.")
-    for moved in view.moved:
-        write(f"Moved to lot {moved.to_lot} of {moved.to_code}: {moved.submission.file_name}. {moved.reason}")
+def _print_cleared(view: LotView) -> None:
+    note(*(f"Cleared for lot {view.name}: {hold.message}" for hold in view.holds))
 
 
 @click.group(commands=release.COMMANDS)
@@ -54,6 +44,7 @@ def lot() -> None:
 @lot.command("list")
 @click.option("--standard", "code", metavar="CODE")
 @click.option("--unsigned", is_flag=True, help="Only the reviewers' queue.")
+@click.option("--held", is_flag=True, help="Only lots that are held, whether they are released or not.")
 @click.option("--from", "first", type=shared.DAY, help="Lots with a reading recorded on this day or later.")
 @click.option("--to", "last", type=shared.DAY)
 @click.option("--verdict", type=shared.choice(*Verdict))
@@ -69,6 +60,7 @@ def list_(code: str | None, most: int, output: Path | None, form: str, **given: 
     only = LotFilter(
         standard_id=get_version(db, code).standard_id if code else None,
         unsigned=given["unsigned"],
+        held=given["held"],
         first=given["first"] and given["first"].date(),
         last=given["last"] and given["last"].date(),
         verdict=given["verdict"] and Verdict(given["verdict"]),
@@ -92,11 +84,12 @@ def show(lot: str, code: str | None, supplier: str | None, form: str) -> None:
     samples = (sample for listed in view.every_submission for sample in all_samples(db, get_submission(db, listed.id)))
     if form == "json":
         return print_json(lot_document(view), "samples", map(sample_document, samples))
-    click.echo(_heading(view))
+    click.echo(heading(view))
     for label, text in (("Customer", view.facts.customer), ("Order", view.facts.order), ("Size", view.facts.size)):
         if text:
             click.echo(f"{label}: {text}")
-    _print_history(view, click.echo)
+    for line in (*round_lines(view), *exception_lines(view)):
+        click.echo(line)
     for rejected in view.rejected:
         click.echo(f"Not recorded: {rejected.file_name}. {rejected.reason}")
     if made := view.disposition:
@@ -122,7 +115,7 @@ def show(lot: str, code: str | None, supplier: str | None, form: str) -> None:
 @shared.reason
 def void(sample: int, reason: str) -> None:
     """Stop the sample with this number from counting for its lot. It stays in view."""
-    service.void(shared.database(), system_user(), sample, reason)
+    voids.void(shared.database(), system_user(), sample, reason)
     click.echo(f"Sample {sample} is void.")
 
 
@@ -138,7 +131,7 @@ def remeasure(
 ) -> None:
     """Record a new reading in the sample's lot, and void the old one."""
     db, uploads = shared.database(), [Upload(path.name, load_bytes(path)) for path in files]
-    report_receipts(db, service.remeasure(db, system_user(), sample, reason, uploads, options, instrument), form)
+    report_receipts(db, voids.remeasure(db, system_user(), sample, reason, uploads, options, instrument), form)
 
 
 @lot.command()
@@ -146,27 +139,60 @@ def remeasure(
 @click.argument("decision", type=shared.choice(*Decision))
 @click.option("--standard", "code", metavar="CODE")
 @shared.supplier
-@click.option("--reason", default="", help="Needed, except to accept a lot that passed and is not in doubt.")
+@click.option("--reason", default="", help="Needed, except to accept a lot that passed and is not held.")
 @click.option("--sample", metavar="NAME", help="Of a lot of candidates, the one to approve.")
 def decide(lot: str, decision: str, code: str | None, supplier: str | None, reason: str, sample: str | None) -> None:
-    """Record a person's disposition of a lot. The computed verdict stays as it is."""
+    """Record a person's disposition of a lot. The computed verdict stays as it is.
+
+    An acceptance with a reason clears the lot's holds, also those that arose after its release.
+    """
     db = shared.database()
-    service.decide(db, system_user(), find_lot(db, lot, code, supplier).id, decision, reason, sample=sample)
-    click.echo(f"Lot {lot}: {Decision(decision).word.lower()}.")
+    view = find_lot(db, lot, code, supplier)
+    dispositions.decide(db, system_user(), view.id, decision, reason, view.state, sample)
+    if decision != Decision.REJECT:
+        _print_cleared(view)
+    click.echo(f"Lot {lot}: {Decision(decision).word_in_sentence}.")
+
+
+@lot.command()
+@click.argument("names", nargs=-1, required=True, metavar="LOT...")
+@click.option("--standard", "code", metavar="CODE")
+@shared.supplier
+@shared.reason
+def accept(names: tuple[str, ...], code: str | None, supplier: str | None, reason: str) -> None:
+    """Accept several held lots for one reason, all of them or none."""
+    db = shared.database()
+    views = [find_lot(db, name, code, supplier) for name in names]
+    dispositions.accept_lots(db, system_user(), [SeenLot(view.id, view.state) for view in views], reason)
+    for view in views:
+        _print_cleared(view)
+        click.echo(f"Lot {view.name}: accepted.")
+
+
+@lot.command()
+@shared.lot
+@shared.supplier
+@shared.reason
+def withdraw(lot: str, code: str | None, supplier: str | None, reason: str) -> None:
+    """End a lot's release for good. It then counts as rejected."""
+    db = shared.database()
+    view = find_lot(db, lot, code, supplier)
+    dispositions.withdraw(db, system_user(), view.id, reason)
+    click.echo(f"The release of lot {view.name} is withdrawn.")
 
 
 @lot.command()
 @shared.lot
 @shared.supplier
 @click.option("--as", "login", required=True, help="The signer's account. Its password is asked for.")
-@click.option("--meaning", type=shared.choice(*service.MEANINGS), default=service.MEANINGS[0], show_default=True)
+@click.option("--meaning", type=shared.choice(*signing.MEANINGS), default=signing.MEANINGS[0], show_default=True)
 def sign(lot: str, code: str | None, supplier: str | None, login: str, meaning: str) -> None:
     """Sign a lot's results and disposition, which closes it."""
     db = shared.database()
     view = find_lot(db, lot, code, supplier)
-    note(_heading(view))
-    _print_history(view, note)
-    service.sign(db, "command", login, shared.password(f"Password of {login}"), view.id, meaning, view.state)
+    note(heading(view))
+    note(*round_lines(view), *exception_lines(view))
+    signing.sign(db, "command", login, shared.password(f"Password of {login}"), view.id, meaning, view.state)
     click.echo(f"Lot {view.name} is signed.")
 
 
@@ -189,7 +215,7 @@ def move(
     if form == "table":
         note(*(warning for receipt in receipts for warning in receipt.warnings))
         click.echo(f"Moved from lot {view.name} of {view.code}.")
-        click.echo(_heading(get_lot(db, receipts[-1].lot_id)))
+        click.echo(heading(get_lot(db, receipts[-1].lot_id)))
     else:
         print_json(lot_document(get_lot(db, receipts[-1].lot_id)))
 

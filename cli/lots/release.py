@@ -8,10 +8,12 @@ from typing import Any
 import click
 
 from huegate.cli import options as shared
+from huegate.cli.lots.printing import exception_lines, heading, round_lines
 from huegate.cli.output import note, print_json, write_file
 from huegate.core.errors import InputError
 from huegate.specs.actor import Actor
 from huegate.specs.certificates.service import file_name
+from huegate.specs.decisions.acting import SeenLot
 from huegate.specs.lots.views.queries import find_lot
 from huegate.specs.release import labels
 from huegate.specs.release import service as releasing
@@ -19,15 +21,13 @@ from huegate.specs.release.queue import Waiting, as_queued
 
 
 def _show(waiting: Waiting) -> None:
-    lot, worst = waiting.lot, waiting.worst
-    supplier = f" from {lot.supplier}" if lot.supplier else ""
-    note(f"Lot {lot.name} of {lot.code}{supplier}: {lot.verdict.word.upper()} ({lot.tally})")
-    rounds = [f"Round {each.number}: {each.change}" for each in lot.rounds[1:]]
-    lines = [f"Worst value, of {worst.sample}: {worst.text}"] if worst else []
-    for made in lot.dispositions[-1:]:
-        lapsed = "" if lot.disposition else ", before its results changed"
-        lines.append(f"{made.decision.word} by {made.created_by}{lapsed}. {made.reason}")
-    note(*(f"  {line}" for line in (*lines, *rounds, *lot.cautions, *waiting.flags)))
+    """Print what the signer must see before the password."""
+    lot, lines = waiting.lot, []
+    if waiting.worst:
+        lines.append(f"Worst value, of {waiting.worst.sample}: {waiting.worst.text}")
+    if made := lot.disposition:
+        lines.append(f"{made.decision.word} by {made.created_by}. {made.reason}")
+    note(heading(lot), *(f"  {line}" for line in (*lines, *round_lines(lot), *exception_lines(lot))))
 
 
 def _require_writable(folder: Path) -> None:
@@ -78,7 +78,7 @@ def release(
             unknown.append((name, str(error)))
             continue
         _show(waiting)
-        asked.append(releasing.Asked(waiting.lot.id, waiting.lot.state))
+        asked.append(SeenLot(waiting.lot.id, waiting.lot.state))
     done = releasing.Release([], [])
     if asked:
         done = releasing.release(db, "command", login, shared.password(f"Password of {login}"), asked)

@@ -14,7 +14,7 @@ from huegate.core.formats.options import ReadOptions
 from huegate.core.formats.read import load_bytes
 from huegate.specs.actor import system_user
 from huegate.specs.lots.intake import submit as service
-from huegate.specs.lots.intake.recording import Receipt
+from huegate.specs.lots.intake.receipts import Receipt
 from huegate.specs.lots.intake.routing import Upload
 from huegate.specs.lots.intake.split_by_lot import Destination
 from huegate.specs.lots.views.documents import standing_document
@@ -35,6 +35,8 @@ def _part(db: Database, receipt: Receipt) -> Part:
     note(*(warning for warning in receipt.warnings if warning not in stored.notes))
     if standing.verdict is not receipt.verdict:
         note(f"With its other submissions, the lot as a whole is: {standing.verdict.word.lower()}.")
+    if standing.held:
+        note(f"Lot {receipt.lot} is held. To see why, run: huegate lot show")
     record = {
         "lot": receipt.lot,
         "version": stored.version_number,

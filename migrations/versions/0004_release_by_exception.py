@@ -1,5 +1,7 @@
 """The records that the gate reads. New columns of sealed tables are null in old rows, so no digest changes."""
 
+from typing import Any
+
 import sqlalchemy as sa
 from alembic import op
 
@@ -9,7 +11,7 @@ revision = "0004"
 down_revision = "0003"
 
 WHOLE = sa.BigInteger().with_variant(sa.Integer(), "sqlite")
-_NEW_COLUMNS = (
+_NEW_COLUMNS: tuple[tuple[str, str, sa.types.TypeEngine[Any]], ...] = (
     ("lots", "tag", WHOLE),
     ("rounds", "first_id", WHOLE),
     ("rounds", "first_at", sa.DateTime()),

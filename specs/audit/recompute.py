@@ -20,9 +20,9 @@ from huegate.core.tolerance.judging.corrections import Correction, corrections_s
 from huegate.core.tolerance.judging.judge import Judgement, judge, sides_of
 from huegate.core.tolerance.specification import Specification
 from huegate.core.version import VERSION
+from huegate.specs.lots.record.parts import SubmissionView
 from huegate.specs.lots.tables.models import Lot, Measurement, Result, Sample, Submission
 from huegate.specs.lots.tables.packing import batch_of, unpack
-from huegate.specs.lots.views.lot import SubmissionView
 from huegate.specs.lots.views.queries import submission_view
 from huegate.specs.storage.database import Database
 

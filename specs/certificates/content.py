@@ -1,6 +1,5 @@
 """What goes into a certificate: the material as it was released, and nothing of how it was brought there."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
@@ -9,21 +8,18 @@ from typing import Any, NamedTuple
 from sqlalchemy.orm import Session
 
 from huegate.core.errors import InputError
+from huegate.core.messages import Audience, Message, message
+from huegate.core.messages.released import is_released, note_on_certificate
 from huegate.core.names import name_key
 from huegate.specs.errors import Conflict
 from huegate.specs.lab.settings import Settings
-from huegate.specs.lots.views.lot import REPEATED_READING, LotView, SubmissionView
+from huegate.specs.lots.record.parts import SubmissionView
+from huegate.specs.lots.views.lot import LotView
 from huegate.specs.lots.views.queries import submission_view
 from huegate.specs.lots.views.samples import SampleView, sample_views
 
 MOST_SAMPLES = 50_000
 DRAFT_TITLE = "Certificate"  # An issued one has its number in its title too.
-# Notes on a lot's history and on a file's other columns. Where a file was moved, its own labels are history too.
-_INTERNAL = re.compile(
-    f"Moved here from|Not used:|Its rows differ|Warning: its rows do not all state one change|{REPEATED_READING}"
-)
-_OLD_LABELS = re.compile(r"The file's own (lots|supplier) |Warning: the file names other standards")
-_OTHER_LOT = re.compile(r"(?<=were already recorded for )lot .*")
 
 
 class Details(NamedTuple):
@@ -49,12 +45,21 @@ class Part(NamedTuple):
         return "the file" if self.submission.round_id or self.submission.facts.origin else self.submission.file_name
 
     @property
-    def notes(self) -> list[str]:
-        """What was assumed or left out in reading its file."""
-        moved = self.submission.facts.origin is not None
-        kept = (n for n in self.submission.notes if not _INTERNAL.match(n) and not (moved and _OLD_LABELS.match(n)))
-        named = re.compile(rf"(?<!\w){re.escape(self.submission.file_name)}(?!\w)")
-        return [named.sub(lambda _: self.file_name, _OTHER_LOT.sub("another lot.", note)) for note in kept]
+    def notes(self) -> list[Message]:
+        """The notes on reading its file that are meant for the customer."""
+        submission, notes = self.submission, []
+        moved = submission.facts.origin is not None
+        for note in submission.notes:
+            if note.audience < Audience.CUSTOMER:
+                continue
+            printed = (
+                note_on_certificate(note, submission.file_name, self.file_name, moved=moved)
+                if is_released(note)
+                else note
+            )
+            if printed:
+                notes.append(printed)
+        return notes
 
 
 @dataclass(frozen=True)
@@ -80,6 +85,10 @@ def sample_count(lot: LotView) -> int:
     return sum(sum(submission.recorded.values()) for submission in lot.submissions)
 
 
+def too_many_samples() -> Message:
+    return message("certificate.too_many_samples", "a certificate holds {most:,} samples at most.", most=MOST_SAMPLES)
+
+
 def refuse_in_error(lot: LotView, paper: str) -> None:
     if lot.in_error:
         raise Conflict(
@@ -92,7 +101,15 @@ def parts_of(session: Session, lot: LotView) -> list[Part]:
     """Where one of a lot's candidates is approved, it alone is certified."""
     refuse_in_error(lot, "certificate")
     if sample_count(lot) > MOST_SAMPLES:
-        raise InputError(f"a certificate holds {MOST_SAMPLES:,} samples at most.")
+        raise InputError(too_many_samples())
+    if not lot.submissions:
+        raise Conflict(
+            message(
+                "certificate.not_measured",
+                "lot {lot} has no reading since it was changed, so it has no certificate.",
+                lot=lot.name,
+            )
+        )
     parts = []
     for listed in lot.submissions:
         submission = submission_view(session, listed.id)

@@ -10,9 +10,9 @@ from sqlalchemy.orm import Session
 
 from huegate.core.tolerance.verdict import Verdict
 from huegate.specs.lab.settings import Settings
+from huegate.specs.lots.record.parts import Decision
 from huegate.specs.lots.tables.outcomes import CertificateRow
 from huegate.specs.lots.views.loading import lot_view
-from huegate.specs.lots.views.lot import Decision
 from huegate.specs.storage.database import Database
 
 PATH = "/verify"
@@ -20,7 +20,7 @@ _TOKEN = re.compile(r"[A-Za-z0-9_-]{22}")
 
 
 class Issued(NamedTuple):
-    """All but `replaced` is printed on the certificate."""
+    """All but `replaced`, `held` and `withdrawn` is printed on the certificate. Those three say how things are now."""
 
     number: str
     issued_at: datetime
@@ -31,6 +31,8 @@ class Issued(NamedTuple):
     conditional: bool
     decision: Decision | None
     replaced: bool
+    held: bool
+    withdrawn: bool
 
 
 def address_of(settings: Settings, token: str) -> str | None:
@@ -51,7 +53,9 @@ def _issued(session: Session, *where: ColumnElement[bool]) -> Issued | None:
         approved_sample=lot.approved.name if lot.approved else None,
         verdict=lot.verdict,
         conditional=lot.conditional,
-        decision=lot.disposition.decision if lot.disposition else None,
+        decision=lot.decided.decision if lot.decided else None,
+        held=lot.awaits_reason,
+        withdrawn=lot.withdrawal is not None,
         replaced=bool(session.scalar(select(exists().where(CertificateRow.replaces_id == row.id)))),
     )
 

@@ -18,6 +18,7 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session, defer
 
 from huegate.core.fields import as_date, clean
+from huegate.core.messages import message
 from huegate.specs.actor import Actor, Role
 from huegate.specs.certificates.content import Content, Details, parts_of, refuse_in_error
 from huegate.specs.certificates.public import address_of
@@ -36,6 +37,8 @@ from huegate.specs.storage.database import Database
 from huegate.specs.storage.journal import Journal, chain_head, changes
 from huegate.specs.storage.keys import fingerprint, lab_key, public_bytes
 from huegate.specs.storage.pdf_keys import Identity
+
+_NUMBER_SIGNS = "23456789BCDFGHJKMNPQRSTVWXZ"  # None looks like another, and without vowels they spell no word.
 
 
 @dataclass(frozen=True)
@@ -187,6 +190,33 @@ def _printed(content: Content, key: Ed25519PrivateKey, identity: Identity) -> Pr
     return Printed(f"{content.number}.pdf", pades.signed(sealed(prepared, key)), warnings)
 
 
+def _new_number(journal: Journal) -> str:
+    """Return a number such as 2026-00012-K7QM4X.
+
+    After a restore, or on a copy of the database, the running number comes again. The random part keeps the two apart.
+    """
+    year = journal.now.astimezone(zone_in(journal.session)).year
+    random_part = "".join(secrets.choice(_NUMBER_SIGNS) for _ in range(6))
+    return f"{year}-{journal.next_id(CertificateRow):05}-{random_part}"
+
+
+def _check_gate(lot: LotView, earlier: Certificate | None) -> None:
+    """A lot that is held gets no first certificate. An amendment is allowed, since it says that the lot is held."""
+    if lot.withdrawal:
+        raise Conflict(
+            message("certificate.withdrawn", "lot {lot} is withdrawn, so it gets no certificate.", lot=lot.name)
+        )
+    if lot.awaits_reason and not earlier:
+        raise Conflict(
+            message(
+                "certificate.held",
+                "lot {lot} is held, so it gets no certificate until a reviewer accepts it again. {holds}",
+                lot=lot.name,
+                holds=lot.holds_in_words,
+            )
+        )
+
+
 def load_tools() -> None:
     """They are slow to import, so this is done before the write lock is taken."""
     for name in ("page.layout", "proof.pades"):
@@ -204,10 +234,11 @@ def record_certificate(
     named_lab(session)
     earlier = next(reversed(_of_lot(session, lot_id)), None)
     details = _amended(earlier, details)
+    _check_gate(lot, earlier)
     _check_key(journal, fingerprint(public_bytes(key)))
     content = _content(session, lot, details, journal.now, journal.actor.name)
     _check_signed(content, checked)
-    number = f"{journal.now.astimezone(zone_in(session)):%Y}-{journal.next_id(CertificateRow):05}"
+    number = _new_number(journal)
     content = replace(
         content,
         number=number,

@@ -1,1 +1,1 @@
-"""What people decide about a lot: voids, dispositions and signatures."""
+"""What people decide about a lot: voids, moves, dispositions and signatures."""

@@ -6,9 +6,9 @@ from typing import Any
 from sqlalchemy import Select, select
 from sqlalchemy.orm import Session
 
+from huegate.specs.lots.record.lot import LotRecord
 from huegate.specs.lots.tables.models import Measurement, Move, Round, Submission
 from huegate.specs.lots.tables.outcomes import Void
-from huegate.specs.lots.views.lot import LotView
 from huegate.specs.standards.models import StandardVersion
 from huegate.specs.standards.versions import stored_document
 from huegate.specs.storage.base import to_json
@@ -34,7 +34,7 @@ def _submission(session: Session, row: Submission) -> dict[str, Any]:
     }
 
 
-def _other_records(session: Session, lot: LotView) -> dict[str, str]:
+def _other_records(session: Session, lot: LotRecord) -> dict[str, str]:
     """One digest for all that stays in the lab: earlier rounds, what was changed, and what was moved away."""
     if len(lot.rounds) < 2 and not lot.moved and not lot.final.change:
         return {}
@@ -49,12 +49,12 @@ def _other_records(session: Session, lot: LotView) -> dict[str, str]:
     return {"other_records": manifest_digest([record_digest(row.__tablename__, columns_of(row)) for row in rows])}
 
 
-def manifest(session: Session, lot: LotView) -> dict[str, Any]:
+def manifest(session: Session, lot: LotRecord) -> dict[str, Any]:
     """It is built from the stored rows alone, so that a later release gives the same one.
 
     It goes to customers in a certificate, so it spells out only the final round.
     """
-    made = lot.disposition
+    made = lot.decided
     return _other_records(session, lot) | {
         "lot": lot.name,
         "standard": lot.code,

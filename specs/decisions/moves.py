@@ -1,154 +1,247 @@
-"""Putting right a wrong lot or standard. The original files are read and judged again where they belong."""
+"""Putting right a wrong lot or standard. The stored readings are judged where they belong. No file is read again."""
 
-from collections import Counter
 from collections.abc import Sequence
-from dataclasses import replace
-from functools import cache
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
-import numpy as np
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from huegate.core.errors import InputError
-from huegate.core.formats.options import Expectation, ReadOptions, no_progress
-from huegate.core.names import name_key
-from huegate.core.readings.collection import Label, Readings
+from huegate.core.fields import checked_name
+from huegate.core.formats.options import ReadOptions, no_progress
+from huegate.core.messages import joined, message
+from huegate.core.messages.controls import flag
 from huegate.specs.actor import Actor, Role
-from huegate.specs.decisions.service import lot_to_act_on, record_void
+from huegate.specs.decisions.acting import lot_to_act_on
+from huegate.specs.decisions.carried import judged_again
+from huegate.specs.decisions.voids import record_void
 from huegate.specs.errors import Conflict, NotFound
-from huegate.specs.lab.zone import day_of
-from huegate.specs.lots.facts import Change, Origin
-from huegate.specs.lots.identity import meant, namesakes, not_in_error
-from huegate.specs.lots.intake.recording import Receipt, as_lot_stands, record
-from huegate.specs.lots.intake.rejected_files import OUTSTANDING
-from huegate.specs.lots.intake.routing import Judged, reader_of, route
+from huegate.specs.lots.identity import LOT_NAME, NamedLot
+from huegate.specs.lots.intake import refusals
+from huegate.specs.lots.intake.incidents import NewIncident, add_incident, record_incident, would_pass, writing_readings
+from huegate.specs.lots.intake.placing import is_closed, receipt_of, store_readings, target_of
+from huegate.specs.lots.intake.receipts import Receipt
+from huegate.specs.lots.intake.recording import check_judged
+from huegate.specs.lots.intake.rejected_files import log_rejection
+from huegate.specs.lots.intake.round_order import is_before, last_time_read, read_before
+from huegate.specs.lots.intake.rounds import add_round, check_purpose, lot_so_far
+from huegate.specs.lots.intake.routing import Judged
 from huegate.specs.lots.intake.split_by_lot import Destination
-from huegate.specs.lots.tables.models import Move, Rejection
+from huegate.specs.lots.intake.writing import StoredFile, same_readings
+from huegate.specs.lots.record.loading import lot_records
+from huegate.specs.lots.record.parts import RoundStart, RoundView, SubmissionSummary
+from huegate.specs.lots.tables.models import COUNTED, Incident, Move, MovedRound, OriginalFile, Rejection, Submission
 from huegate.specs.lots.views.loading import lot_view
-from huegate.specs.lots.views.lot import LotView, SubmissionView
-from huegate.specs.lots.views.lot_status import standing_of
-from huegate.specs.lots.views.queries import original_file, submission_view
-from huegate.specs.lots.views.samples import SampleView, sample_views
+from huegate.specs.lots.views.lot import LotView
+from huegate.specs.lots.views.lot_status import lot_status
 from huegate.specs.standards.service import required_reason
 from huegate.specs.storage.database import Database
 from huegate.specs.storage.digest import columns_of
 from huegate.specs.storage.journal import Journal
 
-Place = tuple[str, str, str]
 
+class _Carried(NamedTuple):
+    """A submission that is moved, and its readings as they are judged where they belong."""
 
-class _Again(NamedTuple):
-    """A submission with its samples, and its readings as they are `judged` where they belong."""
-
-    old: SubmissionView
-    samples: Sequence[SampleView]
-    options: ReadOptions
+    old: SubmissionSummary
     judged: Judged
 
+    @property
+    def options(self) -> ReadOptions:
+        return ReadOptions.from_chosen(self.old.options)
 
-def _place(label: Label) -> Place:
-    """Where the file itself sends a row."""
-    return name_key(label.lot or ""), name_key(label.standard or ""), name_key(label.supplier or "")
+
+@dataclass
+class _Mover:
+    """Moves submissions from `source` to `target`, round by round. `joins` says that the target has readings."""
+
+    journal: Journal
+    source: LotView
+    target: NamedLot
+    reason: str
+    joins: bool
+    receipts: list[Receipt] = field(default_factory=list)
+
+    def _target_rounds(self) -> Sequence[RoundView]:
+        return next((lot.rounds for lot in lot_records(self.journal.session, [self.target.id])), ())
+
+    def _carry_change(self, start: RoundStart) -> int | None:
+        """Return the target's round for a change, or None if the target has no round before that change."""
+        rounds = self._target_rounds()
+        earlier = [lot_round for lot_round in rounds if not self.joins or lot_round.recorded_at <= start.first_at]
+        if not earlier:
+            return None
+        # Another drum of the same round may be there already: in the round of that time, or in the next.
+        neighbours = rounds[len(earlier) - 1 : len(earlier) + 1] if self.joins else ()
+        same = [there.start.id for there in neighbours if there.start and start.change.same_as(there.change)]
+        if same:
+            round_id = same[0]
+        else:
+            cautions = [start.caution] if start.caution else []
+            row = add_round(
+                self.journal, self.target, start.change, by_file=start.by_file, cautions=cautions, copy_of=start
+            )
+            round_id = row.id
+        self.journal.add(MovedRound(lot_id=self.source.id, round_id=start.id, to_round_id=round_id))
+        summary = message(
+            "audit.change_moved",
+            "A change to lot {lot} went with its readings to lot {target}",
+            lot=self.source.name,
+            target=self.target.name,
+        )
+        self.journal.log("lot.move_round", summary, standard_id=self.source.standard_id, lot_id=self.source.id)
+        return round_id
+
+    def _round_of_time(self, old: SubmissionSummary) -> int | None:
+        """Return the round that the target was in when the readings were first recorded."""
+        starts = lot_so_far(self.journal.session, self.target.id).later_rounds
+        begun = [start.id for start in starts if start.first_at <= old.measured_at]
+        return begun[-1] if begun else None
+
+    def _twin(self, carried: _Carried, file_id: int) -> Submission | None:
+        """Return the submission by which the target has these very readings already, with the same verdict."""
+        query = select(Submission).where(Submission.lot_id == self.target.id, Submission.file_id == file_id, COUNTED)
+        judgement, arrived = carried.judged.judgement, {receipt.submission_id for receipt in self.receipts}
+        for twin in self.journal.session.scalars(query):
+            alike = twin.verdict == judgement.worst_sample and same_readings(self.journal, twin, judgement)
+            if alike and twin.id not in arrived:
+                return twin
+        return None
+
+    def _order_is_in_doubt(self, carried: _Carried, round_id: int | None) -> bool:
+        """Return whether placing readings in this round of the target may hide a fail."""
+        session, readings = self.journal.session, carried.judged.judgement.readings
+        so_far = lot_so_far(session, self.target.id)
+        if not self.joins or not so_far.later_rounds:
+            return False
+        if round_id == so_far.round_id:
+            return read_before(readings, last_time_read(session, self.target.id, new_round=False)) is not None
+        # Bad readings that were recorded just before the last round may be of its first drum.
+        round_before_last = so_far.later_rounds[-2].id if len(so_far.later_rounds) > 1 else None
+        if round_id != round_before_last or would_pass(carried.judged) or carried.old.round_id is not None:
+            return False
+        latest = last_time_read(session, self.target.id, new_round=False)
+        return not all(
+            latest and label.measured_at and is_before(label.measured_at, latest) for label in readings.labels
+        )
+
+    def _store(self, carried: _Carried, round_id: int | None) -> Receipt:
+        journal, session, (old, judged) = self.journal, self.journal.session, carried
+        check_purpose(self.target, judged, lot_so_far(session, self.target.id))
+        file_id = session.get_one(Submission, old.id).file_id
+        twin = self._twin(carried, file_id)
+        if twin and (twin.round_id == round_id or old.round_id is None):
+            return receipt_of(self.target, twin, lot_status(session, self.target.id), duplicate=True)
+        if self._order_is_in_doubt(carried, round_id):
+            said = message(
+                "exception.moved_in_doubt",
+                "The order of the rounds is not known: {file} was moved here, and may belong to another round.",
+                file=old.file_name,
+            )
+            place = lot_so_far(session, self.target.id).place
+            record_incident(journal, NewIncident(self.target, said, holds=True, until_round_after=place))
+        if self.joins:  # The target keeps its own customer, order and size.
+            judged = judged._replace(facts=judged.facts._replace(customer=None, order=None, size=None))
+        file = StoredFile(file_id, session.scalars(select(OriginalFile.sha256).where(OriginalFile.id == file_id)).one())
+        receipt = store_readings(journal, self.target, round_id, judged, file, carried.options, no_progress)
+        first_sample_id = session.get_one(Submission, receipt.submission_id).first_sample_id
+        for void in old.voids:  # A reading that was wrong there is wrong here.
+            record_void(journal, first_sample_id + old.samples.index(void.sample_id), void.reason, None)
+        return receipt
+
+    def _move(self, carried: _Carried, round_id: int | None) -> None:
+        old, source = carried.old, self.source
+        receipt = self._store(carried, round_id)
+        self.journal.add(
+            Move(lot_id=source.id, submission_id=old.id, to_submission_id=receipt.submission_id, reason=self.reason)
+        )
+        summary = message(
+            "audit.moved",
+            "{file} ({verdict}) was moved from lot {lot} of {code} to lot {target} of {target_code}",
+            file=old.file_name,
+            verdict=old.verdict.word_in_sentence,
+            lot=source.name,
+            code=source.code,
+            target=self.target.name,
+            target_code=self.target.code,
+        )
+        self.journal.log("lot.move", summary, {"reason": self.reason}, standard_id=source.standard_id, lot_id=source.id)
+        self.receipts.append(receipt)
+
+    def move_round(self, lot_round: RoundView, carried: Sequence[_Carried]) -> None:
+        """Move some or all of a round's submissions. Its change goes with the last of them, if it can."""
+        start, round_id = lot_round.start, None
+        if start and len(carried) == len(lot_round.submissions):
+            round_id = self._carry_change(start)
+            if round_id is None and start.place == start.id and start.by_file is None:
+                # A round of release 0.2.0 would end with its readings, so its change is stored again.
+                source = NamedLot(*(getattr(self.source, name) for name in NamedLot._fields))
+                add_round(self.journal, source, start.change, by_file=None, copy_of=start)
+        for submission in carried:
+            self._move(submission, round_id or self._round_of_time(submission.old))
+
+    def carry_holds(self) -> None:
+        """What holds the source may be about the readings that were moved, so it holds the target too."""
+        place = lot_so_far(self.journal.session, self.target.id).place
+        for incident in self.source.incidents:
+            ended = incident.until_round_after is not None and self.source.final.place > incident.until_round_after
+            if incident.holds and not ended:
+                here = {
+                    "lot_id": self.target.id,
+                    "until_round_after": None if incident.until_round_after is None else place,
+                }
+                row = Incident(**columns_of(self.journal.session.get_one(Incident, incident.id)) | here)
+                add_incident(self.journal, self.target, row, incident.message)
+
+    def carry_rejected_files(self) -> None:
+        """What never reached the source is missing from the lot that the source really was."""
+        here = {"lot_id": self.target.id, "standard_id": self.target.standard_id, "rejected_at": self.journal.now}
+        for file in self.source.rejected:
+            row = Rejection(**columns_of(self.journal.session.get_one(Rejection, file.id)) | here)
+            log_rejection(self.journal, row, self.target.name)
 
 
-def _own_places(readings: Readings, samples: Sequence[SampleView], lot: LotView) -> set[Place]:
-    """Those of the rows that became these samples. The file may hold other lots too."""
-    stored = Counter((sample.name, sample.reading.values.tobytes()) for sample in samples)
-    rows = [(_place(label), (label.name, batch.values[row].tobytes())) for label, batch, row in readings.each()]
-    places = {place for place, reading in rows if reading in stored}
-    for field, name in enumerate((lot.name, lot.code, lot.supplier or "")):
-        if Counter(reading for place, reading in rows if place in places and reading in stored) != stored:
-            places = {place for place in places if place[field] == name_key(name)} or places
-    if Counter(reading for place, reading in rows if place in places and reading in stored) != stored:
+def _plan(session: Session, lot: LotView, to: Destination, submission_id: int | None) -> list[_Carried]:
+    chosen = [submission for submission in lot.every_submission if submission_id in (None, submission.id)]
+    if submission_id and not chosen:
+        raise NotFound(
+            message(
+                "move.no_submission",
+                "lot {lot} has no submission {number} that counts.",
+                lot=lot.name,
+                number=submission_id,
+            )
+        )
+    to = Destination(
+        standard=to.standard, lot=checked_name(to.lot or lot.name, LOT_NAME), supplier=to.supplier or lot.supplier
+    )
+    return [_Carried(old, judged_again(session, lot, old, to)) for old in chosen]
+
+
+def _mover(journal: Journal, lot: LotView, plan: Sequence[_Carried], reason: str) -> _Mover:
+    target = target_of(journal, plan[0].judged).lot
+    if target.id == lot.id:
         raise Conflict(
-            f"{readings.source} is not read now as it was when it was recorded, so it cannot be moved. "
-            "Submit it to the right lot, and reject this one."
+            message(
+                "move.same_lot",
+                "the readings are in lot {lot} of {code} already. Name another lot or standard.",
+                lot=lot.name,
+                code=lot.code,
+            )
         )
-    return places
-
-
-def _judged_again(db: Database, session: Session, lot: LotView, old: SubmissionView, to: Destination) -> _Again:
-    upload, options = original_file(db, old.id), ReadOptions.from_chosen(old.options)
-    samples, reader = (
-        sample_views(session, old, limit=len(old.samples)),
-        reader_of(upload, options, session, no_progress),
-    )
-    places = _own_places(reader(old.version.specification.expectation), samples, lot)
-
-    @cache
-    def own_rows(expectation: Expectation) -> Readings:
-        readings = reader(expectation)
-        return readings.only([row for row, label in enumerate(readings.labels) if _place(label) in places])
-
-    serials = {sample.reading.setup.serial for sample in samples if sample.reading.calibration}
-    origin = Origin(by=old.measured_by, at=old.measured_at)
-    to = replace(to, instrument=serials.pop() if len(serials) == 1 else None, facts=old.facts._replace(origin=origin))
-    parts = route(upload, to, options, session, day_of(session, origin.at), own_rows, origin.at)
-    if len(parts) != 1:
-        raise Conflict(f"{upload.name} does not make one lot of {to.standard}, so it cannot be moved.")
-    note = f"Moved here from lot {lot.name} of {lot.code}."
-    judgement = replace(parts[0].judgement, notes=(*parts[0].judgement.notes, note))
-    return _Again(old, samples, options, parts[0]._replace(judgement=judgement))
-
-
-def _carry_voids(journal: Journal, again: _Again, new: SubmissionView) -> None:
-    """A reading that was wrong there is wrong here."""
-    if not again.old.voids:
-        return
-    waiting = [sample for sample in again.samples if sample.void]
-    for sample in sample_views(journal.session, new, limit=len(new.samples)):
-        twins = (
-            old
-            for old in waiting
-            if old.name == sample.name and np.array_equal(old.reading.values, sample.reading.values)
+    if is_closed(journal.session, target.id):
+        counting = [carried for carried in plan if any(carried.old.counts.values())] or plan
+        raise refusals.lot_is_closed([refusals.late_readings(target, item.judged, item.options) for item in counting])
+    joins = lot_so_far(journal.session, target.id).has_readings
+    if joins and len({carried.old.round_id for carried in plan}) > 1:
+        raise Conflict(
+            message(
+                "move.several_rounds",
+                "the lot has several rounds, and the other lot has readings of its own. Move one file at a time.",
+            )
         )
-        if (old := next(twins, None)) and old.void and not sample.void:
-            waiting.remove(old)
-            record_void(journal, sample.id, old.void.reason, None)
-
-
-def _carry_rejections(journal: Journal, lot: LotView, target: LotView) -> None:
-    """What never reached the lot is missing from the one that it really was."""
-    for row in journal.session.scalars(select(Rejection).where(Rejection.lot_id == lot.id, OUTSTANDING)).all():
-        there = {"lot_id": target.id, "standard_id": target.standard_id, "rejected_at": journal.now}
-        journal.add(Rejection(**columns_of(row) | there))
-        summary = f"{row.file_name} was not recorded for lot {target.name}"
-        journal.log("file.reject", summary, {"reason": row.reason}, standard_id=target.standard_id, lot_id=target.id)
-
-
-def _has_readings(session: Session, judged: Judged, source: LotView) -> bool:
-    """Whether the lot that the readings go to has some already."""
-    lots = meant(namesakes(session, judged.lot, judged.version.standard_id), judged.lot, judged.supplier)
-    if source.id in (lot.id for lot in lots):
-        raise Conflict(f"the readings are in lot {source.name} of {source.code} already. Name another lot or standard.")
-    return bool(not_in_error(session, lots))
-
-
-def _changes(lot: LotView, chosen: Sequence[int], joins: bool) -> dict[int, Change | None]:
-    """For each submission that is moved, the change that it brings: that of its round, if all the round goes."""
-    rounds = [each for each in lot.rounds if any(submission.id in chosen for submission in each.submissions)]
-    if joins and len(rounds) > 1:
-        raise Conflict("the lot has several rounds, and the other has readings of its own. Move one file at a time.")
-    whole = [each for each in rounds if all(submission.id in chosen for submission in each.submissions)]
-    return {each.submissions[0].id: each.change for each in whole if joins or each is not rounds[0]}
-
-
-def _move(journal: Journal, lot: LotView, again: _Again, change: Change | None, reason: str) -> Receipt:
-    part = again.judged._replace(facts=again.judged.facts._replace(change=change, in_file=False))
-    (receipt,) = record(journal, [part], again.options)
-    if not receipt.duplicate:
-        _carry_voids(journal, again, submission_view(journal.session, receipt.submission_id))
-    journal.add(Move(lot_id=lot.id, submission_id=again.old.id, to_submission_id=receipt.submission_id, reason=reason))
-    journal.log(
-        "lot.move",
-        f"{again.old.file_name} ({again.old.verdict.word.lower()}) was moved from lot {lot.name} of {lot.code} "
-        f"to lot {receipt.lot} of {receipt.code}",
-        {"reason": reason},
-        standard_id=lot.standard_id,
-        lot_id=lot.id,
-    )
-    return receipt
+    return _Mover(journal, lot, target, reason, joins)
 
 
 def move(
@@ -165,20 +258,25 @@ def move(
     actor.require(Role.OPERATOR, Role.REVIEWER)
     reason = required_reason(reason)
     if not (to.lot or to.standard or to.supplier):
-        raise InputError("say where the readings belong, with --to-lot or --to-standard.")
+        flags = joined([flag("to-lot"), flag("to-standard")], ", ")
+        raise InputError(message("move.no_target", "say where the readings belong, with one of: {flags}.", flags=flags))
     with db.one_view(), db.read() as session:
-        lot = lot_view(session, lot_id)
-        chosen = [each.id for each in lot.every_submission if submission_id in (None, each.id)]
-        if submission_id and not chosen:
-            raise NotFound(f"lot {lot.name} has no submission {submission_id} that counts.")
-        to = Destination(standard=to.standard or lot.code, lot=to.lot or lot.name, supplier=to.supplier or lot.supplier)
-        planned = [_judged_again(db, session, lot, submission_view(session, each), to) for each in chosen]
-    with db.write(actor, Role.OPERATOR, Role.REVIEWER) as journal:
+        planned_on = lot_view(session, lot_id)
+        plan = _plan(session, planned_on, to, submission_id)
+    with writing_readings(db, actor, Role.OPERATOR, Role.REVIEWER) as journal:
         lot_to_act_on(journal, lot_id, seen)
-        lot_to_act_on(journal, lot_id, lot.state)
-        changes = _changes(lot, chosen, _has_readings(journal.session, planned[0].judged, lot))
-        receipts = [_move(journal, lot, again, changes.get(again.old.id), reason) for again in planned]
-        if len(chosen) == len(lot.every_submission):
-            _carry_rejections(journal, lot, lot_view(journal.session, receipts[-1].lot_id))
-        standing = standing_of(journal.session, receipts[-1].lot_id)
-        return [as_lot_stands(receipt, standing) for receipt in receipts]
+        lot = lot_to_act_on(journal, lot_id, planned_on.state)
+        check_judged(
+            journal.session, [item.judged for item in plan if item.judged.version.standard_id != lot.standard_id]
+        )
+        mover = _mover(journal, lot, plan, reason)
+        whole_lot = len(plan) == len(lot.every_submission)
+        for lot_round in lot.rounds:
+            of_round = [carried for carried in plan if carried.old in lot_round.submissions]
+            if of_round or whole_lot:
+                mover.move_round(lot_round, of_round)
+        mover.carry_holds()
+        if whole_lot:
+            mover.carry_rejected_files()
+        status = lot_status(journal.session, mover.target.id)
+        return [receipt.with_status(status) for receipt in mover.receipts]

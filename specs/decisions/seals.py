@@ -10,13 +10,36 @@ from sqlalchemy import Connection, Select, func, select
 from huegate.specs.audit.sealed import ENTRIES, UNREADABLE, Altered, Row, check_link, entries_after, sealed_row, thing
 from huegate.specs.decisions.manifest import manifest, manifest_digest
 from huegate.specs.errors import Conflict, NotFound
-from huegate.specs.lots.tables.models import Lot, LotSupplier, Measurement, Move, Rejection, Round, Submission
-from huegate.specs.lots.tables.outcomes import DispositionRow, SignatureRow, Void
+from huegate.specs.lots.tables.models import (
+    Incident,
+    Lot,
+    LotSupplier,
+    Measurement,
+    Move,
+    MovedRound,
+    Rejection,
+    Round,
+    Submission,
+)
+from huegate.specs.lots.tables.outcomes import DispositionRow, ReleaseReview, SignatureRow, Void
 from huegate.specs.lots.tables.rows import altered_row
 from huegate.specs.lots.views.loading import lot_view
 from huegate.specs.standards.models import Standard, StandardVersion, Tolerance
 from huegate.specs.storage.checkpoints import Checkpoint, checkpoints_since
 from huegate.specs.storage.database import Database
+
+_RECORDS_OF_A_LOT = (
+    Submission,
+    Round,
+    Move,
+    MovedRound,
+    LotSupplier,
+    Rejection,
+    Incident,
+    DispositionRow,
+    SignatureRow,
+    ReleaseReview,
+)
 
 
 def _lot_entries(connection: Connection, lot_id: int, first: int, held: Sequence[Checkpoint]) -> Iterator[Row]:
@@ -57,10 +80,7 @@ def _records(lot_id: int) -> dict[str, Select[Any]]:
         StandardVersion.__tablename__: versions,
         Tolerance.__tablename__: select(Tolerance.id).where(Tolerance.version_id.in_(versions)),
         **{m.__tablename__: select(m.id).where(m.submission_id.in_(submissions)) for m in (Measurement, Void)},
-        **{
-            model.__tablename__: select(model.id).where(model.lot_id == lot_id)
-            for model in (Submission, Round, Move, LotSupplier, Rejection, DispositionRow, SignatureRow)
-        },
+        **{model.__tablename__: select(model.id).where(model.lot_id == lot_id) for model in _RECORDS_OF_A_LOT},
     }
 
 

@@ -11,11 +11,11 @@ from huegate.core.formats.options import ReadOptions
 from huegate.core.scales import glasses
 from huegate.core.tolerance.files.spec_file import parse_specification
 from huegate.specs.actor import Actor
-from huegate.specs.decisions.service import decide
+from huegate.specs.decisions.dispositions import decide
 from huegate.specs.demo.paint import GREY_BLUE, Paint
 from huegate.specs.demo.simulate import GRID, RED_TWILL
 from huegate.specs.lots.facts import given_facts
-from huegate.specs.lots.intake.recording import Receipt
+from huegate.specs.lots.intake.receipts import Receipt
 from huegate.specs.lots.intake.routing import Upload
 from huegate.specs.lots.intake.split_by_lot import Destination
 from huegate.specs.lots.intake.submit import submit

@@ -16,14 +16,15 @@ from huegate.core.tolerance.files.spec_file import load_specification
 from huegate.specs.actor import Actor, Role
 from huegate.specs.certificates.content import Details
 from huegate.specs.certificates.service import issue
-from huegate.specs.decisions.service import MEANINGS, decide, record_signature
+from huegate.specs.decisions.dispositions import decide
+from huegate.specs.decisions.signing import MEANINGS, record_signature
 from huegate.specs.demo.days import Day
 from huegate.specs.demo.simulate import BLUE_PAINT, PALM_OIL, RED_TWILL, Recipe
 from huegate.specs.instruments.register import Instrument, save_instrument
 from huegate.specs.instruments.tile_checks import record_check, save_baseline
 from huegate.specs.instruments.tile_files import TileFile, read_tiles
 from huegate.specs.lab.settings import change_settings
-from huegate.specs.lots.intake.recording import Receipt
+from huegate.specs.lots.intake.receipts import Receipt
 from huegate.specs.lots.intake.routing import Upload
 from huegate.specs.lots.intake.split_by_lot import Destination
 from huegate.specs.lots.intake.submit import submit

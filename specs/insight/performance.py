@@ -15,11 +15,12 @@ from huegate.core.arrays import FloatArray
 from huegate.core.fields import Document
 from huegate.core.tolerance.specification import Lab, finite_lab
 from huegate.specs.lab.zone import zone_in
+from huegate.specs.lots.record.parts import RoundView
 from huegate.specs.lots.tables.models import Result, Submission
 from huegate.specs.lots.tables.outcomes import Void
 from huegate.specs.lots.tables.packing import unpack
 from huegate.specs.lots.views.listing import LotFilter, list_lots, lots_in
-from huegate.specs.lots.views.lot import LotView, RoundView
+from huegate.specs.lots.views.lot import LotView
 from huegate.specs.standards.models import StandardVersion
 from huegate.specs.storage.database import Database
 from huegate.specs.suppliers.register import Supplier, find_supplier, suppliers_in

@@ -10,7 +10,7 @@ from sqlalchemy.orm import Session
 
 from huegate.core.names import name_key
 from huegate.core.tolerance.verdict import Verdict
-from huegate.specs.lots.codes import lot_id_in
+from huegate.specs.lots.codes import lot_with_code
 from huegate.specs.lots.tables.models import COUNTED, IN_FINAL_ROUND, Lot, Measurement, Result, Sample, Submission
 from huegate.specs.lots.tables.outcomes import Void
 from huegate.specs.lots.views.loading import lot_views
@@ -183,8 +183,8 @@ def search(db: Database, text: str) -> Found:
     key = name_key(text)
     if not key:
         return Found([], [], [])
-    labelled_id = lot_id_in(key)
     with db.read() as session:
+        labelled_id = lot_with_code(session, key)
         lot_ids = _lot_ids(session, key)
         if labelled_id:
             lot_ids = list(dict.fromkeys([labelled_id, *lot_ids]))

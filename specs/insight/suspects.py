@@ -9,8 +9,8 @@ from sqlalchemy.orm import Session
 from huegate.specs.instruments.calibrations import History, registered
 from huegate.specs.instruments.check_timeline import Mark, span_of, timeline_in
 from huegate.specs.instruments.tile_checks import Check, check_in
+from huegate.specs.lots.gate.failed_checks import TIMES_READ
 from huegate.specs.lots.tables.models import Measurement, Submission
-from huegate.specs.lots.views.failed_checks import TIMES_READ
 from huegate.specs.lots.views.loading import lot_views
 from huegate.specs.lots.views.lot import LotView
 from huegate.specs.storage.database import Database

@@ -15,9 +15,10 @@ from huegate.core.tolerance.judging.lot_tests import coverage, lacking, missing
 from huegate.core.tolerance.judging.measurements import measure_all
 from huegate.core.tolerance.specification import Specification
 from huegate.core.tolerance.verdict import BY_RANK, Verdict
+from huegate.specs.lots.record.parts import Decision
 from huegate.specs.lots.views.history import History, Rounds, Window, history_in
 from huegate.specs.lots.views.loading import lot_views
-from huegate.specs.lots.views.lot import Decision, LotView
+from huegate.specs.lots.views.lot import LotView
 from huegate.specs.plots.cloud import Cloud, Named
 from huegate.specs.standards.queries import Version
 from huegate.specs.storage.database import Database

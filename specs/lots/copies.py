@@ -9,6 +9,7 @@ from zlib import crc32
 from sqlalchemy import bindparam, insert, select
 from sqlalchemy.orm import Session
 
+from huegate.core.messages import Message, message
 from huegate.specs.lots.tables.models import Lot, ReadingMark
 from huegate.specs.standards.models import Standard
 from huegate.specs.storage.prepared import Prepared
@@ -27,7 +28,7 @@ def marks_of(readings: Iterable[bytes]) -> set[int]:
     return {int.from_bytes(blake2b(reading, digest_size=7).digest()) + 1 for reading in marked(readings)}
 
 
-def add_marks(session: Session, lot_id: int, marks: set[int], *, spectra: bool, moved: bool) -> str | None:
+def add_marks(session: Session, lot_id: int, marks: set[int], *, spectra: bool, moved: bool) -> Message | None:
     """Remember a submission's readings. Returns a warning if another lot had them first.
 
     Two spectra are never equal by chance. Three rounded numbers can be, so most of those must match.
@@ -39,6 +40,15 @@ def add_marks(session: Session, lot_id: int, marks: set[int], *, spectra: bool, 
         if spectra or count > len(marks) / 2 or count > 3:
             query = select(Lot.name, Standard.code).join(Standard, Standard.id == Lot.standard_id)
             name, code = session.execute(query.where(Lot.id == other)).one()
-            which = "the same readings" if count == len(marks) else "some of these readings"
-            return f"Warning: {which} were already recorded for lot {name} of {code}."
+            if count == len(marks):
+                which = message("lot.copied_all", "the same readings")
+            else:
+                which = message("lot.copied_some", "some of these readings")
+            return message(
+                "lot.copied_readings",
+                "{which} were already recorded for lot {lot} of {code}.",
+                which=which,
+                lot=name,
+                code=code,
+            ).as_warning()
     return None

@@ -6,16 +6,21 @@ from typing import NamedTuple
 from sqlalchemy import ColumnElement, bindparam, select
 from sqlalchemy.orm import Session
 
+from huegate.core.messages import Message, message
+from huegate.core.messages.controls import flag
 from huegate.core.names import called, name_key, new_key
 from huegate.specs.errors import Conflict
+from huegate.specs.lots.codes import new_tag
 from huegate.specs.lots.tables.models import COUNTED, SUPPLIER, Lot, LotSupplier, Submission
 from huegate.specs.standards.models import Standard
 from huegate.specs.storage.journal import Journal, changes
 from huegate.specs.storage.names import keyed
 from huegate.specs.storage.prepared import Prepared
+from huegate.specs.suppliers.register import supplier_key
 
+LOT_NAME = message("lot.the_name", "the lot's name")
 _LOTS = (
-    select(Lot.id, Lot.name, Lot.standard_id, Standard.code, SUPPLIER.label("supplier"))
+    select(Lot.id, Lot.name, Lot.tag, Lot.standard_id, Standard.code, SUPPLIER.label("supplier"))
     .join(Standard, Standard.id == Lot.standard_id)
     .order_by(Lot.id)
 )
@@ -27,13 +32,22 @@ _OF_STANDARD = Prepared(_LOTS.where(keyed(Lot.key, bindparam("key"), Lot.standar
 class NamedLot(NamedTuple):
     id: int
     name: str
+    tag: int | None
     standard_id: int
     code: str
     supplier: str | None
 
     @property
-    def title(self) -> str:
-        return f"lot {self.name} of {self.code}" + (f" from {self.supplier}" if self.supplier else "")
+    def title(self) -> Message:
+        if self.supplier:
+            return message(
+                "lot.title_with_supplier",
+                "lot {name} of {code} from {supplier}",
+                name=self.name,
+                code=self.code,
+                supplier=self.supplier,
+            )
+        return message("lot.title", "lot {name} of {code}", name=self.name, code=self.code)
 
 
 def lots_where(session: Session, *where: ColumnElement[bool]) -> list[NamedLot]:
@@ -41,52 +55,79 @@ def lots_where(session: Session, *where: ColumnElement[bool]) -> list[NamedLot]:
 
 
 def namesakes(session: Session, name: str, standard_id: int | None) -> list[NamedLot]:
-    """Every lot whose name looks like this one; of one standard, if that is given."""
+    """Return every lot whose name looks like this one. With `standard_id`, return only the lots of that standard."""
     query = _NAMESAKES if standard_id is None else _OF_STANDARD
     return [NamedLot(**row._asdict()) for row in query(session, key=name_key(name), id=standard_id)]
 
 
-def may_be(supplier: str | None, other: str | None) -> bool:
-    """Whether nothing says that these are two suppliers."""
-    return not supplier or not other or name_key(supplier) == name_key(other)
+def may_be_one_supplier(session: Session, supplier: str | None, other: str | None) -> bool:
+    """Return False only if both suppliers are named, and the register does not count them as one."""
+    if not supplier or not other or name_key(supplier) == name_key(other):
+        return True
+    return supplier_key(session, supplier) == supplier_key(session, other)
 
 
-def meant(lots: Sequence[NamedLot], name: str, supplier: str | None) -> list[NamedLot]:
-    """Those of some namesakes that a name and a supplier, if one is given, can stand for."""
-    possible = [lot for lot in lots if may_be(supplier, lot.supplier)]
-    certain = [lot for lot in possible if supplier and lot.supplier] or possible
-    standards, suppliers = {lot.standard_id for lot in certain}, {name_key(lot.supplier or "") for lot in certain}
-    if len(standards) > 1 or len(suppliers - {""}) > 1:  # No spelling chooses between these.
-        return certain
-    return called(name, certain, lambda lot: lot.name)
+def meant(session: Session, lots: Sequence[NamedLot], name: str, supplier: str | None) -> list[NamedLot]:
+    """Return the namesakes that a name and a supplier, if one is given, can stand for."""
+    possible = [lot for lot in lots if may_be_one_supplier(session, supplier, lot.supplier)]
+    if supplier:
+        same_spelling = [lot for lot in possible if name_key(lot.supplier or "") == name_key(supplier)]
+        possible = same_spelling or [lot for lot in possible if lot.supplier] or possible
+    standards = {lot.standard_id for lot in possible}
+    suppliers = {name_key(lot.supplier) for lot in possible if lot.supplier}
+    if len(standards) > 1 or len(suppliers) > 1:  # No spelling of the lot's name chooses between these.
+        return possible
+    return called(name, possible, lambda lot: lot.name)
 
 
 def not_in_error(session: Session, lots: Sequence[NamedLot]) -> list[NamedLot]:
-    """Those that have not had all their readings moved away."""
+    """Return the lots that have not had all their readings moved away."""
     return [lot for lot in lots if _A_SUBMISSION(session, lot_id=lot.id)]
 
 
-def only_lot(lots: Sequence[NamedLot], name: str) -> NamedLot | None:
-    """The one lot, if there is any. With several, the error says how to choose."""
-    if len(lots) < 2:
-        return lots[0] if lots else None
-    if len(codes := dict.fromkeys(lot.code for lot in lots)) > 1:
-        raise Conflict(f'{", ".join(list(codes)[:20])} each have a lot "{name}". Choose one with --standard.')
-    if len(suppliers := dict.fromkeys(lot.supplier for lot in lots if lot.supplier)) > 1:
-        raise Conflict(
-            f'{", ".join(suppliers)} each have a lot "{name}" of {lots[0].code}. Choose one with --supplier.'
+def _several_lots(lots: Sequence[NamedLot], name: str) -> Message:
+    codes = list(dict.fromkeys(lot.code for lot in lots))
+    suppliers = list(dict.fromkeys(lot.supplier for lot in lots if lot.supplier))
+    if len(codes) > 1:
+        return message(
+            "lot.several_standards",
+            '{codes} each have a lot "{name}". Choose one with {flag}.',
+            codes=", ".join(codes[:20]),
+            name=name,
+            flag=flag("standard"),
         )
-    listed = ", ".join(f'"#{lot.id}"' for lot in lots)
-    raise Conflict(
-        f'several lots of {lots[0].code} have a name that looks like "{name}". Add samples from the lot\'s own page; '
-        f"the other commands take its number: {listed}."
+    if len(suppliers) > 1:
+        return message(
+            "lot.several_suppliers",
+            '{suppliers} each have a lot "{name}" of {code}. Choose one with {flag}.',
+            suppliers=", ".join(suppliers),
+            name=name,
+            code=codes[0],
+            flag=flag("supplier"),
+        )
+    return message(
+        "lot.several_spellings",
+        'several lots of {code} have a name that looks like "{name}". Add samples from the lot\'s own page; '
+        "the other commands take its number: {numbers}.",
+        code=codes[0],
+        name=name,
+        numbers=", ".join(f'"#{lot.id}"' for lot in lots),
     )
 
 
+def only_lot(session: Session, lots: Sequence[NamedLot], name: str) -> NamedLot | None:
+    """Return the one lot, or None if there is none. A lot that was entered in error gives way to any other."""
+    if len(lots) > 1:
+        lots = not_in_error(session, lots) or lots
+    if len(lots) > 1:
+        raise Conflict(_several_lots(lots, name))
+    return lots[0] if lots else None
+
+
 def begin_lot(journal: Journal, name: str, standard_id: int, code: str, supplier: str | None) -> NamedLot:
-    key = new_key(name, "the lot's name")
-    row = journal.add(Lot(standard_id=standard_id, name=name, key=key, supplier=supplier))
-    return NamedLot(id=row.id, name=name, standard_id=standard_id, code=code, supplier=supplier)
+    key = new_key(name, LOT_NAME)
+    row = journal.add(Lot(standard_id=standard_id, name=name, key=key, supplier=supplier, tag=new_tag()))
+    return NamedLot(id=row.id, name=name, tag=row.tag, standard_id=standard_id, code=code, supplier=supplier)
 
 
 def give_supplier(journal: Journal, lot: NamedLot, supplier: str) -> None:
@@ -94,7 +135,7 @@ def give_supplier(journal: Journal, lot: NamedLot, supplier: str) -> None:
     journal.add(LotSupplier(lot_id=lot.id, supplier=supplier))
     journal.log(
         "lot.supplier",
-        f"Lot {lot.name} is from {supplier}",
+        message("audit.lot_supplier", "Lot {lot} is from {supplier}", lot=lot.name, supplier=supplier),
         changes({}, {"supplier": supplier}),
         standard_id=lot.standard_id,
         lot_id=lot.id,

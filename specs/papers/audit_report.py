@@ -83,7 +83,7 @@ def _rounds(lots: Sequence[LotView]) -> Section:
             each.number,
             str(each.change or "As made"),
             each.verdict.value,
-            each.submissions[0].measured_by,
+            each.recorded_by,
             each.caution or "",
         )
         for lot in lots
@@ -109,6 +109,15 @@ def _lots(title: str, lots: Sequence[LotView]) -> Section:
     return Section(title, ("lot", "standard", "verdict", "samples", "disposition", "signed_by", "rounds"), rows)
 
 
+def _exceptions(lots: Sequence[LotView]) -> Section:
+    rows = [
+        (lot.name, lot.code, exception.code, str(exception.message), "yes" if exception.holds else "no")
+        for lot in lots
+        for exception in lot.exceptions
+    ]
+    return Section("Exceptions of these lots", ("lot", "standard", "code", "text", "holds"), rows)
+
+
 def _failed_checks(session: Session, first: date, last: date) -> Section:
     query = select(CheckRow.id).where(*on_days(session, CheckRow.created_at, first, last), ~CheckRow.passed)
     checks = [check_in(session, check_id) for check_id in session.scalars(query.order_by(CheckRow.id)).all()]
@@ -131,6 +140,7 @@ def audit_report(db: Database, first: date, last: date) -> Report:
         ids = sorted({lot_id for lot_id in session.scalars(submitted) if lot_id})
         lots = [lot for start in range(0, len(ids), 500) for lot in lot_views(session, ids[start : start + 500])]
         lots = [lot for lot in lots if not lot.in_error]
+        reviewed = _entries(session, first, last, "lot.decide", "lot.accept_again")
         decided = _entries(session, first, last, "lot.decide")
         concessions = [
             e for e in decided if json.loads(e.details)["changes"].get("disposition", {}).get("new") == "concession"
@@ -169,6 +179,11 @@ def audit_report(db: Database, first: date, last: date) -> Report:
             "moves": _logged(
                 "Readings that were entered in error, and moved", _entries(session, first, last, "lot.move")
             ),
+            "exceptions": _exceptions(lots),
+            "holds_cleared": _logged(
+                "Holds that a reviewer cleared", [e for e in reviewed if "cleared" in json.loads(e.details)]
+            ),
+            "withdrawals": _logged("Releases that were withdrawn", _entries(session, first, last, "lot.withdraw")),
             "failed_tile_checks": _failed_checks(session, first, last),
             "standard_changes": _logged("Changes to standards", changed),
             "overdue_reviews": Section("Reviews overdue today", ("standard", "version", "review_by"), reviews),

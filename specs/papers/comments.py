@@ -6,8 +6,9 @@ from huegate.core.tolerance.specification import Specification
 from huegate.specs.errors import Conflict
 from huegate.specs.lab.settings import Settings, settings_in
 from huegate.specs.lab.zone import time_text
+from huegate.specs.lots.record.parts import Decision
 from huegate.specs.lots.views.loading import lot_view
-from huegate.specs.lots.views.lot import Decision, LotView
+from huegate.specs.lots.views.lot import LotView
 from huegate.specs.lots.views.queries import submission_view
 from huegate.specs.lots.views.samples import SampleView, cloud_of, sample_views
 from huegate.specs.papers.parts import lot_facts, sample_grid

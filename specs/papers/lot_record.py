@@ -16,10 +16,11 @@ from huegate.specs.decisions.seals import checked_digest
 from huegate.specs.errors import Conflict
 from huegate.specs.lab.settings import settings_in
 from huegate.specs.lab.zone import time_text
-from huegate.specs.lots.tables.models import OriginalFile, Submission
+from huegate.specs.lots.record.parts import IncidentView, SubmissionSummary, SubmissionView
+from huegate.specs.lots.tables.models import Incident, OriginalFile, Submission
 from huegate.specs.lots.tables.outcomes import CertificateRow
 from huegate.specs.lots.views.loading import lot_view
-from huegate.specs.lots.views.lot import LotView, SubmissionSummary, SubmissionView
+from huegate.specs.lots.views.lot import LotView
 from huegate.specs.lots.views.queries import submission_view
 from huegate.specs.lots.views.samples import sample_views
 from huegate.specs.papers.parts import lot_facts, sample_grid
@@ -54,6 +55,13 @@ class _Writer:
         file = self.session.get_one(OriginalFile, self.session.get_one(Submission, submission.id).file_id)
         name = re.sub(r"[^A-Za-z0-9._-]+", "_", f"{submission.id}-{submission.file_name}")
         return f"{submission.format}; SHA-256 {file.sha256}. {self._attach(name, file.content)}"
+
+    def _kept_file(self, incident: IncidentView) -> str:
+        file_id = self.session.get_one(Incident, incident.id).file_id
+        if file_id is None:
+            return ""
+        name = re.sub(r"[^A-Za-z0-9._-]+", "_", f"refused-{incident.id}-{incident.file_name}")
+        return self._attach(name, self.session.get_one(OriginalFile, file_id).content)
 
     def submission(self, summary: SubmissionSummary) -> None:
         submission = submission_view(self.session, summary.id)
@@ -147,13 +155,19 @@ class _Writer:
                 f"{each.decision.word} {each.sample or ''}",
                 each.reason,
                 self._by(each),
-                "Yes" if each is lot.disposition else "No",
+                "Yes" if each is lot.decided and not lot.withdrawal else "No",
             ]
             for each in lot.dispositions
         ]
         self.table("Dispositions", ["Decision", "Reason", "Made", "In force"], made, [3, 5, 4, 1.5])
+        exceptions = [[exception.message, "Yes" if exception.holds else "No"] for exception in lot.exceptions]
+        self.table("Exceptions", ["Exception", "Holds the lot"], exceptions, [10, 2])
+        kept = [[incident.message, self._by(incident), self._kept_file(incident)] for incident in lot.incidents]
+        self.table("Readings that were refused, and other incidents", ["What", "When", "File"], kept, [6, 3, 3])
         signed = [[each.full_name, each.meaning, self._by(each), each.digest] for each in lot.signatures]
         self.table("Signatures", ["Name", "Meaning", "Signed", "Digest signed"], signed, [2.5, 2.5, 3, 5])
+        seen = [[signature.full_name, said] for signature in lot.signatures for said in signature.exceptions]
+        self.table("Exceptions that each signer was shown", ["Name", "Exception"], seen, [2.5, 10])
         issued = self.session.scalars(
             select(CertificateRow).where(CertificateRow.lot_id == lot.id).order_by(CertificateRow.id)
         )

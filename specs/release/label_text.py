@@ -2,32 +2,44 @@
 
 from datetime import datetime
 
+from huegate.core.messages.words import gettext as _
 from huegate.specs.lots.codes import lot_code
-from huegate.specs.lots.views.lot import Decision, LotView
+from huegate.specs.lots.record.parts import Decision
+from huegate.specs.lots.views.lot import LotView
 from huegate.specs.pdf.direction import isolated
 from huegate.specs.pdf.label import LabelText
 
 
-def _status(lot: LotView) -> tuple[str, str]:
-    """The large word, and what stands under it."""
-    decision = lot.disposition.decision if lot.disposition else None
-    if not lot.released:
-        return "HOLD", "REJECTED" if decision is Decision.REJECT else "Not released"
-    if lot.doubt:
-        return "HOLD", "Released, but a tile check then failed"
-    remarks = ["By concession"] * (decision is Decision.CONCESSION)
-    remarks += [f"Only {isolated(lot.approved.name)}"] if lot.approved else []
-    return "RELEASED", ". ".join(remarks)
+def _why_not_released(lot: LotView) -> str:
+    """A label is seen outside the lab, so it does not say why a lot is held."""
+    if lot.withdrawal:
+        return _("WITHDRAWN")
+    if lot.released_at:
+        return _("Held after its release")
+    if lot.disposition and not lot.disposition.accepts:
+        return _("REJECTED")
+    return _("Not released")
+
+
+def _terms_of_release(lot: LotView) -> str:
+    terms = []
+    if lot.decided and lot.decided.decision is Decision.CONCESSION:
+        terms.append(_("By concession"))
+    if lot.approved:
+        terms.append(_("Only {sample}").format(sample=isolated(lot.approved.name)))
+    return ". ".join(terms)
 
 
 def label_text(lot: LotView, now: datetime) -> LabelText:
-    status, remark = _status(lot)
+    small_print = [_("Printed {time}").format(time=f"{now:%Y-%m-%d %H:%M %Z}")]
+    if lot.supplier:
+        small_print.append(isolated(lot.supplier))
     return LabelText(
         name=isolated(lot.name),
         subject=", ".join(map(isolated, dict.fromkeys([lot.code, lot.standard_name]))),
-        status=status,
-        remark=remark,
-        alarming=status == "HOLD",
-        small_print=f"Printed {now:%Y-%m-%d %H:%M %Z}" + (f" · {isolated(lot.supplier)}" if lot.supplier else ""),
-        code=lot_code(lot.id),
+        status=_("RELEASED") if lot.released else _("HOLD"),
+        remark=_terms_of_release(lot) if lot.released else _why_not_released(lot),
+        alarming=not lot.released,
+        small_print=" · ".join(small_print),
+        code=lot_code(lot.id, lot.tag),
     )

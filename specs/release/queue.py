@@ -7,6 +7,7 @@ import numpy as np
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
+from huegate.core.messages import Message
 from huegate.core.tolerance.judging.judge import sides_of
 from huegate.core.tolerance.judging.results import Outcome
 from huegate.core.tolerance.verdict import CONDITIONAL, NO_LIMIT
@@ -14,15 +15,15 @@ from huegate.specs.actor import Actor
 from huegate.specs.certificates.content import MOST_SAMPLES, sample_count
 from huegate.specs.certificates.page.ranking import overshoot
 from huegate.specs.lab.settings import settings_in
+from huegate.specs.lots.record.parts import SubmissionView
 from huegate.specs.lots.tables.models import Result
 from huegate.specs.lots.tables.packing import unpack
 from huegate.specs.lots.views.listing import LotFilter, list_lots
 from huegate.specs.lots.views.loading import lot_view
-from huegate.specs.lots.views.lot import LotView, SubmissionView
+from huegate.specs.lots.views.lot import LotView
 from huegate.specs.lots.views.queries import submission_view
 from huegate.specs.lots.views.samples import sample_views
 from huegate.specs.release.service import obstacle
-from huegate.specs.standards.status import Status
 from huegate.specs.storage.database import Database
 from huegate.specs.storage.paging import Page
 
@@ -44,12 +45,17 @@ class Worst(NamedTuple):
 
 
 class Waiting(NamedTuple):
-    """With an `obstacle`, this person cannot release it. `flags` say how it deviates from the standard in force."""
+    """With an `obstacle`, this person cannot release the lot."""
 
     lot: LotView
     worst: Worst | None
-    flags: list[str]
-    obstacle: str | None
+    obstacle: Message | None
+
+    @property
+    def flags(self) -> list[Message]:
+        """How the lot deviates from the standard in force."""
+        codes = ("flagged", "standard_revised", "standard_retired")
+        return [exception.message for exception in self.lot.exceptions if exception.code in codes]
 
 
 class _Place(NamedTuple):
@@ -89,24 +95,11 @@ def _worst(session: Session, lot: LotView, submissions: list[SubmissionView]) ->
     return Worst(sample.name, f"{measure.name}{' (estimate)' * outcome.estimate}{light}", outcome)
 
 
-def _outdated(submissions: list[SubmissionView]) -> list[str]:
-    return [
-        f"Judged by version {each.version_number} of the standard, which is now {each.version.status}."
-        for each in submissions
-        if each.version.status is not Status.APPROVED
-    ]
-
-
 def _waiting(session: Session, lot: LotView, signer: Actor) -> Waiting:
     listed = lot.submissions if sample_count(lot) <= MOST_SAMPLES else ()
-    submissions = [submission_view(session, each.id) for each in listed]
-    flagged = (note for each in submissions for note in each.notes if note.startswith("Flagged: "))
-    flags = dict.fromkeys([*flagged, *_outdated(submissions)])
+    submissions = [submission_view(session, submission.id) for submission in listed]
     return Waiting(
-        lot=lot,
-        worst=_worst(session, lot, submissions),
-        flags=list(flags),
-        obstacle=obstacle(lot, settings_in(session), signer),
+        lot=lot, worst=_worst(session, lot, submissions), obstacle=obstacle(lot, settings_in(session), signer)
     )
 
 

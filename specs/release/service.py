@@ -1,37 +1,25 @@
 """Releasing lots: for one password, each gets its own disposition, signature and certificate, or nothing."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from huegate.core.errors import InputError
+from huegate.core.messages import Message, message
 from huegate.specs.actor import Actor, Role
-from huegate.specs.certificates.content import MOST_SAMPLES, Details, sample_count
+from huegate.specs.certificates.content import MOST_SAMPLES, Details, sample_count, too_many_samples
 from huegate.specs.certificates.service import Certificate, Printed, load_tools, record_certificate
+from huegate.specs.decisions.acting import SeenLot, lot_to_act_on
+from huegate.specs.decisions.dispositions import chosen_lots, record_disposition
 from huegate.specs.decisions.seals import checked_digest
-from huegate.specs.decisions.service import (
-    MEANINGS,
-    add_signature,
-    lot_to_act_on,
-    needs_another_signer,
-    record_disposition,
-    require_as_checked,
-)
+from huegate.specs.decisions.signing import MEANINGS, add_signature, needs_another_signer, require_as_checked
 from huegate.specs.errors import Conflict, StorageError
 from huegate.specs.lab.settings import Settings, named_lab, settings_in
+from huegate.specs.lots.record.parts import Decision
 from huegate.specs.lots.views.loading import lot_view, lot_views
-from huegate.specs.lots.views.lot import Decision, LotView
+from huegate.specs.lots.views.lot import LotView
 from huegate.specs.people.accounts import Person
 from huegate.specs.people.sign_in import authenticate
 from huegate.specs.storage.database import Database
-
-MOST_LOTS = 200
-
-
-class Asked(NamedTuple):
-    """`seen` is the lot's `state` when the signer looked at it."""
-
-    lot_id: int
-    seen: str | None
 
 
 class Released(NamedTuple):
@@ -41,11 +29,11 @@ class Released(NamedTuple):
 
 
 class LeftOut(NamedTuple):
-    """There is no `lot` where none has that id."""
+    """`lot` is None if no lot has that id."""
 
     lot_id: int
     lot: LotView | None
-    reason: str
+    reason: Message
 
 
 class Release(NamedTuple):
@@ -54,66 +42,60 @@ class Release(NamedTuple):
 
     @property
     def warnings(self) -> list[str]:
-        return list(dict.fromkeys(warning for each in self.released for warning in each.printed.warnings))
+        return list(dict.fromkeys(warning for released in self.released for warning in released.printed.warnings))
 
 
-def obstacle(lot: LotView, settings: Settings, signer: Actor) -> str | None:
-    """Why this person cannot release the lot as it stands."""
-    if lot.in_error:
-        return "it was entered in error, and its readings were moved."
+def obstacle(lot: LotView, settings: Settings, signer: Actor) -> Message | None:
+    """Return why this person cannot release the lot as it stands. The gate speaks first."""
+    if lot.obstacle:
+        return lot.obstacle
     if lot.released:
-        return "it is released already."
-    if lot.disposition and lot.disposition.decision is Decision.REJECT:
-        return "it was rejected."
-    if lot.facts.candidates and not lot.approved:
-        return "it holds candidates, and none is approved."
-    if not lot.verdict.acceptable:
-        return "it has not passed."
-    if lot.doubt:
-        return f"{lot.doubt}."
+        return message("release.already", "it is released already.")
     if needs_another_signer(settings, signer, lot):
-        return "you measured it, and this lab requires a second person to sign."
+        return message("release.second_person", "you measured it, and this lab requires a second person to sign.")
     if sample_count(lot) > MOST_SAMPLES:
-        return f"a certificate holds {MOST_SAMPLES:,} samples at most."
+        return too_many_samples()
     return None
 
 
-def _release_one(db: Database, person: Person, actor: Actor, asked: Asked) -> Released:
+def _release_one(db: Database, person: Person, actor: Actor, chosen: SeenLot) -> Released:
     """An acceptance that is in force is kept, with its reason."""
-    checked = checked_digest(db, asked.lot_id)
+    checked = checked_digest(db, chosen.lot_id)
     with db.write(actor, Role.REVIEWER) as journal:
         session = journal.session
-        if reason := obstacle(lot_view(session, asked.lot_id), settings_in(session), actor):
+        if reason := obstacle(lot_view(session, chosen.lot_id), settings_in(session), actor):
             raise Conflict(reason)
-        require_as_checked(journal, lot := lot_to_act_on(journal, asked.lot_id, asked.seen), checked)
-        if not lot.disposition:
+        lot = lot_to_act_on(journal, chosen.lot_id, chosen.seen)
+        require_as_checked(journal, lot, checked)
+        if not lot.decided:
             record_disposition(journal, lot, Decision.ACCEPT, "")
         signed = add_signature(journal, lot_view(session, lot.id), person, MEANINGS[0])
         certificate, printed = record_certificate(journal, db.keys, lot.id, Details(), signed)
         return Released(lot_view(session, lot.id), certificate, printed)
 
 
-def release(db: Database, via: str, login: str, password: str, lots: Iterable[Asked]) -> Release:
+def release(db: Database, via: str, login: str, password: str, lots: Sequence[SeenLot]) -> Release:
     """One lot's refusal does not stop the others. Once the database or a key cannot be used, no more are tried."""
-    wanted = list({asked.lot_id: asked for asked in lots}.values())
-    if not 0 < len(wanted) <= MOST_LOTS:
-        raise InputError(f"choose the lots to release: at least one, and at most {MOST_LOTS}.")
+    lots = chosen_lots(lots)
     with db.read() as session:
         named_lab(session)
-        views = {lot.id: lot for lot in lot_views(session, [asked.lot_id for asked in wanted])}
+        views = {lot.id: lot for lot in lot_views(session, [chosen.lot_id for chosen in lots])}
     person = authenticate(db, via, login, password, "release lots")
-    (actor := person.actor(via)).require(Role.REVIEWER)
+    actor = person.actor(via)
+    actor.require(Role.REVIEWER)
     load_tools()
     done = Release([], [])
-    for place, asked in enumerate(wanted):
+    for place, chosen in enumerate(lots):
         try:
-            done.released.append(_release_one(db, person, actor, asked))
+            done.released.append(_release_one(db, person, actor, chosen))
         except InputError as refusal:
-            done.left_out.append(LeftOut(asked.lot_id, views.get(asked.lot_id), str(refusal)))
+            done.left_out.append(LeftOut(chosen.lot_id, views.get(chosen.lot_id), refusal.message))
         except StorageError as fault:
             if not done.released:
                 raise
-            reason = str(fault).replace("Nothing was stored.", "Nothing was stored for this lot.")
-            done.left_out.extend(LeftOut(each.lot_id, views.get(each.lot_id), reason) for each in wanted[place:])
+            stopped = message("release.stopped", "the release stopped at this lot: {fault}", fault=fault.message)
+            not_tried = message("release.not_tried", "it was not tried, since the release stopped at an earlier lot.")
+            done.left_out.append(LeftOut(chosen.lot_id, views.get(chosen.lot_id), stopped))
+            done.left_out.extend(LeftOut(lot_id, views.get(lot_id), not_tried) for lot_id, _ in lots[place + 1 :])
             break
     return done

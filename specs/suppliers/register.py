@@ -1,5 +1,6 @@
 """The register of suppliers. A name that only old lots have is in it too."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from difflib import get_close_matches
 
@@ -8,6 +9,7 @@ from sqlalchemy.orm import Session
 
 from huegate.core.errors import InputError, unknown
 from huegate.core.fields import checked_name, clean
+from huegate.core.messages import Message, message
 from huegate.core.names import name_key, new_key
 from huegate.specs.actor import Actor, Role
 from huegate.specs.errors import NotFound
@@ -69,25 +71,45 @@ def find_supplier(session: Session, name: str) -> Supplier:
     raise NotFound(str(unknown("supplier", name, [each.name for each in suppliers_in(session)])))
 
 
+def supplier_key(session: Session, name: str) -> str:
+    """Return a key that is the same for every name of one supplier, also for the names that were merged into it."""
+    key = name_key(name)
+    while (row := _BY_KEY.first(session, key=key)) and row.same_as:
+        key = row.same_as
+    return key
+
+
 def spellings_of(session: Session, name: str) -> tuple[str, ...]:
     """Every name under which this supplier's lots stand."""
     return found.spellings if (found := supplier_called(session, name)) else ()
 
 
-def registered(journal: Journal, name: str) -> tuple[str, str | None]:
-    """The register's spelling of a supplier, who is entered if new; and a warning, if that may be a slip."""
-    if row := _BY_KEY.first(journal.session, key=name_key(name)):
-        return row.name, None if row.in_use else f"Warning: the supplier {row.name} is marked as no longer in use."
-    known = {name_key(each): each for supplier in suppliers_in(journal.session) for each in supplier.spellings}
-    name = known.get(key := name_key(name), name)
+def _near_keys(key: str, known: Collection[str]) -> list[str]:
+    """Return the known keys that a new one may be a slip for: close spellings, or the same name with more words."""
+    close = get_close_matches(key, known, n=1, cutoff=0.75)
+    return close or [other for other in known if key.startswith(f"{other} ") or other.startswith(f"{key} ")]
+
+
+def registered(journal: Journal, name: str) -> tuple[str, Message | None]:
+    """Return the register's spelling of a supplier, who is entered if new; and a warning, if that may be a slip."""
+    key = name_key(name)
+    if row := _BY_KEY.first(journal.session, key=key):
+        not_in_use = message("supplier.not_in_use", "the supplier {name} is marked as no longer in use.", name=row.name)
+        return row.name, None if row.in_use else not_in_use.as_warning()
+    known = {
+        name_key(spelling): spelling for supplier in suppliers_in(journal.session) for spelling in supplier.spellings
+    }
+    name = known.get(key, name)
     journal.add(SupplierRow(key=key, name=name, contact="", in_use=True, same_as=None))
-    near = (
-        []
-        if key in known
-        else get_close_matches(key, known, n=1, cutoff=0.75)
-        or [k for k in known if key.startswith(f"{k} ") or k.startswith(f"{key} ")]
+    if key in known or not (near := _near_keys(key, known)):
+        return name, None
+    may_be_a_slip = message(
+        "supplier.new",
+        "{name} is a new supplier. If {other} was meant, merge the two.",
+        name=name,
+        other=known[near[0]],
     )
-    return name, f"Warning: {name} is a new supplier. If {known[near[0]]} was meant, merge the two." if near else None
+    return name, may_be_a_slip.as_warning()
 
 
 def save_supplier(

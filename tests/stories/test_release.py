@@ -6,7 +6,7 @@ from playwright.sync_api import expect
 
 from browsing import faults_of
 from huegate.specs.certificates.proof.verify import verify_certificate
-from huegate.specs.decisions.service import void
+from huegate.specs.decisions.voids import void
 from huegate.specs.lab.settings import change_settings
 from papers import codes_on
 from processes import serving

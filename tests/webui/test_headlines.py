@@ -5,7 +5,8 @@ from datetime import UTC, datetime, timedelta
 
 from tiles import baseline, check, register, tiles
 
-from huegate.specs.decisions.service import decide, void
+from huegate.specs.decisions.dispositions import decide
+from huegate.specs.decisions.voids import void
 from records import ME, enter, lightness, send, standard
 
 

@@ -10,7 +10,7 @@ from zipfile import ZipFile
 import pytest
 
 from huegate.specs.certificates.service import stored_pdf
-from huegate.specs.decisions.service import void
+from huegate.specs.decisions.voids import void
 from huegate.specs.lab.settings import change_settings, get_settings
 from huegate.specs.lots.codes import lot_code
 from huegate.specs.lots.views.queries import get_lot

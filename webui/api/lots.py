@@ -11,10 +11,10 @@ from huegate.specs.actor import Role
 from huegate.specs.audit.trail import Filter, trail
 from huegate.specs.certificates import service as certificates
 from huegate.specs.certificates.content import Details
-from huegate.specs.decisions import service as decisions
+from huegate.specs.decisions import dispositions, signing, voids
+from huegate.specs.lots.record.parts import Decision
 from huegate.specs.lots.views import listing, queries, samples
 from huegate.specs.lots.views.documents import lot_document, sample_document
-from huegate.specs.lots.views.lot import Decision
 from huegate.specs.standards.queries import get_version
 from huegate.webui.api.operation import operation
 from huegate.webui.api.schemas import (
@@ -38,6 +38,7 @@ class LotQuery(Paging):
     standard: str | None = Field(None, description="A code.")
     q: str = Field("", description="Part of the lot's name.")
     unsigned: bool = False
+    held: bool = Field(False, description="Only lots that are held, whether they are released or not.")
     first: Day | None = Field(None, alias="from")
     last: Day | None = Field(None, alias="to")
     verdict: Verdict | None = None
@@ -64,9 +65,13 @@ class Reason(Given):
 
 class NewDisposition(Given):
     decision: Decision
-    reason: str = Field("", description="Needed, except to accept a lot that passed.")
+    reason: str = Field("", description="Needed, except to accept a lot that passed and is not held.")
     sample: str | None = Field(None, description="Of a lot of candidates, the name of the one to approve.")
     seen: str | None = Field(None, description="The lot's state when it was looked at.")
+
+
+class Withdrawal(Reason):
+    seen: str | None = None
 
 
 class NewSignature(Given):
@@ -92,7 +97,7 @@ def list_lots(query: LotQuery) -> LotPage:
         standard_id=standard_id,
         search=query.q,
         disposition=query.disposition or "",
-        **query.model_dump(include={"unsigned", "first", "last", "verdict", "customer", "supplier"}),
+        **query.model_dump(include={"unsigned", "held", "first", "last", "verdict", "customer", "supplier"}),
     )
     page = listing.list_lots(db(), only, query.cursor, query.limit)
     return LotPage.model_validate({"lots": [lot_document(lot) for lot in page.items], "next_cursor": page.after})
@@ -134,21 +139,28 @@ def get_result(sample_id: int) -> Result:
 @operation("POST", "/samples/<id:sample_id>/void", Role.OPERATOR, Role.REVIEWER)
 def void_sample(sample_id: int, body: Reason) -> SampleDetail:
     """Stop a sample from counting for its lot."""
-    decisions.void(db(), actor(), sample_id, body.reason)
+    voids.void(db(), actor(), sample_id, body.reason)
     return get_sample(sample_id)
 
 
 @operation("POST", "/lots/<id:lot_id>/dispositions", Role.REVIEWER, status=201)
 def decide(lot_id: int, body: NewDisposition) -> Lot:
-    """Record a disposition."""
-    decisions.decide(db(), actor(), lot_id, body.decision, body.reason, body.seen, body.sample)
+    """Record a disposition. An acceptance with a reason clears the lot's holds, also after its release."""
+    dispositions.decide(db(), actor(), lot_id, body.decision, body.reason, body.seen, body.sample)
+    return get_lot(lot_id)
+
+
+@operation("POST", "/lots/<id:lot_id>/withdrawal", Role.REVIEWER, status=201)
+def withdraw(lot_id: int, body: Withdrawal) -> Lot:
+    """End a lot's release for good."""
+    dispositions.withdraw(db(), actor(), lot_id, body.reason, body.seen)
     return get_lot(lot_id)
 
 
 @operation("POST", "/lots/<id:lot_id>/signatures", Role.REVIEWER, status=201)
 def sign(lot_id: int, body: NewSignature) -> Lot:
     """Sign a lot, which closes it."""
-    decisions.sign(
+    signing.sign(
         db(), actor().via, actor().name, body.password, queries.get_lot(db(), lot_id).id, body.meaning, body.seen
     )
     return get_lot(lot_id)

@@ -8,10 +8,13 @@ from pydantic import BaseModel, Field
 from huegate.core.tolerance.verdict import Verdict
 from huegate.specs.actor import Role
 from huegate.specs.certificates import signing
+from huegate.specs.decisions.acting import SeenLot
+from huegate.specs.decisions.dispositions import MOST_LOTS, accept_lots
 from huegate.specs.lots.views.documents import lot_document
+from huegate.specs.lots.views.queries import get_lot
 from huegate.specs.release import labels
 from huegate.specs.release.queue import Waiting, Worst, queue
-from huegate.specs.release.service import MOST_LOTS, Asked, release
+from huegate.specs.release.service import release
 from huegate.webui.api.operation import operation
 from huegate.webui.api.schemas import Certificate, Given, Lot, Paged, Paging
 from huegate.webui.context import actor, db
@@ -47,6 +50,15 @@ class LotToRelease(Given):
 class NewRelease(Given):
     password: str = Field(description="That of the token's account: a token alone cannot sign.")
     lots: list[LotToRelease] = Field(min_length=1, max_length=MOST_LOTS)
+
+
+class NewAcceptance(Given):
+    reason: str = Field(min_length=1)
+    lots: list[LotToRelease] = Field(min_length=1, max_length=MOST_LOTS)
+
+
+class Accepted(BaseModel):
+    lots: list[Lot]
 
 
 class ReleasedLot(BaseModel):
@@ -94,8 +106,8 @@ def _waiting_lot(waiting: Waiting) -> WaitingLot:
     return WaitingLot(
         lot=Lot.model_validate(lot_document(waiting.lot)),
         worst=_worst_value(waiting.worst) if waiting.worst else None,
-        cautions=waiting.lot.cautions,
-        flags=waiting.flags,
+        cautions=list(waiting.lot.cautions),
+        flags=list(waiting.flags),
         obstacle=waiting.obstacle,
     )
 
@@ -107,10 +119,17 @@ def list_waiting_lots(query: Paging) -> ReleaseQueue:
     return ReleaseQueue(waiting=list(map(_waiting_lot, page.items)), next_cursor=page.after)
 
 
+@operation("POST", "/acceptances", Role.REVIEWER, status=201)
+def accept_held_lots(body: NewAcceptance) -> Accepted:
+    """Accept several held lots for one reason, all of them or none."""
+    accept_lots(db(), actor(), [SeenLot(lot.id, lot.seen) for lot in body.lots], body.reason)
+    return Accepted(lots=[Lot.model_validate(lot_document(get_lot(db(), lot.id))) for lot in body.lots])
+
+
 @operation("POST", "/releases", Role.REVIEWER)
 def release_lots(body: NewRelease) -> Release:
     """Accept, sign and certify lots that have passed. Any other is left out, and named."""
-    done = release(db(), actor().via, actor().name, body.password, [Asked(each.id, each.seen) for each in body.lots])
+    done = release(db(), actor().via, actor().name, body.password, [SeenLot(each.id, each.seen) for each in body.lots])
     released = [
         ReleasedLot(
             id=lot.id, lot=lot.name, certificate=Certificate.model_validate(vars(made) | {"warnings": printed.warnings})

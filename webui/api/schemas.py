@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 
 from huegate.core.tolerance.verdict import Verdict
-from huegate.specs.lots.views.lot import Decision
+from huegate.specs.lots.record.parts import Decision
 from huegate.specs.standards.status import Status
 
 # Pydantic alone would take a number for a day, as seconds since 1970.
@@ -139,7 +139,8 @@ class Recorded(BaseModel):
     counts: dict[Verdict, int]
     skipped_rows: int
     lot_verdict: Verdict = Field(description="Of the whole lot, as it stands now.")
-    lot_disposition: Decision | None = Field(description="The one in force. New results make it lapse.")
+    lot_disposition: Decision | None = Field(description="The one in force. New results make an acceptance lapse.")
+    lot_releasable: bool = Field(description="Whether the lot has passed, and nothing holds it. Release on this.")
     lot_skipped_rows: int
     lot_rejected_files: int
     lot_round: int
@@ -151,6 +152,7 @@ class Recorded(BaseModel):
 class Submitted(BaseModel):
     verdict: Verdict = Field(description="The worst of these submissions alone. Never release on it.")
     lot_verdict: Verdict = Field(description="The worst of the lots that they went to, as those stand now.")
+    lot_releasable: bool = Field(description="Whether every one of those lots has passed, and nothing holds it.")
     submissions: list[Recorded]
     samples: list[Sample] = Field(description="The first 1000. The lot's samples can be paged through.")
 
@@ -211,6 +213,13 @@ class Signature(BaseModel):
     meaning: str
     at: datetime
     digest: str
+    exceptions: list[str] = Field(description="Those that the signer was shown.")
+
+
+class LotException(BaseModel):
+    code: str
+    text: str
+    holds: bool = Field(description="The lot is not released until a reviewer accepts it with a reason.")
 
 
 class Lot(BaseModel):
@@ -229,6 +238,9 @@ class Lot(BaseModel):
     rejected_files: int = Field(description="Files that were meant for the lot, and could not be recorded.")
     rejected: list[RejectedFile]
     failed_tile_checks: list[int] = Field(description="Those that put its readings in doubt, and change no verdict.")
+    exceptions: list[LotException] = Field(description="All that makes the lot other than one plain round of readings.")
+    releasable: bool = Field(description="The lot is released, or it has passed; and nothing holds it.")
+    withdrawn: bool
     state: str = Field(description="Send it as seen, to decide or sign only if nothing has changed since.")
     customer: str | None
     order: str | None

@@ -17,11 +17,11 @@ from huegate.core.tolerance.verdict import worst
 from huegate.specs.actor import Role
 from huegate.specs.lots.facts import LotFacts, additions_in, given_facts
 from huegate.specs.lots.intake import submit as service
-from huegate.specs.lots.intake.recording import Receipt
+from huegate.specs.lots.intake.receipts import Receipt
 from huegate.specs.lots.intake.routing import Upload
 from huegate.specs.lots.intake.split_by_lot import Destination
+from huegate.specs.lots.record.parts import SubmissionView
 from huegate.specs.lots.views.documents import sample_document, standing_document
-from huegate.specs.lots.views.lot import SubmissionView
 from huegate.specs.lots.views.queries import get_submission
 from huegate.specs.lots.views.samples import all_samples
 from huegate.specs.storage.base import to_json
@@ -245,6 +245,7 @@ def submit(body: JsonSamples | FileSamples, headers: Retry) -> Submitted:
         {
             "verdict": worst(receipt.verdict for receipt in receipts),
             "lot_verdict": worst(receipt.standing.verdict for receipt in receipts),
+            "lot_releasable": all(receipt.standing.releasable for receipt in receipts),
             "submissions": list(map(_recorded, receipts, stored)),
             "samples": samples,
         }

@@ -9,7 +9,7 @@ from flask.typing import ResponseReturnValue
 
 from huegate.core.errors import InputError
 from huegate.core.tolerance.verdict import worst
-from huegate.specs.decisions import service as decisions
+from huegate.specs.decisions import voids
 from huegate.specs.errors import StorageError
 from huegate.specs.lots.intake.preview import expectation_for
 from huegate.specs.lots.intake.routing import Judged
@@ -124,7 +124,7 @@ def remeasure(sample_id: int) -> ResponseReturnValue:
     submission, sample = get_sample(db(), sample_id)
 
     def store() -> str:
-        receipts = decisions.remeasure(
+        receipts = voids.remeasure(
             db(), actor(), sample_id, field("reason"), readings_given(), read_options(), field("instrument") or None
         )
         return url_for("lots.show", lot_id=submission.lot_id, submission=receipts[-1].submission_id)

@@ -11,6 +11,7 @@ from huegate.specs.advice.service import additions_used, advice_for, error_text
 from huegate.specs.certificates.service import certificates_of
 from huegate.specs.errors import Conflict
 from huegate.specs.exports import export_lot, export_lot_list
+from huegate.specs.lots.views import queries
 from huegate.specs.lots.views.listing import LotFilter, list_lots
 from huegate.specs.lots.views.queries import get_lot, get_submission, original_file
 from huegate.specs.lots.views.samples import get_sample, submissions_cloud
@@ -86,7 +87,7 @@ def adjust(lot_id: int) -> str:
         advice=advice,
         error_text=advice and error_text(advice),
         known_additions=additions_used(db(), lot.standard_id),
-        entry=as_before(lot, get_sample(db(), lot.submissions[-1].samples[0])[1]),
+        entry=as_before(lot, get_sample(db(), lot.every_submission[-1].samples[0])[1]),
     )
 
 
@@ -112,6 +113,11 @@ def export(lot_id: int, form: str) -> Response:
 @pages.get("/submissions/<id:submission_id>/file")
 def file(submission_id: int) -> Response:
     return download(*original_file(db(), submission_id))
+
+
+@pages.get("/incidents/<id:incident_id>/file")
+def kept_file(incident_id: int) -> Response:
+    return download(*queries.kept_file(db(), incident_id))
 
 
 @pages.get(f"/submissions/<id:submission_id>/<{KINDS}:kind>.svg")

@@ -5,34 +5,24 @@ from flask.typing import ResponseReturnValue
 
 from huegate.core.errors import InputError
 from huegate.specs.certificates.service import archive, certificates_of
+from huegate.specs.decisions.dispositions import MOST_LOTS
 from huegate.specs.errors import StorageError
 from huegate.specs.lots.views.queries import get_lot
 from huegate.specs.release import queue as waiting
-from huegate.specs.release.service import MOST_LOTS, Asked, release
-from huegate.specs.storage.paging import Page, numeric_cursor
+from huegate.specs.release.service import release
+from huegate.specs.storage.paging import Page
 from huegate.webui.context import actor, db
 from huegate.webui.failures import status_of
+from huegate.webui.forms.ticked_lots import record_id, ticked_lots
 from huegate.webui.presentation import downloads
 
 pages = Blueprint("release", __name__)
 
 
-def _id(text: str) -> int:
-    if (number := numeric_cursor(text)) is None:
-        raise InputError("that address or form is damaged. Open the lots that wait for release again.")
-    return number
-
-
-def _ticked() -> list[Asked]:
-    """Each tick holds the lot's id, and its state as it was shown."""
-    ticks = (tick.partition(":") for tick in request.form.getlist("lot"))
-    return [Asked(_id(number), state) for number, _, state in ticks]
-
-
 def _queue_page(problem: str | None = None) -> str:
     """After a refusal, a lot keeps its tick only if it has not changed."""
     if alone := request.args.get("lot"):
-        page = Page([waiting.as_queued(db(), actor(), _id(alone))], None)
+        page = Page([waiting.as_queued(db(), actor(), record_id(alone))], None)
     else:
         page = waiting.queue(db(), actor(), request.args.get("after"))
     ticks = {each.lot.id: f"{each.lot.id}:{each.lot.state}" for each in page.items if not each.obstacle}
@@ -45,7 +35,7 @@ def queue() -> ResponseReturnValue:
     if request.method != "POST":
         return _queue_page()
     try:
-        done = release(db(), "web", g.person.login, request.form.get("password", ""), _ticked())
+        done = release(db(), "web", g.person.login, request.form.get("password", ""), ticked_lots())
     except (InputError, StorageError) as error:
         return _queue_page(str(error)), status_of(error)
     released = [(each.lot, each.certificate) for each in done.released]
@@ -55,7 +45,7 @@ def queue() -> ResponseReturnValue:
 def _asked_ids() -> list[int]:
     if len(ids := request.args.get("ids", "").split("-")) > MOST_LOTS:
         raise InputError(f"up to {MOST_LOTS} certificates can be fetched together.")
-    return list(map(_id, ids))
+    return list(map(record_id, ids))
 
 
 @pages.get("/release/done")

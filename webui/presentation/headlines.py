@@ -3,7 +3,8 @@
 from typing import NamedTuple
 
 from huegate.core.tolerance.verdict import Verdict
-from huegate.specs.lots.views.lot import Decision, LotView, SubmissionView
+from huegate.specs.lots.record.parts import SubmissionView
+from huegate.specs.lots.views.lot import LotView
 from huegate.specs.lots.views.samples import SampleView
 
 
@@ -20,14 +21,15 @@ def of_verdict(verdict: Verdict, conditional: bool = False) -> Headline:
 
 
 def of_lot(lot: LotView) -> Headline:
-    decided = lot.disposition
     if lot.in_error:
         return Headline("In error")
+    if lot.withdrawal:
+        return Headline("Withdrawn", Verdict.FAIL)
     if lot.verdict.acceptable:
-        if decided and decided.decision is Decision.REJECT:
+        if lot.disposition and not lot.disposition.accepts:
             return Headline("Rejected", Verdict.FAIL)
-        if lot.doubt:
-            return Headline("In doubt")
+        if lot.holds:
+            return Headline("Held")
         if lot.awaits_choice:
             return Headline("To choose")
     return of_verdict(lot.verdict, lot.conditional)

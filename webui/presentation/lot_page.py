@@ -7,7 +7,8 @@ from huegate.core.tolerance.reporting.table import ResultTable, result_table
 from huegate.core.tolerance.verdict import Verdict
 from huegate.specs.errors import NotFound
 from huegate.specs.insight.performance import mean_colors
-from huegate.specs.lots.views.lot import LotView, RoundView, SubmissionView
+from huegate.specs.lots.record.parts import RoundView, SubmissionView
+from huegate.specs.lots.views.lot import LotView
 from huegate.specs.lots.views.queries import get_submission
 from huegate.specs.lots.views.samples import SampleView, samples_across, submissions_cloud
 from huegate.specs.plots.catalogue import figures
@@ -46,10 +47,10 @@ class ShownRound:
 
 
 def round_with(lot: LotView, submission_id: int | None) -> RoundView:
-    """The round of a submission, or else the final one. What was moved away is a round of its own, numbered 0."""
+    """Return a submission's round, or else the last round with readings. What was moved away is a round numbered 0."""
     moved = [RoundView(number=0, submissions=(each.submission,)) for each in lot.moved]
     for each in reversed([*moved, *lot.rounds]):
-        if submission_id is None or submission_id in (submission.id for submission in each.submissions):
+        if any(submission_id in (None, submission.id) for submission in each.submissions):
             return each
     raise NotFound(f"lot {lot.name} has no submission {submission_id}.")
 

@@ -3,15 +3,17 @@
 
 function countTicks(form) {
   const ticks = [...form.querySelectorAll("[name=lot]")], all = form.querySelector("#tick-all");
+  const plain = ticks.filter((tick) => "plain" in tick.dataset);  // A lot with an exception is ticked by itself.
   const button = form.querySelector("button.primary");
   function show() {
     const count = ticks.filter((tick) => tick.checked).length;
     button.textContent = count ? `Release ${count} lot${count > 1 ? "s" : ""}` : "Release";
-    if (all) Object.assign(all, { checked: count === ticks.length, indeterminate: count > 0 && count < ticks.length });
+    const plainCount = plain.filter((tick) => tick.checked).length;
+    if (all) Object.assign(all, { checked: plainCount === plain.length, indeterminate: plainCount > 0 && plainCount < plain.length });
   }
   if (all) all.parentElement.hidden = false;
   form.addEventListener("change", (event) => {
-    if (event.target === all) for (const tick of ticks) tick.checked = all.checked;
+    if (event.target === all) for (const tick of plain) tick.checked = all.checked;
     show();
   });
   addEventListener("pageshow", show);

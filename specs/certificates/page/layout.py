@@ -70,7 +70,7 @@ def _item(pdf: Document, content: Content) -> None:
 
 
 def _statement(pdf: Document, content: Content) -> None:
-    lot, made = content.lot, content.lot.disposition
+    lot, made = content.lot, content.lot.decided
     if pdf.will_page_break(60):
         pdf.add_page()
     top, color = pdf.y + 2.5, rgb(MARKS[lot.verdict].color)
@@ -85,6 +85,8 @@ def _statement(pdf: Document, content: Content) -> None:
         pdf.paragraph(left_out, 8, bold=True, width=width)
     decided = f"Disposition: {made.decision.word.lower()}. {isolated(made.reason)}" if made else "No disposition yet."
     pdf.paragraph(decided, 8, bold=True, width=width)
+    if lot.awaits_reason or lot.withdrawal:
+        pdf.paragraph("This lot is withdrawn." if lot.withdrawal else "This lot is held.", 8, bold=True, width=width)
     height = (pdf.y if pdf.y > top else top + 9) + 1.2 - top
     pdf.rect(pdf.l_margin, top, pdf.epw, height)
     with pdf.local_context(fill_color=color):

@@ -1,9 +1,9 @@
 """A certificate's sentences: how the lot was measured and judged, and what was left out."""
 
-import re
 from collections.abc import Iterable, Iterator, Sequence
 from textwrap import shorten
 
+from huegate.core.messages.released import is_released, refusal_on_certificate
 from huegate.core.readings.batch import Batch
 from huegate.core.tolerance.judging.results import Outcome
 from huegate.core.tolerance.reporting.direction import listed
@@ -18,7 +18,6 @@ from huegate.specs.pdf.direction import isolated
 
 SIGNS = {Verdict.PASS: "✓", Verdict.MARGINAL: "▲", Verdict.FAIL: "✗", Verdict.CANNOT_JUDGE: "?"}
 _EXPLAINED, _MOST_NAMED = 30, 20
-_OF_HISTORY = re.compile(r"(?i)\b(rounds?|moved|adjusted|added|additions?)\b")
 Facts = list[tuple[str, str]]
 
 
@@ -103,7 +102,7 @@ def explanations(ranked: Sequence[SampleView]) -> Iterator[str]:
 def declarations(content: Content) -> Iterator[str]:
     """The readings that do not count. A move's reason and file may name the other lot, and are left out."""
     lot = content.lot
-    if lot.doubt:
+    if any(hold.code == "failed_tile_check" for hold in lot.holds):
         yield f"After this lot was measured, {isolated(lot.failed_checks[-1].instrument.name)} failed a tile check."
     for sample in (sample for part in content.parts for sample in part.samples):
         if void := sample.void:
@@ -119,7 +118,9 @@ def declarations(content: Content) -> Iterator[str]:
     plain = not any(each.round_id or each.facts.origin for each in lot.submissions)
     for file in lot.rejected[-_MOST_NAMED:]:
         what = "a file."  # Its name and the refusal may tell the lot's history.
-        if plain and not _OF_HISTORY.search(file.reason):
+        if plain and file.change is None and not is_released(file.reason):
+            what = f"{isolated(file.file_name)}."
+        elif plain and refusal_on_certificate(file.reason):
             what = f"{isolated(file.file_name)}. {shorten(file.reason, 400, placeholder='…')}"
         yield f"Rejected and not judged, {time_text(file.rejected_at)}: {what}"
     if len(lot.rejected) > _MOST_NAMED:

@@ -13,7 +13,7 @@ from huegate.core.readings.setup import Calibration, Setup
 from huegate.core.tolerance.specification import Specification
 from huegate.specs.certificates.content import Content, sample_count
 from huegate.specs.certificates.proof.pdf_signature import Signer
-from huegate.specs.lots.views.lot import Moved, Signature, SubmissionView
+from huegate.specs.lots.record.parts import Moved, Signature, SubmissionView
 from huegate.specs.lots.views.samples import SampleView
 
 FORMAT = 2

@@ -15,7 +15,9 @@ from huegate.core.tolerance.specification import Specification
 from huegate.specs.actor import Actor, Role
 from huegate.specs.lab.settings import settings_in
 from huegate.specs.lab.zone import day_of
-from huegate.specs.lots.intake.recording import Receipt, record
+from huegate.specs.lots.intake.incidents import writing_readings
+from huegate.specs.lots.intake.receipts import Receipt
+from huegate.specs.lots.intake.recording import record
 from huegate.specs.lots.intake.routing import Upload, reader_of, route
 from huegate.specs.lots.intake.split_by_lot import Destination
 from huegate.specs.standards.links import completed_in
@@ -90,7 +92,7 @@ def import_library(
 ) -> Imported:
     """All of it, or none. A standard that the lab has already keeps its own tolerance, unless `revise` is set."""
     done = Imported([], [], [])
-    with db.write(actor, Role.MANAGER) as journal:
+    with writing_readings(db, actor, Role.MANAGER) as journal:
         session = journal.session
         plans = [_plan(session, upload, defaults, options, revise, progress) for upload in uploads]
         for plan in plans:

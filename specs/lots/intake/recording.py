@@ -1,4 +1,4 @@
-"""Storing judged readings in their lots, each with its audit entry."""
+"""Recording judged readings: whether their lot has them already, and which of its rounds they belong to."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
@@ -10,228 +10,250 @@ from sqlalchemy.orm import Session
 from huegate.core.errors import InputError
 from huegate.core.formats.options import Progress, ReadOptions, no_progress
 from huegate.core.formats.read import TYPED_VALUES
+from huegate.core.messages import Message, joined, message
 from huegate.core.readings.batch import Kind
-from huegate.core.tolerance.judging.lot_tests import lacking
-from huegate.core.tolerance.verdict import Verdict
 from huegate.specs.errors import Conflict
-from huegate.specs.lots.identity import NamedLot, begin_lot, give_supplier, meant, namesakes, not_in_error, only_lot
-from huegate.specs.lots.intake.drift import drift
-from huegate.specs.lots.intake.rejected_files import place_skipped, take_over_rejections
-from huegate.specs.lots.intake.rounds import (
-    begin_round,
-    change_in,
-    check_after_change,
-    check_purpose,
-    is_present_change,
-    last_counted,
-)
+from huegate.specs.lots.facts import Change
+from huegate.specs.lots.identity import NamedLot, meant, namesakes
+from huegate.specs.lots.intake import refusals
+from huegate.specs.lots.intake.incidents import NewIncident, record_incident
+from huegate.specs.lots.intake.placing import is_closed, receipt_of, store_readings, target_of
+from huegate.specs.lots.intake.receipts import Receipt
+from huegate.specs.lots.intake.rejected_files import place_skipped
+from huegate.specs.lots.intake.round_order import doubt_about_new_round, earlier_twin, last_time_read, read_before
+from huegate.specs.lots.intake.rounds import LotSoFar, add_round, check_purpose, is_present_change, lot_so_far
 from huegate.specs.lots.intake.routing import Judged
-from huegate.specs.lots.intake.writing import StoredFile, same_readings, store_file, write_submission
+from huegate.specs.lots.intake.writing import StoredFile, same_readings, store_file, stored_file_id
 from huegate.specs.lots.tables.models import COUNTED, Submission
-from huegate.specs.lots.tables.outcomes import DriftWarning, SignatureRow
-from huegate.specs.lots.views.lot_status import Standing, standing_of
+from huegate.specs.lots.views.lot_status import lot_status
 from huegate.specs.standards.queries import judging_id
 from huegate.specs.storage.base import to_json
 from huegate.specs.storage.journal import Journal
 from huegate.specs.storage.prepared import Lookup
-from huegate.specs.suppliers.register import registered
 
-_SAME_ROUND = (
-    "These readings state the change that the lot's present round has, and count with it. If that change was made "
-    "again, begin a round with submit --adjusted, or on the lot's page."
+_WITH_FILE = Lookup(
+    Submission, Submission.lot_id == bindparam("lot_id"), Submission.file_id == bindparam("file_id"), COUNTED
 )
-_OF_LOT = Submission.lot_id == bindparam("lot_id")
-_WITH_FILE = Lookup(Submission, _OF_LOT, Submission.file_id == bindparam("file_id"), COUNTED)
-_SIGNATURES = Lookup(SignatureRow, SignatureRow.lot_id == bindparam("lot_id"))
 
 
-@dataclass(frozen=True)
-class Receipt:
-    """Where a file is recorded. If it is a `duplicate`, that is where it was recorded before.
-
-    `verdict` is the submission's own, but is no pass while its lot lacks a test. `standing` is the whole lot's.
-    """
-
-    lot_id: int
-    submission_id: int
-    duplicate: bool
-    code: str
-    lot: str
-    verdict: Verdict
-    standing: Standing
-    drift: str | None = None
-    copied: str | None = None
-    namesake: str | None = None
-    remarks: Sequence[str] = ()
-
-    @property
-    def warnings(self) -> list[str]:
-        return [warning for warning in (*self.remarks, self.copied, self.namesake, self.drift) if warning]
+class _LotIsClosed(Exception):
+    """New readings were sent to a lot that is signed."""
 
 
-def _check(session: Session, parts: Sequence[Judged]) -> None:
+def _joins_present_round() -> Message:
+    at_command = message(
+        "round.same_change",
+        "These readings state the change that the lot's present round has, and count with it. If that change was "
+        "made again, begin a round with submit --adjusted, or on the lot's page.",
+    )
+    return at_command.on_page(
+        message(
+            "round.same_change_on_page",
+            "These readings state the change that the lot's present round has, and count with it. If that change was "
+            "made again, begin a round with “Record an adjustment”.",
+        )
+    )
+
+
+def check_judged(session: Session, parts: Sequence[Judged]) -> None:
+    """Refuse readings that may not be recorded, or whose standard was revised after they were judged."""
     for judged in parts:
         if objections := judged.judgement.readings.objections:
-            raise InputError("\n".join(objections))
+            raise InputError(joined(objections, "\n"))
     for version in {judged.version.version_id: judged.version for judged in parts}.values():
         if judging_id(session, version.standard_id, version.code) != version.version_id:
-            raise Conflict(f"{version.code} was revised while the file was being read. Submit it again.")
+            raise Conflict(
+                message(
+                    "lot.standard_just_revised",
+                    "{code} was revised while the file was being read. Submit it again.",
+                    code=version.code,
+                )
+            )
 
 
 def _may_recur(judged: Judged) -> bool:
-    """Typed values and grades can truly come out the same in another round. An instrument's file cannot."""
+    """Typed values can truly come out the same in another round, and so can grades after a change. A file cannot."""
     readings = judged.judgement.readings
-    return readings.format == TYPED_VALUES or all(batch.kind is Kind.NONE for _, batch in readings.batches)
+    only_grades = all(batch.kind is Kind.NONE for _, batch in readings.batches)
+    return readings.format == TYPED_VALUES or (only_grades and judged.facts.change is not None)
 
 
 @dataclass
 class _Recorder:
-    """`rounds` has, for each lot, the round that these files began or belong to."""
+    """`rounds` has, for each lot, the round that these files began or belong to. `remarks` are for the next receipt."""
 
     journal: Journal
     options: ReadOptions
     progress: Progress
-    lot_id: int | None
     rounds: dict[int, int | None] = field(default_factory=dict)
-    remarks: list[str] = field(default_factory=list)
+    remarks: list[Message] = field(default_factory=list)
 
-    def _supplier(self, name: str) -> str:
-        name, warning = registered(self.journal, name)
-        self.remarks += filter(None, [warning])
-        return name
-
-    def lot(self, judged: Judged) -> tuple[NamedLot, str | None]:
-        """The lot that the readings go to, begun if it is new; and a warning if another lot has its name."""
-        session, version, name, supplier = self.journal.session, judged.version, judged.lot, judged.supplier
-        lots = namesakes(session, name, version.standard_id)
-        possible = [each for each in lots if each.id == self.lot_id] or meant(lots, name, supplier)
-        lot = only_lot(possible if len(possible) < 2 else not_in_error(session, possible) or possible, name)
-        if lot is None:
-            lot = begin_lot(
-                self.journal, name, version.standard_id, version.code, supplier and self._supplier(supplier)
-            )
-            take_over_rejections(self.journal, lot)
-        if others := not_in_error(session, [each for each in lots if each.id != lot.id]):
-            verdict = standing_of(session, others[-1].id).verdict.word.lower()
-            return lot, f"Warning: {others[-1].title} is another lot, and is kept apart. Its verdict is: {verdict}."
-        return lot, None
-
-    def _earlier(self, lot: NamedLot, judged: Judged, file: StoredFile, round_id: int | None) -> Submission | None:
-        """The submission by which the lot has this file already. `round_id` is its present round."""
-        session, source = self.journal.session, judged.judgement.readings.source
+    def _recorded_before(self, lot: NamedLot, judged: Judged, file: StoredFile, so_far: LotSoFar) -> Submission | None:
+        """Return the submission by which the lot has these readings already."""
+        session, readings, change = self.journal.session, judged.judgement.readings, judged.facts.change
         if not (with_file := _WITH_FILE(session, lot_id=lot.id, file_id=file.id)):
             return None
-        earlier, change = with_file[-1], None if judged.facts.in_file else judged.facts.change
-        if earlier.options != to_json(self.options.chosen()) and not same_readings(
-            self.journal, earlier, judged.judgement
-        ):
-            raise Conflict(f"{source} is recorded in lot {lot.name} already, and was read in another way then.")
-        if earlier.round_id == round_id and change in (None, change_in(session, round_id)):
-            self.rounds |= {lot.id: round_id} if change else {}
-            return earlier
-        if _may_recur(judged) and (change or judged.judgement.readings.format == TYPED_VALUES):
-            return None
-        if change:
+        earlier = with_file[-1]
+        read_alike = earlier.options == to_json(self.options.chosen()) and earlier.sample_count == len(readings)
+        if not read_alike and not same_readings(self.journal, earlier, judged.judgement):
             raise Conflict(
-                f"{source} is recorded in lot {lot.name} already, so it cannot show a change made since. "
-                "Measure the material again."
+                message(
+                    "lot.read_another_way",
+                    "{file} is recorded in lot {lot} already, and was read in another way then.",
+                    file=readings.source,
+                    lot=lot.name,
+                )
             )
-        self.remarks.append("Warning: these readings belong to an earlier round, and say nothing of the lot as it is.")
+        its_change = next((start.change for start in so_far.later_rounds if start.id == earlier.round_id), None)
+        brings_change = change is not None and not judged.facts.in_file and not change.same_as(its_change)
+        if earlier.round_id == so_far.round_id and not brings_change:
+            if change and not judged.facts.in_file:
+                self.rounds[lot.id] = so_far.round_id
+            return earlier
+        if _may_recur(judged):
+            return None
+        incident = refusals.came_again(lot, judged, self.options, so_far.place, closed=is_closed(session, lot.id))
+        if change and not judged.facts.in_file:
+            raise refusals.old_readings(incident, readings.source)
+        record_incident(self.journal, incident)
+        old = message(
+            "lot.earlier_round", "these readings belong to an earlier round, and say nothing of the lot as it is."
+        )
+        self.remarks.append(old.as_warning())
         return earlier
 
-    def _round(self, lot: NamedLot, judged: Judged, round_id: int | None, has_readings: bool) -> int | None:
-        """The round that the readings go to: the present one, `round_id`, unless their change begins another."""
-        change, in_file = judged.facts.change, judged.facts.in_file
-        if change is None:
-            return round_id
-        repeats = has_readings and is_present_change(self.journal.session, lot.id, round_id, change)
-        if repeats and (in_file or judged.facts.unattended):
-            self.remarks += [_SAME_ROUND] * (lot.id not in self.rounds)
-            return round_id
-        if lot.id in self.rounds and not in_file:
-            return self.rounds[lot.id]
-        if lot.id in self.rounds:
-            raise Conflict(f"these files state different changes to lot {lot.name}. Submit one round at a time.")
-        if not has_readings and not in_file:
-            raise Conflict(
-                f"{lot.title} has no reading from before this change. Check the lot's name; or, if these are its "
-                "first readings, submit them without a change."
+    def _cautions(self, lot: NamedLot, judged: Judged, so_far: LotSoFar, *, new_round: bool) -> list[Message]:
+        """Refuse readings that were certainly taken before the change. Return a caution if they may have been."""
+        session, readings = self.journal.session, judged.judgement.readings
+        latest = last_time_read(session, lot.id, new_round=new_round)
+        if latest and (label := read_before(readings, latest)):
+            raise refusals.dated_too_early(lot, judged, self.options, label, latest, new_round=new_round)
+        twin = earlier_twin(session, lot.id, judged, new_round=new_round)
+        if twin is None:
+            return []
+        if twin.time:
+            incident = refusals.came_again(lot, judged, self.options, so_far.place, closed=False)
+            raise refusals.old_reading(incident, readings.source, twin.name, twin.time)
+        return [
+            message(
+                "round.repeated_reading", 'A reading is exactly that of "{name}" in an earlier round.', name=twin.name
             )
-        if has_readings:
-            begun = begin_round(self.journal, lot, judged, change, repeats=repeats)
-            round_id = begun.id
-            self.remarks += [f"Warning: {begun.caution}"] * bool(begun.caution)
-        self.rounds[lot.id] = round_id
-        return round_id
+        ]
 
-    def _joining(self, lot: NamedLot, judged: Judged, round_id: int) -> Judged:
-        """Readings that join a later round must be from after its change too."""
-        if not (caution := check_after_change(self.journal.session, lot, judged, round_id)):
-            return judged
-        self.remarks.append(caution)
-        return judged._replace(judgement=replace(judged.judgement, notes=(*judged.judgement.notes, caution)))
+    def _begin_round(self, lot: NamedLot, judged: Judged, so_far: LotSoFar, change: Change, *, repeats: bool) -> int:
+        """The round `repeats` if the round before has the same change."""
+        cautions = self._cautions(lot, judged, so_far, new_round=True)
+        if repeats:
+            cautions.append(
+                message(
+                    "round.repeated_change",
+                    "The round states the same change as the round before, whose readings no longer count.",
+                )
+            )
+        status, doubt = lot_status(self.journal.session, lot.id), None
+        if judged.facts.by_file and (status.held or not status.verdict.acceptable):  # Else no fail can be hidden.
+            doubt = doubt_about_new_round(self.journal.session, lot.id, so_far, judged, change)
+        row = add_round(self.journal, lot, change, by_file=judged.facts.by_file, cautions=cautions)
+        if doubt:
+            record_incident(self.journal, NewIncident(lot, doubt, holds=True, until_round_after=row.id))
+            cautions.append(doubt)
+        self.remarks += [caution.as_warning() for caution in cautions]
+        return row.id
 
-    def _log(self, lot: NamedLot, judged: Judged, file: StoredFile, standing: Standing) -> None:
-        judgement, version, verdict = judged.judgement, judged.version, judged.judgement.worst_sample
-        whole = "" if standing.verdict is verdict else f"; the whole lot: {standing.verdict.word.lower()}"
-        self.journal.log(
-            "lot.submit",
-            f"{judgement.readings.source} for lot {lot.name} of {version.code} version {version.number}: "
-            f"{verdict.word.lower()}{whole}",
-            {
-                "file_sha256": file.sha256,
-                "samples": {verdict.value: count for verdict, count in judgement.counts.items() if count},
-                "skipped_rows": len(judgement.readings.skipped),
-                "lot_verdict": standing.verdict,
-                **({"round": standing.round} if standing.round > 1 else {}),
-            },
-            standard_id=version.standard_id,
-            lot_id=lot.id,
-        )
+    def _round(self, lot: NamedLot, judged: Judged, so_far: LotSoFar) -> int | None:
+        """Return the id of the round that the readings go to: the present one, unless their change begins another."""
+        facts = judged.facts
+        if facts.change is None:
+            return so_far.round_id
+        repeats = so_far.has_readings and is_present_change(self.journal.session, lot.id, so_far, facts.change)
+        if repeats and facts.by_file:
+            if lot.id not in self.rounds:
+                self.remarks.append(_joins_present_round())
+            return so_far.round_id
+        if lot.id in self.rounds:
+            if facts.in_file:
+                raise Conflict(
+                    message(
+                        "round.several_changes",
+                        "these files state different changes to lot {lot}. Submit one round at a time.",
+                        lot=lot.name,
+                    )
+                )
+        elif so_far.has_readings:
+            self.rounds[lot.id] = self._begin_round(lot, judged, so_far, facts.change, repeats=repeats)
+        elif facts.in_file:
+            self.rounds[lot.id] = so_far.round_id
+        else:
+            raise Conflict(
+                message(
+                    "round.nothing_before",
+                    "{lot} has no reading from before this change. Check the lot's name. If these are its first "
+                    "readings, submit them without a change.",
+                    lot=lot.title,
+                )
+            )
+        return self.rounds[lot.id]
 
-    def _write(self, lot: NamedLot, judged: Judged, file: StoredFile, round_id: int | None) -> Receipt:
-        journal, session = self.journal, self.journal.session
-        written = write_submission(journal, lot.id, round_id, judged, file, self.options, self.progress)
-        if drifting := drift(session, judged.version, written.submission, judged.judgement):
-            journal.add(DriftWarning(submission_id=written.submission.id, words=drifting))
-        self._log(lot, judged, file, standing := standing_of(session, lot.id))
-        if judged.supplier and not lot.supplier:
-            give_supplier(journal, lot, self._supplier(judged.supplier))
-        receipt = _receipt(lot, written.submission, standing, duplicate=False)
-        return replace(receipt, drift=drifting and f"{lot.code} may be drifting. {drifting}.", copied=written.copied)
+    def _add_new(self, lot: NamedLot, judged: Judged, file: StoredFile, so_far: LotSoFar) -> Receipt:
+        round_id = self._round(lot, judged, so_far)
+        if round_id and round_id == so_far.round_id:  # Readings that join a later round must be from after its change.
+            cautions = self._cautions(lot, judged, so_far, new_round=False)
+            self.remarks += cautions
+            judged = judged.with_notes(*cautions)
+        return store_readings(self.journal, lot, round_id, judged, file, self.options, self.progress)
 
     def add(self, lot: NamedLot, judged: Judged, file: StoredFile) -> Receipt:
         session = self.journal.session
-        last = last_counted(session, lot.id)
-        round_id = last and last.round_id
-        check_purpose(lot, judged, last)
-        if last and (earlier := self._earlier(lot, judged, file, round_id)):
-            receipt = _receipt(lot, earlier, standing_of(session, lot.id), duplicate=True)
-        elif _SIGNATURES(session, lot_id=lot.id):
-            raise Conflict(f"lot {lot.name} of {lot.code} is signed, and so closed. Use a new lot.")
+        so_far = lot_so_far(session, lot.id)
+        earlier = self._recorded_before(lot, judged, file, so_far) if so_far.has_readings else None
+        if earlier is None and is_closed(session, lot.id):
+            raise _LotIsClosed
+        check_purpose(lot, judged, so_far)
+        if earlier:
+            receipt = receipt_of(lot, earlier, lot_status(session, lot.id), duplicate=True)
         else:
-            its_round = self._round(lot, judged, round_id, has_readings=bool(last))
-            if round_id and its_round == round_id:
-                judged = self._joining(lot, judged, round_id)
-            receipt = self._write(lot, judged, file, its_round)
-        remarks, self.remarks = self.remarks, []
-        return replace(receipt, remarks=remarks) if remarks else receipt
+            receipt = self._add_new(lot, judged, file, so_far)
+        remarks, self.remarks = [*self.remarks, *receipt.remarks], []
+        return replace(receipt, remarks=remarks)
 
 
-def _receipt(lot: NamedLot, submission: Submission, standing: Standing, *, duplicate: bool) -> Receipt:
-    return Receipt(
-        lot_id=lot.id,
-        submission_id=submission.id,
-        duplicate=duplicate,
-        code=lot.code,
-        lot=lot.name,
-        verdict=Verdict(submission.verdict),
-        standing=standing,
-    )
+def _late_readings(session: Session, parts: Sequence[Judged], options: ReadOptions) -> list[NewIncident]:
+    """Return an incident for each part that is new to a closed lot. One file may have readings for several."""
+    incidents = []
+    for judged in parts:
+        file_id = stored_file_id(session, judged, options)
+        for lot in meant(
+            session, namesakes(session, judged.lot, judged.version.standard_id), judged.lot, judged.supplier
+        ):
+            known = file_id and not _may_recur(judged) and _WITH_FILE(session, lot_id=lot.id, file_id=file_id)
+            if is_closed(session, lot.id) and not known:
+                incidents.append(refusals.late_readings(lot, judged, options))
+    return incidents
 
 
-def as_lot_stands(receipt: Receipt, standing: Standing) -> Receipt:
-    return replace(receipt, standing=standing, verdict=lacking(receipt.verdict, standing.missing))
+def _record_file(recorder: _Recorder, parts: Sequence[Judged], lot_id: int | None) -> list[Receipt]:
+    """Record the parts of one file."""
+    journal, receipts = recorder.journal, list[Receipt]()
+    parts = place_skipped(journal, parts, recorder.options)
+    file, new_in = store_file(journal, parts[0], recorder.options), set()
+    for judged in parts:
+        lot, namesake, remarks = target_of(journal, judged, lot_id)
+        if lot.id in new_in:
+            raise Conflict(
+                message(
+                    "lot.several_suppliers_in_file",
+                    "{file} holds the readings of several suppliers, and {lot} is of one supplier.",
+                    file=judged.upload.name,
+                    lot=lot.title,
+                )
+            )
+        recorder.remarks += remarks
+        receipt = recorder.add(lot, judged, file)
+        if not receipt.duplicate:
+            new_in.add(lot.id)
+            receipt = replace(receipt, namesake=namesake)
+        receipts.append(receipt)
+    return receipts
 
 
 def record(
@@ -244,24 +266,24 @@ def record(
 ) -> list[Receipt]:
     """Store each part with its audit entry, unless its lot has that file already.
 
-    `lot_id` chooses among lots of one name.
+    Call it inside `writing_readings`, which keeps what a lot refuses. `lot_id` chooses among lots of one name.
     """
-    _check(journal.session, parts)
-    receipts, recorder = [], _Recorder(journal, options, progress, lot_id)
-    for _, group in groupby(parts, lambda part: id(part.upload)):
-        of_one_file = place_skipped(journal, list(group), options)
-        file, given = store_file(journal, of_one_file[0], options), set()
-        for judged in of_one_file:
-            lot, namesake = recorder.lot(judged)
-            if lot.id in given:
-                raise Conflict(f"{judged.upload.name} holds several suppliers' readings, and {lot.title} is one's.")
-            receipts.append(receipt := recorder.add(lot, judged, file))
-            if not receipt.duplicate:
-                receipts[-1] = replace(receipt, namesake=namesake) if namesake else receipt
-                given.add(lot.id)
+    check_judged(journal.session, parts)
+    receipts, recorder = [], _Recorder(journal, options, progress)
+    try:
+        for _, of_one_file in groupby(parts, lambda part: id(part.upload)):
+            receipts += _record_file(recorder, list(of_one_file), lot_id)
+    except _LotIsClosed:
+        raise refusals.lot_is_closed(_late_readings(journal.session, parts, options)) from None
     pairs = zip(receipts, parts, strict=True)
     changed = {receipt.lot_id for receipt, part in pairs if part.facts.change and not part.facts.in_file}
     if len(changed) > 1:
-        raise Conflict(f"a change is made to one lot, and these are {len(changed)}. Submit them one by one.")
-    in_the_end = {receipt.lot_id: receipt.standing for receipt in receipts}
-    return [as_lot_stands(receipt, in_the_end[receipt.lot_id]) for receipt in receipts]
+        raise Conflict(
+            message(
+                "round.several_lots",
+                "a change is made to one lot, and these readings are for {count} lots. Submit them one by one.",
+                count=len(changed),
+            )
+        )
+    last_status = {receipt.lot_id: receipt.standing for receipt in receipts}
+    return [receipt.with_status(last_status[receipt.lot_id]) for receipt in receipts]

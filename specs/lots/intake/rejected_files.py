@@ -4,87 +4,99 @@ import hashlib
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
-from sqlalchemy import bindparam, exists, select
+from sqlalchemy import bindparam, exists, func, or_, select
+from sqlalchemy.orm import Session
 
 from huegate.core.fields import clean
 from huegate.core.formats.options import ReadOptions
+from huegate.core.messages import Message, message
 from huegate.core.names import name_key
-from huegate.specs.lots.identity import NamedLot, may_be, meant, namesakes
+from huegate.specs.lots.facts import Change
+from huegate.specs.lots.identity import NamedLot, may_be_one_supplier, meant, namesakes
 from huegate.specs.lots.intake.addresses import Address, row_addresses
 from huegate.specs.lots.intake.routing import Judged, Upload
-from huegate.specs.lots.tables.models import COUNTED, OriginalFile, Rejection, Round, Submission
+from huegate.specs.lots.tables.models import Rejection, Round
+from huegate.specs.lots.tables.outcomes import SignatureRow
 from huegate.specs.standards.models import Standard
+from huegate.specs.storage.base import to_json
 from huegate.specs.storage.digest import columns_of
 from huegate.specs.storage.journal import Journal
 from huegate.specs.storage.names import named
 from huegate.specs.storage.prepared import Lookup
+from huegate.specs.storage.stored_messages import message_column
 
 _LONGEST_REASON = 600
 _FOR_KEY = Lookup(Rejection, Rejection.lot_key == bindparam("key"))
-# A rejection is made good when that very file is recorded for the lot after all. A later round leaves it behind.
-_LEFT_BEHIND = (
-    exists()
-    .where(Round.lot_id == Rejection.lot_id, Round.created_at > Rejection.rejected_at)
-    .where(Submission.lot_id == Round.lot_id, Submission.round_id == Round.id, COUNTED)
-    .correlate(Rejection)
-)
-OUTSTANDING = ~_LEFT_BEHIND & ~(
-    exists()
-    .where(
-        OriginalFile.sha256 == Rejection.sha256,
-        Submission.file_id == OriginalFile.id,
-        Submission.lot_id == Rejection.lot_id,
-        Submission.created_at >= Rejection.rejected_at,
-        COUNTED,
-    )
-    .correlate(Rejection)
-)
 
 
-def _log(journal: Journal, row: Rejection, lot: str) -> None:
+def log_rejection(journal: Journal, row: Rejection, lot: str) -> None:
+    """Store a rejection with its audit entry."""
     journal.add(row)
     journal.log(
         "file.reject",
-        f"{row.file_name} was not recorded for lot {lot}",
+        message("audit.file_rejected", "{file} was not recorded for lot {lot}", file=row.file_name, lot=lot),
         {"reason": row.reason, "file_sha256": row.sha256},
         standard_id=row.standard_id,
         lot_id=row.lot_id,
     )
 
 
-def reject(journal: Journal, upload: Upload, reason: str, addresses: Iterable[Address]) -> None:
-    """Note the file once for each lot that it may have been for, whether that lot has begun or not."""
-    session, sha256 = journal.session, hashlib.sha256(upload.content).hexdigest()
+def _lots_at(session: Session, address: Address) -> dict[int | None, int | None]:
+    """Return the id of each lot that an address may mean, with its standard's. None is a lot that has not begun."""
+    standards = session.scalars(select(Standard.id).where(named(Standard.key, address.standard or ""))).all()
+    standard_id = standards[0] if len(standards) == 1 else None
+    lots = meant(session, namesakes(session, address.lot, standard_id), address.lot, address.supplier)
+    return {lot.id: lot.standard_id for lot in lots} or {None: standard_id}
+
+
+def _is_noted(session: Session, row: Rejection) -> bool:
+    """Return whether the same rejection is on record, and its lot has begun no round and got no signature since."""
+    same = select(func.max(Rejection.rejected_at)).where(
+        Rejection.lot_key == row.lot_key,
+        Rejection.sha256 == row.sha256,
+        Rejection.lot_id.is_not_distinct_from(row.lot_id),
+        Rejection.standard_id.is_not_distinct_from(row.standard_id),
+    )
+    if (noted_at := session.scalar(same)) is None:
+        return False
+    since = (exists().where(model.lot_id == row.lot_id, model.created_at > noted_at) for model in (Round, SignatureRow))
+    return not session.scalar(select(or_(*since)))
+
+
+def reject(
+    journal: Journal, upload: Upload, reason: Message, addresses: Iterable[Address], change: Change | None = None
+) -> None:
+    """Note the file once for each lot that it may have been for, whether that lot has begun or not.
+
+    `change` is the change to the material that the file states.
+    """
+    sha256, sentence = hashlib.sha256(upload.content).hexdigest(), clean(reason)[:_LONGEST_REASON]
     for address in addresses:
-        standards = session.scalars(select(Standard.id).where(named(Standard.key, address.standard or ""))).all()
-        standard_id = standards[0] if len(standards) == 1 else None
-        key, supplier = name_key(address.lot), clean(address.supplier or "") or None
-        lots = meant(namesakes(session, address.lot, standard_id), address.lot, supplier)
-        noted = session.scalars(select(Rejection).where(Rejection.lot_key == key, Rejection.sha256 == sha256))
-        done = {(row.lot_id, row.standard_id) for row in noted}
-        places: dict[int | None, int | None] = {lot.id: lot.standard_id for lot in lots} or {None: standard_id}
-        for lot_id, its_standard in places.items():
-            if (lot_id, its_standard) not in done:
-                row = Rejection(
-                    lot_id=lot_id,
-                    standard_id=its_standard,
-                    lot_key=key,
-                    supplier=supplier,
-                    file_name=clean(upload.name),
-                    sha256=sha256,
-                    reason=clean(reason)[:_LONGEST_REASON],
-                    rejected_at=journal.now,
-                )
-                _log(journal, row, clean(address.lot))
+        address = address._replace(supplier=clean(address.supplier or "") or None)
+        for lot_id, standard_id in _lots_at(journal.session, address).items():
+            row = Rejection(
+                lot_id=lot_id,
+                standard_id=standard_id,
+                lot_key=name_key(address.lot),
+                supplier=address.supplier,
+                file_name=clean(upload.name),
+                sha256=sha256,
+                reason=sentence,
+                message=message_column(reason if len(reason) <= _LONGEST_REASON else sentence),
+                change=None if change is None else to_json(change.document()),
+                rejected_at=journal.now,
+            )
+            if not _is_noted(journal.session, row):
+                log_rejection(journal, row, clean(address.lot))
 
 
 def take_over_rejections(journal: Journal, lot: NamedLot) -> None:
     """Give a new lot the files that were rejected for it before it began."""
-    waiting = {
-        row.sha256: row
-        for row in _FOR_KEY(journal.session, key=name_key(lot.name))
-        if row.lot_id is None and row.standard_id in (None, lot.standard_id) and may_be(row.supplier, lot.supplier)
-    }
+    waiting = {}
+    for row in _FOR_KEY(journal.session, key=name_key(lot.name)):
+        for_a_new_lot = row.lot_id is None and row.standard_id in (None, lot.standard_id)
+        if for_a_new_lot and may_be_one_supplier(journal.session, row.supplier, lot.supplier):
+            waiting[row.sha256] = row
     for row in waiting.values():
         journal.add(Rejection(**columns_of(row) | {"lot_id": lot.id, "standard_id": lot.standard_id}))
 
@@ -109,7 +121,11 @@ def place_skipped(journal: Journal, parts: Sequence[Judged], options: ReadOption
             address = Address(
                 lot=lot, standard=standard or (min(codes) if len(codes) == 1 else None), supplier=supplier
             )
-            reject(journal, upload, f"Its rows for this lot were skipped. {problems[line].at(upload.name)}", [address])
+            problem = problems[line].at(upload.name)
+            reason = message(
+                "file.rows_of_lot_skipped", "Its rows for this lot were skipped. {problem}", problem=problem
+            )
+            reject(journal, upload, reason, [address])
 
     def placed(part: Judged) -> Judged:
         others, readings = lots - {name_key(part.lot)}, part.judgement.readings

@@ -12,6 +12,7 @@ from sqlalchemy.orm import Session
 from huegate.core.color.conditions import Conditions
 from huegate.core.formats.options import Expectation, Progress, ReadOptions
 from huegate.core.formats.read import Rereader
+from huegate.core.messages import Message
 from huegate.core.readings.collection import Problem, Readings
 from huegate.core.tolerance.files.library import with_angle
 from huegate.core.tolerance.judging.judge import Judgement, judge_parts
@@ -23,6 +24,7 @@ from huegate.specs.lots.facts import LotFacts
 from huegate.specs.lots.intake.split_by_lot import Destination, Share, grouped, shares_of
 from huegate.specs.standards.nearest import with_mix_up_warnings
 from huegate.specs.standards.queries import Version, judging_version
+from huegate.specs.suppliers.register import supplier_key
 
 UNKNOWN_STANDARD = Expectation(Conditions("D65", 10), tests=None)  # Only to find out which standards a file names.
 
@@ -41,6 +43,9 @@ class Judged(NamedTuple):
     supplier: str | None
     judgement: Judgement
     facts: LotFacts
+
+    def with_notes(self, *notes: Message) -> "Judged":
+        return self._replace(judgement=replace(self.judgement, notes=(*self.judgement.notes, *notes)))
 
 
 def _samples(readings: Readings) -> dict[tuple[str | None, str | None], list[int]]:
@@ -126,7 +131,10 @@ def route(
     for version, readings in _with_samples(
         [(each, samples_for(each.specification, unchecked.sure())) for each, unchecked in parts]
     ):
-        shares, hours = shares_of(readings, to), version.specification.policy.checked_within_hours
+        shares, hours = (
+            shares_of(readings, to, partial(supplier_key, session)),
+            version.specification.policy.checked_within_hours,
+        )
         readings = with_calibration(readings, register, to.instrument, today, now, hours)
         places += [(version, share) for share in shares]
         judgements += judge_parts(version.specification, readings, [(share.rows, share.notes) for share in shares])

@@ -1,7 +1,8 @@
 """Which lot each of a standard's readings belongs to."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
+from functools import cache
 from typing import NamedTuple
 
 from huegate.core.errors import InputError
@@ -23,14 +24,14 @@ class Destination:
     facts: LotFacts = field(default_factory=LotFacts)
 
 
-def grouped(names: list[str | None]) -> dict[str | None, list[int]]:
+def grouped(names: list[str | None], key: Callable[[str], str] = name_key) -> dict[str | None, list[int]]:
     """The rows of each name, however it is written."""
     if len(set(names)) == 1:
         return {names[0]: list(range(len(names)))}
     spelling: dict[str | None, str | None] = {}
     groups: dict[str | None, list[int]] = {}
     for row, name in enumerate(names):
-        groups.setdefault(spelling.setdefault(name and name_key(name), name), []).append(row)
+        groups.setdefault(spelling.setdefault(name and key(name), name), []).append(row)
     return groups
 
 
@@ -60,9 +61,9 @@ def _by_lot(readings: Readings, to: Destination) -> Iterator[Share]:
         yield Share(checked_name(name, "the lot's name"), None, rows, [])
 
 
-def _by_supplier(readings: Readings, share: Share, given: str) -> Iterator[Share]:
+def _by_supplier(readings: Readings, share: Share, given: str, key: Callable[[str], str]) -> Iterator[Share]:
     """Rows that name several suppliers are several lots, whatever the user says."""
-    groups = grouped([readings.labels[row].supplier for row in share.rows])
+    groups = grouped([readings.labels[row].supplier for row in share.rows], key)
     named = [name for name in groups if name and name_key(name)]
     if len(named) > 1:
         for supplier, places in groups.items():
@@ -74,17 +75,15 @@ def _by_supplier(readings: Readings, share: Share, given: str) -> Iterator[Share
     elif not name_key(given):
         yield share._replace(supplier=next(iter(named), None))
     else:
-        notes = [
-            f"The file's own supplier ({stated}) was overruled."
-            for stated in named
-            if name_key(stated) != name_key(given)
-        ]
+        notes = [f"The file's own supplier ({stated}) was overruled." for stated in named if key(stated) != key(given)]
         yield share._replace(supplier=given, notes=share.notes + notes)
 
 
-def shares_of(readings: Readings, to: Destination) -> list[Share]:
+def shares_of(readings: Readings, to: Destination, supplier_key: Callable[[str], str]) -> list[Share]:
+    """Split the readings by lot and supplier. `supplier_key` is the same for all names of one supplier."""
+    key = cache(supplier_key)
     supplier = clean(to.supplier or "")
-    shares = [share for of_lot in _by_lot(readings, to) for share in _by_supplier(readings, of_lot, supplier)]
+    shares = [share for of_lot in _by_lot(readings, to) for share in _by_supplier(readings, of_lot, supplier, key)]
     if all(batch.others is None for _, batch in readings.batches):
         return [share._replace(facts=to.facts) for share in shares]
     completed = (with_file_facts(to.facts, [readings.labels[row] for row in share.rows]) for share in shares)

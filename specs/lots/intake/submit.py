@@ -3,6 +3,7 @@
 import hashlib
 import json
 from collections.abc import Callable, Sequence
+from typing import Any
 
 from sqlalchemy import select
 from sqlalchemy.orm import Session
@@ -10,44 +11,68 @@ from sqlalchemy.orm import Session
 from huegate.core.errors import InputError
 from huegate.core.fields import clean
 from huegate.core.formats.options import Progress, ReadOptions, no_progress
+from huegate.core.messages import message, verbatim
 from huegate.core.tolerance.verdict import Verdict
 from huegate.specs.actor import Actor, Role
 from huegate.specs.errors import Conflict
 from huegate.specs.lab.zone import day_of
 from huegate.specs.lots.facts import LotFacts
-from huegate.specs.lots.intake.recording import Receipt, record
+from huegate.specs.lots.intake.incidents import writing_readings
+from huegate.specs.lots.intake.receipts import Receipt
+from huegate.specs.lots.intake.recording import record
 from huegate.specs.lots.intake.routing import Judged, Upload, reader_of, route
 from huegate.specs.lots.intake.split_by_lot import Destination
 from huegate.specs.lots.tables.models import RetryKey
-from huegate.specs.lots.views.lot_status import standing_of
+from huegate.specs.lots.views.lot_status import lot_status
 from huegate.specs.standards.nearest import mix_ups
 from huegate.specs.storage.base import to_json
 from huegate.specs.storage.database import Database
+
+_WARNINGS = ("drift", "copied", "namesake")
 
 
 def plan(
     db: Database, uploads: Sequence[Upload], to: Destination, options: ReadOptions, progress: Progress = no_progress
 ) -> list[Judged]:
-    """What `submit` would record."""
+    """Return what `submit` would record."""
+    parts = []
     with db.read() as session:
-        today = day_of(session, now := db.clock())
-        readers = ((upload, reader_of(upload, options, session, progress)) for upload in uploads)
-        parts = [part for upload, read in readers for part in route(upload, to, options, session, today, read, now)]
+        now = db.clock()
+        today = day_of(session, now)
+        for upload in uploads:
+            parts += route(upload, to, options, session, today, reader_of(upload, options, session, progress), now)
     if not parts:
-        raise InputError("the file holds standards only, and no sample to judge.")
+        raise InputError(message("file.only_standards", "the file holds standards only, and no sample to judge."))
     return parts
+
+
+def _request_digest(uploads: Sequence[Upload], to: Destination, options: ReadOptions) -> str:
+    """Return the digest that tells a retry from another request. It is the one that earlier releases stored."""
+    where: dict[str, Any] = {name: value for name, value in vars(to).items() if name != "facts"}
+    if (facts := to.facts) != LotFacts():
+        where["facts"] = [facts.customer, facts.order, facts.size, facts.candidates, facts.change, False, None, False]
+    files = [hashlib.sha256(upload.content).hexdigest() for upload in uploads]
+    return hashlib.sha256(to_json([where, options.chosen(), files]).encode()).hexdigest()
+
+
+def _kept_receipt(session: Session, kept: dict[str, Any]) -> Receipt:
+    """Return a receipt that was stored with its key. Only the API retries, and it gives warnings in English."""
+    fields = kept | {name: verbatim(kept[name]) for name in _WARNINGS if kept.get(name)}
+    fields["remarks"] = [verbatim(remark) for remark in kept.get("remarks", ())]
+    fields["verdict"] = Verdict(kept["verdict"])
+    fields["standing"] = lot_status(session, kept["lot_id"])
+    return Receipt(**fields)
 
 
 def _earlier_answer(session: Session, actor: Actor, key: str, request: str) -> list[Receipt] | None:
     earlier = session.scalar(select(RetryKey).where(RetryKey.created_by == actor.name, RetryKey.key == key))
-    if earlier and earlier.request != request:
-        raise Conflict(f'the idempotency key "{key}" was used for another request.')
     if earlier is None:
         return None
-    return [
-        Receipt(**kept | {"verdict": Verdict(kept["verdict"]), "standing": standing_of(session, kept["lot_id"])})
-        for kept in json.loads(earlier.receipts)
-    ]
+    if earlier.request != request:
+        raise Conflict(
+            message("retry.key_in_use", 'the idempotency key "{key}" was used for another request.', key=key)
+        )
+    return [_kept_receipt(session, kept) for kept in json.loads(earlier.receipts)]
 
 
 def submit(
@@ -67,22 +92,19 @@ def submit(
     """
     key, request = clean(retry_key or ""), ""
     if key:
-        where = {name: value for name, value in vars(to).items() if value != LotFacts()}  # As 0.1.0 wrote it.
-        request = hashlib.sha256(
-            to_json([where, options.chosen(), [hashlib.sha256(u.content).hexdigest() for u in uploads]]).encode()
-        ).hexdigest()
+        request = _request_digest(uploads, to, options)
         with db.read() as session:
             if earlier := _earlier_answer(session, actor, key, request):
                 return earlier
     parts = plan(db, uploads, to, options, progress)  # Before the write lock, so that other writers need not wait.
     if heed and (warnings := mix_ups(part.judgement for part in parts)):
         heed(warnings)
-    with db.write(actor, Role.OPERATOR) as journal:
+    with writing_readings(db, actor, Role.OPERATOR) as journal:
         if key and (earlier := _earlier_answer(journal.session, actor, key, request)):
             return earlier
         receipts = record(journal, parts, options, progress)
         if key:
-            kept = [vars(receipt) | {"standing": None} for receipt in receipts]  # It may be another by the retry.
+            kept = [vars(receipt) | {"standing": None} for receipt in receipts]  # The lot may change before a retry.
             journal.add(RetryKey(key=key, request=request, receipts=to_json(kept)))
-            journal.log("lot.retry_key", f"Idempotency key {key}")
+            journal.log("lot.retry_key", message("audit.retry_key", "Idempotency key {key}", key=key))
         return receipts

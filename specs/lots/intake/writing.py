@@ -6,11 +6,14 @@ from functools import partial
 from operator import attrgetter
 from typing import NamedTuple
 
+import numpy as np
 from sqlalchemy import bindparam, select
+from sqlalchemy.orm import Session
 
 from huegate.core.arrays import BLOCK_ROWS
 from huegate.core.formats.options import Progress, ReadOptions
 from huegate.core.formats.read import without_personal_data
+from huegate.core.messages import Message, message
 from huegate.core.tolerance.judging.judge import Judgement
 from huegate.core.tolerance.verdict import Verdict
 from huegate.core.version import VERSION
@@ -22,6 +25,7 @@ from huegate.specs.storage.base import to_json
 from huegate.specs.storage.journal import Journal
 from huegate.specs.storage.names import keys_that_differ, store_keys
 from huegate.specs.storage.prepared import Prepared
+from huegate.specs.storage.stored_messages import messages_column
 
 _FILE_ID = Prepared(select(OriginalFile.id).where(OriginalFile.sha256 == bindparam("sha256")))
 
@@ -31,36 +35,45 @@ class StoredFile(NamedTuple):
 
     id: int
     sha256: str
-    notes: tuple[str, ...]
+    notes: tuple[Message, ...] = ()
 
 
 class Written(NamedTuple):
     """`copied` is the warning that another lot has these readings."""
 
     submission: Submission
-    copied: str | None
+    copied: Message | None
+
+
+def _content_to_store(judged: Judged, options: ReadOptions) -> bytes:
+    return without_personal_data(judged.upload.content, judged.judgement.readings.format, options)
+
+
+def stored_file_id(session: Session, judged: Judged, options: ReadOptions) -> int | None:
+    """Return the id of the readings' file, if that file is stored."""
+    sha256 = hashlib.sha256(_content_to_store(judged, options)).hexdigest()
+    return next((row.id for row in _FILE_ID(session, sha256=sha256)), None)
 
 
 def store_file(journal: Journal, judged: Judged, options: ReadOptions) -> StoredFile:
-    received = judged.upload.content
-    content = without_personal_data(received, judged.judgement.readings.format, options)
+    received, content = judged.upload.content, _content_to_store(judged, options)
     sha256 = hashlib.sha256(content).hexdigest()
-    found = _FILE_ID(journal.session, sha256=sha256)
-    file_id = (found[0] if found else journal.add(OriginalFile(sha256=sha256, content=content))).id
+    known = _FILE_ID(journal.session, sha256=sha256)
+    file_id = known[0].id if known else journal.add(OriginalFile(sha256=sha256, content=content)).id
     if content is received:
-        return StoredFile(id=file_id, sha256=sha256, notes=())
-    notes = ("The file is stored without its contact details.",)
-    return StoredFile(id=file_id, sha256=hashlib.sha256(received).hexdigest(), notes=notes)
+        return StoredFile(file_id, sha256)
+    note = message("file.contacts_removed", "The file is stored without its contact details.")
+    return StoredFile(file_id, hashlib.sha256(received).hexdigest(), (note,))
 
 
 def same_readings(journal: Journal, earlier: Submission, judgement: Judgement) -> bool:
-    """Whether the file was understood now as it was when it was recorded."""
+    """Return whether these readings are those that an earlier submission stored, treated in the same way."""
     query = select(Measurement).where(Measurement.submission_id == earlier.id).order_by(Measurement.id)
     stored = journal.session.scalars(query).all()
     fresh = [packing.measurement_of(batch, earlier.id) for _, batch in judgement.readings.batches]
     blocks = list(packing.sample_rows(judgement, earlier.first_sample_id, stored[0].id))
     without_others = [(*block[:-1], [None] * len(block[0])) for block in blocks]  # Release 0.1.0 kept none.
-    digests = [rows.seal(rows.SAMPLES, each).digest for each in (blocks, without_others)]
+    digests = [rows.seal(rows.SAMPLES, version).digest for version in (blocks, without_others)]
     treatment = attrgetter("kind", "path_length", "correction", "bandpass")
     return list(map(treatment, stored)) == list(map(treatment, fresh)) and earlier.samples_digest in digests
 
@@ -80,8 +93,17 @@ def _tallies(judgement: Judgement) -> dict[str, int]:
     }
 
 
+def _claims_column(judgement: Judgement) -> str | None:
+    """Return what the file says of the samples that did not pass, by row. Its other claims have been checked."""
+    if not judgement.readings.claimed:
+        return None
+    labels = judgement.readings.labels
+    claims = {row: labels[row].claims for row in np.flatnonzero(~judgement.acceptable).tolist() if labels[row].claims}
+    return to_json(list(claims.items())) if claims else None
+
+
 def _marking(blocks: Iterator[rows.Block], chosen: list[bytes]) -> Iterator[rows.Block]:
-    """Pass blocks of samples on, and add to `chosen` the readings of each that may get a mark."""
+    """Pass blocks of samples on, and add to `chosen` the readings of each block that may get a mark."""
     for block in blocks:
         *_, readings, _ = block
         chosen += marked(readings)
@@ -103,17 +125,20 @@ def write_submission(
     options: ReadOptions,
     progress: Progress,
 ) -> Written:
-    session, judgement, readings = journal.session, judged.judgement, judged.judgement.readings
-    facts = judged.facts
-    first, chosen = journal.next_id(Sample, taking=len(readings)), list[bytes]()
+    session, judgement, facts = journal.session, judged.judgement, judged.facts
+    readings = judgement.readings
+    first_id = journal.next_id(Sample, taking=len(readings))
     # The digests must be stored before the rows. Many rows are made twice, which saves holding them all.
-    samples = partial(packing.sample_rows, judgement, first, journal.next_id(Measurement))
-    results = partial(packing.result_rows, judgement, first)
+    samples = partial(packing.sample_rows, judgement, first_id, journal.next_id(Measurement))
+    results = partial(packing.result_rows, judgement, first_id)
     if len(readings) <= BLOCK_ROWS:
         samples, results = partial(iter, list(samples())), partial(iter, list(results()))
-    of_samples, of_results = rows.seal(rows.SAMPLES, _marking(samples(), chosen)), rows.seal(rows.RESULTS, results())
+    to_mark: list[bytes] = []
+    samples_seal = rows.seal(rows.SAMPLES, _marking(samples(), to_mark))
+    results_seal = rows.seal(rows.RESULTS, results())
     spectra = all(batch.kind.spectral for _, batch in readings.batches)
-    copied = add_marks(session, lot_id, marks_of(chosen), spectra=spectra, moved=bool(facts.origin))
+    copied = add_marks(session, lot_id, marks_of(to_mark), spectra=spectra, moved=bool(facts.origin))
+    notes = [*judgement.notes, *file.notes, *([copied] if copied else [])]
     submission = journal.add(
         Submission(
             lot_id=lot_id,
@@ -123,27 +148,30 @@ def write_submission(
             file_name=readings.source,
             format=readings.format,
             options=to_json(options.chosen()),
-            notes=to_json([*judgement.notes, *file.notes, *filter(None, [copied])]),
-            skipped=to_json(readings.skipped),
+            notes=messages_column(notes),
+            skipped=to_json([problem.document() for problem in readings.skipped]),
             software=VERSION,
             verdict=judgement.worst_sample.value,
-            first_sample_id=first,
-            samples_digest=of_samples.digest,
-            results_digest=of_results.digest,
+            first_sample_id=first_id,
+            samples_digest=samples_seal.digest,
+            results_digest=results_seal.digest,
             round_id=round_id,
             customer=facts.customer,
             order_number=facts.order,
-            size=facts.size and str(facts.size),
+            size=str(facts.size) if facts.size else None,
             candidates=facts.candidates or None,
             coverage=None if judgement.coverage is None else to_json(judgement.coverage),
-            first_by=facts.origin and facts.origin.by,
-            first_at=facts.origin and facts.origin.at,
+            first_by=facts.origin.by if facts.origin else None,
+            first_at=facts.origin.at if facts.origin else None,
+            file_time=facts.file_time,
+            claims=_claims_column(judgement),
             **_tallies(judgement),
         )
     )
     for _, batch in readings.batches:
         journal.add(packing.measurement_of(batch, submission.id))
-    rows.insert(journal.connection, rows.SAMPLES, _reporting(samples(), len(readings), progress), of_samples)
-    rows.insert(journal.connection, rows.RESULTS, results(), of_results)
-    store_keys(session, Sample.__tablename__, keys_that_differ(range(first, first + len(readings)), readings.names))
+    rows.insert(journal.connection, rows.SAMPLES, _reporting(samples(), len(readings), progress), samples_seal)
+    rows.insert(journal.connection, rows.RESULTS, results(), results_seal)
+    sample_ids = range(first_id, first_id + len(readings))
+    store_keys(session, Sample.__tablename__, keys_that_differ(sample_ids, readings.names))
     return Written(submission=submission, copied=copied)

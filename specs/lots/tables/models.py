@@ -157,15 +157,30 @@ def not_moved(submission_id: ColumnElement[Any] | InstrumentedAttribute[int]) ->
     return ~exists().where(Move.submission_id == submission_id).correlate_except(Move)
 
 
-_SUBMISSIONS = Submission.metadata.tables[Submission.__tablename__]
-_LATER = _SUBMISSIONS.alias("later")
 COUNTED = not_moved(Submission.id)
-IN_FINAL_ROUND = ~exists().where(
-    _LATER.c.lot_id == Submission.lot_id, _LATER.c.id > Submission.id, not_moved(_LATER.c.id)
-).where(_LATER.c.round_id.is_not(None), _LATER.c.round_id > func.coalesce(Submission.round_id, 0)).correlate_except(
-    _LATER
-)
 
+_MEMBER = Submission.metadata.tables[Submission.__tablename__].alias("member")
+_HAS_READINGS = (
+    exists()
+    .where(_MEMBER.c.lot_id == Round.lot_id, _MEMBER.c.round_id == Round.id, not_moved(_MEMBER.c.id))
+    .correlate_except(_MEMBER)
+)
+_CHANGE_WAS_MOVED = exists().where(MovedRound.round_id == Round.id).correlate_except(MovedRound)
+# A round stands until its change is moved. A round of release 0.2.0 stands only while it has readings.
+ROUND_STANDS = _HAS_READINGS | (Round.first_id.is_not(None) & ~_CHANGE_WAS_MOVED)
+ROUND_PLACE = func.coalesce(Round.first_id, Round.id)
+
+_OWN = Round.metadata.tables[Round.__tablename__].alias("own")
+_OWN_PLACE = (
+    select(func.coalesce(_OWN.c.first_id, _OWN.c.id)).where(_OWN.c.id == Submission.round_id).correlate_except(_OWN)
+)
+IN_FINAL_ROUND = ~(
+    exists()
+    .where(
+        Round.lot_id == Submission.lot_id, func.coalesce(_OWN_PLACE.scalar_subquery(), 0) < ROUND_PLACE, ROUND_STANDS
+    )
+    .correlate_except(Round)
+)
 
 COUNTS = {
     Verdict.PASS: Submission.passed,

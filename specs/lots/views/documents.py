@@ -2,13 +2,13 @@
 
 from huegate.core.fields import Document
 from huegate.core.tolerance.reporting.documents import result_document
-from huegate.specs.lots.views.lot import LotView, RoundView
-from huegate.specs.lots.views.lot_status import Standing
+from huegate.specs.lots.record.parts import RoundView
+from huegate.specs.lots.views.lot import LotView
+from huegate.specs.lots.views.lot_status import LotStatus
 from huegate.specs.lots.views.samples import SampleView
 
 
 def _round(view: RoundView) -> Document:
-    first = view.submissions[0]
     return {
         "number": view.number,
         "verdict": view.verdict,
@@ -17,8 +17,8 @@ def _round(view: RoundView) -> Document:
         "added": view.change.added_document if view.change else [],
         "caution": view.caution,
         "submissions": [submission.id for submission in view.submissions],
-        "by": first.measured_by,
-        "at": first.measured_at.isoformat(),
+        "by": view.recorded_by,
+        "at": view.recorded_at.isoformat(),
     }
 
 
@@ -38,6 +38,9 @@ def lot_document(lot: LotView) -> Document:
         "rejected_files": len(lot.rejected),
         "rejected": [{"file": r.file_name, "reason": r.reason, "at": r.rejected_at.isoformat()} for r in lot.rejected],
         "failed_tile_checks": [check.id for check in lot.failed_checks],
+        "exceptions": [exception.document() for exception in lot.exceptions],
+        "releasable": lot.releasable,
+        "withdrawn": lot.withdrawal is not None,
         "state": lot.state,
         "customer": lot.facts.customer,
         "order": lot.facts.order,
@@ -80,16 +83,23 @@ def lot_document(lot: LotView) -> Document:
             "at": made.created_at.isoformat(),
         },
         "signatures": [
-            {"name": s.full_name, "meaning": s.meaning, "at": s.created_at.isoformat(), "digest": s.digest}
+            {
+                "name": s.full_name,
+                "meaning": s.meaning,
+                "at": s.created_at.isoformat(),
+                "digest": s.digest,
+                "exceptions": s.exceptions,
+            }
             for s in lot.signatures
         ],
     }
 
 
-def standing_document(standing: Standing) -> Document:
+def standing_document(standing: LotStatus) -> Document:
     """What goes beside a submission's own verdict."""
     return {
         "lot_verdict": standing.verdict,
+        "lot_releasable": standing.releasable,
         "lot_disposition": standing.decision,
         "lot_skipped_rows": standing.skipped_rows,
         "lot_rejected_files": standing.rejected_files,

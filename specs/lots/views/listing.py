@@ -12,10 +12,11 @@ from huegate.core.fields import as_choice
 from huegate.core.names import name_key
 from huegate.core.tolerance.verdict import Verdict
 from huegate.specs.lab.zone import on_days
+from huegate.specs.lots.record.parts import Decision
 from huegate.specs.lots.tables.models import COUNTED, SUPPLIER, Lot, Submission, not_moved
 from huegate.specs.lots.tables.outcomes import DispositionRow, SignatureRow
 from huegate.specs.lots.views.loading import lot_views
-from huegate.specs.lots.views.lot import Decision, LotView
+from huegate.specs.lots.views.lot import LotView
 from huegate.specs.standards.models import StandardVersion
 from huegate.specs.standards.queries import version_by_id
 from huegate.specs.storage.database import Database
@@ -38,6 +39,7 @@ class LotFilter:
     standard_id: int | None = None
     search: str = ""
     unsigned: bool = False
+    held: bool = False
     first: date | None = None
     last: date | None = None
     verdict: Verdict | None = None
@@ -70,7 +72,7 @@ def _may_fit(session: Session, only: LotFilter) -> Iterator[ColumnElement[bool]]
         yield _has(_OTHER.failed > 0)
     if only.verdict is Verdict.MARGINAL:
         yield _has(_OTHER.marginal > 0)
-    if only.disposition not in ("", AWAITING):
+    if only.disposition not in ("", AWAITING, Decision.REJECT):  # A rejection can come from another lot.
         yield exists().where(DispositionRow.lot_id == Submission.lot_id, DispositionRow.decision == only.disposition)
     if only.customer:
         of_standard = select(StandardVersion.id).where(contains(StandardVersion.search_text, only.customer))
@@ -88,6 +90,7 @@ def customer_of(session: Session, lot: LotView) -> str:
 def _fits(session: Session, lot: LotView, only: LotFilter) -> bool:
     return (
         only.verdict in (None, lot.verdict)
+        and (lot.awaits_reason or not only.held)
         and only.disposition in ("", lot.disposition.decision if lot.disposition else AWAITING)
         and (not only.customer or name_key(customer_of(session, lot)) == name_key(only.customer))
     )
@@ -115,4 +118,4 @@ def list_lots(
     """The one last added to first."""
     with db.one_view(), db.read() as session:
         lots = list(islice(_lots(session, only or LotFilter(), numeric_cursor(after), size + 1), size + 1))
-    return page_of(lots, [lot.submissions[-1].id for lot in lots], size)
+    return page_of(lots, [lot.every_submission[-1].id for lot in lots], size)

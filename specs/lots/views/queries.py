@@ -2,17 +2,29 @@
 
 import json
 
-from sqlalchemy import bindparam, func, select
+from sqlalchemy import bindparam, exists, func, select
 from sqlalchemy.orm import Session
 
+from huegate.core.messages import message
 from huegate.core.readings.collection import Problem
 from huegate.specs.errors import NotFound
-from huegate.specs.lots.identity import lots_where, meant, namesakes, not_in_error, only_lot
+from huegate.specs.lots.identity import lots_where, meant, namesakes, only_lot
 from huegate.specs.lots.intake.routing import Upload
-from huegate.specs.lots.tables.models import COUNTED, Lot, OriginalFile, Submission
+from huegate.specs.lots.record.loading import summary_of, voided
+from huegate.specs.lots.record.parts import SubmissionView
+from huegate.specs.lots.tables.models import (
+    COUNTED,
+    ROUND_PLACE,
+    ROUND_STANDS,
+    Incident,
+    Lot,
+    OriginalFile,
+    Round,
+    Submission,
+)
 from huegate.specs.lots.tables.outcomes import Void
-from huegate.specs.lots.views.loading import lot_view, summary_of, voided
-from huegate.specs.lots.views.lot import LotView, SubmissionView
+from huegate.specs.lots.views.loading import lot_view
+from huegate.specs.lots.views.lot import LotView
 from huegate.specs.standards.queries import find_standard, version_by_id
 from huegate.specs.storage.database import Database
 from huegate.specs.storage.paging import numeric_cursor
@@ -35,8 +47,8 @@ def find_lot(db: Database, name: str, code: str | None = None, supplier: str | N
         if not lots and name.startswith("#") and (number := numeric_cursor(name[1:])):
             lots = [lot for lot in lots_where(session, Lot.id == number) if standard_id in (None, lot.standard_id)]
             name = lots[0].name if lots else name
-        lots = [lot for lot in meant(lots, name, supplier) if lot.supplier or not supplier]
-        if found := only_lot(not_in_error(session, lots) or lots, name):
+        lots = [lot for lot in meant(session, lots, name, supplier) if lot.supplier or not supplier]
+        if found := only_lot(session, lots, name):
             return lot_view(session, found.id)
     raise NotFound(
         f'there is no lot called "{name}"{f" of {code}" if code else ""}{f" from {supplier}" if supplier else ""}.'
@@ -50,11 +62,13 @@ def _submission(session: Session, submission_id: int) -> Submission:
 
 
 def _round_number(session: Session, row: Submission) -> int:
-    """Rounds whose readings were all moved away are not counted."""
+    """Return the number of the submission's round, among the rounds that its lot has now."""
     if row.round_id is None:
         return 1
-    earlier = (Submission.lot_id == row.lot_id, func.coalesce(Submission.round_id, 0) < row.round_id, COUNTED)
-    return 1 + len(session.scalars(select(Submission.round_id).where(*earlier).distinct()).all())
+    own_place = session.scalar(select(ROUND_PLACE).where(Round.id == row.round_id))
+    earlier = select(func.count()).where(Round.lot_id == row.lot_id, own_place > ROUND_PLACE, ROUND_STANDS)
+    has_first_round = exists().where(Submission.lot_id == row.lot_id, Submission.round_id.is_(None), COUNTED)
+    return 1 + session.scalars(earlier).one() + bool(session.scalar(select(has_first_round)))
 
 
 def submission_view(session: Session, submission_id: int) -> SubmissionView:
@@ -65,9 +79,7 @@ def submission_view(session: Session, submission_id: int) -> SubmissionView:
         version=version,
         format=row.format,
         software=row.software,
-        options=json.loads(row.options),
-        notes=tuple(json.loads(row.notes)),
-        skipped=tuple(Problem(*problem) for problem in json.loads(row.skipped)),
+        skipped=tuple(Problem.from_document(problem) for problem in json.loads(row.skipped)),
         round=_round_number(session, row),
     )
 
@@ -80,4 +92,15 @@ def get_submission(db: Database, submission_id: int) -> SubmissionView:
 def original_file(db: Database, submission_id: int) -> Upload:
     with db.read() as session:
         row = _submission(session, submission_id)
+        return Upload(row.file_name, session.get_one(OriginalFile, row.file_id).content)
+
+
+def kept_file(db: Database, incident_id: int) -> Upload:
+    """Return the file that a lot refused, and that was kept with this incident."""
+    with db.read() as session:
+        row = session.get(Incident, incident_id)
+        if row is None or row.file_id is None or row.file_name is None:
+            raise NotFound(
+                message("incident.no_file", "no file was kept under the number {number}.", number=incident_id)
+            )
         return Upload(row.file_name, session.get_one(OriginalFile, row.file_id).content)

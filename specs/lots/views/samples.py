@@ -16,9 +16,9 @@ from huegate.core.tolerance.reporting.words import explainer
 from huegate.core.tolerance.specification import Specification
 from huegate.core.tolerance.verdict import CONDITIONAL, Verdict
 from huegate.specs.errors import NotFound
+from huegate.specs.lots.record.parts import SubmissionSummary, SubmissionView, Voided
 from huegate.specs.lots.tables.models import Measurement, Result, Sample, Submission
 from huegate.specs.lots.tables.packing import batch_of, result_of, unpack
-from huegate.specs.lots.views.lot import SubmissionSummary, SubmissionView, Voided
 from huegate.specs.lots.views.queries import get_submission, submission_view
 from huegate.specs.plots.cloud import Cloud, Named
 from huegate.specs.standards.models import StandardVersion
@@ -112,7 +112,7 @@ def samples_across(
     size: int = PAGE_SIZE,
 ) -> Page[SampleView]:
     views, cursor = list[SampleView](), numeric_cursor(after) or 0
-    for listed in submissions:
+    for listed in sorted(submissions, key=lambda submission: submission.id):
         if len(views) <= size and listed.samples[-1] > cursor and (only is None or listed.recorded[only]):
             views += list_samples(db, get_submission(db, listed.id), only, after, size + 1).items
     return page_of(views, [view.id for view in views], size)

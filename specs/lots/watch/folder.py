@@ -11,6 +11,7 @@ import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from datetime import UTC, datetime
 from itertools import count
 from pathlib import Path
 from typing import NamedTuple
@@ -21,7 +22,7 @@ from huegate.core.formats.options import ReadOptions
 from huegate.core.formats.read import load_bytes
 from huegate.specs.actor import Actor
 from huegate.specs.layouts.service import list_layouts
-from huegate.specs.lots.intake.recording import Receipt
+from huegate.specs.lots.intake.receipts import Receipt
 from huegate.specs.lots.intake.split_by_lot import Destination
 from huegate.specs.lots.watch.appended_rows import whole_lines
 from huegate.specs.lots.watch.watched_file import Intake, Taken
@@ -164,14 +165,23 @@ class Watcher:
         self._seen: dict[Path, _Seen] = {}
         self._done: dict[Path, tuple[Path, State]] = {}
 
-    def _intake(self, path: Path) -> Intake:
+    def _intake(self, path: Path, state: State) -> Intake:
         name = _name_of(path)
         match = self.pattern and (self.pattern.fullmatch(name.rpartition(".")[0]) or self.pattern.fullmatch(name))
         named = match.groupdict() if match else {}
         to = replace(self.to, standard=self.to.standard or named.get("standard"), lot=self.to.lot or named.get("lot"))
         options = replace(self.options, saved=list_layouts(self.db))  # One may be saved while the folder is watched.
         folder = os.path.abspath(self.folder)
-        return Intake(db=self.db, actor=self.actor, folder=folder, name=name, to=to, options=options, named=named)
+        return Intake(
+            db=self.db,
+            actor=self.actor,
+            folder=folder,
+            name=name,
+            to=to,
+            options=options,
+            named=named,
+            written_at=datetime.fromtimestamp(state[1] / 1e9, UTC),
+        )
 
     def _put_away(self, path: Path, state: State, reason: str | None) -> str | None:
         """Returns why that could not be done."""
@@ -189,11 +199,11 @@ class Watcher:
         return None
 
     def _finish(self, path: Path, seen: _Seen) -> Handled | None:
-        intake = self._intake(path)
+        intake = self._intake(path, seen.state)
         try:
             content = load_bytes(path)
         except InputError as error:
-            seen.taken = intake.refuse(b"", str(error)) if path.exists() else None
+            seen.taken = intake.refuse(b"", error.message) if path.exists() else None
         else:
             seen.taken = intake.take(content, finished=True) if _state(path) == seen.state else None
         if not (taken := seen.taken):
@@ -203,7 +213,7 @@ class Watcher:
 
     def _follow(self, path: Path, seen: _Seen) -> Handled | None:
         """Rows that are rejected are copied to rejected/, since their file cannot go there."""
-        intake, taken, trouble = self._intake(path), None, None
+        intake, taken, trouble = self._intake(path, seen.state), None, None
         with suppress(InputError):  # The instrument may have locked it. It is read when it is finished.
             taken = intake.take(whole_lines(load_bytes(path)), finished=False)
         seen.followed, seen.waiting = seen.state, self.clock()
@@ -217,7 +227,8 @@ class Watcher:
                 trouble = f"Its rows could not be put in rejected/ ({error.strerror})."
         return Handled(name=intake.name, receipts=taken.receipts, reason=taken.reason, trouble=trouble)
 
-    def _handle(self, path: Path) -> Handled | None:
+    def _observe(self, path: Path, finished: list[Path]) -> Handled | None:
+        """Note how the file is now. Add it to `finished` if it is, or else follow it if it has waited long enough."""
         state, now = _state(path), self.clock()
         if (seen := self._seen.get(path)) is None or (seen.taken and seen.state != state):
             self._seen[path] = _Seen(state=state, changed=now, waiting=now)
@@ -230,7 +241,8 @@ class Watcher:
             seen.state, seen.changed = state, now
         # Many instruments make an empty file when the scan starts, and fill it when it ends.
         if resting and now - seen.changed >= self.settle * (1 if state[0] else 30) and not _open_for_writing(path):
-            return self._finish(path, seen)
+            finished.append(path)
+            return None
         return self._follow(path, seen) if now - seen.waiting >= self.patience and seen.followed != state else None
 
     def _fetch_back(self, target: Path) -> Handled | None:
@@ -238,7 +250,7 @@ class Watcher:
         path, state = self._done[target]
         if _state(target) == state:
             return None
-        intake, content = self._intake(path), load_bytes(target)
+        intake, content = self._intake(path, _state(target)), load_bytes(target)
         taken = None
         if intake.has_grown(content):
             if path.exists():  # It has begun another file since.
@@ -248,10 +260,21 @@ class Watcher:
         del self._done[target]
         return Handled(name=intake.name, receipts=taken.receipts, reason=taken.reason) if taken else None
 
+    def _place_in_line(self, path: Path) -> tuple[datetime, datetime]:
+        """Files that wait together are taken by the times of their readings, or else by their own."""
+        intake = self._intake(path, self._seen[path].state)
+        with suppress(OSError, InputError):
+            return intake.time_read(load_bytes(path)), intake.written_at
+        return intake.written_at, intake.written_at
+
     def look(self) -> Iterator[Handled]:
         """One look at the folder. If the database is away, the error is raised and the file stays."""
         yield from _each(self._fetch_back, list(self._done))
         listed = sorted(self.folder.iterdir())
         paths = [path for path in listed if os.path.isfile(path) and not _UNFINISHED.search(path.name)]
         self._seen = {path: self._seen[path] for path in paths if path in self._seen}
-        yield from _each(self._handle, paths)
+        finished: list[Path] = []
+        yield from _each(lambda path: self._observe(path, finished), paths)
+        if len(finished) > 1:
+            finished.sort(key=self._place_in_line)
+        yield from _each(lambda path: self._finish(path, self._seen[path]), finished)

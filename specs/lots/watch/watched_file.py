@@ -5,24 +5,31 @@ import logging
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from datetime import UTC, datetime
 from functools import cached_property
 from typing import NamedTuple
 
 from sqlalchemy import select
 
 from huegate.core.errors import InputError
+from huegate.core.fields import clean
 from huegate.core.formats.options import Expectation, ReadOptions
 from huegate.core.formats.parsing.text import decode
 from huegate.core.formats.read import survey_bytes
+from huegate.core.messages import Message, joined, message
 from huegate.core.readings.collection import Readings
 from huegate.specs.actor import Actor, Role
 from huegate.specs.errors import StorageError
-from huegate.specs.lots.facts import additions_in, parse_change
+from huegate.specs.instruments.check_timeline import span_of
+from huegate.specs.lab.zone import zone_in
+from huegate.specs.lots.facts import UNKNOWN_CHANGE, Change, change_in_file, change_stated_by
 from huegate.specs.lots.intake.addresses import addresses_of
+from huegate.specs.lots.intake.incidents import writing_readings
 from huegate.specs.lots.intake.preview import expectation_for
-from huegate.specs.lots.intake.recording import Receipt, record
+from huegate.specs.lots.intake.receipts import Receipt
+from huegate.specs.lots.intake.recording import record
 from huegate.specs.lots.intake.rejected_files import reject
-from huegate.specs.lots.intake.routing import Judged, Upload
+from huegate.specs.lots.intake.routing import Upload
 from huegate.specs.lots.intake.split_by_lot import Destination
 from huegate.specs.lots.intake.submit import plan
 from huegate.specs.lots.tables.models import Bookmark, OriginalFile
@@ -31,24 +38,17 @@ from huegate.specs.storage.base import to_json
 from huegate.specs.storage.database import Database
 from huegate.specs.storage.journal import Journal
 
-_CONTINUED = "These rows were added to the file after it was last read. They are stored under its heading."
-_NAMES_A_CHANGE = "Its name says that the material was adjusted."
-
 
 class Taken(NamedTuple):
     """`content` is what was judged. With no receipt and no reason, the file had nothing new."""
 
     content: bytes
     receipts: list[Receipt]
-    reason: str | None = None
+    reason: Message | None = None
 
 
 def _encoded(text: str) -> bytes:
     return text.encode("utf-8-sig", errors="replace")  # The mark overrules an encoding that was given for the file.
-
-
-def _noted(part: Judged) -> Judged:
-    return part._replace(judgement=replace(part.judgement, notes=(*part.judgement.notes, _CONTINUED)))
 
 
 @dataclass
@@ -62,6 +62,7 @@ class Intake:
     to: Destination
     options: ReadOptions
     named: Mapping[str, str]  # What its name says, by the folder's pattern.
+    written_at: datetime
 
     @cached_property
     def _place(self) -> str:
@@ -105,32 +106,66 @@ class Intake:
         mark = self._mark()
         return bool(mark and mark.added_in(self._text(content)))
 
+    def time_read(self, content: bytes) -> datetime:
+        """Return when the file's first reading was taken. Where the file does not say, use the file's own time."""
+        readings = self._readable(content)
+        stated = {label.measured_at for label in readings.labels if not label.is_standard} if readings else set()
+        if not stated - {None}:
+            return self.written_at
+        with self.db.read() as session:
+            zone = zone_in(session)
+        first = min(span_of(time, zone, datetime.max.replace(tzinfo=UTC)) for time in stated if time)
+        return min(max(self.written_at, first.first), first.last)  # A date alone leaves the whole day open.
+
+    def _named_change(self) -> Change | None:
+        return self.to.facts.change or change_in_file(self.named.get("adjusted", ""), self.named.get("added", ""))
+
     def _record(self, upload: Upload, mark: Mark | None, *, continued: bool, whole: bool) -> list[Receipt]:
-        adjusted, added = self.named.get("adjusted") or None, additions_in(self.named.get("added", ""))
         # A file that grows is one round, however many pieces it is read in.
-        change = None if continued and not whole else self.to.facts.change or parse_change(adjusted, added)
-        to = replace(self.to, facts=self.to.facts._replace(change=change, unattended=True))
+        change = None if continued and not whole else self._named_change()
+        to = replace(self.to, facts=self.to.facts._replace(change=change, file_time=self.written_at))
         parts = plan(self.db, [upload], to, self.options)
-        with self.db.write(self.actor, Role.OPERATOR) as journal:
+        if continued:
+            note = message(
+                "watch.continued",
+                "These rows were added to the file after it was last read. They are stored under its heading.",
+            )
+            parts = [part.with_notes(note) for part in parts]
+        with writing_readings(self.db, self.actor, Role.OPERATOR) as journal:
             if mark:
                 self._store_mark(journal, mark)
-            receipts = record(journal, list(map(_noted, parts)) if continued else parts, self.options)
+            receipts = record(journal, parts, self.options)
             if mark and not journal.head:
-                journal.log("file.read", f"{self.name} was read, and its lots have its readings already")
+                summary = message(
+                    "audit.file_known", "{file} was read, and its lots have its readings already", file=self.name
+                )
+                journal.log("file.read", summary)
             return receipts
 
-    def refuse(self, content: bytes, reason: str, mark: Mark | None = None) -> Taken:
+    def _stated_change(self, readable: Readings | None) -> Change | None:
+        """Return the change that a file which is rejected states, in its name or else in the rows that can be read."""
+        try:
+            return self._named_change() or (change_stated_by(readable.labels) if readable else None)
+        except InputError:
+            return UNKNOWN_CHANGE
+
+    def refuse(self, content: bytes, reason: Message, mark: Mark | None = None) -> Taken:
         """Put a file that cannot be recorded on record against its lots. A heading alone holds no reading to miss."""
         upload, readable = Upload(self.name, content), self._readable(content)
         empty = readable is None and is_heading(self._text(content))
         addresses = [] if empty else addresses_of(upload, self.to, self.options, readable)
+        change, on_record = self._stated_change(readable), reason
+        if change is not None:
+            on_record = joined(
+                [message("watch.states_change", "The file says that the material was adjusted."), reason]
+            )
         with self.db.write(self.actor, Role.OPERATOR) as journal:
             if mark:
                 self._store_mark(journal, mark)
-            adjusted = self.named.get("adjusted") or self.named.get("added")
-            reject(journal, upload, f"{_NAMES_A_CHANGE} {reason}" if adjusted else reason, addresses)
+            reject(journal, upload, on_record, addresses, change)
             if not journal.head:
-                journal.log("file.reject", f"{self.name} was not recorded", {"reason": reason.splitlines()[0]})
+                summary = message("audit.file_not_recorded", "{file} was not recorded", file=self.name)
+                journal.log("file.reject", summary, {"reason": clean(reason)[:600]})
         return Taken(content=content, receipts=[], reason=reason)
 
     def take(self, content: bytes, *, finished: bool) -> Taken | None:
@@ -161,12 +196,17 @@ class Intake:
             )
             return Taken(content=piece, receipts=receipts)
         except InputError as error:
-            reason = str(error)
+            reason = error.message
         except StorageError:
             raise
         except Exception as error:  # One file must not stop those that come after it.
             logging.getLogger("huegate").exception("%s could not be read", self.name)
-            reason = f"{self.name}: Huegate failed on this file ({error!r}). Please report it."
+            reason = message(
+                "watch.failed",
+                "{file}: Huegate failed on this file ({error}). Please report it.",
+                file=self.name,
+                error=repr(error),
+            )
         # A finished file may be mended and dropped in again, so its rows are not marked as read.
         if finished and heading:
             reached = old if old and old.heading == heading else Mark.after("", heading)

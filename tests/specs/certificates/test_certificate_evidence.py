@@ -12,9 +12,11 @@ from huegate.specs.certificates.content import Details
 from huegate.specs.certificates.proof.rejudge import evidence_fault
 from huegate.specs.certificates.proof.verify import verify_certificate
 from huegate.specs.certificates.service import draft
+from huegate.specs.decisions.dispositions import decide
 from huegate.specs.decisions.manifest import manifest_digest
 from huegate.specs.decisions.moves import move
-from huegate.specs.decisions.service import MEANINGS, decide, sign, void
+from huegate.specs.decisions.signing import MEANINGS, sign
+from huegate.specs.decisions.voids import void
 from huegate.specs.errors import Conflict
 from huegate.specs.lots.intake.split_by_lot import Destination
 from huegate.specs.lots.watch.folder import Watcher

@@ -12,7 +12,7 @@ from huegate.core.formats.options import ReadOptions
 from huegate.specs.certificates.content import Details, Part
 from huegate.specs.certificates.page.ranking import worst_first
 from huegate.specs.certificates.service import draft
-from huegate.specs.decisions.service import void
+from huegate.specs.decisions.voids import void
 from huegate.specs.instruments.register import parse_instrument, save_instrument
 from huegate.specs.lab.settings import change_settings
 from huegate.specs.lots.intake.split_by_lot import Destination

@@ -6,8 +6,9 @@ from huegate.core.errors import InputError
 from huegate.core.formats.options import ReadOptions
 from huegate.specs.audit.recompute import recompute
 from huegate.specs.audit.verify import verify
+from huegate.specs.decisions.dispositions import decide
 from huegate.specs.decisions.moves import move
-from huegate.specs.decisions.service import decide, remeasure, void
+from huegate.specs.decisions.voids import remeasure, void
 from huegate.specs.errors import Conflict, Forbidden
 from huegate.specs.insight.attention import attention
 from huegate.specs.insight.performance import performances
@@ -102,7 +103,6 @@ def test_what_is_refused_moves_nothing(lab):
     release(lab, enter(lab, lightness(50.1), lot="Signed").id)
     lot, before = enter(lab, lightness(53)), row_counts(lab)
     for source, to, reason, words in (
-        (lot.id, Destination(lot="Signed"), "Typo", "signed"),
         (1, Destination(lot="L3"), "Typo", "signed"),
         (lot.id, Destination(lot="l1"), "Typo", "already"),
         (lot.id, Destination(), "Typo", "where the readings belong"),

@@ -6,7 +6,9 @@ import pytest
 from sqlalchemy import select
 
 from huegate.specs.actor import Role
-from huegate.specs.decisions.service import MEANINGS, decide, record_signature, void
+from huegate.specs.decisions.dispositions import decide
+from huegate.specs.decisions.signing import MEANINGS, record_signature
+from huegate.specs.decisions.voids import void
 from huegate.specs.errors import Conflict
 from huegate.specs.lots.tables.models import Submission
 from huegate.specs.people.accounts import list_people

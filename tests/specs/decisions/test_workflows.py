@@ -12,7 +12,9 @@ from huegate.specs.actor import Role
 from huegate.specs.audit.recompute import recompute
 from huegate.specs.audit.trail import trail
 from huegate.specs.audit.verify import verify
-from huegate.specs.decisions.service import MEANINGS, decide, remeasure, sign, void
+from huegate.specs.decisions.dispositions import decide
+from huegate.specs.decisions.signing import MEANINGS, sign
+from huegate.specs.decisions.voids import remeasure, void
 from huegate.specs.errors import Conflict, Forbidden
 from huegate.specs.instruments.register import Instrument, save_instrument
 from huegate.specs.lab.settings import change_settings
@@ -159,11 +161,12 @@ def test_a_lot_from_a_failed_reading_to_its_signature(db):
     assert row_counts(db) == before
     remeasure(db, otto, 2, "Dust", [Upload("again.csv", GOOD.encode())], ReadOptions())
     lot, old = get_lot(db, 1), get_sample(db, 2)[1]
-    assert (lot.verdict, lot.disposition, old.result.verdict, old.void.reason) == ("pass", None, "fail", "Dust")
+    assert (lot.verdict, lot.decided, old.result.verdict, old.void.reason) == ("pass", None, "fail", "Dust")
+    assert lot.disposition.reason == "Too light"  # The rejection holds.
     with pytest.raises(Conflict, match="needs a disposition"):
         sign(db, "test", "rita", PASSWORD, 1, MEANINGS[0])
 
-    decide(db, rita, 1, "accept", "")
+    decide(db, rita, 1, "accept", "The first reading was of a dusty panel")
     for login, password, seen, refusal in (
         ("rita", "guess", None, "wrong"),
         ("otto", PASSWORD, None, "you measured"),

@@ -6,7 +6,8 @@ import pytest
 
 from huegate.core.formats.options import ReadOptions
 from huegate.core.metrics.differences import FORMULAS
-from huegate.specs.decisions.service import decide, void
+from huegate.specs.decisions.dispositions import decide
+from huegate.specs.decisions.voids import void
 from huegate.specs.insight.attention import attention
 from huegate.specs.insight.search import search
 from huegate.specs.insight.tolerance_history import impact

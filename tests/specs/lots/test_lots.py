@@ -12,14 +12,15 @@ from huegate.core.formats.options import ReadOptions
 from huegate.core.names import name_key
 from huegate.specs.audit.trail import Filter, trail
 from huegate.specs.audit.verify import verify
-from huegate.specs.decisions.service import decide, remeasure, void
+from huegate.specs.decisions.dispositions import decide
+from huegate.specs.decisions.voids import remeasure, void
 from huegate.specs.errors import Conflict
 from huegate.specs.insight.search import search
 from huegate.specs.lots.intake.routing import Upload
 from huegate.specs.lots.intake.split_by_lot import Destination
 from huegate.specs.lots.intake.submit import submit
 from huegate.specs.lots.views.listing import LotFilter, list_lots
-from huegate.specs.lots.views.lot_status import standing_of
+from huegate.specs.lots.views.lot_status import lot_status
 from huegate.specs.lots.views.queries import find_lot, get_lot, get_submission
 from huegate.specs.standards.queries import list_standards
 from records import GOOD, LOT, ME, many, send, standard
@@ -142,7 +143,7 @@ def test_readings_that_another_lot_has_get_a_warning(lab, first, second, warning
 def test_a_lots_standing_follows_its_samples_voids_and_dispositions(db):
     def standing():
         with db.read() as session:
-            found = standing_of(session, 1)
+            found = lot_status(session, 1)
         assert found.verdict == get_lot(db, 1).verdict
         return found.text
 
@@ -152,7 +153,7 @@ def test_a_lots_standing_follows_its_samples_voids_and_dispositions(db):
     assert standing() == "FAIL (rejected; 1 row skipped)"
     for sample, left in ((2, "CANNOT JUDGE"), (3, "PASS"), (1, "CANNOT JUDGE")):
         void(db, ME, sample, "Dirty port")
-        assert standing() == f"{left} (1 row skipped)"
+        assert standing() == f"{left} (rejected; held; 1 row skipped)"
 
 
 def test_submit_gives_the_lots_verdict_in_every_format(lab, huegate, write):

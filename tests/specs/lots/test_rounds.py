@@ -9,8 +9,9 @@ from huegate.core.formats.options import ReadOptions
 from huegate.core.tolerance.verdict import Verdict
 from huegate.specs.audit.recompute import recompute
 from huegate.specs.audit.verify import verify
+from huegate.specs.decisions.dispositions import decide
 from huegate.specs.decisions.manifest import manifest
-from huegate.specs.decisions.service import decide, remeasure, void
+from huegate.specs.decisions.voids import remeasure, void
 from huegate.specs.demo.paint import GREY_BLUE, Paint
 from huegate.specs.errors import Conflict
 from huegate.specs.insight.attention import attention
@@ -51,14 +52,14 @@ def test_measuring_until_it_passes_does_not_work(lab):
     for facts, words in (({"adjusted": " - "}, "stated change"), ({"added": ["Black=0"]}, "above zero")):
         with pytest.raises(InputError, match=words):
             enter(lab, lightness(50.3), **facts)
-    with pytest.raises(Conflict, match="cannot show a change"):
-        enter(lab, lightness(50.2, name="Q"), adjusted="Stirred")
     with pytest.raises(Conflict, match="no reading from before"):
         enter(lab, lightness(50.3), lot="L 1", adjusted="Stirred")
     assert row_counts(lab) == before
+    with pytest.raises(Conflict, match="cannot show a change"):
+        enter(lab, lightness(50.2, name="Q"), adjusted="Stirred")
     assert enter(lab, lightness(50.2, name="Renamed "), adjusted="Stirred").cautions == [
         'A reading is exactly that of "Q1" in an earlier round.',
-        "It has 1 sample, where the round before had 3.",
+        "The last round has 1 sample, where the round before had 3.",
     ]
 
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from huegate.core.formats.options import ReadOptions
-from huegate.specs.decisions.service import void
+from huegate.specs.decisions.voids import void
 from huegate.specs.insight.trends import trend
 from huegate.specs.lots.intake import drift, submit
 from huegate.specs.lots.intake.routing import Upload
@@ -59,7 +59,7 @@ def test_a_write_that_failed_leaves_nothing_in_the_chart(db, monkeypatch):
     for number, step in enumerate([0.1, -0.1] * 5):
         send(db, f"name,L,a,b\nP,{50 + step},20,10\n", f"L{number}")
     with monkeypatch.context() as broken:
-        broken.setattr("huegate.specs.lots.intake.recording.standing_of", lambda *_: 1 / 0)
+        broken.setattr("huegate.specs.lots.intake.placing.lot_status", lambda *_: 1 / 0)
         with pytest.raises(ZeroDivisionError):
             send(db, "name,L,a,b\nP,90,20,10\n", "Lost")
     assert "ΔL*: above the control limit" in send(db, "name,L,a,b\nP,50.9,20,10\n", "Next").drift

@@ -9,7 +9,7 @@ import pytest
 
 from huegate.core.formats.options import ReadOptions
 from huegate.specs.audit.verify import verify
-from huegate.specs.decisions.service import decide
+from huegate.specs.decisions.dispositions import decide
 from huegate.specs.errors import Conflict
 from huegate.specs.lots.intake.split_by_lot import Destination
 from huegate.specs.lots.views.listing import list_lots

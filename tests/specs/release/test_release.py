@@ -13,19 +13,21 @@ from huegate.specs.audit.verify import verify
 from huegate.specs.certificates import service
 from huegate.specs.certificates.content import Details
 from huegate.specs.certificates.proof.verify import verify_certificate
+from huegate.specs.decisions.acting import SeenLot
+from huegate.specs.decisions.dispositions import decide
 from huegate.specs.decisions.moves import move
-from huegate.specs.decisions.service import MEANINGS, decide, sign, void
+from huegate.specs.decisions.signing import MEANINGS, sign
+from huegate.specs.decisions.voids import void
 from huegate.specs.errors import Busy, Conflict, Forbidden
 from huegate.specs.insight.search import search
 from huegate.specs.lab.settings import change_settings
-from huegate.specs.lots.codes import lot_code, lot_id_in
+from huegate.specs.lots.codes import lot_code, lot_with_code
 from huegate.specs.lots.intake.split_by_lot import Destination
 from huegate.specs.lots.views.queries import get_lot
 from huegate.specs.papers.audit_report import audit_report
 from huegate.specs.release import service as releasing
 from huegate.specs.release.labels import LABEL_SIZES, label
 from huegate.specs.release.queue import queue
-from huegate.specs.release.service import Asked
 from huegate.specs.standards.service import save_standards
 from papers import codes_on, text_of
 from records import ME, PASSWORD, enter, lightness, person, release, row_counts, standard, tamper
@@ -41,7 +43,7 @@ def prepared(db):
 
 
 def released(db, *lots, login="rita", password=PASSWORD):
-    return releasing.release(db, "test", login, password, [Asked(lot.id, lot.state) for lot in lots])
+    return releasing.release(db, "test", login, password, [SeenLot(lot.id, lot.state) for lot in lots])
 
 
 def outcomes(db):
@@ -203,15 +205,17 @@ def test_the_code_is_read_back_from_every_size_and_finds_the_lot(lab, huegate, t
         assert search(lab, code).scanned.id == 1
     enter(lab, lightness(50.3), lot=code)
     found = search(lab, code)
-    assert (found.scanned, len(found.lots), search(lab, lot_code(9)).lots) == (None, 2, [])
+    assert (found.scanned, len(found.lots), search(lab, lot_code(9, None)).lots) == (None, 2, [])
 
 
-def test_a_mistyped_code_is_no_code():
-    assert lot_code(794) == "HG00079444"  # The example of ISO 7064, mod 97-10.
-    assert (lot_id_in(" hg00079444\n"), lot_id_in(lot_code(10**12))) == (794, 10**12)
-    assert [lot_id_in(text) for text in ("HG00079544", "HG00097444", "HG000079444", "794", "HG" + "9" * 30)] == [
-        None
-    ] * 5
+def test_a_mistyped_code_is_no_code(lab):
+    assert lot_code(794, None) == "HG00079444"  # The example of ISO 7064, mod 97-10.
+    standard(lab)
+    code = lot_code(1, enter(lab, lightness(50.2)).tag)
+    slips = [code[:place] + str((int(code[place]) + 1) % 10) + code[place + 1 :] for place in range(2, len(code))]
+    with lab.read() as session:
+        assert lot_with_code(session, f" {code.lower()}\n") == 1
+        assert {lot_with_code(session, text) for text in (*slips, lot_code(1, None), "1", "HG" + "9" * 30)} == {None}
 
 
 def test_a_lot_that_a_failed_tile_check_puts_in_doubt_waits_for_a_decision(lab):
@@ -223,7 +227,7 @@ def test_a_lot_that_a_failed_tile_check_puts_in_doubt_waits_for_a_decision(lab):
     decide(lab, rita, lot.id, "accept", "")
     check(lab, tiles(green=2))
     assert "in doubt" in queue(lab, rita).items[0].obstacle
-    assert "Bench S1 then failed" in released(lab, get_lot(lab, lot.id)).left_out[0].reason
+    assert "Bench S1 failed tile check 2" in released(lab, get_lot(lab, lot.id)).left_out[0].reason
     with pytest.raises(Conflict, match="decided on again"):
         sign(lab, "test", "rita", PASSWORD, lot.id, MEANINGS[0])
     with pytest.raises(Conflict, match="only with a reason"):

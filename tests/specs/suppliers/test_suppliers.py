@@ -10,7 +10,8 @@ from huegate.core.formats.options import ReadOptions
 from huegate.core.tolerance.verdict import Verdict
 from huegate.specs.actor import Role
 from huegate.specs.audit.trail import Filter, trail
-from huegate.specs.decisions.service import decide, void
+from huegate.specs.decisions.dispositions import decide
+from huegate.specs.decisions.voids import void
 from huegate.specs.errors import Conflict
 from huegate.specs.exports import export_lot_list
 from huegate.specs.insight.performance import performances
@@ -65,7 +66,7 @@ def test_a_slip_in_a_name_is_noticed_and_can_be_merged(db):
 
 def test_one_candidate_is_approved_and_decides(lab, huegate, tmp_path):
     standard(lab)
-    assert enter(lab, DIPS, supplier="Mill", candidates=True).remarks == ["best candidate; none is approved"]
+    assert enter(lab, DIPS, supplier="Mill", candidates=True).remarks == ["no candidate is approved yet"]
     for arguments, words in (
         ((), "Name the one"),
         (("--sample", "A"), "has not passed"),

@@ -11,9 +11,9 @@ from huegate.core.names import name_key
 from huegate.core.tolerance.judging.lot_tests import coverage, lacking, missing
 from huegate.core.tolerance.specification import Specification
 from huegate.core.tolerance.verdict import CONDITIONAL, Verdict, worst
+from huegate.specs.lots.record.parts import Candidate
 from huegate.specs.lots.tables.models import ITS_SAMPLES, Result, Sample, Submission
 from huegate.specs.lots.tables.outcomes import Void
-from huegate.specs.lots.views.lot import Candidate
 from huegate.specs.standards.queries import version_by_id
 
 MOST_CANDIDATES = 500  # Samples in one file.

@@ -1,0 +1,79 @@
+"""The one function that finds a lot's exceptions.
+
+A lot is plain when its whole record is one round of readings, judged by a standard, instrument, profile and layout that
+are all still in force. Everything else that touches the lot is an exception.
+"""
+
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+
+from huegate.specs.lots.gate import decisions, instruments, namesakes, readings, rounds, standards
+from huegate.specs.lots.gate.context import GateContext
+from huegate.specs.lots.gate.exception import LotException, Weight
+from huegate.specs.lots.record.lot import LotRecord
+
+Finder = Callable[[LotRecord, GateContext], Iterable[LotException]]
+
+# Every table of the database, with the functions that find the exceptions which its rows can cause. A test fails for a
+# table that is missing here. A finder that can hold a lot also needs its place in `screen.py`.
+FINDERS_BY_TABLE: dict[str, tuple[Finder, ...]] = {
+    "release_reviews": (decisions.reviews,),
+    "dispositions": (decisions.rejections,),
+    "rounds": (rounds.rounds, rounds.order_of_rounds),
+    "moves": (rounds.moves, rounds.order_of_rounds, rounds.lost_changes, decisions.rejections),
+    "moved_rounds": (rounds.lost_changes,),
+    "incidents": (readings.incidents,),
+    "rejections": (readings.rejected_files,),
+    "voids": (readings.voids,),
+    "submissions": (readings.submissions,),
+    "measurements": (instruments.register,),
+    "instruments": (instruments.register,),
+    "tile_checks": (instruments.tile_checks,),
+    "profiles": (instruments.profiles,),
+    "profile_events": (instruments.profiles,),
+    "profile_faults": (instruments.profiles,),
+    "standard_events": (standards.standards,),
+    "layouts": (standards.layouts,),
+    "lots": (namesakes.namesakes,),
+    "lot_suppliers": (namesakes.namesakes,),
+    "suppliers": (namesakes.namesakes,),
+    # The readings and their results give the verdict, which the gate asks for beside the exceptions.
+    **dict.fromkeys(("files", "samples", "results"), ()),
+    # These reach a lot only through a version of its standard, and a version only once it is approved.
+    **dict.fromkeys(("standards", "standard_versions", "tolerances", "tolerance_sets", "definitions"), ()),
+    # A baseline matters through the checks against it, and a study through the uncertainty in the register.
+    **dict.fromkeys(("tile_baselines", "gauge_studies"), ()),
+    # These follow from the gate.
+    **dict.fromkeys(("signatures", "certificates", "signing_certificates"), ()),
+    # Drift is a warning about the process. The lot's own readings say whether the lot is good.
+    "drift_warnings": (),
+    # These say nothing of any material. Copied readings leave a warning on their submission.
+    **dict.fromkeys(
+        ("audit_entries", "bookmarks", "retry_keys", "reading_marks", "name_keys", "settings", "logos"), ()
+    ),
+    **dict.fromkeys(("accounts", "account_states", "ended_sessions", "tokens", "token_revocations"), ()),
+}
+_FINDERS = tuple(dict.fromkeys(finder for finders in FINDERS_BY_TABLE.values() for finder in finders))
+
+
+def _is_cleared(exception: LotException, lot: LotRecord) -> bool:
+    """Return whether a reviewer has accepted the lot, with a reason, in view of this exception."""
+    if any(exception.key in review.cleared for review in lot.reviews):
+        return True
+    if any(exception.key in (made.cleared or ()) for made in lot.dispositions):
+        return True
+    # Earlier releases listed no holds. There, the acceptance in force answers what came before it, if it has a reason.
+    made = lot.decided
+    if made is None or made.cleared is not None or exception.since is None:
+        return False
+    return made.accepts and bool(made.reason) and made.created_at > exception.since
+
+
+def exceptions_of(lot: LotRecord, context: GateContext) -> tuple[LotException, ...]:
+    """Return all of a lot's exceptions. Those that hold the lot come first."""
+    exceptions = []
+    for finder in _FINDERS:
+        for exception in finder(lot, context):
+            cleared = exception.weight is Weight.HOLDS and _is_cleared(exception, lot)
+            exceptions.append(replace(exception, cleared=True) if cleared else exception)
+    return tuple(sorted(exceptions, key=lambda exception: not exception.holds))

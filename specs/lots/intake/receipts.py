@@ -1,0 +1,37 @@
+"""The answer to a submission."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from huegate.core.messages import Message
+from huegate.core.tolerance.judging.lot_tests import lacking
+from huegate.core.tolerance.verdict import Verdict
+from huegate.specs.lots.views.lot_status import LotStatus
+
+
+@dataclass(frozen=True)
+class Receipt:
+    """Where a file is recorded. For a `duplicate`, that is where the file was recorded before.
+
+    `verdict` is the submission's own, but is no pass while its lot lacks a test. `standing` is the whole lot's status.
+    """
+
+    lot_id: int
+    submission_id: int
+    duplicate: bool
+    code: str
+    lot: str
+    verdict: Verdict
+    standing: LotStatus
+    drift: Message | None = None
+    copied: Message | None = None
+    namesake: Message | None = None
+    remarks: Sequence[Message] = ()
+
+    @property
+    def warnings(self) -> list[Message]:
+        return [warning for warning in (*self.remarks, self.copied, self.namesake, self.drift) if warning]
+
+    def with_status(self, status: LotStatus) -> "Receipt":
+        """Return this receipt as it is once the lot has this status."""
+        return replace(self, standing=status, verdict=lacking(self.verdict, status.missing))

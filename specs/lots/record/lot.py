@@ -1,0 +1,231 @@
+"""Everything that is on record about one lot, and the verdict that follows from it."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from functools import cached_property
+
+from huegate.core.messages import Message, counted, joined, message
+from huegate.core.tolerance.specification import Lab
+from huegate.core.tolerance.verdict import Verdict
+from huegate.specs.left_out import left_out_text
+from huegate.specs.lots.facts import LotFacts
+from huegate.specs.lots.record.parts import (
+    Candidate,
+    Counts,
+    Disposition,
+    IncidentView,
+    Moved,
+    RejectedFile,
+    Review,
+    RoundView,
+    Signature,
+    SubmissionSummary,
+    Voided,
+    basis_of,
+)
+
+
+@dataclass(frozen=True)
+class LotRecord:
+    """A lot takes the worst verdict of the samples in its final round that are not void.
+
+    Its lists are oldest first. A lot that was entered in error has no round left. `rejected` has the rejected files
+    that belong to the final round. `moved_rounds` has the places of the rounds whose change went to another lot.
+    """
+
+    id: int
+    name: str
+    tag: int | None
+    supplier: str | None
+    standard_id: int
+    code: str
+    standard_name: str
+    lab: Lab | None
+    rounds: tuple[RoundView, ...]
+    moved: tuple[Moved, ...]
+    moved_rounds: frozenset[int]
+    dispositions: tuple[Disposition, ...]
+    signatures: tuple[Signature, ...]
+    reviews: tuple[Review, ...]
+    rejected: tuple[RejectedFile, ...]
+    incidents: tuple[IncidentView, ...]
+
+    @property
+    def in_error(self) -> bool:
+        return not self.rounds
+
+    @property
+    def final(self) -> RoundView:
+        return self.rounds[-1] if self.rounds else RoundView(number=0, submissions=())
+
+    @property
+    def submissions(self) -> tuple[SubmissionSummary, ...]:
+        """The submissions of the final round."""
+        return self.final.submissions
+
+    @cached_property
+    def every_submission(self) -> list[SubmissionSummary]:
+        """The submissions of all rounds, in the order in which they came to this lot."""
+        submissions = [submission for lot_round in self.rounds for submission in lot_round.submissions]
+        return sorted(submissions, key=lambda submission: submission.id)
+
+    @cached_property
+    def submissions_ever(self) -> list[SubmissionSummary]:
+        """`every_submission`, with those that were moved away."""
+        submissions = [*self.every_submission, *(moved.submission for moved in self.moved)]
+        return sorted(submissions, key=lambda submission: submission.id)
+
+    @cached_property
+    def facts(self) -> LotFacts:
+        """The customer, order and size that were given last."""
+        given = [submission.facts for submission in reversed(self.every_submission)]
+        return LotFacts(
+            customer=next((facts.customer for facts in given if facts.customer), None),
+            order=next((facts.order for facts in given if facts.order), None),
+            size=next((facts.size for facts in given if facts.size), None),
+            candidates=self.final.candidates is not None,
+        )
+
+    @property
+    def last_at(self) -> datetime:
+        return (self.every_submission[-1] if self.rounds else self.moved[-1]).created_at
+
+    @property
+    def counts(self) -> Counts:
+        return self.final.counts
+
+    @property
+    def missing(self) -> list[str]:
+        return self.final.missing
+
+    @cached_property
+    def basis(self) -> str:
+        voids = sum(len(submission.voids) for submission in self.submissions_ever)
+        return basis_of(len(self.submissions_ever), voids + len(self.moved))
+
+    @property
+    def decided(self) -> Disposition | None:
+        """The disposition of the present results, which a signature signs. It lapses when the results change."""
+        if self.dispositions and self.dispositions[-1].basis == self.basis:
+            return self.dispositions[-1]
+        return None
+
+    @property
+    def closed(self) -> bool:
+        return bool(self.signatures)
+
+    @property
+    def released_at(self) -> datetime | None:
+        """When the lot was signed as accepted, whether it was held or withdrawn later or not."""
+        if self.signatures and self.decided and self.decided.accepts:
+            return self.signatures[0].created_at
+        return None
+
+    @property
+    def withdrawal(self) -> Review | None:
+        return next((review for review in self.reviews if review.withdrawn), None)
+
+    @property
+    def approved(self) -> Candidate | None:
+        """The candidate that the disposition of the present results names."""
+        name = self.decided.sample if self.decided else None
+        return next((candidate for candidate in self.final.candidates or () if candidate.name == name), None)
+
+    @property
+    def verdict(self) -> Verdict:
+        return (self.approved or self.final).verdict
+
+    @property
+    def conditional(self) -> bool:
+        """Whether a pass has any sample in a guard band, or a fail has no sample clearly past one."""
+        if self.approved:
+            return self.approved.conditional
+        if self.final.candidates is not None:
+            best = [candidate for candidate in self.final.candidates if candidate.verdict is self.verdict]
+            return bool(best) and all(candidate.conditional for candidate in best)
+        voided = [void.verdict for void in self.voids if void.conditional]
+        if self.verdict is Verdict.FAIL:
+            in_band = sum(submission.conditional_fails for submission in self.submissions)
+            return in_band - sum(not verdict.acceptable for verdict in voided) == self.counts[Verdict.FAIL]
+        in_band = sum(submission.conditional_passes for submission in self.submissions)
+        return self.verdict.acceptable and in_band > sum(verdict.acceptable for verdict in voided)
+
+    @property
+    def awaits_choice(self) -> bool:
+        """Whether some of the lot's candidates pass, and none is approved."""
+        return self.facts.candidates and self.verdict.acceptable and not self.approved
+
+    @property
+    def right_first_time(self) -> bool:
+        return len(self.rounds) == 1 and self.verdict.acceptable
+
+    @property
+    def voids(self) -> list[Voided]:
+        return self.final.voids
+
+    @property
+    def flagged(self) -> int:
+        return sum(submission.flagged for submission in self.submissions)
+
+    @property
+    def skipped_rows(self) -> int:
+        return sum(submission.skipped_rows for submission in self.submissions)
+
+    @property
+    def left_out(self) -> list[Message]:
+        return left_out_text(self.skipped_rows, len(self.rejected))
+
+    @property
+    def moved_from_final(self) -> list[Moved]:
+        """What was taken out of the final round, or out of a later round that went with it."""
+        return [moved for moved in self.moved if moved.place >= self.final.place]
+
+    @property
+    def sample_tally(self) -> Message:
+        """The final round's samples that count, and all that does not count."""
+        phrases = [self.final.tally]
+        if self.voids:
+            phrases.append(message("lot.voided_count", "{count:,} voided", count=len(self.voids)))
+        if moved_samples := sum(len(moved.submission.samples) for moved in self.moved_from_final):
+            phrases.append(message("lot.moved_count", "{count:,} moved to another lot", count=moved_samples))
+        if self.flagged:
+            phrases.append(message("lot.flagged_count", "{count:,} flagged", count=self.flagged))
+        return joined([*phrases, *self.left_out], "; ")
+
+    @property
+    def remarks(self) -> list[Message]:
+        """What the verdict means, where the lot is not one plain round."""
+        if self.in_error:
+            return [message("lot.in_error_remark", "entered in error")]
+        remarks = []
+        if len(self.rounds) > 1:
+            remarks.append(message("lot.round_remark", "round {number}", number=len(self.rounds)))
+        if self.approved:
+            remarks.append(message("lot.approved_remark", "{name} is approved", name=self.approved.name))
+        elif self.awaits_choice:
+            remarks.append(message("lot.none_approved_remark", "no candidate is approved yet"))
+        elif self.facts.candidates:
+            remarks.append(message("lot.none_passes_remark", "no candidate passes"))
+        return remarks
+
+    @property
+    def tally(self) -> Message:
+        """What stands beside the verdict."""
+        return joined([*self.remarks, self.sample_tally], "; ")
+
+    @property
+    def cautions(self) -> list[Message]:
+        """What a signer should know of the final round's readings."""
+        cautions = [self.final.caution] if self.final.caution else []
+        if len(self.rounds) > 1 and self.submissions and not self.facts.candidates:
+            before, now = (sum(lot_round.counts.values()) for lot_round in self.rounds[-2:])
+            if now < before:
+                fewer = counted(
+                    "round.fewer_samples",
+                    "The last round has {count} sample, where the round before had {before}.",
+                    "The last round has {count} samples, where the round before had {before}.",
+                    now,
+                    before=before,
+                )
+                cautions.append(fewer)
+        return cautions
