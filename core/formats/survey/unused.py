@@ -7,6 +7,7 @@ import re
 from operator import attrgetter
 
 from huegate.core.fields import clean
+from huegate.core.formats.layouts.layout import Layout
 from huegate.core.formats.survey.draft import Draft
 from huegate.core.formats.survey.keywords import role_of
 from huegate.core.formats.survey.margins import tells_of_failure
@@ -54,15 +55,23 @@ def account_for_keyword(draft: Draft, part: str, key: str, value: str) -> None:
         draft.layout.harmless[part] = None
 
 
+def _move_to_kept(layout: Layout, part: str) -> None:
+    if part in layout.unused:
+        del layout.unused[part]
+        layout.kept.append(part)
+
+
 def _move_kept_columns(draft: Draft) -> None:
     """A column whose cells are kept with the samples is not unused."""
     layout = draft.layout
-    if not layout.unused:
-        return
-    kept_headings = {heading for label in draft.labels for heading, _ in label.others}
-    kept_parts = {f'"{heading}"' for heading in kept_headings}
-    layout.kept = [part for part in layout.unused if part in kept_parts]
-    layout.unused = {part: None for part in layout.unused if part not in kept_parts}
+    seen_headings: set[str] = set()
+    for label in draft.labels:
+        if not layout.unused:  # In most files, the first sample shows that all such columns are kept.
+            return
+        for heading, _ in label.others:
+            if heading not in seen_headings:
+                seen_headings.add(heading)
+                _move_to_kept(layout, f'"{heading}"')
 
 
 def _labels_in_use(draft: Draft) -> set[tuple[str | None, str]]:
