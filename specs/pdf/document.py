@@ -6,15 +6,20 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from fpdf import FPDF, FontFace
-from fpdf.enums import TableBordersLayout, XPos, YPos
+from fpdf.enums import MethodReturnValue, TableBordersLayout, XPos, YPos
 
+from huegate.core.messages import Message, joined, message
+from huegate.core.messages.words import gettext as _
+from huegate.core.messages.words import in_words
 from huegate.specs.pdf.direction import arranged
-from huegate.specs.pdf.fonts import BOLD, REGULAR, fonts_for
+from huegate.specs.pdf.fonts import BOLD, REGULAR, fonts_for, in_usual_font
 
 INK, GREY, RULE = (31, 31, 31), (89, 89, 89), (200, 200, 200)
 Color = tuple[int, int, int]
 _NEEDS_SHAPING = re.compile("[\u0590-\u109f\u1780-\u18af\ufb1d-\ufefc]")  # Right-to-left, Indic and South-East Asian.
 _LONGEST_CELL = 600
+# The library puts the number of pages in place of three of these. A user could type its usual alias, {nb}.
+_PAGE_COUNT_CHARACTER = "\ue000"
 
 logging.getLogger("fontTools").setLevel(logging.ERROR)
 
@@ -25,52 +30,69 @@ def rgb(code: str) -> Color:
 
 
 class Document(FPDF):
-    """`reference` stands on every page, and so does `mark`, across it.
+    """A PDF. `reference` stands at the foot of every page. `mark`, such as "DRAFT", stands across every page.
 
+    Every method of this class that takes a text takes a message too, and prints it in the reader's language.
     A character that no font on this computer has is printed as its code, and listed in `missing`.
     """
 
     def __init__(self, reference: str, mark: str = "", paper: str | tuple[float, float] = "A4") -> None:
         super().__init__(format=paper)
-        self.reference, self.mark = reference, mark
+        self.reference, self.mark = in_words(reference), in_words(mark)
         self.missing: set[str] = set()
-        self._known: set[str] = set()
+        self._seen_characters: set[str] = set()
         self._fallbacks: list[str] = []
         self.add_font("text", "", REGULAR)
         self.add_font("text", "B", BOLD)
         self.set_margins(17, 16, 17)
         self.set_auto_page_break(True, 20)
-        self.set_title(reference)
+        self.set_title(self.reference)
         self.set_creator("Huegate")
-        self.alias_nb_pages("\ue000\ue000\ue000")  # Not the usual {nb}, which a user could type.
+        self.alias_nb_pages(3 * _PAGE_COUNT_CHARACTER)
         self.set_draw_color(*RULE)
         self.style(9)
         self.add_page()
+        self._prepare_footer()
+
+    def _prepare_footer(self) -> None:
+        """Put the footer into words now, so that `warnings` covers its characters before the first page ends."""
+        reference = self.reference
+        if self.mark:
+            reference = _("{reference} · {mark}: not issued").format(reference=self.reference, mark=self.mark)
+        self._footer_reference = self.drawable(reference)
+        self._page_number_template = self.drawable(_("Page {page} of {pages}"))
 
     def style(self, size: float, *, bold: bool = False, color: Color = INK) -> None:
         self.set_font("text", "B" if bold else "", size)
         self.set_text_color(*color)
 
     def drawable(self, text: str) -> str:
-        """The text, once fonts have been found for it."""
-        text = arranged(text)
-        if new := set(text) - self._known:
-            fonts, missing = fonts_for("".join(new))
-            self._known |= new
-            self.missing |= missing | (new & {"\ue000"})
-            for path in fonts:
-                if (family := f"more {path.stem}".lower()) not in self._fallbacks:
-                    self.add_font(family, "", path)
-                    self._fallbacks.append(family)
-                    self.set_fallback_fonts(self._fallbacks, exact_match=False)
-            if _NEEDS_SHAPING.search(text):
+        """Return a text or a message as the words to give the library, and load the fonts that they need."""
+        words = arranged(in_words(text))
+        if new_characters := set(words) - self._seen_characters:
+            self._load_fonts(new_characters)
+            if _NEEDS_SHAPING.search(words):
                 self.set_text_shaping(True)
-        return "".join(f"[U+{ord(c):04X}]" if c in self.missing else c for c in text)
+        return "".join(f"[U+{ord(character):04X}]" if character in self.missing else character for character in words)
+
+    def _load_fonts(self, characters: set[str]) -> None:
+        fonts, missing = fonts_for("".join(characters))
+        self._seen_characters |= characters
+        self.missing |= missing
+        if _PAGE_COUNT_CHARACTER in characters:
+            self.missing.add(_PAGE_COUNT_CHARACTER)
+        for path in fonts:
+            family = f"more {path.stem}".lower()
+            if family not in self._fallbacks:
+                self.add_font(family, "", path)
+                self._fallbacks.append(family)
+                self.set_fallback_fonts(self._fallbacks, exact_match=False)
 
     def _render_styled_text_line(self, *arguments: Any, **options: Any) -> bool:
-        """After a line in a fallback font, fpdf2 2.9 can take the page to have a font that it has not.
+        """Draw a line, and make the next line name its font again.
 
-        What follows, figures too, is then drawn with the wrong glyphs. So each line names its font again.
+        After a line in a fallback font, fpdf2 2.9 can be wrong about which font is set on the page. What follows,
+        figures too, would then be drawn with the wrong glyphs.
         """
         page_broke = super()._render_styled_text_line(*arguments, **options)
         if self._fallbacks:
@@ -78,34 +100,61 @@ class Document(FPDF):
         return page_broke
 
     def width_of(self, text: str) -> float:
-        """On one line, in the present style."""
+        """Return the width of a text on one line, in the present style."""
         return self.get_string_width(self.drawable(text))
 
+    def line_count(self, text: str, width: float) -> int:
+        """Return the number of lines that a text takes in this width, in the present style."""
+        lines = self.multi_cell(width, 1, self.drawable(text), dry_run=True, output=MethodReturnValue.LINES)
+        assert isinstance(lines, list)
+        return len(lines)
+
+    def write_at(self, x: float, baseline: float, text: str) -> None:
+        """Write one line that starts at this point. The cursor stays where it is."""
+        words = self.drawable(text)
+        if in_usual_font(words) and not _NEEDS_SHAPING.search(words):
+            self.text(x, baseline, words)
+            return
+        # Only a cell can shape its text and use other fonts. Its baseline is 0.8 of its height below its top.
+        cursor = self.x, self.y
+        self.x, self.y = x - self.c_margin, baseline - 0.8 * self.font_size
+        self.cell(h=self.font_size, text=words)
+        self.x, self.y = cursor
+
     def rule(self, color: Color = RULE) -> None:
-        """A line across the page, at the cursor."""
+        """Draw a line across the page, at the cursor."""
         with self.local_context(draw_color=color):
             self.line(self.l_margin, self.y, self.w - self.r_margin, self.y)
 
     @property
-    def warnings(self) -> tuple[str, ...]:
+    def warnings(self) -> tuple[Message, ...]:
+        """A sentence about the characters that no font has, if there are any."""
         if not self.missing:
             return ()
-        shown = " ".join(sorted(self.missing)[:20])
-        return (
-            f"No font on this computer has {shown}, so they are printed as codes. Install one, or name "
-            "its folder in HUEGATE_FONTS.",
+        characters = " ".join(sorted(self.missing)[:20])
+        lack = message(
+            "pdf.no_font",
+            "No font on this computer has {characters}, so they are printed as codes.",
+            characters=characters,
         )
+        remedy = message("pdf.install_font", "Install a font that has them, or name its folder in HUEGATE_FONTS.")
+        on_page = message("pdf.install_font_on_page", "Ask whoever runs the server to install a font that has them.")
+        return (joined([lack, remedy.on_page(on_page)]),)
+
+    def _draw_mark(self) -> None:
+        with self.local_context(fill_opacity=0.12), self.rotation(50, self.w / 2, self.h / 2):
+            self.style(110, bold=True)
+            self.write_at((self.w - self.width_of(self.mark)) / 2, self.h / 2 + 13, self.mark)
 
     def footer(self) -> None:
         shaping, self.text_shaping = self.text_shaping, None
         if self.mark:
-            with self.local_context(fill_opacity=0.12), self.rotation(50, self.w / 2, self.h / 2):
-                self.style(110, bold=True)
-                self.text((self.w - self.get_string_width(self.mark)) / 2, self.h / 2 + 13, self.mark)
+            self._draw_mark()
         self.set_y(-14)
         self.style(7.5, color=GREY)
-        self.cell(self.epw * 0.75, 5, self.reference + (f" · {self.mark}: not issued" if self.mark else ""), border="T")
-        self.cell(0, 5, f"Page {self.page_no()} of {self.str_alias_nb_pages}", border="T", align="R")
+        self.cell(self.epw * 0.75, 5, self._footer_reference, border="T")
+        page_number = self._page_number_template.format(page=self.page_no(), pages=self.str_alias_nb_pages)
+        self.cell(0, 5, page_number, border="T", align="R")
         self.text_shaping = shaping
 
     def paragraph(
@@ -115,7 +164,7 @@ class Document(FPDF):
         self.multi_cell(width, size * 0.5, self.drawable(text), align=align, new_x=XPos.LEFT, new_y=YPos.NEXT)
 
     def heading(self, text: str, room: float = 24) -> None:
-        """On a new page unless there is `room` for what follows."""
+        """Write a heading. It begins a new page unless `room` millimetres are left for what follows."""
         if self.will_page_break(room):
             self.add_page()
         self.ln(4)
@@ -127,6 +176,7 @@ class Document(FPDF):
         return text if len(text) <= _LONGEST_CELL else f"{text[:_LONGEST_CELL]}…"
 
     def facts(self, pairs: Iterable[tuple[str, str | None]]) -> None:
+        """Write a list of labels, each with its text. A label that has no text is left out."""
         self.style(9)
         with self.table(
             col_widths=(1, 3.4),
@@ -139,7 +189,7 @@ class Document(FPDF):
             for label, text in pairs:
                 if text:
                     row = table.row()
-                    row.cell(label, style=FontFace(color=GREY))
+                    row.cell(self.drawable(label), style=FontFace(color=GREY))
                     row.cell(self._cell_text(text))
 
     def grid(
@@ -149,7 +199,7 @@ class Document(FPDF):
         widths: Sequence[float] | None = None,
         right: Sequence[int] = (),
     ) -> None:
-        """A table whose headings repeat on each page. Columns in `right` hold numbers."""
+        """Write a table whose headings repeat on each page. The columns in `right` hold numbers."""
         self.style(8 if len(headings) < 9 else 6.5)
         aligned = ["RIGHT" if column in right else "LEFT" for column in range(len(headings))]
         with self.table(
@@ -163,9 +213,10 @@ class Document(FPDF):
             table.row([self._cell_text(heading) for heading in headings])
             for cells in rows:
                 row = table.row()
-                for text, face in (cell if isinstance(cell, tuple) else (cell, None) for cell in cells):
+                for cell in cells:
+                    text, face = cell if isinstance(cell, tuple) else (cell, None)
                     row.cell(self._cell_text(text), style=face)
 
     def graphics(self, operators: str) -> None:
-        """Drawing operators of PDF, which leave the page's own colors and pen as they were. They hold no text."""
+        """Add PDF's drawing operators, which must hold no text. The page's own colors and pen stay as they were."""
         self._out(f"q {operators} Q")

@@ -1,7 +1,7 @@
 """Finding a font for every character of a document."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import cache
 from pathlib import Path
 
@@ -9,41 +9,54 @@ import matplotlib
 from matplotlib import font_manager
 from matplotlib.ft2font import FT2Font
 
-_OWN = Path(matplotlib.get_data_path()) / "fonts" / "ttf"
-REGULAR, BOLD = _OWN / "DejaVuSans.ttf", _OWN / "DejaVuSans-Bold.ttf"
+_MATPLOTLIB_FONTS = Path(matplotlib.get_data_path()) / "fonts" / "ttf"
+REGULAR, BOLD = _MATPLOTLIB_FONTS / "DejaVuSans.ttf", _MATPLOTLIB_FONTS / "DejaVuSans-Bold.ttf"
 
 
 @cache
 def _characters(path: Path) -> frozenset[int]:
+    """Return the code points that a font can print in a PDF. A file that cannot be read has none."""
     try:
         font = FT2Font(str(path))
-        return frozenset(font.get_charmap()) if font.scalable and "Last Resort" not in font.family_name else frozenset()
+        if not font.scalable or "Last Resort" in font.family_name:  # That font draws a box for any character.
+            return frozenset()
+        return frozenset(font.get_charmap())
     except (OSError, RuntimeError):
         return frozenset()
 
 
+@cache
+def _usual_characters() -> frozenset[int]:
+    """Return the code points that DejaVu Sans has in both weights, and the end of a line, which needs no font."""
+    return (_characters(REGULAR) & _characters(BOLD)) | {ord("\n")}
+
+
+def in_usual_font(text: str) -> bool:
+    return set(map(ord, text)) <= _usual_characters()
+
+
+def _plain_first(files: Iterable[str]) -> list[Path]:
+    """Return the fonts that are not for emoji: sans-serif before others, and regular before bold."""
+    paths = [path for path in map(Path, files) if "emoji" not in path.name.lower()]
+    return sorted(paths, key=lambda path: ("sans" not in path.name.lower(), "bold" in path.name.lower(), path.name))
+
+
 def _candidates() -> Iterator[Path]:
-    """The folder that the lab names, and then the computer's own fonts, plain ones first."""
-    named = os.environ.get("HUEGATE_FONTS")
-    for folders in ([named] if named else [], None):
-        found = font_manager.findSystemFonts(folders) if folders != [] else []
-        yield from sorted(
-            map(Path, found),
-            key=lambda path: (
-                "emoji" in path.name.lower(),
-                "sans" not in path.name.lower(),
-                "bold" in path.name.lower(),
-                path.name,
-            ),
-        )
+    """Yield the fonts to try: regular DejaVu Sans, those in the folder that the lab names, and the computer's own."""
+    yield REGULAR
+    if folder := os.environ.get("HUEGATE_FONTS"):
+        yield from _plain_first(font_manager.findSystemFonts([folder]))
+    yield from _plain_first(font_manager.findSystemFonts())
 
 
 def fonts_for(text: str) -> tuple[list[Path], set[str]]:
-    """The fonts needed besides DejaVu Sans, and the characters that none has."""
-    wanted = {ord(character) for character in text if character != "\n"} - (_characters(REGULAR) & _characters(BOLD))
+    """Return the fonts that a text needs besides DejaVu Sans, and the characters that no font has."""
+    wanted = set(map(ord, text)) - _usual_characters()
+    if not wanted:
+        return [], set()
     chosen = []
-    for path in (REGULAR, *_candidates()) if wanted else ():
-        if covered := wanted & _characters(path) if "emoji" not in path.name.lower() else None:
+    for path in _candidates():
+        if covered := wanted & _characters(path):
             chosen.append(path)
             wanted -= covered
         if not wanted:

@@ -1,18 +1,21 @@
 """A label in black and white, for thermal printers. All its parts grow with its size."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
-from fpdf.enums import MethodReturnValue
-
+from huegate.core.messages.words import gettext as _
+from huegate.core.messages.words import in_words
 from huegate.specs.pdf.codes import bar_code
 from huegate.specs.pdf.document import Color, Document
 
 _BLACK, _WHITE = (0, 0, 0), (255, 255, 255)
-_POINT, _LEADING, _SMALLEST = 25.4 / 72, 1.15, 5
+_POINT = 25.4 / 72  # In millimetres.
+_LEADING = 1.15  # A line's height, over the size of its text.
+_SMALLEST_SIZE = 5  # In points.
 
 
 class LabelText(NamedTuple):
-    """An `alarming` status is white on black."""
+    """What a label says, as texts or messages. An `alarming` status is white on black."""
 
     name: str
     subject: str
@@ -30,64 +33,100 @@ class _Box(NamedTuple):
     height: float
 
     def band(self, start: float, end: float) -> "_Box":
-        """Between these shares of its height."""
+        """Return the part of the box between these shares of its height, counted from the top."""
         return self._replace(y=self.y + start * self.height, height=(end - start) * self.height)
+
+
+def _line_height(size: float) -> float:
+    return size * _POINT * _LEADING
+
+
+def _attempts(text: str, largest_size: float) -> Iterator[tuple[float, str]]:
+    """Yield sizes and texts to try: the whole text ever smaller, and then ever less of its start and its end."""
+    size = largest_size
+    yield size, text
+    while size > _SMALLEST_SIZE:
+        size = max(0.92 * size, _SMALLEST_SIZE)
+        yield size, text
+    kept = len(text) // 2
+    while kept:
+        kept = kept * 9 // 10
+        yield size, f"{text[:kept]}…{text[len(text) - kept :]}"
 
 
 class _Label(Document):
     def footer(self) -> None:
-        """A label has none."""
+        """A label has no footer."""
 
-    def _lines(self, text: str, width: float) -> int:
-        lines = self.multi_cell(width, 1, self.drawable(text), dry_run=True, output=MethodReturnValue.LINES)
-        assert isinstance(lines, list)
-        return len(lines)
+    def _height_if_it_fits(self, box: _Box, text: str, size: float) -> float | None:
+        """Return the height that a text takes in the box, in the present style. Return None if it does not fit."""
+        may_break_words = size < 2 * _SMALLEST_SIZE
+        if not may_break_words and max(map(self.width_of, text.split(" "))) >= box.width:
+            return None
+        room = box.height + 0.01
+        most_lines = room // _line_height(size)
+        if self.width_of(text) > box.width * most_lines:  # This test is quicker than breaking the text into lines.
+            return None
+        height = _line_height(size) * self.line_count(text, box.width)
+        return height if height <= room else None
 
     def fill(self, box: _Box, text: str, *, bold: bool = False, color: Color = _BLACK, align: str = "L") -> None:
-        """As large as fits, with no word broken unless it must be. What cannot fit at all loses its middle."""
-        size, shown, kept = box.height / _POINT / _LEADING, text, len(text) // 2
-        while text:
+        """Write a text as large as fits in the box. A text that does not fit at the smallest size loses its middle."""
+        words = in_words(text)
+        if not words:
+            return
+        for size, shown in _attempts(words, box.height / _POINT / _LEADING):
             self.style(size, bold=bold, color=color)
-            line, least = size * _POINT * _LEADING, size <= _SMALLEST
-            whole_words = size < 2 * _SMALLEST or max(map(self.width_of, shown.split(" "))) < box.width
-            may_fit = whole_words and self.width_of(shown) <= box.width * ((box.height + 0.01) // line)
-            if may_fit and (height := line * self._lines(shown, box.width)) <= box.height + 0.01:
+            height = self._height_if_it_fits(box, shown, size)
+            if height is not None:
                 self.set_xy(box.x, box.y + (box.height - height) / 2)
-                self.multi_cell(box.width, line, self.drawable(shown), align=align)
+                self.multi_cell(box.width, _line_height(size), self.drawable(shown), align=align)
                 return
-            if least:
-                kept = kept * 9 // 10
-                shown = f"{text[:kept]}…{text[len(text) - kept :]}"
-            else:
-                size = max(0.92 * size, _SMALLEST)
+        raise RuntimeError("A part of the label is too small for any text.")
 
 
-def _status(pdf: _Label, box: _Box, text: LabelText) -> None:
+def _draw_status(pdf: _Label, box: _Box, text: LabelText) -> None:
     with pdf.local_context(draw_color=_BLACK, fill_color=_BLACK, line_width=0.5):
-        pdf.rect(*box, "DF" if text.alarming else "D")
-    inner, color = box._replace(x=box.x + 1.5, width=box.width - 3), _WHITE if text.alarming else _BLACK
+        pdf.rect(*box, "DF" if text.alarming else "D")  # D draws the edge, and F fills the inside.
+    inner = box._replace(x=box.x + 1.5, width=box.width - 3)
+    color = _WHITE if text.alarming else _BLACK
     pdf.fill(inner.band(0.04, 0.66 if text.remark else 0.96), text.status, bold=True, color=color, align="C")
     pdf.fill(inner.band(0.64, 0.94), text.remark, bold=True, color=color, align="C")
 
 
+def _draw_code(pdf: _Label, box: _Box, code: str) -> None:
+    bar_code(pdf, code, *box.band(0, 0.76))
+    pdf.fill(box.band(0.78, 1), code, align="C")
+
+
+def _draw_wide(pdf: _Label, whole: _Box, text: LabelText, margin: float) -> None:
+    """Draw a label with the status and the bar code side by side."""
+    pdf.fill(whole.band(0, 0.27), text.name, bold=True)
+    pdf.fill(whole.band(0.27, 0.4), text.subject)
+    lower = whole.band(0.44, 0.88)
+    _draw_status(pdf, lower._replace(width=0.42 * whole.width), text)
+    pdf.fill(whole.band(0.91, 1), text.small_print)
+    _draw_code(pdf, lower._replace(x=lower.x + 0.43 * whole.width, width=0.57 * whole.width + margin / 2), text.code)
+
+
+def _draw_tall(pdf: _Label, whole: _Box, text: LabelText) -> None:
+    """Draw a label with the bar code under the status."""
+    pdf.fill(whole.band(0, 0.2), text.name, bold=True)
+    pdf.fill(whole.band(0.21, 0.29), text.subject)
+    _draw_status(pdf, whole.band(0.33, 0.67), text)
+    pdf.fill(whole.band(0.965, 1), text.small_print)
+    _draw_code(pdf, whole.band(0.72, 0.94), text.code)
+
+
 def draw_label(text: LabelText, width: float, height: float) -> Document:
-    pdf, margin = _Label(f"Label {text.code}", paper=(width, height)), max(2, min(width, height) / 20)
+    """Return a label of this size, in millimetres."""
+    pdf = _Label(_("Label {code}").format(code=text.code), paper=(width, height))
     pdf.set_auto_page_break(False)
     pdf.c_margin = 0
+    margin = max(2, min(width, height) / 20)
     whole = _Box(margin, margin, width - 2 * margin, height - 2 * margin)
     if width > 1.8 * height:
-        pdf.fill(whole.band(0, 0.27), text.name, bold=True)
-        pdf.fill(whole.band(0.27, 0.4), text.subject)
-        lower = whole.band(0.44, 0.88)
-        _status(pdf, lower._replace(width=0.42 * whole.width), text)
-        code = lower._replace(x=lower.x + 0.43 * whole.width, width=0.57 * whole.width + margin / 2)
-        pdf.fill(whole.band(0.91, 1), text.small_print)
+        _draw_wide(pdf, whole, text, margin)
     else:
-        pdf.fill(whole.band(0, 0.2), text.name, bold=True)
-        pdf.fill(whole.band(0.21, 0.29), text.subject)
-        _status(pdf, whole.band(0.33, 0.67), text)
-        code = whole.band(0.72, 0.94)
-        pdf.fill(whole.band(0.965, 1), text.small_print)
-    bar_code(pdf, text.code, *code.band(0, 0.76))
-    pdf.fill(code.band(0.78, 1), text.code, align="C")
+        _draw_tall(pdf, whole, text)
     return pdf

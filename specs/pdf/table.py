@@ -1,18 +1,21 @@
 """A close-set table whose columns are as wide as their text. Its headings repeat on each page."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
-from fpdf.enums import MethodReturnValue
-
+from huegate.core.messages.words import in_words
 from huegate.specs.pdf.document import GREY, INK, RULE, Color, Document
 
-SIZE, _LINE, _PADDING, _SIDE = 7, 3.2, 0.55, 0.9
-_SWATCH, _WIDEST_WORD, _LONGEST_TEXT = 4, 26, 300
+SIZE = 7  # Of the text, in points. The other lengths are in millimetres.
+_LINE_HEIGHT = 3.2
+_TOP_PADDING, _SIDE_PADDING = 0.55, 0.9
+_SWATCH_WIDTH = 4
+_WIDEST_WORD = 26  # A heading's word that is wider than this is broken.
+_MOST_CHARACTERS = 300
 
 
 class Cell(NamedTuple):
-    """It has text, or `swatches` that touch."""
+    """A cell has a text or a message, or `swatches` that touch each other."""
 
     text: str = ""
     bold: bool = False
@@ -21,7 +24,10 @@ class Cell(NamedTuple):
 
 
 class Column(NamedTuple):
-    """`limit` stands under the heading. A cell that is wider than `widest` takes several lines."""
+    """A column. `limit` stands under the heading, and both may be messages.
+
+    A cell that is wider than `widest` takes several lines.
+    """
 
     heading: str
     cells: Sequence[Cell]
@@ -31,85 +37,115 @@ class Column(NamedTuple):
 
 
 def _width(pdf: Document, cell: Cell) -> float:
+    """Return the width that a cell needs to stay on one line. The document takes the cell's style."""
     pdf.style(SIZE, bold=cell.bold)
-    return max(pdf.width_of(cell.text), _SWATCH * len(cell.swatches)) + 2 * _SIDE + 0.1
+    return max(pdf.width_of(cell.text), _SWATCH_WIDTH * len(cell.swatches)) + 2 * _SIDE_PADDING + 0.1
+
+
+def _widest(pdf: Document, cells: Iterable[Cell]) -> float:
+    return max(_width(pdf, cell) for cell in set(cells))
 
 
 def least_width(pdf: Document, column: Column) -> float:
-    """Headings are broken between their words."""
-    words = [*(Cell(word, bold=True) for word in column.heading.split(" ")), *map(Cell, column.limit.split(" "))]
-    heading = min(max(_width(pdf, word) for word in words), _WIDEST_WORD)
-    return max(heading, min(max(_width(pdf, cell) for cell in set(column.cells)), column.widest))
+    """Return the width that a column needs when its heading and its limit are broken between their words."""
+    heading_words = [Cell(word, bold=True) for word in in_words(column.heading).split(" ")]
+    limit_words = [Cell(word) for word in in_words(column.limit).split(" ")]
+    for_heading = min(_widest(pdf, heading_words + limit_words), _WIDEST_WORD)
+    for_cells = min(_widest(pdf, column.cells), column.widest)
+    return max(for_heading, for_cells)
+
+
+def _least_total_width(pdf: Document, columns: Iterable[Column]) -> float:
+    return sum(least_width(pdf, column) for column in columns)
 
 
 def fitting(pdf: Document, fixed: Sequence[Column], columns: Sequence[Column]) -> Iterator[list[Column]]:
-    """As many at a time as there is room for beside those that are `fixed`."""
-    room, taken = pdf.epw - sum(least_width(pdf, column) for column in fixed), list[Column]()
+    """Yield the columns in groups, each of which fits across the page beside the `fixed` columns."""
+    room = pdf.epw - _least_total_width(pdf, fixed)
+    group: list[Column] = []
     for column in columns:
-        if taken and sum(least_width(pdf, each) for each in (*taken, column)) > room:
-            yield taken
-            taken = []
-        taken.append(column)
-    yield taken
+        if group and _least_total_width(pdf, [*group, column]) > room:
+            yield group
+            group = []
+        group.append(column)
+    yield group
+
+
+def _unbroken_width(pdf: Document, column: Column) -> float:
+    """Return the width at which nothing in the column takes a second line."""
+    return _widest(pdf, [Cell(column.heading, bold=True), Cell(column.limit), *column.cells])
 
 
 def _widths(pdf: Document, columns: Sequence[Column]) -> list[float]:
-    """What is to spare goes first to headings and cells that would take several lines."""
+    """Return widths that fill the page. Spare room goes first to the columns that would take several lines."""
     least = [least_width(pdf, column) for column in columns]
-    whole = ({Cell(column.heading, bold=True), Cell(column.limit), *column.cells} for column in columns)
-    wanted = [max(0, max(_width(pdf, cell) for cell in cells) - own) for cells, own in zip(whole, least, strict=True)]
-    share = min(1, max(0, pdf.epw - sum(least)) / (sum(wanted) or 1))
-    widths = [own + share * more for own, more in zip(least, wanted, strict=True)]
+    lacking = [max(0, _unbroken_width(pdf, column) - width) for column, width in zip(columns, least, strict=True)]
+    spare = max(0, pdf.epw - sum(least))
+    share_granted = min(1, spare / sum(lacking)) if any(lacking) else 0
+    widths = [width + share_granted * lack for width, lack in zip(least, lacking, strict=True)]
     return [width * pdf.epw / sum(widths) for width in widths]
 
 
-def _text(cell: Cell) -> str:
-    return cell.text if len(cell.text) <= _LONGEST_TEXT else f"{cell.text[:_LONGEST_TEXT]}…"
+def _shown_text(cell: Cell) -> str:
+    words = in_words(cell.text)
+    return words if len(words) <= _MOST_CHARACTERS else f"{words[:_MOST_CHARACTERS]}…"
 
 
-def _lines(pdf: Document, cell: Cell, width: float) -> int:
+def _line_count(pdf: Document, cell: Cell, width: float) -> int:
     if _width(pdf, cell) <= width:
         return 1
-    lines = pdf.multi_cell(width, _LINE, pdf.drawable(_text(cell)), dry_run=True, output=MethodReturnValue.LINES)
-    assert isinstance(lines, list)
-    return len(lines)
+    return pdf.line_count(_shown_text(cell), width)
 
 
-def _height(pdf: Document, cells: Sequence[Cell], widths: Sequence[float]) -> float:
-    return _LINE * max(_lines(pdf, cell, width) for cell, width in zip(cells, widths, strict=True)) + 2 * _PADDING
+def _row_height(pdf: Document, cells: Sequence[Cell], widths: Sequence[float]) -> float:
+    lines = max(_line_count(pdf, cell, width) for cell, width in zip(cells, widths, strict=True))
+    return _LINE_HEIGHT * lines + 2 * _TOP_PADDING
 
 
-def _row(
-    pdf: Document, cells: Sequence[Cell], columns: Sequence[Column], widths: Sequence[float], rule: Color | None
-) -> None:
-    x, top, height = pdf.l_margin, pdf.y, _height(pdf, cells, widths)
+def _draw_swatches(pdf: Document, swatches: Sequence[Color], x: float, y: float) -> None:
+    for number, color in enumerate(swatches):
+        with pdf.local_context(fill_color=color):
+            pdf.rect(x + number * _SWATCH_WIDTH, y, _SWATCH_WIDTH, _LINE_HEIGHT, "F")
+    pdf.rect(x, y, _SWATCH_WIDTH * len(swatches), _LINE_HEIGHT)
+
+
+def _draw_row(pdf: Document, cells: Sequence[Cell], columns: Sequence[Column], widths: Sequence[float]) -> None:
+    x, top = pdf.l_margin, pdf.y
+    height = _row_height(pdf, cells, widths)
     for cell, column, width in zip(cells, columns, widths, strict=True):
-        for place, color in enumerate(cell.swatches):
-            with pdf.local_context(fill_color=color):
-                pdf.rect(x + _SIDE + place * _SWATCH, top + _PADDING, _SWATCH, _LINE, "F")
         if cell.swatches:
-            pdf.rect(x + _SIDE, top + _PADDING, _SWATCH * len(cell.swatches), _LINE)
+            _draw_swatches(pdf, cell.swatches, x + _SIDE_PADDING, top + _TOP_PADDING)
         if cell.text:
             pdf.style(SIZE, bold=cell.bold, color=cell.color)
-            pdf.set_xy(x, top + _PADDING)
-            pdf.multi_cell(width, _LINE, pdf.drawable(_text(cell)), align=column.align)
+            pdf.set_xy(x, top + _TOP_PADDING)
+            pdf.multi_cell(width, _LINE_HEIGHT, pdf.drawable(_shown_text(cell)), align=column.align)
         x += width
     pdf.set_y(top + height)
-    if rule:
-        pdf.rule(rule)
+
+
+def _heading_rows(columns: Sequence[Column]) -> list[list[Cell]]:
+    rows = [[Cell(column.heading, bold=True) for column in columns]]
+    if any(column.limit for column in columns):
+        rows.append([Cell(column.limit, color=GREY) for column in columns])
+    return rows
 
 
 def draw_table(pdf: Document, columns: Sequence[Column]) -> None:
-    margin, pdf.c_margin = pdf.c_margin, _SIDE
-    widths = _widths(pdf, columns)
-    heads = [[Cell(column.heading, bold=True) for column in columns]]
-    if any(column.limit for column in columns):
-        heads.append([Cell(column.limit, color=GREY) for column in columns])
-    head_height = sum(_height(pdf, cells, widths) for cells in heads)
-    for number, cells in enumerate(zip(*(column.cells for column in columns), strict=True)):
-        if full := pdf.will_page_break(_height(pdf, cells, widths) + head_height * (number == 0)):
+    usual_margin, pdf.c_margin = pdf.c_margin, _SIDE_PADDING
+    widths, headings = _widths(pdf, columns), _heading_rows(columns)
+    headings_height = sum(_row_height(pdf, cells, widths) for cells in headings)
+    rows = zip(*(column.cells for column in columns), strict=True)
+    for number, cells in enumerate(rows):
+        height = _row_height(pdf, cells, widths)
+        if number == 0:
+            height += headings_height
+        page_is_full = pdf.will_page_break(height)
+        if page_is_full:
             pdf.add_page()
-        for head in heads if full or number == 0 else ():
-            _row(pdf, head, columns, widths, INK if head is heads[-1] else None)
-        _row(pdf, cells, columns, widths, RULE)
-    pdf.c_margin = margin
+        if page_is_full or number == 0:
+            for heading_cells in headings:
+                _draw_row(pdf, heading_cells, columns, widths)
+            pdf.rule(INK)
+        _draw_row(pdf, cells, columns, widths)
+        pdf.rule(RULE)
+    pdf.c_margin = usual_margin
