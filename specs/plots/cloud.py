@@ -1,4 +1,4 @@
-"""What a plot needs of some samples."""
+"""The samples that a plot shows, and their coordinates."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -8,12 +8,15 @@ import numpy as np
 from huegate.core.arrays import FloatArray, IntArray
 from huegate.core.color.conditions import Conditions
 from huegate.core.errors import Unavailable
+from huegate.core.messages.words import gettext as _
+from huegate.core.messages.words import in_words, ngettext
 from huegate.core.readings.batch import Batch
 from huegate.core.readings.colors import Colors, assume_path_length
 from huegate.core.tolerance.judging.results import SampleResult
 from huegate.core.tolerance.specification import Lab, Specification
 from huegate.core.tolerance.verdict import Verdict
 from huegate.specs.plots.drawing.scene import Tag
+from huegate.specs.plots.plotted_criteria import labels_text
 
 
 class Named(NamedTuple):
@@ -24,13 +27,23 @@ class Named(NamedTuple):
     reading: Batch
     id: int | None = None
 
-    def tag(self, spec: Specification, detail: str = "", *, echo: bool = False) -> Tag | None:
-        """Its name and verdict, with what it failed on: a plot may show it inside the one limit that is drawn."""
+    def tag(self, spec: Specification, values: str = "", *, echo: bool = False) -> Tag | None:
+        """Return a tag with the sample's name, any `values`, and its verdict.
+
+        It names the criteria that the sample failed, because a plot may show it inside the one limit that is drawn.
+        """
         if self.id is None:
             return None
-        failed = [o.criterion for o in self.result.outcomes if o.criterion.critical and o.verdict is Verdict.FAIL]
-        why = f" on {', '.join(dict.fromkeys(map(spec.label, failed)))}" if failed else ""
-        return Tag(f"{self.name}: {detail}{self.result.verdict.word.lower()}{why}", self.id, echo=echo)
+        failed = [
+            outcome.criterion
+            for outcome in self.result.outcomes
+            if outcome.criterion.critical and outcome.verdict is Verdict.FAIL
+        ]
+        verdict = in_words(self.result.verdict.word_in_sentence)
+        if failed:
+            verdict = _("{verdict} on {criteria}").format(verdict=verdict, criteria=labels_text(spec, failed))
+        details = f"{values}, {verdict}" if values else verdict
+        return Tag(f"{in_words(self.name)}: {details}", self.id, echo=echo)
 
 
 class Round(NamedTuple):
@@ -56,16 +69,30 @@ class Cloud(NamedTuple):
         lab = np.array([sample.result.lab or (np.nan,) * 3 for sample in samples]).reshape(-1, 3)
         return cls(lab, ranks_of(samples), samples)
 
-    def share(self, shown: int) -> list[str]:
-        """A note, for a plot that has only so many of the samples."""
-        return [f"{shown:,} of the {len(self.ranks):,} samples are shown."] if shown < len(self.ranks) else []
+    @property
+    def sample_count(self) -> int:
+        """The number of all samples, whether they are here in full or not."""
+        return len(self.ranks)
+
+    @property
+    def readings(self) -> list[Batch]:
+        return [sample.reading for sample in self.samples]
+
+    def notes_on_selection(self, shown: int) -> list[str]:
+        """Return a note for a plot that shows only so many of the samples. If it shows all, return no note."""
+        if shown >= self.sample_count:
+            return []
+        note = ngettext(
+            "{shown} of the {total:,} samples is shown.", "{shown:,} of the {total:,} samples are shown.", shown
+        )
+        return [note.format(shown=shown, total=self.sample_count)]
 
 
 def ranks_of(samples: Sequence[Named]) -> IntArray:
     return np.array([sample.result.verdict.rank for sample in samples], dtype=np.intp)
 
 
-def _seen(spec: Specification, reading: Batch, conditions: Conditions, cell: float | None) -> Colors:
+def _colors_of(spec: Specification, reading: Batch, conditions: Conditions, cell: float | None) -> Colors:
     if cell is None:
         return spec.colors(reading, {}).under(conditions)
     return spec.colors(assume_path_length(reading, spec.assumed_cell), {}).under(conditions).in_cell(cell)
@@ -74,18 +101,18 @@ def _seen(spec: Specification, reading: Batch, conditions: Conditions, cell: flo
 def coordinates(
     spec: Specification, readings: Sequence[Batch], conditions: Conditions, space: str, cell: float | None = None
 ) -> FloatArray:
-    """Each reading's `lab` or `xy`; NaN where it cannot give them."""
-    found = np.full((len(readings), 3 if space == "lab" else 2), np.nan)
+    """Return a row for each reading in the `space` "lab" or "xy". A reading that cannot give them has NaN."""
+    values = np.full((len(readings), 3 if space == "lab" else 2), np.nan)
     for row, reading in enumerate(readings):
         try:
-            found[row] = getattr(_seen(spec, reading, conditions, cell), space)[0]
+            values[row] = getattr(_colors_of(spec, reading, conditions, cell), space)[0]
         except Unavailable:
             continue
-    return found
+    return values
 
 
-def placed(samples: Sequence[Named], values: FloatArray) -> tuple[list[Named], FloatArray]:
-    """The samples that have all of their values, and those values."""
+def with_known_values(samples: Sequence[Named], values: FloatArray) -> tuple[list[Named], FloatArray]:
+    """Return the samples whose row of `values` has no NaN, and those rows."""
     known = np.isfinite(values).all(axis=1)
     return [samples[row] for row in np.flatnonzero(known).tolist()], values[known]
 

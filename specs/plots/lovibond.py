@@ -6,91 +6,145 @@ import numpy as np
 
 from huegate.core.arrays import FloatArray
 from huegate.core.errors import Unavailable
+from huegate.core.messages import joined, message
+from huegate.core.messages.words import gettext as _
 from huegate.core.metrics.bounds import Bound
+from huegate.core.readings.setup import cell_label
 from huegate.core.tolerance.criterion import Criterion
 from huegate.core.tolerance.rules import DecisionRule
 from huegate.core.tolerance.specification import Specification
-from huegate.specs.plots.cloud import Cloud, Named, placed, ranks_of
+from huegate.specs.plots.cloud import Cloud, Named, ranks_of, with_known_values
 from huegate.specs.plots.drawing import marks
-from huegate.specs.plots.drawing.axes import BELOW, Axes, Range, beside, ticks
+from huegate.specs.plots.drawing.axes import BOTTOM_MARGIN, Axes, Range, left_margin, ticks
 from huegate.specs.plots.drawing.scene import ZONE, Box, Scene
-from huegate.specs.plots.subjects import criteria_for
+from huegate.specs.plots.plotted_criteria import criteria_for, has_warning_level
 
-_NO_END = 1e3
+_NO_END = 1e3  # Stands for a limit that is not given. It is far outside any plot.
+_LETTERS = {"lovibond_yellow": "Y", "lovibond_red": "R"}  # In the order of the axes: across, then up.
 
 
 def _value(sample: Named, criterion: Criterion) -> float:
-    """The sample may have been judged by another version, so the criterion is found by its metric and cell."""
-    measure = criterion.measure
+    """Return the sample's value for the criterion, or NaN.
+
+    Another version of the standard may have judged the sample, so a criterion with the same metric and cell will do.
+    """
+    wanted = criterion.measure.metric, criterion.measure.cell
     alike = [
         outcome
         for outcome in sample.result.outcomes
-        if (outcome.criterion.measure.metric, outcome.criterion.measure.cell) == (measure.metric, measure.cell)
+        if (outcome.criterion.measure.metric, outcome.criterion.measure.cell) == wanted
     ]
-    outcome = next((each for each in alike if each.criterion is criterion), alike[0] if alike else None)
-    return np.nan if outcome is None or outcome.value is None else outcome.value
+    if not alike:
+        return np.nan
+    best = next((outcome for outcome in alike if outcome.criterion is criterion), alike[0])
+    return np.nan if best.value is None else best.value
 
 
-def _limits(spec: Specification, criterion: Criterion | None, *, warning: bool = False) -> Range:
-    line = criterion.line if criterion and criterion.critical else {}
-    guard = (criterion.guard or 0) if criterion and spec.decision_rule is DecisionRule.GUARDED else 0
-    low, high = line.get("min", -_NO_END) + guard, line.get("max", _NO_END) - guard
-    return (line.get("warn_min", low), line.get("warn_max", high)) if warning else (low, high)
+def _limits(spec: Specification, criterion: Criterion | None, *, warning: bool) -> Range:
+    """Return the values between which a sample passes, or with `warning` the values between which it has no warning."""
+    if criterion is None:
+        return -_NO_END, _NO_END
+    limits = criterion.line if criterion.critical else {}
+    low, high = limits.get("min", -_NO_END), limits.get("max", _NO_END)
+    if criterion.guard and spec.decision_rule is DecisionRule.GUARDED:
+        low, high = low + criterion.guard, high - criterion.guard
+    if warning:
+        return limits.get("warn_min", low), limits.get("warn_max", high)
+    return low, high
 
 
-def _range(criterion: Criterion, values: FloatArray) -> Range:
-    """From zero, where there is no lower limit: it is the end of the scale."""
-    held = np.array([*values, *criterion.line.values(), *([0.0] if criterion.min is None else [])])
-    margin = max(0.15 * float(np.ptp(held)), 0.3)
-    return (0.0 if 0 <= held.min() < margin else held.min() - margin), held.max() + margin
+def _axis_range(criterion: Criterion, values: FloatArray) -> Range:
+    """Return a range that holds the values and the limits. Without a lower limit it holds zero, the scale's end."""
+    held = [*values, *criterion.line.values()]
+    if criterion.min is None:
+        held.append(0.0)
+    lowest, highest = min(held), max(held)
+    margin = max(0.15 * (highest - lowest), 0.3)
+    start = 0.0 if 0 <= lowest < margin else lowest - margin
+    return start, highest + margin
 
 
-def _on_axes(spec: Specification, samples: Sequence[Named]) -> list[Criterion]:
-    """Yellow and then red; but only one of them, if no sample has both."""
-    own = criteria_for(spec, "lovibond")
-    first = {c.measure.metric.name: c for c in reversed(own)}
-    both = [first[name] for name in ("lovibond_yellow", "lovibond_red") if name in first]
-    for choice in (both, *([criterion] for criterion in own)):
-        if choice and (not samples or any(np.isfinite([_value(each, c) for c in choice]).all() for each in samples)):
+def _values(samples: Sequence[Named], criteria: Sequence[Criterion]) -> FloatArray:
+    """Return a row for each sample, and a column for each criterion."""
+    rows = [[_value(sample, criterion) for criterion in criteria] for sample in samples]
+    return np.array(rows).reshape(-1, len(criteria))
+
+
+def _criteria_on_axes(spec: Specification, samples: Sequence[Named]) -> list[Criterion]:
+    """Return the criteria for yellow and for red. If no sample has both values, return one that a sample has."""
+    criteria = criteria_for(spec, "lovibond")
+    first_of_metric: dict[str, Criterion] = {}
+    for criterion in criteria:
+        first_of_metric.setdefault(criterion.measure.metric.name, criterion)
+    yellow_and_red = [first_of_metric[name] for name in _LETTERS if name in first_of_metric]
+    choices = [yellow_and_red] if yellow_and_red else []
+    choices += [[criterion] for criterion in criteria]
+    for choice in choices:
+        if not samples or np.isfinite(_values(samples, choice)).all(axis=1).any():
             return choice
-    raise Unavailable("There is no Lovibond red or yellow to plot.")
+    raise Unavailable(message("plot.no_lovibond", "There is no Lovibond red or yellow to plot."))
 
 
-def _label(criterion: Criterion) -> str:
-    """Without "(estimate)", which is true of the method for spectra, but not of a reading by eye."""
-    cell = criterion.measure.cell
-    return criterion.measure.metric.label + (f", {cell:g} mm" if cell else "")
+def _axis_label(criterion: Criterion) -> str:
+    """Return the metric and its cell. "(estimate)" is left out: it is true of a spectrum, not of a reading by eye."""
+    label, cell = criterion.measure.metric.label, criterion.measure.cell
+    return joined([label, cell_label(cell)], ", ") if cell else label
+
+
+def _reading_text(sample: Named, criteria: Sequence[Criterion]) -> str:
+    """Return the values as the trade writes them, with red first: "2.5R 25Y"."""
+    return " ".join(
+        criterion.show(_value(sample, criterion)) + _LETTERS[criterion.measure.metric.name]
+        for criterion in reversed(criteria)
+    )
+
+
+def _draw_box(axes: Axes, spec: Specification, across: Criterion | None, up: Criterion, *, warning: bool) -> None:
+    left, right = _limits(spec, across, warning=warning)
+    low, high = _limits(spec, up, warning=warning)
+    # A side with no limit is drawn just outside the frame.
+    outline = np.clip(
+        Box(left, low, right, high).outline, (axes.x[0] - 1, axes.y[0] - 1), (axes.x[1] + 1, axes.y[1] + 1)
+    )
+    if warning:
+        axes.lines([outline], marks.WARNING)
+    else:
+        axes.lines([outline], marks.LIMIT, fill=ZONE)
 
 
 def draw_lovibond(scene: Scene, spec: Specification, cloud: Cloud) -> None:
-    """With only one of the two, the samples stand side by side in their order."""
-    criteria = _on_axes(spec, cloud.samples)
-    across, up = criteria[0] if len(criteria) == 2 else None, criteria[-1]
-    table = np.array([[_value(sample, c) for c in criteria] for sample in cloud.samples]).reshape(-1, len(criteria))
-    samples, points = placed(cloud.samples, table)
-    if across is None:
+    """Draw red against yellow. With only one of the two, the samples stand side by side in their order."""
+    criteria = _criteria_on_axes(spec, cloud.samples)
+    samples, points = with_known_values(cloud.samples, _values(cloud.samples, criteria))
+    across, up = (criteria[0] if len(criteria) == 2 else None), criteria[-1]
+    if across:
+        x_range = _axis_range(across, points[:, 0])
+    else:
+        x_range = -1, len(points)
         points = np.column_stack([np.arange(len(points)), points[:, 0]])
-    x_range, y_range = _range(across, points[:, 0]) if across else (-1, len(points)), _range(up, points[:, 1])
-    deciding, ranks = [criterion for criterion in criteria if criterion.critical], ranks_of(samples)
-    warns = any(c.warn_min is not None or c.warn_max is not None for c in deciding)
-    keys = marks.verdict_keys(ranks) + [marks.LIMIT_KEY] * bool(deciding) + [marks.WARNING_KEY] * warns
-    room = marks.add_legend(scene, keys).inset(top=8, right=10, bottom=BELOW)
-    axes = Axes(scene, room.inset(left=beside(ticks(y_range, room.height / 32))), x_range, y_range)
-    for warning in (False, True)[: bool(deciding) + warns]:
-        (left, right), (low, high) = (_limits(spec, each, warning=warning) for each in (across, up))
-        corners = Box(left, low, right, high).corners[[0, 1, 2, 3, 0]]
-        near = np.clip(corners, (x_range[0] - 1, y_range[0] - 1), (x_range[1] + 1, y_range[1] + 1))
-        axes.lines([near], marks.WARNING if warning else marks.LIMIT, fill=None if warning else ZONE)
-    axes.frame(_label(across) if across else "Samples, in their order", _label(up), x_ticks=None if across else [])
-    tags = [
-        sample.tag(spec, "".join(f"{c.show(_value(sample, c))}{_letter(c)} " for c in criteria[::-1]).strip() + ", ")
-        for sample in samples
-    ]
+    y_range = _axis_range(up, points[:, 1])
+
+    ranks = ranks_of(samples)
+    deciding = [criterion for criterion in criteria if criterion.critical]
+    warns = has_warning_level(deciding)
+    keys = marks.verdict_keys(ranks)
+    if deciding:
+        keys.append(marks.LIMIT_KEY)
+    if warns:
+        keys.append(marks.WARNING_KEY)
+    room = marks.add_legend(scene, keys).inset(top=8, right=10, bottom=BOTTOM_MARGIN)
+    axes = Axes(scene, room.inset(left=left_margin(ticks(y_range, room.height / 32))), x_range, y_range)
+
+    if deciding:
+        _draw_box(axes, spec, across, up, warning=False)
+    if warns:
+        _draw_box(axes, spec, across, up, warning=True)
+    if across:
+        axes.frame(_axis_label(across), _axis_label(up))
+    else:
+        axes.frame(_("Samples, in their order"), _axis_label(up), x_ticks=[])
+    tags = [sample.tag(spec, _reading_text(sample, criteria)) for sample in samples]
     marks.mark_each(scene, axes.place(points), ranks, tags, marks.radius_for(len(points)))
-    if any(isinstance(_value(sample, c), Bound) for sample in samples for c in criteria):
-        scene.notes.append("A value past the end of its scale is drawn at that end.")
-    scene.notes += cloud.share(len(samples))
-
-
-def _letter(criterion: Criterion) -> str:
-    return "R" if criterion.measure.metric.name == "lovibond_red" else "Y"
+    if any(isinstance(_value(sample, criterion), Bound) for sample in samples for criterion in criteria):
+        scene.notes.append(_("A value past the end of its scale is drawn at that end."))
+    scene.notes += cloud.notes_on_selection(len(samples))

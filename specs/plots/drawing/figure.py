@@ -1,14 +1,19 @@
 """Drawings as a page shows them, with a title and a caption."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import NamedTuple
 
+from huegate.core.messages.words import in_words
 from huegate.specs.plots.drawing.scene import Scene, drawn
 from huegate.specs.plots.timeline import Timeline, draw_timeline
 
 
 class View(NamedTuple):
-    """`name` is on its tab. `narrow` is the same drawing made for a phone, where `scene` would be too small to read."""
+    """One drawing of a figure. `name` stands on its tab.
+
+    `narrow` is the same drawing made for a phone, where `scene` would be too small to read.
+    """
 
     scene: Scene
     name: str = ""
@@ -16,7 +21,7 @@ class View(NamedTuple):
 
 
 class Figure(NamedTuple):
-    """Several views are shown as tabs."""
+    """A title and a caption, in the reader's language, with their views. Several views are shown as tabs."""
 
     title: str
     views: Sequence[View]
@@ -24,6 +29,7 @@ class Figure(NamedTuple):
 
 
 def timeline_figure(title: str, chart: Timeline, caption: str = "") -> Figure:
-    """For the whole width of a page. The chart must have a value."""
-    wide, narrow = (drawn(lambda scene: draw_timeline(scene, chart), *size) for size in ((1040, 380), (340, 320)))
-    return Figure(title, [View(wide, narrow=narrow)], caption)
+    """Return a figure for the whole width of a page. The chart must have a value."""
+    drawing = partial(draw_timeline, chart=chart)
+    view = View(drawn(drawing, 1040, 380), narrow=drawn(drawing, 340, 320))
+    return Figure(in_words(title), [view], in_words(caption))

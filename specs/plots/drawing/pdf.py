@@ -1,17 +1,20 @@
 """A scene on a PDF's page, as vectors."""
 
 from collections.abc import Sequence
-from contextlib import ExitStack
+from contextlib import nullcontext
 
 from huegate.core.arrays import FloatArray
 from huegate.specs.pdf.document import Document, rgb
 from huegate.specs.plots.drawing.scene import CIRCLE, CORNERS, Marks, Path, Scene, Text
 
 PER_MM = 5.2  # A scene's units in a millimetre, at which its smallest ticks are set in 6 points.
+_STROKE, _FILL, _FILL_AND_STROKE = "S", "f*", "B*"  # With the star, a line within another makes a hole.
+_FLAT_ENDS_AND_ROUND_JOINS = "0 J 1 j"
+_SHARE_BEFORE_ANCHOR = {"start": 0, "middle": 0.5, "end": 1}
 
 
 def size_for(width: float, height: float) -> tuple[float, float]:
-    """The size in which to draw a scene for a place of so many millimetres, so that its text can be read there."""
+    """Return the size at which to draw a scene, so that its text can be read in a place of so many millimetres."""
     return PER_MM * width, PER_MM * height
 
 
@@ -20,44 +23,53 @@ def _color(code: str) -> str:
 
 
 def _lines(lines: Sequence[FloatArray], *, closed: bool) -> str:
-    return "".join(
-        ("%.2f %.2f m " + "%.2f %.2f l " * (len(line) - 1) + "h " * closed) % tuple(line.ravel().tolist())
-        for line in lines
-    )
+    """Return PDF's operators for the lines: `m` moves to a point, `l` draws to a point, and `h` closes the line."""
+    end = "h " if closed else ""
+    operators = []
+    for line in lines:
+        pattern = "%.2f %.2f m " + "%.2f %.2f l " * (len(line) - 1) + end
+        operators.append(pattern % tuple(line.ravel().tolist()))
+    return "".join(operators)
+
+
+def _paint_operator(path: Path) -> str:
+    if path.pen and path.fill:
+        return _FILL_AND_STROKE
+    return _STROKE if path.pen else _FILL
 
 
 def _path(path: Path) -> str:
-    state, pen = f"{_lines([path.clip.corners], closed=True)}W n " if path.clip else "", path.pen
-    if pen:
-        dashes = " ".join(f"{length:g}" for length in pen.dashes or ())
-        state += f"{_color(pen.color)} RG {pen.width:g} w [{dashes}] 0 d "
+    state = ""
+    if path.clip:
+        state += f"{_lines([path.clip.corners], closed=True)}W n "
+    if path.pen:
+        dashes = " ".join(f"{length:g}" for length in path.pen.dashes or ())
+        state += f"{_color(path.pen.color)} RG {path.pen.width:g} w [{dashes}] 0 d "
     if path.fill:
         state += f"{_color(path.fill)} rg "
-    paint = "B*" if pen and path.fill else "S" if pen else "f*"
-    return f"{state}{_lines(path.lines, closed=bool(path.fill))}{paint}"
+    return state + _lines(path.lines, closed=bool(path.fill)) + _paint_operator(path)
 
 
 def _marks(marks: Marks) -> str:
     corners = marks.radius * CORNERS.get(marks.shape, CIRCLE)
-    return f"{_color(marks.color)} rg {_lines([point + corners for point in marks.points], closed=True)}f"
+    outlines = [point + corners for point in marks.points]
+    return f"{_color(marks.color)} rg {_lines(outlines, closed=True)}f"
 
 
-def _text(pdf: Document, text: Text, x: float, y: float, scale: float) -> None:
+def _write(pdf: Document, text: Text, x: float, y: float, scale: float) -> None:
     pdf.style(text.size * scale * pdf.k, color=rgb(text.color))
-    words = pdf.drawable(text.text)
-    width = pdf.get_string_width(words)
-    with ExitStack() as stack:
-        if text.upright:
-            stack.enter_context(pdf.rotation(90, x, y))
-        pdf.text(x - width * ("start", "middle", "end").index(text.anchor) / 2, y + text.drop * scale, words)
+    start = x - pdf.width_of(text.text) * _SHARE_BEFORE_ANCHOR[text.anchor]
+    with pdf.rotation(90, x, y) if text.upright else nullcontext():
+        pdf.write_at(start, y + text.drop * scale, text.text)
 
 
 def place(pdf: Document, scene: Scene, x: float, y: float, width: float) -> None:
-    """With its top left corner at `x` and `y`, all in millimetres. The cursor stays where it is."""
+    """Draw a scene with its top left corner at `x` and `y`. All is in millimetres. The cursor stays where it is."""
     scale = width / scene.width
     matrix = f"{scale * pdf.k:.5f} 0 0 {-scale * pdf.k:.5f} {x * pdf.k:.2f} {(pdf.h - y) * pdf.k:.2f} cm"
     for item in scene.items:
         if isinstance(item, Text):
-            _text(pdf, item, x + item.x * scale, y + item.y * scale, scale)
+            _write(pdf, item, x + item.x * scale, y + item.y * scale, scale)
         else:
-            pdf.graphics(f"{matrix} 0 J 1 j {_path(item) if isinstance(item, Path) else _marks(item)}")
+            shapes = _path(item) if isinstance(item, Path) else _marks(item)
+            pdf.graphics(f"{matrix} {_FLAT_ENDS_AND_ROUND_JOINS} {shapes}")

@@ -9,7 +9,7 @@ from huegate.core.arrays import FloatArray
 from huegate.specs.pdf.fonts import REGULAR
 from huegate.specs.plots.drawing.scene import CORNERS, PAPER, Marks, Path, Scene, Text
 
-_SCALE = 3
+_SCALE = 3  # Pixels in a scene's unit.
 _ANCHORS = {"start": "lm", "middle": "mm", "end": "rm"}
 
 
@@ -35,11 +35,17 @@ def _marks(pencil: ImageDraw.ImageDraw, marks: Marks) -> None:
 
 
 def _text(image: Image.Image, text: Text) -> None:
-    mask, place = Image.new("L", image.size[::-1] if text.upright else image.size), (_SCALE * text.x, _SCALE * text.y)
+    """Paint a text through a mask. Upright text is written on a mask that lies on its side, and is then turned."""
+    x, y = _SCALE * text.x, _SCALE * text.y
+    if text.upright:
+        mask, place = Image.new("L", (image.height, image.width)), (image.height - y, x)
+    else:
+        mask, place = Image.new("L", image.size), (x, y)
     font = ImageFont.truetype(REGULAR, _SCALE * text.size)
-    where = (image.height - place[1], place[0]) if text.upright else place
-    ImageDraw.Draw(mask).text(where, text.text, 255, font, _ANCHORS[text.anchor])
-    image.paste(text.color, mask=mask.rotate(90, expand=True) if text.upright else mask)
+    ImageDraw.Draw(mask).text(place, text.text, 255, font, _ANCHORS[text.anchor])
+    if text.upright:
+        mask = mask.rotate(90, expand=True)
+    image.paste(text.color, mask=mask)
 
 
 def picture(scene: Scene) -> bytes:
@@ -52,5 +58,6 @@ def picture(scene: Scene) -> bytes:
             _marks(pencil, item)
         else:
             _text(image, item)
-    image.save(file := io.BytesIO(), "png")
+    file = io.BytesIO()
+    image.save(file, "png")
     return file.getvalue()

@@ -1,6 +1,7 @@
 """A drawing as plain shapes, which `svg`, `pdf` and `png` write out.
 
-The unit is a pixel at the drawing's natural size, and y runs downwards.
+The unit is a pixel at the drawing's natural size, and y runs downwards. A scene's texts and notes are in the language
+of the reader for whom it was drawn, so a scene is never cached.
 """
 
 from collections.abc import Callable, Sequence
@@ -11,15 +12,23 @@ import numpy as np
 
 from huegate.core.arrays import FloatArray
 
-INK, QUIET, GREY, EDGE, GRID, ZONE, PAPER = "#222222", "#595959", "#767676", "#bbbbbb", "#ededed", "#e4e4e4", "#ffffff"
-TEXT, SMALL = 13.0, 11.5
+INK = "#222222"
+QUIET = "#595959"  # Text of less weight, such as the numbers of ticks.
+GREY = "#767676"  # Lines of less weight.
+EDGE = "#bbbbbb"  # Frames.
+GRID = "#ededed"
+ZONE = "#e4e4e4"  # The inside of a tolerance.
+PAPER = "#ffffff"
+TEXT, SMALL = 13.0, 11.5  # The two sizes of text.
+_NARROW_CHARACTERS = " .,:il'tfr-/"
 
 Shape = Literal["circle", "triangle", "square", "cross", "plus"]
 Anchor = Literal["start", "middle", "end"]
 
 
-def _plus(arm: float, length: float) -> FloatArray:
-    quarter = np.array([arm - length * 1j, arm - arm * 1j, length - arm * 1j])
+def _plus(half_width: float, length: float) -> FloatArray:
+    """Return the corners of a plus sign. They are complex numbers at first, so that `* 1j` is a quarter turn."""
+    quarter = np.array([half_width - length * 1j, half_width - half_width * 1j, length - half_width * 1j])
     corners = np.concatenate([quarter * 1j**turn for turn in range(4)])
     return np.column_stack([corners.real, corners.imag])
 
@@ -27,13 +36,18 @@ def _plus(arm: float, length: float) -> FloatArray:
 _TURN = np.linspace(0, 2 * np.pi, 21)
 CIRCLE = np.column_stack([np.cos(_TURN), np.sin(_TURN)])
 
-# Each looks about as large as a circle of radius 1, and has its centroid on the value that it marks.
+# Each shape looks about as large as a circle of radius 1, and has its centroid on the value that it marks.
 CORNERS: dict[Shape, FloatArray] = {
     "triangle": np.array([[0, -1.4], [1.2, 0.7], [-1.2, 0.7]]),
     "square": 0.9 * np.array([[-1, -1], [1, -1], [1, 1], [-1, 1]]),
-    "cross": _plus(0.36, 1.3) @ np.array([[1, 1], [-1, 1]]) / np.sqrt(2),
+    "cross": _plus(0.36, 1.3) @ np.array([[1, 1], [-1, 1]]) / np.sqrt(2),  # A plus, turned by 45°.
     "plus": _plus(0.14, 1.4),
 }
+
+
+def closed(line: FloatArray) -> FloatArray:
+    """Return a line that goes on to its first point again."""
+    return np.vstack([line, line[:1]])
 
 
 class Box(NamedTuple):
@@ -56,7 +70,17 @@ class Box(NamedTuple):
 
     @property
     def corners(self) -> FloatArray:
-        return np.array(self, dtype=float)[[[0, 1], [2, 1], [2, 3], [0, 3]]]
+        left, top, right, bottom = self
+        return np.array([[left, top], [right, top], [right, bottom], [left, bottom]], dtype=float)
+
+    @property
+    def outline(self) -> FloatArray:
+        """The corners as a closed line."""
+        return closed(self.corners)
+
+    def holds(self, points: FloatArray) -> bool:
+        """Return whether all of these places are inside the box, or on its edge."""
+        return bool((points >= (self.left, self.top)).all() and (points <= (self.right, self.bottom)).all())
 
     def inset(self, *, left: float = 0, top: float = 0, right: float = 0, bottom: float = 0) -> "Box":
         return Box(self.left + left, self.top + top, self.right - right, self.bottom - bottom)
@@ -73,8 +97,8 @@ class Pen(NamedTuple):
 class Tag(NamedTuple):
     """What a page says of a mark or a line when it is pointed at.
 
-    `sample_id` ties it to the table's row with that `data-sample`. An `echo` shows a sample that the drawing has
-    already, so the keyboard and screen readers pass it by.
+    `label` may be a message. `sample_id` ties the mark to the table's row with that `data-sample`. An `echo` is a
+    second mark of one sample in a drawing, so the keyboard and screen readers skip it.
     """
 
     label: str
@@ -84,7 +108,7 @@ class Tag(NamedTuple):
 
 
 class Path(NamedTuple):
-    """Lines with one look. With a `fill` they are closed, and one within another is a hole."""
+    """Lines with one look. With a `fill` they are closed, and a line within another makes a hole."""
 
     lines: Sequence[FloatArray]
     pen: Pen | None = None
@@ -117,7 +141,7 @@ class Text(NamedTuple):
 
     @property
     def drop(self) -> float:
-        """From the middle of the line to its baseline."""
+        """The distance from the middle of the line to its baseline."""
         return 0.35 * self.size
 
 
@@ -145,10 +169,17 @@ Drawing = Callable[[Scene], object]
 
 
 def drawn(drawing: Drawing, width: float = Scene.width, height: float = Scene.height) -> Scene:
-    drawing(scene := Scene(width, height))
+    """Return a new scene with the drawing in it."""
+    scene = Scene(width, height)
+    drawing(scene)
     return scene
 
 
 def text_width(text: str, size: float = SMALL) -> float:
-    """Enough for DejaVu Sans, which is wider than the fonts of browsers."""
-    return size * sum(0.34 if character in " .,:il'tfr-/" else 0.65 for character in text)
+    """Return an estimate that is enough for DejaVu Sans, which is wider than the fonts of browsers."""
+    return size * sum(0.34 if character in _NARROW_CHARACTERS else 0.65 for character in text)
+
+
+def shortened(name: str, longest: int) -> str:
+    """Return a name in at most `longest` characters. A name that is cut ends in an ellipsis."""
+    return name if len(name) <= longest else f"{name[: longest - 1]}…"

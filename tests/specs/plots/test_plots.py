@@ -1,6 +1,8 @@
 """Positions are read back through each drawing's own tick labels, as a person would read them."""
 
+import gettext
 import io
+import re
 from dataclasses import replace
 from datetime import UTC, datetime
 from xml.etree import ElementTree
@@ -9,16 +11,25 @@ import numpy as np
 import pytest
 from pypdf import PdfReader
 
+from huegate.core.messages import message
+from huegate.core.messages.words import in_words, language
+from huegate.core.tolerance.files.spec_file import load_specification
 from huegate.core.tolerance.judging.judge import judge
 from huegate.core.tolerance.judging.results import Outcome, SampleResult
 from huegate.core.tolerance.verdict import Verdict
+from huegate.specs.demo.lab import EXAMPLES
+from huegate.specs.demo.simulate import PALM_OIL
+from huegate.specs.pdf.direction import isolated
 from huegate.specs.pdf.document import Document
-from huegate.specs.plots.catalogue import figures, plots_for
+from huegate.specs.pdf.fonts import REGULAR
+from huegate.specs.pdf.label import LabelText, draw_label
+from huegate.specs.pdf.table import Cell, Column, draw_table
+from huegate.specs.plots.catalogue import PLOTS, figures, plots_for
 from huegate.specs.plots.cloud import Cloud, Named, Round
 from huegate.specs.plots.drawing import pdf as on_paper
 from huegate.specs.plots.drawing.figure import timeline_figure
 from huegate.specs.plots.drawing.marks import LIMIT
-from huegate.specs.plots.drawing.scene import ZONE, Marks, Path, Tag, Text
+from huegate.specs.plots.drawing.scene import ZONE, Marks, Path, Scene, Tag, Text
 from huegate.specs.plots.drawing.svg import inline, standalone
 from huegate.specs.plots.timeline import Level, Series, Timeline
 from support import curve, read, spec, spectrum_reference, table, triples
@@ -186,3 +197,90 @@ def test_a_small_plot_in_a_pdf_is_vectors_with_text_of_six_points():
     page, sizes = PdfReader(io.BytesIO(pdf.output())).pages[0], []
     text = page.extract_text(visitor_text=lambda text, _, __, ___, size: text.strip() and sizes.append(size))
     assert ("Δa*" in text, len(page.images), min(sizes) >= 5.9) == (True, 0, True)
+
+
+class _Brackets(gettext.NullTranslations):
+    """A language that puts every text of ours between two marks."""
+
+    def gettext(self, message):
+        return f"«{message}»"
+
+    def ngettext(self, singular, plural, count):
+        return self.gettext(singular if count == 1 else plural)
+
+    def pgettext(self, context, message):
+        return self.gettext(message)
+
+    def npgettext(self, context, singular, plural, count):
+        return self.ngettext(singular, plural, count)
+
+
+def words_of(standard, samples):
+    """Return all that a reader sees of a standard's plots, or hears of them."""
+    words = set()
+    for figure in figures(standard, samples, list(PLOTS)):
+        words |= {figure.title, figure.caption}
+        for view in figure.views:
+            root = ElementTree.fromstring(inline(view.scene, ""))
+            words |= {*view.scene.notes, *root.itertext(), *(node.get("aria-label", "") for node in root.iter())}
+    return words
+
+
+@pytest.mark.parametrize("liquid", [False, True])
+def test_every_word_of_a_plot_is_in_the_language_of_its_own_reader(liquid):
+    if liquid:
+        standard = load_specification(next(EXAMPLES.glob("palm*.toml")))
+        samples = cloud(standard, PALM_OIL.table(["7"], PALM_OIL.spectra(np.ones((1, 3)))).decode())
+    else:
+        standard = spec(DE76 + "; warn = 0.8", 'metric = "metamerism"; max = 1', reference=spectrum_reference())
+        samples = cloud(standard, table({"S7": 1.2 * curve()}))._replace(path=[Round(1, (55, 28, 4))])
+    english = words_of(standard, samples)
+    with language(_Brackets()):
+        translated = words_of(standard, samples)
+    outside_brackets = {re.sub("«.*»", "", words) for words in translated}
+    assert "«Wavelength, nm»" in translated
+    assert [words for words in outside_brackets if re.search("[a-z]{3}", words)] == []
+    assert words_of(standard, samples) == english
+
+
+def test_a_cell_is_named_in_inches_where_the_trade_does():
+    standard = spec(RED, **OIL)
+    assert "Lovibond red, 5¼ in" in words_of(standard, read_by_eye(standard, 2.5))
+
+
+def test_a_pdf_prints_messages_and_its_footer_in_the_language_of_its_reader():
+    def said(place):
+        return message("test.place", "in {place}", place=place)
+
+    with language(_Brackets()):
+        pdf = Document(said("reference"), said("mark"))
+        pdf.heading(said("heading"))
+        pdf.paragraph(isolated(said("isolated")))
+        pdf.facts([(said("label"), said("fact"))])
+        pdf.grid([said("grid")], [[said("row")]])
+        draw_table(pdf, [Column(said("column"), [Cell(said("cell"))], said("limit"))])
+        label = draw_label(LabelText("L1", said("subject"), said("status"), "", False, "", "HG-1"), 100, 50)
+    text = "".join(PdfReader(io.BytesIO(each.output())).pages[0].extract_text() for each in (pdf, label))
+    places = "reference mark heading isolated label fact grid row column cell limit subject status"
+    assert [place for place in places.split() if f"«in {place}»" not in text] == []
+    assert ": not issued»" in text
+    assert re.search(r"«Page 1 of\s+1\s*»", text)
+
+
+def test_a_plot_in_a_pdf_takes_a_letter_that_the_usual_font_lacks_from_another(monkeypatch):
+    script_a = "\N{MATHEMATICAL SCRIPT CAPITAL A}"  # Of Matplotlib's fonts, STIX has it and DejaVu Sans does not.
+    monkeypatch.setenv("HUEGATE_FONTS", str(REGULAR.parent))
+    pdf, scene = Document("Test"), Scene(items=[Text(90, 90, f"Scale {script_a}")])
+    cursor = pdf.x, pdf.y
+    on_paper.place(pdf, scene, 20, 20, 70)
+    assert (pdf.x, pdf.y) == cursor
+    text = PdfReader(io.BytesIO(pdf.output())).pages[0].extract_text()
+    assert (script_a in text, pdf.warnings) == (True, ())
+
+
+def test_the_warning_of_a_missing_font_names_no_environment_variable_on_a_page():
+    pdf = Document("Test")
+    pdf.paragraph("\ue000")
+    (warning,) = pdf.warnings
+    assert "HUEGATE_FONTS" in warning
+    assert in_words(warning, on_page=True).endswith("Ask whoever runs the server to install a font that has them.")
