@@ -13,6 +13,7 @@ from huegate.core.errors import Unavailable
 from huegate.core.messages import message
 from huegate.core.messages.words import gettext as _
 from huegate.core.messages.words import ngettext
+from huegate.core.metrics.registry import DIFFERENCES
 from huegate.core.tolerance.boundary import Boundary
 from huegate.core.tolerance.criterion import Criterion
 from huegate.core.tolerance.specification import Lab, Specification, finite_lab
@@ -43,7 +44,7 @@ def _limit_is_drawn(spec: Specification, criterion: Criterion) -> bool:
 
 def _calls_for_plot(spec: Specification, criterion: Criterion) -> bool:
     metric = criterion.measure.metric
-    if metric.group == "Differences" and not metric.illuminant:
+    if metric.group == DIFFERENCES and not metric.illuminant:
         return True
     return criterion.critical and _limit_is_drawn(spec, criterion)
 
@@ -138,7 +139,7 @@ class _Panels:
     @property
     def edge(self) -> FloatArray:
         """The largest ΔL*, Δa* and Δb* at which a mark is drawn."""
-        return 0.98 * np.array([self.reach.lightness, self.reach.plane, self.reach.plane])
+        return np.array([0.98 * reach for reach in (self.reach.lightness, self.reach.plane, self.reach.plane)])
 
     def places(self, offsets: FloatArray) -> tuple[FloatArray, FloatArray]:
         """Return the places in the square, and those in the bar. What lies beyond the axes is put at their edge."""

@@ -111,9 +111,7 @@ def test_each_light_has_a_tab_with_its_own_limit_and_colors():
     for view, outcome in zip(figure.views, samples.samples[0].result.outcomes, strict=False):
         offset = [*points(view.scene)[0], points(view.scene, echo=True)[0, 1]]
         assert np.linalg.norm(offset) == pytest.approx(outcome.value)
-        assert [note.lower().startswith("also judged, but not drawn: metamerism") for note in view.scene.notes] == [
-            True
-        ]
+        assert [note.startswith("Also judged, but not drawn: Metamerism") for note in view.scene.notes] == [True]
 
 
 def test_a_test_that_is_not_of_color_is_no_part_of_a_plot():
@@ -229,7 +227,7 @@ def words_of(standard, samples):
 @pytest.mark.parametrize("liquid", [False, True])
 def test_every_word_of_a_plot_is_in_the_language_of_its_own_reader(liquid):
     if liquid:
-        standard = load_specification(next(EXAMPLES.glob("palm*.toml")))
+        standard = load_specification(EXAMPLES / "oil.toml")
         samples = cloud(standard, PALM_OIL.table(["7"], PALM_OIL.spectra(np.ones((1, 3)))).decode())
     else:
         standard = spec(DE76 + "; warn = 0.8", 'metric = "metamerism"; max = 1', reference=spectrum_reference())
@@ -260,7 +258,8 @@ def test_a_pdf_prints_messages_and_its_footer_in_the_language_of_its_reader():
         pdf.grid([said("grid")], [[said("row")]])
         draw_table(pdf, [Column(said("column"), [Cell(said("cell"))], said("limit"))])
         label = draw_label(LabelText("L1", said("subject"), said("status"), "", False, "", "HG-1"), 100, 50)
-    text = "".join(PdfReader(io.BytesIO(each.output())).pages[0].extract_text() for each in (pdf, label))
+    pages = [PdfReader(io.BytesIO(document.output())).pages[0] for document in (pdf, label)]
+    text = " ".join(word for page in pages for word in page.extract_text().split())
     places = "reference mark heading isolated label fact grid row column cell limit subject status"
     assert [place for place in places.split() if f"«in {place}»" not in text] == []
     assert ": not issued»" in text
