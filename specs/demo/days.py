@@ -1,19 +1,17 @@
 """A working day in each of three trades: tinting paint, reading a Tintometer, and approving a lab dip."""
 
-import csv
-import io
 from collections.abc import Callable, Sequence
+from itertools import cycle, islice
 
 import numpy as np
 
-from huegate.core.arrays import FloatArray
 from huegate.core.formats.options import ReadOptions
 from huegate.core.scales import glasses
 from huegate.core.tolerance.files.spec_file import parse_specification
 from huegate.specs.actor import Actor
 from huegate.specs.decisions.dispositions import decide
 from huegate.specs.demo.paint import GREY_BLUE, Paint
-from huegate.specs.demo.simulate import GRID, RED_TWILL
+from huegate.specs.demo.simulate import GRID, RED_TWILL, simulated_file
 from huegate.specs.lots.facts import given_facts
 from huegate.specs.lots.intake.receipts import Receipt
 from huegate.specs.lots.intake.routing import Upload
@@ -25,19 +23,8 @@ from huegate.specs.storage.database import Database
 _TINTS = ("Blue", "Black", "Yellow")
 
 
-def _table(unit: str, rows: Sequence[dict[str, object]], spectra: FloatArray) -> bytes:
-    text = io.StringIO()
-    text.write(f"# Simulated data\n# Quantity: {unit}\n")
-    writer = csv.writer(text, lineterminator="\n")
-    writer.writerow([*rows[0], *(f"{nm:g}" for nm in GRID)])
-    writer.writerows(
-        [*row.values(), *(f"{value:.2f}" for value in values)] for row, values in zip(rows, spectra, strict=True)
-    )
-    return text.getvalue().encode()
-
-
 class Day:
-    """`tick` moves the lab's clock on, and `review` decides on a lot and signs it."""
+    """The demo's last day. `tick` moves the lab's clock on, and `review` decides on a lot and signs it."""
 
     def __init__(self, db: Database, actor: Actor, tick: Callable[[], None], review: Callable[[Receipt], None]) -> None:
         self.db, self.actor, self.tick, self.review = db, actor, tick, review
@@ -58,19 +45,24 @@ class Day:
         )
         row = {"name": "Drawdown", "Gloss 60": f"{self.random.normal(85, 1.2):.1f}", "Appearance": "OK"}
         return self._record(
-            _table("%R", [dict(row)], paint.read(self.random)), Destination("GREY-BLUE", lot, facts=facts)
+            simulated_file("%R", [row], paint.read(self.random)), Destination("GREY-BLUE", lot, facts=facts)
         )
 
-    def _batch(self, lot: str, lacking: dict[str, float], shares: Sequence[float]) -> Receipt:
-        """One that lacks a share of some tints, and gets these `shares` of what it lacks, round by round."""
+    def _batch(self, lot: str, lacking: dict[str, float], corrections: Sequence[float]) -> Receipt:
+        """Record a batch that is `lacking` a share of some tints, and then a round for each of its corrections.
+
+        A correction is the share of the first shortage that is added.
+        """
         recipe = {name: part * (1 - lacking.get(name, 0)) for name, part in GREY_BLUE.items()}
         paint = Paint.made(recipe, float(self.random.choice([500, 1000])), self.random, 0.005)
         receipt = self._drawdown(lot, paint, {})
-        for share in shares:
+        for correction in corrections:
             added = {
-                name: round(share * part * GREY_BLUE[name] * paint.size / 100, 2) for name, part in lacking.items()
+                name: round(correction * shortage * GREY_BLUE[name] * paint.size / 100, 2)
+                for name, shortage in lacking.items()
             }
-            receipt = self._drawdown(lot, paint := paint.tinted(added, self.random), added)
+            paint = paint.tinted(added, self.random)
+            receipt = self._drawdown(lot, paint, added)
         return receipt
 
     def paint(self) -> None:
@@ -88,13 +80,15 @@ class Day:
             ],
         )
         for number in range(9):
-            lacking = {_TINTS[(number + step) % 3]: self.random.uniform(0.15, 0.3) for step in range(1 + number // 6)}
+            tint_count = 1 if number < 6 else 2
+            tints = islice(cycle(_TINTS), number, number + tint_count)  # The tints take turns to be short.
+            lacking = {tint: self.random.uniform(0.15, 0.3) for tint in tints}
             self.review(self._batch(f"SIM-G{number + 1}", lacking, [1]))
         self._batch("SIM-G10", {"Blue": 0.3, "Yellow": 0.35}, [0.5, 0.45])
         self._batch("SIM-G11", {"Blue": 0.2, "Black": 0.15}, [])
 
     def oil(self) -> None:
-        """Each tank has a spectrum too, so that the pairs can be fitted."""
+        """Record tanks that were read by eye. Each reading has a spectrum too, so that the pairs can be fitted."""
         self._standard(
             code="RBD-OLEIN",
             name="Olein, read on a Tintometer",
@@ -108,19 +102,19 @@ class Day:
             ],
         )
         for number in range(4):
-            stacks = np.abs(self.random.normal([2.4 + 0.25 * number, 24, 0, 0.2], [0.15, 2, 0, 0.05], (3, 4)))
-            spectra = np.array(
-                [100 * np.interp(GRID, glasses.GRID, each) for each in glasses.built_in().transmittance(stacks)]
-            )
-            rows: list[dict[str, object]] = [
-                {
-                    "name": place,
-                    "Lovibond (5.25 in)": f"{red:.1f}R {yellow:.0f}Y",
-                    "Moisture": "0.05" * (place == "Top"),
-                }
-                for place, (red, yellow, *_) in zip(("Top", "Middle", "Bottom"), stacks.tolist(), strict=True)
-            ]
-            self._record(_table("%T", rows, spectra), Destination("RBD-OLEIN", f"SIM-TANK-{number + 1}", "Plant A"))
+            self._tank(f"SIM-TANK-{number + 1}", mean_red=2.4 + 0.25 * number)
+
+    def _tank(self, lot: str, mean_red: float) -> None:
+        """Record three levels of a tank. Moisture is tested once for the lot, at the top."""
+        # A stack of glasses is its red, yellow, blue and neutral.
+        stacks = np.abs(self.random.normal([mean_red, 24, 0, 0.2], [0.15, 2, 0, 0.05], (3, 4)))
+        transmittances = glasses.built_in().transmittance(stacks)
+        spectra = np.array([100 * np.interp(GRID, glasses.GRID, transmittance) for transmittance in transmittances])
+        rows = []
+        for level, (red, yellow, *_) in zip(("Top", "Middle", "Bottom"), stacks.tolist(), strict=True):
+            moisture = "0.05" if level == "Top" else ""
+            rows.append({"name": level, "Lovibond (5.25 in)": f"{red:.1f}R {yellow:.0f}Y", "Moisture": moisture})
+        self._record(simulated_file("%T", rows, spectra), Destination("RBD-OLEIN", lot, "Plant A"))
 
     def lab_dips(self) -> None:
         doses = np.array([[1.22, 0.95, 1.0], [1.02, 0.99, 1.01], [0.85, 1.1, 0.9]])

@@ -1,6 +1,7 @@
 """Building the demo lab, through the same services that users go through."""
 
 import secrets
+from collections.abc import Callable
 from dataclasses import replace
 from datetime import UTC, date, datetime, timedelta
 from functools import partial
@@ -46,11 +47,11 @@ _EXAMPLE_LOTS = {"white-paint": "TT-P-23a", "brown-fabric": "BROWN-1942", "sign-
 class _Product(NamedTuple):
     code: str
     recipe: Recipe
-    prefix: str
-    item: str
+    prefix: str  # Of its lots' names.
+    item: str  # What a sample is called.
     every: int  # Days between lots.
     samples: int
-    spread: float
+    spread: float  # Of its doses, from lot to lot.
     drift: float  # Reached on the last day.
 
 
@@ -62,11 +63,12 @@ _PRODUCTS = (
 
 
 def demo_password(folder: Path) -> str:
-    """Made for each demo, and shown on the page that asks for it."""
+    """Return the demo's password. Each demo has its own, and the sign-in page shows it."""
     return secret_file(folder / "demo-password.txt", lambda: f"demo-{secrets.token_hex(3)}-lab".encode()).decode()
 
 
 def _furnish(db: Database, today: date) -> None:
+    """Give the lab its name, accounts, instrument and standards."""
     change_settings(
         db, _SIMULATOR, {"lab_name": "Demo color lab", "lab_address": "Simulated: this is no real laboratory"}
     )
@@ -79,66 +81,91 @@ def _furnish(db: Database, today: date) -> None:
         Instrument(_SERIAL, "Simulated spectrophotometer", calibrated, calibrated + timedelta(days=365), {"de": 0.1}),
     )
     specifications = [load_specification(path) for path in sorted(EXAMPLES.glob("*.toml"))]
-    reviews = [
-        replace(spec, review_by=today + timedelta(days=20 + 90 * n)) for n, spec in enumerate(reversed(specifications))
-    ]
-    save_standards(db, _SIMULATOR, reviews[::-1], "Demo standard")
+    standards = []
+    for number, spec in enumerate(specifications, 1):
+        days_to_review = 20 + 90 * (len(specifications) - number)  # The last standard is due first.
+        standards.append(replace(spec, review_by=today + timedelta(days=days_to_review)))
+    save_standards(db, _SIMULATOR, standards, "Demo standard")
 
 
 def _review(db: Database, receipt: Receipt) -> None:
-    acceptable = receipt.verdict.acceptable
-    decide(
-        db, _SIMULATOR, receipt.lot_id, "accept" if acceptable else "reject", "" if acceptable else "Out of tolerance"
-    )
+    """Decide on a lot as its verdict says, and sign it."""
+    if receipt.verdict.acceptable:
+        decide(db, _SIMULATOR, receipt.lot_id, "accept", "")
+    else:
+        decide(db, _SIMULATOR, receipt.lot_id, "reject", "Out of tolerance")
     reviewer = next(person for person in list_people(db) if person.login == "demo-reviewer")
     record_signature(db, "demo", reviewer, receipt.lot_id, MEANINGS[0], None)
 
 
 def _tile_file(random: np.random.Generator, spread: float) -> TileFile:
-    """Three readings of each of two tiles."""
+    """Return a file with three readings of each of two tiles."""
     spectra = np.vstack([tile.lot(random, 3, spread) for tile in (BLUE_PAINT, RED_TWILL)])
     return read_tiles(BLUE_PAINT.table(["Blue tile"] * 3 + ["Red tile"] * 3, spectra), "tiles.csv", ReadOptions())
 
 
-def _load(db: Database) -> None:
-    today, random = datetime.now(UTC), np.random.default_rng(1935)
-
-    def set_clock(day: int, minutes: int = 0) -> None:
-        db.clock = lambda: today - timedelta(days=_DAYS - day, hours=3) + timedelta(minutes=minutes)
-
-    set_clock(-1)
-    _furnish(db, today.date())
+def _record_example_lots(db: Database) -> None:
     for name, code in _EXAMPLE_LOTS.items():
         file = EXAMPLES / f"{name}-lot.csv"
         to = Destination(code, name.replace("-", " ").capitalize())
-        _review(db, submit(db, _SIMULATOR, [Upload(file.name, file.read_bytes())], to, ReadOptions())[0])
-    tiles = np.random.default_rng(1971)
-    save_baseline(db, _SIMULATOR, _SERIAL, _tile_file(tiles, 0), "0.3")
+        (receipt,) = submit(db, _SIMULATOR, [Upload(file.name, file.read_bytes())], to, ReadOptions())
+        _review(db, receipt)
+
+
+def _record_lot(db: Database, product: _Product, day: int, random: np.random.Generator) -> Receipt:
+    """Record a product's lot of this day. Two plants take turns to make it."""
+    number = day // product.every
+    lot = f"SIM-{product.prefix}{101 + number}"
+    plant = "Plant B" if number % 2 else "Plant A"
+    drift = product.drift * max(0, 4 * day / _DAYS - 3)  # It grows from zero, over the last quarter of the days.
+    names = [f"{product.item} {item + 1}" for item in range(product.samples)]
+    table = product.recipe.table(names, product.recipe.lot(random, product.samples, product.spread, drift))
+    to = Destination(product.code, lot, plant, _SERIAL)
+    (receipt,) = submit(db, _SIMULATOR, [Upload(f"{lot}.csv", table)], to, ReadOptions())
+    return receipt
+
+
+def _record_history(db: Database, set_clock: Callable[[int, int], None]) -> None:
+    """Record the tile checks and the lots of each day up to today. The latest lots are left to be decided."""
+    for_lots, for_tiles = np.random.default_rng(1935), np.random.default_rng(1971)
+    save_baseline(db, _SIMULATOR, _SERIAL, _tile_file(for_tiles, 0), "0.3")
     for day in range(_DAYS + 1):
-        if (_DAYS - day) % 10 == 0:
+        days_ago = _DAYS - day
+        if days_ago % 10 == 0:
             set_clock(day, -20)
-            record_check(db, _SIMULATOR, _SERIAL, _tile_file(tiles, 0.003), round(tiles.normal(22, 0.6), 1))
-        for turn, product in enumerate(p for p in _PRODUCTS if (_DAYS - day) % p.every == 0):
+            tiles = _tile_file(for_tiles, 0.003)
+            temperature = round(for_tiles.normal(22, 0.6), 1)
+            record_check(db, _SIMULATOR, _SERIAL, tiles, temperature)
+        due = [product for product in _PRODUCTS if days_ago % product.every == 0]
+        for turn, product in enumerate(due):
             set_clock(day, 35 * turn)
-            lot = f"SIM-{product.prefix}{day // product.every + 101}"
-            drift = product.drift * max(0, 4 * day / _DAYS - 3)
-            names = [f"{product.item} {number + 1}" for number in range(product.samples)]
-            table = product.recipe.table(names, product.recipe.lot(random, product.samples, product.spread, drift))
-            to = Destination(product.code, lot, f"Plant {'AB'[day // product.every % 2]}", _SERIAL)
-            (receipt,) = submit(db, _SIMULATOR, [Upload(f"{lot}.csv", table)], to, ReadOptions())
-            if day < _DAYS - 5:
+            receipt = _record_lot(db, product, day, for_lots)
+            if days_ago > 5:
                 _review(db, receipt)
-            if day == _DAYS - 8:
+            if days_ago == 8:
                 issue(db, _SIMULATOR, receipt.lot_id, Details(customer="Demo customer"))
+
+
+def _build(db: Database) -> None:
+    now = datetime.now(UTC)
+
+    def set_clock(day: int, minutes: int) -> None:
+        """Set the lab's clock. Day `_DAYS` is today, and began three hours ago, so no record is in the future."""
+        db.clock = lambda: now - timedelta(days=_DAYS - day, hours=3) + timedelta(minutes=minutes)
+
+    set_clock(-1, 0)
+    _furnish(db, now.date())
+    _record_example_lots(db)
+    _record_history(db, set_clock)
     minutes = count(100, 2)
-    last = Day(db, _SIMULATOR, lambda: set_clock(_DAYS, next(minutes)), partial(_review, db))
-    last.paint()
-    last.oil()
-    last.lab_dips()
+    today = Day(db, _SIMULATOR, lambda: set_clock(_DAYS, next(minutes)), partial(_review, db))
+    today.paint()
+    today.oil()
+    today.lab_dips()
 
 
 def open_demo(folder: Path) -> Database:
-    """The demo lab in `folder`, built on first use. An interrupted build leaves nothing that would be opened."""
+    """Open the demo lab in `folder`. It is built on first use. An interrupted build leaves nothing that would be opened."""
     path, building = folder / "demo.db", folder / "building.db"
     if not path.exists():
         for leftover in folder.glob("building.db*"):
@@ -146,7 +173,7 @@ def open_demo(folder: Path) -> Database:
         db = Database(sqlite_url(building), folder)
         db.checkpoints.unlink(missing_ok=True)
         try:
-            _load(db)
+            _build(db)
         finally:
             db.close()
         db.checkpoints.replace(checkpoint_file(folder, parse_url(sqlite_url(path))))

@@ -9,6 +9,7 @@ import numpy as np
 from huegate.core.arrays import FloatArray
 from huegate.specs.demo.simulate import GRID
 
+# Saunderson's constants: the share of light that the surface reflects on the way in, and on the way out.
 _K1, _K2 = 0.04, 0.5
 
 
@@ -24,6 +25,7 @@ def _band(centre: float, width: float) -> FloatArray:
 
 
 def _below(edge: float, width: float) -> FloatArray:
+    """Return a smooth step, from 1 at short wavelengths to 0 past the edge."""
     return np.asarray(1 / (1 + np.exp((GRID - edge) / width)))
 
 
@@ -34,7 +36,7 @@ PIGMENTS = {
     "Red": Pigment(0.15 + 16 * _below(580, 12) * (0.5 + 0.5 * _band(535, 50)), 0.45 - 0.35 * _below(580, 15)),
     "Yellow": Pigment(0.05 + 14 * _below(495, 13), 0.55 - 0.4 * _below(495, 15)),
 }
-# Kilograms in 100.
+# A recipe, in kilograms for 100 kg of paint.
 GREY_BLUE = {"White": 96.3, "Blue": 2.0, "Black": 0.5, "Red": 0.6, "Yellow": 0.6}
 
 
@@ -46,7 +48,7 @@ class Paint:
 
     @classmethod
     def made(cls, recipe: Mapping[str, float], size: float, random: np.random.Generator, spread: float) -> "Paint":
-        """A batch of `size` kg, in which each pigment strays from the recipe by about the share `spread`."""
+        """Return a batch of `size` kg, in which each pigment strays from the recipe by about the share `spread`."""
         parts = {name: part * np.exp(random.normal(0, spread)) for name, part in recipe.items()}
         return cls({name: float(size * part / sum(parts.values())) for name, part in parts.items()})
 
@@ -55,12 +57,12 @@ class Paint:
         return sum(self.kilograms.values())
 
     def tinted(self, additions: Mapping[str, float], random: np.random.Generator, error: float = 0.03) -> "Paint":
-        """With these kilograms added, each weighed wrong by about the share `error`."""
+        """Return the batch with these kilograms added, each weighed wrong by about the share `error`."""
         added = {name: amount * (1 + random.normal(0, error)) for name, amount in additions.items()}
         return Paint({name: self.kilograms.get(name, 0) + added.get(name, 0) for name in {**self.kilograms, **added}})
 
     def spectrum(self) -> FloatArray:
-        """Percent reflectance on `GRID`, with the specular included."""
+        """Return percent reflectance on `GRID`, with the specular included."""
         parts = [amount * np.array(PIGMENTS[name]) for name, amount in self.kilograms.items()]
         absorption, scattering = np.sum(parts, axis=0)
         ratio = absorption / scattering
@@ -68,6 +70,6 @@ class Paint:
         return np.asarray(100 * (_K1 + (1 - _K1) * (1 - _K2) * inner / (1 - _K2 * inner)))
 
     def read(self, random: np.random.Generator, count: int = 1) -> FloatArray:
-        """One row a panel. Each is a little lighter or darker as a whole, and has the instrument's noise."""
+        """Return a spectrum for each panel. A panel is a little lighter or darker, and has the instrument's noise."""
         panels = self.spectrum() * (1 + random.normal(0, 0.002, (count, 1)))
         return panels + random.normal(0, 0.02, panels.shape)

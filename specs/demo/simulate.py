@@ -2,7 +2,7 @@
 
 import csv
 import io
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,6 +13,17 @@ GRID = np.arange(400.0, 701.0, 10)
 _GLOSS = 0.03  # The share of light that a surface reflects before any colorant can absorb it.
 
 
+def simulated_file(unit: str, rows: Sequence[Mapping[str, str]], spectra: FloatArray) -> bytes:
+    """Return a CSV file that says it is simulated. Each row has its cells, by heading, and then a spectrum."""
+    text = io.StringIO()
+    text.write(f"# Simulated data\n# Quantity: {unit}\n")
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow([*rows[0], *(f"{nm:g}" for nm in GRID)])
+    for cells, spectrum in zip(rows, spectra, strict=True):
+        writer.writerow([*cells.values(), *(f"{value:.2f}" for value in spectrum)])
+    return text.getvalue().encode()
+
+
 @dataclass(frozen=True)
 class Recipe:
     """Each band is a centre and a width in nm, and a strength: K/S for a surface, absorbance for a liquid."""
@@ -21,26 +32,26 @@ class Recipe:
     liquid: bool = False
 
     def spectra(self, doses: FloatArray) -> FloatArray:
-        """Percent reflectance or transmittance, for each row of band `doses` (1 is the recipe)."""
+        """Return percent reflectance or transmittance for each row of `doses`. A dose of 1 is a band's own strength."""
         centre, width, strength = np.array(self.bands).T[..., None]
         absorption: FloatArray = doses @ (strength * np.exp(-0.5 * ((GRID - centre) / width) ** 2))
         if self.liquid:
             return 100 * 10**-absorption
-        return 100 * (_GLOSS + (1 - _GLOSS) * (1 + absorption - np.sqrt(absorption * (absorption + 2))))
+        body = 1 + absorption - np.sqrt(absorption * (absorption + 2))  # Kubelka-Munk, for an opaque layer.
+        return 100 * (_GLOSS + (1 - _GLOSS) * body)
 
     def lot(self, random: np.random.Generator, count: int, spread: float, drift: float = 0) -> FloatArray:
-        """A lot strays as a whole by `spread`, and its samples by less. `drift` overdoses the first band."""
+        """Return the spectra of a lot. It strays as a whole by `spread`, and each sample strays by less.
+
+        `drift` is added to the dose of the first band.
+        """
         doses = 1 + random.normal(0, spread, len(self.bands)) + random.normal(0, spread / 2.5, (count, len(self.bands)))
         doses[:, 0] += drift
         return np.clip(self.spectra(doses) + random.normal(0, 0.01, (count, len(GRID))), 0, None)
 
     def table(self, names: Sequence[str], spectra: FloatArray) -> bytes:
-        text = io.StringIO()
-        text.write(f"# Simulated data\n# Quantity: {'%T' if self.liquid else '%R'}\n")
-        writer = csv.writer(text, lineterminator="\n")
-        writer.writerow(["name", *(f"{nm:g}" for nm in GRID)])
-        writer.writerows([name, *(f"{value:.2f}" for value in row)] for name, row in zip(names, spectra, strict=True))
-        return text.getvalue().encode()
+        """Return a CSV file with a named row for each spectrum."""
+        return simulated_file("%T" if self.liquid else "%R", [{"name": name} for name in names], spectra)
 
 
 BLUE_PAINT = Recipe([(610, 62, 6.0), (380, 35, 1.3), (550, 400, 0.6)])
