@@ -60,7 +60,10 @@ _COMMANDS = {
 
 class _Commands(click.Group):
     def main(self, *arguments: Any, **options: Any) -> Any:
-        """On Windows click would expand ~, $NAME and * in every argument, a reason too. `cli/paths.py` does files."""
+        """Run without click's expansion of ~, $NAME and * on Windows, which would change a reason's text too.
+
+        `cli/paths.py` expands the arguments that name files.
+        """
         return super().main(*arguments, **options, windows_expand_args=False)
 
     def list_commands(self, ctx: click.Context) -> list[str]:
@@ -69,9 +72,9 @@ class _Commands(click.Group):
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name not in _COMMANDS:
             return None
-        command: click.Command = getattr(
-            import_module(f"huegate.cli.{_COMMANDS[cmd_name]}"), cmd_name + "_" * iskeyword(cmd_name)
-        )
+        module = import_module(f"huegate.cli.{_COMMANDS[cmd_name]}")
+        function_name = f"{cmd_name}_" if iskeyword(cmd_name) else cmd_name  # No function can be called `import`.
+        command: click.Command = getattr(module, function_name)
         return command
 
     def invoke(self, ctx: click.Context) -> Any:

@@ -65,9 +65,32 @@ _READING = (
 
 
 def _columns(pairs: tuple[str, ...]) -> dict[str, str]:
-    if wrong := [pair for pair in pairs if "=" not in pair]:
-        raise InputError(f'--column takes ROLE=HEADING, such as name=Roll; not "{wrong[0]}".')
+    """Return the heading that --column gives for each role."""
+    for pair in pairs:
+        if "=" not in pair:
+            raise InputError(f'--column takes ROLE=HEADING, such as name=Roll; not "{pair}".')
     return dict(pair.split("=", 1) for pair in pairs)
+
+
+def _read_options(flags: Mapping[str, Any]) -> ReadOptions:
+    """Return the options that the flags for reading state."""
+    options = dict(flags)
+    if flags["quantity"]:
+        options["quantity"] = Kind(flags["quantity"])
+    if flags["scale"]:
+        options["scale"] = Scale(flags["scale"])
+    options["columns"] = _columns(flags["columns"])
+    if flags["working_standard"] is not None:
+        name, _, assigned = flags["working_standard"].rpartition("=")
+        options["working_standard"] = name.strip(), as_numbers(assigned, "--working-standard NAME=A,G,B", 3)
+    if flags["path_length"] is not None:
+        with located("--path-length"):
+            options["path_length"] = parse_length(flags["path_length"])
+    if flags["layout"] and flags["layout"].lower().endswith(".toml"):
+        from huegate.core.formats.layouts.layout_file import load_layout
+
+        options["layout"] = load_layout(PATH.convert(flags["layout"], None, None))
+    return ReadOptions(**options)
 
 
 def reading(command: Command) -> Command:
@@ -75,21 +98,8 @@ def reading(command: Command) -> Command:
 
     @functools.wraps(command)
     def with_options(**given: Any) -> Any:
-        chosen = {name: given.pop(name) for name in ReadOptions.__dataclass_fields__ if name in given}
-        chosen["quantity"] = chosen["quantity"] and Kind(chosen["quantity"])
-        chosen["scale"] = chosen["scale"] and Scale(chosen["scale"])
-        chosen["columns"] = _columns(chosen["columns"])
-        if chosen["working_standard"] is not None:
-            name, _, assigned = chosen["working_standard"].rpartition("=")
-            chosen["working_standard"] = name.strip(), as_numbers(assigned, "--working-standard NAME=A,G,B", 3)
-        if chosen["path_length"] is not None:
-            with located("--path-length"):
-                chosen["path_length"] = parse_length(chosen["path_length"])
-        if (chosen["layout"] or "").lower().endswith(".toml"):
-            from huegate.core.formats.layouts.layout_file import load_layout
-
-            chosen["layout"] = load_layout(PATH.convert(chosen["layout"], None, None))
-        return command(options=ReadOptions(**chosen), **given)
+        flags = {name: given.pop(name) for name in ReadOptions.__dataclass_fields__ if name in given}
+        return command(options=_read_options(flags), **given)
 
     for option in reversed(_READING):
         option(with_options)
@@ -130,36 +140,40 @@ supplier = click.option("--supplier", help="Needed if several suppliers have a l
 
 
 def lot(command: Command) -> Command:
-    click.option("--standard", "code", metavar="CODE", help="Needed if several standards have a lot of this name.")(
-        command
+    """Add the argument that names a lot, and the flag that names its standard."""
+    standard = click.option(
+        "--standard", "code", metavar="CODE", help="Needed if several standards have a lot of this name."
     )
-    return click.argument("lot")(command)
+    return click.argument("lot")(standard(command))
 
 
 def standard_source(command: Command) -> Command:
-    click.option("--standard", "code", metavar="CODE", help="A standard in the database.")(command)
-    return click.option("--spec", type=PATH, help="A specification file.")(command)
+    """Add the two flags that name a specification: --spec and --standard."""
+    in_file = click.option("--spec", type=PATH, help="A specification file.")
+    in_database = click.option("--standard", "code", metavar="CODE", help="A standard in the database.")
+    return in_file(in_database(command))
+
+
+def _with_stored_parts(document: Mapping[str, object]) -> object:
+    """Return a specification's document with the reference and criteria that it takes from the lab's database."""
+    lacks_reference = entry(document, "based_on") and not entry(document, "reference")
+    lacks_criteria = entry(document, "tolerance_set") and not entry(document, "criteria")
+    if not (lacks_reference or lacks_criteria):
+        return document
+    from huegate.specs.standards.links import completed
+
+    return completed(database(), document)
 
 
 def specification_file(path: Path) -> "Specification":
-    """The database is opened only if the file names something that the lab has stored."""
+    """Load a specification. The database is opened only if the file names something that the lab has stored."""
     from huegate.core.tolerance.files.spec_file import load_specification
 
-    def complete(document: Mapping[str, object]) -> object:
-        if not any(
-            entry(document, link) and not entry(document, part)
-            for link, part in (("based_on", "reference"), ("tolerance_set", "criteria"))
-        ):
-            return document
-        from huegate.specs.standards.links import completed
-
-        return completed(database(), document)
-
-    return load_specification(path, find_definition, complete)
+    return load_specification(path, find_definition, _with_stored_parts)
 
 
 def signed_in(login: str | None, purpose: str) -> Actor:
-    """The account that gives its password; without a login, the operating-system user."""
+    """Return the account, once it has given its password. Without a login, return the operating system's user."""
     if login is None:
         return system_user()
     from huegate.specs.people.sign_in import authenticate
@@ -168,14 +182,14 @@ def signed_in(login: str | None, purpose: str) -> Actor:
 
 
 def password(prompt: str, *, twice: bool = False) -> str:
-    """Asked for on a terminal, and otherwise read from standard input. Never a flag, which others could see."""
+    """Ask for a password on a terminal, or else read it from standard input. Others could see a flag's value."""
     if sys.stdin.isatty():
         return str(click.prompt(prompt, hide_input=True, confirmation_prompt=twice, err=True))
     return sys.stdin.readline().rstrip("\r\n")
 
 
 def specification(spec: Path | None, code: str | None) -> "Specification":
-    """The specification that exactly one of --spec and --standard names."""
+    """Return the specification that exactly one of --spec and --standard names."""
     if spec and not code:
         return specification_file(spec)
     if code and not spec:
@@ -186,7 +200,7 @@ def specification(spec: Path | None, code: str | None) -> "Specification":
 
 
 def database() -> "Database":
-    """The lab's database, closed when the command ends."""
+    """Open the lab's database. It is closed when the command ends."""
     from huegate.specs.storage.database import Database
 
     db = Database()
@@ -195,7 +209,7 @@ def database() -> "Database":
 
 
 def find_definition(name: str) -> Definition | None:
-    """One of the lab's definitions. Asking makes no database where there is none."""
+    """Return one of the lab's definitions, or None. This does not create a database."""
     from huegate.specs.storage.location import database_exists
 
     if not database_exists():
@@ -206,7 +220,7 @@ def find_definition(name: str) -> Definition | None:
 
 
 def saved_layouts() -> Sequence[Answers]:
-    """Asking makes no database where there is none."""
+    """Return the lab's layouts. This does not create a database."""
     from huegate.specs.layouts.probe import may_have_layouts
 
     if not may_have_layouts():
@@ -217,7 +231,10 @@ def saved_layouts() -> Sequence[Answers]:
 
 
 def with_layouts(options: ReadOptions) -> ReadOptions:
-    """For the commands that read a file themselves, and so must work while the lab cannot be opened."""
+    """Return the options with the lab's saved layouts.
+
+    A command that stores nothing must work while the database cannot be opened, so that is only a warning.
+    """
     try:
         return replace(options, saved=saved_layouts())
     except StorageError as error:
@@ -226,9 +243,8 @@ def with_layouts(options: ReadOptions) -> ReadOptions:
 
 
 def conditions(illuminant: str | None, observer: str | None, usual: Conditions) -> Conditions:
+    """Return the conditions that --illuminant and --observer give. What they leave out is taken from `usual`."""
     degrees = parse_observer(observer or usual.observer)
-    return (
-        Scope(usual, find=find_definition).light(illuminant, degrees)
-        if illuminant
-        else replace(usual, observer=degrees)
-    )
+    if not illuminant:
+        return replace(usual, observer=degrees)
+    return Scope(usual, find=find_definition).light(illuminant, degrees)

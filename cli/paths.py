@@ -7,12 +7,16 @@ from typing import Any
 
 import click
 
+_FILES_TO_WRITE = ("output", "chart")  # The names of these parameters are never patterns.
+
 
 def _matches(path: Path) -> list[Path]:
-    """What * and ? stand for. A name that exists, or that matches nothing, stands for itself."""
-    if not {"*", "?"} & set(str(path)) or os.path.lexists(path):
+    """Return the files that a pattern with * or ? matches. A name that exists, or matches nothing, is kept."""
+    has_wildcard = "*" in str(path) or "?" in str(path)
+    if not has_wildcard or os.path.lexists(path):
         return [path]
-    return sorted(map(Path, glob.glob(str(path).replace("[", "[[]"), recursive=True))) or [path]
+    pattern = str(path).replace("[", "[[]")  # A bracket is part of a name, and no wildcard.
+    return sorted(map(Path, glob.glob(pattern, recursive=True))) or [path]
 
 
 class FilePath(click.Path):
@@ -25,12 +29,14 @@ class FilePath(click.Path):
         path = Path(os.fsdecode(super().convert(value, param, ctx)))
         if path.parts[:1] == ("~",) and not os.path.lexists(path):
             path = Path(os.path.expanduser(path))
-        if param is None or param.nargs != 1 or param.name in ("output", "chart"):
+        if param is None or param.nargs != 1 or param.name in _FILES_TO_WRITE:
             return path
-        if len(found := _matches(path)) > 1:
-            self.fail(f"{path} matches {len(found)} files, and one is wanted.", param, ctx)
-        return found[0]
+        matches = _matches(path)
+        if len(matches) > 1:
+            self.fail(f"{path} matches {len(matches)} files, and one is wanted.", param, ctx)
+        return matches[0]
 
 
 def every_match(_context: click.Context, _parameter: click.Parameter, paths: tuple[Path, ...]) -> tuple[Path, ...]:
+    """Return the files that all the patterns match. It is the callback of an argument that takes several files."""
     return tuple(match for path in paths for match in _matches(path))

@@ -1,7 +1,7 @@
 """Printing verdicts, for `check` and `submit` alike."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import islice
 from typing import NamedTuple
@@ -19,7 +19,8 @@ from huegate.core.tolerance.verdict import Verdict, worst
 from huegate.specs.left_out import left_out_text
 
 _EXIT_STATUS = {Verdict.FAIL: 1, Verdict.CANNOT_JUDGE: 3}
-_LONGEST_TABLE, _EXTRACT = 2000, 50
+_LONGEST_TABLE = 2000  # Of more samples than this, a table shows only an extract.
+_EXTRACT = 50
 _SIGNS = {Verdict.FAIL: " x", Verdict.MARGINAL: " !", Verdict.CANNOT_JUDGE: " ?"}
 
 
@@ -34,8 +35,8 @@ class LotLine(NamedTuple):
 class Part:
     """One file's results against one specification.
 
-    `samples` gives each name, result and plain words; if it is given a verdict, only those that have it.
-    `record` says where they are recorded, if they are, and how their `lot` stands.
+    `samples` gives each sample's name, result and explanation. Given a verdict, it gives only samples with that.
+    Results that were stored have a `record`, which says where, and their `lot`'s verdict.
     `missing` are the tests that are taken once for a lot, and are still to come.
     """
 
@@ -50,9 +51,16 @@ class Part:
     missing: Sequence[str] = ()
 
 
+def in_capitals(verdict: Verdict) -> str:
+    """Return a verdict as the command's tables give it, such as CANNOT JUDGE."""
+    return verdict.name.replace("_", " ")
+
+
 def _cell(outcome: Outcome) -> str:
-    sign = _SIGNS.get(outcome.verdict) if outcome.verdict and outcome.criterion.critical else None
-    return outcome.shown + (sign or "  ")
+    """Return a value with two characters after it, which hold a sign if the value keeps the sample from a pass."""
+    if outcome.criterion.critical and outcome.verdict in _SIGNS:
+        return outcome.shown + _SIGNS[outcome.verdict]
+    return outcome.shown + "  "
 
 
 def print_criteria(spec: Specification) -> None:
@@ -62,93 +70,130 @@ def print_criteria(spec: Specification) -> None:
         click.echo(f"  {spec.decision_rule.words}")
 
 
-def _table(part: Part) -> None:
+def _table_row(name: str, result: SampleResult, explanation: str) -> list[str]:
+    verdict = in_capitals(result.verdict)
+    if result.conditional:
+        verdict += " (conditional)"
+    return [name, verdict, *map(_cell, result.outcomes), explanation]
+
+
+def _worst_of(counts: Mapping[Verdict, int]) -> Verdict:
+    return worst(verdict for verdict, count in counts.items() if count)
+
+
+def _print_part(part: Part) -> None:
     spec, total = part.spec, sum(part.counts.values())
-    only = worst(+Counter(part.counts)) if total > _LONGEST_TABLE else None
+    is_extract = total > _LONGEST_TABLE
+    samples = islice(part.samples(_worst_of(part.counts)), _EXTRACT) if is_extract else part.samples(None)
     click.echo(f"{part.source} against {spec.code}, {spec.name} ({spec.conditions})")
     print_criteria(spec)
     click.echo()
     print_table(
         ["Sample", "Verdict", *(spec.label(criterion) for criterion in spec.criteria), "Why"],
-        (
-            [name, r.verdict.word.upper() + " (conditional)" * r.conditional, *map(_cell, r.outcomes), words]
-            for name, r, words in islice(part.samples(only), _EXTRACT if only else None)
-        ),
+        (_table_row(*sample) for sample in samples),
         right=range(2, 2 + len(spec.criteria)),
     )
-    if only:
+    if is_extract:
         click.echo(f"Of {total:,} samples, these are the first with the worst verdict. --format csv lists them all.")
     click.echo()
 
 
-def _csv_rows(parts: Sequence[Part]) -> Iterator[Sequence[object]]:
+class _Totals(NamedTuple):
+    """What all the parts come to."""
+
+    verdict: Verdict
+    counts: dict[Verdict, int]
+    missing: list[str]
+    skipped_rows: int
+    lots: list[LotLine]
+
+    @classmethod
+    def of(cls, parts: Sequence[Part]) -> "_Totals":
+        counts = Counter[Verdict]()
+        for part in parts:
+            counts.update(part.counts)
+        missing = list(dict.fromkeys(name for part in parts for name in part.missing))
+        # A file with several lots is several parts, and each of them lists the file's skipped rows.
+        skipped = {(part.source, problem) for part in parts for problem in part.skipped}
+        lots = list(dict.fromkeys(part.lot for part in parts if part.lot))
+        return cls(lacking(_worst_of(counts), missing), counts, missing, len(skipped), lots)
+
+
+def _print_tables(parts: Sequence[Part], totals: _Totals) -> None:
     for part in parts:
-        for name, result, words in part.samples(None):
+        _print_part(part)
+    tally = f"{in_capitals(totals.verdict)}: {count_text(totals.counts) or 'no sample counts'}"
+    click.echo("; ".join([tally, *missing_text(totals.missing), *left_out_text(totals.skipped_rows)]))
+    for lot in totals.lots:
+        click.echo(lot.sentence)
+
+
+def _file_document(part: Part) -> dict[str, object]:
+    skipped = [problem._asdict() for problem in part.skipped]
+    return {"file": part.source, "standard": part.spec.code, "notes": part.notes, "skipped": skipped, **part.record}
+
+
+def _print_json(parts: Sequence[Part], totals: _Totals) -> None:
+    head: dict[str, object] = {"verdict": totals.verdict}
+    if totals.lots:
+        head["lot_verdict"] = worst(lot.verdict for lot in totals.lots)
+    head["skipped_rows"] = totals.skipped_rows
+    head["missing"] = totals.missing
+    head["files"] = [_file_document(part) for part in parts]
+    samples = (
+        result_document(*sample) | {"file": part.source, "standard": part.spec.code}
+        for part in parts
+        for sample in part.samples(None)
+    )
+    print_json(head, "samples", samples)
+
+
+def _csv_headings(*, with_lots: bool) -> list[str]:
+    of_outcome = ["metric", "method", "value", "min", "max", "critical", "estimate", "criterion_verdict"]
+    of_lot = ["lot", "lot_verdict"] if with_lots else []
+    return ["name", "verdict", *of_outcome, "summary", "standard", "file", "bound", *of_lot, "label", "as_read"]
+
+
+def _csv_rows(parts: Sequence[Part]) -> Iterator[Sequence[object]]:
+    """Yield a row for each criterion of each sample, in the order of `_csv_headings`."""
+    for part in parts:
+        of_lot = (part.record["lot"], part.lot.verdict) if part.lot else ()
+        for name, result, explanation in part.samples(None):
             for outcome in result.outcomes:
-                criterion, value, verdict, *_ = outcome
-                held = (criterion.measure.metric.name, outcome.method, value, criterion.min, criterion.max)
+                criterion = outcome.criterion
                 yield (
                     name,
                     result.verdict,
-                    *held,
+                    criterion.measure.metric.name,
+                    outcome.method,
+                    outcome.value,
+                    criterion.min,
+                    criterion.max,
                     criterion.critical,
                     outcome.estimate,
-                    verdict,
-                    words,
+                    outcome.verdict,
+                    explanation,
                     part.spec.code,
                     part.source,
-                    bound_word(value),
-                    *((part.record["lot"], part.lot.verdict) if part.lot else ()),
+                    bound_word(outcome.value),
+                    *of_lot,
                     criterion.measure.name,
                     outcome.text,
                 )
 
 
 def report(parts: Sequence[Part], form: str) -> None:
-    """Print the results, and exit with the status of the worst of them, whatever else their lots hold."""
-    counts = Counter[Verdict]()
+    """Print the results, and exit with the status of the worst. Earlier samples of their lots do not change it."""
     for part in parts:
-        counts.update(part.counts)
         note(*(f"{part.source}: {sentence}" for sentence in part.notes))
         note(*(f"Skipped {problem.at(part.source)}" for problem in part.skipped))
-    missing = list(dict.fromkeys(name for part in parts for name in part.missing))
-    note(*(f"It cannot be judged while {words}." for words in missing_text(missing) if form != "table"))
-    verdict, lots = lacking(worst(+counts), missing), [part.lot for part in parts if part.lot]
-    skipped = len({(part.source, problem) for part in parts for problem in part.skipped})
-    if form == "json":
-        files = [
-            {"file": p.source, "standard": p.spec.code, "notes": p.notes, "skipped": [s._asdict() for s in p.skipped]}
-            | p.record
-            for p in parts
-        ]
-        samples = (
-            result_document(*sample) | {"file": p.source, "standard": p.spec.code}
-            for p in parts
-            for sample in p.samples(None)
-        )
-        whole = {"lot_verdict": worst(lot.verdict for lot in lots)} if lots else {}
-        print_json(
-            {"verdict": verdict, **whole, "skipped_rows": skipped, "missing": missing, "files": files},
-            "samples",
-            samples,
-        )
-    elif form == "csv":
-        headings = "name verdict metric method value min max critical estimate criterion_verdict summary standard file"
-        print_csv(
-            [*headings.split(), "bound"] + ["lot", "lot_verdict"] * bool(lots) + ["label", "as_read"], _csv_rows(parts)
-        )
+    totals = _Totals.of(parts)
+    if form == "table":
+        _print_tables(parts, totals)
     else:
-        for part in parts:
-            _table(part)
-        click.echo(
-            "; ".join(
-                [
-                    f"{verdict.word.upper()}: {count_text(counts) or 'no sample counts'}",
-                    *missing_text(missing),
-                    *left_out_text(skipped),
-                ]
-            )
-        )
-        for lot in dict.fromkeys(lots):
-            click.echo(lot.sentence)
-    click.get_current_context().exit(_EXIT_STATUS.get(verdict, 0))
+        note(*(f"The lot cannot be judged while {lack}." for lack in missing_text(totals.missing)))
+        if form == "json":
+            _print_json(parts, totals)
+        else:
+            print_csv(_csv_headings(with_lots=bool(totals.lots)), _csv_rows(parts))
+    click.get_current_context().exit(_EXIT_STATUS.get(totals.verdict, 0))

@@ -18,17 +18,18 @@ from huegate.core.tolerance.reporting.words import explainer
 from huegate.core.tolerance.verdict import Verdict
 
 
-def _part(judgement: Judgement, lacks: Sequence[str]) -> Part:
-    readings, explain = judgement.readings, explainer(judgement.specification)
+def _part(judgement: Judgement, missing_tests: Sequence[str]) -> Part:
+    readings, spec = judgement.readings, judgement.specification
+    explain = explainer(spec)
 
     def samples(only: Verdict | None) -> Iterator[tuple[str, SampleResult, str]]:
         for row, verdict in enumerate(judgement.verdicts):
-            if only in (None, verdict):
-                yield readings.labels[row].name, (result := judgement.result(row)), explain(result)
+            if only is None or verdict == only:
+                result = judgement.result(row)
+                yield readings.labels[row].name, result, explain(result)
 
     notes = judgement.notes + readings.objections
-    spec = judgement.specification
-    return Part(readings.source, spec, judgement.counts, notes, readings.skipped, samples, missing=lacks)
+    return Part(readings.source, spec, judgement.counts, notes, readings.skipped, samples, missing=missing_tests)
 
 
 @click.command()
@@ -55,5 +56,5 @@ def check(
 
         read = as_registered(shared.database(), read, instrument, specification.policy.checked_within_hours)
     judgements = [judge(specification, samples_for(specification, readings)) for readings in read]
-    lacks = missing(judgement.coverage for judgement in judgements)
-    report([_part(judgement, lacks) for judgement in judgements], form)
+    missing_tests = missing(judgement.coverage for judgement in judgements)
+    report([_part(judgement, missing_tests) for judgement in judgements], form)

@@ -1,5 +1,6 @@
 """`huegate compare` and `huegate lights`."""
 
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import click
@@ -11,8 +12,8 @@ from huegate.core.errors import InputError, Unavailable
 from huegate.core.formats.options import Expectation, ReadOptions
 from huegate.core.formats.read import load_bytes, read_bytes
 from huegate.core.readings.colors import Colors
-from huegate.core.tolerance.reporting import all_values as survey
-from huegate.core.vision.lights import USUAL_LINES, under_other_light
+from huegate.core.tolerance.reporting import all_values
+from huegate.core.vision.lights import USUAL_LINES, Scene, under_other_light
 from huegate.specs.colors import NamedColor, find_color, standard_color
 
 _USUAL = Conditions("D65", 10)
@@ -20,17 +21,25 @@ COLOR_HELP = (
     'A color is a standard\'s code, "#12" for stored sample 12, a specification file, a file of one reading, '
     "or FILE:SAMPLE."
 )
+_LIGHT_HEADINGS = (
+    *("light", "illuminant", "name"),
+    *("L", "a", "b", "shift", "difference"),
+    *("hue", "lightness", "saturation", "two_line_hue"),
+)
 
 
 def named_color(text: str, options: ReadOptions, conditions: Conditions = _USUAL) -> NamedColor:
-    file, _, sample = (text, "", "") if Path(text).is_file() else text.rpartition(":")
-    if not Path(file).is_file():
+    """Return the color that an argument names, as `COLOR_HELP` describes."""
+    if Path(text).is_file():
+        path, sample = Path(text), ""
+    else:
+        file_name, _, sample = text.rpartition(":")
+        path = Path(file_name)
+    if not path.is_file():
         return find_color(shared.database(), text)
-    if file.lower().endswith(".toml"):
-        return standard_color(shared.specification_file(Path(file)))
-    readings = read_bytes(
-        load_bytes(Path(file)), Path(file).name, shared.with_layouts(options), Expectation(conditions)
-    )
+    if path.name.lower().endswith(".toml"):
+        return standard_color(shared.specification_file(path))
+    readings = read_bytes(load_bytes(path), path.name, shared.with_layouts(options), Expectation(conditions))
     note(*(f"{readings.source}: {sentence}" for sentence in readings.notes))
     return NamedColor(sample or readings.source, readings.pick(sample or None))
 
@@ -48,7 +57,8 @@ def compare(
     """Every difference between two colors, and whether the color-blind can tell them apart."""
     first = named_color(one, options, shared.conditions(illuminant, observer, _USUAL))
     conditions = shared.conditions(illuminant, observer, first.spec.conditions if first.spec else _USUAL)
-    comparison = survey.compare(first.reading, named_color(other, options, conditions).reading, conditions)
+    second = named_color(other, options, conditions)
+    comparison = all_values.compare(first.reading, second.reading, conditions)
     if not comparison.groups:
         raise InputError(comparison.notes[0])
     note(*comparison.notes, *comparison.color_vision())
@@ -56,8 +66,25 @@ def compare(
         (row.measure.metric.name, row.value, row.measure.method)
         for group in comparison.groups.values()
         for row in group
+        if row.value is not None
     ]
-    print_records(form, "differences", ["metric", "value", "method"], (row for row in rows if row[1] is not None))
+    print_records(form, "differences", ["metric", "value", "method"], rows)
+
+
+def _light_rows(scenes: Sequence[Scene], colors: Sequence[NamedColor]) -> Iterator[Sequence[object]]:
+    """Yield a row for each color under each light. Only the second color has a difference, from the first."""
+    for scene in scenes:
+        for color, seen, difference in zip(colors, scene.colors, (None, scene.difference), strict=False):
+            names = scene.light, scene.illuminant, color.name
+            yield *names, *seen.lab, seen.shift, difference, *seen.appearance, seen.two_line
+
+
+def _write_hue_chart(path: Path, spectrum: Colors, *, projected: bool) -> None:
+    from huegate.specs.plots.drawing.canvas import render
+    from huegate.specs.plots.hues import draw_hue_chart
+
+    kind = "svg" if path.suffix.lower() == ".svg" else "png"
+    write_file(path, render(lambda scene: draw_hue_chart(scene, spectrum, projected=projected), kind))
 
 
 @click.command(epilog=COLOR_HELP)
@@ -85,38 +112,6 @@ def lights(
     except Unavailable as reason:
         raise InputError(f"other light cannot be shown: {reason}.") from None
     note("A preview for the 2° observer, not a verdict. Shift and difference are ΔE2000; appearance is Helson-Judd.")
-    headings = [
-        "light",
-        "illuminant",
-        "name",
-        "L",
-        "a",
-        "b",
-        "shift",
-        "difference",
-        "hue",
-        "lightness",
-        "saturation",
-        "two_line_hue",
-    ]
-    rows = (
-        (
-            scene.light,
-            scene.illuminant,
-            color.name,
-            *seen.lab,
-            seen.shift,
-            scene.difference if index else None,
-            *seen.appearance,
-            seen.two_line,
-        )
-        for scene in scenes
-        for index, (color, seen) in enumerate(zip(named, scene.colors, strict=True))
-    )
-    print_records(form, "lights", headings, rows)
+    print_records(form, "lights", _LIGHT_HEADINGS, _light_rows(scenes, named))
     if chart:
-        from huegate.specs.plots.drawing.canvas import render
-        from huegate.specs.plots.hues import draw_hue_chart
-
-        kind = "svg" if chart.suffix.lower() == ".svg" else "png"
-        write_file(chart, render(lambda figure: draw_hue_chart(figure, spectra[-1], projected=projected), kind))
+        _write_hue_chart(chart, spectra[-1], projected=projected)

@@ -12,12 +12,11 @@ from huegate.core.color.conditions import Conditions
 from huegate.core.fields import Fields
 from huegate.core.formats.options import ReadOptions
 from huegate.core.readings.document import KEYS, parse_reading
-from huegate.specs.insight import search as searching
-from huegate.specs.insight import sorting, trends
-from huegate.specs.insight import tolerance_history as evidence
+from huegate.specs.insight import sorting, tolerance_history, trends
+from huegate.specs.insight.search import search as search_lab
 from huegate.specs.lots.views.history import Rounds, Window
 from huegate.specs.lots.views.queries import find_lot
-from huegate.specs.standards import nearest as near
+from huegate.specs.standards.nearest import nearest as nearest_standards
 from huegate.specs.standards.queries import get_version
 
 
@@ -48,12 +47,15 @@ def trend(
     db = shared.database()
     version = get_version(db, code)
     criterion = trends.pick_criterion(version.specification, metric)
-    chart = trends.trend(
-        db,
-        version,
-        criterion,
-        Window(first and first.date(), last and last.date(), instrument, supplier, most, Rounds(rounds)),
+    window = Window(
+        first=first.date() if first else None,
+        last=last.date() if last else None,
+        instrument=instrument,
+        supplier=supplier,
+        most=most,
+        rounds=Rounds(rounds),
     )
+    chart = trends.trend(db, version, criterion, window)
     figures = {
         "metric": criterion.measure.metric.name,
         "method": criterion.measure.method,
@@ -61,6 +63,7 @@ def trend(
         "samples": len(chart.points),
         "bounds": chart.bounds,
         "charted": "lot means" if chart.by_lot else "samples",
+        # A chart with few points has no control limits and no capability.
         **{key: getattr(chart.control, key, None) for key in ("center", "lower", "upper")},
         **{key: getattr(chart.capability, key, None) for key in ("cp", "cpk", "ppk")},
         **{f"p{share}": value for share, value in chart.percentiles.items()},
@@ -74,7 +77,8 @@ def trend(
     elif form == "csv":
         print_records(form, "", trends.Point._fields, chart.points)
     else:
-        print_records(form, "", ["figure", "value"], (pair for pair in figures.items() if pair[1] is not None))
+        known = [(name, value) for name, value in figures.items() if value is not None]
+        print_records(form, "", ["figure", "value"], known)
         for signal in signals[-20:]:
             click.echo(f"Lot {signal['lot']}: {signal['rule']}")
 
@@ -85,12 +89,12 @@ def trend(
 def propose(code: str, form: str) -> None:
     """Propose tolerances from the lots that people accepted and rejected."""
     db = shared.database()
-    proposals, notes = evidence.proposals(db, get_version(db, code))
+    proposals, notes = tolerance_history.proposals(db, get_version(db, code))
     note(*notes)
-    rows = (
-        (p.kind, p.false_accepts, p.false_rejects, p.rule.criteria if form == "json" else json.dumps(p.rule.criteria))
-        for p in proposals
-    )
+    rows = []
+    for proposal in proposals:
+        criteria = proposal.rule.criteria if form == "json" else json.dumps(proposal.rule.criteria)
+        rows.append((proposal.kind, proposal.false_accepts, proposal.false_rejects, criteria))
     print_records(form, "proposals", ["kind", "false_accepts", "false_rejects", "criteria"], rows)
 
 
@@ -115,17 +119,14 @@ def nearest(
     if bool(color) == bool(lab):
         raise click.UsageError("Give either COLOR or --lab L A B.")
     conditions = shared.conditions(illuminant, observer, Conditions("D65", 10))
-    reading = (
-        named_color(color, options, conditions).reading
-        if color
-        else parse_reading(Fields({"lab": list(lab or ())}, KEYS), conditions)
-    )
+    if color:
+        reading = named_color(color, options, conditions).reading
+    else:
+        reading = parse_reading(Fields({"lab": list(lab or ())}, KEYS), conditions)
     if reading.conditions:
         note(f"Without a spectrum, only the standards under {reading.conditions} can be compared.")
-    rows = (
-        (each.code, each.name, each.conditions, each.difference)
-        for each in near.nearest(shared.database(), reading, most)
-    )
+    standards = nearest_standards(shared.database(), reading, most)
+    rows = [(standard.code, standard.name, standard.conditions, standard.difference) for standard in standards]
     print_records(form, "standards", ["code", "name", "conditions", "de2000"], rows)
 
 
@@ -134,20 +135,14 @@ def nearest(
 @shared.output_format
 def search(text: str, form: str) -> None:
     """Find standards by their words, lots by any part of their name, order or customer, and samples by name."""
-    matches = searching.search(shared.database(), text)
-    rows = [
-        *(("standard", each.code, each.name, each.status.value) for each in matches.standards),
-        *(("lot", each.name, each.code, each.verdict.value) for each in matches.lots),
-        *(
-            (
-                "sample",
-                each.name,
-                f"#{each.id} in lot {each.lot}{'' if each.counts else '; it no longer counts'}",
-                each.verdict.value,
-            )
-            for each in matches.samples
-        ),
-    ]
+    matches = search_lab(shared.database(), text)
+    rows = [("standard", standard.code, standard.name, standard.status.value) for standard in matches.standards]
+    rows += [("lot", lot.name, lot.code, lot.verdict.value) for lot in matches.lots]
+    for sample in matches.samples:
+        about = f"#{sample.id} in lot {sample.lot}"
+        if not sample.counts:
+            about += "; it no longer counts"
+        rows.append(("sample", sample.name, about, sample.verdict.value))
     print_records(form, "found", ["kind", "name", "about", "state"], rows)
 
 
@@ -167,7 +162,7 @@ def sort(
     """Sort a lot by shade, in the order that keeps neighbours closest."""
     db = shared.database()
     rows = (
-        (s.name, s.result.verdict.value, shade.code, shade.group, shade.step)
-        for s, shade in sorting.sort_lot(db, find_lot(db, lot, code, supplier), box, within)
+        (sample.name, sample.result.verdict.value, shade.code, shade.group, shade.step)
+        for sample, shade in sorting.sort_lot(db, find_lot(db, lot, code, supplier), box, within)
     )
     print_records(form, "samples", ["name", "verdict", "shade", "group", "step"], rows)
