@@ -165,7 +165,7 @@ def _build(db: Database) -> None:
 
 
 def open_demo(folder: Path) -> Database:
-    """Open the demo lab in `folder`. It is built on first use. An interrupted build leaves nothing that would be opened."""
+    """Open the demo lab in `folder`, and build it on first use. An interrupted build is never opened."""
     path, building = folder / "demo.db", folder / "building.db"
     if not path.exists():
         for leftover in folder.glob("building.db*"):
