@@ -58,7 +58,8 @@ def pairs(name: str) -> None:
 @shared.output_format
 def list_(form: str) -> None:
     """List what the lab has defined."""
-    rows = ((found.name, found.kind, found.version, found.method) for found in list_definitions(shared.database()))
+    definitions = list_definitions(shared.database())
+    rows = ((definition.name, definition.kind, definition.version, definition.method) for definition in definitions)
     print_records(form, "definitions", ["name", "kind", "version", "method"], rows)
 
 
@@ -67,9 +68,10 @@ def list_(form: str) -> None:
 @click.option("-o", "--output", type=shared.PATH)
 def export(name: str, output: Path | None) -> None:
     """Write a definition as a table to add to a specification file."""
-    if not (found := shared.find_definition(name)):
+    definition = shared.find_definition(name)
+    if definition is None:
         raise unknown("definition", name, [known.name for known in list_definitions(shared.database())])
-    write_file(output, toml_text({"definitions": {found.name: found.document()}}).encode())
+    write_file(output, toml_text({"definitions": {definition.name: definition.document()}}).encode())
 
 
 @click.command()
@@ -82,7 +84,8 @@ def export(name: str, output: Path | None) -> None:
 def lovibond(red: float, yellow: float, blue: float, neutral: float, glasses: str | None, form: str) -> None:
     """The color of a stack of Lovibond glasses, under C/2°."""
     stack = stack_color([red, yellow, blue, neutral], glasses, shared.find_definition)
-    note(f"C/2°, from {stack.glasses}{': an estimate' if stack.estimate else ''}.")
+    source = f"{stack.glasses}: an estimate" if stack.estimate else stack.glasses
+    note(f"C/2°, from {source}.")
     if form == "json":
         spectrum = {
             "wavelengths": stack.reading.wavelengths.tolist(),

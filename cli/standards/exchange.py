@@ -1,5 +1,6 @@
 """`huegate import`, `export` and `convert`: data from and for other programs."""
 
+from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -46,7 +47,7 @@ def list_specifications(specifications: Sequence[Specification]) -> None:
             spec.name,
             spec.customer,
             str(spec.conditions),
-            "; ".join(f"{spec.label(c)} {c.terms}" for c in spec.criteria),
+            "; ".join(f"{spec.label(criterion)} {criterion.terms}" for criterion in spec.criteria),
         ]
         for spec in specifications
     )
@@ -54,23 +55,26 @@ def list_specifications(specifications: Sequence[Specification]) -> None:
     note("Nothing was stored.")
 
 
-def _list(plans: Sequence[Planned], batches: bool) -> None:
+def _list_plans(plans: Sequence[Planned], batches: bool) -> None:
     note(*(sentence for plan in plans for sentence in plan.notes))
-    if count := sum(plan.batches for plan in plans) * batches:
+    count = sum(plan.batches for plan in plans)
+    if batches and count:
         note(f"{count} readings of batches would be judged and recorded.")
     list_specifications([spec for plan in plans for spec in plan.specifications])
 
 
 def run_import(files: Sequence[Path], *, batches: bool, **given: Any) -> None:
-    """`given` are the values of `library_options`."""
-    defaults = Defaults(
-        shared.conditions(given["illuminant"], given["observer"], _USUAL), given["metric"], given["limit"]
-    )
+    """Import the standards in these files, and with `batches` their samples too.
+
+    `given` holds the values of `library_options`.
+    """
+    conditions = shared.conditions(given["illuminant"], given["observer"], _USUAL)
+    defaults = Defaults(conditions, given["metric"], given["limit"])
     uploads = [Upload(path.name, load_bytes(path)) for path in files]
     if given["dry_run"]:
-        return _list(
-            plan_import(shared.database(), uploads, defaults, given["options"], revise=given["revise"]), batches
-        )
+        plans = plan_import(shared.database(), uploads, defaults, given["options"], revise=given["revise"])
+        _list_plans(plans, batches)
+        return
     with progress_bar() as progress:
         done = import_library(
             shared.database(),
@@ -85,8 +89,9 @@ def run_import(files: Sequence[Path], *, batches: bool, **given: Any) -> None:
     note(*done.notes)
     for saved in done.standards:
         click.echo(saved.sentence)
-    if new := [receipt.standing.verdict for receipt in done.receipts if not receipt.duplicate]:
-        click.echo(f"Recorded {len(new)} lots: {count_text({verdict: new.count(verdict) for verdict in set(new)})}.")
+    verdicts = Counter(receipt.standing.verdict for receipt in done.receipts if not receipt.duplicate)
+    if verdicts:
+        click.echo(f"Recorded {verdicts.total()} lots: {count_text(verdicts)}.")
 
 
 @click.command("import")
@@ -129,11 +134,11 @@ def convert(
     output: Path | None,
 ) -> None:
     """Write instrument files again in another format."""
-    items, options = [], shared.with_layouts(options)
+    options = shared.with_layouts(options)
+    expectation = Expectation(shared.conditions(illuminant, observer, _USUAL))
+    items = []
     for path in files:
-        readings = read_bytes(
-            load_bytes(path), path.name, options, Expectation(shared.conditions(illuminant, observer, _USUAL))
-        )
+        readings = read_bytes(load_bytes(path), path.name, options, expectation)
         note(
             *readings.notes,
             *readings.objections,

@@ -34,9 +34,10 @@ def show(
     usual = Expectation(Conditions("D65", 10), library=library)
     expectation = shared.specification(spec, code).expectation if spec or code else usual
     surveyed = survey_bytes(load_bytes(file), file.name, options, expectation)
-    if surveyed.refusal and not (surveyed.layout.tables or surveyed.layout.doubts or surveyed.layout.facts):
+    found_anything = surveyed.layout.tables or surveyed.layout.doubts or surveyed.layout.facts
+    if surveyed.refusal and not found_anything:
         raise surveyed.refusal
-    problem = str(surveyed.refusal) if surveyed.refusal and not surveyed.layout.doubts else None
+    problem = surveyed.refusal.message if surveyed.refusal and not surveyed.layout.doubts else None
     write_file(output, layout_toml(surveyed.layout, file.name, problem).encode(errors="replace"))
 
 
@@ -48,20 +49,20 @@ def save(name: str, file: Path) -> None:
     from huegate.specs.layouts.service import save_layout
 
     saved = save_layout(shared.database(), system_user(), name, load_layout(file))
-    use = (
-        "Files with its headings are read by it." if saved.headings else "It has no headings: choose it with --layout."
-    )
-    click.echo(f"Stored {saved}. {use}")
+    if saved.headings:
+        click.echo(f"Stored {saved}. Files with its headings are read by it.")
+    else:
+        click.echo(f"Stored {saved}. It has no headings: choose it with --layout.")
 
 
 @layout.command("list")
 @shared.output_format
 def list_(form: str) -> None:
     """List the saved layouts."""
-    rows = (
-        (each.name, each.version, ", ".join(each.headings)[:200], "; ".join(map(" ".join, each.facts.items())))
-        for each in shared.saved_layouts()
-    )
+    rows = []
+    for saved in shared.saved_layouts():
+        facts = "; ".join(f"{fact} {value}" for fact, value in saved.facts.items())
+        rows.append((saved.name, saved.version, ", ".join(saved.headings)[:200], facts))
     print_records(form, "layouts", ["name", "version", "headings", "facts"], rows)
 
 

@@ -20,6 +20,7 @@ from huegate.specs.standards import service
 from huegate.specs.standards.queries import all_standards, get_version, history, reviews_due
 from huegate.specs.standards.service import save_standards
 
+_NO_LAB = (None, None, None)
 _version = click.option("--version", "number", type=click.IntRange(1, 10**9), help="An earlier version's number.")
 
 
@@ -38,19 +39,19 @@ def import_(files: tuple[Path, ...], reason: str, draft: bool, **given: Any) -> 
 
     A specification whose code exists already becomes a new version.
     """
-    if (kinds := {is_specification(path.name, load_bytes(path)) for path in files}) == {False}:
-        return run_import(files, batches=False, **given)
-    if len(kinds) > 1:
+    are_specifications = [is_specification(path.name, load_bytes(path)) for path in files]
+    if not any(are_specifications):
+        run_import(files, batches=False, **given)
+        return
+    if not all(are_specifications):
         raise click.UsageError("Import specification files and instrument files separately.")
     specifications = [shared.specification_file(path) for path in files]
     if given["dry_run"]:
-        return list_specifications(specifications)
+        list_specifications(specifications)
+        return
     reason = reason or f"Imported from {', '.join(path.name for path in files[:3])}"
-    for spec, saved in zip(
-        specifications,
-        save_standards(shared.database(), system_user(), specifications, reason, draft=draft),
-        strict=True,
-    ):
+    results = save_standards(shared.database(), system_user(), specifications, reason, draft=draft)
+    for spec, saved in zip(specifications, results, strict=True):
         note(*(f"{spec.code}: {warning}" for warning in spec.warnings()))
         click.echo(saved.sentence)
 
@@ -68,8 +69,8 @@ def template(output: Path | None) -> None:
 def list_(search: str, form: str) -> None:
     """List the standards, or those with the words SEARCH."""
     rows = (
-        (s.code, s.name, s.number, s.status, s.conditions, *(s.lab or [None] * 3))
-        for s in all_standards(shared.database(), search)
+        (version.code, version.name, version.number, version.status, version.conditions, *(version.lab or _NO_LAB))
+        for version in all_standards(shared.database(), search)
     )
     print_records(form, "standards", ["code", "name", "version", "status", "conditions", "L", "a", "b"], rows)
 
@@ -91,7 +92,10 @@ def show(code: str, number: int | None, form: str) -> None:
         click.echo("  L* {:.2f}  a* {:.2f}  b* {:.2f}".format(*version.lab))
     print_criteria(spec)
     click.echo()
-    rows = ((v.number, v.status, f"{v.created_at:%Y-%m-%d %H:%M} UTC", v.author, v.reason) for v in history(db, code))
+    rows = (
+        (past.number, past.status, f"{past.created_at:%Y-%m-%d %H:%M} UTC", past.author, past.reason)
+        for past in history(db, code)
+    )
     print_records("table", "", ["version", "status", "saved", "by", "reason"], rows)
 
 
@@ -103,9 +107,8 @@ def show(code: str, number: int | None, form: str) -> None:
 def export(codes: tuple[str, ...], number: int | None, form: str | None, output: Path | None) -> None:
     """Write standards with their tolerances; with no CODES, all of them."""
     db = shared.database()
-    specifications = [
-        get_version(db, code, number).specification for code in codes or (s.code for s in all_standards(db))
-    ]
+    codes = codes or tuple(version.code for version in all_standards(db))
+    specifications = [get_version(db, code, number).specification for code in codes]
     deliver(export_standards(specifications, form or format_of(output, "toml")), output)
 
 
@@ -146,10 +149,12 @@ def diff(code: str, versions: tuple[int, ...], form: str) -> None:
     """Show two versions side by side; by default the last two."""
     db = shared.database()
     newest = history(db, code)[0].number
-    old, new = (
-        get_version(db, code, number).specification for number in (*(versions or [max(newest - 1, 1)]), newest)[:2]
-    )
-    print_records(form, "changes", ["what", "old", "new"], (row[:3] for row in side_by_side(old, new) if row.changed))
+    old_number = versions[0] if versions else max(newest - 1, 1)
+    new_number = versions[1] if len(versions) > 1 else newest
+    old = get_version(db, code, old_number).specification
+    new = get_version(db, code, new_number).specification
+    rows = ((row.what, row.old, row.new) for row in side_by_side(old, new) if row.changed)
+    print_records(form, "changes", ["what", "old", "new"], rows)
 
 
 @standard.command()
@@ -163,7 +168,8 @@ def impact(code: str, spec: Path | None, form: str) -> None:
     effect = evidence.impact(db, newest.standard_id, shared.specification_file(spec) if spec else newest.specification)
     note(f"{len(effect.differences)} of the last {effect.lots} lots would have been judged differently.")
     rows = (
-        (lot.name, lot.verdict, now, lot.disposition and lot.disposition.decision) for lot, now in effect.differences
+        (lot.name, lot.verdict, would_be, lot.disposition.decision if lot.disposition else None)
+        for lot, would_be in effect.differences
     )
     print_records(form, "lots", ["lot", "was", "would_be", "disposition"], rows)
 
@@ -172,5 +178,8 @@ def impact(code: str, spec: Path | None, form: str) -> None:
 @shared.output_format
 def due(form: str) -> None:
     """List the standards whose review is overdue, or due within 30 days."""
-    rows = ((s.code, s.name, s.number, str(s.review_by)) for s in reviews_due(shared.database()))
+    rows = (
+        (version.code, version.name, version.number, str(version.review_by))
+        for version in reviews_due(shared.database())
+    )
     print_records(form, "standards", ["code", "name", "version", "review_by"], rows)
