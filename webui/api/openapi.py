@@ -33,7 +33,7 @@ _DESCRIPTION = (
 )
 
 
-def _content(kind: str, model: Model) -> dict[str, Any]:
+def _content(kind: str, model: Model) -> Schema:
     return {kind: {"schema": {"$ref": _REFERENCE.format(model=model.__name__)}}}
 
 
@@ -70,7 +70,7 @@ def _model_schemas() -> dict[str, Schema]:
     return schemas
 
 
-def _operation(declared: Operation) -> dict[str, Any]:
+def _operation(declared: Operation) -> Schema:
     ids = [
         {"name": name, "in": "path", "required": True, "schema": {"type": "integer", "minimum": 1}}
         for name in re.findall(r"{(\w+)}", declared.path)
@@ -98,8 +98,8 @@ def _operation(declared: Operation) -> dict[str, Any]:
 
 
 @cache
-def document() -> dict[str, Any]:
-    paths: dict[str, dict[str, Any]] = {}
+def document() -> Schema:
+    paths: dict[str, Schema] = {}
     for declared in OPERATIONS:
         paths.setdefault(declared.path, {})[declared.method.lower()] = _operation(declared)
     return {
@@ -112,6 +112,6 @@ def document() -> dict[str, Any]:
 
 
 @api.get("/openapi.json")
-def openapi() -> dict[str, Any]:
+def openapi() -> Schema:
     """Serve the document. It says nothing about the lab, so it needs no token."""
     return document()

@@ -5,14 +5,16 @@ import re
 from codecs import BOM_UTF8
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, TypeVar, get_type_hints
+from functools import partial
+from typing import Any, TypeVar, get_args, get_type_hints
 
 from flask import Blueprint, Response, g, request
 from pydantic import BaseModel, ValidationError
 from werkzeug.exceptions import Unauthorized, UnsupportedMediaType
 
-from huegate.core.errors import InputError
-from huegate.specs.actor import Role
+from huegate.core.errors import InputError, at_place
+from huegate.core.messages import joined, message
+from huegate.specs.actor import Actor, Role
 from huegate.specs.people.tokens import token_actor
 from huegate.webui.context import db
 
@@ -23,9 +25,10 @@ Model = type[BaseModel]
 
 @dataclass(frozen=True)
 class Operation:
-    """A view takes its `query` and `body` as models, and returns one; or else a PDF.
+    """One operation of the API, as its view declares it.
 
-    `form` is a second kind of body.
+    The view takes its `query`, `headers` and `body` as models. It returns a `result` model, or else a PDF.
+    `form` is a second kind of body, which is sent as multipart/form-data.
     """
 
     name: str
@@ -49,69 +52,89 @@ OPERATIONS: list[Operation] = []
 
 
 def _parsed(parse: Callable[[Any], BaseModel], given: object) -> BaseModel:
+    """Return what `parse` makes of `given`. Pydantic's errors become one InputError that names each field."""
     try:
         return parse(given)
     except ValidationError as error:
-        faults = (f"{'.'.join(map(str, fault['loc'])) or 'the body'}: {fault['msg']}" for fault in error.errors()[:20])
-        raise InputError("; ".join(faults) + ".") from None
+        faults = []
+        for fault in error.errors()[:20]:
+            place = ".".join(map(str, fault["loc"])) or message("api.the_body", "the body")
+            faults.append(at_place(place, fault["msg"]))
+        raise InputError(message("api.invalid", "{faults}.", faults=joined(faults, "; "))) from None
+
+
+def _headers(model: Model) -> BaseModel:
+    names = [field.alias for field in model.model_fields.values() if field.alias]
+    return _parsed(model.model_validate, {name: request.headers[name] for name in names if name in request.headers})
+
+
+def _json_body(model: Model) -> BaseModel:
+    if not request.is_json:
+        raise UnsupportedMediaType(message("api.not_json", "Send the body as application/json."))
+    return _parsed(partial(model.model_validate_json, strict=True), request.get_data().removeprefix(BOM_UTF8))
 
 
 def _arguments(declared: Operation) -> dict[str, BaseModel]:
-    found = {}
+    """Return the request's query, headers and body, checked against the models that the view takes."""
+    arguments = {}
     if declared.query:
-        found["query"] = _parsed(declared.query.model_validate, request.args.to_dict())
+        arguments["query"] = _parsed(declared.query.model_validate, request.args.to_dict())
     if declared.headers:
-        names = [field.alias for field in declared.headers.model_fields.values() if field.alias]
-        found["headers"] = _parsed(
-            declared.headers.model_validate, {name: request.headers[name] for name in names if name in request.headers}
-        )
+        arguments["headers"] = _headers(declared.headers)
     if declared.form and request.mimetype == "multipart/form-data":
-        found["body"] = _parsed(declared.form.model_validate, {**request.form.to_dict(), "file": []})
+        # The view reads the files from the request. The model only needs something in their place.
+        arguments["body"] = _parsed(declared.form.model_validate, {**request.form.to_dict(), "file": []})
     elif declared.body:
-        if not request.is_json:
-            raise UnsupportedMediaType("Send the body as application/json.")
-        model = declared.body
-        found["body"] = _parsed(
-            lambda text: model.model_validate_json(text, strict=True), request.get_data().removeprefix(BOM_UTF8)
-        )
-    return found
+        arguments["body"] = _json_body(declared.body)
+    return arguments
+
+
+def _bearer() -> Actor:
+    """Return the actor whose token the request has. Cookies count for nothing, so no other site can forge a call."""
+    scheme, _, secret = request.headers.get("Authorization", "").partition(" ")
+    actor = token_actor(db(), secret.strip()) if scheme.lower() == "bearer" else None
+    if actor is None:
+        raise Unauthorized(message("api.no_token", "Send a token that is not revoked, as: Authorization: Bearer TOKEN"))
+    return actor
+
+
+def _declaration(
+    view: Callable[..., object], method: str, rule: str, roles: tuple[Role, ...], status: int
+) -> Operation:
+    hints = get_type_hints(view)
+    body, form = hints.get("body"), None
+    if get_args(body):  # The view takes `JsonModel | FormModel`.
+        body, form = get_args(body)
+    return Operation(
+        name=view.__name__,
+        method=method,
+        rule=rule,
+        text=inspect.getdoc(view) or "",
+        roles=roles,
+        status=status,
+        query=hints.get("query"),
+        headers=hints.get("headers"),
+        body=body,
+        form=form,
+        result=None if hints["return"] is Response else hints["return"],
+    )
 
 
 def operation(method: str, rule: str, *roles: Role, status: int = 200) -> Callable[[V], V]:
-    """With no roles named, any token will do. Cookies count for nothing here, so no other site can forge a call."""
+    """Return a decorator that makes a view an operation. The token needs one of `roles`, if any are named."""
 
     def register(view: V) -> V:
-        hints = get_type_hints(view)
-        body, form = (*getattr(hints.get("body"), "__args__", [hints.get("body")]), None)[:2]
-        result = None if hints["return"] is Response else hints["return"]
-        declared = Operation(
-            name=view.__name__,
-            method=method,
-            rule=rule,
-            text=inspect.getdoc(view) or "",
-            roles=roles,
-            status=status,
-            query=hints.get("query"),
-            headers=hints.get("headers"),
-            body=body,
-            form=form,
-            result=result,
-        )
+        declared = _declaration(view, method, rule, roles, status)
         OPERATIONS.append(declared)
 
         def serve(**path: int) -> Response:
-            scheme, _, secret = request.headers.get("Authorization", "").partition(" ")
             with db().one_connection():
-                if scheme.lower() != "bearer" or not (found := token_actor(db(), secret.strip())):
-                    raise Unauthorized("Send a token that is not revoked, as: Authorization: Bearer TOKEN")
-                g.actor = found
-                found.require(*roles)
+                g.actor = _bearer()
+                g.actor.require(*roles)
                 answer = view(**path, **_arguments(declared))
-            return (
-                answer
-                if isinstance(answer, Response)
-                else Response(answer.model_dump_json(), status, mimetype="application/json")
-            )
+            if isinstance(answer, Response):
+                return answer
+            return Response(answer.model_dump_json(), status, mimetype="application/json")
 
         api.add_url_rule(rule, view.__name__, serve, methods=[method])
         return view

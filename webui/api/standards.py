@@ -43,20 +43,22 @@ class Approval(Given):
     version: int = Field(ge=1, le=10**9)
 
 
-def _summary(found: queries.VersionSummary) -> dict[str, Any]:
-    return vars(found) | {"id": found.standard_id, "version": found.number}
+def _summary(version: queries.VersionSummary) -> dict[str, Any]:
+    return vars(version) | {"id": version.standard_id, "version": version.number}
 
 
 def _whole(standard_id: int, number: int | None) -> Standard:
-    found = queries.get_version(db(), standard_id, number)
-    return Standard.model_validate(_summary(found) | {"specification": specification_document(found.specification)})
+    version = queries.get_version(db(), standard_id, number)
+    return Standard.model_validate(_summary(version) | {"specification": specification_document(version.specification)})
 
 
 @operation("GET", "/standards")
 def list_standards(query: StandardQuery) -> StandardPage:
     """List the newest version of each standard, by code."""
     page = queries.list_standards(db(), query.q, query.cursor, query.limit)
-    return StandardPage(standards=[StandardSummary(**_summary(each)) for each in page.items], next_cursor=page.after)
+    return StandardPage(
+        standards=[StandardSummary(**_summary(version)) for version in page.items], next_cursor=page.after
+    )
 
 
 @operation("POST", "/standards", Role.MANAGER, status=201)
