@@ -19,7 +19,7 @@ from huegate.core.metrics.differences import FORMULAS
 from huegate.core.names import name_key
 from huegate.core.readings.batch import Batch, visible
 from huegate.core.readings.collection import Readings
-from huegate.core.readings.colors import Colors
+from huegate.core.readings.colors import TILE, Colors
 from huegate.core.readings.profile import profiled, terms
 from huegate.core.statistics.tiles import USUAL_LIGHT, Tile, tiles_in
 
@@ -299,7 +299,7 @@ def _notes(files: Sequence[Readings], unpaired: Sequence[str], batches: Sequence
 
 def _labs(batch: Batch, conditions: Conditions) -> FloatArray:
     try:
-        return Colors(batch, conditions, {}, "tile").lab
+        return Colors(batch, conditions, {}, TILE).lab
     except Unavailable as reason:
         raise InputError(
             message("agreement.no_colors", "the tiles cannot be compared: {reason}.", reason=reason.message)

@@ -18,7 +18,7 @@ from huegate.core.metrics.differences import FORMULAS
 from huegate.core.names import name_key
 from huegate.core.readings.batch import Batch
 from huegate.core.readings.collection import Readings
-from huegate.core.readings.colors import Colors
+from huegate.core.readings.colors import TILE, Colors
 from huegate.core.readings.setup import SETTINGS, Setup, Way
 
 USUAL_LIGHT = Conditions("D65", 10)
@@ -41,7 +41,7 @@ class Tile:
         return way_of(self.batch)
 
     def labs(self, conditions: Conditions) -> FloatArray:
-        return Colors(self.batch, conditions, {}, "tile").lab
+        return Colors(self.batch, conditions, {}, TILE).lab
 
 
 def way_of(batch: Batch) -> Way:
@@ -139,7 +139,7 @@ def _limits(text: str, names: Sequence[str]) -> dict[str, float]:
         name, _, number = part.rpartition("=")
         key = name_key(name)
         if key != _EVERY_TILE and key not in name_of:
-            raise unknown(message("tiles.noun", "tile"), name.strip(), names)
+            raise unknown(TILE, name.strip(), names)
         if key in given and key in name_of:
             raise InputError(message("tiles.two_limits", "two limits are given for {tile}.", tile=name_of[key]))
         if key in given:

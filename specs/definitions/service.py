@@ -72,6 +72,6 @@ def save_definition(db: Database, actor: Actor, definition: Definition) -> Defin
                 document=to_json(saved.document()),
             )
         )
-        summary = message("definition.saved", "The {kind} {definition}", kind=KINDS[saved.kind], definition=str(saved))
+        summary = message("definition.saved", "The {kind} {definition}", kind=KINDS[saved.kind], definition=saved.label)
         journal.log("definition.save", summary, {"method": saved.method})
         return saved

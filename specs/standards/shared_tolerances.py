@@ -15,6 +15,7 @@ from huegate.core.metrics.parameters import Lookup, Scope
 from huegate.core.tolerance.criterion import Criterion, parse_criterion
 from huegate.core.tolerance.rules import DecisionRule
 from huegate.specs.standards.models import ToleranceSet
+from huegate.specs.standards.wording import criterion_place
 from huegate.specs.storage.database import Database
 
 _ANY_CONDITIONS = Conditions("D65", 10)
@@ -81,7 +82,7 @@ def set_tables(criteria: Sequence[Document], rule: DecisionRule, accept_estimate
     """
     scope = Scope(_ANY_CONDITIONS, find=find)
     for number, table in enumerate(criteria, 1):
-        with located(f"criterion {number}"):
+        with located(criterion_place(number)):
             parse_criterion(table, scope)
     return {
         "criteria": [{key: value for key, value in table.items() if value != ""} for table in criteria],

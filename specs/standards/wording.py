@@ -29,3 +29,12 @@ def all_of(names: Sequence[str]) -> str:
     if not rest:
         return first
     return message("standard.authors", "{first} and {others}", first=first, others=all_of(rest))
+
+
+def criterion_place(number: int) -> Message:
+    """Return the place that an error names before its cause."""
+    return message("tolerance_set.criterion_place", "criterion {number}", number=number)
+
+
+def count_revised(count: int) -> Message:
+    return message("standard.count_revised", "Standards revised: {count}.", count=count)

@@ -126,6 +126,7 @@ REFUSALS = [
     ({"c0-metric": "grey_scale_change", "c0-max": "", "c0-min": "4-6"}, "“Minimum” must be a grade"),
     ({"c0-guard": "0.1"}, "needs “Decision rule” set to"),
     ({"checked_within_hours": "0"}, "“Tile check within (hours)” must be above zero"),
+    ({"code": " "}, "“Code” is missing"),
     ({"review_by": "soon"}, "“Review by” must be a date"),
     ({"reference": "typed"}, "Each of the three values must be a number"),
 ]
@@ -144,6 +145,13 @@ def test_a_reference_can_be_the_mean_of_its_readings(client, lab):
     form = NEW | {"reference": "file", "c0-metric": "de76", "c0-max": "1", "c0-critical": "on", "file_average": "on"}
     client.post("/standards/new", data=form | {"file": (io.BytesIO(text.encode()), "master.csv")})
     assert stored(lab, "N-1")["reference"]["spectrum"]["percent"] == pytest.approx(75 * curve(), abs=0.01)
+
+
+def test_a_doubt_about_the_reference_file_gives_the_ways_out_that_the_editor_has(client, lab):
+    text = b"name,L,a,b,L2,a2,b2\nM,50,20,10,53,21,11\n"
+    form = NEW | {"reference": "file", "c0-metric": "de76", "c0-max": "1", "c0-critical": "on"}
+    said = words(client.post("/standards/new", data=form | {"file": (io.BytesIO(text), "master.csv")}).text)
+    assert ("under “Set aside”" in said, "The page “Import”" in said, "by the grid" in said) == (True, True, False)
 
 
 def test_the_set_that_is_stored_is_the_one_that_was_shown(client, lab):

@@ -40,7 +40,7 @@ def test_a_new_set_is_given_and_then_followed(client, lab, three):
     assert [entry.action for entry in trail(lab).items[:5]].count("standard.revise") == 2
     assert history(lab, "A")[0].reason == "Tolerance set Trim: One tolerance"
     again = opened(client, "tolerance", 2, 3, tolerance="set", reason="This too")
-    assert "Standards revised: 1. Already so: 1." in sent(client, again)
+    assert "Standards revised: 1. Standards that needed no change: 1." in sent(client, again)
     standard(lab, 0.5, code="A")
     share_tolerance(lab, ME, "A", "Trim", "Tighter")
     assert limits(lab, *three) == [0.5, 0.5, 0.5]

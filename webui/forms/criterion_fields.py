@@ -5,8 +5,9 @@ from dataclasses import dataclass, replace
 
 from huegate.core.color.conditions import ALIASES, illuminant_names, trade_name
 from huegate.core.definitions.definition import Definition
+from huegate.core.messages import message
 from huegate.core.metrics.parameters import Parameter
-from huegate.core.metrics.registry import METRICS, Metric, Needs
+from huegate.core.metrics.registry import LIQUIDS, LOVIBOND, METRICS, Metric, Needs
 from huegate.webui.presentation.form_terms import CRITERION_LABELS
 
 Choices = Sequence[tuple[str, str]]
@@ -22,9 +23,10 @@ _SIZES = {"corners": "wide"} | dict.fromkeys(
 
 @dataclass(frozen=True)
 class Control:
-    """It is a list if it has `choices`. Holding anything but its `usual` text, it always stands in the row.
+    """One field of a criterion. With `choices` it is a list.
 
-    One that is `common` to many metrics keeps its value when another is chosen.
+    A field that holds anything but its `usual` text always stands in the row, not under "More". A field that is
+    `common` to many metrics keeps its value when another metric is chosen.
     """
 
     key: str
@@ -38,83 +40,99 @@ class Control:
     value: str = ""
 
     def holding(self, value: str) -> "Control":
-        """A list gains the value if it lacks it, or else the browser would send its first choice instead."""
-        lacking = [(value, value)] if self.choices and value not in dict(self.choices) else []
-        choices = [*self.choices, *lacking]
+        """Return this field with a value. A list that lacks the value gains it, or the browser would send another."""
+        choices = list(self.choices)
+        if choices and value not in dict(choices):
+            choices.append((value, value))
         return replace(self, value=value, in_row=self.in_row or value not in ("", self.usual), choices=choices)
 
 
 def _limits_needed(metric: Metric) -> tuple[str, ...]:
+    """Return the limits that a criterion with this metric usually has, and that stand in its row."""
     if metric.half_steps:
         return ("min", "warn_min")
     if metric.name == "test":
         return ("min", "max")
-    distance = Needs.REFERENCE in metric.needs and not metric.signed and not metric.match
-    darkness = metric.group in ("Liquids", "Lovibond") and not metric.signed and metric.name not in _FROM_BELOW
-    if distance or darkness or metric.usual_max or metric.name in ("inconstancy", "spread"):
+    is_distance = Needs.REFERENCE in metric.needs and not metric.signed and not metric.match
+    is_darkness = metric.group in (LIQUIDS, LOVIBOND) and not metric.signed and metric.name not in _FROM_BELOW
+    if is_distance or is_darkness or metric.usual_max or metric.name in ("inconstancy", "spread"):
         return ("max", "warn_max")
     return ("min", "max", "warn_min", "warn_max")
 
 
+def _usual_text(parameter: Parameter) -> str:
+    if parameter.required or parameter.default is None:
+        return ""
+    if isinstance(parameter.default, bool):
+        return "true" if parameter.default else "false"
+    return str(parameter.default)
+
+
 class Palette:
-    """The fields, with the lamps, glasses and series that this lab can choose from."""
+    """The fields of criteria, with the lamps, glasses and series that this lab can choose from."""
 
     def __init__(self, definitions: Sequence[Definition]) -> None:
-        self._definitions = {found.name: found.kind for found in definitions}
+        self._kinds = {definition.name: definition.kind for definition in definitions}
         everyday = ["D65", "A", *ALIASES.values(), "D50", "C"]
         names = dict.fromkeys([*everyday, *illuminant_names(), *self._defined("lamp")])
         self.lights: Choices = [(name, trade_name(name)) for name in names]
-        lists = {"illuminant": self.lights, "observer": OBSERVERS}
-        self.common = {
-            key: Control(
-                key=key,
-                label=label,
-                common=True,
-                choices=[("", "The standard's"), *lists[key]] if key in lists else (),
-                size="list" if key in lists else "number",
-            )
-            for key, label in CRITERION_LABELS.items()
-        }
+        self.common = {key: self._common(key, label) for key, label in CRITERION_LABELS.items()}
+
+    def _common(self, key: str, label: str) -> Control:
+        listed = {"illuminant": self.lights, "observer": OBSERVERS}.get(key)
+        if listed is None:
+            return Control(key=key, label=label, common=True)
+        choices = [("", message("editor.as_the_standard", "The standard's")), *listed]
+        return Control(key=key, label=label, common=True, choices=choices, size="list")
 
     def _defined(self, kind: str) -> list[str]:
-        return [name for name, own in self._definitions.items() if own == kind]
+        return [name for name, its_kind in self._kinds.items() if its_kind == kind]
 
     def _choices(self, parameter: Parameter) -> Choices:
-        blank = [("", "Choose…")] if parameter.required else []
+        """Return the choices in a parameter's list, or none if the parameter is typed."""
+        prompt = ("", message("editor.choose", "Choose…"))
         if parameter.defined:
-            return [*(blank or [("", "Built in")]), *((name, name) for name in self._defined(parameter.defined))]
+            first = prompt if parameter.required else ("", message("editor.built_in", "Built in"))
+            return [first, *((name, name) for name in self._defined(parameter.defined))]
         if parameter.name == "against":
             return self.lights
         if isinstance(parameter.default, bool):
-            return [("false", "no"), ("true", "yes")]
-        words = [(each, METRICS[each].label if each in METRICS else each) for each in parameter.choices]
-        return [*blank, *words] if words else ()
+            return [("false", message("editor.no", "no")), ("true", message("editor.yes", "yes"))]
+        choices = [(choice, METRICS[choice].label if choice in METRICS else choice) for choice in parameter.choices]
+        if choices and parameter.required:
+            return [prompt, *choices]
+        return choices
 
     def _parameter(self, parameter: Parameter) -> Control:
-        default, choices = parameter.default, self._choices(parameter)
-        usual = "" if parameter.required or default is None else str(default)
+        choices = self._choices(parameter)
         return Control(
             key=parameter.name,
             label=parameter.label,
             in_row=parameter.required or parameter.name in _ALWAYS_IN_ROW,
-            usual=usual.lower() if isinstance(default, bool) else usual,
+            usual=_usual_text(parameter),
             choices=choices,
             size="list" if choices else _SIZES.get(parameter.name, "number"),
         )
 
     def _offered(self, metric: Metric) -> Iterator[Control]:
+        """Yield the fields of the metric's parameters, and then the common fields that apply to the metric."""
         yield from map(self._parameter, metric.parameters)
-        unused = {key for key in ("illuminant", "observer") if getattr(metric, key)}
-        unused |= {"illuminant", "observer", "decimals", "refractive_index"} if metric.name == "test" else set()
+        unused = {key for key in ("illuminant", "observer") if getattr(metric, key)}  # The metric fixes these itself.
+        if metric.name == "test":
+            unused |= {"illuminant", "observer", "decimals", "refractive_index"}
         needed = _limits_needed(metric)
-        hints = {"max": metric.usual_max or "", "min": "like 4-5" if metric.half_steps else ""}
+        hints = {"max": metric.usual_max or ""}
+        if metric.half_steps:
+            hints["min"] = message("editor.half_step_hint", "like 4-5")
         for key, control in self.common.items():
             if key not in unused:
                 yield replace(control, in_row=key in needed, hint=hints.get(key, ""))
 
     def controls(self, metric: Metric, row: str = "", form: Mapping[str, str] = {}) -> list[Control]:
-        """With what the form has in this row. No value that would be stored is left without its field."""
+        """Return the metric's fields, holding what the form has in this row. Every value in the row gets a field."""
         offered = {control.key: control for control in self._offered(metric)}
-        offered |= {key: each for key, each in self.common.items() if key not in offered and form.get(f"{row}-{key}")}
+        for key, control in self.common.items():
+            if form.get(f"{row}-{key}"):
+                offered.setdefault(key, control)
         ordered = sorted(offered.values(), key=lambda control: control.key in _AFTER_THE_LIMITS)
         return [control.holding(form.get(f"{row}-{control.key}", control.usual)) for control in ordered]

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from flask import request
 
 from huegate.core.definitions.definition import Definition
-from huegate.core.metrics.registry import METRICS, metric_groups
+from huegate.core.metrics.registry import METRICS, Metric, metric_groups
 from huegate.core.names import called
 from huegate.core.tolerance.reporting.changes import POLICY_LABELS, TREATMENTS
 from huegate.core.tolerance.rules import POLICY_CHOICES
@@ -18,28 +18,44 @@ from huegate.webui.forms.presets import PRESETS
 from huegate.webui.forms.standard_form import Form, criterion_rows
 
 
+def _metric_choices() -> dict[str, list[Metric]]:
+    """Return, by group, the metrics that can be criteria. One that gives names, not numbers, cannot."""
+    groups = {}
+    for heading, metrics in metric_groups().items():
+        if usable := [metric for metric in metrics if not metric.names]:
+            groups[heading] = usable
+    return groups
+
+
 def editor_context(form: Form, own: Sequence[Definition] = ()) -> dict[str, object]:
-    """`own` are the definitions that came with a standard, which the lab may lack."""
-    groups = {heading: [each for each in group if not each.names] for heading, group in metric_groups().items()}
-    sets, chosen = list_sets(db()), form.get("tolerance_set", "")
+    """Return the templates' variables. `own` are the definitions that came with a standard, which the lab may lack."""
+    sets = list_sets(db())
+    chosen_set = form.get("tolerance_set", "")
+    if spellings := called(chosen_set, [tolerance_set.name for tolerance_set in sets], str):
+        chosen_set = spellings[0]  # The list of sets selects only the name as it is stored.
     return {
-        "form": {**form, "tolerance_set": next(iter(called(chosen, [each.name for each in sets], str)), chosen)},
+        "form": {**form, "tolerance_set": chosen_set},
         "rows": criterion_rows(form),
         "palette": Palette([*own, *list_definitions(db())]),
         "observers": OBSERVERS,
         "metrics": {name: metric for name, metric in METRICS.items() if not metric.names},
-        "groups": {heading: group for heading, group in groups.items() if group},
+        "groups": _metric_choices(),
         "presets": PRESETS,
         "sets": sets,
         "policy_labels": POLICY_LABELS,
-        "treatments": {key: [(each, TREATMENTS[each]) for each in choices] for key, choices in POLICY_CHOICES.items()},
+        "treatments": {
+            key: [(choice, TREATMENTS[choice]) for choice in choices] for key, choices in POLICY_CHOICES.items()
+        },
     }
 
 
 def shown_set_id(name: str) -> int | None:
-    """The id of this set's newest version, if that is the one that the form showed."""
-    shown = field("sets_shown").split()
-    return next((each.id for each in list_sets(db()) if each.name == name and str(each.id) in shown), None)
+    """Return the id of this set's newest version, if that is the version that the form showed."""
+    shown_ids = field("sets_shown").split()
+    for tolerance_set in list_sets(db()):
+        if tolerance_set.name == name and str(tolerance_set.id) in shown_ids:
+            return tolerance_set.id
+    return None
 
 
 def shown_follower_ids() -> set[int]:

@@ -3,11 +3,13 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
+from huegate.core.messages import Message, message
+
 
 class Preset(NamedTuple):
-    """`fields` are set too, in a new standard."""
+    """Criteria to start from. In a new standard, the preset also sets the form's `fields`."""
 
-    label: str
+    label: Message
     criteria: tuple[Mapping[str, str], ...]
     fields: Mapping[str, str]
 
@@ -23,13 +25,13 @@ class Preset(NamedTuple):
 _DAYLIGHT = {"illuminant": "D65", "observer": "10", "reference": "file"}
 PRESETS = {
     "textile": Preset(
-        label="Textile: CMC 2:1 under D65, A and TL84",
+        label=message("preset.textile", "Textile: CMC 2:1 under D65, A and TL84"),
         criteria=tuple({"metric": "cmc", "l": "2", "c": "1", "illuminant": light} for light in ("D65", "A", "F11")),
         fields=_DAYLIGHT,
     ),
-    "paint": Preset(label="Paint: ΔE2000", criteria=({"metric": "de2000"},), fields=_DAYLIGHT),
+    "paint": Preset(label=message("preset.paint", "Paint: ΔE2000"), criteria=({"metric": "de2000"},), fields=_DAYLIGHT),
     "oil": Preset(
-        label="Oil: Lovibond",
+        label=message("preset.oil", "Oil: Lovibond"),
         criteria=tuple({"metric": f"lovibond_{glass}", "cell": "5.25 in"} for glass in ("red", "yellow")),
         fields={"illuminant": "C", "observer": "2", "reference": "none"},
     ),

@@ -7,7 +7,8 @@ from contextlib import suppress
 from typing import Any
 
 from huegate.core.errors import InputError, located
-from huegate.core.fields import Document, as_choice
+from huegate.core.fields import Document, as_choice, checked_name
+from huegate.core.messages import message
 from huegate.core.metrics.parameters import Lookup
 from huegate.core.metrics.registry import METRICS
 from huegate.core.readings.batch import COLUMNS, Batch
@@ -19,7 +20,8 @@ from huegate.core.tolerance.limits import LIMITS
 from huegate.core.tolerance.rules import Policy
 from huegate.core.tolerance.specification import Specification
 from huegate.specs.lots.intake.routing import Upload
-from huegate.webui.presentation.form_terms import CRITERION_LABELS, Rules, reworded
+from huegate.specs.standards.wording import criterion_place
+from huegate.webui.presentation.form_terms import CRITERION_LABELS
 
 Form = Mapping[str, str]
 _HEAD = (
@@ -37,18 +39,7 @@ _HEAD = (
     "tolerance_set",
 )
 _MEASUREMENT = ("quantity", "path_length", *SETTINGS, *Policy._fields)
-_TO_IMPORT = "make the standard with “Import”, which has more ways to read a file"
-_WAYS_OUT: Rules = {
-    r'use --ignore "(.*?)"(?=\.(?:\s|$))': r"write “\1” under “Set aside”",
-    r'use --(?:column(?: "[^"]*"| \w+=HEADING)?(?: or a layout)?|skip-bad-rows|encoding)': _TO_IMPORT,
-    r"Use --date-order dmy or --date-order mdy": "Make the standard with “Import”, which asks for the date order",
-    r'with --(?:column(?: "[^"]*"| \w+=HEADING)?(?: or a layout)?|sheet|layout|path-length)|in a layout': (
-        "on the page “Import”"
-    ),
-    r"Name the sample to use": "Name one under “Which reading”",
-    r"^code is": "“Code” is",
-    r"^(?:reference|measurement): ": "",
-}
+_AMBIGUOUS_NUMBER = re.compile(r"[-+−]?[1-9]\d{0,2},\d{3}")  # Such as 1,200: its comma may mark thousands or decimals.
 
 BLANK = {
     "illuminant": "D65",
@@ -61,33 +52,42 @@ BLANK = {
 
 
 def _text(value: object) -> str:
-    """As a person would type it, where that reads back the same; or else as JSON."""
+    """Return a value as a person would type it, if that reads back the same; or else as JSON."""
     if isinstance(value, list) and all(isinstance(item, str) for item in value):
-        plain = not any("," in item or item.startswith("[") for item in value)
-        return ", ".join(value) if plain else json.dumps(value, ensure_ascii=False)
+        needs_json = any("," in item or item.startswith("[") for item in value)
+        return json.dumps(value, ensure_ascii=False) if needs_json else ", ".join(value)
     if isinstance(value, list):
-        return ("; " if isinstance(value[0], list) else " ").join(map(_text, value))
+        separator = "; " if isinstance(value[0], list) else " "
+        return separator.join(map(_text, value))
     if isinstance(value, bool | dict):
         return json.dumps(value, ensure_ascii=False)
-    return repr(value).removesuffix(".0") if isinstance(value, float) else str(value)
+    if isinstance(value, float):
+        return repr(value).removesuffix(".0")
+    return str(value)
 
 
 def _words(text: str) -> str | list[str]:
-    """Words with commas between them, or a JSON list, in which a word may have a comma of its own."""
+    """Return the words of a JSON list, in which a word may have a comma. Other text is returned as it is."""
     with suppress(ValueError, RecursionError):
         if text.startswith("[") and all(isinstance(word, str) for word in json.loads(text)):
             return list(json.loads(text))
     return text
 
 
+def _as_typed(value: object, spec: Specification) -> object:
+    """Return a color as its three numbers, if it is L*a*b* under the standard's own conditions; else the value."""
+    if not isinstance(value, dict):
+        return value
+    plain = {"lab": value.get("lab"), "illuminant": spec.conditions.illuminant, "observer": spec.conditions.observer}
+    return value["lab"] if value == plain else value
+
+
 def _row_of(criterion: Criterion, table: dict[str, Any], spec: Specification) -> dict[str, str]:
+    """Return the fields of a criterion's row, by key."""
     metric = criterion.measure.metric
-    own = {"illuminant": spec.conditions.illuminant, "observer": spec.conditions.observer}
-    row = {
-        key: _text(value["lab"] if isinstance(value, dict) and value == {"lab": value.get("lab"), **own} else value)
-        for key, value in table.items()
-        if key != "critical" or value
-    }
+    row = {key: _text(_as_typed(value, spec)) for key, value in table.items()}
+    if not table.get("critical"):
+        row.pop("critical", None)  # A form has no field for a box that is not ticked.
     limits = {key: table[key] for key in LIMITS if key in table}
     for key, limit in limits.items():
         row[key] = criterion.show(limit) if metric.half_steps else f"{limit:.{criterion.decimals}f}"
@@ -96,72 +96,88 @@ def _row_of(criterion: Criterion, table: dict[str, Any], spec: Specification) ->
     return row
 
 
+def _reference_tab(spec: Specification) -> str:
+    if spec.based_on:
+        return "base"
+    return "keep" if spec.reference else "none"
+
+
 def form_of(spec: Specification) -> dict[str, str]:
-    """The form filled in from a specification, keeping its reference."""
+    """Return the form as filled in from a specification, set to keep its reference."""
     document: dict[str, Any] = specification_document(spec)
     form = {key: _text(document[key]) for key in _HEAD if key in document}
     form |= {key: _text(value) for key, value in document.get("measurement", {}).items()}
-    form |= {"accept_estimates": "on"} if spec.accept_estimates else {}
+    if spec.accept_estimates:
+        form["accept_estimates"] = "on"
     form["tolerance"] = "set" if spec.tolerance_set else "own"
-    form["reference"] = "base" if spec.based_on else "keep" if spec.reference else "none"
+    form["reference"] = _reference_tab(spec)
     for row, (criterion, table) in enumerate(zip(spec.criteria, document["criteria"], strict=True)):
         form |= {f"c{row}-{key}": text for key, text in _row_of(criterion, table, spec).items()}
     return form
 
 
 def criterion_rows(form: Form) -> list[str]:
-    """The prefix of each criterion's fields, in the form's order."""
-    return [match[1] for key in form if (match := re.fullmatch(r"(c\d{1,9})-metric", key))]
+    """Return the prefix of each criterion's fields, such as `c0`, in the form's order."""
+    return [key.removesuffix("-metric") for key in form if re.fullmatch(r"c\d{1,9}-metric", key)]
+
+
+def _refuse_ambiguous(key: str, typed: str) -> None:
+    if _AMBIGUOUS_NUMBER.fullmatch(typed):
+        raise InputError(
+            message(
+                "editor.ambiguous_number",
+                '“{field}” is "{typed}", which can be read two ways. Write {whole} or {decimal}.',
+                field=CRITERION_LABELS[key],
+                typed=typed,
+                whole=typed.replace(",", ""),
+                decimal=typed.replace(",", "."),
+            )
+        )
 
 
 def _criterion(form: Form, row: str) -> Document:
-    metric = METRICS.get(form[f"{row}-metric"])
-    keys = ["metric", *CRITERION_LABELS, *(parameter.name for parameter in (metric.parameters if metric else ()))]
+    """Return the table of the criterion in this row."""
+    keys = ["metric", *CRITERION_LABELS]
+    if metric := METRICS.get(form[f"{row}-metric"]):
+        keys += [parameter.name for parameter in metric.parameters]
     typed = {key: form.get(f"{row}-{key}", "").strip() for key in keys}
     if not typed["metric"]:
-        raise InputError("it has values, but no metric. Choose one, or remove the row.")
+        raise InputError(message("editor.no_metric", "it has values, but no metric. Choose one, or remove the row."))
     for key in (*LIMITS, "guard"):
-        if re.fullmatch(r"[-+−]?[1-9]\d{0,2},\d{3}", text := typed[key]):
-            whole, decimal = text.replace(",", ""), text.replace(",", ".")
-            raise InputError(
-                f'“{CRITERION_LABELS[key]}” is "{text}", which can be read two ways. Write {whole} or {decimal}.'
-            )
-    words = {"accept": _words(typed["accept"])} if "accept" in typed else {}
-    return {**typed, **words, "critical": f"{row}-critical" in form}
+        _refuse_ambiguous(key, typed[key])
+    table: Document = {**typed, "critical": f"{row}-critical" in form}
+    if "accept" in typed:
+        table["accept"] = _words(typed["accept"])
+    return table
 
 
 def criteria_from(form: Form) -> list[Document]:
-    """A row that was left empty is passed over."""
+    """Return the table of each criterion. A row that was left empty is skipped."""
     tables = []
-    for number, row in enumerate((row for row in criterion_rows(form) if _filled(form, row)), 1):
-        with located(f"criterion {number}"):
+    filled_rows = [row for row in criterion_rows(form) if is_filled(form, row)]
+    for number, row in enumerate(filled_rows, 1):
+        with located(criterion_place(number)):
             tables.append(_criterion(form, row))
     return tables
 
 
-def _filled(form: Form, row: str) -> bool:
+def is_filled(form: Form, row: str) -> bool:
     return any(text.strip() for key, text in form.items() if key.startswith(f"{row}-") and key != f"{row}-critical")
-
-
-def in_editor_terms(message: str, form: Form) -> str:
-    """With each criterion numbered as its row is, and ways out that the editor has."""
-    numbers = [number for number, row in enumerate(criterion_rows(form), 1) if _filled(form, row)]
-    shown = {str(counted): number for counted, number in enumerate(numbers, 1)}
-    renumbered = re.sub(r"\bcriterion (\d+): ", lambda found: f"criterion {shown.get(found[1], found[1])}: ", message)
-    return reworded(renumbered, _WAYS_OUT)
 
 
 def _reference(form: Form, file: Upload | None, stored: Batch | None) -> Document | None:
     match form.get("reference"):
         case "typed":
-            kind = as_choice(form.get("typed_kind", "lab"), "the kind of values", list(COLUMNS))
+            kind = as_choice(
+                form.get("typed_kind", "lab"), message("editor.kind_of_values", "the kind of values"), list(COLUMNS)
+            )
             return {kind: [form.get(f"typed_{axis}", "") for axis in "123"]}
         case "file" if file:
             return {
                 "file": file.name,
                 **{key: form.get(f"file_{key}", "").strip() for key in ("sample", "quantity", "scale")},
                 "average": "file_average" in form,
-                "ignore": list(filter(None, map(str.strip, form.get("file_ignore", "").split(";")))),
+                "ignore": [part.strip() for part in form.get("file_ignore", "").split(";") if part.strip()],
             }
         case "keep" | "sample" if stored:
             return reading_document(stored)
@@ -169,13 +185,21 @@ def _reference(form: Form, file: Upload | None, stored: Batch | None) -> Documen
             return None
         case "base" if form.get("based_on", "").strip():
             return None
-    raise InputError("choose the file with the standard's reading, or another source for the reference.")
+    raise InputError(
+        message(
+            "editor.no_reference", "choose the file with the standard's reading, or another source for the reference."
+        )
+    )
 
 
 def specification_from(
     form: Form, file: Upload | None, stored: Batch | None, find: Lookup, complete: Callable[[Document], object]
 ) -> Specification:
-    """`file` is the one uploaded; `stored` is the reference to keep, or the chosen sample's reading."""
+    """Return the specification that was typed.
+
+    `file` is the uploaded file. `stored` is the reference to keep, or the chosen sample's reading. `complete` fills
+    in what comes from a tolerance set or a base.
+    """
     measurement = {key: form.get(key, "").strip() for key in _MEASUREMENT}
     if stored:
         measurement |= {key: text for key, text in stored.setup.stated().items() if measurement.get(key) == ""}
@@ -192,4 +216,6 @@ def specification_from(
         document["tolerance_set"] = ""
     if form.get("reference") != "base":
         document["based_on"] = ""
-    return parse_specification(complete(document), (lambda _: file.content) if file else None, find)
+    checked_name(form.get("code", ""), message("editor.code", "“Code”"))  # The parser would call the field by its key.
+    load = (lambda _name: file.content) if file else None
+    return parse_specification(complete(document), load, find)

@@ -7,6 +7,7 @@ from huegate.core.definitions.build import BUILDERS, FEWEST_PAIRS, build_definit
 from huegate.core.definitions.definition import KINDS
 from huegate.core.errors import InputError
 from huegate.core.fields import as_choice, as_number
+from huegate.core.messages import message
 from huegate.core.metrics.stack import stack_color
 from huegate.specs.definitions.service import list_definitions, lookup, save_definition
 from huegate.specs.errors import StorageError
@@ -17,7 +18,12 @@ from huegate.webui.failures import status_of
 from huegate.webui.forms.uploads import read_options, readings_given
 
 pages = Blueprint("definitions", __name__, url_prefix="/definitions")
-_GLASSES = ("red", "yellow", "blue", "neutral")
+_GLASSES = {
+    "red": message("stack_field.red", "red"),
+    "yellow": message("stack_field.yellow", "yellow"),
+    "blue": message("stack_field.blue", "blue"),
+    "neutral": message("stack_field.neutral", "neutral"),
+}
 
 
 def _page(**more: object) -> str:
@@ -35,7 +41,7 @@ def _page(**more: object) -> str:
 def index() -> str:
     stack = None
     if any(request.args.get(glass) for glass in _GLASSES):
-        numbers = [as_number(request.args.get(glass) or 0, glass) for glass in _GLASSES]
+        numbers = [as_number(request.args.get(glass) or 0, label) for glass, label in _GLASSES.items()]
         stack = stack_color(numbers, request.args.get("glasses"), lookup(db()))
     return _page(stack=stack)
 
@@ -43,13 +49,14 @@ def index() -> str:
 @pages.post("")
 def add() -> ResponseReturnValue:
     try:
-        if (builder := as_choice(request.form.get("how"), "the kind", [*BUILDERS, "pairs"])) == "pairs":
+        builder = as_choice(request.form.get("how"), message("definition.the_kind", "the kind"), [*BUILDERS, "pairs"])
+        if builder == "pairs":
             definition = definition_of("tintometer", field("name"), recorded_pairs(db()))
         else:
             file = readings_given()[0]
             definition = build_definition(builder, field("name"), file.content, file.name, read_options())
         saved = save_definition(db(), actor(), definition)
     except (InputError, StorageError) as error:
-        return _page(problem=str(error)), status_of(error)
-    flash(f"Stored {saved}. {saved.method}")
+        return _page(problem=error.message), status_of(error)
+    flash(message("definition.stored", "Stored {definition}. {method}", definition=saved.label, method=saved.method))
     return go(url_for("definitions.index"))

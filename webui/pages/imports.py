@@ -1,13 +1,16 @@
 """Importing specification files and other programs' libraries."""
 
 from pathlib import PurePosixPath
+from textwrap import shorten
 
 from flask import Blueprint, flash, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from huegate.core.color.conditions import Conditions, illuminant_names, parse_illuminant, parse_observer, trade_name
-from huegate.core.errors import InputError, located
+from huegate.core.errors import InputError, at_place, located
 from huegate.core.formats.parsing.text import parse_toml
+from huegate.core.messages import Message, message
+from huegate.core.messages.words import in_words
 from huegate.core.tolerance.files.library import Defaults
 from huegate.core.tolerance.files.spec_file import is_specification, parse_specification
 from huegate.core.tolerance.specification import Specification
@@ -25,15 +28,19 @@ from huegate.webui.forms.uploads import file_grid, read_options, readings_given,
 from huegate.webui.presentation.downloads import download
 
 pages = Blueprint("imports", __name__, url_prefix="/standards/import")
+_MOST_NOTES, _LONGEST_NOTE = 6, 300  # Notes travel to the next page in a cookie, which is small.
 
 
 def _specifications(uploads: list[Upload]) -> list[Specification]:
-    """A specification can name only the files that came with it, never one on the server."""
+    """Parse the uploads that are specification files. One can name only files that came with it, none on the server."""
     files = dict(uploads)
 
     def load(name: str) -> bytes:
-        if (content := files.get(PurePosixPath(name.replace("\\", "/")).name)) is None:
-            raise InputError(f'it names the file "{name}". Choose that file too.')
+        content = files.get(PurePosixPath(name.replace("\\", "/")).name)
+        if content is None:
+            raise InputError(
+                message("import.file_not_sent", 'it names the file "{name}". Choose that file too.', name=name)
+            )
         return content
 
     specifications = []
@@ -45,7 +52,7 @@ def _specifications(uploads: list[Upload]) -> list[Specification]:
 
 
 def _warnings(specifications: list[Specification]) -> list[str]:
-    return [f"{spec.code}: {warning}" for spec in specifications for warning in spec.warnings()]
+    return [at_place(spec.code, warning) for spec in specifications for warning in spec.warnings()]
 
 
 def _defaults() -> Defaults:
@@ -72,14 +79,16 @@ def _plans(uploads: list[Upload]) -> list[Planned]:
 
 @pages.post("/preview")
 def preview() -> str:
-    plans, refusal = list[Planned](), None
+    plans: list[Planned] = []
+    refusal = None
     try:
         plans = _plans(readings_given())
     except InputError as error:
         refusal = error
-    tables = not any(is_specification(*upload) for upload in uploaded())
-    grid = file_grid(refusal, lambda: library_expectation(_defaults())) if tables else None
-    return render_template("standards/import_preview.html", problem=refusal and str(refusal), plans=plans, grid=grid)
+    has_specification = any(is_specification(*upload) for upload in uploaded())
+    grid = None if has_specification else file_grid(refusal, lambda: library_expectation(_defaults()))
+    problem = refusal.message if refusal else None
+    return render_template("standards/import_preview.html", problem=problem, plans=plans, grid=grid)
 
 
 @pages.get("/template.xlsx")
@@ -87,7 +96,7 @@ def template() -> ResponseReturnValue:
     return download("standards.xlsx", standards_template("xlsx").content)
 
 
-def _page(problem: str | None = None) -> str:
+def _page(problem: Message | None = None) -> str:
     return render_template(
         "standards/import.html",
         problem=problem,
@@ -106,9 +115,10 @@ def run() -> ResponseReturnValue:
     try:
         done = _import(readings_given())
     except (InputError, StorageError) as error:
-        return _page(str(error)), status_of(error)
-    stored, lots = sum(saved.changed for saved in done.standards), sum(not r.duplicate for r in done.receipts)
-    flash(f"Standards stored: {stored}. Lots recorded: {lots}.")
-    for note in done.notes[:6]:
-        flash(note[:300])
+        return _page(error.message), status_of(error)
+    stored = sum(saved.changed for saved in done.standards)
+    lots = sum(not receipt.duplicate for receipt in done.receipts)
+    flash(message("import.done", "Standards stored: {standards}. Lots recorded: {lots}.", standards=stored, lots=lots))
+    for note in done.notes[:_MOST_NOTES]:
+        flash(shorten(in_words(note, on_page=True), _LONGEST_NOTE, placeholder=" …"))
     return go(url_for("standards.index"))

@@ -7,6 +7,7 @@ from flask import Blueprint, flash, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from huegate.core.errors import InputError
+from huegate.core.messages import message
 from huegate.core.metrics.parameters import Lookup
 from huegate.core.readings.batch import Batch
 from huegate.core.tolerance.files.spec_file import parse_specification, specification_document
@@ -23,11 +24,13 @@ from huegate.specs.standards.links import completed
 from huegate.specs.standards.queries import Version, get_version, history
 from huegate.specs.standards.service import save_standards
 from huegate.specs.standards.shared_tolerances import list_sets
+from huegate.specs.standards.wording import count_revised, set_changed_meanwhile
 from huegate.specs.storage.paging import numeric_cursor
 from huegate.webui.context import actor, db, field, form_page, go
 from huegate.webui.failures import status_of
 from huegate.webui.forms.editor_context import editor_context, shown_follower_ids, shown_set_id
-from huegate.webui.forms.standard_form import BLANK, Form, form_of, in_editor_terms, specification_from
+from huegate.webui.forms.editor_errors import in_editor_terms
+from huegate.webui.forms.standard_form import BLANK, Form, form_of, specification_from
 from huegate.webui.forms.uploads import uploaded
 
 pages = Blueprint("editor", __name__, url_prefix="/standards")
@@ -47,16 +50,24 @@ def _page(form: Form, revising: Version | None, error: InputError | StorageError
 
 
 def _stored_reading(form: Form, revising: Version | None) -> Batch | None:
+    """Return the reading that the form takes as its reference, if that is the present reference or a stored sample."""
+    if form.get("reference") == "keep" and revising:
+        return revising.specification.reference
     if form.get("reference") != "sample":
-        return revising.specification.reference if revising and form.get("reference") == "keep" else None
-    if (sample_id := numeric_cursor(form.get("sample_id", "").strip())) is None:
-        raise InputError("give the sample's number, which is on its page.")
-    return get_sample(db(), sample_id)[1].reading
+        return None
+    sample_id = numeric_cursor(form.get("sample_id", "").strip())
+    if sample_id is None:
+        raise InputError(message("editor.no_sample_number", "give the sample's number, which is on its page."))
+    _, sample = get_sample(db(), sample_id)
+    return sample.reading
 
 
 def _definitions(revising: Version | None) -> Lookup:
-    """The newest version that the lab has stored; or else the copy that the standard came with."""
-    return lambda name: lookup(db())(name) or (revising.specification.find_definition(name) if revising else None)
+    """Return a function that finds the lab's newest version of a definition, or else the standard's own copy."""
+    in_lab = lookup(db())
+    if revising is None:
+        return in_lab
+    return lambda name: in_lab(name) or revising.specification.find_definition(name)
 
 
 def _typed(form: Form, revising: Version | None) -> Specification:
@@ -70,7 +81,7 @@ def _check_set_shown(form: Form) -> None:
     if form.get("tolerance") == "set" and "sets_shown" in form:
         name = form.get("tolerance_set", "")
         if shown_set_id(name) is None:
-            raise Conflict(f'the tolerance set "{name}" is not as it was shown. Reload the page to look at it.')
+            raise Conflict(set_changed_meanwhile(name))
 
 
 def _save(spec: Specification, form: Form, revising: Version | None) -> service.Saved:
@@ -81,18 +92,22 @@ def _save(spec: Specification, form: Form, revising: Version | None) -> service.
 
 
 def _edit(revising: Version | None, start: Form) -> ResponseReturnValue:
+    """Show the form, filled in as `start`; or save what it sent."""
     if request.method != "POST":
-        sample = {"reference": "sample", "sample_id": request.args["sample"]} if "sample" in request.args else {}
-        return _page({**start, **sample}, revising)
-    form = request.form.to_dict() | ({"code": revising.code} if revising else {})
+        if "sample" in request.args:
+            start = {**start, "reference": "sample", "sample_id": request.args["sample"]}
+        return _page(start, revising)
+    form = request.form.to_dict()
+    if revising:
+        form["code"] = revising.code
     try:
         spec = _typed(form, revising)
         _check_set_shown(form)
         saved = _save(spec, form, revising)
     except (InputError, StorageError) as error:
         return _page(form, revising, error), status_of(error)
-    for message in (saved.sentence, *spec.warnings()[:4]):
-        flash(in_editor_terms(message, form))
+    for note in (saved.sentence, *spec.warnings()[:4]):
+        flash(in_editor_terms(note, form))
     return go(url_for("standards.show", standard_id=saved.version.standard_id, version=saved.version.number))
 
 
@@ -106,36 +121,35 @@ def new() -> ResponseReturnValue:
 
 @pages.route("/<id:standard_id>/revise", methods=["GET", "POST"])
 def revise(standard_id: int) -> ResponseReturnValue:
-    revising = get_version(
-        db(), standard_id, numeric_cursor(request.form.get("revising")) or history(db(), standard_id)[0].number
-    )
+    number = numeric_cursor(request.form.get("revising")) or history(db(), standard_id)[0].number
+    revising = get_version(db(), standard_id, number)
     spec = revising.specification
     if proposed := request.args.get("criteria"):
         try:
             document = specification_document(spec) | {"criteria": json.loads(proposed), "tolerance_set": ""}
         except (ValueError, RecursionError):
-            raise InputError("the proposed criteria cannot be read.") from None
+            raise InputError(message("editor.bad_proposal", "the proposed criteria cannot be read.")) from None
         spec = parse_specification(document)
     return _edit(revising, form_of(spec))
 
 
 @pages.post("/preview")
 def preview() -> str:
-    """The tolerance as typed, with the past lots that it would have judged differently."""
+    """Draw the tolerance as it is typed, and list the past lots that it would have judged differently."""
     standard_id = numeric_cursor(request.args.get("standard_id"))
     revising = get_version(db(), standard_id, numeric_cursor(field("revising"))) if standard_id else None
     try:
         spec = _typed(request.form.to_dict() | {"code": "preview"}, revising)
     except InputError as error:
-        return render_template("standards/preview.html", problem=in_editor_terms(str(error), request.form))
-    found = (
-        impact(db(), revising.standard_id, spec)
-        if revising and not any(c.measure.metric.slow for c in spec.criteria)
-        else None
-    )
+        return render_template("standards/preview.html", problem=in_editor_terms(error.message, request.form))
+    effect = None
+    if revising and not any(criterion.measure.metric.slow for criterion in spec.criteria):
+        effect = impact(db(), revising.standard_id, spec)
     kinds = plots_for(spec, spectral=False) or ["xy"]
-    drawn = figures(spec, found.cloud if found else NO_SAMPLES, kinds, _PLOT) or figures(spec, NO_SAMPLES, kinds, _PLOT)
-    return render_template("standards/preview.html", figures=drawn[:1], impact=found, spec=spec)
+    drawn = figures(spec, effect.cloud, kinds, _PLOT) if effect else []
+    if not drawn:
+        drawn = figures(spec, NO_SAMPLES, kinds, _PLOT)
+    return render_template("standards/preview.html", figures=drawn[:1], impact=effect, spec=spec)
 
 
 @pages.post("/<id:standard_id>/approve")
@@ -146,7 +160,7 @@ def approve(standard_id: int) -> ResponseReturnValue:
     except FollowersNotShown as error:
         flash(error.message)
         return go(url_for("standards.changes", standard_id=standard_id, version=number))
-    flash(f"{done.code} version {done.number} is approved.")
+    flash(message("standard.approved", "{code} version {number} is approved.", code=done.code, number=done.number))
     return go(url_for("standards.show", standard_id=standard_id))
 
 
@@ -162,9 +176,9 @@ def retire(standard_id: int) -> ResponseReturnValue:
 @pages.route("/<id:standard_id>/share", methods=["GET", "POST"])
 def share(standard_id: int) -> ResponseReturnValue:
     def store() -> str:
-        saved = service.share_tolerance(db(), actor(), standard_id, field("name"), field("reason"))
-        flash(f"Standards revised: {sum(each.changed for each in saved)}.")
+        results = service.share_tolerance(db(), actor(), standard_id, field("name"), field("reason"))
+        flash(count_revised(sum(saved.changed for saved in results)))
         return url_for("standards.show", standard_id=standard_id)
 
-    names = [each.name for each in list_sets(db())]
+    names = [tolerance_set.name for tolerance_set in list_sets(db())]
     return form_page("standards/share.html", store, version=get_version(db(), standard_id), sets=names)

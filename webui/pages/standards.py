@@ -13,7 +13,15 @@ from huegate.specs.lots.views.listing import LotFilter, list_lots
 from huegate.specs.plots.catalogue import figures
 from huegate.specs.plots.cloud import NO_SAMPLES
 from huegate.specs.standards.followers import list_followers
-from huegate.specs.standards.queries import Version, all_standards, get_version, history, list_standards, reviews_due
+from huegate.specs.standards.queries import (
+    Version,
+    VersionSummary,
+    all_standards,
+    get_version,
+    history,
+    list_standards,
+    reviews_due,
+)
 from huegate.specs.standards.status import Status
 from huegate.specs.storage.paging import Page, numeric_cursor
 from huegate.webui.context import db
@@ -30,14 +38,13 @@ def asked_version(standard_id: int) -> Version:
 @pages.get("")
 def index() -> str:
     show = request.args.get("show")
-    status = Status(show) if show in (Status.DRAFT, Status.RETIRED) else None
-    page = (
-        Page(reviews_due(db(), 500))
-        if show == "due"
-        else list_standards(db(), request.args.get("q", ""), request.args.get("after"), status=status)
-    )
-    colors = sample_colors(db(), [each.standard_id for each in page.items if not each.lab])
-    return render_template("standards/list.html", page=page, sample_colors=colors)
+    if show == "due":
+        page = Page(reviews_due(db(), 500))
+    else:
+        status = Status(show) if show in (Status.DRAFT, Status.RETIRED) else None
+        page = list_standards(db(), request.args.get("q", ""), request.args.get("after"), status=status)
+    without_reference = [version.standard_id for version in page.items if not version.lab]
+    return render_template("standards/list.html", page=page, sample_colors=sample_colors(db(), without_reference))
 
 
 @pages.get("/<id:standard_id>")
@@ -57,16 +64,19 @@ def show(standard_id: int) -> str:
     )
 
 
+def _number_to_compare(new: Version, versions: list[VersionSummary]) -> int:
+    """Return the number of the approved version, if that is older than `new`; or else of the version before `new`."""
+    for version in versions:
+        if version.status is Status.APPROVED and version.number < new.number:
+            return version.number
+    return max(new.number - 1, 1)
+
+
 @pages.get("/<id:standard_id>/changes")
 def changes(standard_id: int) -> str:
-    """By default, from the approved version to a draft, or else from the version before."""
+    """Show two versions side by side."""
     new, versions = asked_version(standard_id), history(db(), standard_id)
-    approved = [
-        version.number for version in versions if version.status is Status.APPROVED and version.number < new.number
-    ]
-    old = get_version(
-        db(), standard_id, numeric_cursor(request.args.get("old")) or next(iter(approved), max(new.number - 1, 1))
-    )
+    old = get_version(db(), standard_id, numeric_cursor(request.args.get("old")) or _number_to_compare(new, versions))
     rows = side_by_side(old.specification, new.specification)
     return render_template(
         "standards/changes.html",

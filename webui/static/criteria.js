@@ -27,6 +27,7 @@
     changed();
   }
 
+  // When "More" is closed, its fields that hold a value move into the row.
   function showMore(row, open) {
     const more = row.querySelector(".more");
     if (!open) row.querySelector(".needed").append(...[...more.querySelectorAll(".field")].filter(isSet));
@@ -34,6 +35,7 @@
     row.querySelector("[data-more]").setAttribute("aria-expanded", open);
   }
 
+  // Gives the row the fields of another metric. The limits and the cell keep their values.
   function takeMetric(row, metric) {
     const fresh = copyOf(`fields-${metric}`), blank = copyOf("common-fields");
     if (!fresh) return;
@@ -50,10 +52,15 @@
     showMore(row, false);
   }
 
+  function referenceIsChosen() {
+    const { reference, file } = form.elements;
+    return file.value !== "" || !["file", "none"].includes(reference.value);
+  }
+
   function takePreset({ preset, fields }) {
     for (const [name, value] of Object.entries(JSON.parse(fields))) {
-      const chosen = !["file", "none"].includes(form.elements.reference.value) || form.elements.file.value;
-      if (name !== "reference" || !chosen) form.elements[name].value = value;
+      if (name === "reference" && referenceIsChosen()) continue;
+      form.elements[name].value = value;
       if (name === "illuminant") form.elements.other_illuminant.value = "";
     }
     criteria.replaceChildren();

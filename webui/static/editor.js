@@ -8,7 +8,8 @@
   let timer, listedLight = illuminant.value, pending = new AbortController();
 
   async function draw() {
-    const { signal } = (pending = new AbortController());
+    pending = new AbortController();
+    const { signal } = pending;
     try {
       const answer = await fetch(drawing.dataset.address, { method: "POST", body: new FormData(form), signal, headers: { "X-Requested-With": "huegate" } });
       if (!answer.ok) throw new Error(answer.statusText);
@@ -26,8 +27,10 @@
     if (!typedLight.selected) listedLight = illuminant.value;
     if (source !== otherLight) return;
     typedLight.value = typedLight.text = otherLight.value.trim();
-    if (typedLight.value) illuminant.appendChild(typedLight).selected = true;
-    else {
+    if (typedLight.value) {
+      illuminant.append(typedLight);
+      typedLight.selected = true;
+    } else {
       typedLight.remove();
       illuminant.value = listedLight;
     }

@@ -1,0 +1,47 @@
+"""Errors about a specification file's tables, made to fit the editor that the tables came from."""
+
+from huegate.core.errors import at_place
+from huegate.core.messages import Message, joined, message, verbatim
+from huegate.core.messages.message import JOINED
+from huegate.specs.standards.wording import criterion_place
+from huegate.webui.forms.standard_form import Form, criterion_rows, is_filled
+
+_AT_PLACE = "error.at_place"
+
+
+def _places_on_page(form: Form) -> dict[str, Message]:
+    """Return the place of each criterion's row, by the place that errors give it. Errors do not count empty rows."""
+    numbers = [number for number, row in enumerate(criterion_rows(form), 1) if is_filled(form, row)]
+    return {criterion_place(counted): criterion_place(number) for counted, number in enumerate(numbers, 1)}
+
+
+def _without_grid(said: Message) -> Message:
+    """Return the message, with the editor's own way to set aside a part of a file. Other pages have a grid for that."""
+    if said.code == "doubt.set_aside":
+        return message(
+            "editor.set_aside", "If it does not matter, write “{part}” under “Set aside”.", **said.parameters
+        )
+    if said.code == JOINED:
+        parts = [_without_grid(verbatim(part)) for part in said.parameters["parts"]]
+        return joined(parts, said.parameters["separator"])
+    if said.code == _AT_PLACE:
+        return at_place(said.parameters["place"], _without_grid(verbatim(said.parameters["cause"])))
+    return said
+
+
+def _about_the_file(cause: Message) -> Message:
+    more_ways = message("editor.use_import", "The page “Import” has a grid, and more ways to read a file.")
+    return joined([_without_grid(cause), more_ways])
+
+
+def in_editor_terms(said: str, form: Form) -> Message:
+    """Return the message with each criterion numbered as its row is, and with the ways out that the editor has."""
+    said = verbatim(said)
+    if said.code != _AT_PLACE or said.is_warning:
+        return said
+    place, cause = said.parameters["place"], verbatim(said.parameters["cause"])
+    if place == "reference" and form.get("reference") == "file":
+        return _about_the_file(cause)
+    if place in ("reference", "measurement"):  # These name a file's tables, which the editor does not show.
+        return cause
+    return at_place(_places_on_page(form).get(place, place), cause)
