@@ -7,6 +7,7 @@ import numpy as np
 from huegate.core.arrays import FloatArray, IntArray
 from huegate.core.messages.words import gettext as _
 from huegate.core.readings.colors import Colors
+from huegate.core.vision.hue_words import PURPLE
 from huegate.core.vision.two_primary import HUE_NAMES, hue_chart
 from huegate.specs.plots.drawing.axes import BOTTOM_MARGIN, Axes, square
 from huegate.specs.plots.drawing.marks import Key, Mark, add_legend
@@ -31,7 +32,7 @@ def _boxes_by_hue(chart: IntArray, edges: FloatArray) -> dict[int, list[FloatArr
 def draw_hue_chart(scene: Scene, colors: Colors, *, projected: bool) -> None:
     nm = np.arange(400.0, 701, _STEP)
     chart = hue_chart(lambda wavelengths: colors.factors_at(wavelengths)[0], nm, projected=projected)
-    names = (*HUE_NAMES, _("purple"), _("no hue"))
+    names = (*HUE_NAMES, PURPLE, _("no hue"))
     room = add_legend(scene, [Key(names[hue], Mark(_COLORS[hue], "square")) for hue in np.unique(chart)])
     edges = np.append(nm, nm[-1] + _STEP) - _STEP / 2
     span = edges[0], edges[-1]
