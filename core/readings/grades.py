@@ -6,45 +6,55 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from huegate.core.errors import InputError, Unavailable
+from huegate.core.messages import Message, message
 from huegate.core.readings.others import Others, written
-from huegate.core.readings.setup import parse_length
+from huegate.core.readings.setup import OIL_CELL, parse_length
 from huegate.core.vocabulary.lookup import meaning_of, meanings_of_all, tidy
 
 
 class Scale(NamedTuple):
-    """No reading is below `low` or above `high`."""
+    """No reading is below `low` or above `high`. The English `label` is a heading in exported files, and must stay."""
 
-    label: str
+    label: Message
     low: float
     high: float
 
 
 GLASSES = ("lovibond_red", "lovibond_yellow", "lovibond_blue", "lovibond_neutral")
+_RED_AND_YELLOW = frozenset(GLASSES[:2])
+_LETTERS = dict(zip(GLASSES, "RYBN", strict=True))
 SCALES = {
-    **{name: Scale(name.replace("_", " ").capitalize(), 0, 200) for name in GLASSES},
-    "gardner": Scale("Gardner color", 0, 18),
-    "saybolt": Scale("Saybolt color", -16, 30),
-    "astm_color": Scale("ASTM color", 0, 8),
-    "pt_co": Scale("Pt-Co color", 0, 5000),
+    "lovibond_red": Scale(message("scale.lovibond_red", "Lovibond red"), 0, 200),
+    "lovibond_yellow": Scale(message("scale.lovibond_yellow", "Lovibond yellow"), 0, 200),
+    "lovibond_blue": Scale(message("scale.lovibond_blue", "Lovibond blue"), 0, 200),
+    "lovibond_neutral": Scale(message("scale.lovibond_neutral", "Lovibond neutral"), 0, 200),
+    "gardner": Scale(message("scale.gardner", "Gardner color"), 0, 18),
+    "saybolt": Scale(message("scale.saybolt", "Saybolt color"), -16, 30),
+    "astm_color": Scale(message("scale.astm_color", "ASTM color"), 0, 8),
+    "pt_co": Scale(message("scale.pt_co", "Pt-Co color"), 0, 5000),
 }
 STACK, CELL = "lovibond", "lovibond_cell"  # All the glasses in one text, and the cell that they were read in.
 GRADE_ROLES = (*SCALES, STACK, CELL)
+_CELL_LABEL = message("scale.lovibond_cell", "Lovibond cell")
 
 _NUMBER = r"[<>]? ?(?:\d+(?:[.,]\d+)?|\.\d+)"
 _GLASS = r"[^\W\d_]+"
-_PAIRS = (
+_PAIRS = (  # A glass and its number, in either order: 2.5R, or R2.5.
     re.compile(rf"(?P<number>{_NUMBER}) *(?P<glass>{_GLASS})[\s,;/+&|-]*"),
     re.compile(rf"(?P<glass>{_GLASS})[ =:-]*(?P<number>{_NUMBER})[\s,;/+&|-]*"),
 )
 _AROUND_GLASSES = re.compile(r"(?i)^(?:lovibond)?[\s:]*|\band\b|\.$")
+# Red and yellow together, somewhere in running text.
 _IN_TEXT = re.compile(r"(?i)\d ?(?:R|red)\W{0,3}[\d.,]+ ?(?:Y|yellow)\b|\d ?(?:Y|yellow)\W{0,3}[\d.,]+ ?(?:R|red)\b")
-_LENGTH = re.compile(
+_LENGTH = re.compile(  # Such as (5 1/4" cell), or: in a 25.4 mm cell.
     r"""(?ix)[(\[@,]? \s* (?:in\s+(?:an?\s+)?)? (?:cell\W*)? (?<![\d./])
     (?P<length> (?:\d+[ -]+)?\d/\d{1,2} | \d+(?:[.,]\d+)? | \.\d+ ) [\s-]* (?P<unit>[^\W\d_]+|"|′′|”|'')
     \.? (?:\s*cell)? \s* [)\]]?"""
 )
+# A usual cell with no unit, at the end of a heading.
 _BARE_CELL = re.compile(r"(?<![\d.,])(5[.,]25|5 +1/4|25[.,]4|133(?:[.,]\d+)?)(?=[)\]]|$)")
 _USUAL_CELLS = (10.0, 12.7, 25.4, 133.35)
+# The name of a test method, whose number is no cell and no grade.
 _METHOD = re.compile(r"(?i)\b(?:ASTM[ -]?D|D|(?:DIN |EN )*ISO|AOCS|BS|DIN|IP)[ -]?(?:Cc ?)?\d\d[\w.:-]*")
 _SIDES = {  # How each scale's own method writes "lighter than" and "darker than".
     "astm_color": ((r"(?i)^L ?(\d.*)|^([\d.,]+) ?L$", "<"), (r"(?i)^D ?(\d.*)", ">")),
@@ -57,20 +67,22 @@ _DILUTED = re.compile(r"(?i)(.+?) ?dil\.?")
 
 
 def _millimetres(match: re.Match[str]) -> float | None:
+    """Return the length that `_LENGTH` has matched, or None if its unit or its number is not that of a cell."""
     unit = match["unit"].lower()
-    if unit not in ("mm", "cm") and unit.isalpha() and not meaning_of("inches", unit):
+    is_metric = unit in ("mm", "cm")
+    if not is_metric and unit.isalpha() and not meaning_of("inches", unit):
         return None
-    whole, _, share = match["length"].replace("-", " ").rpartition(" ")
-    above, _, below = share.replace(",", ".").partition("/")
+    whole, _, fraction = match["length"].replace("-", " ").rpartition(" ")
+    numerator, _, denominator = fraction.replace(",", ".").partition("/")
     try:
-        number = float(whole or 0) + float(above) / float(below or 1)
-        return parse_length(f"{number:.6f} {unit if unit in ('mm', 'cm') else 'in'}")
+        number = float(whole or 0) + float(numerator) / float(denominator or 1)
+        return parse_length(f"{number:.6f} {unit if is_metric else 'in'}")
     except (InputError, ZeroDivisionError):
         return None
 
 
 def _without_cell(text: str) -> tuple[str, float | None]:
-    """A text less the cell that it names, and that cell in millimetres."""
+    """Return a text without the cell that it names, and that cell in millimetres."""
     text = tidy(text.replace("½", " 1/2").replace("¼", " 1/4"))
     for match in _LENGTH.finditer(text):
         if length := _millimetres(match):
@@ -80,41 +92,58 @@ def _without_cell(text: str) -> tuple[str, float | None]:
 
 @lru_cache(maxsize=4096)
 def cell_mentioned(text: str) -> float | None:
-    """The length in any text, such as a remark, if it is that of a usual Lovibond cell."""
-    length = _without_cell(re.sub(r"(?i)\bin (?!\W|cell|cuvette)", "within ", text[:200]))[1]  # Batch 1 in tank 4.
-    return length if length and any(abs(length / usual - 1) < 0.02 for usual in _USUAL_CELLS) else None
+    """Return the length in any text, such as a remark, if it is that of a usual Lovibond cell."""
+    text = re.sub(r"(?i)\bin (?!\W|cell|cuvette)", "within ", text[:200])  # "Batch 1 in tank 4" names no inch.
+    _, length = _without_cell(text)
+    if length and any(abs(length / usual - 1) < 0.02 for usual in _USUAL_CELLS):
+        return length
+    return None
 
 
 def mentions_glasses(text: str) -> bool:
-    """Whether running text gives a reading, as in `recheck 3.5R 35Y`, and not a limit."""
+    """Return whether running text gives a reading, as in `recheck 3.5R 35Y`, and not a limit."""
     return bool(_IN_TEXT.search(text[:2000])) and not re.search(r"(?i)\b(max|limit|spec|target)|[<≤]", text)
 
 
 def cell_in(text: str) -> float | None:
-    """A Lovibond cell in millimetres. A bare number is millimetres, unless it is a usual cell in inches."""
+    """Return a Lovibond cell in millimetres. A bare number is millimetres, unless it is a usual cell in inches."""
     rest, length = _without_cell(text)
     if length:
         return None if rest else length
     try:
-        length = parse_length(re.sub(" +", " ", text))
+        bare = parse_length(re.sub(" +", " ", text))
     except InputError:
         return None
-    return parse_length(f"{length} in") if length == 5.25 else None if length == 1 else length
+    if bare == 1:  # It may be an inch, a centimetre or a millimetre.
+        return None
+    return OIL_CELL if bare == 5.25 else bare
+
+
+def _glasses_in(text: str, pattern: re.Pattern[str]) -> Others:
+    """Return the glasses and their numbers, if the whole text is pairs of them in the order of `pattern`."""
+    pairs = list(pattern.finditer(text))
+    if "".join(pair[0] for pair in pairs) != text:
+        return ()
+    numbers: dict[str, list[str]] = {}
+    for pair in pairs:
+        glass = meaning_of("grades", pair["glass"])
+        if glass is None or glass not in GLASSES:
+            return ()
+        numbers.setdefault(glass, []).append(pair["number"].strip())
+    if "-" in text and not numbers.keys() >= _RED_AND_YELLOW:  # A code, such as B-12.
+        return ()
+    return tuple((glass, " + ".join(texts)) for glass, texts in numbers.items())  # Of 20Y+20Y, neither is the reading.
 
 
 @lru_cache(maxsize=4096)
 def stack_in(text: str) -> Others:
-    """The glasses, and any cell, of a text such as `2.5R 25Y` or `R2.5 Y25 (5¼")`. Empty for any other text."""
-    rest, length = _without_cell(text) if len(text) < 80 else ("", None)
+    """Return the glasses, and any cell, of a text such as `2.5R 25Y` or `R2.5 Y25 (5¼")`. Any other text has none."""
+    if len(text) >= 80:
+        return ()
+    rest, length = _without_cell(text)
     rest = _AROUND_GLASSES.sub("", rest)
     for pattern in _PAIRS:
-        pairs = list(pattern.finditer(rest))
-        numbers: dict[str, list[str]] = {}  # Of 20Y+20Y, neither is the reading.
-        for pair in pairs:
-            numbers.setdefault(meaning_of("grades", pair["glass"]) or "", []).append(pair["number"].strip())
-        a_code = "-" in rest and not numbers.keys() >= set(GLASSES[:2])  # Such as B-12.
-        if pairs and "".join(pair[0] for pair in pairs) == rest and numbers.keys() <= set(GLASSES) and not a_code:
-            glasses = tuple((glass, " + ".join(texts)) for glass, texts in numbers.items())
+        if glasses := _glasses_in(rest, pattern):
             return (*glasses, (CELL, f"{length:g} mm")) if length else glasses
     return ()
 
@@ -127,20 +156,34 @@ class Headed(NamedTuple):
     cell: float | None = None
 
 
+def _without_method(text: str) -> str:
+    """Return a text without the name of a test method. D1500 names its scale too, so ASTM stands in for it."""
+    return _METHOD.sub(lambda method: " ASTM " if "1500" in method[0] else "", text)
+
+
+def _lovibond_role(meanings: set[str | None]) -> str | None:
+    """Return the role of a heading that has the word Lovibond, from the meanings of its other words."""
+    if not meanings:
+        return STACK
+    if len(meanings) == 1 and meanings <= {*GLASSES, CELL}:
+        return meanings.pop()
+    return None
+
+
 @lru_cache(maxsize=4096)
 def headed(heading: str) -> Headed:
     rest, cell = _without_cell(heading[:200])
     if not cell and (number := _BARE_CELL.search(rest)):
         rest, cell = rest.replace(number[0], " "), cell_in(number[0])
-    words = meanings_of_all("grades", _METHOD.sub(lambda method: " ASTM " * ("1500" in method[0]), rest)) - {"filler"}
-    if STACK in words:
-        words -= {STACK, "number"}
-        role = words.pop() if len(words) == 1 else None if words else STACK
-        return Headed(role if role in (*GLASSES, STACK, CELL) else None, cell=cell)
-    if len(words) == 1 and words <= {*GLASSES, "green"}:
-        return Headed(bare=words.pop(), cell=cell)
-    words -= {"number"}
-    return Headed(words.pop() if len(words) == 1 and words <= SCALES.keys() - set(GLASSES) else None, cell=cell)
+    meanings = meanings_of_all("grades", _without_method(rest)) - {"filler"}
+    if STACK in meanings:
+        return Headed(_lovibond_role(meanings - {STACK, "number"}), cell=cell)
+    if len(meanings) == 1 and meanings <= {*GLASSES, "green"}:
+        return Headed(bare=meanings.pop(), cell=cell)
+    meanings -= {"number"}
+    if len(meanings) == 1 and meanings <= SCALES.keys() - set(GLASSES):
+        return Headed(meanings.pop(), cell=cell)
+    return Headed(cell=cell)
 
 
 class Interval(NamedTuple):
@@ -165,6 +208,10 @@ class Grade(NamedTuple):
     interval: Interval | None = None
 
 
+def not_one_number(text: str) -> Unavailable:
+    return Unavailable(message("grade.not_one_number", '"{text}" is not one number', text=text))
+
+
 def _is_plain_bound(text: str) -> bool:
     return text.lstrip().startswith(("<", ">", "≤", "≥"))
 
@@ -177,9 +224,18 @@ def one_ended_grade(name: str, text: str) -> Grade:
             plain = sign + match[match.lastindex or 0]
     reading, scale = written(plain), SCALES[name]
     if reading.unit and meanings_of_all("grades", reading.unit) != {name}:
-        raise Unavailable(f'"{text}" is not one number')
+        raise not_one_number(text)
     if not scale.low <= reading.number <= scale.high:
-        raise Unavailable(f'"{text}" is not on the scale of {scale.label}, {scale.low:g} to {scale.high:g}')
+        raise Unavailable(
+            message(
+                "grade.off_scale",
+                '"{text}" is not on the scale of {scale}, {low:g} to {high:g}',
+                text=text,
+                scale=scale.label,
+                low=scale.low,
+                high=scale.high,
+            )
+        )
     return Grade(reading.number, reading.side)
 
 
@@ -239,17 +295,25 @@ def has_grades(others: Others) -> bool:
 
 
 def title(heading: str) -> str:
-    """A heading of `Others`, for people."""
-    return SCALES[heading].label if heading in SCALES else "Lovibond cell" if heading == CELL else heading
+    """Return a heading of `Others` as people read it."""
+    if heading in SCALES:
+        return SCALES[heading].label
+    return _CELL_LABEL if heading == CELL else heading
 
 
 def stack_text(others: Others) -> str:
-    """Such as `2.5R 25Y`. Empty, unless red and yellow were both read, and every glass as one plain number."""
-    try:
-        read = [(heading, grade(heading, text)) for heading, text in others if heading in GLASSES]
-    except Unavailable:
+    """Return text such as `2.5R 25Y`. It is empty unless red and yellow were read, and each glass as one number."""
+    numbers: dict[str, float] = {}
+    for glass, text in others:
+        if glass not in GLASSES:
+            continue
+        try:
+            reading = grade(glass, text)
+        except Unavailable:
+            return ""
+        if reading.side or glass in numbers:
+            return ""
+        numbers[glass] = reading.number
+    if not numbers.keys() >= _RED_AND_YELLOW:
         return ""
-    numbers = {heading: found.number for heading, found in read if not found.side}
-    if len(numbers) < len(read) or not numbers.keys() >= set(GLASSES[:2]):
-        return ""
-    return " ".join(f"{number:g}{heading.removeprefix('lovibond_')[0].upper()}" for heading, number in numbers.items())
+    return " ".join(f"{number:g}{_LETTERS[glass]}" for glass, number in numbers.items())

@@ -6,19 +6,22 @@ from functools import cached_property
 
 import numpy as np
 
-from huegate.core.color.conditions import Conditions
+from huegate.core.color.conditions import Conditions, illuminant_label
 from huegate.core.definitions.definition import Definition
 from huegate.core.formats.options import Expectation
+from huegate.core.messages import Audience, Message, message
+from huegate.core.messages.controls import flag
 from huegate.core.metrics.measure import quantity_for
 from huegate.core.readings.batch import Batch, Kind
-from huegate.core.readings.colors import Colors, Notes, assume_path_length
+from huegate.core.readings.colors import SAMPLE, STANDARD, Colors, Notes, assume_path_length
 from huegate.core.readings.grades import GLASSES, has_grades
-from huegate.core.readings.setup import Setup
+from huegate.core.readings.setup import Setup, cell_label
 from huegate.core.tolerance.criterion import Criterion
 from huegate.core.tolerance.rules import DecisionRule, Policy
 
 Lab = tuple[float, float, float]
-_NEAR_BLACK = 20.0  # L*; about 3% reflectance, where percent and fractions look alike.
+# At about 3% reflectance, percent and fractions look alike.
+_NEAR_BLACK = {"L": 20.0, "Y": 3.0}
 
 
 def finite_lab(lab: list[float]) -> Lab | None:
@@ -26,7 +29,19 @@ def finite_lab(lab: list[float]) -> Lab | None:
 
 
 def lone_lab(reading: Batch, conditions: Conditions) -> Lab | None:
+    """Return the L*, a*, b* of a batch of one, or None if it has none under these conditions."""
     return finite_lab(Colors(reading, conditions, {}).lab_or_nan()[0].tolist())
+
+
+def _has_color_or_grades(batch: Batch) -> bool:
+    if batch.kind is not Kind.NONE:
+        return True
+    return batch.others is not None and any(map(has_grades, batch.others))
+
+
+def _asks_for_near_black(criterion: Criterion) -> bool:
+    near_black = _NEAR_BLACK.get(criterion.measure.metric.name)
+    return near_black is not None and criterion.max is not None and criterion.max < near_black
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,11 +76,11 @@ class Specification:
     @property
     def expected_quantity(self) -> Kind:
         """What a spectrum is taken to be when its file does not say."""
-        if self.quantity:
-            return self.quantity
-        if self.reference and self.reference.kind.spectral:
-            return self.reference.kind
-        return Kind.TRANSMITTANCE if self.path_length else quantity_for(c.measure for c in self.criteria)
+        if self._stated_quantity:
+            return self._stated_quantity
+        if self.path_length:
+            return Kind.TRANSMITTANCE
+        return quantity_for(criterion.measure for criterion in self.criteria)
 
     @property
     def scale_cells(self) -> set[float]:
@@ -81,52 +96,84 @@ class Specification:
         return batch.kind.transparent if batch.kind.spectral else self.expected_quantity.transparent
 
     def find_definition(self, name: str) -> Definition | None:
-        return next((found for found in self.definitions if found.name.casefold() == name.casefold()), None)
+        for definition in self.definitions:
+            if definition.name.casefold() == name.casefold():
+                return definition
+        return None
 
     @property
     def cell(self) -> float | None:
         """The layer, in millimetres, in which liquids are compared."""
-        return self.path_length or (self.reference.path_length if self.reference else None)
+        if self.path_length:
+            return self.path_length
+        return self.reference.path_length if self.reference else None
 
     def label(self, criterion: Criterion) -> str:
-        """The metric's label, with the illuminant where the criterion has its own."""
-        metric, light = criterion.measure.metric, criterion.measure.conditions.illuminant
-        own = metric.illuminant is None and not criterion.measure.is_test and light != self.conditions.illuminant
-        return f"{criterion.measure.label} under {light}" if own else criterion.measure.label
+        """Return the metric's label, with the illuminant where the criterion has its own."""
+        measure, light = criterion.measure, criterion.measure.conditions.illuminant
+        if measure.metric.illuminant or measure.is_test or light == self.conditions.illuminant:
+            return measure.label
+        return message(
+            "specification.under_light", "{label} under {light}", label=measure.label, light=illuminant_label(light)
+        )
 
-    def colors(self, batch: Batch, notes: Notes, role: str = "sample") -> Colors:
-        """A batch under this specification's conditions, and in its cell."""
-        if self.cell is None or batch.kind is Kind.NONE or (batch.kind.spectral and not batch.kind.transparent):
+    def colors(self, batch: Batch, notes: Notes, role: Message = SAMPLE) -> Colors:
+        """Return a batch under this specification's conditions, and in its cell."""
+        is_opaque = batch.kind.spectral and not batch.kind.transparent
+        if self.cell is None or batch.kind is Kind.NONE or is_opaque:
             return Colors(batch, self.conditions, notes, role)
-        if batch.path_length is None and role == "sample":
-            notes[f"No path length was given: samples are taken as read in the standard's {self.cell:g} mm."] = None
+        if batch.path_length is None and role is SAMPLE:
+            assumed = message(
+                "specification.cell_assumed",
+                "No path length was given: samples are taken as read in the standard's {cell}.",
+                cell=cell_label(self.cell),
+            )
+            notes[assumed.shown_to(Audience.CUSTOMER)] = None
         return Colors(assume_path_length(batch, self.cell), self.conditions, notes, role).in_cell(self.cell)
 
-    def objection(self, batch: Batch) -> str | None:
-        """Why no criterion at all can be applied to these readings."""
-        stated = self.quantity or (self.reference.kind if self.reference and self.reference.kind.spectral else None)
-        if stated and batch.kind.spectral and not stated.comparable(batch.kind):
-            return f"the sample is {batch.kind}, and the standard is {stated}"
-        if batch.kind.spectral and not (batch.path_length or self.cell) and len(self.scale_cells) > 1:
-            return "its scales use different cells, so the sample's path length is needed (--path-length)"
-        return next(iter(self._deviations(batch, "cannot_judge")), batch.setup.other_angle(self.setup))
+    @property
+    def _stated_quantity(self) -> Kind | None:
+        """What a spectrum must be, where the specification or its reference says so."""
+        if self.quantity:
+            return self.quantity
+        return self.reference.kind if self.reference and self.reference.kind.spectral else None
+
+    def objection(self, batch: Batch) -> Message | None:
+        """Return why no criterion at all can be applied to these readings, or None."""
+        stated = self._stated_quantity
+        if batch.kind.spectral and stated and not stated.comparable(batch.kind):
+            return message(
+                "specification.other_quantity",
+                "the sample is {sample}, and the standard is {standard}",
+                sample=batch.kind.label,
+                standard=stated.label,
+            )
+        if batch.kind.spectral and not batch.path_length and not self.cell and len(self.scale_cells) > 1:
+            return message(
+                "specification.needs_path_length",
+                "its scales use different cells, so the sample's path length is needed ({flag})",
+                flag=flag("path-length"),
+            )
+        if deviations := self._deviations(batch, "cannot_judge"):
+            return deviations[0]
+        return batch.setup.other_angle(self.setup)  # No policy lets another angle be judged.
 
     @cached_property
     def on_any_instrument(self) -> "Specification":
-        """For values that no registered instrument stands behind, such as a file's own standard or its other form."""
+        """This specification for values that need no registered instrument, such as a file's own standard."""
         return replace(self, policy=self.policy._replace(checked_within_hours=None, on_unregistered="allow"))
 
-    def _deviations(self, batch: Batch, treated_as: str) -> list[str]:
-        if batch.kind is Kind.NONE and not any(map(has_grades, () if batch.others is None else batch.others)):
-            return []  # No color instrument took part.
+    def _deviations(self, batch: Batch, treated_as: str) -> list[Message]:
+        if not _has_color_or_grades(batch):  # No color instrument took part.
+            return []
         return self.policy.deviations(batch.setup.mismatch(self.setup), batch.calibration, treated_as)
 
-    def flags(self, batch: Batch) -> tuple[str, ...]:
-        """How these readings deviate from the standard's way of measuring, where it lets them be judged."""
+    def flags(self, batch: Batch) -> tuple[Message, ...]:
+        """Return how these readings deviate from the standard's way of measuring, where it lets them be judged."""
         return tuple(self._deviations(batch, "flag"))
 
     def standard_colors(self, notes: Notes) -> Colors | None:
-        return self.colors(self.reference, notes, "standard") if self.reference else None
+        return self.colors(self.reference, notes, STANDARD) if self.reference else None
 
     @cached_property
     def reference_lab(self) -> Lab | None:
@@ -135,12 +182,9 @@ class Specification:
 
     @cached_property
     def expectation(self) -> Expectation:
+        """What a file's readers assume where the file does not say."""
         lab = self.reference_lab
-        dark_limit = any(
-            c.max is not None and c.max < {"L": _NEAR_BLACK, "Y": 3.0}.get(c.measure.metric.name, -np.inf)
-            for c in self.criteria
-        )
-        near_black = dark_limit or (lab is not None and lab[0] < _NEAR_BLACK)
+        near_black = any(map(_asks_for_near_black, self.criteria)) or (lab is not None and lab[0] < _NEAR_BLACK["L"])
         measures = [criterion.measure for criterion in self.criteria]
         return Expectation(
             conditions=self.conditions,
@@ -150,13 +194,24 @@ class Specification:
             glasses=any(measure.metric.name in GLASSES for measure in measures),
         )
 
-    def warnings(self) -> list[str]:
-        """What its author should know: the assumptions, wide hue limits, and what the reference can never serve."""
+    def _never_judged(self) -> list[Message]:
+        """Return a warning for each criterion that not even the reference itself could meet, for lack of a value."""
         standard = self.standard_colors({})
-        arcs = [words for criterion in self.criteria if (words := criterion.wide_arc)]
-        return [*self.assumptions, *arcs] + [
-            f"{criterion.measure.label} can never be judged: {reason}."
-            for criterion in self.criteria
-            if standard and criterion.measure.needs_reference
-            for reason in criterion.measure.evaluate(standard, standard).reasons.values()
+        if standard is None:
+            return []
+        measures = [criterion.measure for criterion in self.criteria if criterion.measure.needs_reference]
+        return [
+            message(
+                "specification.never_judged",
+                "{label} can never be judged: {reason}.",
+                label=measure.label,
+                reason=reason,
+            )
+            for measure in measures
+            for reason in measure.evaluate(standard, standard).reasons.values()
         ]
+
+    def warnings(self) -> list[str]:
+        """Return what the author should know: the assumptions, wide hue limits, and what can never be judged."""
+        wide_arcs = [criterion.wide_arc for criterion in self.criteria if criterion.wide_arc]
+        return [*self.assumptions, *wide_arcs, *self._never_judged()]

@@ -1,9 +1,15 @@
-"""The four verdicts."""
+"""The four verdicts, and the byte in which a criterion's verdict is stored with its marks."""
 
 from collections.abc import Iterable
 from enum import StrEnum
+from functools import cache
+from typing import NamedTuple
 
+import numpy as np
+
+from huegate.core.arrays import BoolArray, IntArray
 from huegate.core.messages import Message, message
+from huegate.core.metrics.bounds import Side
 
 
 class Verdict(StrEnum):
@@ -47,12 +53,77 @@ _WORDS_IN_SENTENCE = {
 }
 
 BY_RANK = tuple(Verdict)
-NO_LIMIT = len(BY_RANK)  # In an array of ranks: a value with no limit, or one that this sample need not have.
-CONDITIONAL = 8  # Added to a rank whose value lies within a guard band.
-UNDER, OVER = 16, 32  # Added to a rank whose value is a bound.
-READ = 64  # Added to a rank whose value was read, not computed.
+
+# A packed rank is the rank of a verdict, or NO_LIMIT, with any of these marks added. Records store it in one byte.
+NO_LIMIT = len(BY_RANK)  # A value with no limit, or one that this sample need not have.
+CONDITIONAL = 8  # The value lies within a guard band.
+UNDER, OVER = 16, 32  # The value is a bound.
+READ = 64  # The value was read, not computed.
+_RANK_BITS = 0b111
+_VERDICT_BITS = 0b011  # Without the bit of NO_LIMIT, which leaves the rank of a pass.
 
 
 def worst(verdicts: Iterable[Verdict]) -> Verdict:
-    """The worst of some verdicts. With none, nothing has passed."""
+    """Return the worst of some verdicts. With none, nothing has passed."""
     return max(verdicts, key=BY_RANK.index, default=Verdict.CANNOT_JUDGE)
+
+
+class Marks(NamedTuple):
+    """An array of packed ranks. Each property is an array of the same shape."""
+
+    packed: IntArray
+
+    @property
+    def verdict(self) -> IntArray:
+        """The rank of the verdict, or NO_LIMIT."""
+        return self.packed & _RANK_BITS
+
+    @property
+    def verdict_or_pass(self) -> IntArray:
+        """The rank of the verdict. A value with no verdict counts as a pass, so that it decides nothing."""
+        return self.packed & _VERDICT_BITS
+
+    @property
+    def has_verdict(self) -> BoolArray:
+        return np.not_equal(self.verdict, NO_LIMIT)
+
+    @property
+    def failed(self) -> BoolArray:
+        return np.equal(self.verdict, Verdict.FAIL.rank)
+
+    @property
+    def unjudged(self) -> BoolArray:
+        return np.equal(self.verdict, Verdict.CANNOT_JUDGE.rank)
+
+    @property
+    def conditional(self) -> BoolArray:
+        return (self.packed & CONDITIONAL).astype(bool)
+
+    @property
+    def read(self) -> BoolArray:
+        return (self.packed & READ).astype(bool)
+
+    @property
+    def side(self) -> IntArray:
+        """The `Side` of a value that is a bound, or else 0."""
+        return np.where(self.packed & OVER, Side.OVER, np.where(self.packed & UNDER, Side.UNDER, 0))
+
+
+class Mark(NamedTuple):
+    """One packed rank, unpacked."""
+
+    verdict: Verdict | None
+    conditional: bool
+    side: Side | None
+    read: bool
+
+
+@cache
+def mark_of(packed: int) -> Mark:
+    marks = Marks(np.array(packed))
+    return Mark(
+        verdict=BY_RANK[marks.verdict] if marks.has_verdict else None,
+        conditional=bool(marks.conditional),
+        side=Side(int(marks.side)) if marks.side else None,
+        read=bool(marks.read),
+    )

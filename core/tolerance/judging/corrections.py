@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from huegate.core.arrays import FloatArray
 from huegate.core.color.munsell import search_stalls
+from huegate.core.messages import Message, message
 from huegate.core.metrics.as_read import grade_reading
 from huegate.core.metrics.munsell import OUTSIDE
 from huegate.core.metrics.registry import Metric, Values
@@ -17,17 +18,20 @@ from huegate.core.tolerance.specification import Specification
 
 
 class Correction(NamedTuple):
-    """From `release` on, `words` hold for these `metrics`. `undo` gives one of them as it was before."""
+    """From `release` on, `words` hold for these `metrics`. `undo` returns such a metric as it was before."""
 
     name: str
     release: str
-    words: str
+    words: Message
     metrics: frozenset[str]
     undo: Callable[[Metric], Metric]
 
     def undone(self, spec: Specification) -> Specification:
+        """Return the specification as it judged before this correction."""
+
         def before(criterion: Criterion) -> Criterion:
-            if (measure := criterion.measure).metric.name not in self.metrics:
+            measure = criterion.measure
+            if measure.metric.name not in self.metrics:
                 return criterion
             return replace(criterion, measure=replace(measure, metric=self.undo(measure.metric)))
 
@@ -36,19 +40,19 @@ class Correction(NamedTuple):
 
 def _without_bounds(metric: Metric) -> Metric:
     def function(*colors: object, **parameters: object) -> FloatArray | Values:
-        found = metric.function(*colors, **parameters)
-        return found._replace(bounds={}) if isinstance(found, Values) else found
+        computed = metric.function(*colors, **parameters)
+        return computed._replace(bounds={}) if isinstance(computed, Values) else computed
 
     return replace(metric, function=function)
 
 
 def _by_search_alone(metric: Metric) -> Metric:
     def function(*colors: Colors) -> Values:
-        found = metric.function(*colors)
-        assert isinstance(found, Values)
-        for each in colors:
-            found = found.unless(search_stalls(each.xyz), OUTSIDE)
-        return found
+        computed = metric.function(*colors)
+        assert isinstance(computed, Values)
+        for color in colors:
+            computed = computed.unless(search_stalls(color.xyz), OUTSIDE)
+        return computed
 
     return replace(metric, function=function)
 
@@ -60,28 +64,33 @@ CORRECTIONS = (
     Correction(
         name="bounds",
         release="0.2.0",
-        words="past the end of a scale the value is a bound, which decides where it can",
+        words=message("correction.bounds", "past the end of a scale the value is a bound, which decides where it can"),
         metrics=frozenset({*_SERIES, *_PHOTOMETRIC, "cct", "judd_temperature", "munsell_value"}),
         undo=_without_bounds,
     ),
     Correction(
         name="circular_limits",
         release="0.2.0",
-        words="limits on a hue may span zero",
+        words=message("correction.circular_limits", "limits on a hue may span zero"),
         metrics=frozenset({"h", "munsell_hue"}),
         undo=lambda metric: replace(metric, period=None),
     ),
     Correction(
         name="munsell_10pb",
         release="0.2.0",
-        words="Munsell notation has a value throughout the renotation, on and near 10PB too",
+        words=message(
+            "correction.munsell_10pb", "Munsell notation has a value throughout the renotation, on and near 10PB too"
+        ),
         metrics=frozenset({"munsell_hue", "munsell_value", "munsell_chroma", "godlove", "nickerson"}),
         undo=_by_search_alone,
     ),
     Correction(
         name="grades_between",
         release="0.3.0",
-        words="a grade such as L7.0, 12- or 6-7 lies between two standards, and is judged as that interval",
+        words=message(
+            "correction.grades_between",
+            "a grade such as L7.0, 12- or 6-7 lies between two standards, and is judged as that interval",
+        ),
         metrics=frozenset({"gardner", "astm_color"}),
         undo=lambda metric: replace(metric, reading=grade_reading(metric.name, one_ended_grade)),
     ),
@@ -89,14 +98,16 @@ CORRECTIONS = (
 
 
 def release_number(software: str) -> tuple[int, ...] | None:
-    """A version without its suffix: one in development has the corrections of the release that it leads to."""
+    """Return a version's numbers. A version in development has the corrections of the release that it leads to."""
     numbers = re.match(r"(\d{1,9})\.(\d{1,9})\.(\d{1,9})", software)
     return tuple(map(int, numbers.groups())) if numbers else None
 
 
 def corrections_since(software: str, spec: Specification) -> list[Correction]:
-    """Those that came after the release `software`, and that touch a criterion of `spec`."""
-    then, asked = release_number(software), {criterion.measure.metric.name for criterion in spec.criteria}
-    return [
-        each for each in CORRECTIONS if then and then < (release_number(each.release) or ()) and each.metrics & asked
-    ]
+    """Return the corrections that came after the release `software`, and that touch a criterion of `spec`."""
+    then = release_number(software)
+    if then is None:
+        return []
+    metrics = {criterion.measure.metric.name for criterion in spec.criteria}
+    later = [correction for correction in CORRECTIONS if (release_number(correction.release) or ()) > then]
+    return [correction for correction in later if correction.metrics & metrics]

@@ -1,93 +1,151 @@
-"""What a file itself says of its samples, held against their verdicts.
+"""What a file itself says of its samples, compared with their verdicts.
 
 A sample that passes here while its file says otherwise may have been read from the wrong columns.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from huegate.core.arrays import FloatArray, IntArray
 from huegate.core.color import differences
+from huegate.core.messages import Message, message
+from huegate.core.metrics.registry import DIFFERENCES
 from huegate.core.readings.batch import Batch, Kind
-from huegate.core.readings.collection import NOTICEABLE, Claim, Doubt, Readings
+from huegate.core.readings.collection import NOTICEABLE, Claim, Doubt, Label, Readings
 from huegate.core.readings.colors import Colors
 from huegate.core.tolerance.specification import Specification
 from huegate.core.tolerance.verdict import Verdict
 
 Ranks = Callable[[Batch], IntArray]  # The ranks of the verdicts that other readings would get.
 _USUAL_LIMIT = 1.0
-_WAY_OUT = "Check that the right columns and the right standard were taken."
+_CHECK_COLUMNS = message("claim.check_columns", "Check that the right columns and the right standard were taken.")
+
+
+def _first_readings(batch: Batch) -> Batch:
+    """Return the batch with each sample's first reading in place of the mean of its repeats."""
+    if not batch.repeats:
+        return batch
+    return replace(batch, values=batch.repeats.values[batch.repeats.starts], repeats=None)
 
 
 def _largest_differences(spec: Specification, readings: Readings) -> FloatArray:
-    """Each sample's difference from the reference by whichever usual formula makes most of it; or else NaN."""
-    found = np.full(len(readings), np.nan)
+    """Return each sample's difference from the reference, by whichever usual formula makes most of it; or else NaN."""
+    largest = np.full(len(readings), np.nan)
     if spec.reference_lab is None:
-        return found
+        return largest
     reference = np.array(spec.reference_lab)
     for rows, batch in readings.batches:
-        first = (
-            replace(batch, values=batch.repeats.values[batch.repeats.starts], repeats=None) if batch.repeats else batch
-        )
-        lab = Colors(first, spec.conditions, {}).lab_or_nan()
-        formulas = (
+        lab = Colors(_first_readings(batch), spec.conditions, {}).lab_or_nan()
+        by_formula = (
             differences.distance(reference, lab),
             differences.cmc(reference, lab, l=1, c=1),
             differences.ciede2000(reference, lab, kL=1, kC=1, kH=1),
         )
-        found[rows] = np.max(formulas, axis=0)
-    return found
+        largest[rows] = np.max(by_formula, axis=0)
+    return largest
 
 
-def _against(claim: Claim, others: tuple[Claim, ...], ours: float, limit: float) -> str | None:
-    """Why a passing sample is in doubt, given this ΔE or this failure."""
+def _tightest_limit(spec: Specification) -> float:
+    limits = [
+        criterion.max
+        for criterion in spec.criteria
+        if criterion.critical and criterion.max and criterion.measure.metric.group == DIFFERENCES
+    ]
+    return min(limits, default=_USUAL_LIMIT)
+
+
+def _contradiction(label: Label, claim: Claim, computed: float, limit: float) -> Message | None:
+    """Return why a passing sample is in doubt, where the file gives its ΔE or says that it fails."""
+    most_expected = 1.1 * computed + NOTICEABLE  # That another program could make of the same reading.
     if claim.delta_e is not None:
-        wrong = claim.delta_e > max(limit, 1.1 * ours + NOTICEABLE) and not np.isnan(ours)
-        return f"gives a difference of {claim.delta_e:.2f}, and its reading gives {ours:.2f} at most" if wrong else None
+        if np.isnan(computed) or claim.delta_e <= max(limit, most_expected):
+            return None
+        return message(
+            "claim.larger_difference",
+            '"{name}" would pass, but "{part}" gives a difference of {claimed:.2f}, '
+            "and its reading gives {computed:.2f} at most",
+            name=label.name,
+            part=claim.part,
+            claimed=claim.delta_e,
+            computed=computed,
+        )
     # A difference that bears our reading out shows that the file only has a tighter tolerance.
-    stated = [other.delta_e for other in others if other.delta_e is not None]
-    tighter = stated and NOTICEABLE <= max(stated) <= 1.1 * ours + NOTICEABLE
-    return None if tighter else "says that it fails"
+    stated = [other.delta_e for other in label.claims if other.delta_e is not None]
+    if stated and NOTICEABLE <= max(stated) <= most_expected:
+        return None
+    return message(
+        "claim.fails", '"{name}" would pass, but "{part}" says that it fails', name=label.name, part=claim.part
+    )
 
 
-def _of_claims(spec: Specification, readings: Readings, ranks: IntArray, ranks_of: Ranks) -> Iterator[Doubt]:
-    passing = np.flatnonzero(ranks <= Verdict.MARGINAL.rank).tolist()
-    ours = _largest_differences(spec, readings).tolist()
-    most = max(ours)
-    limits = [c.max for c in spec.criteria if c.critical and c.max and c.measure.metric.group == "Differences"]
-    limit, others = min(limits, default=_USUAL_LIMIT), []
+def _doubts_from_results(spec: Specification, readings: Readings, passing: Sequence[int]) -> Iterator[Doubt]:
+    """Yield a doubt for each ΔE or verdict in the file that contradicts a passing sample."""
+    computed = _largest_differences(spec, readings).tolist()
+    largest, limit = max(computed), _tightest_limit(spec)
+    some_do_not_pass = len(passing) < len(readings)
     for row in passing:
         label = readings.labels[row]
         for claim in label.claims:
-            if claim.lab:
-                others.append((label, claim))
-            elif not (claim.of_some and len(passing) < len(readings)) and (
-                cause := _against(claim, label.claims, most if claim.of_some else ours[row], limit)
-            ):
-                yield Doubt(label.line, f'"{label.name}" would pass, but "{claim.part}" {cause}', _WAY_OUT, claim.part)
-    if others:
-        theirs = ranks_of(Batch(Kind.LAB, np.array([claim.lab for _, claim in others]), conditions=spec.conditions))
-        for label, claim in (others[index] for index in np.flatnonzero(theirs == Verdict.FAIL.rank).tolist()):
-            cause = f'"{label.name}" would pass, but fails by the values that the file gives for it in {claim.part}'
-            if claim.of_some:
-                yield Doubt(0, f'the values in "{claim.part}" fail against {spec.code}', _WAY_OUT, claim.part)
-            else:
-                yield Doubt(label.line, cause, "Measure it again.", claim.part)
+            if claim.lab or (claim.of_some and some_do_not_pass):  # The file may mean a sample that does not pass.
+                continue
+            if cause := _contradiction(label, claim, largest if claim.of_some else computed[row], limit):
+                yield Doubt(label.line, cause, _CHECK_COLUMNS, claim.part)
+
+
+def _failing_values(spec: Specification, label: Label, claim: Claim) -> Doubt:
+    if claim.of_some:
+        cause = message(
+            "claim.values_fail", 'the values in "{part}" fail against {code}', part=claim.part, code=spec.code
+        )
+        return Doubt(0, cause, _CHECK_COLUMNS, claim.part)
+    cause = message(
+        "claim.sample_values_fail",
+        '"{name}" would pass, but fails by the values that the file gives for it in {part}',
+        name=label.name,
+        part=claim.part,
+    )
+    return Doubt(label.line, cause, message("claim.measure_again", "Measure it again."), claim.part)
+
+
+def _doubts_from_colors(spec: Specification, labels: Sequence[Label], ranks_of: Ranks) -> Iterator[Doubt]:
+    """Yield a doubt for each further L*, a*, b* that the file gives for one of these passing samples, if it fails."""
+    claims = [(label, claim) for label in labels for claim in label.claims if claim.lab]
+    if not claims:
+        return
+    colors = Batch(Kind.LAB, np.array([claim.lab for _, claim in claims]), conditions=spec.conditions)
+    for (label, claim), rank in zip(claims, ranks_of(colors).tolist(), strict=True):
+        if rank == Verdict.FAIL.rank:
+            yield _failing_values(spec, label, claim)
+
+
+def _several_angles(spec: Specification, readings: Readings) -> Doubt | None:
+    """Return a doubt if a file has readings at several angles, and the standard would take them all."""
+    angles = {
+        batch.setup.angle for _, batch in readings.batches if batch.setup.angle and not batch.setup.mismatch(spec.setup)
+    }
+    if len(angles) < 2 or readings.format in ("", "arrays"):
+        return None
+    cause = message(
+        "claim.several_angles",
+        "its readings are at several angles ({angles}), and {code} does not say which is its own",
+        angles=", ".join(sorted(angles)),
+        code=spec.code,
+    )
+    return Doubt(0, cause, message("claim.give_angle", "Give the standard its viewing angle."))
 
 
 def doubts_about(spec: Specification, readings: Readings, ranks: IntArray, ranks_of: Ranks) -> list[Doubt]:
-    """The first doubt that each part of the file raises."""
-    angles = sorted(
-        {batch.setup.angle or "" for _, batch in readings.batches if not batch.setup.mismatch(spec.setup)} - {""}
-    )
-    if len(angles) > 1 and readings.format not in ("", "arrays"):
-        cause = (
-            f"its readings are at several angles ({', '.join(angles)}), and {spec.code} does not say which is its own"
-        )
-        return [Doubt(0, cause, "Give the standard its viewing angle.")]
-    found: dict[str, Doubt] = {}
-    for doubt in _of_claims(spec, readings, ranks, ranks_of) if readings.claimed else ():
-        found.setdefault(doubt.part, doubt)
-    return list(found.values())
+    """Return the first doubt that each part of the file raises. `ranks` are those of the samples' verdicts."""
+    if about_angles := _several_angles(spec, readings):
+        return [about_angles]
+    if not readings.claimed:
+        return []
+    passing = np.flatnonzero(ranks <= Verdict.MARGINAL.rank).tolist()
+    by_part: dict[str, Doubt] = {}
+    for doubt in _doubts_from_results(spec, readings, passing):
+        by_part.setdefault(doubt.part, doubt)
+    for doubt in _doubts_from_colors(spec, [readings.labels[row] for row in passing], ranks_of):
+        by_part.setdefault(doubt.part, doubt)
+    return list(by_part.values())

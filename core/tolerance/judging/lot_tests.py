@@ -5,60 +5,76 @@ from collections.abc import Iterable, Mapping
 import numpy as np
 
 from huegate.core.arrays import IntArray
+from huegate.core.messages import Message, message
 from huegate.core.metrics.as_read import NOT_GIVEN
 from huegate.core.names import name_key
 from huegate.core.readings.batch import Kind
 from huegate.core.readings.collection import Readings
 from huegate.core.readings.grades import has_grades
 from huegate.core.tolerance.specification import Specification
-from huegate.core.tolerance.verdict import CONDITIONAL, NO_LIMIT, READ, Verdict
+from huegate.core.tolerance.verdict import NO_LIMIT, Marks, Verdict
 
 Coverage = Mapping[str, int]  # How many samples gave each thing that the lot needs: each such test, and `SAMPLES`.
-SAMPLES = ""  # The criteria that hold for each sample.
+SAMPLES = ""  # Stands for all the criteria that hold for each sample.
+_SAMPLES_NAME = message("lot_test.samples", "a reading of its samples")
+
+
+def _has_lot_tests(spec: Specification) -> bool:
+    return any(criterion.measure.per_lot for criterion in spec.criteria)
 
 
 def excuse(spec: Specification, readings: Readings, ranks: IntArray, reasons: dict[tuple[int, int], str]) -> None:
-    """Take the verdict off such a test where a sample does not give it, and off the rest where it gives no more."""
-    once = np.array([criterion.measure.per_lot for criterion in spec.criteria])
+    """Take the verdict off the criteria that a row need not meet.
+
+    A sample need not give a test of the lot, and a row that gives only such tests need not have a color. A row that
+    gives nothing at all is excused from nothing.
+    """
+    if not _has_lot_tests(spec):
+        return
+    per_lot = np.array([criterion.measure.per_lot for criterion in spec.criteria])
     deciding = np.array([criterion.critical for criterion in spec.criteria])
-    for row, (_, batch, place) in enumerate(readings.each()) if once.any() else ():
-        read = ranks[row] & READ > 0
-        spared = once & [reasons.get((row, column)) == NOT_GIVEN for column in range(len(once))]
-        if batch.kind is Kind.NONE and not read[~once].any() and not has_grades(batch.others_of(place)):
-            spared |= ~once
-        if (deciding & ~spared).any() or read.any():
-            for column in np.flatnonzero(spared).tolist():
+    for row, (_, batch, place) in enumerate(readings.each()):
+        read = Marks(ranks[row]).read
+        not_given = [reasons.get((row, column)) is NOT_GIVEN for column in range(len(per_lot))]
+        excused = per_lot & not_given
+        is_sample = batch.kind is not Kind.NONE or read[~per_lot].any() or has_grades(batch.others_of(place))
+        if not is_sample:
+            excused |= ~per_lot
+        if (deciding & ~excused).any() or read.any():
+            for column in np.flatnonzero(excused).tolist():
                 ranks[row, column] = NO_LIMIT
                 reasons.pop((row, column), None)
 
 
 def coverage(spec: Specification, ranks: IntArray) -> Coverage | None:
-    """Of samples with these ranks. None where the standard takes no test once for the lot."""
-    if not any(criterion.measure.per_lot for criterion in spec.criteria):
+    """Return what the samples with these ranks give, or None where the standard takes no test once for the lot."""
+    if not _has_lot_tests(spec):
         return None
-    judged = (ranks % CONDITIONAL != NO_LIMIT).sum(axis=0).tolist()
+    counts = Marks(ranks).has_verdict.sum(axis=0).tolist()
     return {
         criterion.measure.name if criterion.measure.per_lot else SAMPLES: count
-        for criterion, count in zip(spec.criteria, judged, strict=True)
+        for criterion, count in zip(spec.criteria, counts, strict=True)
         if criterion.critical
     }
 
 
 def missing(parts: Iterable[Coverage | None]) -> list[str]:
-    """What no sample of these parts gives, by name. None is a part whose standard takes no test once."""
+    """Return the names of what no sample of these parts gives. None is a part whose standard has no test of the lot."""
     totals: dict[str, int] = {}
     names: dict[str, str] = {}
     for part in parts:
-        for name, count in ({SAMPLES: 1} if part is None else part).items():
+        counts = {SAMPLES: 1} if part is None else part
+        for name, count in counts.items():
             key = name_key(name)
-            totals[key], names[key] = totals.get(key, 0) + count, name or "a reading of its samples"
-    return [names[key] for key, count in totals.items() if count <= 0]
+            totals[key] = totals.get(key, 0) + count
+            names[key] = _SAMPLES_NAME if name == SAMPLES else name
+    return [names[key] for key, total in totals.items() if total <= 0]
 
 
 def lacking(verdict: Verdict, names: Iterable[str]) -> Verdict:
-    """The verdict of samples, once these things are missing."""
+    """Return the verdict of a lot whose samples have `verdict`, and which lacks the things with these names."""
     return Verdict.CANNOT_JUDGE if verdict.acceptable and any(names) else verdict
 
 
-def missing_text(names: Iterable[str]) -> list[str]:
-    return [f"{name} is missing" for name in names]
+def missing_text(names: Iterable[str]) -> list[Message]:
+    return [message("lot_test.missing", "{name} is missing", name=name) for name in names]

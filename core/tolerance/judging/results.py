@@ -4,13 +4,14 @@ from collections.abc import Sequence
 from math import isfinite
 from typing import NamedTuple
 
+from huegate.core.messages import Audience, Message, message
 from huegate.core.metrics.bounds import Bound, Side
 from huegate.core.readings.batch import Batch
 from huegate.core.readings.grades import SCALES, grade
 from huegate.core.readings.others import Others
 from huegate.core.tolerance.criterion import Criterion
 from huegate.core.tolerance.specification import Lab
-from huegate.core.tolerance.verdict import BY_RANK, CONDITIONAL, OVER, READ, UNDER, Verdict
+from huegate.core.tolerance.verdict import Verdict, mark_of
 
 
 class Outcome(NamedTuple):
@@ -41,7 +42,7 @@ class Outcome(NamedTuple):
 
 
 class SampleResult(NamedTuple):
-    """`flags` say how the reading deviates from the standard's way of measuring. It is `row` of `batch`."""
+    """The reading is `row` of `batch`. `flags` say how it deviates from the standard's way of measuring."""
 
     verdict: Verdict
     outcomes: tuple[Outcome, ...]
@@ -52,15 +53,16 @@ class SampleResult(NamedTuple):
 
     @property
     def conditional(self) -> bool:
-        """A fail that is nowhere clearly past a limit, or a pass that is somewhere within a guard band."""
+        """Whether this is a fail that is nowhere clearly past a limit, or a pass with a value in a guard band."""
         deciding = [outcome for outcome in self.outcomes if outcome.criterion.critical]
         if self.verdict is Verdict.FAIL:
             return all(outcome.conditional for outcome in deciding if outcome.verdict is Verdict.FAIL)
         return self.verdict is not Verdict.CANNOT_JUDGE and any(outcome.conditional for outcome in deciding)
 
 
-_VERDICTS = (*BY_RANK, None)
-_SIDES = {UNDER: Side.UNDER, OVER: Side.OVER}
+def flagged(flag: str) -> Message:
+    """Return the note that a reading was judged although it deviates from the standard's way of measuring."""
+    return message("reading.flagged", "Flagged: {flag}.", flag=flag).shown_to(Audience.CUSTOMER)
 
 
 def _value(criterion: Criterion, number: float, side: Side | None, text: str | None) -> float | None:
@@ -68,19 +70,15 @@ def _value(criterion: Criterion, number: float, side: Side | None, text: str | N
     if side is None:
         return number if isfinite(number) else None
     scale = criterion.measure.metric.name
-    return Bound(number, side, grade(scale, text).interval if text and scale in SCALES else None)
+    interval = grade(scale, text).interval if text and scale in SCALES else None
+    return Bound(number, side, interval)
 
 
 def _outcome(criterion: Criterion, number: float, rank: int, reason: str | None, others: Others) -> Outcome:
-    text = criterion.measure.text_read(others) if rank & READ else None
-    return Outcome(
-        criterion=criterion,
-        value=_value(criterion, number, _SIDES.get(rank & (UNDER | OVER)), text),
-        verdict=_VERDICTS[rank % CONDITIONAL],
-        reason=reason,
-        conditional=bool(rank & CONDITIONAL),
-        text=text,
-    )
+    mark = mark_of(rank)
+    text = criterion.measure.text_read(others) if mark.read else None
+    value = _value(criterion, number, mark.side, text)
+    return Outcome(criterion, value, mark.verdict, reason, mark.conditional, text)
 
 
 def outcomes(
@@ -90,4 +88,8 @@ def outcomes(
     reasons: Sequence[str | None],
     others: Others,
 ) -> tuple[Outcome, ...]:
-    return tuple(_outcome(*each, others) for each in zip(criteria, values, ranks, reasons, strict=True))
+    """Return a sample's outcomes, from its value, packed rank and reason for each criterion."""
+    return tuple(
+        _outcome(criterion, number, rank, reason, others)
+        for criterion, number, rank, reason in zip(criteria, values, ranks, reasons, strict=True)
+    )

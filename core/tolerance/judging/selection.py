@@ -1,7 +1,7 @@
-"""Which of a file's readings are samples of a standard. Whatever is left out is named."""
+"""Which of a file's readings are samples of a standard. A note says what is left out."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import replace
 from operator import attrgetter
 
@@ -10,122 +10,233 @@ import numpy as np
 from huegate.core.color.differences import distance
 from huegate.core.errors import InputError
 from huegate.core.formats.parsing.text import findings
+from huegate.core.messages import Audience, Message, counted, joined, message
+from huegate.core.metrics.registry import DIFFERENCES
 from huegate.core.names import name_key
+from huegate.core.readings.batch import Batch
 from huegate.core.readings.collection import Label, Readings
 from huegate.core.readings.setup import EITHER, SPELLINGS, Setup
+from huegate.core.tolerance.criterion import Criterion
 from huegate.core.tolerance.judging.judge import judge
 from huegate.core.tolerance.specification import Specification
 from huegate.core.tolerance.verdict import Verdict
 from huegate.core.vocabulary.lookup import meaning_of
 
 _THE_SAME = 0.02  # ΔE*ab between a reference and the same numbers after rounding.
+_MOST_NAMED = 5
 
 
 def listed(labels: Iterable[Label]) -> str:
-    names = list(dict.fromkeys(label.name for label in labels))
-    return ", ".join(f'"{name}"' for name in names[:5]) + ", …" * (len(names) > 5)
+    """Return the first few of these readings' names, each in quotes."""
+    names = [f'"{name}"' for name in dict.fromkeys(label.name for label in labels)]
+    if len(names) > _MOST_NAMED:
+        names[_MOST_NAMED:] = ["…"]
+    return ", ".join(names)
+
+
+def _asks_for_a_match(criterion: Criterion) -> bool:
+    return criterion.measure.metric.group == DIFFERENCES and (criterion.min or 0) <= 0 <= (criterion.max or 0)
 
 
 def _is_the_reference(spec: Specification, readings: Readings) -> bool:
-    """Whether this is one reading, equal to the reference, of a standard that asks only for a match."""
-    (_, batch), reference = readings.batches[0], spec.reference
+    """Return whether this is one reading, equal to the reference, of a standard that asks only for a match."""
+    batch, reference = readings.batches[0].batch, spec.reference
     return bool(
         reference
         and len(readings) == 1
-        and (batch.kind, batch.conditions, batch.path_length)
-        == (reference.kind, reference.conditions, reference.path_length)
+        and batch.kind == reference.kind
+        and batch.conditions == reference.conditions
+        and batch.path_length == reference.path_length
         and np.array_equal(batch.wavelengths, reference.wavelengths)
         and np.array_equal(batch.corrected, reference.corrected)
-        and all(
-            each.measure.metric.group == "Differences" and (each.min or 0) <= 0 <= (each.max or 0)
-            for each in spec.criteria
-        )
+        and all(map(_asks_for_a_match, spec.criteria))
     )
 
 
-def _standards(spec: Specification, readings: Readings) -> tuple[set[int], list[str]]:
-    """The rows that are a standard and no sample, with notes.
+def _is_named_like_standard(name: str, code_key: str) -> bool:
+    return meaning_of("types", name) == "standard" or name_key(name) == code_key
 
-    A name alone is no proof. A row called Standard must pass, and one called by the code must be the reference itself.
-    """
-    labels, code = readings.labels, name_key(spec.code)
-    called = findings(readings.names, lambda name: meaning_of("types", name) == "standard" or name_key(name) == code)
-    if not called and not any(map(attrgetter("is_standard"), labels)):
+
+def _possible_standards(spec: Specification, readings: Readings) -> list[int]:
+    """Return the rows that the file marks as standards, or that are named like one."""
+    code_key = name_key(spec.code)
+    names = findings(readings.names, lambda name: _is_named_like_standard(name, code_key))
+    if not names and not any(map(attrgetter("is_standard"), readings.labels)):  # The usual case, and much quicker.
+        return []
+    return [row for row, label in enumerate(readings.labels) if label.is_standard or label.name in names]
+
+
+def _is_a_standard(spec: Specification, label: Label, verdict: Verdict, gap: float) -> bool:
+    """A name alone is no proof. A row called Standard must pass, and one called by the code must be the reference."""
+    if label.is_standard:
+        return True
+    if name_key(label.name) == name_key(spec.code):
+        return gap <= _THE_SAME
+    return verdict.acceptable
+
+
+def _judged_as_sample(spec: Specification, label: Label) -> Message:
+    return message(
+        "selection.named_like_standard",
+        '"{name}" is named like a standard, but is not {code}: it was judged as a sample.',
+        name=label.name,
+        code=spec.code,
+    ).shown_to(Audience.CUSTOMER)
+
+
+def _own_standard_fails(spec: Specification, label: Label) -> Message:
+    return message(
+        "selection.own_standard_fails",
+        'the file\'s own standard "{name}" would fail against {code}.',
+        name=label.name,
+        code=spec.code,
+    ).as_warning()
+
+
+def _standards(spec: Specification, readings: Readings) -> tuple[set[int], list[Message]]:
+    """Return the rows that are a standard and no sample, and notes on those that fail."""
+    rows = _possible_standards(spec, readings)
+    if not rows:
         return set(), []
-    rows = [row for row, label in enumerate(labels) if label.is_standard or label.name in called]
-    candidates = readings.only(rows)
-    if labels[rows[0]].is_standard and _is_the_reference(spec, candidates):
+    possible = readings.only(rows)
+    if possible.labels[0].is_standard and _is_the_reference(spec, possible):
         return set(rows), []
-    judgement = judge(spec.on_any_instrument, replace(candidates, doubts=(), claimed=False, format=""))
+    judgement = judge(spec.on_any_instrument, replace(possible, doubts=(), claimed=False, format=""))
     gaps = distance(judgement.lab, np.array(spec.reference_lab or (np.nan,) * 3))
-    kept, notes = set(), []
+    standard_rows, notes = set(), []
     for row, verdict, gap in zip(rows, judgement.verdicts, gaps.tolist(), strict=True):
-        label, by_code = labels[row], name_key(labels[row].name) == code
-        if label.is_standard or (gap <= _THE_SAME if by_code else verdict.acceptable):
-            kept.add(row)
-        if verdict is Verdict.FAIL and row not in kept:
-            notes.append(f'"{label.name}" is named like a standard, but is not {spec.code}: it was judged as a sample.')
-        elif verdict is Verdict.FAIL and name_key(label.standard or spec.code) == code:
-            notes.append(f'Warning: the file\'s own standard "{label.name}" would fail against {spec.code}.')
-    return kept, list(dict.fromkeys(notes))[:5]
+        label = readings.labels[row]
+        if _is_a_standard(spec, label, verdict, gap):
+            standard_rows.add(row)
+            if verdict is Verdict.FAIL and name_key(label.standard or spec.code) == name_key(spec.code):
+                notes.append(_own_standard_fails(spec, label))
+        elif verdict is Verdict.FAIL:
+            notes.append(_judged_as_sample(spec, label))
+    return standard_rows, list(dict.fromkeys(notes))[:_MOST_NAMED]
+
+
+def _standards_left_out(spec: Specification, labels: Sequence[Label]) -> Message:
+    """Return the note on the file's standards. A customer may read it unless it names some other standard."""
+    note = counted(
+        "selection.standards_left_out",
+        "Left out: {count} reading, because standards are not samples ({names}).",
+        "Left out: {count:,} readings, because standards are not samples ({names}).",
+        len(labels),
+        names=listed(labels),
+    )
+    if all(_is_named_like_standard(label.name, name_key(spec.code)) for label in labels):
+        return note.shown_to(Audience.CUSTOMER)
+    return note
 
 
 def _without_standards(spec: Specification, readings: Readings) -> Readings:
-    """A file of standards alone can be checked, but makes no lot."""
+    """Return the readings without the file's standards. A file of standards alone can be checked, but makes no lot."""
     standard_rows, notes = _standards(spec, readings)
     if not standard_rows:
         return replace(readings, notes=(*readings.notes, *notes))
-    names = listed(readings.labels[row] for row in sorted(standard_rows))
+    standards = [readings.labels[row] for row in sorted(standard_rows)]
     if len(standard_rows) < len(readings):
-        note = f"Left out: {len(standard_rows)} that the file gives as standards, not samples ({names})."
-        return readings.only([row for row in range(len(readings)) if row not in standard_rows], note, *notes)
-    objection = f"{readings.source} holds standards only ({names}), and no sample to record."
+        sample_rows = [row for row in range(len(readings)) if row not in standard_rows]
+        return readings.only(sample_rows, _standards_left_out(spec, standards), *notes)
+    objection = message(
+        "selection.standards_only",
+        "{file} holds standards only ({names}), and no sample to record.",
+        file=readings.source,
+        names=listed(standards),
+    )
     if readings.skipped:
-        raise InputError("\n".join([*(problem.at(readings.source) for problem in readings.skipped), objection]))
+        raise InputError(joined([*(problem.at(readings.source) for problem in readings.skipped), objection], "\n"))
     labels = [label._replace(is_standard=True) for label in readings.labels]
     return replace(readings, labels=labels, objections=(*readings.objections, objection))
 
 
-def _is_plain(setup: Setup) -> bool:
-    """Whether a setup is known to be another one, and is not merely not understood."""
+def _is_understood(setup: Setup) -> bool:
+    """Return whether a setup is known to be another one, and is not merely not understood."""
     stated = setup.stated()
     known = (SPELLINGS[field](stated[field]) for field in ("specular", "uv", "aperture") if field in stated)
     return all(known) and not any(EITHER in text for text in stated.values())
 
 
+def _is_read_as_asked(spec: Specification, batch: Batch) -> bool:
+    return batch.conditions in (None, spec.conditions) and not batch.setup.mismatch(spec.setup)
+
+
+def _sample_identity(label: Label) -> Hashable:
+    return label.name, name_key(label.lot or ""), label.supplier, label.standard
+
+
+def _twins(readings: Readings, as_asked: set[int]) -> dict[int, Batch]:
+    """Return, by row, the batch of each reading whose sample also has a reading among the rows `as_asked`."""
+    identities = [_sample_identity(label) for label in readings.labels]
+    readings_as_asked = Counter(identities[row] for row in as_asked)
+    understood = {batch.setup: _is_understood(batch.setup) for _, batch in readings.batches}
+    seen = Counter[Hashable]()
+    twins = {}
+    for row, (label, batch, _) in enumerate(readings.each()):
+        sample_in_this_way = batch.setup, batch.conditions, identities[row]
+        seen[sample_in_this_way] += 1
+        partners = readings_as_asked[identities[row]]
+        may_name_a_group = label.guessed and partners > 1  # A guessed name that several samples share.
+        has_partner = seen[sample_in_this_way] <= partners and not may_name_a_group
+        if row not in as_asked and has_partner and understood[batch.setup]:
+            twins[row] = batch
+    return twins
+
+
+def _twins_left_out(spec: Specification, batches: Sequence[Batch]) -> Message:
+    """Return the note on the readings in other ways. `batches` has the batch of each such reading."""
+    setups = {batch.setup for batch in batches}
+    if all(setup.other_angle(spec.setup) for setup in setups):
+        return counted(
+            "selection.other_angles_left_out",
+            "{count} reading at another angle was not judged.",
+            "{count:,} readings at other angles were not judged.",
+            len(batches),
+        )
+    if not any(setup.mismatch(spec.setup) for setup in setups):
+        return counted(
+            "selection.other_lights_left_out",
+            "{count} reading under another light or observer was not judged.",
+            "{count:,} readings under other lights or observers were not judged.",
+            len(batches),
+        )
+    return counted(
+        "selection.other_settings_left_out",
+        "{count} reading with other instrument settings was not judged.",
+        "{count:,} readings with other instrument settings were not judged.",
+        len(batches),
+    )
+
+
 def _without_twins(spec: Specification, readings: Readings) -> Readings:
     """An instrument writes each sample once for each of its modes, and a report may do so for each illuminant."""
-    fitting = [
-        rows
-        for rows, batch in readings.batches
-        if batch.conditions in (None, spec.conditions) and not batch.setup.mismatch(spec.setup)
-    ]
-    if not 0 < len(fitting) < len(readings.batches):
+    as_asked = [rows for rows, batch in readings.batches if _is_read_as_asked(spec, batch)]
+    if not 0 < len(as_asked) < len(readings.batches):
         return readings
-    identities = [(each.name, name_key(each.lot or ""), each.supplier, each.standard) for each in readings.labels]
-    fits = set(np.concatenate(fitting).tolist())
-    twins, spare = Counter(identities[row] for row in fits), Counter[object]()
-    plain = {batch.setup: _is_plain(batch.setup) for _, batch in readings.batches}
-    rows, gone = list[int](), list[int]()
-    for row, (label, batch, _) in enumerate(readings.each()):
-        spare[way := (batch.setup, batch.conditions, identities[row])] += 1
-        count = twins[identities[row]]
-        # A guessed name that several samples share may be that of a group.
-        paired = spare[way] <= count and not (label.guessed and count > 1)
-        (gone if row not in fits and paired and plain[batch.setup] else rows).append(row)
-    if not gone:
+    twins = _twins(readings, set(np.concatenate(as_asked).tolist()))
+    if not twins:
         return readings
-    names = listed(readings.labels[row] for row in gone)
-    return readings.only(rows, f"Left out: {len(gone)} whose sample was also read in the standard's own way ({names}).")
+    note = _twins_left_out(spec, list(twins.values())).shown_to(Audience.CUSTOMER)
+    return readings.only([row for row in range(len(readings)) if row not in twins], note)
+
+
+def _other_standards(spec: Specification, readings: Readings) -> list[str]:
+    """Return the standards other than `spec` that the file names for its samples."""
+    code_without_angle = spec.code.removesuffix(f" {spec.setup.angle}")
+    own = {name_key(spec.code), name_key(spec.name), name_key(code_without_angle)}
+    named = {label.standard for label in readings.labels}
+    return sorted(name for name in named if name and name_key(name) not in own)
 
 
 def samples_for(spec: Specification, readings: Readings) -> Readings:
     """Leave out the file's own standards, and a sample's readings in other modes or lights than the standard's."""
     readings = _without_standards(spec, readings)
-    known = {name_key(spec.code), name_key(spec.name), name_key(spec.code.removesuffix(f" {spec.setup.angle}"))}
-    if others := sorted(
-        name for name in {label.standard for label in readings.labels} if name and name_key(name) not in known
-    ):
-        note = f"Warning: the file names other standards ({', '.join(others[:5])}), but all was judged by {spec.code}."
-        readings = replace(readings, notes=(*readings.notes, note))
+    if others := _other_standards(spec, readings):
+        warning = message(
+            "selection.other_standards_named",
+            "the file names other standards ({names}), but all was judged by {code}.",
+            names=", ".join(others[:_MOST_NAMED]),
+            code=spec.code,
+        ).as_warning()
+        readings = replace(readings, notes=(*readings.notes, warning))
     return _without_twins(spec, readings)

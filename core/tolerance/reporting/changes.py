@@ -1,24 +1,39 @@
-"""Two versions of a specification, side by side."""
+"""A specification's terms in words, and two versions of it side by side."""
 
-import re
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from huegate.core.color.conditions import trade_name
+from huegate.core.definitions.definition import Definition
+from huegate.core.messages import Message, joined, message
 from huegate.core.metrics.measure import Measure
+from huegate.core.metrics.parameters import Parameter
 from huegate.core.readings.batch import COLUMNS
-from huegate.core.readings.setup import SETTINGS
+from huegate.core.readings.setup import cell_label
 from huegate.core.tolerance.files.spec_file import specification_document
+from huegate.core.tolerance.keys import CRITERION_LABELS, STANDARD_LABELS
+from huegate.core.tolerance.keys import POLICY_LABELS as POLICY_LABELS
 from huegate.core.tolerance.rules import POLICY_CHOICES, Policy
 from huegate.core.tolerance.specification import Specification
 
-POLICY_LABELS = {
-    "on_mismatch": "A sample read another way",
-    "on_overdue": "On an overdue instrument",
-    "on_unregistered": "On an unregistered one",
-    "checked_within_hours": "Tile check within (hours)",
-    "on_unchecked": "Without that check",
+TREATMENTS = {
+    "allow": message("treatment.allow", "Judged"),
+    "cannot_judge": message("treatment.cannot_judge", "Cannot be judged"),
+    "flag": message("treatment.flag", "Judged, and flagged"),
 }
-TREATMENTS = {"allow": "Judged", "cannot_judge": "Cannot be judged", "flag": "Judged, and flagged"}
+_TREATMENTS_IN_SENTENCE = {
+    "allow": message("treatment.allow_in_sentence", "judged"),
+    "cannot_judge": message("treatment.cannot_judge_in_sentence", "cannot be judged"),
+    "flag": message("treatment.flag_in_sentence", "judged, and flagged"),
+}
+_SETTING_LABELS = {
+    "geometry": message("terms.geometry", "Geometry"),
+    "specular": message("terms.specular", "Specular mode"),
+    "aperture": message("terms.aperture", "Aperture"),
+    "uv": message("terms.uv", "UV setting"),
+    "angle": message("terms.angle", "Viewing angle"),
+}
+_YES, _NO = message("terms.yes", "yes"), message("terms.no", "no")
 
 
 class Change(NamedTuple):
@@ -29,79 +44,135 @@ class Change(NamedTuple):
 
 
 def measurement_terms(spec: Specification) -> dict[str, str]:
-    """How samples must be measured, and what becomes of the others where that is not the usual."""
-    terms = {"Quantity": spec.quantity or "", "Path length": f"{spec.path_length:g} mm" if spec.path_length else ""}
-    terms |= {SETTINGS[key][0].upper() + SETTINGS[key][1:]: text for key, text in spec.setup.stated().items()}
-    hours = spec.policy.checked_within_hours
+    """Return, by label, how samples must be measured, and what becomes of the others where that is not the usual."""
+    terms: dict[str, str] = {}
+    if spec.quantity:
+        terms[message("terms.quantity", "Quantity")] = spec.quantity.label
+    if spec.path_length:
+        terms[message("terms.path_length", "Path length")] = cell_label(spec.path_length)
+    for setting, text in spec.setup.stated().items():
+        terms[_SETTING_LABELS[setting]] = text
     for key, label in POLICY_LABELS.items():
         value = getattr(spec.policy, key)
-        if value != Policy._field_defaults[key] or (hours and key == "on_unchecked"):
-            terms[label] = TREATMENTS[value].lower() if key in POLICY_CHOICES else f"{value:g}"
-    return {label: text for label, text in terms.items() if text}
+        goes_with_check = key == "on_unchecked" and spec.policy.checked_within_hours
+        if value != Policy._field_defaults[key] or goes_with_check:
+            terms[label] = _TREATMENTS_IN_SENTENCE[value] if key in POLICY_CHOICES else f"{value:g}"
+    return terms
 
 
 def _in_words(value: object) -> str:
+    """Return the words for a parameter's value, as a specification file holds it."""
     if isinstance(value, bool):
-        return "yes" if value else "no"
+        return _YES if value else _NO
     if isinstance(value, list):
-        return (", " if isinstance(value[0], list) else " ").join(map(_in_words, value))
+        separator = ", " if isinstance(value[0], list) else " "
+        return separator.join(map(_in_words, value))
     if isinstance(value, dict):
-        return next((_in_words(value[form]) for form in COLUMNS if form in value), "a spectrum")
+        for form in COLUMNS:
+            if form in value:
+                return _in_words(value[form])
+        return message("terms.a_spectrum", "a spectrum")
     return f"{value:g}" if isinstance(value, float) else trade_name(str(value))
 
 
+def _is_worth_saying(measure: Measure, parameter: Parameter, written: object) -> bool:
+    if written is None:
+        return False
+    if measure.is_test and parameter.name in ("name", "accept"):  # They are the test's label and its limits.
+        return False
+    return written != parameter.default or parameter.name in ("cell", "against")
+
+
+def _setting_text(measure: Measure, parameter: Parameter, written: object) -> str:
+    value = measure.parameters[parameter.name]
+    if parameter.name == "cell" and isinstance(value, float):
+        return cell_label(value)
+    if isinstance(value, Definition):
+        return value.label
+    return str(value) if measure.is_test else _in_words(written)
+
+
 def settings_of(measure: Measure) -> list[tuple[str, str]]:
-    """A measure's parameters, under the labels of their fields. Weights and choices that are as usual are left out."""
-    written, terms = measure.written_parameters(), []
-    for parameter in measure.metric.parameters:
-        name, value = parameter.name, written.get(parameter.name)
-        usual = value == parameter.default and name not in ("cell", "against")
-        if value is None or usual or (measure.is_test and name in ("name", "accept")):
-            continue
-        text = str(measure.parameters[name]) if parameter.defined or measure.is_test else _in_words(value)
-        terms.append((re.split(r" \(|:", parameter.label)[0], f"{text} mm" if name == "cell" else text))
-    return terms + ([("Refractive index", f"{measure.refractive_index:g}")] if measure.refractive_index else [])
+    """Return a measure's parameters under their fields' labels. Weights and choices that are as usual are left out."""
+    written = measure.written_parameters()
+    settings: list[tuple[str, str]] = [
+        (parameter.short_label, _setting_text(measure, parameter, written[parameter.name]))
+        for parameter in measure.metric.parameters
+        if _is_worth_saying(measure, parameter, written.get(parameter.name))
+    ]
+    if measure.refractive_index:
+        settings.append((CRITERION_LABELS["refractive_index"], f"{measure.refractive_index:g}"))
+    return settings
 
 
-def method_in_words(measure: Measure) -> str:
-    """What `Measure.method` says with keys."""
-    light = "as read" if measure.is_test or measure.only_as_read else str(measure.conditions)
-    lamps = [str(found) for found in measure.definitions if found.kind == "lamp" and found.version]
-    return "; ".join([light, *lamps, *(f"{label}: {text}" for label, text in settings_of(measure))])
+def _labelled(terms: Iterable[tuple[str, str]]) -> list[Message]:
+    return [message("terms.labelled", "{label}: {text}", label=label, text=text) for label, text in terms]
 
 
-def _lines(spec: Specification) -> dict[str, tuple[str, object]]:
-    """Each aspect in words, and what must be equal for it to be unchanged."""
-    document, lab = specification_document(spec), spec.reference_lab
-    aspects = {
-        "Name": spec.name,
-        "Description": spec.description,
-        "Customer": spec.customer,
-        "Product": spec.product,
-        "Tags": ", ".join(spec.tags),
-        "Review by": str(spec.review_by or ""),
-        "Conditions": str(spec.conditions),
-        "Measurement": "; ".join(f"{label}: {text}" for label, text in measurement_terms(spec).items()),
-        "Decision rule": spec.decision_rule.words,
-        "Estimates may decide": "yes" * spec.accept_estimates,
-        "Based on": spec.based_on,
-        "Tolerance set": spec.tolerance_set,
+def method_in_words(measure: Measure) -> Message:
+    """Return what `Measure.method` says, with labels in place of keys."""
+    is_read = measure.is_test or measure.only_as_read
+    light = message("terms.as_read", "as read") if is_read else measure.conditions.label
+    lamps = [definition.label for definition in measure.definitions if definition.kind == "lamp" and definition.version]
+    return joined([light, *lamps, *_labelled(settings_of(measure))], "; ")
+
+
+class _Aspect(NamedTuple):
+    """One aspect of a specification in `words`. It is unchanged if its `content` is equal."""
+
+    words: str = ""
+    content: object = ""
+
+
+def _texts(spec: Specification) -> dict[str, str]:
+    """Return, by label, the aspects that their words give in full."""
+    return {
+        message("terms.name", "Name"): spec.name,
+        message("terms.description", "Description"): spec.description,
+        message("terms.customer", "Customer"): spec.customer,
+        message("terms.product", "Product"): spec.product,
+        message("terms.tags", "Tags"): ", ".join(spec.tags),
+        STANDARD_LABELS["review_by"]: str(spec.review_by or ""),
+        message("terms.conditions", "Conditions"): spec.conditions.label,
+        message("terms.measurement", "Measurement"): joined(_labelled(measurement_terms(spec).items()), "; "),
+        STANDARD_LABELS["decision_rule"]: spec.decision_rule.words,
+        STANDARD_LABELS["accept_estimates"]: _YES if spec.accept_estimates else "",
+        message("terms.based_on", "Based on"): spec.based_on,
+        message("terms.tolerance_set", "Tolerance set"): spec.tolerance_set,
     }
-    lines: dict[str, tuple[str, object]] = {what: (text, text) for what, text in aspects.items()}
-    color = "L* {:.2f}, a* {:.2f}, b* {:.2f}. ".format(*lab) if lab else ""
-    lines["Reference"] = (color + spec.reference.summary if spec.reference else "", document.get("reference"))
-    lines["Definitions"] = (", ".join(map(str, spec.definitions)), document.get("definitions"))
+
+
+def _reference_words(spec: Specification) -> str:
+    if not spec.reference:
+        return ""
+    if not spec.reference_lab:
+        return spec.reference.summary
+    return joined(["L* {:.2f}, a* {:.2f}, b* {:.2f}.".format(*spec.reference_lab), spec.reference.summary])
+
+
+def _aspects(spec: Specification) -> dict[str, _Aspect]:
+    document = specification_document(spec)
+    aspects = {label: _Aspect(text, text) for label, text in _texts(spec).items()}
+    aspects[message("terms.reference", "Reference")] = _Aspect(_reference_words(spec), document.get("reference"))
+    definitions = joined((definition.label for definition in spec.definitions), ", ")
+    aspects[message("terms.definitions", "Definitions")] = _Aspect(definitions, document.get("definitions"))
     for criterion in spec.criteria:
-        what = spec.label(criterion)
-        while what in lines:
-            what += ", again"
-        measure = criterion.measure
-        text = f"{criterion.terms} ({method_in_words(measure)})"
-        lines[what] = (text, (text, criterion.decimals, measure.method, measure.written_parameters()))
-    return lines
+        label, measure = spec.label(criterion), criterion.measure
+        while label in aspects:
+            label = message("terms.again", "{label}, again", label=label)
+        words = message(
+            "terms.with_method", "{terms} ({method})", terms=criterion.terms, method=method_in_words(measure)
+        )
+        aspects[label] = _Aspect(words, (words, criterion.decimals, measure.method, measure.written_parameters()))
+    return aspects
 
 
 def side_by_side(old: Specification, new: Specification) -> list[Change]:
-    before, after, absent = _lines(old), _lines(new), ("", "")
-    rows = ((what, before.get(what, absent), after.get(what, absent)) for what in after | before)
-    return [Change(what, was[0], now[0], was[1] != now[1]) for what, was, now in rows if was[0] or now[0]]
+    """Return every aspect that either version has, changed or not."""
+    old_aspects, new_aspects = _aspects(old), _aspects(new)
+    changes = []
+    for label in new_aspects | old_aspects:
+        before, after = old_aspects.get(label, _Aspect()), new_aspects.get(label, _Aspect())
+        if before.words or after.words:
+            changes.append(Change(label, before.words, after.words, before.content != after.content))
+    return changes

@@ -12,13 +12,14 @@ from huegate.core.tolerance.specification import Specification
 
 
 def color_name(spec: Specification) -> str | None:
-    """The ISCC-NBS name of the reference, such as "grayish blue". A lamp has none.
+    """Return the ISCC-NBS name of the reference, such as "grayish blue". A lamp has none.
 
     The names are defined under C/2°. A reference that has no spectrum and is under other conditions is carried there
     by CAT02, so near the edge of a block it may get its neighbor's name.
     """
     try:
-        if (colors := spec.standard_colors({})) is None or colors.batch.kind is Kind.EMISSION:
+        colors = spec.standard_colors({})
+        if colors is None or colors.batch.kind is Kind.EMISSION:
             return None
         if colors.batch.kind.spectral or colors.batch.conditions == C2:
             xyz = colors.under(C2).xyz
@@ -27,4 +28,5 @@ def color_name(spec: Specification) -> str | None:
             xyz = adapt(colors.xyz, colors.white, white_point(C2), "cat02")
     except Unavailable:
         return None
-    return None if isnan(number := block_of(*xyz[0].tolist())) else block_name(int(number))
+    block = block_of(*xyz[0].tolist())
+    return None if isnan(block) else block_name(int(block))

@@ -1,6 +1,7 @@
 """Results as JSON, the same for the command and every other reader."""
 
 from huegate.core.fields import Document
+from huegate.core.messages import Message, joined, message
 from huegate.core.metrics.bounds import bound_word
 from huegate.core.readings.grades import title
 from huegate.core.tolerance.judging.results import Outcome, SampleResult
@@ -34,20 +35,23 @@ def _outcome(outcome: Outcome) -> Document:
 
 
 def result_document(name: str, result: SampleResult, words: str) -> Document:
+    others = result.batch.others_of(result.row) if result.batch else ()
     return {
         "name": name,
         "verdict": result.verdict,
         "conditional": result.conditional,
         "flags": result.flags,
         "summary": words,
-        "other_columns": [
-            {"heading": title(heading), "text": text}
-            for heading, text in (result.batch.others_of(result.row) if result.batch else ())
-        ],
-        "criteria": [_outcome(o) for o in result.outcomes],
+        "other_columns": [{"heading": title(heading), "text": text} for heading, text in others],
+        "criteria": [_outcome(outcome) for outcome in result.outcomes],
     }
 
 
-def count_text(counts: dict[Verdict, int]) -> str:
-    """Such as "1 fail, 5 pass", worst first."""
-    return ", ".join(f"{counts[v]:,} {v.word.lower()}" for v in reversed(Verdict) if counts.get(v))
+def count_text(counts: dict[Verdict, int]) -> Message:
+    """Return words such as "1 fail, 5 pass", worst first."""
+    parts = [
+        message("verdict.count", "{count:,} {verdict}", count=counts[verdict], verdict=verdict.word_in_sentence)
+        for verdict in reversed(Verdict)
+        if counts.get(verdict)
+    ]
+    return joined(parts, ", ")

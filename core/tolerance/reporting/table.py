@@ -4,6 +4,7 @@ from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
+from huegate.core.messages import message
 from huegate.core.metrics.measure import Measure, parse_measure
 from huegate.core.metrics.parameters import Scope
 from huegate.core.readings.batch import Batch, Kind
@@ -13,7 +14,7 @@ from huegate.core.readings.grades import GLASSES, SCALES, title
 from huegate.core.readings.others import unit_under
 from huegate.core.tolerance.criterion import Criterion, value_text
 from huegate.core.tolerance.judging.measurements import measure_all
-from huegate.core.tolerance.judging.results import SampleResult
+from huegate.core.tolerance.judging.results import Outcome, SampleResult
 from huegate.core.tolerance.specification import Specification
 from huegate.core.tolerance.verdict import Verdict
 
@@ -32,7 +33,7 @@ class Cell(NamedTuple):
 
 @dataclass
 class Column:
-    """One with no `criterion` is for information. One with no `measure` either was only kept from the file."""
+    """A column with no `criterion` is for information. With no `measure` either, it was only kept from the file."""
 
     name: str
     measure: Measure | None = None
@@ -45,10 +46,12 @@ class Column:
 
     @property
     def label(self) -> str:
-        return self.name + " (estimate)" * any(cell.estimate for cell in self.cells.values())
+        if any(cell.estimate for cell in self.cells.values()):
+            return message("result_table.estimate", "{name} (estimate)", name=self.name)
+        return self.name
 
     def cell(self, row: int) -> Cell:
-        """Where estimates stand among values that were read, each estimate is marked."""
+        """Return a row's cell. Where estimates stand among values that were read, each estimate is marked."""
         cell = self.cells.get(row, Cell())
         mixed = cell.estimate and any(other.text and not other.estimate for other in self.cells.values())
         return cell._replace(text=f"≈ {cell.text}") if mixed else cell
@@ -63,10 +66,13 @@ class ResultTable(NamedTuple):
 
 
 def usual_companions(spec: Specification, readings: Sequence[Batch]) -> list[str]:
-    """The differences from the reference and, for a liquid, its Lovibond equivalents."""
-    liquid = any(each.kind is not Kind.NONE and spec.is_liquid(each) for each in readings)
-    lovibond = [*GLASSES, "lovibond_35y_red", "lovibond_35y_offset"]
-    return [*DELTAS, "judd_distance"] * bool(spec.reference) + lovibond * liquid
+    """Return the metrics to show for information: the differences from the reference, and Lovibond for a liquid."""
+    names: list[str] = []
+    if spec.reference:
+        names += [*DELTAS, "judd_distance"]
+    if any(reading.kind is not Kind.NONE and spec.is_liquid(reading) for reading in readings):
+        names += [*GLASSES, "lovibond_35y_red", "lovibond_35y_offset"]
+    return names
 
 
 def _reading(result: SampleResult) -> Batch:
@@ -74,65 +80,90 @@ def _reading(result: SampleResult) -> Batch:
     return result.batch.row(result.row)
 
 
+def _outcome_cell(outcome: Outcome) -> Cell:
+    has_value = outcome.value is not None
+    keeps_from_pass = outcome.criterion.critical and outcome.verdict is not Verdict.PASS
+    return Cell(
+        text=outcome.shown if outcome.text or has_value else "",
+        verdict=outcome.verdict if keeps_from_pass else None,
+        reason=outcome.reason,
+        estimate=outcome.estimate and has_value,
+    )
+
+
 def _add_criteria(columns: dict[Hashable, Column], rows: Sequence[Row]) -> None:
     for row, (_, result) in enumerate(rows):
         for outcome in result.outcomes:
             criterion, measure = outcome.criterion, outcome.criterion.measure
             key = measure.name, measure.unit, measure.method, criterion.terms
-            marked = criterion.critical and outcome.verdict not in (None, Verdict.PASS)
-            columns.setdefault(key, Column(measure.name, measure, criterion)).cells[row] = Cell(
-                text=outcome.shown if outcome.text or outcome.value is not None else "",
-                verdict=outcome.verdict if marked else None,
-                reason=outcome.reason,
-                estimate=outcome.estimate and outcome.value is not None,
-            )
+            column = columns.setdefault(key, Column(measure.name, measure, criterion))
+            column.cells[row] = _outcome_cell(outcome)
+
+
+def _companion_measures(spec: Specification, names: Sequence[str]) -> list[Measure]:
+    """Return the measures of these metrics, except those that a criterion computes already.
+
+    A companion is always computed, so a Lovibond equivalent stands beside a criterion that takes only readings.
+    """
+    of_criteria = [criterion.measure for criterion in spec.criteria]
+    computed = {(measure.metric.name, measure.conditions) for measure in of_criteria if not measure.only_as_read}
+    measures = [parse_measure(name, Scope(spec.conditions)) for name in names]
+    return [measure for measure in measures if (measure.metric.name, measure.conditions) not in computed]
 
 
 def _add_companions(
     columns: dict[Hashable, Column], spec: Specification, readings: dict[int, Batch], names: Sequence[str]
 ) -> tuple[str, ...]:
-    """They are always computed, so a Lovibond equivalent stands beside a criterion that takes only readings."""
-    measures = [parse_measure(name, Scope(spec.conditions)) for name in names]
-    asked = {(c.measure.metric.name, c.measure.conditions) for c in spec.criteria if not c.measure.only_as_read}
-    if not (measures := [each for each in measures if (each.metric.name, each.conditions) not in asked]):
+    """Add the metrics `names` for the readings, which are by row. Return notes on what was assumed for them."""
+    measures = _companion_measures(spec, names)
+    if not measures:
         return ()
-    batches = [replace(assume_path_length(each, spec.assumed_cell), others=None) for each in readings.values()]
-    found = measure_all(Readings.of(batches), measures, spec)
+    batches = [replace(assume_path_length(reading, spec.assumed_cell), others=None) for reading in readings.values()]
+    measured = measure_all(Readings.of(batches), measures, spec)
     for place, measure in enumerate(measures):
         column = columns.setdefault((measure.name, measure.method), Column(measure.name, measure))
         for number, row in enumerate(readings):
-            value, reason = found.value(number, place), found.reasons.get((number, place))
+            value, reason = measured.value(number, place), measured.reasons.get((number, place))
             text = "" if value is None else value_text(measure.metric, value)
             column.cells[row] = Cell(text, None, reason, measure.estimate and value is not None)
-    return found.notes
+    return measured.notes
 
 
-def _is_judged(spec: Specification, heading: str) -> bool:
-    return any(
-        unit_under(title(heading), each.name, each.unit) is not None if each.is_test else each.metric.name == heading
-        for each in (criterion.measure for criterion in spec.criteria)
-    )
+def _takes_column(measure: Measure, heading: str) -> bool:
+    if measure.is_test:
+        return unit_under(title(heading), measure.name, measure.unit) is not None
+    return measure.metric.name == heading
+
+
+def _kept_column(heading: str) -> Column:
+    if heading in SCALES:
+        return Column(message("result_table.as_read", "{name}, as read", name=title(heading)))
+    return Column(title(heading))
 
 
 def _kept(rows: Sequence[Row]) -> list[Column]:
-    """What came with the samples and is not shown under a criterion."""
+    """Return the columns that came with the samples, and are not shown under a criterion."""
     columns: dict[str, Column] = {}
     for row, (spec, result) in enumerate(rows):
         others = result.batch.others_of(result.row) if result.batch else ()
         shown = {outcome.text for outcome in result.outcomes}
         for heading, text in others:
-            if text not in shown or not _is_judged(spec, heading):
-                cells = columns.setdefault(heading, Column(title(heading) + ", as read" * (heading in SCALES))).cells
-                cells[row] = Cell(f"{cells[row].text}; {text}" if row in cells else text)
+            if text in shown and any(_takes_column(criterion.measure, heading) for criterion in spec.criteria):
+                continue
+            if heading not in columns:
+                columns[heading] = _kept_column(heading)
+            cells = columns[heading].cells
+            cells[row] = Cell(f"{cells[row].text}; {text}" if row in cells else text)
     return list(columns.values())
 
 
 def result_table(rows: Sequence[Row], companions: Sequence[str] | None = None) -> ResultTable:
-    """The criteria, and then the metrics `companions`, or the usual ones. A column with no value is left out."""
-    columns, notes = dict[Hashable, Column](), list[str]()
+    """Return the criteria, and then the metrics `companions` or the usual ones. A column with no value is left out."""
+    columns: dict[Hashable, Column] = {}
+    notes: list[str] = []
     _add_criteria(columns, rows)
     for spec in dict.fromkeys(spec for spec, _ in rows):
-        readings = {row: _reading(result) for row, (own, result) in enumerate(rows) if own is spec}
+        readings = {row: _reading(result) for row, (judged_by, result) in enumerate(rows) if judged_by is spec}
         names = usual_companions(spec, list(readings.values())) if companions is None else companions
         notes += _add_companions(columns, spec, readings, names)
     filled = [column for column in columns.values() if any(cell.text or cell.verdict for cell in column.cells.values())]

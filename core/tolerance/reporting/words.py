@@ -1,129 +1,238 @@
 """A verdict in plain words."""
 
-from collections.abc import Callable
-from dataclasses import replace
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cache, lru_cache
+from math import hypot
 from typing import NamedTuple, cast
 
-import numpy as np
-
-from huegate.core.color.conditions import Conditions
+from huegate.core.color.conditions import Conditions, illuminant_label
 from huegate.core.errors import Unavailable
+from huegate.core.messages import Message, joined, message
 from huegate.core.metrics.bounds import Bound
 from huegate.core.readings.batch import Batch
+from huegate.core.readings.colors import SAMPLE, STANDARD
 from huegate.core.tolerance.criterion import Criterion
-from huegate.core.tolerance.judging.results import Outcome, SampleResult
-from huegate.core.tolerance.reporting.breach import amount, breach, excludes_match, has_axis, needs_a_match
-from huegate.core.tolerance.reporting.direction import direction, listed
+from huegate.core.tolerance.judging.results import Outcome, SampleResult, flagged
+from huegate.core.tolerance.reporting.breach import breach, excludes_match, has_axis, is_over, needs_a_match, value_is
+from huegate.core.tolerance.reporting.direction import direction
+from huegate.core.tolerance.reporting.lights import cannot_be_judged, light_name, measure_key, under_several_lights
 from huegate.core.tolerance.specification import Lab, Specification, finite_lab
 from huegate.core.tolerance.verdict import Verdict
 
 _COLOR_AXES = ("da", "db", "dC", "dH")
 _OF_COLOR_ALONE = (*_COLOR_AXES, "nbs_dH", "nbs_dS", "judd_distance", "macadam_steps", "fading", "yellowing")
-
-
-def _unjudged(spec: Specification, outcomes: list[Outcome]) -> list[str]:
-    names: dict[str | None, list[str]] = {}
-    for outcome in outcomes:
-        names.setdefault(outcome.reason, []).append(spec.label(outcome.criterion))
-    return [f"{listed(labels)} cannot be judged: {reason}." for reason, labels in names.items()]
+_SAME_WAY = 0.7  # The cosine of about 45°. Two differences in CIELAB that are closer in angle need the same cure.
+_WITHIN = message("words.within", "Within tolerance.")
+_CONDITIONAL = message("words.conditional", "Conditional: it is within the guard band of a limit.")
 
 
 class _View(NamedTuple):
-    """How a criterion looks at the pair: under `light`; as it changes from `first`; or about an offset `center`."""
+    """How a criterion looks at the standard and the sample.
+
+    It sees them under `light`. Metamerism sees how they change from the `first` light. Some have an offset `center`.
+    """
 
     light: Conditions
     first: Conditions | None = None
-    center: tuple[float, ...] | None = None
+    center: Lab | None = None
 
 
 @lru_cache(maxsize=256)
 def _view(criterion: Criterion) -> _View:
     measure = criterion.measure
-    if isinstance(against := measure.parameters.get("against"), Conditions):
+    against = measure.parameters.get("against")
+    if isinstance(against, Conditions):
         return _View(replace(against, observer=measure.conditions.observer), first=measure.conditions)
-    center = cast(tuple[float, ...], measure.parameters.get("center", ()))
+    center = cast(Lab, measure.parameters.get("center", ()))
     return _View(measure.conditions, center=center if any(center) else None)
 
 
-def _leads(criteria: list[Criterion]) -> tuple[str, ...]:
-    """The axes of which one should be named first: those that these criteria limit."""
-    names = [criterion.measure.metric.name for criterion in criteria]
+def _leads(outcomes: Sequence[Outcome]) -> tuple[str, ...]:
+    """Return the axes of which one should be named first: those that these outcomes' criteria limit."""
+    names = [outcome.criterion.measure.metric.name for outcome in outcomes]
     if "dL" in names or "nbs_dL" in names:
         return ("dL",)
     for name in names:
-        if name in _COLOR_AXES:  # With the pair that stands in for it, where the words are of the other kind.
-            return (name, *(("dC", "dH") if name in ("da", "db") else ("da", "db")))
-    return _COLOR_AXES if all(name in _OF_COLOR_ALONE for name in names) else ("dL", *_COLOR_AXES)
+        # The words are either of a* and b*, or of chroma and hue. So the other pair may stand in for an axis.
+        if name in ("da", "db"):
+            return name, "dC", "dH"
+        if name in ("dC", "dH"):
+            return name, "da", "db"
+    if all(name in _OF_COLOR_ALONE for name in names):
+        return _COLOR_AXES
+    return "dL", *_COLOR_AXES
+
+
+def _in_series(parts: Sequence[Message], separator: str) -> Message:
+    return parts[0] if len(parts) == 1 else joined(parts, separator)
+
+
+def _plus(color: Lab, offset: Lab) -> Lab:
+    return color[0] + offset[0], color[1] + offset[1], color[2] + offset[2]
+
+
+def _minus(color: Lab, other: Lab) -> Lab:
+    return color[0] - other[0], color[1] - other[1], color[2] - other[2]
+
+
+class _Miss(NamedTuple):
+    """The color that a sample should have had under some view, and the color that it has."""
+
+    aim: Lab
+    sample: Lab
+
+    def goes_same_way(self, other: "_Miss") -> bool:
+        own_offset, other_offset = _minus(self.sample, self.aim), _minus(other.sample, other.aim)
+        product = sum(own * theirs for own, theirs in zip(own_offset, other_offset, strict=True))
+        return product >= _SAME_WAY * hypot(*own_offset) * hypot(*other_offset)
+
+
+@dataclass
+class _Fault:
+    """One measure that is past its limit on one side, under the lights of these `criteria`."""
+
+    key: Hashable
+    miss: _Miss | None
+    criteria: list[Criterion] = field(default_factory=list)
+
+
+def _fault_key(outcome: Outcome) -> Hashable:
+    return measure_key(outcome.criterion), is_over(outcome)
+
+
+def _earlier_fault(faults: Sequence[_Fault], outcome: Outcome, miss: _Miss | None) -> _Fault | None:
+    """Return the fault that this outcome repeats. A sample that is off another way under this light has a new one."""
+    for fault in faults:
+        if fault.key == _fault_key(outcome) and (not fault.miss or not miss or miss.goes_same_way(fault.miss)):
+            return fault
+    return None
 
 
 class _Explainer:
     def __init__(self, spec: Specification) -> None:
         self.spec = spec
-        self._standard_under = cache(lambda light: self._lab(spec.reference, light, "standard"))
-        deciding = [c for c in spec.criteria if c.critical and c.measure.needs_reference]
+        self._standard_under = cache(lambda light: self._lab(spec.reference, light, STANDARD))
+        compared = [
+            criterion for criterion in spec.criteria if criterion.critical and criterion.measure.needs_reference
+        ]
         # Where the lab wants an offset, lighter than the standard need not be too light.
-        self._aims_off = any(excludes_match(criterion) or _view(criterion).center for criterion in deciding)
+        self._wants_offset = any(excludes_match(criterion) or _view(criterion).center for criterion in compared)
 
-    def _lab(self, reading: Batch | None, light: Conditions, role: str) -> Lab | None:
+    def _lab(self, reading: Batch | None, light: Conditions, role: Message) -> Lab | None:
+        if not reading:
+            return None
         try:
-            return finite_lab(self.spec.colors(reading, {}, role).under(light).lab[0].tolist()) if reading else None
+            return finite_lab(self.spec.colors(reading, {}, role).under(light).lab[0].tolist())
         except Unavailable:
             return None
 
     def _sample_under(self, result: SampleResult, light: Conditions) -> Lab | None:
         if light == self.spec.conditions:
             return result.lab
-        return self._lab(result.batch.row(result.row), light, "sample") if result.batch else None
+        return self._lab(result.batch.row(result.row), light, SAMPLE) if result.batch else None
 
-    def _direction(self, result: SampleResult, view: _View, causes: list[Outcome]) -> str:
-        """From the standard to the sample, for the criteria that want the two alike."""
-        criteria = [outcome.criterion for outcome in causes if needs_a_match(outcome)]
-        standard = self._standard_under(view.light) if criteria else None
-        if not standard or not (sample := self._sample_under(result, view.light)):
-            return ""
-        offset, frame = view.center, "{} than the center of the tolerance" if view.center else "{}"
+    def _miss(self, result: SampleResult, view: _View) -> _Miss | None:
+        standard, sample = self._standard_under(view.light), self._sample_under(result, view.light)
+        if not standard or not sample:
+            return None
+        offset = view.center
+        if view.first:  # The mismatch under the first light is no part of the change.
+            first_standard, first_sample = self._standard_under(view.first), self._sample_under(result, view.first)
+            offset = _minus(first_sample, first_standard) if first_standard and first_sample else None
+        return _Miss(_plus(standard, offset) if offset else standard, sample)
+
+    def _direction(self, verdict: Verdict, view: _View, miss: _Miss, causes: Sequence[Outcome]) -> Message | None:
+        """Return the way from the standard to the sample, for `causes` that want the two alike."""
+        too = verdict is Verdict.FAIL and not self._wants_offset and not view.first
+        words = direction(miss.aim, miss.sample, too=too, leads=_leads(causes))
+        if words is None:
+            return None
         if view.first:
-            before, now = self._standard_under(view.first), self._sample_under(result, view.first)
-            offset = before and now and tuple(np.subtract(now, before))
-            frame = f"from {view.first.illuminant} to {view.light.illuminant} it turns {{}} than the standard does"
-        elif view.light != self.spec.conditions:
-            other = view.light if view.light.illuminant == self.spec.conditions.illuminant else view.light.illuminant
-            frame = f"under {other} it is {frame}"
-        aim = finite_lab(np.add(standard, offset).tolist()) if offset else standard
-        too = result.verdict is Verdict.FAIL and not self._aims_off and not view.first
-        words = aim and direction(aim, sample, too=too, leads=_leads(criteria))
-        return frame.replace("{}", words) if words else ""
-
-    def _passed(self, result: SampleResult, deciding: list[Outcome]) -> str:
-        standard = self._standard_under(self.spec.conditions)
-        parts = [f"{self.spec.label(o.criterion)} is {amount(o)}" for o in deciding if isinstance(o.value, Bound)]
-        parts += filter(None, [standard and result.lab and direction(standard, result.lab)])
-        return f"Within tolerance: {'; '.join(parts)}." if parts else "Within tolerance."
-
-    def _sentences(self, result: SampleResult) -> list[str]:
-        deciding = [outcome for outcome in result.outcomes if outcome.criterion.critical]
-        if result.verdict is Verdict.PASS:
-            return [self._passed(result, deciding)]
-        by_view: dict[_View, list[Outcome]] = {}
-        for outcome in deciding:
-            if outcome.verdict is result.verdict and outcome.verdict is not Verdict.CANNOT_JUDGE:
-                by_view.setdefault(_view(outcome.criterion), []).append(outcome)
-        sentences = []
-        for view, causes in by_view.items():
-            sample = self._sample_under(result, view.light) if any(map(has_axis, causes)) else None
-            words = self._direction(result, view, causes)
-            sentences.append(
-                "; ".join(breach(self.spec, o, sample) for o in causes) + (f": {words}." if words else ".")
+            return message(
+                "words.turns",
+                "from {first} to {second} it turns {direction} than the standard does",
+                first=illuminant_label(view.first.illuminant),
+                second=illuminant_label(view.light.illuminant),
+                direction=words,
             )
-        return sentences + _unjudged(self.spec, [o for o in deciding if o.verdict is Verdict.CANNOT_JUDGE])
+        if view.center:
+            words = message("words.than_center", "{direction} than the center of the tolerance", direction=words)
+        if view.light == self.spec.conditions:
+            return words
+        light = light_name(self.spec, view.light)
+        return message("words.under_light", "under {light} it is {direction}", light=light, direction=words)
 
-    def __call__(self, result: SampleResult) -> str:
-        marks = ["Conditional: it is within the guard band of a limit."] * result.conditional
-        return " ".join([*self._sentences(result), *marks, *(f"Flagged: {flag}." for flag in result.flags)])
+    def _sentence(self, result: SampleResult, view: _View, causes: Sequence[Outcome], way: Message | None) -> Message:
+        sample = self._sample_under(result, view.light) if any(map(has_axis, causes)) else None
+        breaches = _in_series([breach(self.spec, outcome, sample) for outcome in causes], "; ")
+        if way:
+            return message("words.breaches_and_direction", "{breaches}: {direction}.", breaches=breaches, direction=way)
+        return joined([breaches, "."], "")
+
+    def _faults(self, result: SampleResult, causes: Sequence[Outcome]) -> list[Message]:
+        """Return sentences on the causes of a fail or a marginal. A fault under several lights is said once."""
+        by_view: dict[_View, list[Outcome]] = {}
+        for outcome in causes:
+            by_view.setdefault(_view(outcome.criterion), []).append(outcome)
+        sentences: list[Message] = []
+        faults: list[_Fault] = []
+        misses_said: list[_Miss] = []
+        for view, outcomes in by_view.items():
+            want_match = [outcome for outcome in outcomes if needs_a_match(outcome)]
+            miss = self._miss(result, view) if want_match else None
+            new = self._new_faults(faults, outcomes, miss) if len(by_view) > 1 else outcomes
+            if not new:
+                continue
+            way = None
+            if miss and want_match and (view.first or not any(map(miss.goes_same_way, misses_said))):
+                way = self._direction(result.verdict, view, miss, want_match)
+                if way and not view.first:
+                    misses_said.append(miss)
+            sentences.append(self._sentence(result, view, new, way))
+        if faults:
+            sentences += under_several_lights(self.spec, result.verdict, [fault.criteria for fault in faults])
+        return sentences
+
+    @staticmethod
+    def _new_faults(faults: list[_Fault], outcomes: Sequence[Outcome], miss: _Miss | None) -> list[Outcome]:
+        """Add one view's outcomes to `faults`, and return those that repeat no fault of an earlier view."""
+        earlier, new = list(faults), []
+        for outcome in outcomes:
+            fault = _earlier_fault(earlier, outcome, miss)
+            if fault is None:
+                fault = _Fault(_fault_key(outcome), miss)
+                faults.append(fault)
+                new.append(outcome)
+            fault.criteria.append(outcome.criterion)
+        return new
+
+    def _passed(self, result: SampleResult, deciding: Sequence[Outcome]) -> Message:
+        bounds = [outcome for outcome in deciding if isinstance(outcome.value, Bound)]
+        remarks = [value_is(self.spec.label(outcome.criterion), outcome) for outcome in bounds]
+        standard = self._standard_under(self.spec.conditions)
+        if standard and result.lab and (way := direction(standard, result.lab)):
+            remarks.append(way)
+        if not remarks:
+            return _WITHIN
+        return message("words.within_with_remarks", "Within tolerance: {remarks}.", remarks=_in_series(remarks, "; "))
+
+    def __call__(self, result: SampleResult) -> Message:
+        deciding = [outcome for outcome in result.outcomes if outcome.criterion.critical]
+        sentences = []
+        if result.verdict is Verdict.PASS:
+            sentences.append(self._passed(result, deciding))
+        elif result.verdict is not Verdict.CANNOT_JUDGE:
+            sentences += self._faults(result, [outcome for outcome in deciding if outcome.verdict is result.verdict])
+        if unjudged := [outcome for outcome in deciding if outcome.verdict is Verdict.CANNOT_JUDGE]:
+            sentences += cannot_be_judged(self.spec, unjudged)
+        if result.conditional:
+            sentences.append(_CONDITIONAL)
+        sentences += map(flagged, result.flags)
+        return _in_series(sentences, " ")
 
 
 @lru_cache(maxsize=64)
-def explainer(spec: Specification) -> Callable[[SampleResult], str]:
-    """A function that puts any result under `spec` into plain words."""
+def explainer(spec: Specification) -> Callable[[SampleResult], Message]:
+    """Return a function that puts any result under `spec` into plain words."""
     return _Explainer(spec)

@@ -1,8 +1,12 @@
 """A verdict in a tinter's words. The differences can be worked out by hand from CIE 15."""
 
+import numpy as np
 import pytest
 
 from huegate.core.color.conditions import Conditions
+from huegate.core.messages import verbatim
+from huegate.core.messages.words import in_words
+from huegate.core.tolerance.reporting.words import explainer
 from support import GRID, curve, judged, spec, spectra, spectrum_reference, triples, values
 
 DELTA_E = 'metric = "de76"; max = 1; warn = 0.5'
@@ -98,3 +102,60 @@ def test_a_failure_under_another_light_has_the_direction_under_that_light():
     assert f"under A it is duller, less green (ΔC* {by_lamp:.2f})" in judged(rules, sample).summaries[0]
     shift = spec('metric = "metamerism"; against = "A"; max = 0.2', reference=spectrum_reference())
     assert "from D65 to A it turns duller" in judged(shift, sample).summaries[0]
+
+
+def under_three_lights(*criteria):
+    lights = [f'{criterion}; illuminant = "{light}"' for light in ("D65", "A", "TL84") for criterion in criteria]
+    return spec(*lights, reference=spectrum_reference(np.full(31, 0.1842)))
+
+
+def test_a_fault_under_three_lights_is_said_once():
+    """A flat grey of 18.42% has L* 50 under every light, and one of 17.63% has L* 49.05."""
+    rules, darker = under_three_lights(DELTA_E.replace("1;", "0.9;"), 'metric = "dL"; min = -0.5'), np.full(31, 0.1763)
+    assert judged(rules, spectra(darker)).summaries == [
+        "ΔE*ab is 0.96, over its limit of 0.90; ΔL* is -0.96, under its limit of -0.50: too dark (ΔL* -0.96). "
+        "ΔE*ab and ΔL* fail under D65, A and F11."
+    ]
+    (said,) = judged(under_three_lights(DELTA_E), spectra(darker)).summaries
+    assert in_words(said, on_page=True) == (
+        "ΔE*ab is 0.96, over its warning level of 0.50: darker (ΔL* -0.96). "
+        "ΔE*ab is marginal under D65, A and TL84 (F11)."
+    )
+
+
+def test_a_further_fault_under_one_light_does_not_repeat_the_direction():
+    rules = spec(
+        'metric = "de76"; max = 0.5',
+        'metric = "dL"; min = -0.5; illuminant = "A"',
+        reference=spectrum_reference(np.full(31, 0.1842)),
+    )
+    assert judged(rules, spectra(np.full(31, 0.1763))).summaries == [
+        "ΔE*ab is 0.96, over its limit of 0.50: too dark (ΔL* -0.96). ΔL* under A is -0.96, under its limit of -0.50."
+    ]
+
+
+def test_a_sample_that_is_off_another_way_under_another_light_has_two_faults():
+    """TL84 has a strong line at 545 nm, where this sample is light. Daylight sees the dark bands beside it too."""
+    wavy = spectra(0.17 + 0.1 * np.isin(GRID, (540, 550)) - 0.1 * np.isin(GRID, (530, 560)))
+    rules = under_three_lights('metric = "de76"; max = 0.01')
+    (said,) = judged(rules, wavy).summaries
+    assert "ΔE*ab under F11 is" in said
+    assert "too dark" in said.partition("ΔE*ab under F11")[0]
+    assert "under F11 it is" in said
+
+
+def test_one_reason_serves_all_the_lights_that_cannot_be_judged():
+    rules = under_three_lights('metric = "de76"; max = 1', 'metric = "dL"; min = -1')
+    (said,) = judged(rules, triples([50, 0, 0])).summaries
+    assert said.startswith("ΔE*ab and ΔL* cannot be judged under A and F11: it needs A/10°")
+    assert said.count("cannot be judged") == 1
+
+
+def test_reasons_from_an_older_record_are_given_as_they_were_stored():
+    rules = under_three_lights('metric = "de76"; max = 1')
+    result = judged(rules, triples([50, 0, 0])).result(0)
+    passed, by_lamp, in_shop = result.outcomes
+    stored = (passed, by_lamp._replace(reason=verbatim("one cause")), in_shop._replace(reason=verbatim("another")))
+    assert explainer(rules)(result._replace(outcomes=stored)) == (
+        "ΔE*ab under A cannot be judged: one cause. ΔE*ab under F11 cannot be judged: another."
+    )
