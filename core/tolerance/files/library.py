@@ -1,7 +1,7 @@
 """Standards that come in an instrument file, with whatever tolerance it gives them; and the way back."""
 
 import json
-from collections.abc import Callable, Container, Mapping
+from collections.abc import Callable, Container, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -9,6 +9,7 @@ from huegate.core.color.conditions import Conditions
 from huegate.core.errors import InputError, located
 from huegate.core.export.shapes import Item
 from huegate.core.fields import Document
+from huegate.core.messages import message
 from huegate.core.names import name_key
 from huegate.core.readings.batch import Batch
 from huegate.core.readings.collection import Label, Problem, Readings
@@ -22,106 +23,169 @@ Complete = Callable[[Mapping[str, Any]], Mapping[str, Any]]
 
 
 class Defaults(NamedTuple):
-    """For standards whose file is silent. `limit` completes a formula that comes without one."""
+    """What a standard gets where its file is silent. `limit` completes a formula that comes without one."""
 
     conditions: Conditions
     metric: str = "de2000"
     limit: str | None = None
 
 
-def _document(label: Label, defaults: Defaults) -> dict[str, Any]:
-    if (text := label.tolerance or "").startswith("{"):
-        try:
-            return dict(json.loads(text))
-        except (ValueError, RecursionError):
-            raise InputError("its tolerance is not valid JSON.") from None
+def _tolerance_from_json(text: str) -> dict[str, Any]:
+    try:
+        return dict(json.loads(text))
+    except (ValueError, RecursionError):
+        raise InputError(message("library.bad_json", "its tolerance is not valid JSON.")) from None
+
+
+def _tolerance_document(label: Label, defaults: Defaults) -> dict[str, Any]:
+    """Return the tables of a specification, as far as a standard's row gives them."""
+    if label.tolerance and label.tolerance.startswith("{"):  # As `standard_item` writes it.
+        return _tolerance_from_json(label.tolerance)
     document = row_document(label.fields, label.tolerance, defaults.metric, defaults.limit)
     modes = {table.pop("specular", None) for table in document["criteria"]}
     if len(modes) > 1:
-        raise InputError("it has tolerances for SCI and for SCE. Make a standard for each.")
-    document["measurement"] |= {"specular": next(iter(modes), None)}
-    first = document["criteria"][0] if label.tolerance else {}
-    named = {} if label.guessed else {"name": label.name}
-    return named | document | {key: first[key] for key in ("illuminant", "observer") if key in first}
+        raise InputError(
+            message("library.two_specular_modes", "it has tolerances for SCI and for SCE. Make a standard for each.")
+        )
+    document["measurement"]["specular"] = next(iter(modes), None)
+    if label.tolerance:  # The light of its first criterion is the standard's.
+        first = document["criteria"][0]
+        document |= {key: first[key] for key in ("illuminant", "observer") if key in first}
+    if not label.guessed:
+        document.setdefault("name", label.name)
+    return document
 
 
-def _specification(code: str, readings: list[Item], defaults: Defaults, complete: Complete) -> Specification:
-    document = _document(readings[-1][0], defaults)
+def _stated_measurement(document: Mapping[str, Any]) -> dict[str, Any]:
     measurement = document.get("measurement")
-    measurement = {key: value for key, value in measurement.items() if value} if isinstance(measurement, dict) else {}
-    wanted = measurement.get("specular", "SCI")
-    fitting = [reading for _, reading in readings if reading.setup.specular == wanted] or [r for _, r in readings]
-    reading: Batch = fitting[-1]
-    conditions = reading.conditions or defaults.conditions
-    stated = {key: text for key, text in reading.setup.stated().items() if key in SETTINGS}
-    whole: Document = {"illuminant": conditions.illuminant, "observer": conditions.observer} | document
-    spec = parse_specification(
-        complete(whole | {"code": code, "reference": reading_document(reading), "measurement": stated | measurement})
+    if not isinstance(measurement, dict):
+        return {}
+    return {key: value for key, value in measurement.items() if value}
+
+
+def _in_specular_mode(items: Sequence[Item], mode: str) -> list[Batch]:
+    """Return the readings in this specular mode; or all of them, if none is."""
+    readings = [reading for _, reading in items]
+    return [reading for reading in readings if reading.setup.specular == mode] or readings
+
+
+def _specification(code: str, items: Sequence[Item], defaults: Defaults, complete: Complete) -> Specification:
+    """Return the standard that these readings are of. The last of them gives its tolerance and its reference."""
+    label, _ = items[-1]
+    document = _tolerance_document(label, defaults)
+    measurement = _stated_measurement(document)
+    readings = _in_specular_mode(items, measurement.get("specular", "SCI"))
+    reference = readings[-1]
+    conditions = reference.conditions or defaults.conditions
+    settings = {key: text for key, text in reference.setup.stated().items() if key in SETTINGS}
+    whole: Document = {
+        "illuminant": conditions.illuminant,
+        "observer": conditions.observer,
+        **document,
+        "code": code,
+        "reference": reading_document(reference),
+        "measurement": settings | measurement,
+    }
+    spec = parse_specification(complete(whole))
+    if all(reading_document(reading) == reading_document(reference) for reading in readings):
+        return spec
+    if _own_code(label):
+        raise InputError(
+            message("library.rows_differ", "{count} rows have this code, and differ.", count=len(readings))
+        )
+    last_used = message(
+        "library.last_reading_used",
+        "The file has {count} different readings of it: the last was used.",
+        count=len(readings),
     )
-    if any(reading_document(other) != reading_document(reading) for other in fitting):
-        if _own_code(readings[-1][0]):
-            raise InputError(f"{len(fitting)} rows have this code, and differ.")
-        return replace(spec, assumptions=(f"The file has {len(fitting)} different readings of it: the last was used.",))
-    return spec
+    return replace(spec, assumptions=(last_used,))
 
 
 def _own_code(label: Label) -> str | None:
+    """Return the text in the row's column of codes, if it has one."""
     return next((field.text for field in label.fields if field.role == "code"), None)
 
 
-def marked_standards(readings: Readings) -> Readings:
-    """Where a library marks no standard, a row that has its standard's name is that standard.
+def _is_a_listed_standard(label: Label) -> bool:
+    """Return whether a row has a tolerance or a standard's fields, and neither a sample's name nor a lot."""
+    return label.guessed and not label.lot and bool(label.tolerance or label.fields)
 
-    In one that names no standard at all, or gives each a single row with its limit and no sample's name, every row is.
+
+def marked_standards(readings: Readings) -> Readings:
+    """Return a library's readings with its standards marked, where the file itself marks none.
+
+    A row that has its standard's name is that standard. Every row is a standard if the file names no standard at all,
+    or is only a list of standards.
     """
     labels = readings.labels
     if any(label.is_standard for label in labels):
         return readings
-    listing = all(label.guessed and not label.lot and (label.tolerance or label.fields) for label in labels)
-    every = listing or not any(label.standard for label in labels)
-    return replace(readings, labels=[each._replace(is_standard=every or each.name == each.standard) for each in labels])
+    all_are_standards = all(map(_is_a_listed_standard, labels)) or not any(label.standard for label in labels)
+    marked = [label._replace(is_standard=all_are_standards or label.name == label.standard) for label in labels]
+    return replace(readings, labels=marked)
 
 
 def with_angle(code: str, angle: str | None) -> str:
-    """The code of one angle of a standard that was read at several."""
+    """Return the code of one angle of a standard that was read at several."""
     return f"{code} {angle}" if angle else code
 
 
-def standard_rows(readings: Readings) -> dict[str, list[Item]]:
-    """The readings of each standard in a library, by code. One that was read at several angles is several."""
-    found: dict[str, list[Item]] = {}
-    spelled: dict[str, str] = {}
-    coded = any(map(_own_code, readings.labels))
+def _rows_by_code(readings: Readings) -> dict[str, list[Item]]:
+    """Return the readings of each standard, under the first spelling of its code."""
+    by_code: dict[str, list[Item]] = {}
+    spellings: dict[str, str] = {}
+    has_codes = any(map(_own_code, readings.labels))
     for label, batch, row in marked_standards(readings).each():
-        if label.is_standard:
-            if coded and not (_own_code(label) or label.standard):
-                raise InputError(Problem(label.line, f'"{label.name}" has no code').at(readings.source))
-            code = _own_code(label) or label.standard or label.name
-            found.setdefault(spelled.setdefault(name_key(code), code), []).append((label, batch.row(row)))
+        if not label.is_standard:
+            continue
+        code = _own_code(label) or label.standard
+        if has_codes and not code:
+            cause = message("library.no_code", '"{name}" has no code', name=label.name)
+            raise InputError(Problem(label.line, cause).at(readings.source))
+        code = code or label.name
+        spelling = spellings.setdefault(name_key(code), code)
+        by_code.setdefault(spelling, []).append((label, batch.row(row)))
+    return by_code
+
+
+def standard_rows(readings: Readings) -> dict[str, list[Item]]:
+    """Return the readings of each standard in a library, by code. A standard with several angles becomes several."""
     by_angle: dict[str, list[Item]] = {}
-    for code, items in found.items():
-        several = len({reading.setup.angle for _, reading in items}) > 1
-        for item in items:
-            by_angle.setdefault(with_angle(code, item[1].setup.angle if several else None), []).append(item)
+    for code, items in _rows_by_code(readings).items():
+        has_several_angles = len({reading.setup.angle for _, reading in items}) > 1
+        for label, reading in items:
+            own_code = with_angle(code, reading.setup.angle) if has_several_angles else code
+            by_angle.setdefault(own_code, []).append((label, reading))
     return by_angle
 
 
 def standards_in(
     readings: Readings, defaults: Defaults, known: Container[str] = (), complete: Complete = dict
 ) -> list[Specification]:
-    """A library's standards, except those whose code has a `known` key. `complete` fills in what they share."""
+    """Return a library's standards, except those whose code has a `known` key. `complete` fills in what they share."""
     specifications = []
     for code, items in standard_rows(readings).items():
-        if name_key(code) not in known:
-            with located(f'{readings.source}, line {items[-1][0].line}, standard "{code}"'):
-                specifications.append(_specification(code, items, defaults, complete))
+        if name_key(code) in known:
+            continue
+        label, _ = items[-1]
+        place = message(
+            "library.place", '{file}, line {line}, standard "{code}"', file=readings.source, line=label.line, code=code
+        )
+        with located(place):
+            specifications.append(_specification(code, items, defaults, complete))
     return specifications
 
 
 def standard_item(spec: Specification) -> Item:
-    """A standard as a reading to export, with the rest of its specification as its tolerance."""
+    """Return a standard as a reading to export, with the rest of its specification as its tolerance."""
     if spec.reference is None:
-        raise InputError(f"{spec.code} has no reference color, so only a specification file (toml) can hold it.")
+        raise InputError(
+            message(
+                "library.no_reference",
+                "{code} has no reference color, so only a specification file (toml) can hold it.",
+                code=spec.code,
+            )
+        )
     rest = {key: value for key, value in specification_document(spec).items() if key not in ("code", "reference")}
     label = Label(spec.code, standard=spec.code, is_standard=True, tolerance=json.dumps(rest, separators=(",", ":")))
     return label, replace(spec.reference, setup=spec.setup)

@@ -5,20 +5,23 @@ import textwrap
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
 from huegate.core.color.conditions import C2, parse_observer
-from huegate.core.definitions.definition import parse_definition
-from huegate.core.errors import InputError, Unavailable, located
+from huegate.core.definitions.definition import Definition, parse_definition
+from huegate.core.errors import InputError, Unavailable, at_place, located
 from huegate.core.fields import Document, Fields, as_choice, as_date, checked_name, clean
 from huegate.core.formats.parsing.text import parse_toml
 from huegate.core.formats.read import load_bytes
 from huegate.core.formats.reference import parse_reference
+from huegate.core.messages import Message, joined, message
 from huegate.core.metrics.parameters import Lookup, Scope
-from huegate.core.readings.batch import QUANTITIES, Kind
+from huegate.core.readings.batch import QUANTITIES, Batch, Kind
 from huegate.core.readings.document import reading_document
 from huegate.core.readings.setup import SETTINGS, Setup, parse_length, setup_from_fields
 from huegate.core.tolerance.criterion import Criterion, criterion_document, parse_criterion
-from huegate.core.tolerance.rules import DecisionRule, Policy, parse_policy
+from huegate.core.tolerance.keys import key_name
+from huegate.core.tolerance.rules import DecisionRule, Policy, parse_decision_rule, parse_policy
 from huegate.core.tolerance.specification import Specification
 
 FORMAT = 1
@@ -42,80 +45,205 @@ _KEYS = (
     "tolerance_set",
     "definitions",
 )
+_MEASUREMENT = message("spec_file.measurement", "measurement")
+_REFERENCE = message("spec_file.reference", "reference")
+
+
+def _as_sentence(cause: str) -> Message:
+    return joined([cause, "."], "")
 
 
 def _checked(setup: Setup) -> Setup:
     if setup.specular not in (None, "SCI", "SCE"):
-        raise InputError(f'specular must be SCI or SCE, not "{setup.specular}".')
+        raise InputError(
+            message("spec_file.bad_specular", 'specular must be SCI or SCE, not "{value}".', value=setup.specular)
+        )
     return setup
 
 
 def _tags(given: object) -> tuple[str, ...]:
     parts = given if isinstance(given, list) else str(given).split(",")
-    return tuple(dict.fromkeys(filter(None, (clean(str(part)) for part in parts))))
+    tags = [clean(str(part)) for part in parts]
+    return tuple(dict.fromkeys(tag for tag in tags if tag))
+
+
+def _without_estimates(criterion: Criterion) -> Criterion:
+    """Return the criterion so that only a value that was read can meet it."""
+    metric = criterion.measure.metric
+    if metric.reading:
+        return replace(criterion, measure=replace(criterion.measure, only_as_read=True))
+    raise InputError(
+        message(
+            "spec_file.only_an_estimate",
+            "{metric} is only an estimate with this glass set. Name the lab's own glasses, "
+            "or set accept_estimates = true, or set critical = false.",
+            metric=metric.mention,
+        ).on_page(
+            message(
+                "spec_file.only_an_estimate_on_page",
+                "{metric} is only an estimate with this glass set. Name the lab's own glasses, "
+                "or tick “Estimates may decide”, or untick “Decides the verdict”.",
+                metric=metric.mention,
+            )
+        )
+    )
+
+
+def _criterion(table: object, scope: Scope, has_reference: bool, accept_estimates: bool) -> Criterion:
+    criterion = parse_criterion(table, scope)
+    if criterion.measure.needs_reference and not has_reference:
+        raise InputError(
+            message(
+                "spec_file.no_reference",
+                "{metric} compares with a reference, and there is none.",
+                metric=criterion.measure.metric.mention,
+            )
+        )
+    if criterion.critical and criterion.measure.estimate and not accept_estimates:
+        return _without_estimates(criterion)
+    return criterion
 
 
 def _criteria(tables: object, scope: Scope, has_reference: bool, accept_estimates: bool) -> tuple[Criterion, ...]:
     if not isinstance(tables, list):
-        raise InputError("write each criterion under its own [[criteria]] heading.")
+        raise InputError(
+            message("spec_file.criteria_not_a_list", "write each criterion under its own [[criteria]] heading.")
+        )
     criteria = []
     for number, table in enumerate(tables, 1):
-        with located(f"criterion {number}"):
-            criterion = parse_criterion(table, scope)
-            if criterion.measure.needs_reference and not has_reference:
-                raise InputError(f"{criterion.measure.metric.name} compares with a reference, and there is none.")
-            if criterion.critical and criterion.measure.estimate and not accept_estimates:
-                if not criterion.measure.metric.reading:
-                    raise InputError(
-                        f"{criterion.measure.metric.name} is only an estimate with this glass set. Name the lab's own "
-                        "glasses, or set accept_estimates = true, or set critical = false."
-                    )
-                criterion = replace(criterion, measure=replace(criterion.measure, only_as_read=True))
-            criteria.append(criterion)
+        with located(message("spec_file.criterion", "criterion {number}", number=number)):
+            criteria.append(_criterion(table, scope, has_reference, accept_estimates))
     if not any(criterion.critical for criterion in criteria):
-        raise InputError("at least one criterion must be critical and have a limit: nothing passes by default.")
+        raise InputError(
+            message(
+                "spec_file.nothing_decides",
+                "at least one criterion must be critical and have a limit: nothing passes by default.",
+            ).on_page(
+                message(
+                    "spec_file.nothing_decides_on_page",
+                    "at least one criterion must have a limit, and a tick at “Decides the verdict”: "
+                    "nothing passes by default.",
+                )
+            )
+        )
     return tuple(criteria)
 
 
-def _scope(fields: Fields, load: Callable[[str], bytes] | None, find: Lookup | None) -> Scope:
-    """A definition in the file itself comes before one of the same name that `find` knows."""
+def _definitions_in_file(fields: Fields) -> dict[str, Definition]:
+    """Return the file's own definitions, by their names in lower case."""
     tables = fields.get("definitions", {})
     if not isinstance(tables, Mapping):
-        raise InputError("write each definition under its own [definitions.NAME] heading.")
-    in_file = {}
+        raise InputError(
+            message(
+                "spec_file.definitions_not_tables", "write each definition under its own [definitions.NAME] heading."
+            )
+        )
+    definitions = {}
     for name, table in tables.items():
         with located(f"definitions.{name}"):
-            in_file[name.casefold()] = parse_definition(name, table)
-    scope = Scope(C2, load, lambda name: in_file.get(name.casefold()) or (find(name) if find else None))
+            definitions[name.casefold()] = parse_definition(name, table)
+    return definitions
+
+
+def _scope(fields: Fields, load: Callable[[str], bytes] | None, find: Lookup | None) -> Scope:
+    in_file = _definitions_in_file(fields)
+
+    def find_in_file_first(name: str) -> Definition | None:
+        if name.casefold() in in_file:
+            return in_file[name.casefold()]
+        return find(name) if find else None
+
+    scope = Scope(C2, load, find_in_file_first)
     return replace(scope, conditions=scope.light(str(fields["illuminant"]), parse_observer(fields["observer"])))
+
+
+class _Measurement(NamedTuple):
+    """What the [measurement] table says."""
+
+    quantity: Kind | None
+    path_length: float | None
+    setup: Setup
+    policy: Policy
+
+
+def _measurement(table: object) -> _Measurement:
+    fields = Fields(table, ["quantity", "path_length", *SETTINGS, *Policy._fields])
+    return _Measurement(
+        quantity=Kind(as_choice(fields["quantity"], "quantity", QUANTITIES)) if "quantity" in fields else None,
+        path_length=parse_length(fields["path_length"]) if "path_length" in fields else None,
+        setup=_checked(setup_from_fields({key: fields.text(key) for key in SETTINGS})),
+        policy=parse_policy(fields),
+    )
+
+
+def _reference(table: object, scope: Scope, measurement: _Measurement) -> Batch:
+    """Return the reference, which must have been read as `measurement` says."""
+    quantity = measurement.quantity
+    reference = parse_reference(table, scope.conditions, scope.load, scope.notes, quantity, measurement.setup)
+    if mismatch := reference.setup.mismatch(measurement.setup):
+        raise InputError(_as_sentence(mismatch))
+    if quantity and reference.kind.spectral and not quantity.comparable(reference.kind):
+        raise InputError(
+            message(
+                "spec_file.other_quantity",
+                "it is {kind}, and the measurement's quantity is {quantity}.",
+                kind=reference.kind.label,
+                quantity=quantity.label,
+            )
+        )
+    return reference
+
+
+def _check_format(fields: Fields) -> None:
+    if str(fields.get("format") or FORMAT) != str(FORMAT):
+        raise InputError(
+            message(
+                "spec_file.later_format",
+                "this is format {given}, and this release reads format {known}. Upgrade Huegate.",
+                given=str(fields["format"]),
+                known=FORMAT,
+            )
+        )
+
+
+def _check_whole(spec: Specification) -> None:
+    """Refuse what is wrong only in the specification as a whole."""
+    if spec.decision_rule is DecisionRule.SIMPLE and any(criterion.guard is not None for criterion in spec.criteria):
+        raise InputError(
+            message(
+                "spec_file.guard_needs_rule", 'a guard band needs decision_rule = "guarded" or "four_way".'
+            ).on_page(
+                message(
+                    "spec_file.guard_needs_rule_on_page",
+                    "a guard band needs “Decision rule” set to guard-banded or four-way.",
+                )
+            )
+        )
+    try:
+        spec.standard_colors({})
+    except Unavailable as error:
+        raise InputError(at_place(_REFERENCE, _as_sentence(error.message))) from None
 
 
 def parse_specification(
     document: object, load: Callable[[str], bytes] | None = None, find: Lookup | None = None
 ) -> Specification:
-    """A specification from its tables. `load` gives the bytes of any file that they name, and `find` any definition."""
+    """Return the specification that these tables describe.
+
+    `load` gives the bytes of any file that they name, and `find` gives any definition.
+    """
     fields = Fields(document, _KEYS)
-    if str(fields.get("format") or FORMAT) != str(FORMAT):
-        raise InputError(f"this is format {fields['format']}, and this release reads format {FORMAT}. Upgrade Huegate.")
+    _check_format(fields)
     code = checked_name(fields.text("code"), "code")
     scope = _scope(fields, load, find)
-    with located("measurement"):
-        measurement = Fields(fields.get("measurement") or {}, ["quantity", "path_length", *SETTINGS, *Policy._fields])
-        quantity = (
-            Kind(as_choice(measurement["quantity"], "quantity", QUANTITIES)) if "quantity" in measurement else None
-        )
-        path_length = parse_length(measurement["path_length"]) if "path_length" in measurement else None
-        setup = _checked(setup_from_fields({key: measurement.text(key) for key in SETTINGS}))
-        policy = parse_policy(measurement)
-    reference = None
+    with located(_MEASUREMENT):
+        measurement = _measurement(fields.get("measurement") or {})
+    reference, setup = None, measurement.setup
     if "reference" in fields:
-        with located("reference"):
-            reference = parse_reference(fields["reference"], scope.conditions, load, scope.notes, quantity, setup)
-            if mismatch := reference.setup.mismatch(setup):
-                raise InputError(f"{mismatch}.")
-            if quantity and reference.kind.spectral and not quantity.comparable(reference.kind):
-                raise InputError(f"it is {reference.kind}, and the measurement's quantity is {quantity}.")
-            setup = _checked(setup.over(Setup(**{key: getattr(reference.setup, key) for key in SETTINGS})))
+        with located(_REFERENCE):
+            reference = _reference(fields["reference"], scope, measurement)
+            settings_of_reference = Setup(**{key: getattr(reference.setup, key) for key in SETTINGS})
+            setup = _checked(setup.over(settings_of_reference))
     specification = Specification(
         code=code,
         name=checked_name(fields.text("name") or code, "name"),
@@ -125,37 +253,35 @@ def parse_specification(
         accept_estimates=fields.flag("accept_estimates"),
         definitions=tuple(scope.used.values()),
         reference=reference,
-        quantity=quantity,
-        path_length=path_length,
+        quantity=measurement.quantity,
+        path_length=measurement.path_length,
         setup=setup,
-        policy=policy,
-        decision_rule=DecisionRule(
-            as_choice(str(fields.get("decision_rule", "simple")).replace("-", "_"), "decision_rule", list(DecisionRule))
-        ),
+        policy=measurement.policy,
+        decision_rule=parse_decision_rule(fields.get("decision_rule", "simple")),
         tags=_tags(fields.get("tags", [])),
-        review_by=as_date(fields["review_by"], "review_by") if "review_by" in fields else None,
+        review_by=as_date(fields["review_by"], key_name("review_by")) if "review_by" in fields else None,
         customer=fields.text("customer"),
         product=fields.text("product"),
         based_on=fields.text("based_on"),
         tolerance_set=fields.text("tolerance_set"),
         assumptions=tuple(scope.notes),
     )
-    if specification.decision_rule is DecisionRule.SIMPLE and any(c.guard is not None for c in specification.criteria):
-        raise InputError('a guard band needs decision_rule = "guarded" or "four_way".')
-    try:
-        specification.standard_colors({})
-    except Unavailable as reason:
-        raise InputError(f"reference: {reason}.") from None
+    _check_whole(specification)
     return specification
 
 
+def _without_empty(table: Mapping[str, object]) -> Document:
+    return {key: value for key, value in table.items() if value}
+
+
+def _measurement_document(spec: Specification) -> Document:
+    policy = {key: value for key, value in spec.policy._asdict().items() if value != Policy._field_defaults[key]}
+    quantity = spec.quantity.value if spec.quantity else None
+    return _without_empty({"quantity": quantity, "path_length": spec.path_length, **spec.setup.stated(), **policy})
+
+
 def specification_document(spec: Specification) -> Document:
-    """Tables that stand alone, and parse back to the same specification."""
-    measurement = {
-        "quantity": spec.quantity and spec.quantity.value,
-        "path_length": spec.path_length,
-    } | spec.setup.stated()
-    measurement |= {key: value for key, value in spec.policy._asdict().items() if value != Policy._field_defaults[key]}
+    """Return tables that stand alone, and parse back to the same specification."""
     document: Document = {
         "format": FORMAT,
         "code": spec.code,
@@ -164,19 +290,19 @@ def specification_document(spec: Specification) -> Document:
         "customer": spec.customer,
         "product": spec.product,
         "tags": list(spec.tags),
-        "review_by": spec.review_by and str(spec.review_by),
+        "review_by": str(spec.review_by) if spec.review_by else None,
         "based_on": spec.based_on,
         "tolerance_set": spec.tolerance_set,
-        "decision_rule": spec.decision_rule is not DecisionRule.SIMPLE and spec.decision_rule.value,
+        "decision_rule": None if spec.decision_rule is DecisionRule.SIMPLE else spec.decision_rule.value,
         "illuminant": spec.conditions.illuminant,
         "observer": spec.conditions.observer,
         "accept_estimates": spec.accept_estimates,
-        "measurement": {key: value for key, value in measurement.items() if value},
-        "reference": spec.reference and reading_document(spec.reference, spec.conditions),
+        "measurement": _measurement_document(spec),
+        "reference": reading_document(spec.reference, spec.conditions) if spec.reference else None,
         "criteria": [criterion_document(criterion, Scope(spec.conditions)) for criterion in spec.criteria],
-        "definitions": {found.name: found.document() for found in spec.definitions},
+        "definitions": {definition.name: definition.document() for definition in spec.definitions},
     }
-    return {key: value for key, value in document.items() if value}
+    return _without_empty(document)
 
 
 def is_specification(name: str, data: bytes) -> bool:
@@ -196,16 +322,15 @@ def load_specification(
 
 
 def toml_text(document: Document) -> str:
-    """TOML with its lists of numbers run together, not one number a line."""
+    """Return TOML with its lists of numbers run together, not one number a line."""
     import tomli_w
 
     def run_together(match: re.Match[str]) -> str:
         items = " ".join(match[1].split()).removesuffix(",")
-        return (
-            f"[{items}]"
-            if len(items) < 70
-            else "[\n" + textwrap.indent(textwrap.fill(items, 100, break_on_hyphens=False), "    ") + "\n]"
-        )
+        if len(items) < 70:
+            return f"[{items}]"
+        lines = textwrap.indent(textwrap.fill(items, 100, break_on_hyphens=False), "    ")
+        return f"[\n{lines}\n]"
 
     return re.sub(r"\[\n((?: +[-+.\de]+,\n)+) *\]", run_together, tomli_w.dumps(document))
 

@@ -2,12 +2,14 @@
 
 import re
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from huegate.core.errors import InputError
 from huegate.core.formats.parsing.dates import read_times
 from huegate.core.formats.parsing.text import to_number
 from huegate.core.formats.survey.statements import qualifiers, values_of
+from huegate.core.messages import Message, message
+from huegate.core.messages.controls import flag
 from huegate.core.metrics.measure import measure_table
 from huegate.core.metrics.registry import metric_groups
 from huegate.core.readings.collection import Field
@@ -17,6 +19,7 @@ from huegate.core.vocabulary.lookup import fold, meaning_of, tokens
 Table = dict[str, Any]
 _FORMULAS = {"2000|00": "de2000", "94": "de94", "76|ab": "de76", "99o?": "din99o"}
 _DELTA_E = r"(?:cie)?(?:d|δ|delta)?e?(?:cie)?"
+_SIGNED = ("dL", "da", "db", "dC", "dH")
 _PLAIN = ("description", "customer", "product", "tags", "tolerance_set", "based_on", "accept_estimates")
 _MORE_IS_BETTER = (
     "saybolt",
@@ -36,100 +39,210 @@ TEMPLATE = (
 
 
 def formula_in(text: str) -> str | None:
-    """The metric in a spelling such as `ΔE2000` or `CMC 2:1`. A plain `ΔE` gives an empty text."""
+    """Return the metric in a spelling such as `ΔE2000` or `CMC 2:1`.
+
+    A plain `ΔE` gives an empty text, and anything that is no ΔE gives None.
+    """
     folded = fold(text)
     if re.fullmatch(rf"{_DELTA_E}cmc\d*", folded):
         weights = re.search(r"(\d+(?:\.\d+)?) ?[:/] ?(\d+(?:\.\d+)?)", text)
         return f"cmc:l={weights[1]},c={weights[2]}" if weights else "cmc"
-    found = (name for pattern, name in _FORMULAS.items() if re.fullmatch(f"{_DELTA_E}(?:{pattern})", folded))
-    return next(found, "" if folded in ("", "de", "δe", "deltae", "色差") else None)
+    for pattern, name in _FORMULAS.items():
+        if re.fullmatch(f"{_DELTA_E}(?:{pattern})", folded):
+            return name
+    return "" if folded in ("", "de", "δe", "deltae", "色差") else None
+
+
+def _metric_and_limit(text: str, usual_metric: str) -> tuple[str, str | None]:
+    """Split `de2000 <= 1.0`. Either part may be absent."""
+    if to_number(text) is not None:
+        metric, limit = usual_metric, text
+    else:
+        metric, limit = text or usual_metric, None
+    if match := re.fullmatch(r"(.*?)\s*(?:<=?|≤|\s)\s*([\d.,]+)", metric):
+        return match[1] or usual_metric, match[2]
+    return metric, limit
+
+
+def _metric_in(text: str, usual_metric: str) -> str:
+    """Return the metric that a text names, as `measure_table` takes it."""
+    formula = None if "=" in text else formula_in(text)
+    if formula is None:
+        return text
+    return formula or usual_metric
 
 
 def criteria_in(text: str, metric: str, limit: str | None) -> list[Table]:
-    """From `1.0`, `de2000 <= 1.0` or `cmc:l=2,c=1,max=1`; several are separated by `|`."""
+    """Return the criteria in `1.0`, `de2000 <= 1.0` or `cmc:l=2,c=1,max=1`. Several are separated by `|`."""
     criteria = []
-    for part in map(str.strip, text.split("|")):
-        own, most = (metric, part) if to_number(part) is not None else (part or metric, None)
-        if match := re.fullmatch(r"(.*?)\s*(?:<=?|≤|\s)\s*([\d.,]+)", own):
-            own, most = match[1] or metric, match[2]
-        table: Table = measure_table(
-            own if "=" in own else formula_in(own) or (metric if formula_in(own) == "" else own)
-        )
-        if not table.keys() & {"min", "max"}:
-            if not (most := most or limit):
-                raise InputError("the file gives it no limit, and nothing passes by default. Give one with --limit.")
-            table["max"] = most
+    for part in text.split("|"):
+        own_metric, own_limit = _metric_and_limit(part.strip(), metric)
+        table: Table = measure_table(_metric_in(own_metric, metric))
+        if not _has_limit(table):
+            table["max"] = own_limit or limit
+            if not table["max"]:
+                raise InputError(
+                    message(
+                        "standard_row.no_limit",
+                        "the file gives it no limit, and nothing passes by default. Give one with {flag}.",
+                        flag=flag("limit"),
+                    )
+                )
         criteria.append(table)
     return criteria
 
 
-def _limited(heading: str, formula: str) -> tuple[str, dict[str, str], str]:
-    """From a heading such as `dE limit (A)` or `L* min`: the metric, its own conditions, and which limit it is."""
-    said, rest = qualifiers(heading)
-    light = {fact: found[0] for fact in ("illuminant", "observer") if (found := values_of(said, fact))}
-    kinds = {word: meaning_of("qualifiers", word) for word in tokens(rest)}
-    which = next((kind for kind in ("warn", "max", "min") if kind in kinds.values()), "limit")
-    for word in (word for word, kind in kinds.items() if kind in ("warn", "max", "min", "limit")):
-        rest = rest.replace(word, " ")
-    if (named := formula_in(rest)) is not None:
-        return named or formula, light, which
-    if match := re.fullmatch(r"(d|δ|delta)?([labch])", fold(rest)):
-        axis = {"l": "L", "c": "C", "h": "H"}.get(match[2], match[2])
-        return (f"d{axis}" if match[1] or which == "limit" else axis.replace("H", "h")), light, which
-    known = {fold(text): m.name for group in metric_groups().values() for m in group for text in (m.label, m.name)}
-    if fold(rest) not in known:
-        raise InputError(
-            f'the column "{heading}" looks like a limit, but not on any metric that is known. If it is the ΔE limit, '
-            f'use --column "tolerance={heading}". If it does not matter, use --ignore "{heading}".'
+def _has_limit(table: Table) -> bool:
+    return "min" in table or "max" in table
+
+
+class _LimitHeading(NamedTuple):
+    """What a heading such as `dE limit (A)` or `L* min` says. `kind` is warn, max, min, or just limit."""
+
+    metric: str
+    conditions: dict[str, str]
+    kind: str
+
+
+def _unknown_limit(heading: str) -> Message:
+    return message(
+        "standard_row.unknown_limit",
+        'the column "{heading}" looks like a limit, but not on any metric that is known. If it is the ΔE limit, '
+        'use --column "tolerance={heading}". If it does not matter, use --ignore "{heading}".',
+        heading=heading,
+    ).on_page(
+        message(
+            "standard_row.unknown_limit_on_page",
+            'the column "{heading}" looks like a limit, but not on any metric that is known. If it is the ΔE limit, '
+            "say so in the grid. If it does not matter, tick “Set aside {heading}” by the grid.",
+            heading=heading,
         )
-    return known[fold(rest)], light, which
+    )
 
 
-def _side(heading: str, text: str, metric: str, which: str) -> str:
-    """Which limit a cell gives, by its heading and its sign. With neither, it is an upper one where less is better."""
-    signed = "min" if text.startswith((">", "≥")) else "max" if text.startswith(("<", "≤")) else None
-    if {which, signed} == {"min", "max"}:
-        raise InputError(f'"{text}" under "{heading}" is a limit on the other side.')
-    if which != "limit":
-        return which
-    if not signed and metric in _MORE_IS_BETTER:
-        raise InputError(f'the column "{heading}" does not say which side its limit is on. Head it with min or max.')
-    return signed or "max"
+def _axis_metric(text: str, kind: str) -> str | None:
+    """Return the metric in `dL` or `L*`. A plain limit on L* is on its difference, but a min or max is on L* itself."""
+    match = re.fullmatch(r"(d|δ|delta)?([labch])", fold(text))
+    if not match:
+        return None
+    delta, letter = match.groups()
+    if delta or kind == "limit":
+        return {"l": "dL", "a": "da", "b": "db", "c": "dC", "h": "dH"}[letter]
+    return {"l": "L", "a": "a", "b": "b", "c": "C", "h": "h"}[letter]
 
 
-def _limits(fields: Sequence[Field], formula: str) -> list[Table]:
+def _named_metric(text: str) -> str | None:
+    metrics = [metric for group in metric_groups().values() for metric in group]
+    known = {fold(spelling): metric.name for metric in metrics for spelling in (metric.label, metric.name)}
+    return known.get(fold(text))
+
+
+def _limit_heading(heading: str, usual_metric: str) -> _LimitHeading:
+    said, rest = qualifiers(heading)
+    conditions = {}
+    for fact in ("illuminant", "observer"):
+        if values := values_of(said, fact):
+            conditions[fact] = values[0]
+    meanings = {word: meaning_of("qualifiers", word) for word in tokens(rest)}
+    kind = next((kind for kind in ("warn", "max", "min") if kind in meanings.values()), "limit")
+    for word, meaning in meanings.items():
+        if meaning in ("warn", "max", "min", "limit"):
+            rest = rest.replace(word, " ")
+    formula = formula_in(rest)
+    if formula is not None:
+        return _LimitHeading(formula or usual_metric, conditions, kind)
+    metric = _axis_metric(rest, kind) or _named_metric(rest)
+    if metric is None:
+        raise InputError(_unknown_limit(heading))
+    return _LimitHeading(metric, conditions, kind)
+
+
+def _side_of_sign(text: str) -> str | None:
+    if text.startswith((">", "≥")):
+        return "min"
+    return "max" if text.startswith(("<", "≤")) else None
+
+
+def _limit_key(field: Field, heading: _LimitHeading) -> str:
+    """Return which limit a cell gives, by its heading and its sign. With neither, it is max where less is better."""
+    by_sign = _side_of_sign(field.text)
+    if {heading.kind, by_sign} == {"min", "max"}:
+        raise InputError(
+            message(
+                "standard_row.other_side",
+                '"{text}" under "{heading}" is a limit on the other side.',
+                text=field.text,
+                heading=field.heading,
+            )
+        )
+    if heading.kind != "limit":
+        return heading.kind
+    if not by_sign and heading.metric in _MORE_IS_BETTER:
+        raise InputError(
+            message(
+                "standard_row.side_not_said",
+                'the column "{heading}" does not say which side its limit is on. Head it with min or max.',
+                heading=field.heading,
+            )
+        )
+    return by_sign or "max"
+
+
+def _limit_tables(fields: Sequence[Field], usual_metric: str) -> list[Table]:
+    """Return a table for each metric that has a column of limits or warning levels."""
     tables: dict[object, Table] = {}
-    for _, heading, text in (field for field in fields if field.role in ("limit", "warn")):
-        metric, light, which = _limited(heading, formula)
-        table = tables.setdefault((metric, *light.items()), measure_table(metric) | light)
-        number = re.sub(r"^(±|\+/-|<=?|≤|>=?|≥)\s*", "", text)
-        if (key := _side(heading, text, metric, which)) in table:
-            raise InputError(f'two columns give the same limit, and "{heading}" is one.')
-        table[key] = number
+    for field in fields:
+        if field.role not in ("limit", "warn"):
+            continue
+        heading = _limit_heading(field.heading, usual_metric)
+        identity = heading.metric, *heading.conditions.items()
+        table = tables.setdefault(identity, measure_table(heading.metric) | heading.conditions)
+        key = _limit_key(field, heading)
+        if key in table:
+            raise InputError(
+                message(
+                    "standard_row.limit_twice",
+                    'two columns give the same limit, and "{heading}" is one.',
+                    heading=field.heading,
+                )
+            )
+        table[key] = re.sub(r"^(±|\+/-|<=?|≤|>=?|≥)\s*", "", field.text)
     for table in tables.values():  # A limit on a signed difference holds on both sides, unless both are given.
-        if table["metric"] in ("dL", "da", "db", "dC", "dH") and "max" in table:
+        if table["metric"] in _SIGNED and "max" in table:
             table.setdefault("min", f"-{table['max']}")
     return list(tables.values())
 
 
+def _add_warning_level(criteria: Sequence[Table], level: Table) -> None:
+    """Give a warning level whose limit has no column of its own to the criterion of its metric, or else the first."""
+    if not criteria:
+        raise InputError(message("standard_row.warning_alone", "it has a warning level, but no limit."))
+    criterion = next((table for table in criteria if table["metric"] == level["metric"]), criteria[0])
+    criterion["warn"] = level["warn"]
+
+
+def _iso_date(text: str) -> str:
+    """Return a date in ISO 8601, or else the start of the text, for the specification to refuse."""
+    return read_times([text], None).iso.get(text, text)[:10].strip()
+
+
 def row_document(fields: Sequence[Field], tolerance: str | None, metric: str, limit: str | None) -> Table:
-    """`metric` and `limit` serve where the row has none of its own."""
+    """Return the tables of a specification from a row. `metric` and `limit` serve where the row has none of its own."""
     given = {field.role: field.text for field in fields}
     if "metric" in given:
-        metric = given["metric"] if "=" in given["metric"] else formula_in(given["metric"]) or given["metric"]
-    tables = _limits(fields, metric)
-    levels = [table for table in tables if table.keys().isdisjoint(("min", "max"))]
-    criteria = [table for table in tables if table not in levels]
+        metric = _metric_in(given["metric"], given["metric"])
+    tables = _limit_tables(fields, metric)
+    criteria = [table for table in tables if _has_limit(table)]
     if tolerance or not (criteria or "tolerance_set" in given):
         criteria = criteria_in(tolerance or "", metric, limit) + criteria
-    for level in levels:  # A warning level whose limit is in the tolerance column, or is the usual one.
-        if not (own := [table for table in criteria if table["metric"] == level["metric"]] or criteria[:1]):
-            raise InputError("it has a warning level, but no limit.")
-        own[0]["warn"] = level["warn"]
-    document: Table = {key: given[key] for key in _PLAIN if key in given} | {"criteria": criteria}
+    for table in tables:
+        if not _has_limit(table):
+            _add_warning_level(criteria, table)
+    document: Table = {key: given[key] for key in _PLAIN if key in given}
+    document["criteria"] = criteria
     document["measurement"] = {key: given[key].replace(" ", "_") for key in Policy._fields if key in given}
     if "decision_rule" in given:
         document["decision_rule"] = given["decision_rule"].replace(" ", "_")
-    if day := given.get("review_by"):
-        document["review_by"] = read_times([day], None).iso.get(day, day + " " * 10)[:10].strip()
+    if given.get("review_by"):
+        document["review_by"] = _iso_date(given["review_by"])
     return document
