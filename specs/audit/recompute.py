@@ -2,8 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from functools import reduce
-from itertools import groupby
+from itertools import groupby, pairwise
 from operator import attrgetter
 from typing import NamedTuple
 
@@ -11,14 +10,16 @@ import numpy as np
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from huegate.core.arrays import BLOCK_ROWS, BoolArray, FloatArray, IntArray
+from huegate.core.arrays import BLOCK_ROWS, FloatArray, IntArray
 from huegate.core.fields import Document
 from huegate.core.formats.options import Progress, no_progress
+from huegate.core.messages import Message, message, verbatim
 from huegate.core.readings.batch import Batch
 from huegate.core.readings.collection import Readings
 from huegate.core.tolerance.judging.corrections import Correction, corrections_since, release_number
-from huegate.core.tolerance.judging.judge import Judgement, judge, sides_of
+from huegate.core.tolerance.judging.judge import Judgement, judge
 from huegate.core.tolerance.specification import Specification
+from huegate.core.tolerance.verdict import Marks, Verdict
 from huegate.core.version import VERSION
 from huegate.specs.lots.record.parts import SubmissionView
 from huegate.specs.lots.tables.models import Lot, Measurement, Result, Sample, Submission
@@ -41,6 +42,18 @@ class Recorded(NamedTuple):
     sides: IntArray | None = None
 
 
+def _verdict_words(stored: str) -> Message:
+    """Return a stored verdict for a sentence. A record that was altered may hold any text."""
+    try:
+        return Verdict(stored).word_in_sentence
+    except ValueError:
+        return verbatim(stored)
+
+
+def _sample_words(number: int, name: str) -> Message:
+    return message("recompute.sample", 'sample {number} ("{name}")', number=number, name=name)
+
+
 class Touched(NamedTuple):
     """A sample that a correction changes: its verdict as recorded, and as it would be now."""
 
@@ -52,57 +65,100 @@ class Touched(NamedTuple):
     now: str
 
     @property
-    def words(self) -> str:
-        change = "only a value changes" if self.now == self.recorded else f"{self.recorded} would now be {self.now}"
-        return f'sample {self.id} ("{self.name}") of lot {self.lot}: {change.replace("_", " ")}'
+    def words(self) -> Message:
+        about = {"sample": _sample_words(self.id, self.name), "lot": self.lot}
+        if self.now == self.recorded:
+            return message("recompute.value_changes", "{sample} of lot {lot}: only a value changes", **about)
+        return message(
+            "recompute.verdict_changes",
+            "{sample} of lot {lot}: {recorded} would now be {now}",
+            recorded=_verdict_words(self.recorded),
+            now=_verdict_words(self.now),
+            **about,
+        )
+
+
+def _most_urgent_first(sample: Touched) -> tuple[bool, bool]:
+    """Samples that were accepted come first. Within each half, those whose verdict changes come first."""
+    return not Verdict(sample.recorded).acceptable, sample.now == sample.recorded
+
+
+def _report(correction: Correction, samples: Sequence[Touched]) -> tuple[Message, list[Message]]:
+    sentence = message(
+        "recompute.correction",
+        "Correction in Huegate {release}: {words}. The records stand as they were. It touches:",
+        release=correction.release,
+        words=correction.words,
+    )
+    lines = [sample.words for sample in sorted(samples, key=_most_urgent_first)[:_NAMED]]
+    if len(samples) > _NAMED:
+        lines.append(
+            message("recompute.more", "and {count:,} more, which the command's JSON lists", count=len(samples) - _NAMED)
+        )
+    return sentence, lines
+
+
+def _judged_without(corrections: Sequence[Correction], spec: Specification, readings: Readings) -> Judgement:
+    for correction in corrections:
+        spec = correction.undone(spec)
+    return judge(spec, readings)
+
+
+def _with_release(fault: Message, software: str) -> Message:
+    about = {"fault": fault, "release": software}
+    if (release_number(software) or ()) > (release_number(VERSION) or ()):
+        return message(
+            "recompute.by_later_release",
+            "{fault} (recorded by Huegate {release}; that is a later release, which may have corrected a method, "
+            "so upgrade and check again)",
+            **about,
+        )
+    return message("recompute.by_release", "{fault} (recorded by Huegate {release})", **about)
 
 
 @dataclass
 class Recomputed:
-    """`fault` is the first difference that no correction explains."""
+    """`fault` is the first difference that no correction explains. `touched` has the samples that each one changes."""
 
-    fault: str | None = None
+    fault: Message | None = None
     touched: dict[Correction, list[Touched]] = field(default_factory=dict)
 
     @property
-    def agreement(self) -> str:
-        return f"Every verdict was recomputed, and agrees{' with the release that gave it' * bool(self.touched)}."
+    def agreement(self) -> Message:
+        """The sentence for a check that found no fault."""
+        if self.touched:
+            return message(
+                "recompute.agrees_with_release",
+                "Every verdict was recomputed, and agrees with the release that gave it.",
+            )
+        return message("recompute.agrees", "Every verdict was recomputed, and agrees.")
 
     @property
     def corrections(self) -> list[Document]:
         return [
-            {"name": each.name, "release": each.release, "words": each.words, "samples": [s._asdict() for s in samples]}
-            for each, samples in self.touched.items()
+            {
+                "name": correction.name,
+                "release": correction.release,
+                "words": correction.words,
+                "samples": [sample._asdict() for sample in samples],
+            }
+            for correction, samples in self.touched.items()
         ]
 
     @property
-    def reports(self) -> list[tuple[str, list[str]]]:
-        """For each correction, a sentence and its samples; first those that were accepted and would not be now."""
-        reports = []
-        for each, samples in self.touched.items():
-            first = sorted(samples, key=lambda s: (s.recorded not in ("pass", "marginal"), s.now == s.recorded))
-            more = [f"and {len(samples) - _NAMED:,} more, which the command's JSON lists"] * (len(samples) > _NAMED)
-            sentence = (
-                f"Correction in Huegate {each.release}: {each.words}. The records stand as they were. It touches:"
-            )
-            reports.append((sentence, [sample.words for sample in first[:_NAMED]] + more))
-        return reports
+    def reports(self) -> list[tuple[Message, list[Message]]]:
+        """For each correction, a sentence and a line for each of its first samples."""
+        return [_report(correction, samples) for correction, samples in self.touched.items()]
 
     def check(self, spec: Specification, batch: Batch, recorded: Recorded) -> None:
-        """The record must be what its own release gives. Each correction since is then put back in turn."""
+        """The record must be what its own release gives. Each correction since then is put back in turn."""
         readings, since = Readings.of([batch]), corrections_since(recorded.software, spec)
-
-        def without(corrections: Sequence[Correction]) -> Judgement:
-            return judge(reduce(lambda rules, each: each.undone(rules), corrections, spec), readings)
-
-        stages = [without(since[step:]) for step in range(len(since) + 1)]
+        stages = [_judged_without(since[step:], spec, readings) for step in range(len(since) + 1)]
         if fault := _disagreement(stages[0], recorded):
-            newer = (release_number(recorded.software) or ()) > (release_number(VERSION) or ())
-            advice = "; that is a later release, which may have corrected a method, so upgrade and check again" * newer
-            self.fault = self.fault or f"{fault} (recorded by Huegate {recorded.software}{advice})"
+            self.fault = self.fault or _with_release(fault, recorded.software)
             return
-        now = stages[-1].verdicts
-        for each, before, after in zip(since, stages, stages[1:], strict=False):
+        verdicts_now = stages[-1].verdicts
+        for correction, (before, after) in zip(since, pairwise(stages), strict=True):
             for row in np.flatnonzero((before.ranks != after.ranks).any(axis=1)).tolist():
                 sample = Touched(
                     id=recorded.ids[row],
@@ -110,29 +166,42 @@ class Recomputed:
                     lot=recorded.lot,
                     software=recorded.software,
                     recorded=recorded.verdicts[row],
-                    now=now[row].value,
+                    now=verdicts_now[row].value,
                 )
-                self.touched.setdefault(each, []).append(sample)
+                self.touched.setdefault(correction, []).append(sample)
 
 
-def _disagreement(again: Judgement, recorded: Recorded) -> str | None:
-    """The first sample whose verdict or values come out differently."""
+def _disagreement(again: Judgement, recorded: Recorded) -> Message | None:
+    """Return how the first sample whose verdict or values come out differently does so, or None."""
     spec = again.specification
-    close: BoolArray = np.isclose(again.values, recorded.values, rtol=1e-6, atol=1e-6, equal_nan=True)
-    same_side = close if recorded.sides is None else again.bounds == recorded.sides
+    close = np.isclose(again.values, recorded.values, rtol=1e-6, atol=1e-6, equal_nan=True)
+    agrees = close if recorded.sides is None else close & (again.bounds == recorded.sides)
     for row, (was, now) in enumerate(zip(recorded.verdicts, again.verdicts, strict=True)):
-        if was == now and (close[row] & same_side[row]).all():
+        if was == now and agrees[row].all():
             continue
-        name = f'sample {recorded.ids[row]} ("{recorded.names[row]}")'
+        sample = _sample_words(recorded.ids[row], recorded.names[row])
         if was != now:
-            return f"{name} is recorded as {was}, but its reading gives {now}"
-        column = int((close[row] & same_side[row]).argmin())
-        label = spec.label(spec.criteria[column])
+            return message(
+                "recompute.other_verdict",
+                "{sample} is recorded as {recorded}, but its reading gives {now}",
+                sample=sample,
+                recorded=_verdict_words(was),
+                now=now.word_in_sentence,
+            )
+        column = int(agrees[row].argmin())
+        about = {"label": spec.label(spec.criteria[column]), "sample": sample}
         if close[row, column]:
-            return f"{label} of {name} and its reading disagree on whether it is past the end of its scale"
-        return (
-            f"{label} of {name} is recorded as {recorded.values[row, column]:.6g}, but its reading gives "
-            f"{again.values[row, column]:.6g}"
+            return message(
+                "recompute.other_side",
+                "{label} of {sample} and its reading disagree on whether it is past the end of its scale",
+                **about,
+            )
+        return message(
+            "recompute.other_value",
+            "{label} of {sample} is recorded as {recorded:.6g}, but its reading gives {now:.6g}",
+            recorded=float(recorded.values[row, column]),
+            now=float(again.values[row, column]),
+            **about,
         )
     return None
 
@@ -161,14 +230,14 @@ def _check_submission(session: Session, submission: SubmissionView, lot: str, re
                 names=[row.name for row in rows],
                 verdicts=[row.verdict for row in rows],
                 values=unpack([row.numbers for row in rows])[:, 3:],
-                sides=sides_of(ranks.astype(np.intp)),
+                sides=Marks(ranks.astype(np.intp)).side,
             )
             batch = batch_of(session.get_one(Measurement, measurement), rows)
             recomputed.check(submission.version.specification, batch, recorded)
 
 
 def recompute(db: Database, progress: Progress = no_progress) -> Recomputed:
-    """Every stored sample, up to the first submission with a fault."""
+    """Judge every stored sample again, up to the first submission with a fault."""
     recomputed = Recomputed()
     with db.read() as session:
         listed = select(Submission.id, Lot.name).join(Lot, Lot.id == Submission.lot_id).order_by(Submission.id)
@@ -177,5 +246,5 @@ def recompute(db: Database, progress: Progress = no_progress) -> Recomputed:
             _check_submission(session, submission_view(session, submission_id), lot, recomputed)
             if recomputed.fault:
                 break
-            progress("Judging again", submission_id / len(submissions))
+            progress(message("recompute.progress", "Judging again"), submission_id / len(submissions))
     return recomputed

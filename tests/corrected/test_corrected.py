@@ -60,8 +60,8 @@ def test_the_record_keeps_its_verdict_and_its_words_do_not_mislead(old):
     [
         ("UPDATE results SET verdict = 'pass' WHERE id = 5", '("Orange") is recorded as pass'),
         ("UPDATE results SET verdict = 'pass' WHERE id = 3", '("Bluish") is recorded as pass'),
-        ("UPDATE submissions SET software = '0.2.0'", '("Water-white") is recorded as cannot_judge'),
-        ("UPDATE submissions SET software = 'unknown'", '("Water-white") is recorded as cannot_judge'),
+        ("UPDATE submissions SET software = '0.2.0'", '("Water-white") is recorded as cannot judge'),
+        ("UPDATE submissions SET software = 'unknown'", '("Water-white") is recorded as cannot judge'),
         ("UPDATE submissions SET software = '9.0.0'", "a later release"),
     ],
 )
