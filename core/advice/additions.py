@@ -29,7 +29,7 @@ from huegate.core.tolerance.judging.judge import Judgement, judge
 from huegate.core.tolerance.judging.results import Outcome
 from huegate.core.tolerance.reporting.direction import listed
 from huegate.core.tolerance.specification import Lab, Specification, finite_lab
-from huegate.core.tolerance.verdict import CONDITIONAL, Verdict
+from huegate.core.tolerance.verdict import Marks
 
 __all__ = ["Advice", "Step", "advise"]
 
@@ -93,7 +93,7 @@ def _stacked(readings: Sequence[Batch]) -> list[Batch]:
 def _unjudged(judgement: Judgement) -> str | None:
     """Return the label of the first deciding criterion that some sample cannot be judged on."""
     spec = judgement.specification
-    unjudged = (judgement.ranks % CONDITIONAL == Verdict.CANNOT_JUDGE.rank).any(axis=0)
+    unjudged = Marks(judgement.ranks).unjudged.any(axis=0)
     for criterion, is_unjudged in zip(spec.criteria, unjudged, strict=True):
         if is_unjudged and criterion.critical:
             return spec.label(criterion)
