@@ -21,10 +21,10 @@ class UtcTime(TypeDecorator[datetime]):
     cache_ok = True
 
     def process_bind_param(self, value: datetime | None, dialect: Dialect) -> datetime | None:
-        return value and value.astimezone(UTC).replace(tzinfo=None)
+        return None if value is None else value.astimezone(UTC).replace(tzinfo=None)
 
     def process_result_value(self, value: datetime | None, dialect: Dialect) -> datetime | None:
-        return value and value.replace(tzinfo=UTC)
+        return None if value is None else value.replace(tzinfo=UTC)
 
 
 class Base(DeclarativeBase):
@@ -46,12 +46,6 @@ class Base(DeclarativeBase):
 
     id: Mapped[int] = mapped_column(primary_key=True, autoincrement=False, sort_order=-2)
 
-    def __init__(self, **columns: object) -> None:
-        """A record never changes, so nothing need watch its attributes being set, which is slow."""
-        if unknown := columns.keys() - vars(type(self)).keys():
-            raise TypeError(f"{type(self).__name__} has no column {', '.join(unknown)}")
-        vars(self).update(columns)
-
 
 class Attributed(Base):
     """A record that says who made it, and when."""
@@ -63,11 +57,11 @@ class Attributed(Base):
 
 
 class Derived(Base):
-    """Not a record, but an aid to finding records. It follows from them, so no audit entry seals it."""
+    """Not a record, but an aid to finding records. It follows from the records, so no audit entry seals it."""
 
     __abstract__ = True
 
 
 def to_json(value: object) -> str:
-    """The one way JSON is written to the database and to digests."""
+    """Return JSON in the one form that is written to the database and to digests."""
     return _JSON.encode(value)
