@@ -14,7 +14,7 @@ from huegate.specs.audit.recompute import Recomputed, recompute
 from huegate.specs.audit.trail import Filter, stored_entries
 from huegate.specs.lab.zone import today_in_lab
 from huegate.specs.papers.audit_report import FORMATS, audit_report, report_file
-from huegate.specs.storage.checkpoints import read_checkpoints, signed_checkpoint
+from huegate.specs.storage.checkpoints import Checkpoint, read_checkpoints, signed_checkpoint
 from huegate.specs.storage.keys import expected_fingerprint
 from huegate.specs.storage.models import AuditEntry
 
@@ -27,29 +27,40 @@ def audit() -> None:
     """Check and export the audit trail."""
 
 
+def _checkpoints_in(files: tuple[Path, ...]) -> list[Checkpoint]:
+    checkpoints = []
+    for file in files:
+        in_file = list(read_checkpoints(file))
+        if not in_file:
+            raise InputError(f"{file} holds no checkpoint.")
+        checkpoints += in_file
+    return checkpoints
+
+
 @audit.command()
-@click.option("--recompute", "again", is_flag=True, help="Also judge every stored sample again.")
-@click.option("--checkpoint", "kept", multiple=True, type=shared.PATH, help="A file of checkpoints kept elsewhere.")
+@click.option("--recompute", "judge_again", is_flag=True, help="Also judge every stored sample again.")
+@click.option("--checkpoint", "files", multiple=True, type=shared.PATH, help="A file of checkpoints kept elsewhere.")
 @click.option("--key", help="The fingerprint or public key that checkpoints must be signed with.")
 @shared.table_or_json
-def verify(again: bool, kept: tuple[Path, ...], key: str | None, form: str) -> None:
+def verify(judge_again: bool, files: tuple[Path, ...], key: str | None, form: str) -> None:
     """Recompute the audit chain and the digest of every record, and compare with the signed checkpoints."""
-    db, held = shared.database(), [list(read_checkpoints(path)) for path in kept]
-    if not all(held):
-        raise InputError(f"{kept[held.index([])]} holds no checkpoint.")
+    db, checkpoints = shared.database(), _checkpoints_in(files)
+    fingerprint = expected_fingerprint(key) if key else key
+    recomputed = Recomputed()
     with progress_bar() as progress:
-        checked = verification.verify(
-            db, progress, [each for file in held for each in file], key and expected_fingerprint(key)
-        )
-        judged = recompute(db, progress) if again and not checked.fault else Recomputed()
-    checked = replace(checked, fault=checked.fault or judged.fault)
+        checked = verification.verify(db, progress, checkpoints, fingerprint)
+        if judge_again and not checked.fault:
+            recomputed = recompute(db, progress)
+            checked = replace(checked, fault=recomputed.fault)
     if form == "json":
-        print_json(
-            {"intact": checked.fault is None, "recomputed": again, **vars(checked), "corrections": judged.corrections}
-        )
+        outcome = {"intact": checked.fault is None, "recomputed": judge_again}
+        print_json({**outcome, **vars(checked), "corrections": recomputed.corrections})
     else:
-        click.echo(checked.sentence + f" {judged.agreement}" * (again and not checked.fault))
-        print_lists(judged.reports)
+        if judge_again and not checked.fault:
+            click.echo(f"{checked.sentence} {recomputed.agreement}")
+        else:
+            click.echo(checked.sentence)
+        print_lists(recomputed.reports)
     click.get_current_context().exit(1 if checked.fault else 0)
 
 
@@ -75,9 +86,9 @@ def checkpoint(output: Path | None) -> None:
 @click.option("--format", "form", type=shared.choice("json", "csv"), default="json", show_default=True)
 def export(first: datetime | None, last: datetime | None, person: str, standard: str, lot: str, form: str) -> None:
     """Write the trail's entries as they are stored, oldest first."""
-    entries = stored_entries(
-        shared.database(), Filter(first and first.date(), last and last.date(), person, standard, lot)
-    )
+    first_day = first.date() if first else None
+    last_day = last.date() if last else None
+    entries = stored_entries(shared.database(), Filter(first_day, last_day, person, standard, lot))
     if form == "json":
         print_json({}, "entries", entries)
     else:
@@ -92,7 +103,9 @@ def export(first: datetime | None, last: datetime | None, person: str, standard:
 def report(first: datetime | None, last: datetime | None, form: str | None, output: Path | None) -> None:
     """Report on a period; by default, this year so far."""
     db = shared.database()
-    end = last.date() if last else today_in_lab(db)
-    ending = output.suffix[1:].lower() if output else ""
-    made = audit_report(db, first.date() if first else end.replace(month=1, day=1), end)
-    write_file(output, report_file(made, form or (ending if ending in FORMATS else "json")))
+    last_day = last.date() if last else today_in_lab(db)
+    first_day = first.date() if first else last_day.replace(month=1, day=1)
+    if form is None:
+        ending = output.suffix.removeprefix(".").lower() if output else ""
+        form = ending if ending in FORMATS else "json"
+    write_file(output, report_file(audit_report(db, first_day, last_day), form))

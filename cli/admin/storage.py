@@ -60,5 +60,6 @@ def copy(url: str) -> None:
 def upgrade() -> None:
     """Bring the database up to this release. A SQLite file is backed up first."""
     with closing(Database(upgrade=True)) as database:
-        note(*([f"The database as it was is kept in {database.kept}."] if database.kept else []))
+        if database.kept:
+            note(f"The database as it was is kept in {database.kept}.")
         click.echo(f"{database} is up to date.")

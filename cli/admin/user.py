@@ -34,9 +34,8 @@ def add(login: str, name: str, roles: tuple[str, ...]) -> None:
 @shared.output_format
 def list_(form: str) -> None:
     """List every account there has been."""
-    rows = (
-        (p.login, p.full_name, " ".join(sorted(p.roles)), p.active) for p in accounts.list_people(shared.database())
-    )
+    people = accounts.list_people(shared.database())
+    rows = ((person.login, person.full_name, " ".join(sorted(person.roles)), person.active) for person in people)
     print_records(form, "users", ["login", "name", "roles", "active"], rows)
 
 
@@ -89,7 +88,8 @@ def add_token(login: str, name: str, roles: tuple[str, ...]) -> None:
 @shared.output_format
 def list_tokens(form: str) -> None:
     """List every token."""
-    rows = ((t.id, t.name, t.login, t.roles, t.revoked) for t in tokens.list_tokens(shared.database(), system_user()))
+    views = tokens.list_tokens(shared.database(), system_user())
+    rows = ((view.id, view.name, view.login, view.roles, view.revoked) for view in views)
     print_records(form, "tokens", ["id", "name", "login", "roles", "revoked"], rows)
 
 

@@ -11,6 +11,7 @@ from werkzeug.security import generate_password_hash
 
 from huegate.core.errors import InputError
 from huegate.core.fields import as_choice, checked_name
+from huegate.core.messages import message
 from huegate.specs.actor import Actor, Role
 from huegate.specs.errors import Conflict, Forbidden, NotFound
 from huegate.specs.people.models import Account, AccountState, Token, TokenRevocation
@@ -51,8 +52,9 @@ def person_of(account: Account, state: AccountState) -> Person:
 
 
 def accounts_now() -> Select[Account, AccountState]:
-    other = aliased(AccountState)
-    newest = select(func.max(other.id)).where(other.account_id == Account.id).scalar_subquery()
+    """Return a query for each account with its newest state."""
+    states = aliased(AccountState)
+    newest = select(func.max(states.id)).where(states.account_id == Account.id).scalar_subquery()
     return (
         select(Account, AccountState)
         .join_from(Account, AccountState, AccountState.id == newest)
@@ -66,9 +68,9 @@ def find_account(session: Session, login: str) -> tuple[Account, AccountState] |
 
 
 def account_called(session: Session, login: str) -> tuple[Account, AccountState]:
-    if found := find_account(session, login):
-        return found
-    raise NotFound(f'there is no account "{login}".')
+    if account_and_state := find_account(session, login):
+        return account_and_state
+    raise NotFound(message("account.not_found", 'there is no account "{login}".', login=login))
 
 
 def get_person(db: Database, login: str) -> Person:
@@ -87,18 +89,23 @@ def has_accounts(db: Database) -> bool:
 
 
 def hashed(password: str, login: str) -> str:
+    """Return the hash to store for a new password. A password that is easy to guess is refused."""
     if len(password) < SHORTEST_PASSWORD or len(set(password)) < 5 or password.casefold() == login:
         raise InputError(
-            f"a password needs at least {SHORTEST_PASSWORD} characters, five of them different, and may "
-            "not be the login."
+            message(
+                "password.weak",
+                "a password needs at least {length} characters, five of them different, and may not be the login.",
+                length=SHORTEST_PASSWORD,
+            )
         )
     return generate_password_hash(password, "scrypt")
 
 
 def roles_text(roles: Iterable[str]) -> str:
-    chosen = {as_choice(role, "a role", list(Role)) for role in roles}
+    """Return roles as they are stored: in a fixed order, with spaces between them."""
+    chosen = {as_choice(role, message("account.a_role", "a role"), list(Role)) for role in roles}
     if not chosen:
-        raise InputError("give the account at least one role.")
+        raise InputError(message("account.no_role", "give the account at least one role."))
     return " ".join(role for role in Role if role in chosen)
 
 
@@ -107,13 +114,21 @@ def _create(
 ) -> Person:
     login = login.strip().lower()
     if not re.fullmatch(r"\w[\w.@-]{0,59}", login):
-        raise InputError("a login has up to 60 letters, digits, dots and dashes, and no spaces.")
+        raise InputError(
+            message("account.bad_login", "a login has up to 60 letters, digits, dots and dashes, and no spaces.")
+        )
     if find_account(journal.session, login):
         raise Conflict(
-            f'the login "{login}" is taken. A login is never given out again, even after its account is deactivated.'
+            message(
+                "account.login_taken",
+                'the login "{login}" is taken. '
+                "A login is never given out again, even after its account is deactivated.",
+                login=login,
+            )
         )
     granted = roles_text(roles)
-    account = journal.add(Account(login=login, full_name=checked_name(full_name, "the full name")))
+    full_name = checked_name(full_name, message("account.the_full_name", "the full name"))
+    account = journal.add(Account(login=login, full_name=full_name))
     state = AccountState(account_id=account.id, roles=granted, active=True, epoch=1, must_change=must_change)
     state.password_hash, state.password_set_at = hashed(password, login), journal.now
     journal.add(state)
@@ -122,10 +137,10 @@ def _create(
 
 
 def create_first_administrator(db: Database, via: str, login: str, full_name: str, password: str) -> Person:
-    """They get every role, so that one person can work alone."""
+    """Make the first account. It gets every role, so that one person can work alone."""
     with db.write(Actor(login.strip().lower(), via)) as journal:
         if journal.session.get(Account, 1):
-            raise Forbidden("the lab has its first administrator already.")
+            raise Forbidden(message("account.first_exists", "the lab has its first administrator already."))
         return _create(journal, login, full_name, Role, password, must_change=False)
 
 
@@ -139,19 +154,32 @@ def create_account(
     *,
     must_change: bool = True,
 ) -> Person:
-    """The administrator knows this password, so its owner must change it before doing anything."""
+    """Make an account. The administrator knows its password, so the owner must change that before anything else."""
     with db.write(actor, Role.ADMINISTRATOR) as journal:
         return _create(journal, login, full_name, roles, password, must_change)
 
 
 def next_state(journal: Journal, state: AccountState, **changed: object) -> AccountState:
+    """Store and return an account's next state, which is `state` with some columns changed."""
     return journal.add(AccountState(**columns_of(state) | changed))
+
+
+def _has_an_administrator(session: Session) -> bool:
+    people = (person_of(account, state) for account, state in session.execute(accounts_now()).all())
+    return any(person.active and Role.ADMINISTRATOR in person.roles for person in people)
+
+
+def _revoke_tokens(journal: Journal, account: Account) -> None:
+    revoked = select(TokenRevocation.token_id)
+    in_use = select(Token.id).where(Token.account_id == account.id, Token.id.not_in(revoked))
+    for token_id in journal.session.scalars(in_use).all():
+        journal.add(TokenRevocation(token_id=token_id))
 
 
 def change_account(
     db: Database, actor: Actor, login: str, roles: Iterable[str] | None = None, active: bool | None = None
 ) -> None:
-    """Deactivating ends the account's sessions and tokens, for good."""
+    """Set an account's roles, or whether it is active. Deactivating ends its sessions and tokens, for good."""
     with db.write(actor, Role.ADMINISTRATOR) as journal:
         account, state = account_called(journal.session, login)
         old = {"roles": state.roles, "active": state.active}
@@ -161,14 +189,12 @@ def change_account(
         }
         if new == old:
             return
-        next_state(journal, state, **new, epoch=state.epoch + (new["active"] != state.active))
-        people = [person_of(*row) for row in journal.session.execute(accounts_now())]
-        if Role.ADMINISTRATOR in state.roles and not any(p.active and Role.ADMINISTRATOR in p.roles for p in people):
-            raise Conflict("that would leave the lab with no administrator.")
-        revoked = select(TokenRevocation.token_id)
-        in_use = select(Token.id).where(Token.account_id == account.id, Token.id.not_in(revoked))
-        for token_id in () if new["active"] else journal.session.scalars(in_use).all():
-            journal.add(TokenRevocation(token_id=token_id))
+        epoch = state.epoch if new["active"] == state.active else state.epoch + 1
+        next_state(journal, state, **new, epoch=epoch)
+        if Role.ADMINISTRATOR in state.roles and not _has_an_administrator(journal.session):
+            raise Conflict(message("account.last_administrator", "that would leave the lab with no administrator."))
+        if not new["active"]:
+            _revoke_tokens(journal, account)
         journal.log("account.change", account.login, changes(old, new))
 
 

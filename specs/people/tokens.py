@@ -9,6 +9,7 @@ from datetime import datetime
 from sqlalchemy import bindparam, exists, select
 
 from huegate.core.fields import checked_name
+from huegate.core.messages import message
 from huegate.specs.actor import Actor, Role
 from huegate.specs.errors import Conflict, Forbidden, NotFound
 from huegate.specs.people.accounts import account_called, person_of, roles_text
@@ -37,52 +38,64 @@ def _digest(secret: str) -> str:
 
 
 def create_token(db: Database, actor: Actor, login: str, name: str, roles: Iterable[str] = ()) -> str:
-    """A token with these of the account's roles, or all of them. On the pages, people make only their own."""
+    """Make a token and return its secret. It gets the given roles, or else all that the account has.
+
+    Someone who is signed in can make tokens only for their own account.
+    """
     with db.write(actor) as journal:
         person = person_of(*account_called(journal.session, login))
         if actor.account_id is None:
             actor.require(Role.ADMINISTRATOR)
         elif actor.account_id != person.id:
-            raise Forbidden("a token can be made only for one's own account.")
-        granted, secret = roles_text(list(roles) or person.roles), f"huegate_{secrets.token_urlsafe(32)}"
+            raise Forbidden(message("token.not_own", "a token can be made only for one's own account."))
+        granted = roles_text(list(roles) or person.roles)
         if not person.active or not set(granted.split()) <= person.roles | {Role.VIEWER}:
-            raise Forbidden(f"a token cannot do more than its account, {person.login}, can.")
-        token = journal.add(
-            Token(
-                account_id=person.id, name=checked_name(name, "the token's name"), roles=granted, digest=_digest(secret)
+            raise Forbidden(
+                message(
+                    "token.too_strong", "a token cannot do more than its account, {login}, can.", login=person.login
+                )
             )
-        )
-        journal.log("token.create", f"Token {token.id} ({token.name}) of {person.login}", {"roles": granted})
+        name = checked_name(name, message("token.the_name", "the token's name"))
+        secret = f"huegate_{secrets.token_urlsafe(32)}"
+        token = journal.add(Token(account_id=person.id, name=name, roles=granted, digest=_digest(secret)))
+        summary = message("token.created", "Token {id} ({name}) of {login}", id=token.id, name=name, login=person.login)
+        journal.log("token.create", summary, {"roles": granted})
         return secret
 
 
 def list_tokens(db: Database, actor: Actor) -> list[TokenView]:
-    """One's own; for an administrator, everyone's."""
-    query = select(Token.id, Token.name, Account.login, Token.roles, Token.created_at, _REVOKED.label("revoked")).join(
-        Account, Account.id == Token.account_id
-    )
-    query = query if Role.ADMINISTRATOR in actor.roles else query.where(Token.account_id == actor.account_id)
+    """Return the actor's own tokens, newest first. An administrator gets everyone's."""
+    query = select(Token.id, Token.name, Account.login, Token.roles, Token.created_at, _REVOKED.label("revoked"))
+    query = query.join(Account, Account.id == Token.account_id)
+    if Role.ADMINISTRATOR not in actor.roles:
+        query = query.where(Token.account_id == actor.account_id)
     with db.read() as session:
         return [TokenView(**row) for row in session.execute(query.order_by(Token.id.desc())).mappings()]
 
 
 def revoke_token(db: Database, actor: Actor, token_id: int) -> None:
     with db.write(actor) as journal:
-        if not (token := journal.session.get(Token, token_id)):
-            raise NotFound(f"there is no token {token_id}.")
+        token = journal.session.get(Token, token_id)
+        if token is None:
+            raise NotFound(message("token.not_found", "there is no token {id}.", id=token_id))
         if token.account_id != actor.account_id:
             actor.require(Role.ADMINISTRATOR)
         if journal.session.scalar(select(TokenRevocation.id).where(TokenRevocation.token_id == token_id)):
-            raise Conflict(f"token {token_id} is revoked already.")
+            raise Conflict(message("token.revoked_already", "token {id} is revoked already.", id=token_id))
         journal.add(TokenRevocation(token_id=token_id))
-        journal.log("token.revoke", f"Token {token_id} ({token.name})")
+        journal.log("token.revoke", message("token.revoked", "Token {id} ({name})", id=token_id, name=token.name))
 
 
 def token_actor(db: Database, secret: str) -> Actor | None:
-    """Who a token stands for. It loses any role that its account has lost."""
+    """Return the actor that a valid token stands for. A token loses any role that its account has lost."""
     with db.read() as session:
-        if not (token := _TOKEN.first(session, digest=_digest(secret))):
+        token = _TOKEN.first(session, digest=_digest(secret))
+        if token is None:
             return None
-        person = person_of(_ACCOUNT(session, id=token.account_id)[0], _STATE(session, id=token.account_id)[0])
-        roles = frozenset(map(Role, token.roles.split())) & (person.roles | {Role.VIEWER})
-        return Actor(person.login, f"API token {token.id}", roles, person.id) if person.active else None
+        (account,) = _ACCOUNT(session, id=token.account_id)
+        (state,) = _STATE(session, id=token.account_id)
+    person = person_of(account, state)
+    if not person.active:
+        return None
+    roles = frozenset(map(Role, token.roles.split())) & (person.roles | {Role.VIEWER})
+    return Actor(person.login, f"API token {token.id}", roles, person.id)

@@ -12,7 +12,7 @@ GENESIS = "0" * 64
 
 
 def of_bytes(pieces: Iterable[bytes]) -> dict[str, str]:
-    """What stands for a binary column."""
+    """Return what stands for a binary column in a digest."""
     digest = hashlib.sha256()
     for piece in pieces:
         digest.update(piece)
@@ -24,11 +24,13 @@ def _canonical(value: object) -> object:
         return of_bytes([value])
     if isinstance(value, datetime):
         return value.astimezone(UTC).isoformat(timespec="microseconds")
-    return repr(value + 0.0) if isinstance(value, float) else value
+    if isinstance(value, float):
+        return repr(value + 0.0)  # Adding zero turns -0.0 into 0.0, which is what SQLite gives back.
+    return value
 
 
 def record_digest(table: str, columns: Mapping[Any, Any]) -> str:
-    """SHA-256 of a row. Empty columns are left out, so a later release can add one and keep old digests."""
+    """Return a row's SHA-256. Empty columns are left out, so a later release can add one and keep old digests."""
     filled = {str(name): _canonical(value) for name, value in columns.items() if value is not None}
     return hashlib.sha256(to_json([1, table, filled]).encode()).hexdigest()
 

@@ -7,12 +7,13 @@ from typing import Any, TypeVar
 from sqlalchemy import ColumnElement, Index, SQLColumnExpression, func, insert, or_, select, union_all
 from sqlalchemy.orm import InstrumentedAttribute, Mapped, Session, mapped_column
 
+from huegate.core.messages import message
 from huegate.core.names import called, name_key
 from huegate.specs.errors import Conflict
 from huegate.specs.storage.base import SORTED_TEXT, Derived
 
 T = TypeVar("T")
-_LAST = "\U0010ffff"
+_LAST_CHARACTER = "\U0010ffff"
 _SQL_LOWER = str.maketrans(string.ascii_uppercase, string.ascii_lowercase)
 
 
@@ -31,34 +32,41 @@ class NameKey(Derived):
 
 
 def keys_that_differ(ids: Iterable[int], names: Iterable[str]) -> list[tuple[int, str]]:
-    """The id and key of each name whose key is not what SQL's `lower` makes of it."""
-    return [
-        (row_id, key)
-        for row_id, name in zip(ids, names, strict=True)
-        if (not name.isascii() or "  " in name) and (key := name_key(name)) != name.translate(_SQL_LOWER)
-    ]
+    """Return the id and key of each name whose key is not what SQL's `lower` makes of the name."""
+    differing = []
+    for row_id, name in zip(ids, names, strict=True):
+        if name.isascii() and "  " not in name:  # A quick test, since a file may have a million names.
+            continue
+        key = name_key(name)
+        if key != name.translate(_SQL_LOWER):
+            differing.append((row_id, key))
+    return differing
 
 
 def store_keys(session: Session, kind: str, keys: Sequence[tuple[int, str]]) -> None:
-    if keys:
-        first = (session.scalar(select(func.max(NameKey.id))) or 0) + 1
-        rows = [{"id": n, "kind": kind, "key": key, "row_id": row_id} for n, (row_id, key) in enumerate(keys, first)]
-        session.connection().execute(insert(NameKey), rows)
+    if not keys:
+        return
+    first_id = (session.scalar(select(func.max(NameKey.id))) or 0) + 1
+    rows = [
+        {"id": key_id, "kind": kind, "key": key, "row_id": row_id}
+        for key_id, (row_id, key) in enumerate(keys, first_id)
+    ]
+    session.connection().execute(insert(NameKey), rows)
 
 
 def begins(column: SQLColumnExpression[str], text: str) -> ColumnElement[bool]:
-    """In a way that an index on a column of keys can serve."""
-    return (column >= name_key(text)) & (column <= name_key(text) + _LAST)
+    """Return the condition that a key begins with this text, in a form that the column's index can serve."""
+    return (column >= name_key(text)) & (column <= name_key(text) + _LAST_CHARACTER)
 
 
 def keyed(column: InstrumentedAttribute[str], key: object, *where: ColumnElement[bool]) -> ColumnElement[bool]:
-    """The rows whose name has this key, and that meet `where`. `column` holds their keys, and its index finds them."""
+    """Return the condition that a row's name has this key, and the row meets `where`. `column` holds the keys."""
     model: Any = column.class_
     direct = select(model.id).where(column == key, *where).correlate(None)
     listed = select(NameKey.row_id).where(NameKey.kind == model.__tablename__, NameKey.key == key)
     listed = listed.where(model.id == NameKey.row_id, *where).correlate(None)
-    found: ColumnElement[bool] = model.id.in_(union_all(direct, listed))
-    return found
+    condition: ColumnElement[bool] = model.id.in_(union_all(direct, listed))
+    return condition
 
 
 def named(column: InstrumentedAttribute[str], name: str, *where: ColumnElement[bool]) -> ColumnElement[bool]:
@@ -66,7 +74,7 @@ def named(column: InstrumentedAttribute[str], name: str, *where: ColumnElement[b
 
 
 def contains(column: InstrumentedAttribute[str], text: str) -> ColumnElement[bool]:
-    """The rows that have this text in their name. `column` holds their keys."""
+    """Return the condition that a row's name has this text in it. `column` holds the keys."""
     model: Any = column.class_
     listed = select(NameKey.row_id).where(
         NameKey.kind == model.__tablename__, NameKey.key.contains(name_key(text), autoescape=True)
@@ -75,20 +83,28 @@ def contains(column: InstrumentedAttribute[str], text: str) -> ColumnElement[boo
 
 
 def spellings(session: Session, column: SQLColumnExpression[Any], name: str, *where: ColumnElement[bool]) -> list[str]:
-    """The ways in which a name is written in a column that has few different values."""
+    """Return the ways in which a name is written in a column that has few different values."""
     key = name_key(name)
     return [text for text in session.scalars(select(column).where(*where).distinct()) if text and name_key(text) == key]
 
 
 def the_one(name: str, things: Iterable[T], name_of: Callable[[T], str]) -> T | None:
-    """The thing of this name, if there is one."""
-    found = called(name, things, name_of)
-    if len(found) > 1:
-        listed = " and ".join(ascii(name_of(thing)) for thing in found)
-        raise Conflict(f'"{name}" could be {listed}, which look the same. Copy the one you mean from its list.')
-    return found[0] if found else None
+    """Return the thing of this name, or None. Raise `Conflict` if the name fits several things."""
+    matches = called(name, things, name_of)
+    if len(matches) > 1:
+        *others, last = (ascii(name_of(thing)) for thing in matches)
+        raise Conflict(
+            message(
+                "name.ambiguous",
+                '"{name}" could be {others} and {last}, which look the same. Copy the one you mean from its list.',
+                name=name,
+                others=", ".join(others),
+                last=last,
+            )
+        )
+    return matches[0] if matches else None
 
 
 def key_in(session: Session, column: InstrumentedAttribute[str], name: str) -> str:
-    """The key that a name has, or would get, in a small table."""
+    """Return the key that a name has, or would get, in a small table."""
     return the_one(name, spellings(session, column, name), str) or name_key(name)

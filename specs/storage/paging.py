@@ -17,9 +17,13 @@ class Page(Generic[T]):
 
 
 def page_of(items: Sequence[T], cursors: Sequence[object], size: int) -> Page[T]:
-    """A page from a query that asked for `size + 1` rows."""
-    return Page(items[:size], str(cursors[size - 1]) if len(cursors) > size else None)
+    """Return a page from the rows of a query that asked for `size + 1`. The extra row shows that more follow."""
+    has_more = len(cursors) > size
+    return Page(items[:size], str(cursors[size - 1]) if has_more else None)
 
 
 def numeric_cursor(after: str | None) -> int | None:
-    return int(after) if after and after.isascii() and after.isdigit() and len(after) < 18 else None
+    """Return the id that a cursor names; None for any other text, or a number too long for the database."""
+    if after and after.isascii() and after.isdigit() and len(after) < 18:
+        return int(after)
+    return None

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 from sqlalchemy import Connection, inspect, text
 
 import huegate.migrations
+from huegate.core.messages import message
 from huegate.specs.errors import StorageError
 
 if TYPE_CHECKING:
@@ -15,12 +16,18 @@ REVISION = "0004"  # Named here so that opening a current database need not impo
 
 
 def revision_of(connection: Connection) -> str | None:
-    """The database's revision; None if it is empty."""
+    """Return the database's revision; None if the database is empty."""
     tables = inspect(connection).get_table_names()
     if "alembic_version" in tables:
         return connection.execute(text("SELECT version_num FROM alembic_version")).scalar()
     if tables:
-        raise StorageError(f"this is not a Huegate database: it has other tables, such as {tables[0]}.")
+        raise StorageError(
+            message(
+                "schema.foreign",
+                "this is not a Huegate database: it has other tables, such as {table}.",
+                table=tables[0],
+            )
+        )
     return None
 
 
@@ -35,12 +42,16 @@ def alembic_config(connection: Connection) -> "Config":
 def refuse_newer(connection: Connection, revision: str | None) -> None:
     from alembic.script import ScriptDirectory
 
-    if revision not in [
-        script.revision for script in ScriptDirectory.from_config(alembic_config(connection)).walk_revisions()
-    ]:
+    scripts = ScriptDirectory.from_config(alembic_config(connection)).walk_revisions()
+    if revision not in [script.revision for script in scripts]:
         raise StorageError(
-            f"this database was written by a newer release of Huegate (schema {revision}; "
-            f"this release knows up to {REVISION}). Upgrade Huegate. The database was not changed."
+            message(
+                "schema.newer",
+                "this database was written by a newer release of Huegate (schema {revision}; "
+                "this release knows up to {known}). Upgrade Huegate. The database was not changed.",
+                revision=revision,
+                known=REVISION,
+            )
         )
 
 

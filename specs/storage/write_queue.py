@@ -21,35 +21,39 @@ class WriteQueue:
         self.patience, self.places = patience, places
         self._line: deque[object] = deque()
         self._changed = Condition()
-        self._stands_since: float | None = None
+        self._last_moved: float | None = None  # When the line formed, or a write last ended. None while it is empty.
 
-    def _wait(self, ticket: object, deadline: float) -> None:
-        while place := self._line.index(ticket):
-            until = deadline
-            if self.places is not None and place >= self.places and self._stands_since is not None:
-                until = min(until, self._stands_since + _STALLED)
-            if until <= time.monotonic():
+    def _wait_until_first(self, ticket: object, deadline: float) -> None:
+        while (place := self._line.index(ticket)) > 0:
+            give_up_at = deadline
+            has_no_place = self.places is not None and place >= self.places
+            if has_no_place and self._last_moved is not None:
+                give_up_at = min(deadline, self._last_moved + _STALLED)
+            if give_up_at <= time.monotonic():
                 raise Busy
-            self._changed.wait(until - time.monotonic())
+            self._changed.wait(give_up_at - time.monotonic())
 
     @contextmanager
     def turn(self) -> Iterator[float]:
-        """Gives the seconds that are left for waiting on other processes."""
-        ticket, deadline, moved = object(), time.monotonic() + self.patience, False
+        """Wait for this writer's turn, and give the seconds that are left for waiting on other processes."""
+        ticket, deadline = object(), time.monotonic() + self.patience
+        has_written = False
         try:
             with self._changed:
                 self._line.append(ticket)
-                if self._stands_since is None:
-                    self._stands_since = time.monotonic()
-                self._wait(ticket, deadline)
-            moved = True
+                if self._last_moved is None:
+                    self._last_moved = time.monotonic()
+                self._wait_until_first(ticket, deadline)
+            has_written = True
             yield deadline - time.monotonic()
         except Busy:
-            moved = False
+            has_written = False
             raise
         finally:
             with self._changed:
                 self._line.remove(ticket)
-                if moved or not self._line:
-                    self._stands_since = time.monotonic() if self._line else None
+                if not self._line:
+                    self._last_moved = None
+                elif has_written:
+                    self._last_moved = time.monotonic()
                 self._changed.notify_all()
