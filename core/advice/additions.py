@@ -93,7 +93,7 @@ def _stacked(readings: Sequence[Batch]) -> list[Batch]:
 def _unjudged(judgement: Judgement) -> str | None:
     """Return the label of the first deciding criterion that some sample cannot be judged on."""
     spec = judgement.specification
-    unjudged = Marks(judgement.ranks).unjudged.any(axis=0)
+    unjudged = np.asarray(Marks(judgement.ranks).unjudged.any(axis=0))
     for criterion, is_unjudged in zip(spec.criteria, unjudged, strict=True):
         if is_unjudged and criterion.critical:
             return spec.label(criterion)
