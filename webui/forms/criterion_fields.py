@@ -8,7 +8,7 @@ from huegate.core.definitions.definition import Definition
 from huegate.core.messages import message
 from huegate.core.metrics.parameters import Parameter
 from huegate.core.metrics.registry import LIQUIDS, LOVIBOND, METRICS, Metric, Needs
-from huegate.webui.presentation.form_terms import CRITERION_LABELS
+from huegate.core.tolerance.keys import CRITERION_LABELS
 
 Choices = Sequence[tuple[str, str]]
 OBSERVERS = (("2", "2°"), ("10", "10°"))

@@ -7,7 +7,8 @@ from flask import request
 from huegate.core.definitions.definition import Definition
 from huegate.core.metrics.registry import METRICS, Metric, metric_groups
 from huegate.core.names import called
-from huegate.core.tolerance.reporting.changes import POLICY_LABELS, TREATMENTS
+from huegate.core.tolerance.keys import POLICY_LABELS
+from huegate.core.tolerance.reporting.changes import TREATMENTS
 from huegate.core.tolerance.rules import POLICY_CHOICES
 from huegate.specs.definitions.service import list_definitions
 from huegate.specs.standards.shared_tolerances import list_sets

@@ -7,12 +7,14 @@ from huegate.specs.standards.wording import criterion_place
 from huegate.webui.forms.standard_form import Form, criterion_rows, is_filled
 
 _AT_PLACE = "error.at_place"
+_REFERENCE, _MEASUREMENT = "spec_file.reference", "spec_file.measurement"
+_CRITERION = ("spec_file.criterion", "tolerance_set.criterion_place")
 
 
-def _places_on_page(form: Form) -> dict[str, Message]:
-    """Return the place of each criterion's row, by the place that errors give it. Errors do not count empty rows."""
-    numbers = [number for number, row in enumerate(criterion_rows(form), 1) if is_filled(form, row)]
-    return {criterion_place(counted): criterion_place(number) for counted, number in enumerate(numbers, 1)}
+def _row_number(form: Form, criterion_number: int) -> int:
+    """Return the number of a criterion's row on the page. Errors count only the rows that are filled in."""
+    filled = [number for number, row in enumerate(criterion_rows(form), 1) if is_filled(form, row)]
+    return filled[criterion_number - 1] if criterion_number <= len(filled) else criterion_number
 
 
 def _without_grid(said: Message) -> Message:
@@ -39,9 +41,11 @@ def in_editor_terms(said: str, form: Form) -> Message:
     said = verbatim(said)
     if said.code != _AT_PLACE or said.is_warning:
         return said
-    place, cause = said.parameters["place"], verbatim(said.parameters["cause"])
-    if place == "reference" and form.get("reference") == "file":
+    place, cause = verbatim(said.parameters["place"]), verbatim(said.parameters["cause"])
+    if place.code == _REFERENCE and form.get("reference") == "file":
         return _about_the_file(cause)
-    if place in ("reference", "measurement"):  # These name a file's tables, which the editor does not show.
+    if place.code in (_REFERENCE, _MEASUREMENT):  # These are tables of a file, which the editor does not show.
         return cause
-    return at_place(_places_on_page(form).get(place, place), cause)
+    if place.code in _CRITERION:
+        return at_place(criterion_place(_row_number(form, place.parameters["number"])), cause)
+    return said

@@ -16,12 +16,12 @@ from huegate.core.readings.document import reading_document
 from huegate.core.readings.setup import SETTINGS
 from huegate.core.tolerance.criterion import Criterion
 from huegate.core.tolerance.files.spec_file import parse_specification, specification_document
+from huegate.core.tolerance.keys import CRITERION_LABELS
 from huegate.core.tolerance.limits import LIMITS
 from huegate.core.tolerance.rules import Policy
 from huegate.core.tolerance.specification import Specification
 from huegate.specs.lots.intake.routing import Upload
 from huegate.specs.standards.wording import criterion_place
-from huegate.webui.presentation.form_terms import CRITERION_LABELS
 
 Form = Mapping[str, str]
 _HEAD = (
