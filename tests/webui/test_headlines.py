@@ -34,7 +34,7 @@ def test_a_failed_tile_check_holds_a_lot_until_it_is_decided_on_again(client, la
     decide(lab, ME, 1, "accept", "")
     lab.clock = lambda: datetime.now(UTC) + timedelta(seconds=2)
     check(lab, tiles(1))
-    assert words(client, "/lots/1") == words(client, "/bench?all=1") == ["In doubt"]
+    assert words(client, "/lots/1") == words(client, "/bench?all=1") == ["Held"]
     assert "/release?lot=1" not in client.get("/lots/1").text
     assert "checked" not in client.get("/lots/1/decide").text
     decide(lab, ME, 1, "accept", "Read again on the other bench")
