@@ -137,6 +137,7 @@ def _print_json(parts: Sequence[Part], totals: _Totals) -> None:
     head: dict[str, object] = {"verdict": totals.verdict}
     if totals.lots:
         head["lot_verdict"] = worst(lot.verdict for lot in totals.lots)
+        head["lot_releasable"] = all(part.record["lot_releasable"] for part in parts)
     head["skipped_rows"] = totals.skipped_rows
     head["missing"] = totals.missing
     head["files"] = [_file_document(part) for part in parts]

@@ -29,7 +29,8 @@ def held(lab):
 def test_the_command_shows_holds_before_the_password_and_clears_them(held, huegate, write):
     submit = "submit", write("more.csv", lightness(50.4)), "--standard", "T-1", "--lot", "Grit", "--format", "json"
     answer = json.loads(huegate(*submit).stdout)
-    assert (answer["lot_verdict"], answer["lot_releasable"], answer["lot_disposition"]) == ("pass", False, "reject")
+    assert (answer["lot_verdict"], answer["lot_releasable"]) == ("pass", False)
+    assert (answer["files"][0]["lot_releasable"], answer["files"][0]["lot_disposition"]) == (False, "reject")
     for command, status in (("release", 1), ("sign", 2)):
         said = huegate("lot", command, "Grit", "--as", "rita", input=PASSWORD, status=status).stderr
         assert "rejected this lot: <b>Grit</b>" in said.partition("Password")[0]
