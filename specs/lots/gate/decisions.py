@@ -8,7 +8,7 @@ from huegate.core.tolerance.verdict import Verdict
 from huegate.specs.lots.gate.context import Arrival, GateContext
 from huegate.specs.lots.gate.exception import LotException, holding_if, shown
 from huegate.specs.lots.record.lot import LotRecord
-from huegate.specs.lots.record.parts import Disposition, RoundView, SubmissionSummary
+from huegate.specs.lots.record.parts import FIRST_ROUND, Disposition, RoundView, SubmissionSummary
 
 
 class _Rejection(NamedTuple):
@@ -19,15 +19,25 @@ class _Rejection(NamedTuple):
     readings: set[int]
 
 
-def _rejected_ids(lot: LotRecord, rejection: Disposition) -> set[int]:
-    """Return the ids of the submissions that were the lot's final round when it was rejected."""
+def _rejected_and_later(lot: LotRecord, rejection: Disposition) -> tuple[set[int], set[int]]:
+    """Return the ids of the submissions that were the lot's final round at its rejection, and of the later ones.
+
+    Readings that followed are of the rejected material too, unless it had failed and was changed before them.
+    """
     places = {submission.id: lot_round.place for lot_round in lot.rounds for submission in lot_round.submissions}
     places |= {moved.submission.id: moved.place for moved in lot.moved if moved.created_at >= rejection.created_at}
-    ids = [
-        submission.id for submission in lot.submissions_ever[: rejection.submission_count] if submission.id in places
+    before = [
+        submission for submission in lot.submissions_ever[: rejection.submission_count] if submission.id in places
     ]
-    last_place = max((places[number] for number in ids), default=None)
-    return {number for number in ids if places[number] == last_place}
+    place = max((places[submission.id] for submission in before), default=FIRST_ROUND)
+    rejected = [submission for submission in before if places[submission.id] == place]
+    had_failed = any(submission.counts[Verdict.FAIL] for submission in rejected)
+    later = {
+        submission.id
+        for submission in lot.submissions_ever[rejection.submission_count :]
+        if not had_failed or places.get(submission.id) == place
+    }
+    return {submission.id for submission in rejected}, later
 
 
 def _lives_of(submission: SubmissionSummary, context: GateContext) -> list[Arrival]:
@@ -49,9 +59,9 @@ def _rejections(lot: LotRecord, context: GateContext) -> Iterator[_Rejection]:
         for disposition in made_in.dispositions:
             if disposition.accepts:
                 continue
-            rejected = (Arrival(lot_id, number) for number in _rejected_ids(made_in, disposition))
-            readings = {number for life in rejected for number in became.get(life, ())}
-            if readings or lot_id == lot.id:
+            rejected, later = _rejected_and_later(made_in, disposition)
+            if lot_id == lot.id or any(Arrival(lot_id, number) in became for number in rejected | later):
+                readings = {here for number in rejected for here in became.get(Arrival(lot_id, number), ())}
                 yield _Rejection(disposition, made_in, readings)
 
 

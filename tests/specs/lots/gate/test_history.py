@@ -291,3 +291,21 @@ def test_a_file_that_both_lots_have_counts_once_and_the_target_keeps_its_facts(b
     move_file(bench, "A", None, "B")
     lot = find_lot(bench, "B")
     assert (lot.tally, lot.facts.customer, lot.facts.order, lot.facts.size) == ("2 pass", "Cedar", None, None)
+
+
+@pytest.mark.parametrize(
+    ("first", "later", "held"),
+    [(50.1, {}, True), (53, {}, True), (50.1, {"adjusted": "Tinted"}, True), (53, {"adjusted": "Tinted"}, False)],
+)
+def test_readings_that_joined_a_rejected_lot_carry_the_rejection(bench, first, later, held):
+    decide(bench, ME, enter(bench, lightness(first)).id, "reject", "Grit")
+    enter(bench, lightness(50.2), **later)
+    move_file(bench, "L1", 2, "New name")
+    assert bool(holds(bench, "New name")) == held
+
+
+@pytest.mark.parametrize(("text", "held"), [("retest", True), ("not adjusted", True), ("Tinted, no thinner", False)])
+def test_a_person_who_begins_a_round_with_no_change_wipes_out_no_fail_unseen(bench, text, held):
+    enter(bench, lightness(53))
+    enter(bench, lightness(50.1), adjusted=text)
+    assert bool(holds(bench)) == held
