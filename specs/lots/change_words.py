@@ -80,6 +80,13 @@ def is_known_change(text: str) -> bool:
     return bool(_pattern(_CHANGES).search(_plain(text)))
 
 
+def denies_a_change(text: str) -> bool:
+    """Return whether a person's text says only that nothing was changed, or that the material was read again."""
+    plain = _plain(text)
+    speaks_against = _pattern(_DENIALS).search(plain) or _pattern(_ANOTHER_READING).search(plain)
+    return bool(speaks_against) and (len(plain.split()) <= 2 or not is_known_change(text))
+
+
 def lists_no_addition(text: str) -> bool:
     """Return whether a text under "Added" names nothing that was added, such as "none" or a date."""
     return "=" not in text and not states_a_change(text)

@@ -151,7 +151,7 @@ class _Recorder:
                 )
             )
         status, doubt = lot_status(self.journal.session, lot.id), None
-        if judged.facts.by_file and (status.held or not status.verdict.acceptable):  # Else no fail can be hidden.
+        if status.held or not status.verdict.acceptable:  # Else no fail can be hidden.
             doubt = doubt_about_new_round(self.journal.session, lot.id, so_far, judged, change)
         row = add_round(self.journal, lot, change, by_file=judged.facts.by_file, cautions=cautions)
         if doubt:

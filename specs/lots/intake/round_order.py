@@ -8,7 +8,7 @@ from sqlalchemy.orm import Session
 
 from huegate.core.messages import Message, message
 from huegate.core.readings.collection import Label, Readings
-from huegate.specs.lots.change_words import is_known_change
+from huegate.specs.lots.change_words import denies_a_change, is_known_change
 from huegate.specs.lots.copies import marked
 from huegate.specs.lots.facts import Change
 from huegate.specs.lots.intake.rounds import LotSoFar
@@ -89,16 +89,17 @@ def _waited_with_present_round(session: Session, lot_id: int, so_far: LotSoFar, 
 def doubt_about_new_round(
     session: Session, lot_id: int, so_far: LotSoFar, judged: Judged, change: Change
 ) -> Message | None:
-    """Return why a round that a file begins may not be the lot's last round, or may be no round at all."""
+    """Return why a new round may not be the lot's last round, or may be no round at all."""
     readings, file_time = judged.judgement.readings, judged.facts.file_time
-    if not change.added and not is_known_change(change.adjusted):
+    unclear = not is_known_change(change.adjusted) if judged.facts.by_file else denies_a_change(change.adjusted)
+    if unclear and not change.added:
         return message(
             "exception.change_not_known",
             '{file} began a round with "{text}". Huegate cannot tell whether that is a change to the material.',
             file=readings.source,
             text=change.adjusted,
         )
-    if all_read_after(readings, last_time_read(session, lot_id, new_round=True)):
+    if not judged.facts.by_file or all_read_after(readings, last_time_read(session, lot_id, new_round=True)):
         return None
     if any(change.same_as(start.change) for start in so_far.later_rounds):
         return message(
