@@ -134,3 +134,8 @@ def refusal_on_certificate(reason: Message) -> bool:
 def refusal_names_a_change(reason: str) -> bool:
     """Return whether the name of the file that was rejected for this reason said that the material was adjusted."""
     return reason.startswith(_NAMES_A_CHANGE)
+
+
+def version_followed_a_change(reason: str) -> bool:
+    """Return whether release 0.1.0 stored a version with this reason by itself, to follow its base or tolerance set."""
+    return reason.startswith(("Follows ", "Tolerance set "))

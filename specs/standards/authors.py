@@ -5,10 +5,8 @@ import json
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
+from huegate.core.messages.released import version_followed_a_change
 from huegate.specs.standards.models import StandardEvent, StandardVersion
-
-# How release 0.1.0 began the reason of a version that followed a change to its base or its tolerance set.
-_FOLLOWED_IN_0_1_0 = ("Follows ", "Tolerance set ")
 
 
 def stated_authors(version: StandardVersion) -> tuple[str, ...]:
@@ -33,7 +31,7 @@ def authors_of(session: Session, version: StandardVersion) -> tuple[str, ...]:
 
     Release 0.1.0 recorded no authors. Where it made a version from a draft by itself, the draft's authors count too.
     """
-    made_by_0_1_0 = not version.authors and version.number > 1 and version.reason.startswith(_FOLLOWED_IN_0_1_0)
+    made_by_0_1_0 = not version.authors and version.number > 1 and version_followed_a_change(version.reason)
     if made_by_0_1_0 and (draft := _draft_before(session, version)):
         return tuple(dict.fromkeys([*authors_of(session, draft), version.created_by]))
     return stated_authors(version)
