@@ -114,4 +114,5 @@ def record_signature(db: Database, via: str, person: Person, lot_id: int, meanin
 def sign(db: Database, via: str, login: str, password: str, lot_id: int, meaning: str, seen: str | None = None) -> None:
     """Signing takes the password every time."""
     meaning = as_choice(meaning, message("signature.the_meaning", "the meaning"), MEANINGS)
-    record_signature(db, via, authenticate(db, via, login, password, "sign a lot"), lot_id, meaning, seen)
+    person = authenticate(db, via, login, password, message("purpose.sign", "sign a lot"))
+    record_signature(db, via, person, lot_id, meaning, seen)

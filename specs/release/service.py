@@ -12,7 +12,7 @@ from huegate.specs.decisions.acting import SeenLot, lot_to_act_on
 from huegate.specs.decisions.dispositions import chosen_lots, record_disposition
 from huegate.specs.decisions.seals import checked_digest
 from huegate.specs.decisions.signing import MEANINGS, add_signature, needs_another_signer, require_as_checked
-from huegate.specs.errors import Conflict, StorageError
+from huegate.specs.errors import Conflict, StorageError, Stored
 from huegate.specs.lab.settings import Settings, named_lab, settings_in
 from huegate.specs.lots.record.parts import Decision
 from huegate.specs.lots.views.loading import lot_view, lot_views
@@ -80,7 +80,7 @@ def release(db: Database, via: str, login: str, password: str, lots: Sequence[Se
     with db.read() as session:
         named_lab(session)
         views = {lot.id: lot for lot in lot_views(session, [chosen.lot_id for chosen in lots])}
-    person = authenticate(db, via, login, password, "release lots")
+    person = authenticate(db, via, login, password, message("purpose.release", "release lots"))
     actor = person.actor(via)
     actor.require(Role.REVIEWER)
     load_tools()
@@ -93,9 +93,9 @@ def release(db: Database, via: str, login: str, password: str, lots: Sequence[Se
         except StorageError as fault:
             if not done.released:
                 raise
-            stopped = message("release.stopped", "the release stopped at this lot: {fault}", fault=fault.message)
-            not_tried = message("release.not_tried", "it was not tried, since the release stopped at an earlier lot.")
-            done.left_out.append(LeftOut(chosen.lot_id, views.get(chosen.lot_id), stopped))
-            done.left_out.extend(LeftOut(lot_id, views.get(lot_id), not_tried) for lot_id, _ in lots[place + 1 :])
+            not_stored = message("release.not_stored", "{fault} Nothing was stored for this lot.", fault=fault.fault)
+            for lot_id, _ in lots[place:]:
+                unknown = lot_id == chosen.lot_id and fault.stored is Stored.UNKNOWN
+                done.left_out.append(LeftOut(lot_id, views.get(lot_id), fault.message if unknown else not_stored))
             break
     return done
