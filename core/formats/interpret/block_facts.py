@@ -4,93 +4,174 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from huegate.core.color.conditions import C2, Conditions
-from huegate.core.errors import InputError
+from huegate.core.errors import InputError, at_place
 from huegate.core.formats.interpret.units import assumed
 from huegate.core.formats.survey.color_spaces import Space
 from huegate.core.formats.survey.draft import Block, Draft
-from huegate.core.formats.survey.facts import Facts, settle
-from huegate.core.formats.survey.statements import CONDITIONS, Statement, Strength
+from huegate.core.formats.survey.facts import Facts, Finding, settle
+from huegate.core.formats.survey.statements import Statement, Strength
+from huegate.core.messages import Audience, Message, joined, message
+from huegate.core.messages.controls import flag
 from huegate.core.readings.batch import Kind
 from huegate.core.readings.collection import Doubt, Doubtful
 from huegate.core.readings.setup import SETTINGS, Setup
 
-_FLAGS = {"quantity": "--quantity", "scale": "--scale", "path_length": "--path-length"}
+_LIGHTING = ("illuminant", "observer")
+_FLAG_OF_FACT = {"quantity": "quantity", "scale": "scale", "path_length": "path-length"}
 
 
-def _bearing(draft: Draft, block: Block, facts: Facts) -> Sequence[str]:
-    """The facts that the block's numbers depend on."""
-    if block.space in (Space.AGB, Space.NONE):
-        return ("scale",) if block.space is Space.AGB else ()
-    cell = ["path_length"] * (
-        draft.expectation.quantity.transparent or facts.value("quantity") in ("transmittance", "absorbance")
-    )
+def _needed_facts(draft: Draft, block: Block, facts: Facts) -> list[str]:
+    """Return the facts that the block's numbers depend on."""
+    if block.space is Space.NONE:
+        return []
+    if block.space is Space.AGB:
+        return ["scale"]
+    quantity = facts.value("quantity")
     if block.space:
-        return [*CONDITIONS[:2], "scale" if block.space.scaled else "lab_scale", *cell]
-    return ["quantity", *["scale"] * (facts.value("quantity") not in ("absorbance", "emission")), *cell]
+        needed = [*_LIGHTING, "scale" if block.space.scaled else "lab_scale"]
+    elif quantity in ("absorbance", "emission"):
+        needed = ["quantity"]
+    else:
+        needed = ["quantity", "scale"]
+    if draft.expectation.quantity.transparent or quantity in ("transmittance", "absorbance"):
+        needed.append("path_length")
+    return needed
 
 
-def _way_out(fact: str, raw: bool) -> str:
-    if raw:
-        return (
-            "Only reflectance, transmittance and absorbance can be read: say which with --quantity. "
-            "If this is the spectrum of a lamp, use --quantity emission."
+def _how_to_state_quantity() -> Message:
+    at_command = message(
+        "block.state_quantity",
+        "Only reflectance, transmittance and absorbance can be read: say which with --quantity. "
+        "If this is the spectrum of a lamp, use --quantity emission.",
+    )
+    on_page = message(
+        "block.state_quantity_on_page",
+        "Only reflectance, transmittance and absorbance can be read: say which in the field “Quantity”. "
+        "If this is the spectrum of a lamp, set “Quantity” to emission.",
+    )
+    return at_command.on_page(on_page)
+
+
+def _how_to_state(fact: str) -> Message:
+    if fact not in _FLAG_OF_FACT:
+        return message("block.state_in_layout", "Correct the file, or state it in a layout.").on_page(
+            message("block.state_in_grid", "Correct the file, or state it in the grid.")
         )
-    return f"Correct the file, or state it {f'with {_FLAGS[fact]}' if fact in _FLAGS else 'in a layout'}."
+    control = flag(_FLAG_OF_FACT[fact])
+    return message("block.state_with_flag", "Correct the file, or state it with {flag}.", flag=control).on_page(
+        message("block.state_in_field", "Correct the file, or state it in the field {flag}.", flag=control)
+    )
 
 
-def facts_for(draft: Draft, block: Block, statements: Sequence[Statement]) -> Facts:
-    """A troubled setting is kept as written, so that it fits no standard that names one. Any other is a doubt."""
-    facts, line = settle(statements), draft.labels[block.rows[0]].line
-    if (
-        block.space is None
-        and draft.expectation.quantity is Kind.EMISSION
-        and facts.get("quantity", assumed("")).trouble
-    ):
-        facts = settle([s for s in statements if s.understood or s.fact != "quantity"])  # A lamp may be in counts.
-    bearing = _bearing(draft, block, facts)
-    for fact, finding in list(facts.items()):
-        if fact in (*bearing, *Setup._fields):
-            draft.layout.found(fact, finding)
-        if not finding.trouble:
-            if fact in bearing and fact in CONDITIONS and finding.strength is not Strength.STATED:
-                draft.notes += _inferred(fact, facts)
-        elif fact in SETTINGS:
-            draft.notes.append(f"Warning: {finding.trouble}.")
-        elif fact == "path_length" and fact not in bearing and block.space is Space.NONE:
-            continue  # It is kept as written, and then fits no cell.
-        elif fact not in bearing:
-            del facts[fact]
-        elif finding.strength >= Strength.LAYOUT:
-            draft.doubt(line, finding.trouble, "Take back whichever is wrong.", fact)
-        else:
-            raw = fact == "quantity" and "understood" in finding.trouble
-            draft.layout.doubts.append(doubt := Doubt(line, finding.trouble, _way_out(fact, raw), "" if raw else fact))
-            raise Doubtful(draft.source, [doubt])
+def _doubt_needed_fact(draft: Draft, line: int, fact: str, finding: Finding, trouble: str) -> None:
+    """Doubt a fact that the numbers depend on. Unless a person has stated it, the file cannot be read any further."""
+    if finding.strength >= Strength.LAYOUT:
+        draft.doubt(line, trouble, message("block.take_back", "Take back whichever statement is wrong."), fact)
+        return
+    if fact == "quantity" and not finding.understood:  # Raw counts must not be set aside, and read as reflectance.
+        doubt = Doubt(line, trouble, _how_to_state_quantity())
+    else:
+        doubt = Doubt(line, trouble, _how_to_state(fact), fact)
+    draft.layout.doubts.append(doubt)
+    raise Doubtful(draft.source, [doubt])
+
+
+def _note_inferred_lighting(draft: Draft, finding: Finding, facts: Facts) -> None:
+    """Say where conditions came from that no keyword or column states."""
+    parts = []
+    if "illuminant" in facts:
+        parts.append(facts["illuminant"].value)
+    if "observer" in facts:
+        parts.append(f"{facts['observer'].value}°")
+    draft.notes.append(
+        message(
+            "block.conditions_inferred",
+            "The conditions {conditions} were taken from {place}.",
+            conditions="/".join(parts),
+            place=finding.place,
+        )
+    )
+
+
+def _settled(draft: Draft, block: Block, statements: Sequence[Statement]) -> Facts:
+    facts = settle(statements)
+    is_lamp = block.space is None and draft.expectation.quantity is Kind.EMISSION
+    if is_lamp and "quantity" in facts and facts["quantity"].trouble:  # A lamp may be in counts.
+        return settle([statement for statement in statements if statement.understood or statement.fact != "quantity"])
     return facts
 
 
-def _inferred(fact: str, facts: Facts) -> list[str]:
-    """A note on conditions that no keyword or column states."""
-    if fact == "lab_scale" or facts[fact].strength > Strength.STATED:
-        return []
-    light = "/".join(facts[each].value + "°" * (each == "observer") for each in CONDITIONS[:2] if each in facts)
-    return [f"The conditions {light} were taken from {facts[fact].place}."]
+def facts_for(draft: Draft, block: Block, statements: Sequence[Statement]) -> Facts:
+    """Return a block's facts.
+
+    A setting that is in trouble is kept as written, so that it fits no standard that names that setting. Any other
+    fact that is in trouble is a doubt if the numbers depend on it, and is dropped if they do not.
+    """
+    facts = _settled(draft, block, statements)
+    needed = _needed_facts(draft, block, facts)
+    for fact, finding in list(facts.items()):
+        if fact in needed or fact in Setup._fields:
+            draft.layout.found(fact, finding)
+        if not finding.trouble:
+            if fact in needed and fact in _LIGHTING and finding.strength < Strength.STATED:
+                _note_inferred_lighting(draft, finding, facts)
+        elif fact in SETTINGS:
+            draft.notes.append(message("block.setting_in_trouble", "{trouble}.", trouble=finding.trouble).as_warning())
+        elif fact in needed:
+            _doubt_needed_fact(draft, draft.labels[block.rows[0]].line, fact, finding, finding.trouble)
+        elif fact == "path_length" and block.space is Space.NONE:
+            continue  # It is kept as written, and then fits no cell.
+        else:
+            del facts[fact]
+    return facts
+
+
+def _not_found(missing: Sequence[str], space: Space) -> Message:
+    if "observer" not in missing:
+        return message("block.no_illuminant", "no illuminant was found for the {values}.", values=space.label)
+    if "illuminant" not in missing:
+        return message("block.no_observer", "no observer was found for the {values}.", values=space.label)
+    return message("block.no_conditions", "no illuminant or observer was found for the {values}.", values=space.label)
+
+
+def _assumed_note(missing: Sequence[str], space: Space, conditions: Conditions) -> Message:
+    parameters = {"values": space.label, "conditions": conditions.label}
+    if "observer" not in missing:
+        return message(
+            "block.illuminant_assumed",
+            "No illuminant was found for the {values}: {conditions} was assumed.",
+            **parameters,
+        )
+    if "illuminant" not in missing:
+        return message(
+            "block.observer_assumed", "No observer was found for the {values}: {conditions} was assumed.", **parameters
+        )
+    return message(
+        "block.conditions_assumed",
+        "No illuminant or observer was found for the {values}: {conditions} was assumed.",
+        **parameters,
+    )
 
 
 def conditions_of(draft: Draft, block: Block, facts: Facts) -> Conditions | None:
-    """The conditions of tristimulus values: the file's, or else the expected ones."""
-    if block.space in (None, Space.AGB, Space.NONE):
-        return C2 if block.space is Space.AGB else None
-    assert block.space is not None
-    light, observer, expected = facts.value("illuminant"), facts.value("observer"), draft.expectation.conditions
-    if light and observer:
-        return Conditions(light, int(observer))
-    missing = [fact for fact in CONDITIONS[:2] if fact not in facts]
-    lacking = f"no {' or '.join(missing)} was found for its {block.space.label}"
+    """Return the conditions of tristimulus values: the file's, or else the expected ones."""
+    if block.space is None or block.space is Space.NONE:
+        return None
+    if block.space is Space.AGB:
+        return C2
+    illuminant, observer = facts.value("illuminant"), facts.value("observer")
+    expected = draft.expectation.conditions
+    if illuminant and observer:
+        return Conditions(illuminant, int(observer))
+    missing = [fact for fact in _LIGHTING if fact not in facts]
     if expected is None:
-        raise InputError(f"{draft.source}: {lacking}. State the illuminant and observer.")
-    conditions = replace(Conditions(light, 2) if light else expected, observer=int(observer or expected.observer))
-    draft.notes.append(f"N{lacking[1:]}: {conditions} was assumed.")
+        way_out = message("block.state_conditions", "State the illuminant and observer.")
+        raise InputError(at_place(draft.source, joined([_not_found(missing, block.space), way_out])))
+    if illuminant:
+        conditions = Conditions(illuminant, expected.observer)
+    else:
+        conditions = replace(expected, observer=int(observer or expected.observer))
+    draft.notes.append(_assumed_note(missing, block.space, conditions).shown_to(Audience.CUSTOMER))
     for fact in missing:
         draft.layout.found(fact, assumed(getattr(conditions, fact)))
     return conditions

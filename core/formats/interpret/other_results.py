@@ -1,4 +1,4 @@
-"""Completing what each sample has besides its color, from what the file says of them all."""
+"""Completing what each sample has besides its color, from what the file says of all its samples."""
 
 from dataclasses import replace
 
@@ -11,34 +11,46 @@ from huegate.core.readings.others import is_limit, lot_fact
 
 
 def add_cells(draft: Draft, block: Block, facts: Facts) -> None:
-    """Lovibond readings were made in the cell that is stated for their row, unless they have one of their own."""
-    if not (finding := facts.get("path_length")):
+    """Give a block's Lovibond readings the path length that is stated for the block, as their cell."""
+    path_length = facts.get("path_length")
+    if not path_length:
         return
-    cell = finding.value if finding.trouble else f"{finding.value} mm"
+    cell = path_length.value if path_length.trouble else f"{path_length.value} mm"
+    has_color = block.values.shape[1] > 0
     for row in block.rows:
         label = draft.labels[row]
-        headings = {heading for heading, _ in label.others} if label.others else set()
-        # Beside a spectrum, the path length may be the spectrum's alone.
-        if headings.intersection(GLASSES) and (CELL not in headings or block.values.shape[1] == 0):
-            draft.labels[row] = label._replace(others=tuple(dict.fromkeys((*label.others, (CELL, cell)))))
+        if not label.others:
+            continue
+        headings = {heading for heading, _ in label.others}
+        if headings.isdisjoint(GLASSES):
+            continue
+        if has_color and CELL in headings:  # The path length may then be the spectrum's alone.
+            continue
+        draft.labels[row] = label._replace(others=tuple(dict.fromkeys((*label.others, (CELL, cell)))))
 
 
 def add_keywords(draft: Draft) -> None:
-    """A keyword speaks of every sample. A column of its name takes its place, unless both may be a test's result."""
+    """Give every sample the tests and the facts of the lot that keywords state.
+
+    A column of the same name takes the place of a keyword, unless both may be results of a test.
+    """
     if not draft.given:
         return
     mark = decimal_mark((cells for table in draft.layout.tables for _, cells in table.rows), draft.separator)
     in_columns = {lot_fact(heading) or heading for label in draft.labels for heading, _ in label.others}
-    given = tuple(
-        (key, text if lot_fact(key) else in_english(text, mark))
-        for key, text in dict.fromkeys(draft.given)
-        if (lot_fact(key) or key) not in in_columns or not (lot_fact(key) or is_limit(text))
-    )
-    draft.labels = [label._replace(others=label.others + given) for label in draft.labels]
+    pairs = []
+    for key, text in dict.fromkeys(draft.given):
+        if fact := lot_fact(key):
+            if fact not in in_columns:
+                pairs.append((key, text))
+        elif key not in in_columns or not is_limit(text):
+            pairs.append((key, in_english(text, mark)))
+    from_keywords = tuple(pairs)
+    draft.labels = [label._replace(others=label.others + from_keywords) for label in draft.labels]
 
 
 def with_others(readings: Readings) -> Readings:
-    """The readings, with what their labels hold in their batches too, where metrics can read it."""
+    """Return the readings with their labels' other results in their batches too, where metrics can read them."""
     labels = readings.labels
     if not any(label.others for label in labels):
         return readings

@@ -1,75 +1,116 @@
 """Which of a file's statements bear on which readings."""
 
-from collections.abc import Iterator
+from itertools import chain
 
 from huegate.core.formats.survey.draft import Block, Draft
 from huegate.core.formats.survey.statements import Said, Statement, Strength, says, values_of
+from huegate.core.messages.controls import flag
+
+# Statements by their fact, and by whether they are more than a custom. So a custom never replaces a statement.
+_ByFact = dict[tuple[str, bool], list[Statement]]
+_MOST_VALUES = 8
 
 
-def _by_fact(run: list[Statement]) -> dict[tuple[str, bool], list[Statement]]:
-    """A custom never takes the place of a statement."""
-    found: dict[tuple[str, bool], dict[object, Statement]] = {}
-    for statement in run:
-        about = found.setdefault((statement.fact, statement.strength > Strength.CUSTOM), {})
-        about.setdefault((statement.values, statement.strength), statement)
-    return {key: list(about.values()) for key, about in found.items()}
+def _by_fact(statements: list[Statement]) -> _ByFact:
+    """Group statements by their fact, without repeats."""
+    groups: dict[tuple[str, bool], dict[object, Statement]] = {}
+    for statement in statements:
+        group = groups.setdefault((statement.fact, statement.strength > Strength.CUSTOM), {})
+        group.setdefault((statement.values, statement.strength), statement)
+    return {key: list(group.values()) for key, group in groups.items()}
 
 
-def _around(draft: Draft) -> list[list[Statement]]:
-    """For each zone: the nearest keywords above it on each fact, and those that end the file.
+def _flat(by_fact: _ByFact) -> list[Statement]:
+    return list(chain.from_iterable(by_fact.values()))
+
+
+def _nearest_above(zones: list[_ByFact]) -> list[_ByFact]:
+    """Return, for each zone, the nearest keywords above its readings on each fact."""
+    above = [zones[0]]
+    for zone in zones[1:]:
+        above.append(above[-1] | zone)
+    return above
+
+
+def _any_below(zones: list[_ByFact]) -> list[_ByFact]:
+    """Return, for each zone, one statement on each fact with all the values that the later zones give it."""
+    below: list[_ByFact] = [{}]
+    for zone in reversed(zones[1:]):
+        merged = dict(below[-1])
+        for key, statements in zone.items():
+            first = statements[0]
+            values = values_of(statements + merged.get(key, []), first.fact)
+            merged[key] = [first._replace(values=values[:_MOST_VALUES])]
+        below.append(merged)
+    return below[::-1]
+
+
+def _keywords_by_zone(draft: Draft) -> list[list[Statement]]:
+    """Return, for each zone, the nearest keywords above it on each fact, and the keywords that end the file.
 
     Where nothing above states a fact, any keyword further down may be about these readings too.
     """
-    last = max((block.zone for block in draft.blocks.values()), default=0)
-    footer = [s for about in _by_fact([s for run in draft.zones[last + 1 :] for s in run]).values() for s in about]
-    runs = [_by_fact(run) for run in draft.zones[: last + 1]]
-    above, below = [runs[0]], [dict[tuple[str, bool], list[Statement]]()]
-    for run in runs[1:]:
-        above.append(above[-1] | run)
-    for run in reversed(runs[1:]):
-        merged = {
-            key: [about[0]._replace(values=values_of(about + below[-1].get(key, []), key[0])[:8])]
-            for key, about in run.items()
-        }
-        below.append(below[-1] | merged)
-    nearest = (later | earlier for earlier, later in zip(above, reversed(below), strict=True))
-    return [[*(statement for about in found.values() for statement in about), *footer] for found in nearest]
+    last_zone = max((block.zone for block in draft.blocks.values()), default=0)
+    footer = _flat(_by_fact(list(chain.from_iterable(draft.zones[last_zone + 1 :]))))
+    zones = [_by_fact(statements) for statements in draft.zones[: last_zone + 1]]
+    return [
+        _flat(below | above) + footer for above, below in zip(_nearest_above(zones), _any_below(zones), strict=True)
+    ]
 
 
-def _answered(draft: Draft) -> Said:
-    options, followed = draft.options, draft.layout.followed
-    return (
-        *says("--quantity", Strength.USER, quantity=options.quantity and options.quantity.value),
-        *says("--scale", Strength.USER, scale=options.scale and options.scale.value),
-        *says("--path-length", Strength.USER, path_length=f"{options.path_length or ''}".removesuffix(".0")),
-        *(followed.said if followed else ()),
-    )
+def _said_by_person(draft: Draft) -> Said:
+    """Return what the user's options and the layout state."""
+    options = draft.options
+    said: Said = ()
+    if options.quantity:
+        said += says(flag("quantity"), Strength.USER, quantity=options.quantity.value)
+    if options.scale:
+        said += says(flag("scale"), Strength.USER, scale=options.scale.value)
+    if options.path_length:
+        said += says(flag("path-length"), Strength.USER, path_length=str(options.path_length).removesuffix(".0"))
+    if draft.layout.followed:
+        said += draft.layout.followed.said
+    return said
 
 
-def _own(draft: Draft, block: Block) -> Iterator[Statement]:
+def _said_by_block(draft: Draft, block: Block) -> list[Statement]:
+    """Return what a block's own cells and headings say. An empty cell may have any value that other rows have."""
+    statements = []
     for statement in block.said:
-        if statement.values:
-            yield statement
-        elif others := tuple(value for fact, value in draft.said_of_some if fact == statement.fact):
-            yield statement._replace(values=others)
+        values = statement.values or tuple(value for fact, value in draft.said_of_some if fact == statement.fact)
+        if values:
+            statements.append(statement._replace(values=values))
+    return statements
+
+
+def _keywords_that_apply(draft: Draft, keywords: list[Statement], own: list[Statement]) -> list[Statement]:
+    """Drop each keyword that is true of other readings in the file, where the block itself states that fact."""
+    settled_facts = {statement.fact for statement in own if statement.strength > Strength.MENTIONED}
+
+    def is_true_of_some(keyword: Statement) -> bool:
+        return any((keyword.fact, value) in draft.said_of_some for value in keyword.values)
+
+    return [keyword for keyword in keywords if not (keyword.fact in settled_facts and is_true_of_some(keyword))]
+
+
+def _without_scale_of_spectra(statements: list[Statement]) -> list[Statement]:
+    """Drop the scale that comes with a unit such as %R: it is that of the spectra, not of X, Y, Z."""
+    places_of_units = {statement.place for statement in statements if statement.fact == "quantity"}
+    return [
+        statement for statement in statements if statement.fact != "scale" or statement.place not in places_of_units
+    ]
 
 
 def statements_by_block(draft: Draft) -> dict[Block, list[Statement]]:
-    """All that is said of each block: by the person, by its own cells and headings, and by the keywords around it."""
-    around, answered, found = _around(draft), _answered(draft), {}
+    """Return all that is said of each block: by the person, by its cells and headings, and by keywords around it."""
+    keywords = _keywords_by_zone(draft)
+    by_person = _said_by_person(draft)
+    by_block = {}
     for block in draft.blocks.values():
-        own = list(_own(draft, block))
-        settled = {statement.fact for statement in own if statement.strength > Strength.MENTIONED}
-        # A keyword that is true of other readings in the file does not contradict what these say of themselves.
-        general = (
-            statement
-            for statement in around[block.zone]
-            if statement.fact not in settled
-            or not any((statement.fact, value) in draft.said_of_some for value in statement.values)
-        )
-        said = [statement for statement in (*own, *general) if not draft.ignores(statement.fact)]
-        if block.space:  # A unit such as %R is that of the spectra, not of X, Y, Z.
-            units = {statement.place for statement in said if statement.fact == "quantity"}
-            said = [statement for statement in said if statement.fact != "scale" or statement.place not in units]
-        found[block] = [*answered, *said]
-    return found
+        own = _said_by_block(draft, block)
+        by_file = own + _keywords_that_apply(draft, keywords[block.zone], own)
+        by_file = [statement for statement in by_file if not draft.ignores(statement.fact)]
+        if block.space:
+            by_file = _without_scale_of_spectra(by_file)
+        by_block[block] = [*by_person, *by_file]
+    return by_block

@@ -13,7 +13,8 @@ import numpy as np
 from huegate.core.arrays import FloatArray
 from huegate.core.color.conditions import Conditions
 from huegate.core.fields import clean
-from huegate.core.formats.interpret.summary_rows import UNNAMED, mark_of
+from huegate.core.formats.interpret.summary_proof import UNNAMED
+from huegate.core.formats.interpret.summary_rows import mark_of
 from huegate.core.formats.layouts.answers import CLAIMS, FIELDS, LABELS
 from huegate.core.formats.parsing.spreadsheet_text import unguarded
 from huegate.core.formats.parsing.text import findings, is_blank, to_numbers
