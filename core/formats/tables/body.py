@@ -3,7 +3,6 @@
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING
 
 from huegate.core.formats.interpret.summary_rows import mark_of
 from huegate.core.formats.layouts.answers import signature
@@ -13,103 +12,157 @@ from huegate.core.formats.survey.headings import SHORTEST, meaning
 from huegate.core.formats.survey.keywords import role_of
 from huegate.core.formats.survey.margins import is_keyword
 from huegate.core.formats.survey.statements import mentions, wholly
-from huegate.core.formats.tables.columns import at
-from huegate.core.formats.tables.header import Header
+from huegate.core.formats.tables.columns import at, count_numbers, filled_cells
+from huegate.core.formats.tables.finder import TableFinder
+from huegate.core.formats.tables.headings.heading_row import Header
+from huegate.core.formats.tables.wording import wrong_cell_count
 from huegate.core.vocabulary.lookup import fold, meaning_of
-
-if TYPE_CHECKING:
-    from huegate.core.formats.tables.sheet import Walk
 
 _ERROR_CELL = re.compile(r"#[A-Z/0]+[!?A]|#{3}")
 _NO_UNIT = re.compile(r"[(\[]?[-–/°]?[)\]]?")
 
 
-def count_numbers(cells: Sequence[str]) -> int:
-    return sum(to_number(cell) is not None for cell in cells)
+def _name_in(header: Header, cells: Sequence[str]) -> str:
+    return at(cells, header.labels.get("name", 0)).strip()
+
+
+def _cells_of_sets(header: Header, cells: Sequence[str]) -> list[str]:
+    return [at(cells, index).strip() for value_set in header.sets for index in value_set.columns]
 
 
 def is_row_of_units(header: Header, line: int, cells: Sequence[str]) -> bool:
-    name = at(cells, header.labels.get("name", 0)).strip()
-    if line != header.line + 1 or (fold(name) and role_of(name) != "conditions") or count_numbers(cells):
+    """Return whether a row stands just under the headings, and has no name, no number and no word under a color."""
+    name = _name_in(header, cells)
+    is_named = fold(name) and role_of(name) != "conditions"
+    if line != header.line + 1 or is_named or count_numbers(cells):
         return False
-    return all(_NO_UNIT.fullmatch(at(cells, index).strip()) for each in header.sets for index in each.columns)
+    return all(map(_NO_UNIT.fullmatch, _cells_of_sets(header, cells)))
 
 
 def is_numeric(header: Header, cells: Sequence[str]) -> bool:
-    """Whether a record has numbers where a reading has, and is no row of wavelengths."""
-    first, *_, last = columns = header.value_columns
-    if (number := to_number(at(cells, first))) is None or to_number(at(cells, last)) is None:
+    """Return whether a record has numbers where a reading has them, and is not a row of wavelengths."""
+    columns = header.value_columns
+    first_number = to_number(at(cells, columns[0]))
+    if first_number is None or to_number(at(cells, columns[-1])) is None:
         return False
-    return number < SHORTEST or sum(meaning(at(cells, index)).nm is not None for index in columns[:4]) < 3
+    if first_number < SHORTEST:
+        return True
+    return sum(meaning(at(cells, index)).nm is not None for index in columns[:4]) < 3
+
+
+def _needed_width(header: Header) -> int:
+    """Return how many cells a row needs. It may stop short of remarks, and of columns that have no heading."""
+    headed = [index for index, text in enumerate(header.headings) if text.strip() and role_of(text) != "remark"]
+    return max([*header.value_columns, *headed]) + 1
 
 
 class Body:
-    """The lines under a row of headings, up to the next table."""
+    """The lines under a row of headings, up to the next table. `first_rows` are the first of its readings."""
 
-    def __init__(self, walk: "Walk", header: Header, first: Sequence[Record]) -> None:
-        self.walk, self.header, self.ended, self.last_line = walk, header, False, header.line
-        self.usual = Counter(len(cells) for _, cells in first).most_common(1)[0][0] if len(first) > 2 else 0
-        self.name = header.labels.get("name", 0)
-        self.shapes = {shape(at(cells, self.name).strip()) for _, cells in first}
-        self.named = len(signature(header.headings)) or len(header.headings)
-        remarks = [not heading.strip() or role_of(heading) == "remark" for heading in header.headings]
-        self.needed = max([*header.value_columns, *(i for i, remark in enumerate(remarks) if not remark)]) + 1
-        self.first, *_, self.last = header.value_columns
+    def __init__(self, finder: TableFinder, header: Header, first_rows: Sequence[Record]) -> None:
+        self.finder = finder
+        self.records = finder.records
+        self.header = header
+        self.ended = False
+        self.last_line = header.line
+        widths = Counter(len(cells) for _, cells in first_rows)
+        self._usual_width = widths.most_common(1)[0][0] if len(first_rows) > 2 else 0
+        self._headed_width = len(signature(header.headings)) or len(header.headings)
+        self._needed_width = _needed_width(header)
+        self._name_shapes = {shape(_name_in(header, cells)) for _, cells in first_rows}
+
+    def _is_like_the_names(self, name: str) -> bool:
+        return shape(name) in self._name_shapes
 
     def _is_note(self, line: int, cells: Sequence[str]) -> bool:
-        """Whether a line that is not a whole reading is no reading at all, and not one that went wrong."""
-        filled = [cell.strip() for cell in cells if not is_blank(cell)]
-        values = [at(cells, index).strip() for each in self.header.sets for index in each.columns]
-        title = "".join(filled[:1])
-        undefined = meaning_of("rows", title) == "sd" and _ERROR_CELL.search(" ".join(values))
-        if (undefined or meaning_of("stock_phrases", title) == "limits") and not count_numbers(values):
-            return True  # Limits in words, or the SD of one reading.
-        if any(not is_blank(at(cells, index)) for index in self.header.results) and not any(values):
+        """Return whether a line that is not a whole reading is a note, rather than a reading that went wrong."""
+        filled = filled_cells(cells)
+        if not filled:
+            return True
+        title = filled[0]
+        values = _cells_of_sets(self.header, cells)
+        number_count = count_numbers(values)
+        has_error_cell = bool(_ERROR_CELL.search(" ".join(values)))
+
+        is_sd_of_one_reading = has_error_cell and meaning_of("rows", title) == "sd"
+        if not number_count and (is_sd_of_one_reading or meaning_of("stock_phrases", title) == "limits"):
+            return True
+        has_results = any(not is_blank(at(cells, index)) for index in self.header.results)
+        if (has_results and not any(values)) or has_error_cell or number_count > 1:
             return False
-        if not filled or _ERROR_CELL.search(" ".join(values)) or count_numbers(values) > 1:
-            return not filled
-        name = at(cells, self.name).strip()
         if is_row_of_units(self.header, line, cells):
             return True
-        if is_keyword(filled[0]) or (mark_of(filled[0]) and not (name and shape(name) in self.shapes)):
-            return bool(re.search("[:=：#]", filled[0])) or shape(name) not in self.shapes
-        if count_numbers(values) or (name and shape(name) in self.shapes):
+
+        name = _name_in(self.header, cells)
+        is_named_like_a_sample = bool(name) and self._is_like_the_names(name)
+        if is_keyword(title) or (mark_of(title) and not is_named_like_a_sample):
+            return bool(re.search("[:=：#]", title)) or not self._is_like_the_names(name)
+        if number_count or is_named_like_a_sample:
             return False
-        if wholly(filled[0]) or (len(filled) == 1 and mentions(filled[0])):
+        if wholly(title) or (len(filled) == 1 and mentions(title)):
             return True
-        short = len(name.split()) < 4 and filled[0] == name
-        return not ((short and (line == self.last_line + 1 or len(filled) > 1)) or sum(map(bool, values)) > 2)
+        has_short_name = title == name and len(name.split()) < 4
+        if has_short_name and (line == self.last_line + 1 or len(filled) > 1):
+            return False
+        return sum(map(bool, values)) <= 2
 
-    def _heads_something_else(self, cells: Sequence[str]) -> bool:
-        """Whether a line has words of its own over numbers that follow, as the headings of some other table do."""
-        words = {cell.strip() for cell in cells if cell.strip()}
-        below = self.walk.records.peek(1)
-        distinct = len(words) > 2 and len(words) == sum(bool(cell.strip()) for cell in cells)
-        return (
-            distinct
-            and not count_numbers(cells)
-            and bool(below and count_numbers(below[1]))
-            and not any("#" in w for w in words)
-        )
+    def _heads_other_numbers(self, cells: Sequence[str]) -> bool:
+        """Return whether a line has distinct words over numbers, as the headings of some other table do."""
+        words = [cell.strip() for cell in cells if cell.strip()]
+        below = self.records.peek(1)
+        if len(words) < 3 or len(set(words)) < len(words):
+            return False
+        if count_numbers(cells) or any("#" in word for word in words):
+            return False
+        return below is not None and count_numbers(below[1]) > 0
 
-    def _whole(self, line: int, cells: Sequence[str]) -> Record | None:
-        """The record with a cell for each heading. In text of any other length, values may have slipped sideways."""
-        count, width, in_sheet = len(cells), len(self.header.headings), self.walk.records.separator is None
-        if count < width and (in_sheet or count >= self.needed):
-            return line, [*cells, *[""] * (width - count)]
-        if count > width and in_sheet:
-            self.walk.loose.append((line, cells[width:]))
-        spare = all(map(is_blank, cells[self.named :])) and (count == self.usual or self.needed == self.named)
-        if count == width or (count > width and (in_sheet or spare)):
+    def _is_title_of_next_table(self, cells: Sequence[str]) -> bool:
+        table_follows = self.finder.table_at(1) or self.finder.table_at(2)
+        below = self.records.peek(1)
+        if not table_follows or below is None or count_numbers(cells):
+            return False
+        has_error_cell = any(cell.startswith("#") for cell in cells[1:])
+        if has_error_cell or self._is_like_the_names(_name_in(self.header, cells)):
+            return False
+        return not is_numeric(self.header, below[1])
+
+    def _ends_table(self, cells: Sequence[str]) -> bool:
+        """Return whether the next record, which has these cells, belongs to whatever follows this table."""
+        table = self.finder.table_at(0)
+        if is_numeric(self.header, cells):
+            return table is not None and table.heading_rows > 0
+        return table is not None or self._heads_other_numbers(cells) or self._is_title_of_next_table(cells)
+
+    def _has_only_spare_separators(self, cells: Sequence[str]) -> bool:
+        """Return whether a row that is too long ends in empty cells, and no value can have slipped into a remark."""
+        if not all(map(is_blank, cells[self._headed_width :])):
+            return False
+        return len(cells) == self._usual_width or self._needed_width == self._headed_width
+
+    def _padded(self, line: int, cells: Sequence[str]) -> Record | None:
+        """Return the record with a cell for each heading, or None if it is a bad row.
+
+        In a text, the values of a row with any other length may have slipped sideways.
+        """
+        count, width = len(cells), len(self.header.headings)
+        in_sheet = self.records.separator is None
+        if count == width:
             return line, cells
-        hint = "is it cut off" if count < width else "is a decimal comma or a name with a comma unquoted"
-        self.walk.draft.bad_row(line, f"there are {count} cells under {self.named} headings ({hint}?)")
+        if count < width:
+            if in_sheet or count >= self._needed_width:
+                return line, [*cells, *[""] * (width - count)]
+        elif in_sheet:
+            self.finder.loose.append((line, cells[width:]))
+            return line, cells
+        elif self._has_only_spare_separators(cells):
+            return line, cells
+        self.finder.draft.bad_row(line, wrong_cell_count(count, self._headed_width, cut_off=count < width))
         return None
 
     def rows(self) -> Iterator[Record]:
-        """The records up to the next note, the next table, or a place from which the quick way can be tried."""
-        walk, records, width = self.walk, self.walk.records, len(self.header.headings)
-        first, last = self.first, self.last
+        """Yield the records up to the next note, the next table, or a place from which whole lines can be taken."""
+        records, width = self.records, len(self.header.headings)
+        first, *_, last = self.header.value_columns
 
         def is_plain(cells: Sequence[str]) -> bool:
             try:
@@ -120,30 +173,21 @@ class Body:
         while record := records.peek():
             line, cells = record
             if is_plain(cells):
-                yield from (run := records.pop_while(is_plain))
-                line = run[-1][0]
+                run = records.pop_while(is_plain)
+                yield from run
+                line, _ = run[-1]
             elif signature(cells) == signature(self.header.headings):
-                records.pop()  # Files that were joined repeat their header.
-            elif ((found := walk.table_at(0)) and not (found.rows == 0 and is_numeric(self.header, cells))) or (
-                not is_numeric(self.header, cells) and self._leads_on(cells)
-            ):
+                records.pop()  # Files that were joined repeat their headings.
+            elif self._ends_table(cells):
                 break
             elif not is_numeric(self.header, cells) and self._is_note(line, cells):
-                walk.loose.append(records.pop())
+                self.finder.loose.append(records.pop())
                 return
-            elif whole := self._whole(*records.pop()):
-                yield whole
+            else:
+                records.pop()
+                if padded := self._padded(line, cells):
+                    yield padded
             self.last_line = line
-            if records.at_rest:
+            if records.can_give_lines:
                 return
         self.ended = True
-
-    def _leads_on(self, cells: Sequence[str]) -> bool:
-        """Whether a line is the title or the headings of what follows, so that this table has ended."""
-        if self._heads_something_else(cells):
-            return True
-        following = (self.walk.table_at(offset) for offset in (1, 2))
-        found = next(filter(None, following), None)
-        below = self.walk.records.peek(1)
-        own = shape(at(cells, self.name).strip()) in self.shapes or any("#" in cell[:1] for cell in cells[1:])
-        return bool(found and below and not count_numbers(cells) and not own and not is_numeric(self.header, below[1]))

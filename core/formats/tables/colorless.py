@@ -1,12 +1,12 @@
-"""Tables with no color in them: Tintometer readings, grades, or other tests alone."""
+"""Reading a table with no color in it: Tintometer readings, grades, or other tests alone."""
 
 import re
 from collections.abc import Sequence
 
 import numpy as np
 
-from huegate.core.color.weights import coverage_problem
 from huegate.core.errors import Unavailable
+from huegate.core.formats.interpret.wording import CHOOSE_COLUMNS, of_sample
 from huegate.core.formats.layouts.answers import signature
 from huegate.core.formats.layouts.layout import Record
 from huegate.core.formats.layouts.matching import follow, layout_for
@@ -15,196 +15,178 @@ from huegate.core.formats.survey.color_spaces import Space
 from huegate.core.formats.survey.draft import Draft
 from huegate.core.formats.survey.keywords import is_other_test
 from huegate.core.formats.survey.margins import Margins, is_keyword
-from huegate.core.formats.survey.statements import Statement, Strength, mentions, says
-from huegate.core.formats.tables.columns import at
-from huegate.core.formats.tables.header import CHOOSE, Header, colorless_header, results_in, survey
+from huegate.core.formats.survey.statements import Statement, Strength, mentions, on_line, says
+from huegate.core.formats.tables.colorless_finder import NO_HEADINGS, first_colorless_table
+from huegate.core.formats.tables.columns import at, count_numbers, filled_cells
+from huegate.core.formats.tables.header import survey
+from huegate.core.formats.tables.headings.heading_row import Header
 from huegate.core.formats.tables.labels import describe
 from huegate.core.formats.tables.records import Records
 from huegate.core.formats.tables.results import TEST, has_glasses, heads_limits, heads_units, with_units
-from huegate.core.formats.tables.sheet import HEAD_RECORDS, Walk
+from huegate.core.formats.tables.walk import SURVEYED_ROWS
+from huegate.core.formats.tables.wording import wrong_cell_count
+from huegate.core.messages import Message, message
 from huegate.core.readings.collection import Label
 from huegate.core.readings.grades import CELL, SCALES, STACK, cell_in, cell_mentioned, grade, stack_in
 from huegate.core.readings.others import is_limit, is_no_value
 from huegate.core.vocabulary.lookup import meaning_of
 
-_LONGEST_SCAN = 10_000  # Rows within which a spectrum shows that it covers the visible range.
 _SIGNED = re.compile(r"(?i)(checked|approved|tested|analy[sz]ed|verified|signed|prepared) by:?")
-
-
-def _filled(cells: Sequence[str]) -> list[str]:
-    return [cell.strip() for cell in cells if not is_blank(cell)]
+_BEGINS_LIKE_RESULT = re.compile(r"[\s<>+L-]*\d")
+_KEYWORD_AND_NUMBER = re.compile(r"(\D+?)[\s:=]+([\d.,]+)")
 
 
 def _gives_limits(filled: Sequence[str]) -> bool:
-    """Such as `Spec, 3.0 max`. A name alone is no proof: TOL may be toluene."""
+    """Return whether a row is such as `Spec, 3.0 max`. Its name alone is no proof: TOL may be toluene."""
     return heads_limits(filled[0]) and any(map(is_limit, filled[1:]))
+
+
+def _is_note(filled: Sequence[str], table_width: int) -> bool:
+    if len(filled) == 1 and filled[0].startswith("#"):
+        return True
+    if not filled or table_width < 2:
+        return False
+    if _gives_limits(filled) or _SIGNED.fullmatch(filled[0]):
+        return True
+    return len(filled) == 1 and bool(is_keyword(filled[0]) or mentions(filled[0]))
+
+
+def _is_row_of_units(header: Header, cells: Sequence[str], cells_below: Sequence[str]) -> bool:
+    """Return whether a row has no name, and words or the length of a cell over the numbers of the next row."""
+    if "name" not in header.labels:
+        return False
+    name = at(cells, header.labels["name"])
+    if not (is_blank(name) or heads_units(name)):
+        return False
+    if count_numbers(cells) or any(stack_in(cell.strip()) for cell in cells):
+        return False
+    for index in header.results:
+        unit = at(cells, index)
+        if is_blank(unit):
+            continue
+        if not _BEGINS_LIKE_RESULT.match(at(cells_below, index)):
+            return False
+        if _BEGINS_LIKE_RESULT.match(unit) and not cell_in(unit):
+            return False
+    return True
+
+
+def _fault(header: Header, label: Label, cells: Sequence[str]) -> Message | None:
+    """Return why a row cannot be read, if it cannot."""
+    given = [index for index, result in header.results.items() if result.role != CELL and not is_no_value(cells[index])]
+    if header.results and not given:
+        return message("table.no_result", "the row has no value")
+    for index in given:
+        text = cells[index].strip()
+        if header.results[index].role == STACK and not stack_in(text):
+            return message("table.not_lovibond", '"{text}" is not a Lovibond reading like 2.5R 25Y', text=text[:40])
+    try:
+        for heading, text in label.others:
+            if heading in SCALES:
+                grade(heading, text)
+    except Unavailable as error:
+        return error.message
+    return None
 
 
 class ColorlessWalk:
     """Tried where no table has a color. All that follows its headings is a row, unless it is plainly a note."""
 
     def __init__(self, draft: Draft, margins: Margins, records: Records) -> None:
-        self.draft, self.margins, self.records = draft, margins, records
-
-    def _header_at(self, offset: int) -> Header | None:
-        (line, cells), below = self.records.ahead(1, offset)[0], self.records.ahead(20, offset + 1)
-        stacks = [len(stack_in(cell.strip())) > 1 for cell in cells]
-        split = self.records.separator == "," and re.match(r"\d,\d+(?![.\d])", f"{cells[0][-1:]},{cells[-1]}")
-        if stacks == [True] or (stacks == [False, True] and not split):  # Readings with no headings over them.
-            return colorless_header(self.draft, 0, ["name", STACK][-len(cells) :], None)
-        if any(stacks) or any(to_number(cell) is not None for cell in cells) or not below:
-            return None
-        first = "\t".join(_filled(next((row for _, row in below if not is_keyword(row[0])), below[0][1])))
-        if len(cells) == 1 and not (stack_in(first) or re.fullmatch(r"[^,;\t]*|[\d,]+", first)):
-            return None  # A title, above a table that is wider or has another separator.
-        header = colorless_header(self.draft, line, cells, layout_for(self.draft, cells))
-        if any(result.role != CELL for result in results_in(self.draft, header, below).values()):
-            return header
-        routed = len(cells) > 2 and any(each.role == "standard" for each in header.meanings)
-        return header if routed and self.draft.expectation.tests is None else None
-
-    def _is_title(self, offset: int) -> bool:
-        """Whether a line such as `Lovibond color` stands over wider headings, with only notes between."""
-        width = len(_filled(self.records.ahead(1, offset)[0][1]))
-        for below, (_, cells) in enumerate(self.records.ahead(10, offset + 1), offset + 1):
-            if len(filled := _filled(cells)) > width and (header := self._header_at(below)) and header.line:
-                return True
-            if not (filled and (is_keyword(filled[0]) or len(filled) == 1)) or stack_in(filled[-1]):
-                return False
-            if to_number(filled[-1]) is not None and not is_keyword(filled[0]):
-                return False
-        return False
-
-    def _start(self, within: int = HEAD_RECORDS) -> tuple[int, Header] | None:
-        headers = ((offset, self._header_at(offset)) for offset in range(len(self.records.ahead(within))))
-        return next(((n, header) for n, header in headers if header and not (header.line and self._is_title(n))), None)
-
-    def _note(self, header: Header, line: int, cells: Sequence[str]) -> None:
-        """Around Lovibond readings, a length is their cell, in whatever words it comes."""
-        self.margins.line(line, cells)
-        text, place = " ".join(_filled(cells)), f"line {line}"
-        keyed = re.fullmatch(r"(\D+?)[\s:=]+([\d.,]+)", text[:200])
-        bare = keyed[2] if keyed and meaning_of("headings", keyed[1]) == "cell" else None
-        if not has_glasses(header.results) or self.draft.ignores("path_length"):
-            return
-        if length := cell_in(bare) if bare else cell_mentioned(text):
-            self.draft.state(says(place, Strength.MENTIONED, path_length=f"{length:g}"))
-        elif bare:
-            self.draft.state([Statement("path_length", (bare,), place, understood=False)])
-
-    def _has_units(self, header: Header) -> bool:
-        """Whether the first row has no name, and words over the numbers of the next."""
-        if len(two := self.records.ahead(2)) < 2 or (name := header.labels.get("name")) is None:
-            return False
-        first, second = (cells for _, cells in two)
-        units = [index for index in header.results if not is_blank(at(first, index))]
-        return (
-            (is_blank(at(first, name)) or heads_units(at(first, name)))
-            and all(to_number(cell) is None and not stack_in(cell.strip()) for cell in first)
-            and all(re.match(r"[\s<>+L-]*\d", at(second, index)) for index in units)
-            and all(cell_in(first[index]) or not re.match(r"[\s<>+L-]*\d", first[index]) for index in units)
-        )
+        self.draft = draft
+        self.margins = margins
+        self.records = records
 
     def finds_table(self) -> bool:
-        return self._start() is not None
-
-    def results_above(self, offset: int) -> Header | None:
-        """Headings of grades or tests, before this record."""
-        start = self._start(offset)
-        return start[1] if start and results_in(self.draft, start[1], self.records.ahead(20, offset)) else None
-
-    def numbers_its_samples(self, offset: int, axis: int) -> bool:
-        """Whether what look like wavelengths, from this record on, are such as batches 401, 402, … beside grades."""
-        if not (header := self.results_above(offset)):
-            return False
-        cells = [at(cells, axis) for _, cells in self.records.ahead(_LONGEST_SCAN, offset)]
-        numbers = np.unique([number for cell in cells if (number := to_number(cell)) is not None])
-        is_label = axis < len(header.meanings) and header.meanings[axis].role in ("name", "lot")
-        return is_label or len(numbers) < 3 or bool(coverage_problem(numbers))
-
-    def _rows(self, header: Header) -> list[Record]:
-        """Up to the next note."""
-        rows, width = list[Record](), len(signature(header.headings))
-        while record := self.records.peek():
-            filled = _filled(record[1])
-            if width > 1 and filled and (_gives_limits(filled) or _SIGNED.fullmatch(filled[0])):
-                break
-            if len(filled) == 1 and (
-                filled[0].startswith("#") or (width > 1 and (is_keyword(filled[0]) or mentions(filled[0])))
-            ):
-                break
-            line, cells = self.records.pop()
-            if signature(cells) == signature(header.headings) or not filled:
-                continue
-            if len(signature(cells)) > width or (len(cells) < width and self.records.separator):
-                hint = "is it cut off" if len(cells) < width else "is a decimal comma or a name with a comma unquoted"
-                self.draft.bad_row(line, f"there are {len(cells)} cells under {width} headings ({hint}?)")
-            else:
-                rows.append((line, [*cells, *[""] * (len(header.headings) - len(cells))]))
-        return rows
-
-    def _fault(self, header: Header, label: Label, cells: Sequence[str]) -> str | None:
-        given = [i for i, result in header.results.items() if result.role != CELL and not is_no_value(cells[i])]
-        if header.results and not given:
-            return "it has no value"
-        for index in given:
-            if header.results[index].role == STACK and not stack_in(cells[index].strip()):
-                return f'"{cells[index].strip()[:40]}" is not a Lovibond reading like 2.5R 25Y'
-        try:
-            for heading, text in label.others:
-                if heading in SCALES:
-                    grade(heading, text)
-        except Unavailable as fault:
-            return str(fault)
-        return None
-
-    def _doubt_colors(self, header: Header, rows: Sequence[Record]) -> None:
-        """Beside other tests alone, columns that are not understood may be the color that the lot is judged on."""
-        if any(result.role != TEST for result in header.results.values()) or not rows:
-            return
-        numeric = [i for i in header.watched if to_number(rows[0][1][i]) is not None]
-        unknown = [i for i in numeric if header.meanings[i].role is None and not is_other_test(header.name(i))]
-        if len(unknown) > 2:
-            name = header.name(unknown[0])
-            self.draft.doubt(header.line, f'the columns from "{name}" on may hold a color', CHOOSE, name)
+        return first_colorless_table(self.records) is not None
 
     def run(self) -> None:
-        start = self._start()
-        assert start
-        (offset, header), draft = start, self.draft
-        above, draft.separator = [self.records.pop() for _ in range(offset)], self.records.separator
-        follow(draft, answers := layout_for(draft, self.records.pop()[1]) if header.line else None)
-        survey(draft, header, self.records.ahead(200), answered=bool(answers))
-        if self._has_units(header):
-            above.append(self.records.pop())
-            header.results = with_units(header.results, above[-1][1])
-        for record in above:
-            self._note(header, *record)
-        before = len(draft.labels) + len(draft.problems)
+        draft = self.draft
+        header = self._take_header()
+        rows_before = len(draft.labels) + len(draft.problems)
         while self.records.peek():
-            if rows := self._rows(header):
+            if rows := self._take_rows(header):
                 self._doubt_colors(header, rows)
                 self._add(header, rows)
             if self.records.peek():
                 self._note(header, *self.records.pop())
-        if len(draft.labels) + len(draft.problems) == before:
+        if len(draft.labels) + len(draft.problems) == rows_before:
             draft.empty_table = header.line
+
+    def _take_header(self) -> Header:
+        """Take all the lines before the first row: notes, headings and units."""
+        draft, records = self.draft, self.records
+        table = first_colorless_table(records)
+        assert table
+        offset, header = table
+        draft.separator = records.separator
+        notes = [records.pop() for _ in range(offset)]
+        answers = None
+        if header.line != NO_HEADINGS:
+            _, headings = records.pop()
+            answers = layout_for(draft, headings)
+        follow(draft, answers)
+        survey(draft, header, records.ahead(SURVEYED_ROWS), answered=bool(answers))
+        next_rows = [cells for _, cells in records.ahead(2)]
+        if len(next_rows) == 2 and _is_row_of_units(header, *next_rows):
+            header.results = with_units(header.results, next_rows[0])
+            notes.append(records.pop())
+        for line, cells in notes:
+            self._note(header, line, cells)
+        return header
+
+    def _note(self, header: Header, line: int, cells: Sequence[str]) -> None:
+        """Take in a line outside the table. Around Lovibond readings, a length in any words is their cell."""
+        self.margins.line(line, cells)
+        if not has_glasses(header.results) or self.draft.ignores("path_length"):
+            return
+        text = " ".join(filled_cells(cells))
+        keyed = _KEYWORD_AND_NUMBER.fullmatch(text[:200])
+        bare_number = keyed[2] if keyed and meaning_of("headings", keyed[1]) == "cell" else None
+        length = cell_in(bare_number) if bare_number else cell_mentioned(text)
+        if length:
+            self.draft.state(says(on_line(line), Strength.MENTIONED, path_length=f"{length:g}"))
+        elif bare_number:
+            self.draft.state([Statement("path_length", (bare_number,), on_line(line), understood=False)])
+
+    def _take_rows(self, header: Header) -> list[Record]:
+        """Take the rows up to the next note, and return the good ones, with a cell for each heading."""
+        rows: list[Record] = []
+        headings = signature(header.headings)
+        width = len(headings)
+        while record := self.records.peek():
+            line, cells = record
+            filled = filled_cells(cells)
+            if _is_note(filled, width):
+                break
+            self.records.pop()
+            written = signature(cells)
+            if written == headings or not filled:
+                continue
+            if len(written) > width or (len(cells) < width and self.records.separator):
+                self.draft.bad_row(line, wrong_cell_count(len(cells), width, cut_off=len(cells) < width))
+            else:
+                rows.append((line, [*cells, *[""] * (len(header.headings) - len(cells))]))
+        return rows
+
+    def _doubt_colors(self, header: Header, rows: Sequence[Record]) -> None:
+        """Beside other tests alone, doubt columns that are not understood: they may be the color to be judged."""
+        if any(result.role != TEST for result in header.results.values()):
+            return
+        _, first_row = rows[0]
+        numeric = [index for index in header.watched if to_number(first_row[index]) is not None]
+        names = [header.name(index) for index in numeric if header.meanings[index].role is None]
+        unknown = [name for name in names if not is_other_test(name)]
+        if len(unknown) > 2:
+            cause = message("table.may_hold_color", 'the columns from "{name}" on may hold a color', name=unknown[0])
+            self.draft.doubt(header.line, cause, CHOOSE_COLUMNS, unknown[0])
 
     def _add(self, header: Header, rows: Sequence[Record]) -> None:
         draft = self.draft
         described = describe(draft, self.margins, header, [line for line, _ in rows], [cells for _, cells in rows])
-        for row, (label, (line, cells)) in enumerate(zip(described.labels, rows, strict=True)):
-            if fault := self._fault(header, label, cells):
-                draft.bad_row(line, f'"{label.name}": {fault}')
+        for row, (line, cells) in enumerate(rows):
+            label = described.labels[row]
+            if fault := _fault(header, label, cells):
+                draft.bad_row(line, of_sample(label.name, fault))
             else:
                 draft.add([label], np.empty((1, 0)), Space.NONE, described.said.get(row, ()))
-
-
-def finds_color(walk: Walk) -> bool:
-    """Whether a walk finds a table, and not merely numbers like wavelengths in the rows of one that has no color."""
-    if not (first := walk.first_table()):
-        return False
-    (offset, table), colorless = first, ColorlessWalk(walk.draft, walk.margins, walk.records)
-    if table.start and not (table.start.headed or table.answers):
-        return not colorless.numbers_its_samples(offset, table.start.axis)
-    return not (table.header and not (table.header.covers or table.answers) and colorless.results_above(offset))

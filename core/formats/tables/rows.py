@@ -1,4 +1,4 @@
-"""Records with one sample each, read as their header says."""
+"""Reading records that have one sample each, as their header says."""
 
 from collections.abc import Iterable, Sequence
 from itertools import chain, islice, repeat
@@ -9,150 +9,214 @@ import numpy as np
 from huegate.core.arrays import BLOCK_ROWS, FloatArray
 from huegate.core.color.weights import coverage_problem, even_step
 from huegate.core.formats.layouts.layout import Record
-from huegate.core.formats.parsing.text import is_blank, is_missing, not_a_number, to_numbers
+from huegate.core.formats.parsing.text import is_blank, is_missing, to_numbers
 from huegate.core.formats.survey.color_spaces import Space
 from huegate.core.formats.survey.draft import Check, Draft
 from huegate.core.formats.survey.headings import SHORTEST
 from huegate.core.formats.survey.margins import Margins
-from huegate.core.formats.survey.number_sets import Reading
+from huegate.core.formats.survey.number_sets import Reading, ValueSet
 from huegate.core.formats.survey.statements import Said, says
-from huegate.core.formats.tables.header import Header
-from huegate.core.formats.tables.labels import Described, Rows, describe
+from huegate.core.formats.tables.headings.heading_row import Header
+from huegate.core.formats.tables.labels import RowDescriptions, Rows, describe
 from huegate.core.formats.tables.results import TEST
+from huegate.core.formats.tables.wording import IN_THE_CELLS, quoted_cell
+from huegate.core.messages import Message, message
 from huegate.core.readings.collection import Label
 from huegate.core.readings.grades import CELL
 from huegate.core.readings.others import is_no_value
 
 Checks = list[tuple[Check, FloatArray]]
-_IN_PERCENT = says("its cells", scale="percent")
+IN_PERCENT = says(IN_THE_CELLS, scale="percent")
+
+
+def _cells_in(rows: Rows, columns: Sequence[int]) -> list[str]:
+    """Return the cells of several columns, row after row."""
+    return list(chain.from_iterable(map(itemgetter(*columns), rows)))
 
 
 def checks_of(reading: Reading, rows: Rows) -> Checks:
-    cells = (
-        (check, list(chain.from_iterable(map(itemgetter(*other.columns), rows)))) for check, other in reading.checks
-    )
-    return [(check, to_numbers(texts).reshape(-1, 3)) for check, texts in cells]
+    """Return each of a reading's checks with its three numbers for each row."""
+    return [
+        (check, to_numbers(_cells_in(rows, value_set.columns)).reshape(-1, 3)) for check, value_set in reading.checks
+    ]
+
+
+def _bad_value(cell: str, value_set: ValueSet, position: int) -> Message:
+    column = value_set.space.label.split(", ")[position] if value_set.space else f"{value_set.grid[position]:g} nm"
+    if text := quoted_cell(cell):
+        return message("table.value_not_number", '"{text}" under {column} is not a number', text=text, column=column)
+    return message("table.value_missing", "the value under {column} is missing", column=column)
+
+
+def _has_row_of_wavelengths(values: FloatArray) -> bool:
+    steps = np.diff(values[values[:, 0] >= SHORTEST])
+    return bool(((steps > 0).all(axis=1) | (steps < 0).all(axis=1)).any())
+
+
+def _rows_by_said(
+    value_set: ValueSet, described: RowDescriptions, rows: Rows, wanted: Sequence[int], has_percent_signs: bool
+) -> dict[Said, Sequence[int]]:
+    """Group the `wanted` rows by what their own cells say of them."""
+    if not described.said and not has_percent_signs:
+        return {(): wanted}
+    groups: dict[Said, list[int]] = {}
+    for row in wanted:
+        said = described.said.get(row, ())
+        if has_percent_signs and any("%" in rows[row][index] for index in value_set.columns):
+            said += IN_PERCENT
+        groups.setdefault(said, []).append(row)
+    return dict(groups)
+
+
+def _is_spectrum_on_own_grid(grid: FloatArray, values: FloatArray) -> bool:
+    """Return whether the values that are present cover the range: at even steps, or with gaps only at the ends."""
+    present = ~np.isnan(values)
+    own_grid = np.sort(grid[present])
+    if own_grid.size < 3 or coverage_problem(own_grid):
+        return False
+    within = (grid >= own_grid[0]) & (grid <= own_grid[-1])
+    return bool(even_step(own_grid) or present[within].all())
 
 
 class RowReader:
     """Adds records to a draft. Every record must have a cell for each heading."""
 
     def __init__(self, draft: Draft, margins: Margins, header: Header) -> None:
-        self.draft, self.margins, self.header = draft, margins, header
+        self.draft = draft
+        self.margins = margins
+        self.header = header
         self.columns = header.value_columns
-        checked = (i for reading in header.choice.readings for _, other in reading.checks for i in other.columns)
-        self.last_text = max([0, *header.labels.values(), *header.others, *header.watched, *header.results, *checked])
+        text_columns = [*header.labels.values(), *header.others, *header.watched, *header.results]
+        self._last_split_column = max([0, *text_columns, *header.check_columns])
 
     def read(self, records: Iterable[Record], total_lines: int) -> None:
         records = iter(records)
         while block := list(islice(records, BLOCK_ROWS)):
-            lines, rows = [line for line, _ in block], [cells for _, cells in block]
-            numeric = list(chain.from_iterable(map(itemgetter(*self.columns), rows)))
-            self._add(lines, rows, to_numbers(numeric).reshape(len(rows), -1), "%" in "".join(numeric))
+            lines = [line for line, _ in block]
+            rows = [cells for _, cells in block]
+            texts = _cells_in(rows, self.columns)
+            self._add(lines, rows, to_numbers(texts).reshape(len(rows), -1), has_percent_signs="%" in "".join(texts))
             self.draft.progress("Reading", lines[-1] / total_lines)
 
     def read_plain(self, first_line: int, texts: Sequence[str], separator: str) -> bool:
-        """Add lines without quotes, many times faster. False, with nothing added, unless every one is flawless."""
+        """Add lines that have no quotes, many times faster. If any line has a flaw, add none and return False."""
         if set(map(str.count, texts, repeat(separator))) != {len(self.header.headings) - 1}:
             return False
         try:
             values = np.loadtxt(texts, delimiter=separator, usecols=self.columns, comments=None, ndmin=2)
         except ValueError:
             return False
-        steps = np.diff(values[values[:, 0] >= SHORTEST])
-        like_headings = ((steps > 0).all(axis=1) | (steps < 0).all(axis=1)).any()
-        if len(values) != len(texts) or like_headings or not np.isfinite(values).all():
+        if _has_row_of_wavelengths(values) or len(values) != len(texts) or not np.isfinite(values).all():
             return False
-        rows = list(map(str.split, texts, repeat(separator), repeat(self.last_text + 1)))
-        self._add(range(first_line, first_line + len(texts)), rows, values, percent=False)
+        rows = list(map(str.split, texts, repeat(separator), repeat(self._last_split_column + 1)))
+        self._add(range(first_line, first_line + len(texts)), rows, values, has_percent_signs=False)
         return True
 
-    def _add(self, lines: Sequence[int], rows: Rows, values: FloatArray, percent: bool) -> None:
-        described, start = describe(self.draft, self.margins, self.header, lines, rows), 0
-        several = len(self.header.choice.readings) > 1
+    def _rows_with(self, reading: Reading, rows: Rows, values: FloatArray) -> Sequence[int]:
+        """Return the rows that should have this reading. Of several setups, a sample need not have been read in all."""
+        if len(self.header.choice.readings) == 1:
+            return range(len(rows))
+        is_empty = np.array([all(is_blank(cells[index]) for index in reading.values.columns) for cells in rows])
+        has_no_reading = np.isnan(values).all(axis=1)
+        return [int(row) for row in np.flatnonzero(~is_empty | has_no_reading)]
+
+    def _add(self, lines: Sequence[int], rows: Rows, values: FloatArray, has_percent_signs: bool) -> None:
+        described = describe(self.draft, self.margins, self.header, lines, rows)
+        start = 0
         for reading in self.header.choice.readings:
-            own = values[:, start : (start := start + len(reading.values.columns))]
-            wanted: Sequence[int] = range(len(rows))
-            if several:  # A sample need not have been read in every setup.
-                blank = [all(is_blank(row[index]) for index in reading.values.columns) for row in rows]
-                skipped = np.array(blank) & ~np.isnan(values).all(axis=1)
-                wanted = np.flatnonzero(~skipped).tolist()
-            self._add_reading(reading, described, rows, own, wanted, percent)
+            end = start + len(reading.values.columns)
+            wanted = self._rows_with(reading, rows, values)
+            groups = _rows_by_said(reading.values, described, rows, wanted, has_percent_signs)
+            self._add_reading(reading, described, rows, values[:, start:end], groups)
+            start = end
 
     def _add_reading(
         self,
         reading: Reading,
-        described: Described,
+        described: RowDescriptions,
         rows: Rows,
         values: FloatArray,
-        wanted: Sequence[int],
-        percent: bool,
+        groups: dict[Said, Sequence[int]],
     ) -> None:
-        draft, value_set, checks = self.draft, reading.values, checks_of(reading, rows)
-        groups: dict[Said, Sequence[int]] = {(): wanted}
-        if described.said or percent:
-            lists: dict[Said, list[int]] = {}
-            for row in wanted:
-                signed = percent and any("%" in rows[row][index] for index in value_set.columns)
-                lists.setdefault(described.said.get(row, ()) + _IN_PERCENT * signed, []).append(row)
-            groups = dict(lists)
-        whole = np.asarray(~np.isnan(values).any(axis=1))
-        colored = [] if whole.all() else [rows[row] for row in np.flatnonzero(whole).tolist()]
-        some_whole = {index for index in self.header.results if any(not is_blank(cells[index]) for cells in colored)}
+        checks = checks_of(reading, rows)
+        is_whole = np.asarray(~np.isnan(values).any(axis=1))
+        if is_whole.all():
+            for said, members in groups.items():
+                self._add_whole(reading.values, described, members, values, said, checks)
+            return
+
+        colored = [rows[row] for row in np.flatnonzero(is_whole).tolist()]
+        beside_color = {index for index in self.header.results if any(not is_blank(cells[index]) for cells in colored)}
         for said, members in groups.items():
-            good = members if whole.all() else [row for row in members if whole[row]]
-            if described.marks:
-                places = enumerate(good, len(draft.labels))
-                draft.marks |= {at: described.marks[row] for at, row in places if row in described.marks}
-            labels, index = (
-                (described.labels, slice(None))
-                if len(good) == len(rows)
-                else ([described.labels[r] for r in good], good)
-            )
-            some = [(check, numbers[index]) for check, numbers in checks]
-            draft.add(labels, values[index], value_set.space or value_set.grid, (*said, *value_set.said), some)
-            for row in sorted(set(members) - set(good)) if len(good) < len(members) else ():
-                of_row = [(check, numbers[row]) for check, numbers in checks]
-                if self._has_only_results(rows[row], some_whole):
-                    draft.add([described.labels[row]], np.empty((1, 0)), Space.NONE, said)
+            self._add_whole(reading.values, described, [row for row in members if is_whole[row]], values, said, checks)
+            for row in members:
+                if is_whole[row]:
+                    continue
+                label = described.labels[row]
+                if self._has_only_results(rows[row], beside_color):
+                    self.draft.add([label], np.empty((1, 0)), Space.NONE, said)
                 else:
-                    self._incomplete(reading, described.labels[row], rows[row], values[row], said, of_row)
+                    own_checks = [(check, numbers[row]) for check, numbers in checks]
+                    self._add_incomplete(reading.values, label, rows[row], values[row], said, own_checks)
 
-    def _has_only_results(self, cells: Sequence[str], with_color: set[int]) -> bool:
-        """Whether a row lacks its color on purpose: it has a grade, or a test that no row with a color has."""
-        if len(self.header.choice.readings) > 1 or not all(is_missing(cells[index]) for index in self.columns):
-            return False
-        if not all(is_missing(cells[i]) for _, other in self.header.choice.readings[0].checks for i in other.columns):
-            return False
-        return any(
-            not is_no_value(cells[index]) and result.role != CELL and (result.role != TEST or index not in with_color)
-            for index, result in self.header.results.items()
-        )
-
-    def _incomplete(
-        self, reading: Reading, label: Label, cells: Sequence[str], values: FloatArray, said: Said, checks: Checks
+    def _add_whole(
+        self,
+        value_set: ValueSet,
+        described: RowDescriptions,
+        members: Sequence[int],
+        values: FloatArray,
+        said: Said,
+        checks: Checks,
     ) -> None:
-        """A row with gaps is a reading on a grid of its own, or tristimulus values alone, or else a bad row."""
-        value_set, missing = reading.values, np.flatnonzero(np.isnan(values)).tolist()
-        wrong = [index for index in missing if not is_missing(cells[value_set.columns[index]])]
-        if value_set.space is None and not wrong:
-            present = ~np.isnan(values)
-            grid = np.sort(value_set.grid[present])
-            if not grid.size and checks and np.isfinite(checks[0][1]).all():
-                (check, numbers), *others = checks
-                others = [
-                    (other._replace(rival=other.space is check.space), n)
-                    for other, n in others
-                    if other.said == check.said
-                ]
-                lighting = tuple(statement for statement in said if statement.fact not in ("quantity", "scale"))
-                return self.draft.add([label], numbers, check.space, (*lighting, *check.said), others)
-            if grid.size > 2 and not coverage_problem(grid):
-                within = (value_set.grid >= grid[0]) & (value_set.grid <= grid[-1])
-                if even_step(grid) or present[within].all():
-                    return self.draft.add(
-                        [label], values[present], value_set.grid[present], (*said, *value_set.said), checks
-                    )
-        index = (wrong or missing)[0]
-        name = value_set.space.label.split(", ")[index] if value_set.space else f"{value_set.grid[index]:g} nm"
-        return self.draft.bad_row(label.line, not_a_number(cells[value_set.columns[index]], f"under {name}"))
+        """Add the rows `members`, which have all their values, and of which the same is said."""
+        draft, labels = self.draft, described.labels
+        if described.marks:
+            for position, row in enumerate(members, len(draft.labels)):
+                if row in described.marks:
+                    draft.marks[position] = described.marks[row]
+        if len(members) < len(labels):
+            labels = [labels[row] for row in members]
+            values = values[members]
+            checks = [(check, numbers[members]) for check, numbers in checks]
+        draft.add(labels, values, value_set.space or value_set.grid, (*said, *value_set.said), checks)
+
+    def _has_only_results(self, cells: Sequence[str], results_beside_color: set[int]) -> bool:
+        """Return whether a row lacks its color on purpose: it has a grade, or a test that no row with a color has."""
+        if len(self.header.choice.readings) > 1:
+            return False
+        if not all(is_missing(cells[index]) for index in (*self.columns, *self.header.check_columns)):
+            return False
+        for index, result in self.header.results.items():
+            if result.role == CELL or is_no_value(cells[index]):
+                continue
+            if result.role != TEST or index not in results_beside_color:
+                return True
+        return False
+
+    def _add_first_check(self, label: Label, said: Said, checks: Checks) -> None:
+        """Add a row that has no spectrum. Its first check becomes its reading."""
+        (first, first_numbers), *rest = checks
+        remaining = [
+            (check._replace(rival=check.space is first.space), numbers)
+            for check, numbers in rest
+            if check.said == first.said
+        ]
+        of_row = tuple(statement for statement in said if statement.fact not in ("quantity", "scale"))
+        self.draft.add([label], first_numbers, first.space, (*of_row, *first.said), remaining)
+
+    def _add_incomplete(
+        self, value_set: ValueSet, label: Label, cells: Sequence[str], values: FloatArray, said: Said, checks: Checks
+    ) -> None:
+        """Add a row with gaps: as tristimulus values alone, or as a spectrum on its own grid, or else as a bad row."""
+        present = ~np.isnan(values)
+        gaps = np.flatnonzero(~present).tolist()
+        unreadable = [position for position in gaps if not is_missing(cells[value_set.columns[position]])]
+        if value_set.space is None and not unreadable:
+            if not present.any() and checks and np.isfinite(checks[0][1]).all():
+                self._add_first_check(label, said, checks)
+                return
+            if _is_spectrum_on_own_grid(value_set.grid, values):
+                self.draft.add([label], values[present], value_set.grid[present], (*said, *value_set.said), checks)
+                return
+        position = (unreadable or gaps)[0]
+        self.draft.bad_row(label.line, _bad_value(cells[value_set.columns[position]], value_set, position))

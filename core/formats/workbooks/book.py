@@ -10,10 +10,11 @@ from huegate.core.formats.options import Expectation, ReadOptions
 from huegate.core.formats.survey.draft import Draft
 from huegate.core.formats.survey.margins import Margins
 from huegate.core.formats.survey.statements import Strength, mentions, wholly
-from huegate.core.formats.tables.colorless import ColorlessWalk, finds_color
-from huegate.core.formats.tables.plain import NO_TABLE, show_unrecognised
-from huegate.core.formats.tables.records import Records
-from huegate.core.formats.tables.sheet import HEAD_RECORDS, Walk
+from huegate.core.formats.tables.colorless import ColorlessWalk
+from huegate.core.formats.tables.colorless_finder import finds_color
+from huegate.core.formats.tables.records import HEAD_RECORDS, Records
+from huegate.core.formats.tables.unrecognised import no_table, show_unrecognised
+from huegate.core.formats.tables.walk import Walk
 
 if TYPE_CHECKING:
     from huegate.core.formats.workbooks.sheets import Sheet
@@ -74,7 +75,7 @@ def _with_readings(
 ) -> Mapping["Sheet", Walk | ColorlessWalk]:
     for strict in (True, False):
         walks = {sheet: Walk(draft, margins, records, strict) for sheet, records in sheets.items()}
-        if found := {sheet: walk for sheet, walk in walks.items() if finds_color(walk)}:
+        if found := {sheet: walk for sheet, walk in walks.items() if finds_color(walk.finder)}:
             return found
     colorless = {sheet: ColorlessWalk(draft, margins, records) for sheet, records in sheets.items()}
     return {sheet: walk for sheet, walk in colorless.items() if walk.finds_table()}
@@ -105,7 +106,7 @@ def read(draft: Draft, data: bytes) -> None:
     if not found:
         show_unrecognised(draft, wanted.values())
         raise draft.error(
-            1, NO_TABLE + f". Hidden sheets ({', '.join(hidden)}) are read only with --sheet" * bool(hidden)
+            1, no_table() + f". Hidden sheets ({', '.join(hidden)}) are read only with --sheet" * bool(hidden)
         )
     if len(found) > 1:
         listed = ", ".join(f'"{sheet.name}"' for sheet in found)

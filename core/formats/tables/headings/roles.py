@@ -1,0 +1,115 @@
+"""The roles of the columns that hold no reading: labels, facts, claims and other results."""
+
+import re
+from collections.abc import Sequence
+
+from huegate.core.formats.layouts.answers import CLAIMS, FIELDS, LABELS
+from huegate.core.formats.layouts.layout import Record
+from huegate.core.formats.parsing.decimals import decimal_mark
+from huegate.core.formats.parsing.text import to_number
+from huegate.core.formats.survey.draft import Draft
+from huegate.core.formats.survey.headings import Meaning
+from huegate.core.formats.survey.statements import PLACES, mentions, on_line, values_of, wholly
+from huegate.core.formats.tables.columns import column_texts
+from huegate.core.formats.tables.headings.heading_row import Header
+from huegate.core.formats.tables.results import Result, result_columns
+from huegate.core.readings.others import lot_fact
+from huegate.core.vocabulary.lookup import fold, meaning_of, spellings
+
+_VERSION_DATE_OR_TIME = re.compile(
+    r"v?\d+(\.\d+){2,}.*|\d{1,4}([-/.年])\d\d?[-/.月]\d{1,4}.*|\d\d?:\d\d.*|\w{3} \w{3} +\d\d? .*"
+)
+
+
+def results_in(draft: Draft, header: Header, body: Sequence[Record]) -> dict[int, Result]:
+    """Return the columns that hold a grade or another test."""
+    indexes = [index for index in header.columns_without_color if header.meanings[index].role != "ignored"]
+    return result_columns(
+        draft,
+        headings={index: header.headings[index].strip() for index in indexes},
+        roles={index: header.meanings[index].role for index in indexes},
+        texts={index: column_texts(body[:20], index) for index in indexes},
+        colorless=not header.choice.readings,
+    )
+
+
+def _holds_facts(texts: list[str], role: str | None) -> bool:
+    """Return whether a column is mostly SCI and SCE, or the like, whatever its heading."""
+    texts = texts[:50]
+    said_by_cell = [wholly(text) for text in texts if to_number(text) is None]
+    if role in LABELS:  # F2 and M1 are good names, so only the specular mode counts.
+        count = sum(bool(values_of(said, "specular")) for said in said_by_cell)
+        return count > 0 and 2 * count >= len(texts)
+    count = sum(bool(said) for said in said_by_cell)
+    return 2 * count > len(texts)
+
+
+def _counts_rows(texts: list[str]) -> bool:
+    return len(texts) > 2 and texts == [str(number) for number in range(1, len(texts) + 1)]
+
+
+def _assign_role(draft: Draft, header: Header, index: int, texts: list[str], answered: bool) -> None:
+    """Give one column its role. Its cells can overrule its heading, but not a person's answer."""
+    role = header.meanings[index].role
+    is_firm = answered or role in draft.options.columns
+    may_hold_facts = role is None or (role in (*LABELS, "remark") and not is_firm)
+    if may_hold_facts and _holds_facts(texts, role):
+        role = "conditions"
+    if role == "observer" and not is_firm and _counts_rows(texts):  # Statistics programs head the row's number "Obs".
+        role = None
+        header.meanings[index] = Meaning()
+    if role == "ignored":
+        return
+
+    if role in LABELS and role not in header.labels:
+        header.labels[role] = index
+    elif role in (*PLACES, *CLAIMS, "photometry"):
+        header.others[index] = role
+    elif role in (*FIELDS, "tolerance") and draft.expectation.library:
+        header.others[index] = "limit" if role == "tolerance" else role
+    else:
+        header.watched.append(index)
+
+    if not texts and not header.meanings[index].axis and role not in CLAIMS:  # Over no cells, a heading is a note.
+        heading, place = header.headings[index], on_line(header.line)
+        draft.state(wholly(heading, place) or mentions(heading, place))
+
+
+def assign_roles(draft: Draft, header: Header, body: Sequence[Record], answered: bool) -> None:
+    """Give a role to each column that holds no reading. `answered` means that a layout gave the roles."""
+    indexes = header.columns_without_color
+    header.results = results_in(draft, header, body) if indexes else {}
+    # Of two headings for one label, the one that the vocabulary lists first gets the role.
+    rank = {spelling: place for place, spelling in enumerate(spellings("headings"))}
+    for index in sorted(indexes, key=lambda index: rank.get(fold(header.headings[index]), -1)):
+        if index not in header.results:
+            _assign_role(draft, header, index, column_texts(body, index), answered)
+    header.watched.sort()
+    if header.watched or header.results:
+        header.decimal_mark = decimal_mark((cells for _, cells in body), draft.separator)
+
+
+def _may_hold_names(header: Header, index: int, body: Sequence[Record]) -> bool:
+    if header.meanings[index].role in ("other", "remark") or lot_fact(header.name(index)) in ("adjusted", "added"):
+        return False
+    texts = column_texts(body, index)
+    words = [text for text in texts if to_number(text) is None and not _VERSION_DATE_OR_TIME.fullmatch(text)]
+    return any(not meaning_of("verdicts", word) for word in words)
+
+
+def guess_name_column(header: Header, body: Sequence[Record]) -> None:
+    """Find the names where no heading announces them: in the first spare column of text, or else in the lots."""
+    if "name" in header.labels:
+        return
+    first_value = min(header.value_columns or header.results, default=len(header.headings))
+    for index in header.watched:
+        if index < first_value and _may_hold_names(header, index, body):
+            header.labels["name"] = index
+            header.guessed = index > 0 or bool(header.headings[index].strip())  # A bare first column is no guess.
+            header.watched.remove(index)
+            return
+    header.guessed = True
+    if "lot" in header.labels:
+        header.labels["name"] = header.labels["lot"]
+    elif "standard" in header.labels and "name" in fold(header.headings[header.labels["standard"]]):
+        header.labels["name"] = header.labels["standard"]  # A report's table of standards, above that of its samples.

@@ -1,0 +1,64 @@
+"""What the user is shown and told when no table of readings is recognised."""
+
+from collections.abc import Iterable
+
+from huegate.core.formats.layouts.answers import AXES, LABELS, Column
+from huegate.core.formats.layouts.layout import SHOWN_ROWS, Record, Table
+from huegate.core.formats.survey.draft import Draft
+from huegate.core.formats.survey.headings import meaning
+from huegate.core.formats.tables.columns import count_numbers
+from huegate.core.formats.tables.records import HEAD_RECORDS, Records
+from huegate.core.messages import Message, joined, message
+
+
+def no_table() -> Message:
+    """Return the cause of the refusal, without a full stop at its end."""
+    cause = message(
+        "table.none_found",
+        "no readings were found. A table needs wavelengths (400, 410, …) along a row or down a column, "
+        "or headings such as L, a, b or X, Y, Z, or Lovibond red, or a test of the standard's.",
+    )
+    way_out = message("table.name_headings", "If your headings are different, name them with --column or a layout")
+    on_page = message("table.name_headings_on_page", "If your headings are different, name them in the grid")
+    return joined([cause, way_out.on_page(on_page)])
+
+
+def _likely_role(heading: str) -> str:
+    column = meaning(heading)
+    if column.axis in AXES and column.may_be_read:
+        return column.axis
+    return column.role if column.role in LABELS else "unused"
+
+
+def _first_row(number_counts: list[int]) -> int:
+    """Return where a table most likely begins, from how many numbers each record has."""
+    most = max(number_counts)
+    if number_counts.count(most) > 1:
+        return number_counts.index(most)
+    return next(row for row, count in enumerate(number_counts) if count >= min(most, 3))
+
+
+def _show(draft: Draft, head: list[Record], number_counts: list[int]) -> None:
+    first = _first_row(number_counts)
+    line, cells = head[first]
+    headings = [""] * len(cells)
+    notes = head[:first]
+    if first > 0:
+        line_above, cells_above = head[first - 1]
+        if number_counts[first - 1] < number_counts[first] and 2 * len(cells_above) > len(cells):
+            line, headings = line_above, list(cells_above)
+            notes.pop()
+    columns = tuple(Column(heading.strip(), _likely_role(heading)) for heading in headings)
+    draft.layout.lines[:] = [(record, "") for record in notes]
+    draft.layout.tables[:] = [Table(line, columns, head[first : first + SHOWN_ROWS])]
+
+
+def show_unrecognised(draft: Draft, candidates: Iterable[Records]) -> None:
+    """Put the candidate that has the most numbers in a row into the layout, so that a person can give its roles."""
+    most_so_far = 1
+    for records in candidates:
+        head = records.ahead(HEAD_RECORDS)
+        number_counts = [count_numbers(cells) for _, cells in head]
+        if max(number_counts, default=0) > most_so_far:
+            most_so_far = max(number_counts)
+            _show(draft, head, number_counts)
