@@ -8,62 +8,81 @@ from xml.etree.ElementTree import Element, XMLPullParser
 
 from huegate.core.errors import InputError
 from huegate.core.formats import limits
+from huegate.core.messages import message
 
-_PIECE = 1 << 16
-_SMALL = 20_000_000
+_PIECE_BYTES = 1 << 16
+_ALWAYS_UNPACKED_BYTES = 20_000_000  # However small the archive is.
 _MOST_HELD = 200_000  # Elements within one row, string or style.
 
 
 def local(name: str) -> str:
+    """Return the name of a tag or an attribute without its namespace."""
     return name.rpartition("}")[2]
 
 
 def attribute(element: Element, name: str, default: str = "") -> str:
-    """An attribute, whatever its namespace."""
+    """Return an attribute's value, whatever its namespace."""
     return next((value for key, value in element.attrib.items() if local(key) == name), default)
 
 
 class Archive:
+    """A zipped workbook. `names` has each member's name as it is written, by that name in lower case."""
+
     def __init__(self, data: bytes, source: str) -> None:
-        self.zip, self.source = zipfile.ZipFile(io.BytesIO(data)), source
+        self.zip = zipfile.ZipFile(io.BytesIO(data))
+        self.source = source
         self.names = {name.lower().replace("\\", "/"): name for name in self.zip.namelist()}
-        allowed = min(limits.UNPACKED_BYTES, _SMALL + limits.UNPACKING * len(data))
+        allowed = min(limits.UNPACKED_BYTES, _ALWAYS_UNPACKED_BYTES + limits.UNPACKING * len(data))
         limits.check(sum(item.file_size for item in self.zip.infolist()), allowed, "unpacked bytes", source)
 
     def pieces(self, name: str) -> Iterator[bytes]:
+        """Yield a member's bytes, a piece at a time. Refuse XML that could define entities."""
         with self.zip.open(self.names[name.lower()]) as member:
-            last = b""
-            while piece := member.read(_PIECE):
-                if b"<!DOCTYPE" in (joined := last + piece.replace(b"\0", b"")) or b"<!ENTITY" in joined:
-                    raise InputError(f"{self.source}: XML with a DOCTYPE or entities is not read.")
-                last = joined[-9:]
+            overlap = b""
+            while piece := member.read(_PIECE_BYTES):
+                searched = overlap + piece.replace(b"\0", b"")  # Without its zeros, UTF-16 can be searched too.
+                if b"<!DOCTYPE" in searched or b"<!ENTITY" in searched:
+                    raise InputError(
+                        message(
+                            "workbook.doctype", "{file}: XML with a DOCTYPE or entities is not read.", file=self.source
+                        )
+                    )
+                overlap = searched[-len(b"<!DOCTYPE") :]
                 yield piece
 
     def elements(self, name: str, whole: Container[str], opened: Container[str] = ()) -> Iterator[Element]:
-        """Those in `whole` when they end, and those in `opened` when they begin. Nothing is kept after that."""
+        """Yield the elements with a tag in `whole` when they end, and those with a tag in `opened` when they begin.
+
+        No element is kept after that, so a large member needs little memory.
+        """
         if name.lower() not in self.names:
             return
         parser: Any = XMLPullParser(["start", "end"])
-        path, inside, held = list[Element](), 0, 0
+        path: list[Element] = []  # The elements that are open.
+        whole_depth = 0  # The depth of the open element that is wanted whole, or 0.
+        held = 0  # How many elements that one holds so far.
         for piece in self.pieces(name):
             parser.feed(piece)
             for event, element in parser.read_events():
-                if event == "start":
-                    path.append(element)
-                    if inside:
-                        if (held := held + 1) > _MOST_HELD or len(path) > limits.XML_DEPTH:
-                            raise ValueError("an element is far too large")
-                    elif (tag := local(element.tag)) in whole:
-                        inside, held = len(path), 0
-                    elif tag in opened:
+                if event == "end":
+                    if whole_depth == len(path):
+                        whole_depth = 0
                         yield element
-                    elif len(path) > limits.XML_DEPTH:
-                        raise ValueError("too many levels")
+                    path.pop()
+                    if path and not whole_depth:
+                        del path[-1][0]  # Its earlier children are gone, so the first is the one that has just ended.
                     continue
-                if inside == len(path):
-                    inside = 0
+                path.append(element)
+                if whole_depth:
+                    held += 1
+                    if held > _MOST_HELD or len(path) > limits.XML_DEPTH:
+                        raise ValueError("an element is far too large")
+                    continue
+                tag = local(element.tag)
+                if tag in whole:
+                    whole_depth, held = len(path), 0
+                elif tag in opened:
                     yield element
-                path.pop()
-                if path and not inside:
-                    del path[-1][0]
+                elif len(path) > limits.XML_DEPTH:
+                    raise ValueError("too many levels")
         parser.close()
