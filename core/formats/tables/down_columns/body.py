@@ -32,9 +32,14 @@ def _resumes(record: Record | None, axes: set[int], last_nm: float) -> bool:
     return abs(nm - last_nm) <= _RESUMES_WITHIN_NM if nm else False
 
 
-def _bad_wavelength(cell: str) -> Message:
-    if text := quoted_cell(cell):
-        return message("table.wavelength_not_number", '"{text}" in the wavelength column is not a number', text=text)
+def _bad_wavelength(cells: Sequence[str], axes: set[int]) -> Message:
+    """Return why a row has no wavelength, naming the first cell that should hold one and holds something else."""
+    for index in sorted(axes):
+        text = quoted_cell(at(cells, index))
+        if text and wavelength_in(cells[index]) is None:
+            return message(
+                "table.wavelength_not_number", '"{text}" in the wavelength column is not a number', text=text
+            )
     return message("table.wavelength_missing", "the value in the wavelength column is missing")
 
 
@@ -56,12 +61,14 @@ def take_body(draft: Draft, records: Records, axes: set[int]) -> tuple[list[Reco
         following = records.peek(1)
         if nm is not None:
             break
+        if not body:  # The table was found by one column of wavelengths, and another holds something else.
+            raise draft.error(line, _bad_wavelength(cells, axes))
         resumes = _resumes(following, axes, last_nm)
-        axis_cell = at(cells, min(axes))
+        begins_with_word = at(cells, min(axes)).strip()[:1].isalpha()
         number_count = count_numbers(cells)
         is_mostly_numbers = number_count > 0 and 2 * number_count >= len(body[-1][1])
-        if is_mostly_numbers and not axis_cell.strip()[:1].isalpha() and (resumes or adjoins):
-            raise draft.error(line, _bad_wavelength(axis_cell))
+        if is_mostly_numbers and not begins_with_word and (resumes or adjoins):
+            raise draft.error(line, _bad_wavelength(cells, axes))
         if not resumes:
             break
         notes.append(records.pop())

@@ -23,6 +23,7 @@ def headed(spelling):
 
 
 DOWN = [["nm", *row[1:]] if row[0] == "name" else list(row) for row in zip(*CELLS, strict=True)]
+PAIRS = joined([[nm, first, nm, second] for nm, first, second in DOWN])
 SAME = {
     "clean": CLEAN,
     **{encoding: CLEAN.encode(encoding) for encoding in ("utf-8-sig", "utf-16", "utf-16-be", "cp1252")},
@@ -44,6 +45,7 @@ SAME = {
     "unnamed name column": CLEAN.replace("name", ""),
     **{spelling: headed(spelling) for spelling in ("{}nm", "{} NM", "R{}", "nm_{}", "%R {}", "{}.0", "R({} nm)")},
     "in columns": joined(DOWN),
+    "in columns, each with its wavelengths": PAIRS,
     "in columns, wavelengths last": joined([[*row[1:], row[0]] for row in DOWN]),
     "in columns, counted and annotated": joined(
         [[str(n or "No"), row[1], row[0], row[2], "ok"] for n, row in enumerate(DOWN)]
@@ -109,6 +111,9 @@ def test_tristimulus_columns(headings, row, kind, conditions):
         ("name,400,550,700\nA,10,20,30\n", "no value between 400 and 550 nm"),
         (joined(DOWN).replace("60.00", "oops", 1), 'line 14: "oops" of "Grün 1" at 520 nm'),
         (joined(DOWN).replace("520", "52O"), 'line 14: "52O" in the wavelength column'),
+        (PAIRS.replace(",400,", ",4OO,"), 'line 2: "4OO" in the wavelength column'),
+        (PAIRS.replace("\n400,", "\nx,"), 'line 2: "x" in the wavelength column'),
+        (PAIRS.replace(",520,", ",52O,"), 'line 14: "52O" in the wavelength column'),
         ('name,L,a,b,note\nA,50,1,2,"open\nB,90,1,2,x\nC,90,1,2,x\n', "line 2: a quotation mark is not closed"),
         ("name,L,a,b,temperature\nA,50,2,21\n", "line 2: there are 4 cells"),
         ("x,y,z\n0.3,0.3,0.4\n", "sum to 1"),
