@@ -18,6 +18,7 @@ from huegate.core.formats.layouts.answers import Answers
 from huegate.core.formats.options import ReadOptions, Scale
 from huegate.core.metrics.parameters import Scope
 from huegate.core.readings.batch import QUANTITIES, Kind
+from huegate.core.readings.lot_fields import FILTER_FIELDS, LOT_FIELDS
 from huegate.core.readings.setup import parse_length
 from huegate.specs.actor import Actor, system_user
 from huegate.specs.errors import StorageError
@@ -106,19 +107,31 @@ def reading(command: Command) -> Command:
     return with_options
 
 
+def _lot_fields(command: Command) -> Command:
+    """Add a flag for each field of a lot."""
+    for field in reversed(LOT_FIELDS):
+        click.option(field.flag, metavar="AMOUNT" if field.parser else None, help=field.hint)(command)
+    return command
+
+
+def lot_filters(command: Command) -> Command:
+    """Add a flag for each field by which a list of lots can be filtered."""
+    for field in reversed(FILTER_FIELDS):
+        click.option(field.flag, default="")(command)
+    return command
+
+
 def destination(command: Command) -> Command:
     """Add the flags that say where samples go. The command gets them as one `to`."""
 
     @click.option("--standard", "code", metavar="CODE", help="Needed unless the file names its standards.")
     @click.option("--lot", help="Needed unless the file names its lots. A new name starts a new lot.")
     @click.option("--supplier", help="Who made a new lot.")
-    @click.option("--customer", help="Whom the lot is for.")
-    @click.option("--order", help="The order that the lot belongs to.")
+    @_lot_fields
     @click.option("--adjusted", metavar="TEXT", help="The material was changed like this: begin a new round.")
     @click.option(
         "--added", multiple=True, metavar="NAME=AMOUNT", help="This was added: begin a new round. Repeatable."
     )
-    @click.option("--size", metavar="AMOUNT", help='Of the batch, such as "1000 kg".')
     @click.option("--candidates", is_flag=True, help="The samples are alternatives, such as lab dips.")
     @instrument
     @functools.wraps(command)

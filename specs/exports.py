@@ -1,107 +1,138 @@
 """Standards and samples, written for other programs."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from datetime import tzinfo
 from itertools import chain
 from typing import Any
+
+from sqlalchemy.orm import Session
 
 from huegate.core.errors import InputError
 from huegate.core.export.shapes import Item
 from huegate.core.export.tables import Cell, csv_bytes, xlsx_bytes
 from huegate.core.export.write import Written, write
+from huegate.core.messages import message
 from huegate.core.metrics.bounds import cell_of
 from huegate.core.readings.collection import Label
+from huegate.core.readings.lot_fields import LOT_FIELDS
 from huegate.core.tolerance.files.library import standard_item
 from huegate.core.tolerance.files.spec_file import specification_toml
 from huegate.core.tolerance.files.spreadsheet_row import TEMPLATE
 from huegate.core.tolerance.specification import Specification
 from huegate.specs.lab.zone import zone_in
-from huegate.specs.lots.views.listing import LotFilter, customer_of, lots_in
+from huegate.specs.lots.views.listing import LotFilter, listed_text, lots_in
 from huegate.specs.lots.views.lot import LotView
 from huegate.specs.lots.views.queries import get_lot, get_submission
 from huegate.specs.lots.views.samples import SampleView, all_samples
 from huegate.specs.storage.database import Database
 
+_TABLES = ("csv", "xlsx")
+_EXPORTED_FIELDS = [field for field in LOT_FIELDS if field.exported]
+_RELEASED_COLUMNS = (
+    *("lot", "standard", "verdict", "samples", "disposition", "signed", "supplier", "number"),
+    *("rounds", "first_verdict", "customer", "order", "last_recorded"),
+)
+# Scripts count on the places of the released columns, so a newer field comes after them.
+LOT_COLUMNS = (*_RELEASED_COLUMNS, *(field.key for field in _EXPORTED_FIELDS if field.key not in _RELEASED_COLUMNS))
+
 
 def export_standards(specifications: Sequence[Specification], form: str) -> Written:
     if form == "toml":
         if len(specifications) != 1:
-            raise InputError("a specification file holds one standard. For several, choose another format.")
+            raise InputError(
+                message(
+                    "export.one_standard_only",
+                    "a specification file holds one standard. For several, choose another format.",
+                )
+            )
         return Written(specification_toml(specifications[0]).encode(), ())
-    colored = [spec for spec in specifications if spec.reference or len(specifications) == 1]
-    content, notes = write(form, [standard_item(spec) for spec in colored])
-    left_out = [
-        f"{spec.code} was left out: it has no reference color." for spec in specifications if spec not in colored
-    ]
+    items, left_out = [], []
+    for spec in specifications:
+        if spec.reference or len(specifications) == 1:
+            items.append(standard_item(spec))
+        else:
+            left_out.append(
+                message("export.standard_left_out", "{code} was left out: it has no reference color.", code=spec.code)
+            )
+    content, notes = write(form, items)
     return Written(content, (*notes, *left_out))
 
 
 def standards_template(form: str) -> Written:
-    """A spreadsheet to fill in and import. It has no example row, which could be imported by mistake."""
+    """Return a spreadsheet to fill in and import. It has no example row, which could be imported by mistake."""
     rows = iter([TEMPLATE])
     return Written(xlsx_bytes({"Standards": rows}) if form == "xlsx" else csv_bytes(rows), ())
 
 
-def _results(spec: Specification, sample: SampleView) -> dict[str, Cell]:
-    values = {
-        f"{spec.label(o.criterion)} [{o.criterion.measure.method}]": o.text
-        if o.criterion.accepted
-        else cell_of(o.value)
-        for o in sample.result.outcomes
-    }
-    return {
+def _result_cells(spec: Specification, sample: SampleView) -> dict[str, Cell]:
+    """Return a sample's verdict and values, by their headings."""
+    cells: dict[str, Cell] = {
         "verdict": sample.result.verdict.value,
         "void": sample.void.reason if sample.void else None,
         "why": sample.words,
-        **values,
     }
+    for outcome in sample.result.outcomes:
+        criterion = outcome.criterion
+        heading = f"{spec.label(criterion)} [{criterion.measure.method}]"
+        cells[heading] = outcome.text if criterion.accepted else cell_of(outcome.value)
+    return cells
 
 
 def export_lot(db: Database, lot_id: int, form: str) -> Written:
-    """A lot's samples. A table has their results too, and the earlier rounds, which only it can tell apart."""
-    lot, table = get_lot(db, lot_id), form in ("csv", "xlsx")
+    """Return a file of a lot's samples.
+
+    A table also has their results, void samples and earlier rounds. No other format could tell those apart.
+    """
+    lot, is_table = get_lot(db, lot_id), form in _TABLES
     items: list[Item] = []
-    extras = []
-    for submission in (
-        get_submission(db, listed.id) for listed in (lot.every_submission if table else lot.submissions)
-    ):
+    results = []
+    for summary in lot.every_submission if is_table else lot.submissions:
+        submission = get_submission(db, summary.id)
         for sample in all_samples(db, submission):
-            if sample.void and not table:
-                continue  # Only a table has room to say that it is void.
+            if sample.void and not is_table:
+                continue
             items.append((Label(sample.name, 0, sample.measured_at, lot.name, lot.code), sample.reading))
-            extras.append(
-                _results(submission.version.specification, sample)
-                | ({"round": sample.round} if len(lot.rounds) > 1 else {})
-            )
-    return write(form, items, extras)
+            cells = _result_cells(submission.version.specification, sample)
+            if len(lot.rounds) > 1:
+                cells["round"] = sample.round
+            results.append(cells)
+    return write(form, items, results)
 
 
-LOT_COLUMNS = (
-    *("lot", "standard", "verdict", "samples", "disposition", "signed", "supplier", "number"),
-    *("rounds", "first_verdict", "customer", "order", "last_recorded"),
-)
+def _lot_cells(session: Session, lot: LotView, zone: tzinfo | None) -> dict[str, object]:
+    disposition = lot.disposition
+    return {
+        "lot": lot.name,
+        "standard": lot.code,
+        "verdict": lot.verdict.value,
+        "samples": lot.tally,
+        "disposition": disposition.decision.value if disposition else None,
+        "signed": lot.closed,
+        "supplier": lot.supplier,
+        "number": f"#{lot.id}",
+        "rounds": len(lot.rounds),
+        "first_verdict": lot.rounds[0].verdict.value,
+        "last_recorded": lot.last_at.astimezone(zone).isoformat(timespec="minutes"),
+        **{field.key: listed_text(session, lot, field) or None for field in _EXPORTED_FIELDS},
+    }
 
 
 def lot_rows(db: Database, lots: Iterable[LotView]) -> Iterator[tuple[Any, ...]]:
-    """Under `LOT_COLUMNS`."""
+    """Yield a row for each lot, in the order of `LOT_COLUMNS`."""
     with db.one_view(), db.read() as session:
         zone = zone_in(session)
         for lot in lots:
-            yield (
-                *(lot.name, lot.code, lot.verdict.value, lot.tally, lot.disposition and lot.disposition.decision.value),
-                *(lot.closed, lot.supplier, f"#{lot.id}", len(lot.rounds), lot.rounds[0].verdict.value),
-                *(
-                    customer_of(session, lot) or None,
-                    lot.facts.order,
-                    lot.last_at.astimezone(zone).isoformat(timespec="minutes"),
-                ),
-            )
+            cells = _lot_cells(session, lot, zone)
+            yield tuple(cells[column] for column in LOT_COLUMNS)
+
+
+def _with_yes_and_no(row: Sequence[Any]) -> list[Any]:
+    words = {True: "yes", False: "no"}
+    return [words[cell] if isinstance(cell, bool) else cell for cell in row]
 
 
 def export_lot_list(db: Database, only: LotFilter, form: str) -> bytes:
-    """Every lot that fits, as `csv` or `xlsx`."""
+    """Return every lot that fits, as `csv` or `xlsx`."""
     with db.one_view(), db.read() as session:
-        found = lot_rows(db, lots_in(session, only))
-        rows = chain(
-            [LOT_COLUMNS], ([("no", "yes")[cell] if isinstance(cell, bool) else cell for cell in row] for row in found)
-        )
+        rows = chain([LOT_COLUMNS], map(_with_yes_and_no, lot_rows(db, lots_in(session, only))))
         return xlsx_bytes({"Lots": rows}) if form == "xlsx" else csv_bytes(rows)

@@ -13,6 +13,7 @@ from huegate.cli.output import note, print_json, print_records, print_table, wri
 from huegate.core.formats.options import ReadOptions
 from huegate.core.formats.read import load_bytes
 from huegate.core.readings.amounts import parse_amount
+from huegate.core.readings.lot_fields import FILTER_FIELDS, SIZE
 from huegate.core.tolerance.verdict import Verdict
 from huegate.specs.actor import system_user
 from huegate.specs.advice.service import advice_document, advice_for, error_text
@@ -49,7 +50,7 @@ def lot() -> None:
 @click.option("--to", "last", type=shared.DAY)
 @click.option("--verdict", type=shared.choice(*Verdict))
 @click.option("--disposition", type=shared.choice(*DISPOSITIONS))
-@click.option("--customer", default="")
+@shared.lot_filters
 @click.option("--supplier", default="")
 @click.option("--most", type=click.IntRange(1, 5000), default=50, show_default=True)
 @click.option("-o", "--output", type=shared.PATH, help="Write all that fit to a .csv or .xlsx file.")
@@ -65,7 +66,7 @@ def list_(code: str | None, most: int, output: Path | None, form: str, **given: 
         last=given["last"] and given["last"].date(),
         verdict=given["verdict"] and Verdict(given["verdict"]),
         disposition=given["disposition"] or "",
-        customer=given["customer"],
+        fields={field.key: given[field.key] for field in FILTER_FIELDS},
         supplier=given["supplier"],
     )
     if output:
@@ -85,9 +86,8 @@ def show(lot: str, code: str | None, supplier: str | None, form: str) -> None:
     if form == "json":
         return print_json(lot_document(view), "samples", map(sample_document, samples))
     click.echo(heading(view))
-    for label, text in (("Customer", view.facts.customer), ("Order", view.facts.order), ("Size", view.facts.size)):
-        if text:
-            click.echo(f"{label}: {text}")
+    for field, text in view.facts.stated:
+        click.echo(f"{field.label}: {text}")
     for line in (*round_lines(view), *exception_lines(view)):
         click.echo(line)
     for rejected in view.rejected:
@@ -229,7 +229,7 @@ def advise(lot: str, code: str | None, supplier: str | None, size: str | None, f
     """Estimate what to add to a failed lot, from the rounds recorded for its standard."""
     db = shared.database()
     view = find_lot(db, lot, code, supplier)
-    advice = advice_for(db, view, None if size is None else parse_amount(size, "the batch's size"))
+    advice = advice_for(db, view, None if size is None else parse_amount(size, SIZE.noun))
     if form == "json":
         return print_json(advice_document(advice))
     for addition in advice.additions:

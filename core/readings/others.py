@@ -8,6 +8,7 @@ from typing import NamedTuple
 from huegate.core.errors import Unavailable
 from huegate.core.messages import message
 from huegate.core.names import name_key
+from huegate.core.readings.lot_fields import field_under
 from huegate.core.vocabulary.lookup import fold, meaning_of, tidy, unit_synonyms
 
 Others = tuple[tuple[str, str], ...]  # Headings with their text. A grade has its metric's name for a heading.
@@ -125,9 +126,9 @@ def _is_label(heading: str) -> bool:
 
 @lru_cache(maxsize=4096)
 def lot_fact(heading: str) -> str | None:
-    """Return which of a lot's facts a heading or keyword gives: customer, order, size, adjusted or added."""
+    """Return which of a lot's facts a heading or keyword gives: a field's key, "adjusted" or "added"."""
     name, _ = _name_and_unit(heading)
-    return "customer" if meaning_of("headings", name) == "customer" else meaning_of("lot_facts", name)
+    return field_under(name) or meaning_of("lot_facts", name)
 
 
 def heading_unit(heading: str) -> str:

@@ -141,8 +141,8 @@ class _Mover:
             )
             place = lot_so_far(session, self.target.id).place
             record_incident(journal, NewIncident(self.target, said, holds=True, until_round_after=place))
-        if self.joins:  # The target keeps its own customer, order and size.
-            judged = judged._replace(facts=judged.facts._replace(customer=None, order=None, size=None))
+        if self.joins:  # The target keeps its own fields, such as the customer.
+            judged = judged._replace(facts=judged.facts._replace(values={}))
         file = StoredFile(file_id, session.scalars(select(OriginalFile.sha256).where(OriginalFile.id == file_id)).one())
         receipt = store_readings(journal, self.target, round_id, judged, file, carried.options, no_progress)
         first_sample_id = session.get_one(Submission, receipt.submission_id).first_sample_id

@@ -9,6 +9,7 @@ from sqlalchemy import ColumnElement, LargeBinary, SQLColumnExpression, cast, ex
 from sqlalchemy.orm import Session
 
 from huegate.core.names import name_key
+from huegate.core.readings.lot_fields import LOT_FIELDS
 from huegate.core.tolerance.verdict import Verdict
 from huegate.specs.lots.codes import lot_with_code
 from huegate.specs.lots.tables.models import COUNTED, IN_FINAL_ROUND, Lot, Measurement, Result, Sample, Submission
@@ -94,9 +95,9 @@ def _texts_with(key: str, texts: set[str]) -> list[str]:
     return [text for text in texts if key in name_key(text)]
 
 
-def _lot_ids_by_customer_or_order(session: Session, key: str) -> Iterator[int]:
-    """Yield the lots that have `key` in their customer or order, the newest first. A lot may come more than once."""
-    columns = Submission.customer, Submission.order_number
+def _lot_ids_by_fields(session: Session, key: str) -> Iterator[int]:
+    """Yield the lots that have `key` in a searched field, the newest first. A lot may come more than once."""
+    columns = [getattr(Submission, field.column) for field in LOT_FIELDS if field.searched]
     # Each column's candidates come as one string, since thousands of rows would be slow to fetch.
     aggregates = [
         func.aggregate_strings(column, _SEPARATOR).filter(column.is_not(None), _may_contain(session, column, key))
@@ -112,14 +113,14 @@ def _lot_ids_by_customer_or_order(session: Session, key: str) -> Iterator[int]:
 
 
 def _lot_ids(session: Session, key: str) -> list[int]:
-    """Return the lots whose names begin with `key`, then those with it in their name, customer or order."""
+    """Return the lots whose names begin with `key`, then those with it in their name or in a searched field."""
     ids = _ids_by_beginning(session, Lot, Lot.key, key)
     if len(ids) < MOST:
         by_name = select(Lot.id).where(contains(Lot.key, key)).order_by(Lot.id.desc())
         ids = list(dict.fromkeys([*ids, *session.scalars(by_name.limit(MOST))]))
     if len(ids) >= MOST:
         return ids[:MOST]
-    for lot_id in _lot_ids_by_customer_or_order(session, key):
+    for lot_id in _lot_ids_by_fields(session, key):
         if lot_id not in ids:
             ids.append(lot_id)
         if len(ids) == MOST:
@@ -176,7 +177,7 @@ def _samples(session: Session, ids: Sequence[int]) -> list[FoundSample]:
 
 
 def search(db: Database, text: str) -> Found:
-    """Find standards by any of their words, and lots by their label's code or any part of name, order or customer.
+    """Find standards by any of their words, and lots by their label's code or any part of a name or searched field.
 
     Samples come by the million, so they are found by how their names begin. The latest are found by any part.
     """

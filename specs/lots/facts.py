@@ -1,23 +1,25 @@
-"""What is said of a lot along with its readings: whose it is, how large, and how it was changed."""
+"""What is said of a lot along with its readings: its fields, such as the customer, and how it was changed."""
 
 import json
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from datetime import datetime
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 from huegate.core.errors import InputError
-from huegate.core.fields import checked_name, clean
+from huegate.core.fields import clean
 from huegate.core.messages import Message, joined, message
 from huegate.core.names import name_key
-from huegate.core.readings.amounts import Addition, Amount, parse_addition, parse_amount
+from huegate.core.readings.amounts import Addition, Amount, parse_addition
 from huegate.core.readings.collection import Label
+from huegate.core.readings.lot_fields import CUSTOMER, LOT_FIELD_OF_KEY, LOT_FIELDS, ORDER, SIZE, LotField
 from huegate.core.readings.others import heading_unit, lot_fact
 from huegate.specs.lots.change_words import lists_no_addition, states_a_change
-from huegate.specs.lots.tables.models import Round
+from huegate.specs.lots.tables.models import Round, Submission
 
-FACT_KEYS = ("customer", "order", "size", "candidates", "adjusted", "added")  # The arguments of `given_facts`.
+FieldValue = str | Amount
+FACT_KEYS = (*LOT_FIELD_OF_KEY, "candidates", "adjusted", "added")  # The arguments of `given_facts`.
 _LONGEST_CHANGE = 600
 _MOST_ADDITIONS = 30
 
@@ -110,14 +112,14 @@ class Origin(NamedTuple):
 class LotFacts(NamedTuple):
     """What came with some readings.
 
+    `values` has the fields that were given, by their keys.
+
     A `change` begins a round. But if a file states the change of the lot's present round, the file joins that round.
     `in_file` means that the change comes from the file's columns. `file_time` is given for a watched file, of which
     no person says anything: it is when the file was last written.
     """
 
-    customer: str | None = None
-    order: str | None = None
-    size: Amount | None = None
+    values: Mapping[str, FieldValue] = {}
     candidates: bool = False
     change: Change | None = None
     in_file: bool = False
@@ -125,36 +127,66 @@ class LotFacts(NamedTuple):
     file_time: datetime | None = None
 
     @property
+    def customer(self) -> str | None:
+        return self.text(CUSTOMER)
+
+    @property
+    def order(self) -> str | None:
+        return self.text(ORDER)
+
+    @property
+    def size(self) -> Amount | None:
+        return cast("Amount | None", self.values.get(SIZE.key))
+
+    def text(self, field: LotField) -> str | None:
+        """Return a field's value as it is stored and shown, or None if it was not given."""
+        value = self.values.get(field.key)
+        return None if value is None else str(value)
+
+    @property
+    def stated(self) -> list[tuple[LotField, str]]:
+        """Each field that was given, with its text."""
+        return [(field, str(self.values[field.key])) for field in LOT_FIELDS if field.key in self.values]
+
+    @property
     def by_file(self) -> bool:
         """Whether a file states the change, and no person gave it for this very file."""
         return self.in_file or self.file_time is not None
 
 
-def _typed_name(text: str | None, what: Message) -> str | None:
-    return checked_name(text, what) if text and clean(text) else None
+def field_columns(facts: LotFacts) -> dict[str, str | None]:
+    """Return the fields as the columns of a `Submission`."""
+    return {field.column: facts.text(field) for field in LOT_FIELDS}
 
 
-def parse_size(text: str) -> Amount:
-    return parse_amount(text, message("lot.the_size", "the batch's size"))
+def stored_values(row: Submission) -> dict[str, FieldValue]:
+    """Return the fields that came with a submission, by their keys."""
+    values = {}
+    for field in LOT_FIELDS:
+        if text := getattr(row, field.column):
+            values[field.key] = field.value_of(text)
+    return values
 
 
 def given_facts(
-    *,
-    customer: str | None = None,
-    order: str | None = None,
-    size: str | None = None,
-    candidates: bool = False,
-    adjusted: str | None = None,
-    added: Sequence[str] = (),
+    *, candidates: bool = False, adjusted: str | None = None, added: Sequence[str] = (), **typed: str | None
 ) -> LotFacts:
-    """Return the facts that a person typed."""
-    return LotFacts(
-        customer=_typed_name(customer, message("lot.the_customer", "the customer")),
-        order=_typed_name(order, message("lot.the_order", "the order")),
-        size=None if size is None else parse_size(size),
-        candidates=candidates,
-        change=parse_change(adjusted, added),
-    )
+    """Return the facts that a person typed. `typed` has the texts of the lot's fields, by their keys."""
+    values = {}
+    for key, text in typed.items():
+        field = LOT_FIELD_OF_KEY[key]
+        value = None if text is None else field.typed_value(text)
+        if value is not None:
+            values[key] = value
+    return LotFacts(values=values, candidates=candidates, change=parse_change(adjusted, added))
+
+
+def _with_unit(text: str, fact: str, heading: str) -> str:
+    """Return a cell's text. An amount that has no unit of its own gets the unit in its heading."""
+    field = LOT_FIELD_OF_KEY.get(fact)
+    if field and field.parser and text[-1].isdigit():
+        text = f"{text} {heading_unit(heading)}"
+    return text.strip()
 
 
 def _texts_by_fact(labels: Iterable[Label]) -> dict[str, list[str]]:
@@ -163,8 +195,7 @@ def _texts_by_fact(labels: Iterable[Label]) -> dict[str, list[str]]:
     for label in labels:
         for heading, text in label.others:
             if fact := lot_fact(heading):
-                unit = heading_unit(heading) if fact == "size" and text[-1].isdigit() else ""
-                texts.setdefault(fact, []).append(f"{text} {unit}".strip())
+                texts.setdefault(fact, []).append(_with_unit(text, fact, heading))
     return texts
 
 
@@ -191,16 +222,20 @@ def change_stated_by(labels: Sequence[Label]) -> Change | None:
 
 def with_file_facts(given: LotFacts, labels: Sequence[Label]) -> tuple[LotFacts, list[Message]]:
     """Fill in what the person left open from the columns of the lot's rows. Also return notes on what was not taken."""
-    texts, notes = _texts_by_fact(labels), []
-    customer = given.customer or _agreed(texts.get("customer", ()))
-    order = given.order or _agreed(texts.get("order", ()))
-    if "customer" in texts and not customer:
-        notes.append(message("lot.several_customers", "The rows name several customers, so the lot gets none."))
-    if "order" in texts and not order:
-        notes.append(message("lot.several_orders", "The rows name several orders, so the lot gets none."))
-    facts = given._replace(customer=customer, order=order)
-    with suppress(InputError):
-        facts = facts._replace(size=given.size or parse_size(_agreed(texts.get("size", ())) or ""))
+    texts, values, notes = _texts_by_fact(labels), dict(given.values), []
+    for field in LOT_FIELDS:
+        if field.key in values or field.key not in texts:
+            continue
+        if agreed := _agreed(texts[field.key]):
+            with suppress(InputError):
+                values[field.key] = field.value_of(agreed)
+        else:
+            notes.append(
+                message(
+                    "lot.field_differs", "The rows do not agree on “{field}”, so the lot gets none.", field=field.label
+                )
+            )
+    facts = given._replace(values=values)
     change = None if given.change else _change_in_rows(texts, len(labels))
     if change == UNKNOWN_CHANGE:
         unclear = message(

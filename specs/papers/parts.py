@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 
+from huegate.core.messages.words import in_words
+from huegate.core.readings.lot_fields import LOT_FIELDS
 from huegate.core.tolerance.reporting import table as values
 from huegate.core.tolerance.specification import Specification
 from huegate.specs.lots.views.lot import LotView
@@ -16,8 +18,7 @@ def lot_facts(lot: LotView) -> list[tuple[str, str | None]]:
         ("Lot", isolated(lot.name)),
         ("Standard", f"{isolated(lot.code)}, {isolated(lot.standard_name)}"),
         ("Supplier", isolated(lot.supplier or "")),
-        ("Customer", isolated(lot.facts.customer or "")),
-        ("Order", isolated(lot.facts.order or "")),
+        *((in_words(field.label), isolated(lot.facts.text(field) or "")) for field in LOT_FIELDS if field.on_papers),
     ]
 
 

@@ -6,6 +6,7 @@ from flask import Response
 from pydantic import Field
 
 from huegate.core.readings.document import reading_document
+from huegate.core.readings.lot_fields import FILTER_FIELDS
 from huegate.core.tolerance.verdict import Verdict
 from huegate.specs.actor import Role
 from huegate.specs.audit.trail import Filter, trail
@@ -29,11 +30,13 @@ from huegate.webui.api.schemas import (
     Result,
     SampleDetail,
     SamplePage,
+    with_fields,
 )
 from huegate.webui.context import actor, db
 from huegate.webui.presentation.downloads import download
 
 
+@with_fields({field.key: (str, Field("")) for field in FILTER_FIELDS})
 class LotQuery(Paging):
     standard: str | None = Field(None, description="A code.")
     q: str = Field("", description="Part of the lot's name.")
@@ -43,7 +46,6 @@ class LotQuery(Paging):
     last: Day | None = Field(None, alias="to")
     verdict: Verdict | None = None
     disposition: Decision | Literal["awaiting"] | None = None
-    customer: str = ""
     supplier: str = ""
 
 
@@ -97,7 +99,8 @@ def list_lots(query: LotQuery) -> LotPage:
         standard_id=standard_id,
         search=query.q,
         disposition=query.disposition or "",
-        **query.model_dump(include={"unsigned", "held", "first", "last", "verdict", "customer", "supplier"}),
+        fields={field.key: getattr(query, field.key) for field in FILTER_FIELDS},
+        **query.model_dump(include={"unsigned", "held", "first", "last", "verdict", "supplier"}),
     )
     page = listing.list_lots(db(), only, query.cursor, query.limit)
     return LotPage.model_validate({"lots": [lot_document(lot) for lot in page.items], "next_cursor": page.after})

@@ -1,16 +1,28 @@
 """What the API gives."""
 
+from collections.abc import Callable, Mapping
 from datetime import date, datetime
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, TypeVar
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, create_model
 
+from huegate.core.readings.lot_fields import LOT_FIELDS
 from huegate.core.tolerance.verdict import Verdict
 from huegate.specs.lots.record.parts import Decision
 from huegate.specs.standards.status import Status
 
 # Pydantic alone would take a number for a day, as seconds since 1970.
 Day = Annotated[date, BeforeValidator(lambda given: date.fromisoformat(str(given)))]
+M = TypeVar("M", bound=BaseModel)
+
+
+def with_fields(definitions: Mapping[str, Any]) -> Callable[[type[M]], type[M]]:
+    """Return a decorator that adds fields at the end of a model. Each definition is a type and its `Field`."""
+
+    def extend(model: type[M]) -> type[M]:
+        return create_model(model.__name__, __base__=model, __doc__=model.__doc__, **definitions)
+
+    return extend
 
 
 class Given(BaseModel):
@@ -222,7 +234,8 @@ class LotException(BaseModel):
     holds: bool = Field(description="The lot is not released until a reviewer accepts it with a reason.")
 
 
-class Lot(BaseModel):
+@with_fields({field.key: (str | None, Field(description=str(field.hint))) for field in LOT_FIELDS})
+class _LotSummary(BaseModel):
     id: int
     name: str
     standard: str
@@ -242,9 +255,9 @@ class Lot(BaseModel):
     releasable: bool = Field(description="The lot is released, or it has passed; and nothing holds it.")
     withdrawn: bool
     state: str = Field(description="Send it as seen, to decide or sign only if nothing has changed since.")
-    customer: str | None
-    order: str | None
-    size: str | None
+
+
+class Lot(_LotSummary):
     missing: list[str] = Field(description="Tests that are taken once for the lot, and are still to come.")
     entered_in_error: bool
     candidates: list[Candidate] | None

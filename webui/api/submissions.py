@@ -11,6 +11,7 @@ from huegate.core.errors import InputError
 from huegate.core.fields import Document
 from huegate.core.formats.options import ReadOptions, Scale
 from huegate.core.readings.batch import Kind
+from huegate.core.readings.lot_fields import LOT_FIELDS, LotField
 from huegate.core.tolerance.judging.lot_tests import Coverage, lacking, missing
 from huegate.core.tolerance.reporting.documents import result_document
 from huegate.core.tolerance.verdict import worst
@@ -26,7 +27,7 @@ from huegate.specs.lots.views.queries import get_submission
 from huegate.specs.lots.views.samples import all_samples
 from huegate.specs.storage.base import to_json
 from huegate.webui.api.operation import operation
-from huegate.webui.api.schemas import Checked, Given, Submitted
+from huegate.webui.api.schemas import Checked, Given, Submitted, with_fields
 from huegate.webui.context import actor, db
 from huegate.webui.forms.uploads import uploaded
 
@@ -95,20 +96,24 @@ class Added(Given):
     unit: str = ""
 
 
+def _definition(field: LotField) -> tuple[object, object]:
+    """Return the type and the `Field` with which a body takes a lot's field. An amount may be a bare number."""
+    accepted = Read | None if field.parser else str | None
+    return accepted, Field(None, description=str(field.hint))
+
+
+@with_fields({field.key: _definition(field) for field in LOT_FIELDS})
 class Samples(Given):
     standard: str | None = Field(None, description="A code. Needed unless the samples name theirs.")
     lot: str | None = Field(None, description="Needed to submit, unless the samples name theirs.")
     supplier: str | None = None
     instrument: str | None = Field(None, description="The serial number of a registered instrument.")
-    customer: str | None = None
-    order: str | None = None
     adjusted: str | None = Field(None, description="How the material was changed. It begins a new round.")
     added: dict[str, Read] | list[str | Added] | str | None = Field(
         None,
         description='What was added, which begins a new round: {"Blue": "2.5 kg"}, or ["Blue=2.5 kg"], or such text '
         "with semicolons.",
     )
-    size: Read | None = Field(None, description="Of the batch, such as 1000 kg.")
     candidates: bool = Field(False, description="The samples are alternatives, of which one is approved.")
     skip_bad_rows: bool = False
     average: bool = False
@@ -142,29 +147,34 @@ class Retry(Given):
     )
 
 
-def _amount(given: Read) -> str:
+def _as_text(given: Read) -> str:
     return given if isinstance(given, str) else np.format_float_positional(given, trim="-")
 
 
-def _facts(body: Samples) -> LotFacts:
+def _addition_text(addition: str | Added) -> str:
+    if isinstance(addition, str):
+        return addition
+    return f"{addition.name}={_as_text(addition.amount)} {addition.unit}"
+
+
+def _additions(body: Samples) -> list[str]:
+    """Return each addition as NAME=AMOUNT, in whichever form the body gives them."""
     if isinstance(body, FileSamples):
-        added = [part for text in request.form.getlist("added") for part in additions_in(text)]
-    elif isinstance(body.added, dict):
-        added = [f"{name}={_amount(amount)}" for name, amount in body.added.items()]
-    elif isinstance(body.added, list):
-        added = [
-            each if isinstance(each, str) else f"{each.name}={_amount(each.amount)} {each.unit}" for each in body.added
-        ]
-    else:
-        added = additions_in(body.added or "")
-    return given_facts(
-        customer=body.customer,
-        order=body.order,
-        size=None if body.size is None else _amount(body.size),
-        candidates=body.candidates,
-        adjusted=body.adjusted,
-        added=added,
-    )
+        return [addition for text in request.form.getlist("added") for addition in additions_in(text)]
+    if isinstance(body.added, dict):
+        return [f"{name}={_as_text(amount)}" for name, amount in body.added.items()]
+    if isinstance(body.added, list):
+        return [_addition_text(addition) for addition in body.added]
+    return additions_in(body.added or "")
+
+
+def _facts(body: Samples) -> LotFacts:
+    typed = {}
+    for field in LOT_FIELDS:
+        given = getattr(body, field.key)
+        if given is not None:
+            typed[field.key] = _as_text(given)
+    return given_facts(candidates=body.candidates, adjusted=body.adjusted, added=_additions(body), **typed)
 
 
 def _request(body: JsonSamples | FileSamples, lot: str | None) -> tuple[list[Upload], Destination, ReadOptions]:

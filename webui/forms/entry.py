@@ -10,6 +10,7 @@ from werkzeug.datastructures import MultiDict
 
 from huegate.core.color.conditions import illuminant_names
 from huegate.core.formats.layouts.answers import Answers
+from huegate.core.readings.lot_fields import LOT_FIELDS, LotField
 from huegate.specs.instruments.register import Instrument, list_instruments
 from huegate.specs.layouts.service import list_layouts
 from huegate.specs.lots.facts import given_facts
@@ -31,6 +32,13 @@ class EntryForm:
     suppliers: list[str]
     layouts: Sequence[Answers]
     illuminants: list[str]
+    lot_fields: Sequence[LotField] = LOT_FIELDS
+
+    @property
+    def says_more(self) -> bool:
+        """Whether anything is filled in under "More about the lot"."""
+        names = ["candidates", "new_supplier", *(lot_field.key for lot_field in self.lot_fields)]
+        return any(self.values.get(name) for name in names)
 
 
 def _cookie() -> str:
@@ -94,11 +102,9 @@ def destination() -> Destination:
         instrument=field("instrument") or None,
         lot_from_name=request.form.get("source", "file") == "file",
         facts=given_facts(
-            customer=field("customer"),
-            order=field("order"),
-            size=field("size") or None,
             candidates="candidates" in request.form,
             adjusted=request.form.get("adjusted"),
             added=[f"{name}={amount}" for name, amount in pairs if (name + amount).strip()],
+            **{lot_field.key: field(lot_field.key) or None for lot_field in LOT_FIELDS},
         ),
     )

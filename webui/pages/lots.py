@@ -6,6 +6,7 @@ from werkzeug.datastructures import MultiDict
 from huegate.core.export.write import ENDINGS, WRITERS
 from huegate.core.fields import as_choice
 from huegate.core.readings.amounts import parse_amount
+from huegate.core.readings.lot_fields import FILTER_FIELDS, SIZE
 from huegate.core.tolerance.verdict import Verdict
 from huegate.specs.advice.service import additions_used, advice_for, error_text
 from huegate.specs.certificates.service import certificates_of
@@ -35,7 +36,7 @@ def _filter() -> LotFilter:
         last=asked_day("to"),
         verdict=Verdict(as_choice(asked["verdict"], "the verdict", list(Verdict))) if asked.get("verdict") else None,
         disposition=asked.get("disposition", ""),
-        customer=asked.get("customer", "").strip(),
+        fields={field.key: asked.get(field.key, "").strip() for field in FILTER_FIELDS},
         supplier=asked.get("supplier", ""),
     )
 
@@ -47,6 +48,7 @@ def index() -> str:
         "lots/list.html",
         page=list_lots(db(), only, request.args.get("after")),
         filtered=only != LotFilter(unsigned=only.unsigned),
+        filter_fields=FILTER_FIELDS,
         suppliers=[each.name for each in list_suppliers(db())],
     )
 
@@ -78,7 +80,7 @@ def adjust(lot_id: int) -> str:
     lot = get_lot(db(), lot_id)
     if lot.closed or lot.in_error:
         raise Conflict(f"lot {lot.name} {'is signed, and so closed' if lot.closed else 'was entered in error'}.")
-    size = parse_amount(request.args["size"], "the batch's size") if request.args.get("size") else lot.facts.size
+    size = parse_amount(request.args["size"], SIZE.noun) if request.args.get("size") else lot.facts.size
     advice = None if lot.facts.candidates or lot.verdict is Verdict.PASS else advice_for(db(), lot, size)
     return render_template(
         "lots/adjust.html",

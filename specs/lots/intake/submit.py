@@ -46,18 +46,28 @@ def plan(
     return parts
 
 
+def _facts_in_digest(facts: LotFacts) -> list[object]:
+    """Return the facts as release 0.2.0 listed them. Fields that it did not have follow, if any were given."""
+    later_fields = dict(facts.values)
+    released_fields = [later_fields.pop(key, None) for key in ("customer", "order", "size")]
+    listed: list[object] = [*released_fields, facts.candidates, facts.change, False, None, False]
+    if later_fields:
+        listed.append(sorted(later_fields.items()))
+    return listed
+
+
 def _request_digest(uploads: Sequence[Upload], to: Destination, options: ReadOptions) -> str:
     """Return the digest that tells a retry from another request. It is the one that earlier releases stored."""
     where: dict[str, Any] = {name: value for name, value in vars(to).items() if name != "facts"}
-    if (facts := to.facts) != LotFacts():
-        where["facts"] = [facts.customer, facts.order, facts.size, facts.candidates, facts.change, False, None, False]
+    if to.facts != LotFacts():
+        where["facts"] = _facts_in_digest(to.facts)
     files = [hashlib.sha256(upload.content).hexdigest() for upload in uploads]
     return hashlib.sha256(to_json([where, options.chosen(), files]).encode()).hexdigest()
 
 
 def _kept_receipt(session: Session, kept: dict[str, Any]) -> Receipt:
     """Return a receipt that was stored with its key. Only the API retries, and it gives warnings in English."""
-    fields = kept | {name: verbatim(kept[name]) for name in _WARNINGS if kept.get(name)}
+    fields: dict[str, Any] = kept | {name: verbatim(kept[name]) for name in _WARNINGS if kept.get(name)}
     fields["remarks"] = [verbatim(remark) for remark in kept.get("remarks", ())]
     fields["verdict"] = Verdict(kept["verdict"])
     fields["standing"] = lot_status(session, kept["lot_id"])

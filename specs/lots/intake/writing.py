@@ -18,6 +18,7 @@ from huegate.core.tolerance.judging.judge import Judgement
 from huegate.core.tolerance.verdict import Verdict
 from huegate.core.version import VERSION
 from huegate.specs.lots.copies import add_marks, marked, marks_of
+from huegate.specs.lots.facts import field_columns
 from huegate.specs.lots.intake.routing import Judged
 from huegate.specs.lots.tables import packing, rows
 from huegate.specs.lots.tables.models import Measurement, OriginalFile, Sample, Submission
@@ -156,15 +157,13 @@ def write_submission(
             samples_digest=samples_seal.digest,
             results_digest=results_seal.digest,
             round_id=round_id,
-            customer=facts.customer,
-            order_number=facts.order,
-            size=str(facts.size) if facts.size else None,
             candidates=facts.candidates or None,
             coverage=None if judgement.coverage is None else to_json(judgement.coverage),
             first_by=facts.origin.by if facts.origin else None,
             first_at=facts.origin.at if facts.origin else None,
             file_time=facts.file_time,
             claims=_claims_column(judgement),
+            **field_columns(facts),
             **_tallies(judgement),
         )
     )

@@ -8,9 +8,8 @@ from typing import Any, TypeVar
 from sqlalchemy import ColumnElement, select
 from sqlalchemy.orm import Session, defer
 
-from huegate.core.readings.amounts import parse_amount
 from huegate.core.tolerance.verdict import Verdict
-from huegate.specs.lots.facts import LotFacts, Origin, change_of
+from huegate.specs.lots.facts import LotFacts, Origin, change_of, stored_values
 from huegate.specs.lots.identity import lots_where
 from huegate.specs.lots.record.candidates import candidates_in
 from huegate.specs.lots.record.lot import LotRecord
@@ -76,9 +75,7 @@ def summary_of(row: Submission, version_number: int, voids: Sequence[Voided]) ->
         samples=range(row.first_sample_id, row.first_sample_id + row.sample_count),
         round_id=row.round_id,
         facts=LotFacts(
-            customer=row.customer,
-            order=row.order_number,
-            size=parse_amount(row.size, "size") if row.size else None,
+            values=stored_values(row),
             candidates=bool(row.candidates),
             origin=Origin(by=row.first_by, at=row.first_at) if row.first_by and row.first_at else None,
         ),

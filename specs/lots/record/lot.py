@@ -8,7 +8,7 @@ from huegate.core.messages import Message, counted, joined, message
 from huegate.core.tolerance.specification import Lab
 from huegate.core.tolerance.verdict import Verdict
 from huegate.specs.left_out import left_out_text
-from huegate.specs.lots.facts import LotFacts
+from huegate.specs.lots.facts import FieldValue, LotFacts
 from huegate.specs.lots.record.parts import (
     Candidate,
     Counts,
@@ -77,14 +77,11 @@ class LotRecord:
 
     @cached_property
     def facts(self) -> LotFacts:
-        """The customer, order and size that were given last."""
-        given = [submission.facts for submission in reversed(self.every_submission)]
-        return LotFacts(
-            customer=next((facts.customer for facts in given if facts.customer), None),
-            order=next((facts.order for facts in given if facts.order), None),
-            size=next((facts.size for facts in given if facts.size), None),
-            candidates=self.final.candidates is not None,
-        )
+        """The value that was given last for each of the lot's fields."""
+        values: dict[str, FieldValue] = {}
+        for submission in self.every_submission:
+            values.update(submission.facts.values)
+        return LotFacts(values=values, candidates=self.final.candidates is not None)
 
     @property
     def last_at(self) -> datetime:

@@ -1,6 +1,7 @@
 """Lots and samples as JSON, the same for the command and the API."""
 
 from huegate.core.fields import Document
+from huegate.core.readings.lot_fields import LOT_FIELDS
 from huegate.core.tolerance.reporting.documents import result_document
 from huegate.specs.lots.record.parts import RoundView
 from huegate.specs.lots.views.lot import LotView
@@ -42,9 +43,7 @@ def lot_document(lot: LotView) -> Document:
         "releasable": lot.releasable,
         "withdrawn": lot.withdrawal is not None,
         "state": lot.state,
-        "customer": lot.facts.customer,
-        "order": lot.facts.order,
-        "size": lot.facts.size and str(lot.facts.size),
+        **{field.key: lot.facts.text(field) for field in LOT_FIELDS},
         "missing": lot.missing,
         "entered_in_error": lot.in_error,
         "candidates": lot.final.candidates and [{"name": c.name, "verdict": c.verdict} for c in lot.final.candidates],

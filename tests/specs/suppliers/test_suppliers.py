@@ -102,9 +102,14 @@ def test_lots_are_filtered_found_and_exported(db):
     def names(**only):
         return [lot.name for lot in list_lots(db, LotFilter(**only)).items]
 
-    for only in ({"verdict": Verdict.FAIL}, {"disposition": "awaiting"}, {"customer": "=buyer"}, {"supplier": "mill"}):
+    for only in (
+        {"verdict": Verdict.FAIL},
+        {"disposition": "awaiting"},
+        {"fields": {"customer": "=buyer"}},
+        {"supplier": "mill"},
+    ):
         assert names(**only) == ["B-5002"]
-    for only in ({"verdict": Verdict.PASS}, {"disposition": "accept"}, {"customer": "usual"}):
+    for only in ({"verdict": Verdict.PASS}, {"disposition": "accept"}, {"fields": {"customer": "usual"}}):
         assert names(**only) == ["B-6000"]
     assert (names(last=date(2020, 1, 1)), names(first=date(2020, 1, 1))) == ([], ["B-6000", "B-5002"])
     assert [lot.name for text in ("5002", "x-77") for lot in search(db, text).lots] == ["B-5002"] * 2
