@@ -7,7 +7,7 @@ from functools import cached_property
 from huegate.core.errors import InputError
 from huegate.core.formats.options import Expectation, ReadOptions
 from huegate.core.formats.read import read_bytes, without_personal_data
-from huegate.core.messages import joined, message
+from huegate.core.messages import joined, message, verbatim
 from huegate.core.readings.collection import Readings
 from huegate.core.statistics.tiles import USUAL_LIGHT, fingerprint
 from huegate.specs.instruments.check_timeline import Span, span_of
@@ -65,13 +65,14 @@ def read_tiles(content: bytes, name: str, options: ReadOptions) -> TileFile:
     readings = read_bytes(content, name, replace(options, average=False), Expectation(USUAL_LIGHT))
     if readings.objections:
         raise InputError(joined(readings.objections, "\n"))
-    if unread := next((note for note in readings.notes if note.startswith("Dates such as")), None):
-        raise InputError(
-            message(
-                "tiles.dates_not_understood",
-                "{file}: {note} Old readings could then be taken for today's, so correct or remove the dates.",
-                file=readings.source,
-                note=unread,
+    for note in readings.notes:
+        if verbatim(note).code == "reading.dates_not_understood":
+            raise InputError(
+                message(
+                    "tiles.dates_not_understood",
+                    "{file}: {note} Old readings could then be taken for today's, so correct or remove the dates.",
+                    file=readings.source,
+                    note=note,
+                )
             )
-        )
     return TileFile(readings, without_personal_data(content, readings.format, options))

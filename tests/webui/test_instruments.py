@@ -6,8 +6,9 @@ import pytest
 from tiles import NEW, misread, paints, profile, register, spectra_table, study_table, tiles
 
 from huegate.specs.instruments.register import get_instrument
+from huegate.webui.presentation.without_grid import WAYS_OUT
 from records import row_counts, send, standard, token
-from support import GRID
+from support import GRID, ROOT
 
 OWN, MASTER = spectra_table(misread()[::2]), spectra_table(paints(GRID)[::2])
 
@@ -34,6 +35,24 @@ def test_a_failed_check_leads_to_its_lots_and_names_stay_text(lab, client, post)
     assert ("Green: 1.000" in page, "Green: 1.000" in one, "Which way it has moved" in one) == (True, False, True)
     assert "Fail" in client.get("/instruments").text
     assert "--" not in post("check", file=file(tiles() + "Green,oops,1,2\n")).text.split('id="problem"')[1]
+
+
+@pytest.mark.parametrize(
+    ("text", "way_out"),
+    [
+        (NEW + "Green,oops,1,2\n", "Fix this row."),
+        ("name,p,q,r\nWhite,95,0,1\n", "save a layout for them under “Check samples”."),
+        ("name,L,a,b,X,Y,Z\nWhite,95,0,1,20,21,22\n", "under “Set aside” in the reading options."),
+    ],
+)
+def test_a_refused_file_gets_a_way_out_that_the_form_has(post, text, way_out):
+    page = post("baseline", file=file(text), limit="0.5", formula="de76").text
+    assert (way_out in page, "the grid" in page, "Skip bad rows" in page) == (True, False, False)
+
+
+def test_every_way_out_replaces_a_message_that_exists():
+    source = "".join(path.read_text(encoding="utf-8") for path in (ROOT / "core/formats").rglob("*.py"))
+    assert [code for code in WAYS_OUT if f'"{code}"' not in source] == []
 
 
 def test_a_profile_is_compared_approved_and_retired(post):

@@ -14,15 +14,9 @@ from huegate.specs.layouts.service import list_layouts
 from huegate.specs.lots.intake.routing import Upload
 from huegate.webui.context import db, field, form_page
 from huegate.webui.forms.uploads import read_options, uploaded
-from huegate.webui.presentation.form_terms import reworded
+from huegate.webui.presentation.without_grid import words_without_grid
 
 _CHOOSE_FILE = message("tiles.choose_file", "choose the file that the instrument exported.")
-_WAYS_OUT = {
-    r'use --ignore "(.*?)"(?=\.(?:\s|$))': r"write “\1” under “Set aside” in the reading options",
-    r'use --column(?: "[^"]*"| \w+=HEADING)?(?: or a layout)?': "save a layout for it under “Check samples”",
-    r'with --column(?: "[^"]*"| \w+=HEADING)?(?: or a layout)?|in a layout': "by a layout saved under “Check samples”",
-    r",? or use --skip-bad-rows": "",
-}
 
 
 def one_file(name: str = "file", if_missing: Message = _CHOOSE_FILE) -> Upload:
@@ -46,13 +40,13 @@ def tiles_in(upload: Upload) -> TileFile:
 
 
 def upload_page(template: str, act: Callable[[], str], **context: object) -> ResponseReturnValue:
-    """A `form_page` whose refusals point to its own controls."""
+    """Return a `form_page` whose refusals name only the controls that these forms have."""
 
     def in_own_terms() -> str:
         try:
             return act()
         except InputError as error:
-            error.args = (reworded(str(error), _WAYS_OUT),)
+            error.args = (words_without_grid(error.message),)
             raise
 
     context.setdefault("values", request.form or request.args)
