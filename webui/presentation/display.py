@@ -16,8 +16,8 @@ from huegate.specs.actor import Role
 from huegate.specs.lab.zone import time_text
 from huegate.specs.plots.drawing.scene import Scene
 from huegate.specs.plots.drawing.svg import inline
-from huegate.webui.presentation import headlines
-from huegate.webui.presentation.form_terms import in_form_terms, lights
+from huegate.webui.presentation import headlines, wording
+from huegate.webui.presentation.form_terms import lights
 
 
 def when(moment: datetime) -> str:
@@ -60,9 +60,9 @@ def svg(scene: Scene, name: str) -> Markup:
 
 def install(app: Flask) -> None:
     app.jinja_env.trim_blocks = app.jinja_env.lstrip_blocks = True
+    wording.install(app.jinja_env)
     app.jinja_env.filters.update(
         when=when,
-        in_form_terms=in_form_terms,
         count_text=count_text,
         shown=shown,
         swatch=swatch,
@@ -70,7 +70,7 @@ def install(app: Flask) -> None:
         svg=svg,
         lights=lights,
         settings=settings_of,
-        method=lambda measure: lights(method_in_words(measure)),
+        method=method_in_words,
         share=share,
         shortened=shortened,
     )

@@ -5,6 +5,8 @@ from collections.abc import Callable, Mapping
 from functools import lru_cache
 
 from huegate.core.color.conditions import ALIASES
+from huegate.core.messages import Message
+from huegate.core.messages.words import in_words
 from huegate.core.metrics.registry import METRICS
 from huegate.core.tolerance.reporting.changes import POLICY_LABELS
 
@@ -156,6 +158,8 @@ def in_form_terms(message: str) -> str:
 
 def lights(text: object) -> str:
     """Conditions, or a criterion's label, with the names that a light booth has: `TL84/10° (F11)`."""
+    if isinstance(text, Message):
+        return in_words(text, on_page=True)
     names = {name: alias for alias, name in ALIASES.items()}
     pattern = rf"(?:(?<=under )|\b(?=\w+/\d+°))({'|'.join(names)})\b(/\d+°|)"
     return re.sub(pattern, lambda found: f"{names[found[1]]}{found[2]} ({found[1]})", str(text))

@@ -1,45 +1,99 @@
 """The large word over a lot or a sample. People act on it alone, so it says pass only where that pass still counts."""
 
+from collections import Counter
+from collections.abc import Iterable
 from typing import NamedTuple
 
+from huegate.core.messages import Message, counted, joined, message, verbatim
+from huegate.core.tolerance.judging.lot_tests import missing_text
 from huegate.core.tolerance.verdict import Verdict
-from huegate.specs.lots.record.parts import SubmissionView
+from huegate.specs.lots.record.parts import Decision, SubmissionSummary, SubmissionView
 from huegate.specs.lots.views.lot import LotView
 from huegate.specs.lots.views.samples import SampleView
 
 
 class Headline(NamedTuple):
-    """It has the color and the shape of the verdict `tone`."""
+    """A word with the color and the shape of the verdict `tone`. Only "Cannot judge" has a `why`."""
 
-    word: str
+    word: Message
     tone: Verdict = Verdict.CANNOT_JUDGE
     conditional: bool = False
+    why: Message | None = None
+
+
+NOT_READ = Headline(message("headline.not_read", "Not read"))
+_IN_ERROR = Headline(message("headline.in_error", "In error"))
 
 
 def of_verdict(verdict: Verdict, conditional: bool = False) -> Headline:
     return Headline(verdict.word, verdict, conditional)
 
 
-def of_lot(lot: LotView) -> Headline:
+def commonest_reason(samples: Iterable[SampleView]) -> Message | None:
+    """Return the stored reason that most of these samples have for a deciding criterion that cannot be judged."""
+    counts = Counter[str]()
+    for sample in samples:
+        deciding = [outcome for outcome in sample.result.outcomes if outcome.criterion.critical]
+        reasons = [outcome.reason for outcome in deciding if outcome.reason]
+        counts.update(dict.fromkeys(reasons, 1))
+    if not counts:
+        return None
+    reason, _count = counts.most_common(1)[0]
+    return verbatim(reason)
+
+
+def _with_full_stop(phrase: Message) -> Message:
+    return message("headline.why", "{reason}.", reason=phrase)
+
+
+def _count_unjudged(count: int) -> Message:
+    return counted("headline.unjudged", "{count} sample cannot be judged", "{count:,} samples cannot be judged", count)
+
+
+def _why_unjudged(lot: LotView, samples_reason: Message | None) -> Message:
+    if not lot.submissions:
+        return message("headline.no_readings", "Round {number} has no readings.", number=lot.final.number)
+    if not any(lot.counts.values()):
+        return message("headline.all_void", "No sample counts, because all samples are void.")
+    causes = []
+    if unjudged := lot.counts[Verdict.CANNOT_JUDGE]:
+        causes.append(samples_reason or _count_unjudged(unjudged))
+    return _with_full_stop(joined([*causes, *missing_text(lot.missing)], "; "))
+
+
+def of_lot(lot: LotView, samples_reason: Message | None = None) -> Headline:
+    """Return a lot's headline. It asks the database nothing, so a list can show one for each lot.
+
+    `samples_reason` is why the lot's samples cannot be judged. Without it, `why` only counts those samples.
+    """
     if lot.in_error:
-        return Headline("In error")
+        return _IN_ERROR
     if lot.withdrawal:
-        return Headline("Withdrawn", Verdict.FAIL)
+        return Headline(message("headline.withdrawn", "Withdrawn"), Verdict.FAIL)
+    if lot.verdict is Verdict.CANNOT_JUDGE:
+        return of_verdict(lot.verdict, lot.conditional)._replace(why=_why_unjudged(lot, samples_reason))
     if lot.verdict.acceptable:
         if lot.disposition and not lot.disposition.accepts:
-            return Headline("Rejected", Verdict.FAIL)
+            return Headline(Decision.REJECT.word, Verdict.FAIL)
         if lot.holds:
-            return Headline("Held")
+            return Headline(message("headline.held", "Held"))
         if lot.awaits_choice:
-            return Headline("To choose")
+            return Headline(message("headline.to_choose", "To choose"))
     return of_verdict(lot.verdict, lot.conditional)
+
+
+def _is_among(submission: SubmissionView, submissions: Iterable[SubmissionSummary]) -> bool:
+    return any(listed.id == submission.id for listed in submissions)
 
 
 def of_sample(lot: LotView, submission: SubmissionView, sample: SampleView) -> Headline:
     if sample.void:
-        return Headline("Void")
-    if all(each.id != submission.id for each in lot.every_submission):
-        return Headline("In error")
-    if all(each.id != submission.id for each in lot.submissions):
-        return Headline(f"Round {submission.round}")
-    return of_verdict(sample.result.verdict, sample.result.conditional)
+        return Headline(message("headline.void", "Void"))
+    if not _is_among(submission, lot.every_submission):
+        return _IN_ERROR
+    if not _is_among(submission, lot.submissions):
+        return Headline(message("headline.earlier_round", "Round {number}", number=submission.round))
+    headline = of_verdict(sample.result.verdict, sample.result.conditional)
+    if sample.result.verdict is Verdict.CANNOT_JUDGE:
+        return headline._replace(why=sample.words)
+    return headline

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from huegate.core.messages import Message
 from huegate.core.tolerance.reporting.table import ResultTable, result_table
 from huegate.core.tolerance.verdict import Verdict
 from huegate.specs.errors import NotFound
@@ -17,8 +18,10 @@ from huegate.specs.plots.drawing.figure import Figure
 from huegate.specs.standards.queries import Version
 from huegate.specs.storage.database import Database
 from huegate.specs.storage.paging import Page
+from huegate.webui.presentation.headlines import commonest_reason
 
 _LATEST = 30  # Submissions that are described and plotted, besides those in the table.
+_MOST_REASONS = 500  # Samples whose reasons are counted for the banner.
 
 
 @dataclass(frozen=True)
@@ -31,6 +34,7 @@ class ShownRound:
     versions: Sequence[Version]
     table: ResultTable
     figures: Sequence[Figure]
+    unjudged_reason: Message | None
 
     @property
     def notes(self) -> list[str]:
@@ -63,6 +67,14 @@ def _path(db: Database, lot: LotView) -> list[Round]:
     return [Round(each.number, lab) for each, lab in zip(lot.rounds, means, strict=True) if lab]
 
 
+def _unjudged_reason(db: Database, lot: LotView) -> Message | None:
+    """Return the commonest reason why the samples that decide cannot be judged, if that is the lot's verdict."""
+    if lot.verdict is not Verdict.CANNOT_JUDGE:
+        return None
+    unjudged = samples_across(db, lot.submissions, Verdict.CANNOT_JUDGE, None, _MOST_REASONS).items
+    return commonest_reason(sample for sample in unjudged if not sample.void)
+
+
 def shown_round(db: Database, lot: LotView, view: RoundView, only: Verdict | None, after: str | None) -> ShownRound:
     page = samples_across(db, view.submissions, only, after)
     listed, latest = [sample.id for sample in page.items], view.submissions[-_LATEST:]
@@ -80,4 +92,5 @@ def shown_round(db: Database, lot: LotView, view: RoundView, only: Verdict | Non
         versions=versions,
         table=result_table([(own.specification, each.result) for own, each in zip(versions, page.items, strict=True)]),
         figures=figures(submissions[-1].version.specification, cloud),
+        unjudged_reason=_unjudged_reason(db, lot),
     )
