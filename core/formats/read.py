@@ -18,7 +18,7 @@ from huegate.core.formats.parsing.text import decode
 from huegate.core.formats.survey.draft import Draft
 from huegate.core.formats.survey.unused import keep_what_deserves_a_note
 from huegate.core.formats.tables import vendors
-from huegate.core.formats.tables.plain import read_table
+from huegate.core.formats.tables.text_tables import read_table
 from huegate.core.formats.tables.vendors import shows
 from huegate.core.formats.workbooks import book
 from huegate.core.messages import message

@@ -17,7 +17,7 @@ from huegate.core.formats.parsing.text import decode, not_a_number, to_number
 from huegate.core.formats.read import survey_bytes
 from huegate.core.formats.survey.draft import Draft
 from huegate.core.formats.survey.headings import meaning
-from huegate.core.formats.tables.columns import at
+from huegate.core.formats.tables.cells import at
 from huegate.core.formats.tables.records import Records
 from huegate.core.formats.workbooks import book
 from huegate.core.messages import joined, message

@@ -12,7 +12,7 @@ from huegate.core.formats.survey.headings import SHORTEST, meaning
 from huegate.core.formats.survey.keywords import role_of
 from huegate.core.formats.survey.margins import is_keyword
 from huegate.core.formats.survey.statements import mentions, wholly
-from huegate.core.formats.tables.columns import at, count_numbers, filled_cells
+from huegate.core.formats.tables.cells import at, count_numbers, filled_cells
 from huegate.core.formats.tables.finder import TableFinder
 from huegate.core.formats.tables.headings.heading_row import Header
 from huegate.core.formats.tables.wording import wrong_cell_count

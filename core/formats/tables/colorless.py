@@ -16,8 +16,8 @@ from huegate.core.formats.survey.draft import Draft
 from huegate.core.formats.survey.keywords import is_other_test
 from huegate.core.formats.survey.margins import Margins, is_keyword
 from huegate.core.formats.survey.statements import Statement, Strength, mentions, on_line, says
+from huegate.core.formats.tables.cells import at, count_numbers, filled_cells
 from huegate.core.formats.tables.colorless_finder import NO_HEADINGS, first_colorless_table
-from huegate.core.formats.tables.columns import at, count_numbers, filled_cells
 from huegate.core.formats.tables.header import survey
 from huegate.core.formats.tables.headings.heading_row import Header
 from huegate.core.formats.tables.labels import describe

@@ -10,7 +10,7 @@ from huegate.core.formats.layouts.layout import Record
 from huegate.core.formats.layouts.matching import layout_for
 from huegate.core.formats.parsing.text import to_number
 from huegate.core.formats.survey.margins import is_keyword
-from huegate.core.formats.tables.columns import column_cells, count_numbers, filled_cells
+from huegate.core.formats.tables.cells import column_cells, count_numbers, filled_cells
 from huegate.core.formats.tables.finder import TableFinder
 from huegate.core.formats.tables.header import colorless_header
 from huegate.core.formats.tables.headings.heading_row import Header

@@ -9,7 +9,7 @@ from huegate.core.formats.layouts.matching import layout_for
 from huegate.core.formats.parsing.text import to_number
 from huegate.core.formats.survey.draft import Draft
 from huegate.core.formats.survey.headings import meaning
-from huegate.core.formats.tables.columns import at, count_numbers
+from huegate.core.formats.tables.cells import at, count_numbers
 from huegate.core.formats.tables.down_columns.axis import Axis, find_axis, joined_headings
 from huegate.core.formats.tables.header import find_header
 from huegate.core.formats.tables.headings.heading_row import Header

@@ -14,8 +14,8 @@ from huegate.core.formats.survey.draft import Draft
 from huegate.core.formats.survey.keywords import in_text, under
 from huegate.core.formats.survey.margins import Margins, reading_in
 from huegate.core.formats.survey.statements import Said, Statement, Strength, mentions, values_of
+from huegate.core.formats.tables.cells import cell_text
 from huegate.core.formats.tables.claims import claims_in
-from huegate.core.formats.tables.columns import cell_text
 from huegate.core.formats.tables.headings.heading_row import Header
 from huegate.core.formats.tables.results import MOST_KEPT, has_glasses, heads_limits, heads_units, others_in
 from huegate.core.formats.tables.wording import GIVE_OWN_ROW, IN_THE_NAME, in_column

@@ -9,7 +9,7 @@ from huegate.core.formats.parsing.decimals import in_english
 from huegate.core.formats.parsing.spreadsheet_text import unguarded
 from huegate.core.formats.parsing.text import is_blank, to_number
 from huegate.core.formats.survey.draft import Draft
-from huegate.core.formats.tables.columns import at
+from huegate.core.formats.tables.cells import at
 from huegate.core.formats.tables.wording import GIVE_OWN_ROW
 from huegate.core.messages import message
 from huegate.core.readings.grades import CELL, GLASSES, GRADE_ROLES, STACK, cell_in, headed, stack_in, title

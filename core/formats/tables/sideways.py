@@ -8,7 +8,7 @@ from huegate.core.formats.survey.draft import Draft
 from huegate.core.formats.survey.headings import meaning
 from huegate.core.formats.survey.keywords import role_of
 from huegate.core.formats.survey.margins import Margins
-from huegate.core.formats.tables.columns import column_cells, count_numbers
+from huegate.core.formats.tables.cells import column_cells, count_numbers
 from huegate.core.formats.tables.header import find_header, survey
 from huegate.core.formats.tables.headings.heading_row import Header
 from huegate.core.formats.tables.records import Records

@@ -6,7 +6,7 @@ from huegate.core.formats.layouts.answers import AXES, LABELS, Column
 from huegate.core.formats.layouts.layout import SHOWN_ROWS, Record, Table
 from huegate.core.formats.survey.draft import Draft
 from huegate.core.formats.survey.headings import meaning
-from huegate.core.formats.tables.columns import count_numbers
+from huegate.core.formats.tables.cells import count_numbers
 from huegate.core.formats.tables.records import HEAD_RECORDS, Records
 from huegate.core.messages import Message, joined, message
 

@@ -9,8 +9,8 @@ from huegate.core.formats.parsing.text import to_number
 from huegate.core.formats.survey.draft import Draft
 from huegate.core.formats.survey.margins import Margins
 from huegate.core.formats.survey.statements import THE_FORMAT, Statement, Strength, on_line, says, unit
-from huegate.core.formats.tables.columns import at
-from huegate.core.formats.tables.plain import HEAD_CHARACTERS, read_table
+from huegate.core.formats.tables.cells import at
+from huegate.core.formats.tables.text_tables import HEAD_CHARACTERS, read_table
 from huegate.core.messages import message
 
 _CARY_SCAN_TIME = re.compile(r'^"?([^",;\t\n]*).*\n"?Collection Time: *([^";\t\n]+?),*(?:["; \t]*)$', re.MULTILINE)

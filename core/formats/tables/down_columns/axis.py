@@ -13,7 +13,7 @@ from huegate.core.formats.parsing.text import is_blank, to_number
 from huegate.core.formats.survey.headings import LONGEST, SHORTEST, is_wavelength_axis, meaning
 from huegate.core.formats.survey.keywords import role_of
 from huegate.core.formats.survey.margins import is_keyword
-from huegate.core.formats.tables.columns import at
+from huegate.core.formats.tables.cells import at
 from huegate.core.formats.tables.records import Records
 
 SURE_RUN = 8  # Rows of wavelengths that no list of settings or of numbered samples is likely to have.

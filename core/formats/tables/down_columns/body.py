@@ -9,7 +9,7 @@ from huegate.core.formats import limits
 from huegate.core.formats.layouts.layout import Record
 from huegate.core.formats.parsing.text import is_blank
 from huegate.core.formats.survey.draft import Draft
-from huegate.core.formats.tables.columns import at, column_cells, count_numbers, filled_cells
+from huegate.core.formats.tables.cells import at, column_cells, count_numbers, filled_cells
 from huegate.core.formats.tables.down_columns.axis import Axis, wavelength_in
 from huegate.core.formats.tables.down_columns.series import SeriesTable
 from huegate.core.formats.tables.headings.value_sets import RESTART_NM

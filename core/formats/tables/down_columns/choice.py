@@ -12,7 +12,7 @@ from huegate.core.formats.parsing.text import to_numbers
 from huegate.core.formats.survey.draft import Draft
 from huegate.core.formats.survey.headings import named
 from huegate.core.formats.survey.statements import values_of
-from huegate.core.formats.tables.columns import at, column_cells
+from huegate.core.formats.tables.cells import at, column_cells
 from huegate.core.formats.tables.down_columns.series import Series
 from huegate.core.messages import message
 from huegate.core.vocabulary.lookup import meanings_in

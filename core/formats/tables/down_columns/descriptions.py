@@ -15,7 +15,7 @@ from huegate.core.formats.survey.keywords import under
 from huegate.core.formats.survey.margins import Margins
 from huegate.core.formats.survey.number_sets import ValueSet
 from huegate.core.formats.survey.statements import PLACES, Said, Statement, mentions, wholly
-from huegate.core.formats.tables.columns import at, cell_text, column_cells, filled_cells
+from huegate.core.formats.tables.cells import at, cell_text, column_cells, filled_cells
 from huegate.core.formats.tables.down_columns.series import Series, SeriesTable
 from huegate.core.formats.tables.header import find_header, survey
 from huegate.core.formats.tables.labels import describe

@@ -9,7 +9,7 @@ from huegate.core.formats.parsing.text import is_missing, to_numbers
 from huegate.core.formats.survey.draft import Draft
 from huegate.core.formats.survey.headings import meaning
 from huegate.core.formats.survey.margins import Margins, doubt_axis
-from huegate.core.formats.tables.columns import at, column_cells
+from huegate.core.formats.tables.cells import at, column_cells
 from huegate.core.formats.tables.down_columns.axis import Axis, wavelength_in
 from huegate.core.formats.tables.down_columns.body import refuse_wide_rows, split_into_parts, take_body
 from huegate.core.formats.tables.down_columns.descriptions import (

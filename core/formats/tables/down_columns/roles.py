@@ -12,7 +12,7 @@ from huegate.core.formats.survey.draft import Draft
 from huegate.core.formats.survey.headings import LONGEST, SHORTEST, is_wavelength_axis, named
 from huegate.core.formats.survey.keywords import role_of
 from huegate.core.formats.survey.statements import PLACES
-from huegate.core.formats.tables.columns import column_cells
+from huegate.core.formats.tables.cells import column_cells
 from huegate.core.formats.tables.down_columns.axis import HEADING_JOINT, SURE_RUN, Axis, runs_steadily, wavelength_in
 from huegate.core.vocabulary.lookup import meaning_of, meanings_in
 

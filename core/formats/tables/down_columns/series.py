@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass, field
 
 from huegate.core.formats.survey.statements import Said, mentions, unit, values_of, wholly
-from huegate.core.formats.tables.columns import cell_text
+from huegate.core.formats.tables.cells import cell_text
 from huegate.core.formats.tables.labels import facts_in_name
 from huegate.core.messages import message
 

@@ -9,7 +9,7 @@ from huegate.core.formats.survey.draft import Draft
 from huegate.core.formats.survey.headings import is_wavelength_axis, named
 from huegate.core.formats.survey.keywords import role_of
 from huegate.core.formats.survey.margins import Margins
-from huegate.core.formats.tables.columns import at, cell_text, column_texts
+from huegate.core.formats.tables.cells import at, cell_text, column_texts
 from huegate.core.formats.tables.down_columns.axis import HEADING_JOINT, Axis, joined_headings
 from huegate.core.formats.tables.down_columns.choice import sample_series
 from huegate.core.formats.tables.down_columns.roles import column_roles

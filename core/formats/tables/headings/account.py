@@ -7,7 +7,7 @@ from huegate.core.formats.layouts.layout import SHOWN_ROWS, Record, Table
 from huegate.core.formats.survey.draft import Draft
 from huegate.core.formats.survey.headings import Side, meaning
 from huegate.core.formats.survey.number_sets import ValueSet
-from huegate.core.formats.tables.columns import column_texts
+from huegate.core.formats.tables.cells import column_texts
 from huegate.core.formats.tables.headings.heading_row import Header
 from huegate.core.formats.tables.results import TEST, heads_units
 from huegate.core.messages import message

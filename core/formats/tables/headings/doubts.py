@@ -12,7 +12,7 @@ from huegate.core.formats.survey.draft import Draft
 from huegate.core.formats.survey.headings import Side
 from huegate.core.formats.survey.keywords import is_other_test
 from huegate.core.formats.survey.number_sets import ValueSet
-from huegate.core.formats.tables.columns import column_texts
+from huegate.core.formats.tables.cells import column_texts
 from huegate.core.formats.tables.headings.heading_row import Header
 from huegate.core.formats.tables.results import doubt_grading, doubt_repeats
 from huegate.core.messages import message

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from huegate.core.formats.survey.headings import Meaning, Side, named
 from huegate.core.formats.survey.number_sets import Choice, ValueSet
-from huegate.core.formats.tables.columns import at
+from huegate.core.formats.tables.cells import at
 from huegate.core.formats.tables.results import Result
 
 

@@ -10,7 +10,7 @@ from huegate.core.formats.parsing.text import to_number
 from huegate.core.formats.survey.draft import Draft
 from huegate.core.formats.survey.headings import Meaning
 from huegate.core.formats.survey.statements import PLACES, mentions, on_line, values_of, wholly
-from huegate.core.formats.tables.columns import column_texts
+from huegate.core.formats.tables.cells import column_texts
 from huegate.core.formats.tables.headings.heading_row import Header
 from huegate.core.formats.tables.results import Result, result_columns
 from huegate.core.readings.others import lot_fact

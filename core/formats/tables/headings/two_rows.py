@@ -7,7 +7,7 @@ from typing import NamedTuple
 from huegate.core.formats.layouts.layout import Record
 from huegate.core.formats.survey.headings import meaning
 from huegate.core.formats.survey.statements import unit, wholly
-from huegate.core.formats.tables.columns import at, count_numbers
+from huegate.core.formats.tables.cells import at, count_numbers
 from huegate.core.vocabulary.lookup import meaning_of, meanings_in
 
 

@@ -8,9 +8,9 @@ from huegate.core.formats.parsing.text import words
 from huegate.core.formats.survey.draft import Draft
 from huegate.core.formats.survey.headings import meaning
 from huegate.core.formats.survey.margins import Margins
+from huegate.core.formats.tables.cells import count_numbers
 from huegate.core.formats.tables.colorless import ColorlessWalk
 from huegate.core.formats.tables.colorless_finder import finds_color
-from huegate.core.formats.tables.columns import count_numbers
 from huegate.core.formats.tables.records import HEAD_RECORDS, Records
 from huegate.core.formats.tables.unrecognised import no_table, show_unrecognised
 from huegate.core.formats.tables.walk import Walk
