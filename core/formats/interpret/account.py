@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from huegate.core.formats.interpret.wording import first_few
 from huegate.core.formats.layouts.answers import Answers
+from huegate.core.formats.layouts.layout import line_ranges
 from huegate.core.formats.survey.draft import Draft
 from huegate.core.formats.survey.facts import WORDS
 from huegate.core.messages import Message, counted, joined, message
@@ -15,28 +16,19 @@ def _listed(parts: Sequence[str]) -> Message:
     return first_few(parts[:_MOST_NAMED], len(parts))
 
 
-def _line_ranges(lines: Sequence[int]) -> list[str]:
-    """Return ascending line numbers as ranges, such as `1–3` and `7`."""
-    runs: list[list[int]] = []
-    for line in lines:
-        if runs and line == runs[-1][-1] + 1:
-            runs[-1].append(line)
-        else:
-            runs.append([line])
-    return [f"{run[0]}–{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs]
-
-
 def _note_unused(draft: Draft) -> None:
     groups = []
     if draft.layout.unused:
         groups.append(_listed(list(draft.layout.unused)))
     if lines := sorted(set(draft.unused_lines)):
-        ranges = _listed(_line_ranges(lines))
+        ranges = _listed(line_ranges(lines))
         unused_lines = counted("account.lines", "line {lines}", "lines {lines}", len(lines), lines=ranges)
         draft.unused(unused_lines)
         groups.append(unused_lines)
     if groups:
-        draft.notes.append(message("account.not_used", "Not used: {parts}.", parts=joined(groups, "; ")))
+        draft.notes.append(
+            message("account.not_used", "These parts of the file were not used: {parts}.", parts=joined(groups, "; "))
+        )
 
 
 def _read_by(layout: Answers) -> Message:

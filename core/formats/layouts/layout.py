@@ -1,6 +1,6 @@
 """What a survey found in a file: the role of each part, the facts with their sources, and the doubts."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -56,3 +56,14 @@ class Layout:
         known = self.facts.setdefault(fact, [])
         if len(known) < _MOST_FINDINGS and all(earlier.value != finding.value for earlier in known):
             known.append(finding)
+
+
+def line_ranges(lines: Iterable[int]) -> list[str]:
+    """Return line numbers as ranges, such as `1–3` and `7`."""
+    runs: list[list[int]] = []
+    for line in sorted(lines):
+        if runs and line == runs[-1][-1] + 1:
+            runs[-1].append(line)
+        else:
+            runs.append([line])
+    return [f"{run[0]}–{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs]

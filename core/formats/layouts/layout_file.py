@@ -1,14 +1,14 @@
 """A layout as a TOML file."""
 
 import json
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
 from huegate.core.errors import located
 from huegate.core.fields import clean
 from huegate.core.formats.layouts.answers import FORMAT, Answers, Column, parse_answers
-from huegate.core.formats.layouts.layout import Layout
+from huegate.core.formats.layouts.layout import Layout, line_ranges
 from huegate.core.formats.parsing.text import parse_toml
 from huegate.core.formats.read import load_bytes
 from huegate.core.formats.survey.statements import Strength
@@ -50,18 +50,6 @@ def answers_toml(answers: Answers) -> str:
     return "".join(f"{line}\n" for line in lines)
 
 
-def _line_ranges(lines: Iterable[int]) -> Iterator[str]:
-    """Yield `line 3` or `lines 5–9` for each run of consecutive lines."""
-    runs: list[list[int]] = []
-    for line in sorted(lines):
-        if runs and line == runs[-1][-1] + 1:
-            runs[-1].append(line)
-        else:
-            runs.append([line])
-    for run in runs:
-        yield f"line {run[0]}" if len(run) == 1 else f"lines {run[0]}–{run[-1]}"
-
-
 def _remarks_above(layout: Layout, source: str, problem: str | None) -> Iterator[str]:
     yield f"The layout of {source} ({layout.format}). Edit it, then: huegate layout save NAME FILE.toml"
     for line in (problem or "").splitlines()[:_MOST_REMARKS]:
@@ -72,7 +60,8 @@ def _remarks_above(layout: Layout, source: str, problem: str | None) -> Iterator
         yield f"Not used: {', '.join(layout.unused)}."
     if layout.kept:
         yield f"Kept with each sample: {', '.join(layout.kept)}."
-    if harmless := [*layout.harmless, *_line_ranges(layout.harmless_lines)]:
+    lines = [f"lines {run}" if "–" in run else f"line {run}" for run in line_ranges(layout.harmless_lines)]
+    if harmless := [*layout.harmless, *lines]:
         yield f"Not needed: {', '.join(harmless)}."
 
 

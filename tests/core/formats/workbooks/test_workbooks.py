@@ -48,7 +48,7 @@ def other_sheet(*rows, hidden=False, headings=HEAD):
 
 def test_a_hidden_sheet_is_named_and_is_read_only_on_request():
     content = other_sheet(HEAD, BAD, hidden=True)
-    assert 'Not used: the hidden sheet "Other".' in judgement(content).notes
+    assert 'These parts of the file were not used: the hidden sheet "Other".' in judgement(content).notes
     assert (outcome(content), outcome(content, sheet="Other")) == ("pass", "fail")
     only_hidden = other_sheet(HEAD, GOOD, hidden=True, headings=["Probe", "Los", "Hell", "Rot", "Gelb"])
     assert 'Hidden sheets ("Other")' in outcome(only_hidden)
