@@ -20,17 +20,21 @@ class SampleColor(NamedTuple):
 
 
 def _latest_lot(*where: ColumnElement[bool]) -> ScalarSelect[int]:
+    """Return a subquery for the lot of a standard's latest submission that meets these conditions."""
     query = select(Submission.lot_id).where(Submission.standard_id == Standard.id, COUNTED, *where)
     return query.order_by(Submission.id.desc()).limit(1).correlate(Standard).scalar_subquery()
 
 
 def sample_colors(db: Database, standard_ids: Sequence[int]) -> dict[int, SampleColor]:
-    """By standard, the mean color in the last round of its latest lot to have a pass, or else of its latest lot."""
+    """Return, by standard id, the mean color of one lot's final round.
+
+    That lot is the standard's latest with a submission that passed, or else simply its latest.
+    """
     if not standard_ids:
         return {}
     chosen = func.coalesce(_latest_lot(Submission.verdict == Verdict.PASS.value), _latest_lot())
     with db.read() as session:
-        found = session.scalars(select(chosen).select_from(Standard).where(Standard.id.in_(standard_ids)))
-        lots = lot_views(session, [lot_id for lot_id in found if lot_id])
+        lot_ids = session.scalars(select(chosen).select_from(Standard).where(Standard.id.in_(standard_ids)))
+        lots = lot_views(session, [lot_id for lot_id in lot_ids if lot_id])
         labs = mean_colors(session, [lot.final for lot in lots])
     return {lot.standard_id: SampleColor(lab=lab, lot=lot.name) for lot, lab in zip(lots, labs, strict=True) if lab}

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime, tzinfo
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +13,8 @@ from sqlalchemy.orm import Session
 from huegate.core.arrays import FloatArray
 from huegate.core.color.circle import turns_towards
 from huegate.core.errors import InputError
+from huegate.core.messages import Message, joined, message
+from huegate.core.messages.words import gettext as _
 from huegate.core.metrics.bounds import Bound, bound_word
 from huegate.core.metrics.measure import parse_measure
 from huegate.core.metrics.parameters import Scope
@@ -32,7 +35,9 @@ from huegate.specs.standards.queries import Version
 from huegate.specs.storage.database import Database
 
 MOST_POINTS = 30_000
+_MOST_SLOW_POINTS = 200  # For a metric that is slow to compute.
 _MOST_RINGS = 60
+_PERCENTILES = (5, 50, 95, 99)
 _CONTROL, _MEAN = Pen(GREY, 1.2, (12, 4)), Pen(GREY, 1, (1.5, 2.5))
 
 
@@ -48,14 +53,15 @@ class Point(NamedTuple):
 
 @dataclass(frozen=True)
 class Trend:
-    """Every value is worked out against one version, so a revision makes no step in the chart.
+    """A control chart. Every value is worked out against one version, so a revision makes no step in the chart.
 
     Samples of one lot are alike, which would make any run rule fire. So where there are enough lots, the
     control limits and rules apply to lot means: `groups` are the indexes into `points` behind each of `means`.
 
-    `values` are those of the points, on a line: hues of 359 and 1 lie side by side, and a bound counts as its end.
+    `values` are the points' values as they are drawn: hues of 359 and 1 lie side by side, and a bound counts as the end
+    of its scale. `cut` says that older samples were left out.
 
-    `other_failures` says, by sample, what each point that is not past this chart's limit failed on.
+    `other_failures` has, by sample id, the criteria that failed a sample which is not past this chart's limit.
     """
 
     criterion: Criterion
@@ -81,39 +87,45 @@ class Trend:
     @property
     def limits(self) -> dict[str, float]:
         """The criterion's limits, on the same turn of a circular scale as the values."""
-        line, period, middle = self.criterion.line, self.criterion.measure.metric.period, self.criterion.middle
-        if not period or not line or not len(self.values):
-            return line
-        place = float(np.mean(list(line.values()))) if middle is None else middle
-        return {key: at + float(turns_towards(self.values.mean(), place, period)) for key, at in line.items()}
+        limits, period = self.criterion.line, self.criterion.measure.metric.period
+        if not period or not limits or not len(self.values):
+            return limits
+        middle = self.criterion.middle
+        if middle is None:
+            middle = float(np.mean(list(limits.values())))
+        shift = float(turns_towards(self.values.mean(), middle, period))
+        return {key: limit + shift for key, limit in limits.items()}
 
     def on_scale(self, value: float | None) -> float | None:
-        """A place on the line, as the scale reads there: 361° is 1°."""
+        """Return a drawn value as its scale reads it: 361° is 1°."""
         period = self.criterion.measure.metric.period
         return value % period if period and value is not None else value
 
     @property
     def other_failure_counts(self) -> list[tuple[str, int]]:
-        """The commonest first."""
+        """Each name in `other_failures` with its number of samples, the commonest first."""
         return Counter(name for names in self.other_failures.values() for name in names).most_common()
 
     @property
     def signals(self) -> list[tuple[Point, float, str]]:
         """The last sample of each group that breaks a rule, the group's mean, and the rule."""
-        found = self.control.signals if self.control else {}
+        broken_rules = self.control.signals if self.control else {}
         return [
             (self.points[self.groups[index][-1]], self.on_scale(float(self.means[index])) or 0.0, words)
-            for index, words in found.items()
+            for index, words in broken_rules.items()
         ]
 
 
 def pick_criterion(spec: Specification, text: str) -> Criterion:
-    """By its number in `charted`, or by the name of a metric or a test."""
+    """Return the criterion to chart. `text` is its number in `charted`, or the name of a metric or a test."""
     listed = charted(spec)
     if text.isascii() and text.isdigit():
-        if not 1 <= int(text[:9]) <= len(listed):
-            raise InputError(f"{spec.code} has the charts 1 to {len(listed)}.")
-        return listed[int(text) - 1]
+        number = int(text) if len(text) < 10 else None  # Python refuses to convert thousands of digits.
+        if not number or number > len(listed):
+            raise InputError(
+                message("trend.no_such_chart", "{code} has the charts 1 to {last}.", code=spec.code, last=len(listed))
+            )
+        return listed[number - 1]
     for criterion in listed:
         measure = criterion.measure
         if measure.metric.name == text or (measure.is_test and name_key(measure.name) == name_key(text)):
@@ -122,103 +134,145 @@ def pick_criterion(spec: Specification, text: str) -> Criterion:
     return Criterion(measure, measure.metric.decimals, critical=False)
 
 
-def _points(history: History, measured: Measurements, column: int) -> dict[int, Point]:
-    """By their rows, the samples that have a value or a bound."""
-    labels, ids, ranks = history.readings.labels, history.sample_ids.tolist(), history.ranks.tolist()
-    return {
-        row: Point(
-            sample_id=ids[row],
-            name=label.name,
-            lot=label.lot or "",
-            time=history.times[row],
-            value=value,
-            verdict=BY_RANK[ranks[row]],
-            bound=bound_word(value),
-        )
-        for row, label in enumerate(labels)
-        if (value := measured.value(row, column)) is not None
-    }
+def _points(history: History, measured: Measurements) -> dict[int, Point]:
+    """Return, by row, the samples that have a value or a bound."""
+    ids, ranks = history.sample_ids.tolist(), history.ranks.tolist()
+    points = {}
+    for row, label in enumerate(history.readings.labels):
+        value = measured.value(row, 0)
+        if value is not None:
+            points[row] = Point(
+                sample_id=ids[row],
+                name=label.name,
+                lot=label.lot or "",
+                time=history.times[row],
+                value=value,
+                verdict=BY_RANK[ranks[row]],
+                bound=bound_word(value),
+            )
+    return points
 
 
-def _trend(history: History, criterion: Criterion, measured: Measurements, column: int) -> Trend:
-    points, measure = _points(history, measured, column), criterion.measure
+def _percentiles(values: FloatArray) -> dict[int, float]:
+    if not len(values):
+        return {}
+    return dict(zip(_PERCENTILES, np.percentile(values, _PERCENTILES).tolist(), strict=True))
+
+
+def _trend(history: History, criterion: Criterion, measured: Measurements) -> Trend:
+    points, measure = _points(history, measured), criterion.measure
     line = charted_line(measure, np.array([point.value for point in points.values()]), history.lot_ids[list(points)])
-    values, edges = line.values, line.edges.tolist()
+    values = line.values
     return Trend(
         criterion=criterion,
         points=list(points.values()),
         values=values,
-        groups=list(map(range, edges, edges[1:])),
+        groups=[range(start, end) for start, end in pairwise(line.edges.tolist())],
         means=line.means,
         control=control(line.means, only_upward=line.only_upward),
         capability=capability(values, criterion.min, criterion.max) if measure.metric.signed else None,
-        percentiles=dict(zip((5, 50, 95, 99), np.percentile(values, [5, 50, 95, 99]).tolist(), strict=True))
-        if len(values)
-        else {},
+        percentiles=_percentiles(values),
         cut=history.cut,
     )
 
 
-def _failed_on(failure: Failure, version: Version, criterion: Criterion) -> tuple[str, ...]:
-    """The names of the criteria. Where one is the chart's own, the name says how it could still fail."""
-    spec, names = failure.specification, []
-    for each in failure.criteria:
-        name = spec.label(each)
-        if failure.version_number != version.number:
-            name += f" of version {failure.version_number}"
-        elif each is criterion and spec.decision_rule is DecisionRule.GUARDED:
-            name += " within its guard band"
-        elif each is not criterion and name == spec.label(criterion):
-            name += f" ({each.measure.method}; {each.limit_text})"
-        names.append(name)
-    return tuple(dict.fromkeys(names))
+def _failure_name(failed: Criterion, failure: Failure, version: Version, charted_criterion: Criterion) -> str:
+    """Return the name of a criterion that failed. If it looks like the chart's own, the name says how it differs."""
+    spec = failure.specification
+    label = spec.label(failed)
+    if failure.version_number != version.number:
+        return message("trend.of_version", "{label} of version {number}", label=label, number=failure.version_number)
+    if failed is charted_criterion and spec.decision_rule is DecisionRule.GUARDED:
+        return message("trend.in_guard_band", "{label} within its guard band", label=label)
+    if failed is not charted_criterion and label == spec.label(charted_criterion):
+        return message(
+            "trend.with_terms",
+            "{label} ({method}; {limit})",
+            label=label,
+            method=failed.measure.method,
+            limit=failed.limit_text,
+        )
+    return label
+
+
+def _failed_within_limit(chart: Trend) -> list[int]:
+    """Return the ids of the samples that failed, although their value is not past this chart's limit."""
+    failed = [point for point in chart.points if point.verdict is Verdict.FAIL]
+    ranks = chart.criterion.ranks(np.array([point.value for point in failed], dtype=float)).tolist()
+    sample_ids = []
+    for point, rank_of_number in zip(failed, ranks, strict=True):
+        rank = chart.criterion.bound_rank(point.value) if isinstance(point.value, Bound) else rank_of_number
+        if rank != Verdict.FAIL.rank:
+            sample_ids.append(point.sample_id)
+    return sample_ids
 
 
 def _other_failures(session: Session, version: Version, chart: Trend) -> dict[int, tuple[str, ...]]:
-    criterion, failed = chart.criterion, [point for point in chart.points if point.verdict is Verdict.FAIL]
-    ranks = criterion.ranks(np.array([point.value for point in failed], dtype=float)).tolist()
-    inside = [
-        point.sample_id
-        for point, rank in zip(failed, ranks, strict=True)
-        if (criterion.bound_rank(point.value) if isinstance(point.value, Bound) else rank) != Verdict.FAIL.rank
-    ]
-    return {number: _failed_on(failure, version, criterion) for number, failure in failures(session, inside).items()}
+    by_sample = {}
+    for sample_id, failure in failures(session, _failed_within_limit(chart)).items():
+        names = [_failure_name(failed, failure, version, chart.criterion) for failed in failure.criteria]
+        by_sample[sample_id] = tuple(dict.fromkeys(names))
+    return by_sample
 
 
 def trend(db: Database, version: Version, criterion: Criterion, window: Window) -> Trend:
-    most = min(max(window.most, 1), 200 if criterion.measure.metric.slow else MOST_POINTS)
+    most = min(max(window.most, 1), _MOST_SLOW_POINTS if criterion.measure.metric.slow else MOST_POINTS)
     with db.read() as session:
         history = history_in(session, version.standard_id, replace(window, most=most))
-    chart = _trend(history, criterion, measure_all(history.readings, [criterion.measure], version.specification), 0)
+    chart = _trend(history, criterion, measure_all(history.readings, [criterion.measure], version.specification))
     with db.read() as session:
         return replace(chart, other_failures=_other_failures(session, version, chart))
 
 
+def _point_label(chart: Trend, point: Point) -> Message:
+    outcome = point.verdict.word_in_sentence
+    if names := chart.other_failures.get(point.sample_id):
+        outcome = message("trend.failed_on", "fail on {criteria}", criteria=joined(names, ", "))
+    value = chart.criterion.show(point.value)
+    return message(
+        "trend.point",
+        "{name}, lot {lot}: {value}, {verdict}",
+        name=point.name,
+        lot=point.lot,
+        value=value,
+        verdict=outcome,
+    )
+
+
+def _levels(chart: Trend) -> list[Level]:
+    """Return the lines across the chart: the criterion's limits, the control limits and the mean."""
+    levels = []
+    for key, limit in chart.limits.items():
+        if key in ("warn_min", "warn_max"):
+            levels.append(Level(limit, _("Warning"), WARNING))
+        else:
+            levels.append(Level(limit, _("Limit"), LIMIT))
+    if chart.control:
+        for control_limit in (chart.control.upper, chart.control.lower):
+            if control_limit is not None:
+                levels.append(Level(control_limit, _("Control limit"), _CONTROL))
+        levels.append(Level(chart.control.center, _("Mean"), _MEAN))
+    return levels
+
+
 def timeline_of(chart: Trend, zone: tzinfo, link: Callable[[int], str]) -> Timeline:
-    """The control chart. `link` gives a sample's address."""
-    criterion, points, limits = chart.criterion, chart.points, chart.control
+    """Return the control chart as a timeline to draw. `link` gives a sample's address."""
+    points = chart.points
 
     def tag(row: int) -> Tag:
         point = points[row]
-        why = f" on {', '.join(names)}" if (names := chart.other_failures.get(point.sample_id)) else ""
-        words = f"{point.name}, lot {point.lot}: {criterion.show(point.value)}, {point.verdict.word.lower()}{why}"
-        return Tag(words, point.sample_id, link(point.sample_id))
+        return Tag(_point_label(chart, point), point.sample_id, link(point.sample_id))
 
-    levels = [
-        Level(at, "Warning", WARNING) if "warn" in key else Level(at, "Limit", LIMIT)
-        for key, at in chart.limits.items()
-    ]
-    if limits:
-        levels += [Level(at, "Control limit", _CONTROL) for at in (limits.upper, limits.lower) if at is not None]
-        levels.append(Level(limits.center, "Mean", _MEAN))
-    means = np.column_stack([[(group[0] + group[-1]) / 2 for group in chart.groups], chart.means])
+    middles = [(group[0] + group[-1]) / 2 for group in chart.groups]
+    means = np.column_stack([middles, chart.means])
+    ringed = list(chart.control.signals) if chart.control else []
     ranks = np.array([point.verdict.rank for point in points])
     return Timeline(
         series=[Series([point.time for point in points], chart.values, ranks, tag)],
-        levels=levels,
+        levels=_levels(chart),
         zone=zone,
         in_order=True,
         means=means if chart.by_lot else None,
-        rings=means[list(limits.signals)].tolist() if limits and len(limits.signals) <= _MOST_RINGS else (),
-        period=criterion.measure.metric.period,
+        rings=means[ringed].tolist() if len(ringed) <= _MOST_RINGS else (),
+        period=chart.criterion.measure.metric.period,
     )
