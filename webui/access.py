@@ -7,11 +7,12 @@ from urllib.parse import urlsplit
 from flask import abort, g, redirect, request, session, url_for
 from flask.typing import ResponseReturnValue
 
+from huegate.core.messages import message
 from huegate.specs.actor import Role
 from huegate.specs.errors import Forbidden
 from huegate.specs.people.accounts import Person
-from huegate.specs.people.sign_in import standing
-from huegate.webui.context import db, go
+from huegate.specs.people.sign_in import SignedIn, standing
+from huegate.webui.context import db, go, sent_by_script
 
 PUBLIC = frozenset(
     {
@@ -24,8 +25,8 @@ PUBLIC = frozenset(
         "public.signing_certificate",
     }
 )
-_WHILE_EXPIRED = ("account.password", "account.sign_out")
-_WALL_SCREEN = "home.bench"  # It stays open with nobody at it, and so does not count as a sign of life.
+_WHILE_PASSWORD_EXPIRED = ("account.password", "account.sign_out")
+_WALL_SCREEN = "home.bench"  # It stays open with nobody at it, so it neither ends a session nor keeps one alive.
 _GRANTS = {
     tuple(Role): """
         home.index account.password account.sign_out check.suggestions
@@ -58,7 +59,7 @@ ROLES_FOR = {endpoint: roles for roles, endpoints in _GRANTS.items() for endpoin
 
 
 def may(endpoint: str) -> bool:
-    """Whether the person signed in can use this page; templates offer only those."""
+    """Return whether the person who is signed in can use this page. Templates offer only such pages."""
     return "person" in g and not g.person.roles.isdisjoint(ROLES_FOR.get(endpoint, ()))
 
 
@@ -67,32 +68,54 @@ def begin_session(person: Person) -> None:
     session.update(login=person.login, name=secrets.token_hex(16), epoch=person.epoch, seen=int(time.time()))
 
 
+def _is_on_this_site(address: str) -> bool:
+    """Return whether this is only a path. Browsers read `//` and a backslash as the start of another host."""
+    if not address.startswith("/") or address.startswith("//") or "\\" in address:
+        return False
+    return address.isprintable() and not urlsplit(address).netloc
+
+
 def safe_next() -> str:
-    """Where the visitor was going, if that is on this site."""
+    """Return the address that the visitor was going to, if it is on this site, or else the home page's."""
     target = request.args.get("next", "")
-    local = target.startswith("/") and not target.startswith("//") and "\\" not in target and target.isprintable()
-    return target if local and not urlsplit(target).netloc else url_for("home.index")
+    return target if _is_on_this_site(target) else url_for("home.index")
+
+
+def _signed_in() -> SignedIn | None:
+    """Return the account of the browser's session, or None if there is no session or it has ended."""
+    if "login" not in session or "name" not in session:
+        return None
+    account = standing(db(), session["login"], session["name"])
+    if account is None or not account.person.active or account.person.epoch != session["epoch"]:
+        return None
+    idle_seconds = time.time() - session["seen"]
+    if request.endpoint != _WALL_SCREEN and idle_seconds > 60 * account.settings.idle_minutes:
+        return None
+    return account
+
+
+def _ask_to_sign_in() -> ResponseReturnValue:
+    session.pop("login", None)
+    if sent_by_script():  # Stay on the page, so that what was typed is not lost.
+        raise Forbidden(
+            message("access.signed_out", "you are signed out. Sign in again in another tab, then reload this page.")
+        )
+    come_back_to = request.full_path.rstrip("?") if request.method == "GET" else None
+    return redirect(url_for("account.sign_in", next=come_back_to))
 
 
 def guard() -> ResponseReturnValue | None:
-    """Runs before every request. The API's operations check their own tokens."""
+    """Refuse a request that its sender may not make. It runs first. The API's operations check their own tokens."""
     if request.endpoint in PUBLIC or request.routing_exception or request.blueprint == "api":
         return None
-    found = standing(db(), session["login"], session["name"]) if "login" in session and "name" in session else None
-    watching = request.endpoint == _WALL_SCREEN
-    idle = found and not watching and time.time() - session["seen"] > 60 * found.settings.idle_minutes
-    if not found or idle or not found.person.active or found.person.epoch != session["epoch"]:
-        session.pop("login", None)
-        if request.headers.get("X-Requested-With"):  # Stay on the page, so that what was typed is not lost.
-            raise Forbidden("you are signed out. Sign in again in another tab, then reload this page.")
-        return redirect(
-            url_for("account.sign_in", next=request.full_path.rstrip("?") if request.method == "GET" else None)
-        )
-    g.person, g.settings, g.must_change = found
-    g.actor = found.person.actor("web")
-    if not watching:
+    account = _signed_in()
+    if account is None:
+        return _ask_to_sign_in()
+    g.person, g.settings, g.must_change = account.person, account.settings, account.must_change
+    g.actor = account.person.actor("web")
+    if request.endpoint != _WALL_SCREEN:
         session["seen"] = int(time.time())
-    if found.must_change and request.endpoint not in _WHILE_EXPIRED:
+    if account.must_change and request.endpoint not in _WHILE_PASSWORD_EXPIRED:
         return go(url_for("account.password"))
     if request.endpoint not in ROLES_FOR:
         abort(403)

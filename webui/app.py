@@ -48,7 +48,32 @@ from huegate.webui.serving.exposure import Exposure
 _POLICY = "default-src 'self'; img-src 'self' data:; base-uri 'none'; form-action 'self'; frame-ancestors 'none'"
 _IMAGE_POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
 WAITING_WRITERS = 8
-_PATIENCE = 10  # Seconds that a request waits for its turn to write.
+_PATIENCE_SECONDS = 10  # How long a request waits for its turn to write.
+_AREAS = (
+    home,
+    insight,
+    account,
+    admin,
+    certificates,
+    release,
+    public,
+    decisions,
+    instruments,
+    profiles,
+    gauge,
+    layouts,
+    imports,
+    check,
+    colors,
+    definitions,
+    lots,
+    samples,
+    suppliers,
+    standards,
+    standard_editor,
+    many_standards,
+    audit,
+)
 
 
 class _Id(IntegerConverter):
@@ -57,11 +82,11 @@ class _Id(IntegerConverter):
 
 class _Sessions(SecureCookieSessionInterface):
     def open_session(self, app: Flask, request: Request) -> SecureCookieSession | None:
-        """The API knows its callers by their tokens alone."""
+        """Open no session for the API, which knows its callers by their tokens alone."""
         return None if request.path.startswith(f"{api.url_prefix}/") else super().open_session(app, request)
 
 
-def _guard_headers(response: Response) -> Response:
+def _with_security_headers(response: Response) -> Response:
     response.headers["Content-Security-Policy"] = _IMAGE_POLICY if response.mimetype == "image/svg+xml" else _POLICY
     response.headers["X-Content-Type-Options"] = "nosniff"
     response.headers["Referrer-Policy"] = "same-origin"
@@ -71,13 +96,14 @@ def _guard_headers(response: Response) -> Response:
     return response
 
 
-def create_app(db: Database, exposure: Exposure | None = None) -> Flask:
-    app, exposure = Flask(__name__), exposure or Exposure()
-    app.extensions["huegate"] = db
-    db.writers = WriteQueue(_PATIENCE, WAITING_WRITERS)
-    secret = os.environ.get("HUEGATE_SECRET_KEY", "").encode() or secret_file(
-        db.keys / "session.key", lambda: secrets.token_hex(32).encode()
-    )
+def _secret_key(db: Database) -> bytes:
+    """Return the key that signs sessions. Unless the environment gives one, it is made once and kept in a file."""
+    if given := os.environ.get("HUEGATE_SECRET_KEY"):
+        return given.encode()
+    return secret_file(db.keys / "session.key", lambda: secrets.token_hex(32).encode())
+
+
+def _configure(app: Flask, secret: bytes, exposure: Exposure) -> None:
     app.config.update(
         DEMO=exposure.demo,
         SECRET_KEY=secret,
@@ -89,42 +115,27 @@ def create_app(db: Database, exposure: Exposure | None = None) -> Flask:
         WTF_CSRF_TIME_LIMIT=None,
         **incoming.LIMITS,
     )
-    app.request_class, app.session_interface = incoming.CountingRequest, _Sessions()
+    app.request_class = incoming.CountingRequest
+    app.session_interface = _Sessions()
     app.url_map.converters["id"] = _Id
+
+
+def create_app(db: Database, exposure: Exposure | None = None) -> Flask:
+    app = Flask(__name__)
+    app.extensions["huegate"] = db
+    db.writers = WriteQueue(_PATIENCE_SECONDS, WAITING_WRITERS)
+    _configure(app, _secret_key(db), exposure or Exposure())
     logs.install(app)
     app.before_request(access.guard)  # Before CSRF, so that nobody who is signed out can have an upload parsed.
-    (csrf := CSRFProtect(app)).exempt(api)
+    csrf = CSRFProtect(app)
+    csrf.exempt(api)
     csrf.exempt(public.pages)  # It stores nothing, and knows no session.
     app.register_blueprint(api)
     app.jinja_env.globals.update(may=access.may, entry_form=entry_form, demo_password=lambda: demo_password(db.keys))
     display.install(app)
     failures.install(app)
-    app.after_request(_guard_headers)
+    app.after_request(_with_security_headers)
     app.after_request(downloads.with_static_type)  # Runs first, since the headers depend on the type.
-    for area in (
-        home,
-        insight,
-        account,
-        admin,
-        certificates,
-        release,
-        public,
-        decisions,
-        instruments,
-        profiles,
-        gauge,
-        layouts,
-        imports,
-        check,
-        colors,
-        definitions,
-        lots,
-        samples,
-        suppliers,
-        standards,
-        standard_editor,
-        many_standards,
-        audit,
-    ):
+    for area in _AREAS:
         app.register_blueprint(area.pages)
     return app

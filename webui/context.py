@@ -9,12 +9,15 @@ from werkzeug.wrappers import Response
 
 from huegate.core.errors import InputError
 from huegate.core.fields import as_date
-from huegate.core.messages import Message
+from huegate.core.messages import message
+from huegate.core.messages.controls import control
 from huegate.specs.actor import Actor
 from huegate.specs.errors import StorageError
 from huegate.specs.storage.database import Database
 from huegate.webui.failures import status_of
 from huegate.webui.presentation.wording import sentence
+
+_DAY_LABELS = {"from": control("from", message("field.from", "From")), "to": control("to", message("field.to", "To"))}
 
 
 def db() -> Database:
@@ -32,23 +35,28 @@ def field(name: str) -> str:
 
 
 def asked_day(name: str) -> date | None:
-    return as_date(request.args[name], name) if request.args.get(name) else None
+    """Return the date that the address gives under this name, or None."""
+    return as_date(request.args[name], _DAY_LABELS.get(name, name)) if request.args.get(name) else None
 
 
-def tell(said: Message) -> None:
+def sent_by_script() -> bool:
+    return bool(request.headers.get("X-Requested-With"))
+
+
+def tell(said: str) -> None:
     """Show a message at the top of the next page. It waits in the session as words."""
     flash(sentence(said))
 
 
 def go(address: str) -> Response:
     """Redirect after a form. A form sent by script is told where to go, so that it can keep its file if refused."""
-    if request.headers.get("X-Requested-With"):
+    if sent_by_script():
         return Response(status=204, headers={"X-Location": address})
     return redirect(address, 303)
 
 
 def form_page(template: str, act: Callable[[], str], **context: object) -> ResponseReturnValue:
-    """Show a form; when it is sent, `act` and go to the address it returns; when that is refused, show why."""
+    """Show a form. When the form is sent, call `act` and go to the address that it returns, or show its error."""
     if request.method != "POST":
         return render_template(template, **context)
     try:

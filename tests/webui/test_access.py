@@ -20,6 +20,8 @@ WRITERS = {
     "/lots/1/move": "operator reviewer",
     "/suppliers/edit": "manager",
     "/lots/1/decide": "reviewer",
+    "/lots/1/withdraw": "reviewer",
+    "POST /lots/held": "reviewer",
     "/lots/1/sign": "reviewer",
     "/lots/1/certificate": "reviewer",
     "/release": "reviewer",

@@ -9,7 +9,7 @@ from zipfile import ZipFile
 
 import pytest
 
-from huegate.specs.certificates.service import stored_pdf
+from huegate.specs.certificates.service import certificates_of, stored_pdf
 from huegate.specs.decisions.voids import void
 from huegate.specs.lab.settings import change_settings, get_settings
 from huegate.specs.lots.codes import lot_code
@@ -58,7 +58,8 @@ def test_a_lot_that_changed_loses_its_tick_and_is_left_out(lab, client, lots):
 def test_the_certificates_download_together(lab, client, lots):
     done = client.post("/release", data={"lot": ticks(client.get("/release")), "password": PASSWORD})
     packed = ZipFile(io.BytesIO(client.get(html.unescape(re.search(r'"(/certificates.zip[^"]+)', done.text)[1])).data))
-    assert [name[11:] for name in packed.namelist()] == ["B.pdf", "i-A.pdf"]
+    first, second = (certificates_of(lab, lot_id)[0].number for lot_id in (2, 1))
+    assert packed.namelist() == [f"{first}-B.pdf", f"{second}-i-A.pdf"]
     assert packed.read(packed.namelist()[0]) == stored_pdf(lab, 1).pdf
     again = client.get(re.search(r'data-address="([^"]+)', done.text)[1] + "-3").text
     assert ("2 lots are released" in again, "/certificates.zip?ids=1-2" in again) == (True, True)
@@ -68,7 +69,7 @@ def test_the_certificates_download_together(lab, client, lots):
 def test_a_label_and_its_code_in_the_search_box(client, lots):
     assert "HOLD" in text_of(client.get("/lots/2/label.pdf?size=62x29").data)
     assert client.get("/lots/2/label.pdf?size=9").status_code == 422
-    assert client.get(f"/search?q={lot_code(2)}").location == "/lots/2"
+    assert client.get(f"/search?q={lot_code(2, lots[1].tag)}").location == "/lots/2"
 
 
 def test_the_api_releases_as_the_page_does(app, lab, lots):

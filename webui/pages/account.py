@@ -2,10 +2,11 @@
 
 import hmac
 
-from flask import Blueprint, Flask, abort, current_app, flash, g, redirect, render_template, request, session, url_for
+from flask import Blueprint, Flask, abort, current_app, g, redirect, render_template, request, session, url_for
 from flask.typing import ResponseReturnValue
 
 from huegate.core.errors import InputError
+from huegate.core.messages import Message, message
 from huegate.specs.demo.lab import DEMO_ACCOUNTS, demo_password
 from huegate.specs.errors import Forbidden
 from huegate.specs.lab.settings import change_settings
@@ -14,20 +15,20 @@ from huegate.specs.people.accounts import create_first_administrator, has_accoun
 from huegate.specs.people.sign_in import authenticate, change_password, end_session
 from huegate.specs.people.tokens import create_token, list_tokens, revoke_token
 from huegate.webui.access import begin_session, safe_next
-from huegate.webui.context import actor, db, field, form_page
+from huegate.webui.context import actor, db, field, form_page, tell
 
 pages = Blueprint("account", __name__)
 
 
 def setup_code(app: Flask) -> str:
-    """Printed where the server was started, so that only whoever started it can claim the lab."""
+    """Return the code for the first account. The server prints it, so only who started it can claim the lab."""
     assert isinstance(app.secret_key, bytes)
     return hmac.new(app.secret_key, b"first administrator", "sha256").hexdigest()[:24]
 
 
 def new_password() -> str:
     if request.form.get("new_password") != request.form.get("again"):
-        raise InputError("the two new passwords differ.")
+        raise InputError(message("account_page.passwords_differ", "the two new passwords differ."))
     return request.form.get("new_password", "")
 
 
@@ -37,7 +38,10 @@ def setup() -> ResponseReturnValue:
         return redirect(url_for("account.sign_in"))
     if not hmac.compare_digest(request.args.get("code", "").encode(), setup_code(current_app).encode()):
         raise Forbidden(
-            "this lab has no account yet. Open the whole address that “huegate serve” printed when it started."
+            message(
+                "account_page.no_setup_code",
+                "this lab has no account yet. Open the whole address that the server printed when it started.",
+            )
         )
 
     def claim() -> str:
@@ -81,25 +85,26 @@ def sign_out() -> ResponseReturnValue:
 def password() -> ResponseReturnValue:
     def change() -> str:
         begin_session(change_password(db(), "web", g.person.login, request.form.get("password", ""), new_password()))
-        flash("Your password is changed.")
+        tell(message("account_page.password_changed", "Your password is changed."))
         return url_for("home.index")
 
     return form_page("account/password.html", change)
 
 
+def _tokens_page(secret: str | None = None, problem: Message | None = None) -> str:
+    return render_template("account/tokens.html", tokens=list_tokens(db(), actor()), secret=secret, problem=problem)
+
+
 @pages.route("/account/tokens", methods=["GET", "POST"])
 def tokens() -> ResponseReturnValue:
-    secret = problem = None
-    if request.method == "POST":
-        try:
-            secret = create_token(
-                db(), actor(), g.person.login, field("name"), request.form.getlist("role") or ["viewer"]
-            )
-        except InputError as error:
-            problem = str(error)
-    return render_template(
-        "account/tokens.html", tokens=list_tokens(db(), actor()), secret=secret, problem=problem
-    ), 422 if problem else 200
+    if request.method != "POST":
+        return _tokens_page()
+    roles = request.form.getlist("role") or ["viewer"]
+    try:
+        secret = create_token(db(), actor(), g.person.login, field("name"), roles)
+    except InputError as error:
+        return _tokens_page(problem=error.message), 422
+    return _tokens_page(secret=secret)
 
 
 @pages.post("/account/tokens/<id:token_id>/revoke")

@@ -33,18 +33,16 @@ def index() -> str:
 
 @pages.post("/verify")
 def check() -> str:
-    found, recomputed = verify(db()), None
-    if "recompute" in request.form and not found.fault:
+    verification, recomputed = verify(db()), None
+    if "recompute" in request.form and not verification.fault:
         recomputed = recompute(db())
-        found = replace(found, fault=recomputed.fault)
-    return render_template("audit/verified.html", found=found, recomputed=recomputed)
+        verification = replace(verification, fault=recomputed.fault)
+    return render_template("audit/verified.html", found=verification, recomputed=recomputed)
 
 
 @pages.get("/report")
 def report() -> Response:
     last = asked_day("to") or today_in_lab(db())
-    first, form = (
-        asked_day("from") or last.replace(month=1, day=1),
-        as_choice(request.args.get("form", "pdf"), "form", FORMATS),
-    )
+    first = asked_day("from") or last.replace(month=1, day=1)
+    form = as_choice(request.args.get("form", "pdf"), "form", FORMATS)
     return download(f"audit report {first} to {last}.{form}", report_file(audit_report(db(), first, last), form))

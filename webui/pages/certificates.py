@@ -1,13 +1,14 @@
 """Certificates and labels."""
 
-from flask import Blueprint, Response, flash, request, url_for
+from flask import Blueprint, Response, request, url_for
 from flask.typing import ResponseReturnValue
 
+from huegate.core.messages import message
 from huegate.specs.certificates import service, signing
 from huegate.specs.certificates.content import Details
 from huegate.specs.lots.views.queries import get_lot
 from huegate.specs.release import labels
-from huegate.webui.context import actor, db, field, form_page
+from huegate.webui.context import actor, db, field, form_page, tell
 from huegate.webui.presentation import downloads
 
 pages = Blueprint("certificates", __name__)
@@ -39,12 +40,15 @@ def label(lot_id: int) -> Response:
 @pages.route("/lots/<id:lot_id>/certificate", methods=["GET", "POST"])
 def issue(lot_id: int) -> ResponseReturnValue:
     def store() -> str:
-        made, printed = service.issue(db(), actor(), lot_id, Details(*map(field, Details._fields)))
-        for message in (f"Certificate {made.number} is issued.", *printed.warnings):
-            flash(message)
+        details = Details(*map(field, Details._fields))
+        certificate, printed = service.issue(db(), actor(), lot_id, details)
+        tell(message("certificate_page.issued", "Certificate {number} is issued.", number=certificate.number))
+        for warning in printed.warnings:
+            tell(warning)
         return url_for("lots.show", lot_id=lot_id)
 
-    earlier = next(reversed(service.certificates_of(db(), lot_id)), None)
+    issued = service.certificates_of(db(), lot_id)
+    earlier = issued[-1] if issued else None
     start = earlier.details._replace(reason="")._asdict() if earlier else {}
     return form_page(
         "lots/certificate.html", store, lot=get_lot(db(), lot_id), earlier=earlier, values=request.form or start

@@ -8,6 +8,8 @@ from flask.typing import ResponseReturnValue
 from huegate.core.color.conditions import C2, Conditions
 from huegate.core.errors import InputError, Unavailable
 from huegate.core.fields import as_number
+from huegate.core.messages import message
+from huegate.core.messages.words import gettext as _
 from huegate.core.readings.colors import Colors
 from huegate.core.tolerance.reporting.all_values import compare, survey
 from huegate.core.tolerance.specification import lone_lab
@@ -25,56 +27,91 @@ from huegate.webui.failures import status_of
 from huegate.webui.presentation.downloads import plot
 
 pages = Blueprint("colors", __name__)
-_HUE_CHARTS = (
-    ("Hue under any two lines", "By the two-primary model of 1959, which is only qualitative.", False),
-    ("Hue in a two-color projection", "Photographed at 530 and 650 nm, and projected at any two wavelengths.", True),
-)
 
 
-def _asked() -> NamedColor:
+def _asked_color() -> NamedColor:
     return find_color(db(), request.args.get("of", ""))
 
 
 def _spectrum(color: NamedColor) -> Colors:
+    """Return a color that has a spectrum, which another light needs. Refuse any other color."""
     colors = color.spec.colors(color.reading, {}) if color.spec else Colors(color.reading, C2, {})
     try:
-        _ = colors.factors
-    except Unavailable as reason:
-        raise InputError(f"{color.name} cannot be shown under other light: {reason}.") from None
+        _factors = colors.factors
+    except Unavailable as error:
+        raise InputError(
+            message(
+                "color_page.no_spectrum",
+                "{name} cannot be shown under other light: {reason}.",
+                name=color.name,
+                reason=error.message,
+            )
+        ) from None
     return colors
 
 
 @pages.get("/values")
 def values() -> str:
-    color = _asked()
+    color = _asked_color()
     assert color.spec
-    found = survey(color.reading, color.spec, list_definitions(db()))
+    all_values = survey(color.reading, color.spec, list_definitions(db()))
     reference = color.spec.reference if color.sample_id else None
     differences = compare(reference, color.reading, color.spec.conditions) if reference else None
     cloud = cloud_of([get_sample(db(), color.sample_id)[1]]) if color.sample_id else NO_SAMPLES
-    kinds = ["locus" if color.sample_id and color.spec.is_liquid(color.reading) else "xy", "triangle"]
-    shown = figures(color.spec, cloud, kinds)
-    return render_template("colors/values.html", color=color, found=found, differences=differences, figures=shown)
+    is_liquid_sample = color.sample_id and color.spec.is_liquid(color.reading)
+    drawn_figures = figures(color.spec, cloud, ["locus" if is_liquid_sample else "xy", "triangle"])
+    return render_template(
+        "colors/values.html", color=color, found=all_values, differences=differences, figures=drawn_figures
+    )
+
+
+def _hue_charts(spectrum: Colors) -> list[Figure]:
+    def views(*, projected: bool) -> list[View]:
+        return [View(drawn(partial(draw_hue_chart, colors=spectrum, projected=projected)))]
+
+    return [
+        Figure(
+            _("Hue under any two lines"),
+            views(projected=False),
+            _("By the two-primary model of 1959, which is only qualitative."),
+        ),
+        Figure(
+            _("Hue in a two-color projection"),
+            views(projected=True),
+            _("Photographed at 530 and 650 nm, and projected at any two wavelengths."),
+        ),
+    ]
+
+
+def _asked_wavelengths() -> list[float]:
+    what = message("color_page.wavelength", "a wavelength")
+    return [as_number(request.args.get(f"line{number}", usual), what) for number, usual in enumerate(USUAL_LINES, 1)]
 
 
 @pages.get("/lights")
 def lights() -> str:
-    shown = [color := _asked()]
+    """Show a color under other lights. A sample stands beside its standard, if the standard has a spectrum."""
+    color = _asked_color()
+    shown = [color]
     if color.sample_id and color.spec and color.spec.reference and color.spec.reference.kind.spectral:
         shown.insert(0, standard_color(color.spec))
-    lines = [as_number(request.args.get(f"line{n}", usual), "a wavelength") for n, usual in enumerate(USUAL_LINES, 1)]
-    scenes = under_other_light([_spectrum(each) for each in shown], lines)
-    charts = [
-        Figure(title, [View(drawn(partial(draw_hue_chart, colors=_spectrum(color), projected=projected)))], caption)
-        for title, caption, projected in _HUE_CHARTS
-    ]
+    lines = _asked_wavelengths()
+    scenes = under_other_light([_spectrum(shown_color) for shown_color in shown], lines)
+    charts = _hue_charts(_spectrum(color))
     return render_template("colors/lights.html", color=color, shown=shown, scenes=scenes, lines=lines, figures=charts)
 
 
 @pages.get("/lights/<any(lit, projected):how>.svg")
 def hue_chart(how: str) -> Response:
-    colors = _spectrum(_asked())
+    colors = _spectrum(_asked_color())
     return plot(lambda scene: draw_hue_chart(scene, colors, projected=how == "projected"))
+
+
+def _conditions_of_pair(first: NamedColor, second: NamedColor) -> Conditions:
+    """Return the conditions that either color is bound to. Two spectra take those of the first one's standard."""
+    if bound_to := first.reading.conditions or second.reading.conditions:
+        return bound_to
+    return first.spec.conditions if first.spec else C2
 
 
 @pages.get("/compare")
@@ -85,10 +122,8 @@ def comparison() -> ResponseReturnValue:
     try:
         pair = [find_color(db(), name) for name in names]
     except InputError as error:
-        return render_template("colors/compare.html", problem=str(error)), status_of(error)
-    conditions: Conditions = (
-        pair[0].reading.conditions or pair[1].reading.conditions or (pair[0].spec.conditions if pair[0].spec else C2)
-    )
+        return render_template("colors/compare.html", problem=error.message), status_of(error)
+    conditions = _conditions_of_pair(*pair)
     labs = [lone_lab(color.reading, conditions) for color in pair]
-    found = compare(pair[0].reading, pair[1].reading, conditions)
-    return render_template("colors/compare.html", pair=pair, labs=labs, found=found)
+    differences = compare(pair[0].reading, pair[1].reading, conditions)
+    return render_template("colors/compare.html", pair=pair, labs=labs, found=differences)

@@ -1,8 +1,10 @@
 """Voiding a sample; and moving, deciding on, signing and withdrawing a lot."""
 
-from flask import Blueprint, flash, g, request, url_for
+from flask import Blueprint, g, request, url_for
 from flask.typing import ResponseReturnValue
 
+from huegate.core.messages import message
+from huegate.specs.actor import Role
 from huegate.specs.decisions import dispositions, moves, signing, voids
 from huegate.specs.lots.intake.split_by_lot import Destination
 from huegate.specs.lots.record.parts import Decision
@@ -11,7 +13,7 @@ from huegate.specs.lots.views.queries import get_lot
 from huegate.specs.lots.views.samples import get_sample
 from huegate.specs.storage.paging import numeric_cursor
 from huegate.specs.suppliers.register import list_suppliers
-from huegate.webui.context import actor, db, field, form_page
+from huegate.webui.context import actor, db, field, form_page, tell
 from huegate.webui.forms.ticked_lots import ticked_lots
 
 pages = Blueprint("decisions", __name__)
@@ -23,7 +25,13 @@ def void(sample_id: int) -> ResponseReturnValue:
 
     def store() -> str:
         voids.void(db(), actor(), sample_id, field("reason"))
-        flash(f"{sample.name} is void. It no longer counts for the lot, and stays in view.")
+        tell(
+            message(
+                "decision_page.voided",
+                "{name} is void. It no longer counts for the lot, and stays in view.",
+                name=sample.name,
+            )
+        )
         return url_for("lots.show", lot_id=submission.lot_id, submission=submission.id)
 
     return form_page("lots/void.html", store, sample=sample)
@@ -34,8 +42,10 @@ def decide(lot_id: int) -> ResponseReturnValue:
     lot = get_lot(db(), lot_id)
 
     def store() -> str:
-        sample = None if field("decision") == Decision.REJECT else field("sample") or None
-        dispositions.decide(db(), actor(), lot_id, field("decision"), field("reason"), field("seen"), sample)
+        decision, candidate = field("decision"), field("sample") or None
+        if decision == Decision.REJECT:
+            candidate = None
+        dispositions.decide(db(), actor(), lot_id, decision, field("reason"), field("seen"), candidate)
         return url_for("lots.show" if lot.closed else "decisions.sign", lot_id=lot_id)
 
     return form_page("lots/decide.html", store, lot=lot)
@@ -53,8 +63,9 @@ def withdraw(lot_id: int) -> ResponseReturnValue:
 @pages.route("/lots/held", methods=["GET", "POST"])
 def held() -> ResponseReturnValue:
     def store() -> str:
+        actor().require(Role.REVIEWER)  # Everyone may read the list.
         dispositions.accept_lots(db(), actor(), ticked_lots(), field("reason"))
-        flash("The ticked lots are accepted, and their holds are cleared.")
+        tell(message("decision_page.holds_cleared", "The ticked lots are accepted, and their holds are cleared."))
         return url_for("decisions.held")
 
     page = list_lots(db(), LotFilter(held=True), request.args.get("after"), dispositions.MOST_LOTS)
@@ -67,7 +78,7 @@ def sign(lot_id: int) -> ResponseReturnValue:
         signing.sign(
             db(), "web", g.person.login, request.form.get("password", ""), lot_id, field("meaning"), field("seen")
         )
-        flash("The lot is signed, and closed.")
+        tell(message("decision_page.signed", "The lot is signed, and closed."))
         return url_for("lots.show", lot_id=lot_id)
 
     return form_page("lots/sign.html", store, lot=get_lot(db(), lot_id), meanings=signing.MEANINGS)
@@ -78,15 +89,24 @@ def move(lot_id: int) -> ResponseReturnValue:
     lot = get_lot(db(), lot_id)
 
     def store() -> str:
-        to = Destination(
+        destination = Destination(
             standard=field("to_standard") or None, lot=field("to_lot") or None, supplier=field("to_supplier") or None
         )
-        only = numeric_cursor(field("submission"))
-        receipts = moves.move(db(), actor(), lot_id, to, field("reason"), submission_id=only, seen=field("seen"))
-        for message in (f"The readings were moved here from lot {lot.name}, and judged again.", *receipts[-1].warnings):
-            flash(message)
+        submission_id = numeric_cursor(field("submission"))
+        receipts = moves.move(
+            db(), actor(), lot_id, destination, field("reason"), submission_id=submission_id, seen=field("seen")
+        )
+        tell(
+            message(
+                "decision_page.moved", "The readings were moved here from lot {lot}, and judged again.", lot=lot.name
+            )
+        )
+        for warning in receipts[-1].warnings:
+            tell(warning)
         return url_for("lots.show", lot_id=receipts[-1].lot_id)
 
     start = {"to_lot": lot.name, "to_standard": lot.code, "to_supplier": lot.supplier}
-    suppliers = list(dict.fromkeys([*(each.name for each in list_suppliers(db())), *filter(None, [lot.supplier])]))
+    suppliers = [supplier.name for supplier in list_suppliers(db())]
+    if lot.supplier and lot.supplier not in suppliers:
+        suppliers.append(lot.supplier)
     return form_page("lots/move.html", store, lot=lot, values=request.form or start, suppliers=suppliers)

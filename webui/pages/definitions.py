@@ -1,6 +1,6 @@
 """The lab's own glass sets, series, Pt-Co lines and lamps; and the color of a stack of glasses."""
 
-from flask import Blueprint, flash, render_template, request, url_for
+from flask import Blueprint, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from huegate.core.definitions.build import BUILDERS, FEWEST_PAIRS, build_definition, definition_of
@@ -13,7 +13,7 @@ from huegate.specs.definitions.service import list_definitions, lookup, save_def
 from huegate.specs.errors import StorageError
 from huegate.specs.insight.lovibond_pairs import recorded_pairs
 from huegate.webui.access import may
-from huegate.webui.context import actor, db, field, go
+from huegate.webui.context import actor, db, field, go, tell
 from huegate.webui.failures import status_of
 from huegate.webui.forms.uploads import read_options, readings_given
 
@@ -58,5 +58,5 @@ def add() -> ResponseReturnValue:
         saved = save_definition(db(), actor(), definition)
     except (InputError, StorageError) as error:
         return _page(problem=error.message), status_of(error)
-    flash(message("definition.stored", "Stored {definition}. {method}", definition=saved.label, method=saved.method))
+    tell(message("definition.stored", "Stored {definition}. {method}", definition=saved.label, method=saved.method))
     return go(url_for("definitions.index"))

@@ -1,4 +1,4 @@
-"""The home page."""
+"""The home page, the bench screen, the API's manual and the health check."""
 
 from flask import Blueprint, render_template, request
 from flask.typing import ResponseReturnValue
@@ -10,7 +10,7 @@ from huegate.specs.lab.zone import today_in_lab
 from huegate.specs.lots.views.listing import list_lots
 from huegate.specs.people.accounts import has_accounts
 from huegate.webui.api.openapi import document
-from huegate.webui.context import db
+from huegate.webui.context import db, sent_by_script
 from huegate.webui.forms.entry import entry_form
 from huegate.webui.pages.check import has_standards
 
@@ -36,7 +36,7 @@ def api() -> str:
 
 @pages.get("/health")
 def health() -> ResponseReturnValue:
-    """For a proxy or a monitor. It says nothing about the lab."""
+    """Tell a proxy or a monitor whether the database answers. The answer says nothing about the lab."""
     try:
         has_accounts(db())
     except StorageError:
@@ -46,6 +46,6 @@ def health() -> ResponseReturnValue:
 
 @pages.get("/bench")
 def bench() -> str:
-    """A script asks for the list alone."""
-    template = "bench_arrivals.html" if request.headers.get("X-Requested-With") else "bench.html"
+    """Show the bench screen. Its script asks again and again, and gets only the list of arrivals."""
+    template = "bench_arrivals.html" if sent_by_script() else "bench.html"
     return render_template(template, arrivals=arrivals(db(), only_watched="all" not in request.args))

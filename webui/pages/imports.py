@@ -3,14 +3,13 @@
 from pathlib import PurePosixPath
 from textwrap import shorten
 
-from flask import Blueprint, flash, render_template, request, url_for
+from flask import Blueprint, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from huegate.core.color.conditions import Conditions, illuminant_names, parse_illuminant, parse_observer, trade_name
 from huegate.core.errors import InputError, at_place, located
 from huegate.core.formats.parsing.text import parse_toml
-from huegate.core.messages import Message, message
-from huegate.core.messages.words import in_words
+from huegate.core.messages import Message, message, verbatim
 from huegate.core.tolerance.files.library import Defaults
 from huegate.core.tolerance.files.spec_file import is_specification, parse_specification
 from huegate.core.tolerance.specification import Specification
@@ -22,10 +21,11 @@ from huegate.specs.lots.intake.library import Imported, Planned, import_library,
 from huegate.specs.lots.intake.routing import Upload
 from huegate.specs.standards.links import completed
 from huegate.specs.standards.service import save_standards
-from huegate.webui.context import actor, db, go
+from huegate.webui.context import actor, db, go, tell
 from huegate.webui.failures import status_of
 from huegate.webui.forms.uploads import file_grid, read_options, readings_given, uploaded
 from huegate.webui.presentation.downloads import download
+from huegate.webui.presentation.wording import sentence
 
 pages = Blueprint("imports", __name__, url_prefix="/standards/import")
 _MOST_NOTES, _LONGEST_NOTE = 6, 300  # Notes travel to the next page in a cookie, which is small.
@@ -118,7 +118,7 @@ def run() -> ResponseReturnValue:
         return _page(error.message), status_of(error)
     stored = sum(saved.changed for saved in done.standards)
     lots = sum(not receipt.duplicate for receipt in done.receipts)
-    flash(message("import.done", "Standards stored: {standards}. Lots recorded: {lots}.", standards=stored, lots=lots))
+    tell(message("import.done", "Standards stored: {standards}. Lots recorded: {lots}.", standards=stored, lots=lots))
     for note in done.notes[:_MOST_NOTES]:
-        flash(shorten(in_words(note, on_page=True), _LONGEST_NOTE, placeholder=" …"))
+        tell(verbatim(shorten(sentence(note), _LONGEST_NOTE, placeholder=" …")))
     return go(url_for("standards.index"))

@@ -8,13 +8,14 @@ from flask.typing import ResponseReturnValue
 from huegate.core.color.conditions import Conditions, illuminant_names, parse_illuminant, parse_observer
 from huegate.core.errors import InputError
 from huegate.core.fields import Fields, as_choice, as_number
+from huegate.core.messages import message
 from huegate.core.metrics.parameters import Scope
+from huegate.core.readings.batch import Batch
 from huegate.core.readings.document import KEYS, parse_reading
 from huegate.core.tolerance.criterion import parse_criterion
 from huegate.specs.colors import find_color
 from huegate.specs.insight import search as searching
-from huegate.specs.insight import sorting, trends
-from huegate.specs.insight import tolerance_history as evidence
+from huegate.specs.insight import sorting, tolerance_history, trends
 from huegate.specs.instruments.register import list_instruments
 from huegate.specs.lots.intake.drift import charted
 from huegate.specs.lots.views.history import Rounds, Window
@@ -26,87 +27,106 @@ from huegate.specs.storage.paging import numeric_cursor
 from huegate.specs.suppliers.register import list_suppliers
 from huegate.webui.context import asked_day, db
 from huegate.webui.failures import status_of
-from huegate.webui.presentation.form_terms import lights
 
 pages = Blueprint("insight", __name__)
+_BOX_SIDES = ("dL", "dC", "dH")
 
 
-@pages.get("/standards/<id:standard_id>/trend")
-def trend(standard_id: int) -> str:
-    asked, version = request.args, get_version(db(), standard_id)
-    spec, most = version.specification, numeric_cursor(asked.get("most")) or Window.most
-    window = Window(
+def _asked_window() -> Window:
+    asked = request.args
+    most = numeric_cursor(asked.get("most")) or Window.most
+    rounds = as_choice(asked.get("rounds", Window.rounds), message("trend_page.rounds", "the rounds"), list(Rounds))
+    return Window(
         first=asked_day("from"),
         last=asked_day("to"),
         instrument=asked.get("instrument", ""),
         supplier=asked.get("supplier", ""),
         most=most,
-        rounds=Rounds(as_choice(asked.get("rounds", Window.rounds), "the rounds", list(Rounds))),
+        rounds=Rounds(rounds),
     )
-    found = trends.trend(db(), version, trends.pick_criterion(spec, asked.get("metric", "1")), window)
+
+
+def _sample_address(sample_id: int) -> str:
+    return url_for("samples.show", sample_id=sample_id)
+
+
+@pages.get("/standards/<id:standard_id>/trend")
+def trend(standard_id: int) -> str:
+    version = get_version(db(), standard_id)
+    spec, window = version.specification, _asked_window()
+    chart = trends.trend(db(), version, trends.pick_criterion(spec, request.args.get("metric", "1")), window)
     figure = None
-    if found.points:
-        chart = trends.timeline_of(found, g.settings.zone, lambda number: url_for("samples.show", sample_id=number))
-        figure = timeline_figure(spec.label(found.criterion), chart)
+    if chart.points:
+        timeline = trends.timeline_of(chart, g.settings.zone, _sample_address)
+        figure = timeline_figure(spec.label(chart.criterion), timeline)
     return render_template(
         "insight/trend.html",
         version=version,
-        trend=found,
+        trend=chart,
         window=window,
-        suppliers=[each.name for each in list_suppliers(db())],
+        suppliers=[supplier.name for supplier in list_suppliers(db())],
         figure=figure,
-        choices=[(str(number), lights(spec.label(criterion))) for number, criterion in enumerate(charted(spec), 1)],
-        instruments=[(each.serial, each.name) for each in list_instruments(db())],
+        choices=[(str(number), spec.label(criterion)) for number, criterion in enumerate(charted(spec), 1)],
+        instruments=[(instrument.serial, instrument.name) for instrument in list_instruments(db())],
     )
 
 
 @pages.get("/standards/<id:standard_id>/proposals")
 def proposals(standard_id: int) -> str:
     version = get_version(db(), standard_id)
-    found, notes = evidence.proposals(db(), version)
+    proposed, notes = tolerance_history.proposals(db(), version)
     scope = Scope(version.specification.conditions)
-    criteria = [[parse_criterion(table, scope) for table in each.rule.criteria] for each in found]
+    criteria = [[parse_criterion(table, scope) for table in proposal.rule.criteria] for proposal in proposed]
     return render_template(
-        "insight/proposals.html", version=version, proposals=found, criteria=criteria, notes=notes, as_json=json.dumps
+        "insight/proposals.html",
+        version=version,
+        proposals=proposed,
+        criteria=criteria,
+        notes=notes,
+        as_json=json.dumps,
     )
+
+
+def _typed_reading() -> Batch:
+    asked = request.args
+    illuminant = parse_illuminant(asked.get("illuminant", "D65"))
+    observer = parse_observer(asked.get("observer", 10))
+    typed = Fields({"lab": [asked.get(axis) for axis in "Lab"]}, KEYS)
+    return parse_reading(typed, Conditions(illuminant, observer))
+
+
+def _nearest_page(**context: object) -> str:
+    return render_template("insight/nearest.html", illuminants=illuminant_names(), **context)
 
 
 @pages.get("/nearest")
 def nearest() -> ResponseReturnValue:
-    asked, context = request.args, {"illuminants": illuminant_names()}
     try:
-        if asked.get("of"):
-            color = find_color(db(), asked["of"])
+        if request.args.get("of"):
+            color = find_color(db(), request.args["of"])
             name, reading = color.name, color.reading
-        elif asked.get("L"):
-            conditions = Conditions(
-                parse_illuminant(asked.get("illuminant", "D65")), parse_observer(asked.get("observer", 10))
-            )
-            name, reading = (
-                "the typed color",
-                parse_reading(Fields({"lab": [asked.get(axis) for axis in "Lab"]}, KEYS), conditions),
-            )
+        elif request.args.get("L"):
+            name, reading = message("nearest_page.typed_color", "the typed color"), _typed_reading()
         else:
-            return render_template("insight/nearest.html", **context)
+            return _nearest_page()
     except InputError as error:
-        return render_template("insight/nearest.html", problem=str(error), **context), status_of(error)
-    return render_template(
-        "insight/nearest.html", name=name, reading=reading, found=near.nearest(db(), reading), **context
-    )
+        return _nearest_page(problem=error.message), status_of(error)
+    return _nearest_page(name=name, reading=reading, found=near.nearest(db(), reading))
 
 
 @pages.get("/search")
 def search() -> ResponseReturnValue:
-    found = searching.search(db(), request.args.get("q", ""))
-    if found.scanned:
-        return redirect(url_for("lots.show", lot_id=found.scanned.id))
-    return render_template("insight/search.html", found=found, most=searching.MOST)
+    matches = searching.search(db(), request.args.get("q", ""))
+    if matches.scanned:
+        return redirect(url_for("lots.show", lot_id=matches.scanned.id))
+    return render_template("insight/search.html", found=matches, most=searching.MOST)
 
 
 @pages.get("/lots/<id:lot_id>/shades")
 def shades(lot_id: int) -> str:
     lot = get_lot(db(), lot_id)
-    usual = dict(zip(("dL", "dC", "dH", "within"), (*sorting.USUAL_BOX, sorting.USUAL_GROUP), strict=True))
-    sizes = {key: as_number(request.args.get(key) or value, key) for key, value in usual.items()}
-    rows = sorting.sort_lot(db(), lot, tuple(sizes.values())[:3], sizes["within"])
+    usual_sizes = dict(zip(_BOX_SIDES, sorting.USUAL_BOX, strict=True), within=sorting.USUAL_GROUP)
+    sizes = {key: as_number(request.args.get(key) or usual, key) for key, usual in usual_sizes.items()}
+    box = tuple(sizes[side] for side in _BOX_SIDES)
+    rows = sorting.sort_lot(db(), lot, box, sizes["within"])
     return render_template("insight/shades.html", lot=lot, rows=rows, sizes=sizes)

@@ -1,6 +1,6 @@
 """Saved layouts."""
 
-from flask import Blueprint, flash, render_template, request, url_for
+from flask import Blueprint, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from huegate.core.errors import InputError
@@ -9,7 +9,7 @@ from huegate.core.formats.layouts.matching import layout_called
 from huegate.core.messages import message
 from huegate.core.messages.words import in_words
 from huegate.specs.layouts.service import list_layouts, retire_layout, save_layout
-from huegate.webui.context import actor, db, field, go
+from huegate.webui.context import actor, db, field, go, tell
 from huegate.webui.forms.grid import grid_answers
 from huegate.webui.presentation.downloads import download
 
@@ -52,5 +52,5 @@ def save() -> ResponseReturnValue:
 @pages.post("/retire")
 def retire() -> ResponseReturnValue:
     retire_layout(db(), actor(), field("name"))
-    flash(message("saved_layout.retired", "The layout “{name}” is retired.", name=field("name")))
+    tell(message("saved_layout.retired", "The layout “{name}” is retired.", name=field("name")))
     return go(url_for("layouts.index"))

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from flask import Blueprint, flash, render_template, request, url_for
+from flask import Blueprint, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from huegate.core.errors import InputError
@@ -20,7 +20,7 @@ from huegate.specs.standards.shared_tolerances import set_tables
 from huegate.specs.standards.status import Status
 from huegate.specs.standards.wording import count_revised
 from huegate.specs.storage.paging import numeric_cursor
-from huegate.webui.context import actor, db, field, go
+from huegate.webui.context import actor, db, field, go, tell
 from huegate.webui.failures import status_of
 from huegate.webui.forms.editor_context import editor_context, shown_follower_ids, shown_set_id
 from huegate.webui.forms.editor_errors import in_editor_terms
@@ -117,7 +117,7 @@ def change() -> ResponseReturnValue:
     if request.method != "POST":
         return _page(task, many.newest_of(db(), _numbers(request.args.getlist("standard"))))
     try:
-        flash(_store(task))
+        tell(_store(task))
     except (InputError, StorageError) as error:
         versions = [get_version(db(), standard_id, number) for standard_id, number in _shown("listed").items()]
         return _page(task, versions, in_editor_terms(error.message, request.form)), status_of(error)

@@ -7,7 +7,7 @@ from huegate.specs.plots.catalogue import PLOTS
 from huegate.specs.plots.cloud import Cloud
 from huegate.webui.presentation.downloads import plot
 
-KINDS = f"any({', '.join(PLOTS)})"
+KINDS = f"any({', '.join(PLOTS)})"  # A route's converter, which matches the name of any plot.
 
 
 def result_plot(kind: str, spec: Specification, cloud: Cloud) -> Response:

@@ -4,6 +4,7 @@ from flask import Blueprint, Response, g, render_template, request
 from flask.typing import ResponseReturnValue
 
 from huegate.core.errors import InputError
+from huegate.core.messages import Message, message
 from huegate.specs.certificates.service import archive, certificates_of
 from huegate.specs.decisions.dispositions import MOST_LOTS
 from huegate.specs.errors import StorageError
@@ -19,13 +20,14 @@ from huegate.webui.presentation import downloads
 pages = Blueprint("release", __name__)
 
 
-def _queue_page(problem: str | None = None) -> str:
-    """After a refusal, a lot keeps its tick only if it has not changed."""
+def _queue_page(problem: Message | None = None) -> str:
+    """Return the queue, or the one lot that was asked for. After a refusal, only unchanged lots keep their ticks."""
     if alone := request.args.get("lot"):
         page = Page([waiting.as_queued(db(), actor(), record_id(alone))], None)
     else:
         page = waiting.queue(db(), actor(), request.args.get("after"))
-    ticks = {each.lot.id: f"{each.lot.id}:{each.lot.state}" for each in page.items if not each.obstacle}
+    releasable = [queued.lot for queued in page.items if not queued.obstacle]
+    ticks = {lot.id: f"{lot.id}:{lot.state}" for lot in releasable}
     ticked = list(ticks.values()) if alone and not problem else request.form.getlist("lot")
     return render_template("release/queue.html", page=page, alone=alone, ticks=ticks, ticked=ticked, problem=problem)
 
@@ -37,22 +39,29 @@ def queue() -> ResponseReturnValue:
     try:
         done = release(db(), "web", g.person.login, request.form.get("password", ""), ticked_lots())
     except (InputError, StorageError) as error:
-        return _queue_page(str(error)), status_of(error)
-    released = [(each.lot, each.certificate) for each in done.released]
+        return _queue_page(error.message), status_of(error)
+    released = [(item.lot, item.certificate) for item in done.released]
     return render_template("release/done.html", released=released, left_out=done.left_out, warnings=done.warnings)
 
 
 def _asked_ids() -> list[int]:
-    if len(ids := request.args.get("ids", "").split("-")) > MOST_LOTS:
-        raise InputError(f"up to {MOST_LOTS} certificates can be fetched together.")
+    ids = request.args.get("ids", "").split("-")
+    if len(ids) > MOST_LOTS:
+        raise InputError(
+            message("release_page.too_many", "up to {most} certificates can be fetched together.", most=MOST_LOTS)
+        )
     return list(map(record_id, ids))
 
 
 @pages.get("/release/done")
 def released() -> str:
-    """Those of the lots that are released, each with its latest certificate."""
-    lots = (get_lot(db(), lot_id) for lot_id in _asked_ids())
-    pairs = [(lot, made) for lot in lots if lot.released for made in certificates_of(db(), lot.id)[-1:]]
+    """Show the lots that were asked for and are released, each with its latest certificate."""
+    pairs = []
+    for lot_id in _asked_ids():
+        lot = get_lot(db(), lot_id)
+        issued = certificates_of(db(), lot_id) if lot.released else []
+        if issued:
+            pairs.append((lot, issued[-1]))
     return render_template("release/done.html", released=pairs)
 
 

@@ -3,7 +3,7 @@
 import json
 from functools import partial
 
-from flask import Blueprint, flash, render_template, request, url_for
+from flask import Blueprint, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from huegate.core.errors import InputError
@@ -26,7 +26,7 @@ from huegate.specs.standards.service import save_standards
 from huegate.specs.standards.shared_tolerances import list_sets
 from huegate.specs.standards.wording import count_revised, set_changed_meanwhile
 from huegate.specs.storage.paging import numeric_cursor
-from huegate.webui.context import actor, db, field, form_page, go
+from huegate.webui.context import actor, db, field, form_page, go, tell
 from huegate.webui.failures import status_of
 from huegate.webui.forms.editor_context import editor_context, shown_follower_ids, shown_set_id
 from huegate.webui.forms.editor_errors import in_editor_terms
@@ -107,7 +107,7 @@ def _edit(revising: Version | None, start: Form) -> ResponseReturnValue:
     except (InputError, StorageError) as error:
         return _page(form, revising, error), status_of(error)
     for note in (saved.sentence, *spec.warnings()[:4]):
-        flash(in_editor_terms(note, form))
+        tell(in_editor_terms(note, form))
     return go(url_for("standards.show", standard_id=saved.version.standard_id, version=saved.version.number))
 
 
@@ -158,9 +158,9 @@ def approve(standard_id: int) -> ResponseReturnValue:
     try:
         done = service.approve(db(), actor(), standard_id, number, shown_follower_ids())
     except FollowersNotShown as error:
-        flash(error.message)
+        tell(error.message)
         return go(url_for("standards.changes", standard_id=standard_id, version=number))
-    flash(message("standard.approved", "{code} version {number} is approved.", code=done.code, number=done.number))
+    tell(message("standard.approved", "{code} version {number} is approved.", code=done.code, number=done.number))
     return go(url_for("standards.show", standard_id=standard_id))
 
 
@@ -177,7 +177,7 @@ def retire(standard_id: int) -> ResponseReturnValue:
 def share(standard_id: int) -> ResponseReturnValue:
     def store() -> str:
         results = service.share_tolerance(db(), actor(), standard_id, field("name"), field("reason"))
-        flash(count_revised(sum(saved.changed for saved in results)))
+        tell(count_revised(sum(saved.changed for saved in results)))
         return url_for("standards.show", standard_id=standard_id)
 
     names = [tolerance_set.name for tolerance_set in list_sets(db())]

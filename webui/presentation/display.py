@@ -7,6 +7,7 @@ from flask import Flask, g, request, url_for
 from markupsafe import Markup
 
 from huegate.core.color.srgb import swatch
+from huegate.core.messages.words import gettext as _
 from huegate.core.tolerance.criterion import shown
 from huegate.core.tolerance.reporting.changes import method_in_words, settings_of
 from huegate.core.tolerance.reporting.documents import count_text
@@ -21,33 +22,40 @@ from huegate.webui.presentation.form_terms import lights
 
 
 def when(moment: datetime) -> str:
-    """In the lab's time zone, which is named."""
+    """Return a time in the lab's time zone, with the zone's name."""
     return time_text(moment, g.settings.zone)
 
 
 def plain(value: object) -> str:
-    """A value from JSON, as text for people."""
+    """Return a value from JSON as text for people."""
     if isinstance(value, dict):
         return "; ".join(f"{key} {plain(item)}" for key, item in value.items())
     if isinstance(value, list):
         return "(" + ", ".join(map(plain, value)) + ")"
-    return "none" if value is None else ("no", "yes")[value] if isinstance(value, bool) else str(value)
+    if value is None:
+        return _("none")
+    if isinstance(value, bool):
+        return _("yes") if value else _("no")
+    return str(wording.page_words(value))
 
 
 def share(part: float | None) -> str:
-    """In percent. Only all is 100%, and only none is 0%."""
+    """Return a fraction in percent. It is never rounded to 100% or to 0%."""
     if part is None:
         return "–"
-    return f"{part:.0%}" if part in (0, 1) else f"{min(max(part, 0.01), 0.99):.0%}"
+    if part not in (0, 1):
+        part = min(max(part, 0.01), 0.99)
+    return f"{part:.0%}"
 
 
 def shortened(name: str) -> str:
-    """It keeps both ends, since names that begin alike differ at the end."""
+    """Return a long name without its middle. Names that begin alike differ at the end."""
     return name if len(name) <= 48 else f"{name[:24]}…{name[-20:]}"
 
 
 def here(**changes: Any) -> str:
-    """This page's address with some arguments changed; None removes one."""
+    """Return this page's address with some arguments changed. None removes an argument."""
+    # `url_for` would take `endpoint`, `_external` and their like as its own options.
     kept: dict[str, Any] = {
         key: value for key, value in request.args.items() if not key.startswith("_") and key != "endpoint"
     }

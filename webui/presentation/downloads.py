@@ -9,21 +9,21 @@ from huegate.core.fields import clean
 from huegate.specs.plots.drawing.canvas import render
 from huegate.specs.plots.drawing.scene import Drawing
 
-# Stated here, because Python on Windows takes them from the registry, where any program may have changed them.
-_DOWNLOADS = {".pdf": "application/pdf", ".csv": "text/csv", ".json": "application/json"}
-_STATIC = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
+# These are stated, because Python on Windows takes media types from the registry, which any program can change.
+_DOWNLOAD_TYPES = {".pdf": "application/pdf", ".csv": "text/csv", ".json": "application/json"}
+_STATIC_TYPES = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
 
 
 def with_static_type(response: Response) -> Response:
     if request.endpoint == "static" and response.status_code < 400:
-        response.mimetype = _STATIC.get(PurePosixPath(request.path).suffix, "application/octet-stream")
+        response.mimetype = _STATIC_TYPES.get(PurePosixPath(request.path).suffix, "application/octet-stream")
     return response
 
 
 def download(name: str, content: bytes) -> Response:
-    """A file to save. It is never shown in the browser, whatever a user called it."""
+    """Return a file to save. The browser never shows it, whatever a user called it."""
     name = clean(name).replace("/", "-").replace("\\", "-") or "file"
-    kind = _DOWNLOADS.get(PurePosixPath(name).suffix, "application/octet-stream")
+    kind = _DOWNLOAD_TYPES.get(PurePosixPath(name).suffix, "application/octet-stream")
     return send_file(io.BytesIO(content), kind, as_attachment=True, download_name=name)
 
 

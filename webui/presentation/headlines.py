@@ -95,5 +95,5 @@ def of_sample(lot: LotView, submission: SubmissionView, sample: SampleView) -> H
         return Headline(message("headline.earlier_round", "Round {number}", number=submission.round))
     headline = of_verdict(sample.result.verdict, sample.result.conditional)
     if sample.result.verdict is Verdict.CANNOT_JUDGE:
-        return headline._replace(why=sample.words)
+        return headline._replace(why=verbatim(sample.words))
     return headline

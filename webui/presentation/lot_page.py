@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from huegate.core.messages import Message
+from huegate.core.messages import Message, message
 from huegate.core.tolerance.reporting.table import ResultTable, result_table
 from huegate.core.tolerance.verdict import Verdict
 from huegate.specs.errors import NotFound
@@ -26,7 +26,11 @@ _MOST_REASONS = 500  # Samples whose reasons are counted for the banner.
 
 @dataclass(frozen=True)
 class ShownRound:
-    """`versions` has the one that judged each sample of the `page`. `submissions` may be only some of the round's."""
+    """A round, with one page of its samples.
+
+    `versions` has, for each sample of the `page`, the version that judged it. `submissions` may be only some of the
+    round's. `unjudged_reason` is for the banner, so it is always about the lot's final round.
+    """
 
     round: RoundView
     submissions: Sequence[SubmissionView]
@@ -38,33 +42,56 @@ class ShownRound:
 
     @property
     def notes(self) -> list[str]:
-        return list(dict.fromkeys([*(note for each in self.submissions for note in each.notes), *self.table.notes]))
+        of_submissions = [note for submission in self.submissions for note in submission.notes]
+        return list(dict.fromkeys([*of_submissions, *self.table.notes]))
 
     @property
     def instrument_lines(self) -> list[str]:
-        known = (sample.reading.calibration for sample in self.page.items)
-        return list(dict.fromkeys(line for calibration in known if calibration for line in calibration.lines))
+        lines: list[str] = []
+        for sample in self.page.items:
+            if sample.reading.calibration:
+                lines += sample.reading.calibration.lines
+        return list(dict.fromkeys(lines))
 
     @property
     def recorded(self) -> dict[Verdict, int]:
-        return {verdict: sum(each.recorded[verdict] for each in self.round.submissions) for verdict in Verdict}
+        """How many of the round's samples have each verdict, with the samples that are void."""
+        submissions = self.round.submissions
+        return {verdict: sum(submission.recorded[verdict] for submission in submissions) for verdict in Verdict}
 
 
 def round_with(lot: LotView, submission_id: int | None) -> RoundView:
     """Return a submission's round, or else the last round with readings. What was moved away is a round numbered 0."""
-    moved = [RoundView(number=0, submissions=(each.submission,)) for each in lot.moved]
-    for each in reversed([*moved, *lot.rounds]):
-        if any(submission_id in (None, submission.id) for submission in each.submissions):
-            return each
-    raise NotFound(f"lot {lot.name} has no submission {submission_id}.")
+    moved_away = [RoundView(number=0, submissions=(moved.submission,)) for moved in lot.moved]
+    for lot_round in reversed([*moved_away, *lot.rounds]):
+        if any(submission_id in (None, submission.id) for submission in lot_round.submissions):
+            return lot_round
+    raise NotFound(
+        message("lot_page.no_submission", "lot {lot} has no submission {number}.", lot=lot.name, number=submission_id)
+    )
 
 
-def _path(db: Database, lot: LotView) -> list[Round]:
+def _path_of_rounds(db: Database, lot: LotView) -> list[Round]:
+    """Return the mean color of each round, so that a plot can show how the adjustments moved the lot."""
     if len(lot.rounds) < 2 or lot.facts.candidates:
         return []
     with db.read() as session:
         means = mean_colors(session, lot.rounds)
-    return [Round(each.number, lab) for each, lab in zip(lot.rounds, means, strict=True) if lab]
+    return [Round(lot_round.number, lab) for lot_round, lab in zip(lot.rounds, means, strict=True) if lab]
+
+
+def _submissions_shown(db: Database, lot_round: RoundView, samples: Sequence[SampleView]) -> list[SubmissionView]:
+    """Return the round's latest submissions, and the earlier submissions that have any of these samples."""
+    first_of_latest = lot_round.submissions[-_LATEST:][0]
+    return [
+        get_submission(db, submission.id)
+        for submission in lot_round.submissions
+        if submission.id >= first_of_latest.id or any(sample.id in submission.samples for sample in samples)
+    ]
+
+
+def _version_of(sample: SampleView, submissions: Sequence[SubmissionView]) -> Version:
+    return next(submission.version for submission in submissions if sample.id in submission.samples)
 
 
 def _unjudged_reason(db: Database, lot: LotView) -> Message | None:
@@ -77,20 +104,17 @@ def _unjudged_reason(db: Database, lot: LotView) -> Message | None:
 
 def shown_round(db: Database, lot: LotView, view: RoundView, only: Verdict | None, after: str | None) -> ShownRound:
     page = samples_across(db, view.submissions, only, after)
-    listed, latest = [sample.id for sample in page.items], view.submissions[-_LATEST:]
-    submissions = [
-        get_submission(db, each.id)
-        for each in view.submissions
-        if each.id >= latest[0].id or any(number in each.samples for number in listed)
-    ]
-    versions = [next(each.version for each in submissions if number in each.samples) for number in listed]
-    cloud = submissions_cloud(db, submissions, page.items)._replace(path=_path(db, lot) if view.number else ())
+    submissions = _submissions_shown(db, view, page.items)
+    versions = [_version_of(sample, submissions) for sample in page.items]
+    results = [(version.specification, sample.result) for version, sample in zip(versions, page.items, strict=True)]
+    path = _path_of_rounds(db, lot) if view.number else []  # Readings that were moved away are on no path.
+    cloud = submissions_cloud(db, submissions, page.items)._replace(path=path)
     return ShownRound(
         round=view,
         submissions=submissions,
         page=page,
         versions=versions,
-        table=result_table([(own.specification, each.result) for own, each in zip(versions, page.items, strict=True)]),
+        table=result_table(results),
         figures=figures(submissions[-1].version.specification, cloud),
         unjudged_reason=_unjudged_reason(db, lot),
     )

@@ -6,6 +6,7 @@ from flask import Request
 from werkzeug.exceptions import RequestEntityTooLarge
 
 from huegate.core.formats import limits
+from huegate.core.messages import Message, message
 
 MOST_FILES = 1000
 _MOST_FIELDS = 20_000
@@ -36,14 +37,24 @@ class CountingRequest(Request):
         return super()._get_file_stream(total_content_length, content_type, filename, content_length)
 
 
-def excess(request: Request) -> str:
-    """Why the request was too large."""
-    size = request.content_length or 0
+def excess(request: Request) -> Message:
+    """Return which limit a request passed that was too large."""
     if isinstance(request, CountingRequest) and request.files_seen > MOST_FILES:
-        return f"That is too many files. Send up to {MOST_FILES:,} at once, or use the watched folder."
-    if 0 < size <= min(request.max_form_memory_size or 0, request.max_content_length or 0):
-        return f"That form has more than {_MOST_FIELDS:,} fields. Send the readings as a file."
-    return (
-        f"That is too much to send at once. Files may have {limits.FILE_BYTES // 10**6} MB together, and pasted text "
-        f"{_TEXT_BYTES // 10**6} MB."
+        return message(
+            "request.too_many_files",
+            "That is too many files. Send up to {most:,} at once, or use the watched folder.",
+            most=MOST_FILES,
+        )
+    lowest_byte_limit = min(request.max_form_memory_size or 0, request.max_content_length or 0)
+    if 0 < (request.content_length or 0) <= lowest_byte_limit:  # Only the limit on fields is left.
+        return message(
+            "request.too_many_fields",
+            "That form has more than {most:,} fields. Send the readings as a file.",
+            most=_MOST_FIELDS,
+        )
+    return message(
+        "request.too_large",
+        "That is too much to send at once. Files may have {files} MB together, and pasted text {text} MB.",
+        files=limits.FILE_BYTES // 10**6,
+        text=_TEXT_BYTES // 10**6,
     )

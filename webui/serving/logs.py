@@ -10,7 +10,7 @@ from flask import Flask, Response, g, request
 log = logging.getLogger("huegate")
 
 
-class _Json(logging.Formatter):
+class _JsonFormatter(logging.Formatter):
     def format(self, record: logging.LogRecord) -> str:
         at = datetime.fromtimestamp(record.created, UTC).isoformat(timespec="milliseconds")
         line = {"at": at, "level": record.levelname.lower(), "process": record.process, "message": record.getMessage()}
@@ -19,19 +19,20 @@ class _Json(logging.Formatter):
 
 
 def start(*, requests: bool) -> None:
+    """Begin to log warnings and errors, and with `requests` every request too."""
     handler = logging.StreamHandler()
-    handler.setFormatter(_Json())
+    handler.setFormatter(_JsonFormatter())
     logging.basicConfig(handlers=[handler], level=logging.WARNING, force=True)
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
     log.setLevel(logging.INFO if requests else logging.WARNING)
 
 
-def _begin() -> None:
+def _start_clock() -> None:
     g.began = time.perf_counter()
 
 
-def _end(response: Response) -> Response:
-    """The query is left out: it may hold the set-up code, or a customer's name."""
+def _log_request(response: Response) -> Response:
+    """Log a request without its query, which may hold the set-up code or a customer's name."""
     if request.endpoint not in ("static", "home.health"):
         fields = {
             "method": request.method,
@@ -45,5 +46,5 @@ def _end(response: Response) -> Response:
 
 
 def install(app: Flask) -> None:
-    app.before_request(_begin)
-    app.after_request(_end)
+    app.before_request(_start_clock)
+    app.after_request(_log_request)

@@ -19,18 +19,20 @@ from huegate.webui.serving.exposure import Exposure
 from huegate.webui.serving.incoming import PUBLIC_BYTES
 
 _CONNECTIONS = 400  # Clients that were told to try again keep theirs open. On Windows, 512 can be watched at most.
+_READER_THREADS = 8
 
 
 class Lanes(ThreadedTaskDispatcher):
     """Requests that only read have threads of their own, so they never queue behind writers.
 
-    Of the rest, half are kept from waiting writers, for the forms that store nothing and for telling writers to retry.
+    Waiting writers can take only half of the other threads. The rest serve forms that store nothing, and tell further
+    writers to try again.
     """
 
     def __init__(self) -> None:
         super().__init__()
         self._readers = ThreadedTaskDispatcher()
-        self._readers.set_thread_count(8)
+        self._readers.set_thread_count(_READER_THREADS)
         self.set_thread_count(2 * WAITING_WRITERS)
 
     def add_task(self, task: Any) -> None:
@@ -40,11 +42,13 @@ class Lanes(ThreadedTaskDispatcher):
             super().add_task(task)
 
     def shutdown(self, cancel_pending: bool = True, timeout: int = 5) -> bool:
-        return self._readers.shutdown(cancel_pending, timeout) & super().shutdown(cancel_pending, timeout)
+        readers_stopped = self._readers.shutdown(cancel_pending, timeout)
+        others_stopped = super().shutdown(cancel_pending, timeout)
+        return readers_stopped and others_stopped
 
 
 class _Parser(HTTPRequestParser):
-    """Waitress takes in a whole body before the application sees any of it, so a stranger's is limited here."""
+    """Waitress takes in a whole body before the application sees any of it, so the public page's limit is set here."""
 
     path: str
 
@@ -60,9 +64,10 @@ class _Channel(HTTPChannel):
 
 
 def run(app: Flask, exposure: Exposure, port: int, announce: Callable[[str], None]) -> None:
-    """Serve until interrupted. `announce` gets the address once it is listening."""
+    """Serve until interrupted. `announce` gets the address once the server is listening."""
     logs.start(requests=not exposure.demo)
-    host, scheme = exposure.host, "https" if exposure.public_url else "http"
+    host = exposure.host
+    scheme = "https" if exposure.public_url else "http"
     listeners: dict[int, Any] = {}
     try:
         server = create_server(
@@ -79,6 +84,7 @@ def run(app: Flask, exposure: Exposure, port: int, announce: Callable[[str], Non
         raise InputError(f"cannot listen on {host}, port {port} ({error}). Choose another with --port.") from None
     for listener in listeners.values():
         listener.channel_class = _Channel
-    announce(f"http://{f'[{host}]' if ':' in host else host}:{getattr(server, 'effective_port', port)}/")
+    listening_port = getattr(server, "effective_port", port)  # With port 0, the system has chosen one.
+    announce(f"http://{exposure.host_in_address}:{listening_port}/")
     with suppress(KeyboardInterrupt):
         server.run()
