@@ -12,6 +12,7 @@ _BLACK, _WHITE = (0, 0, 0), (255, 255, 255)
 _POINT = 25.4 / 72  # In millimetres.
 _LEADING = 1.15  # A line's height, over the size of its text.
 _SMALLEST_SIZE = 5  # In points.
+_LEAST_BARS_WIDTH = 50  # Millimetres. A scanner needs two printer dots a module, and a lot's code has up to 198.
 
 
 class LabelText(NamedTuple):
@@ -35,6 +36,10 @@ class _Box(NamedTuple):
     def band(self, start: float, end: float) -> "_Box":
         """Return the part of the box between these shares of its height, counted from the top."""
         return self._replace(y=self.y + start * self.height, height=(end - start) * self.height)
+
+    def column(self, start: float, end: float) -> "_Box":
+        """Return the part of the box between these shares of its width, counted from the left."""
+        return self._replace(x=self.x + start * self.width, width=(end - start) * self.width)
 
 
 def _line_height(size: float) -> float:
@@ -85,28 +90,49 @@ class _Label(Document):
         raise RuntimeError("A part of the label is too small for any text.")
 
 
-def _draw_status(pdf: _Label, box: _Box, text: LabelText) -> None:
+def _draw_status(pdf: _Label, box: _Box, text: LabelText, *, remark_beside: bool = False) -> None:
+    """Draw the status in its frame, with any remark under it or beside it."""
     with pdf.local_context(draw_color=_BLACK, fill_color=_BLACK, line_width=0.5):
         pdf.rect(*box, "DF" if text.alarming else "D")  # D draws the edge, and F fills the inside.
     inner = box._replace(x=box.x + 1.5, width=box.width - 3)
     color = _WHITE if text.alarming else _BLACK
-    pdf.fill(inner.band(0.04, 0.66 if text.remark else 0.96), text.status, bold=True, color=color, align="C")
-    pdf.fill(inner.band(0.64, 0.94), text.remark, bold=True, color=color, align="C")
+    if not text.remark:
+        pdf.fill(inner.band(0.04, 0.96), text.status, bold=True, color=color, align="C")
+        return
+    if remark_beside:
+        for_status, for_remark = inner.column(0, 0.54), inner.column(0.57, 1).band(0.12, 0.88)
+    else:
+        for_status, for_remark = inner.band(0.04, 0.66), inner.band(0.64, 0.94)
+    pdf.fill(for_status, text.status, bold=True, color=color, align="C")
+    pdf.fill(for_remark, text.remark, bold=True, color=color, align="C")
 
 
-def _draw_code(pdf: _Label, box: _Box, code: str) -> None:
-    bar_code(pdf, code, *box.band(0, 0.76))
-    pdf.fill(box.band(0.78, 1), code, align="C")
+def _draw_code(pdf: _Label, box: _Box, code: str, share_of_bars: float = 0.76) -> None:
+    bar_code(pdf, code, *box.band(0, share_of_bars))
+    pdf.fill(box.band(share_of_bars + 0.02, 1), code, align="C")
 
 
-def _draw_wide(pdf: _Label, whole: _Box, text: LabelText, margin: float) -> None:
+def _draw_wide(pdf: _Label, whole: _Box, text: LabelText) -> None:
     """Draw a label with the status and the bar code side by side."""
     pdf.fill(whole.band(0, 0.27), text.name, bold=True)
     pdf.fill(whole.band(0.27, 0.4), text.subject)
     lower = whole.band(0.44, 0.88)
-    _draw_status(pdf, lower._replace(width=0.42 * whole.width), text)
+    _draw_status(pdf, lower.column(0, 0.42), text)
     pdf.fill(whole.band(0.91, 1), text.small_print)
-    _draw_code(pdf, lower._replace(x=lower.x + 0.43 * whole.width, width=0.57 * whole.width + margin / 2), text.code)
+    _draw_code(pdf, _beside_status(lower), text.code)
+
+
+def _beside_status(box: _Box) -> _Box:
+    return box.column(0.43, 1)
+
+
+def _draw_narrow(pdf: _Label, whole: _Box, text: LabelText) -> None:
+    """Draw a small label, on which the status and the bar code each need the full width."""
+    pdf.fill(whole.band(0, 0.2), text.name, bold=True)
+    pdf.fill(whole.band(0.2, 0.295), text.subject)
+    _draw_status(pdf, whole.band(0.32, 0.585), text, remark_beside=True)
+    pdf.fill(whole.band(0.915, 1), text.small_print)
+    _draw_code(pdf, whole.band(0.62, 0.915), text.code, share_of_bars=0.69)
 
 
 def _draw_tall(pdf: _Label, whole: _Box, text: LabelText) -> None:
@@ -125,8 +151,10 @@ def draw_label(text: LabelText, width: float, height: float) -> Document:
     pdf.c_margin = 0
     margin = max(2, min(width, height) / 20)
     whole = _Box(margin, margin, width - 2 * margin, height - 2 * margin)
-    if width > 1.8 * height:
-        _draw_wide(pdf, whole, text, margin)
-    else:
+    if width <= 1.8 * height:
         _draw_tall(pdf, whole, text)
+    elif _beside_status(whole).width >= _LEAST_BARS_WIDTH:
+        _draw_wide(pdf, whole, text)
+    else:
+        _draw_narrow(pdf, whole, text)
     return pdf
