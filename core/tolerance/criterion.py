@@ -223,8 +223,7 @@ class Criterion:
             return None
         low, high = self.line.get("min", 0), self.line.get("max", period)
         ends_at_zero = self.middle is None
-        has_both_ends = self.min is not None and self.max is not None
-        if not ends_at_zero and not (has_both_ends and period / 2 < high - low < period):
+        if not ends_at_zero and not period / 2 < high - low < period:
             return None
         example = message("criterion.across_zero", "min = {low}, max = 5", low=period - 5).on_page(
             message(

@@ -1,9 +1,13 @@
+import math
+
 import numpy as np
 import pytest
 
 from huegate.core.color.conditions import Conditions
 from huegate.core.errors import InputError
+from huegate.core.metrics.registry import METRICS
 from huegate.core.tolerance.boundary import Boundary
+from huegate.core.tolerance.verdict import Verdict
 from support import evaluate, judged, spec, triples, values
 
 GRADES = ["4-5", "4", "3-4", "3", "2-3", "2", "1-2", "1"]
@@ -72,3 +76,56 @@ def test_an_upper_limit_alone_is_refused_since_it_would_pass_the_worst_grade():
 def test_staining_is_not_graded_under_other_lights():
     color = triples([50, 0, 0], conditions=Conditions("A", 10))
     assert "D65/10° and C/2° only" in evaluate("grey_scale_staining", color, color).reasons[0]
+
+
+@pytest.mark.parametrize("name", ["grey_scale_change", "grey_scale_staining"])
+def test_at_the_very_ends_of_a_half_step_the_verdict_is_that_of_the_grade_shown(name):
+    names = ["1", *reversed(GRADES[:-1]), "5"]
+    for step, start in enumerate(METRICS[name].half_steps, 1):
+        values = np.array([start - 1e-8, start])
+        (at_least,) = spec(f'metric = "{name}"; min = "{names[step]}"').criteria
+        assert [at_least.show(value) for value in values] == names[step - 1 : step + 1]
+        assert at_least.ranks(values).tolist() == [Verdict.FAIL.rank, Verdict.PASS.rank]
+        if step > 1:
+            (at_most,) = spec(f'metric = "{name}"; min = "1-2"; max = "{names[step - 1]}"').criteria
+            assert at_most.ranks(values).tolist() == [Verdict.PASS.rank, Verdict.FAIL.rank]
+
+
+def test_a_perfect_match_is_within_an_upper_limit_of_5():
+    assert judged(spec('metric = "grey_scale_staining"; min = 4; max = 5'), lighter(0)).verdicts == ["pass"]
+
+
+def test_staining_counts_a_difference_in_chroma_at_six_tenths():
+    """By ISO 105-A04, ΔE_GS = ΔE* - 0.4 √(ΔE*² - ΔL*²), and the grade is 6.1 - 1.45 ln ΔE_GS."""
+    stained = values("grey_scale_staining", triples([90, 12, 16]), triples([90, 0, 0]))
+    assert stained == pytest.approx(6.1 - 1.45 * np.log(12))
+
+
+def test_a_slight_stain_is_on_the_straight_part_of_the_scale():
+    assert values("grey_scale_staining", lighter(0, 1, 4), lighter(0)) == pytest.approx([5, 4.77, 4.08])
+
+
+def change_step_by_step(before, after):
+    """The formula of ISO 105-A05 for one pair of L*, C* and h, with its cases for the mean hue written out."""
+    (l1, c1, h1), (l2, c2, h2) = before, after
+    mean_chroma, mean_hue = (c1 + c2) / 2, (h1 + h2) / 2
+    if abs(h2 - h1) > 180:
+        mean_hue += 180 if h1 + h2 < 360 else -180
+    from_blue = min(abs(mean_hue - 280), 360 - abs(mean_hue - 280))
+    d = (c2 - c1) * mean_chroma * math.exp(-((from_blue / 30) ** 2)) / 100
+    dh = 2 * math.sqrt(c1 * c2) * math.sin(math.radians(math.remainder(h2 - h1, 360)) / 2)
+    dc_f, dh_f = (c2 - c1 - d) / (1 + (20 * mean_chroma / 1000) ** 2), (dh - d) / (1 + (10 * mean_chroma / 1000) ** 2)
+    difference = math.hypot(l2 - l1, dc_f, dh_f)
+    return 5 - difference / 1.7 if difference <= 3.4 else 5 - math.log2(difference / 0.85)
+
+
+@pytest.mark.parametrize(("first", "second"), [(250, 256), (310, 302), (355, 3), (4, 352), (20, 24), (120, 125)])
+def test_the_term_for_blues_fades_with_the_mean_hue(first, second):
+    before, after = (40, 45, first), (41, 39, second)
+    standard, sample = (
+        triples([lightness, chroma * math.cos(math.radians(hue)), chroma * math.sin(math.radians(hue))])
+        for lightness, chroma, hue in (before, after)
+    )
+    assert values("grey_scale_change", sample, standard)[0] == pytest.approx(
+        change_step_by_step(before, after), abs=1e-9
+    )

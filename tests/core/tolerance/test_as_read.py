@@ -4,14 +4,14 @@ import pytest
 import xlsxwriter
 
 from huegate.core.errors import InputError
-from huegate.core.readings.collection import Field
+from huegate.core.readings.collection import Field, Readings
 from huegate.core.readings.grades import stack_in
 from huegate.core.tolerance.files.spec_file import parse_specification, specification_document
 from huegate.core.tolerance.files.spreadsheet_row import row_document
 from huegate.core.tolerance.judging.judge import judge
 from huegate.core.tolerance.judging.selection import samples_for
 from huegate.core.tolerance.reporting.documents import result_document
-from support import GRID, read, spec
+from support import GRID, read, spec, triples
 
 RED, YELLOW = 'metric = "lovibond_red"; max = 3.0', 'metric = "lovibond_yellow"; max = 30'
 GLOSS = 'metric = "test"; name = "Gloss 60"; unit = "GU"; min = 80; max = 90'
@@ -119,7 +119,7 @@ def test_what_is_not_wholly_a_lovibond_reading_is_none(text):
     ("heading", "criterion", "cells", "expected"),
     [
         ("Gardner", 'metric = "gardner"; max = 4', "4 4.04 <1 >18", "pass fail pass fail"),
-        ("Saybolt colour", 'metric = "saybolt"; min = 25', "+25 24 >30 -16", "pass fail pass fail"),
+        ("Saybolt colour", 'metric = "saybolt"; min = 25', "+25 24 >30 30+ -16", "pass fail pass pass fail"),
         ("ASTM D1500", 'metric = "astm_color"; max = 1.5', "L1.5 L2.0 D8.0 1.5", "pass fail fail pass"),
         ("Gardner No. ISO 4630", 'metric = "gardner"; max = 4', "4- 4+ 3+", "pass fail pass"),
         ("Farbzahl (Hazen)", 'metric = "pt_co"; max = 10', "10HU 11", "pass fail"),
@@ -283,3 +283,63 @@ def test_a_column_that_changes_what_a_grade_means_is_a_doubt(heading, other, pla
     with pytest.raises(InputError, match="bears on what the grades mean"):
         verdicts(table(other), RED)
     assert verdicts(table(plain), RED) == verdicts(table(other), RED, ignore=(heading,)) == "pass"
+
+
+def test_a_reading_is_not_rounded_but_a_computed_value_beside_it_is():
+    head = 'illuminant = "C"\nobserver = 2'
+    straw = ",".join(f"{100 * 10 ** (-0.6 * 2.718 ** ((400 - nm) / 45)):.2f}" for nm in GRID)
+    computed = judged(f"name,{BANDS}\nA,{straw}\n", 'metric = "gardner"; max = 18', head=head).values[0, 0]
+    whole = round(computed)
+    exactly = f'metric = "gardner"; min = {whole}; max = {whole}; decimals = 0'
+    table = f"name,Gardner,{BANDS}\nRead,{computed:.3f},{straw}\nComputed,,{straw}\nNot read,n/a,{straw}\n"
+    found = judged(table, exactly, head=head)
+    assert found.verdicts == ["fail", "pass", "pass"]
+    by_eye, by_color, _ = (result.outcomes[0] for result in found.results())
+    assert (by_eye.shown, by_eye.method) == (f"{computed:.3f}", "as read")
+    assert (by_color.shown, "C/2°" in by_color.method, by_color.estimate) == (str(whole), True, False)
+
+
+def test_a_reading_does_not_pass_water_that_is_under_the_minimum():
+    assert verdicts(f"name,Gardner,{BANDS}\nA,2,{WATER}\n", 'metric = "gardner"; min = 1') == "cannot_judge"
+
+
+def test_a_reading_with_no_limit_is_only_reported():
+    result = judged("name,L,a,b,Gardner\nA,50,20,10,3\n", COLOR, 'metric = "gardner"; critical = false').result(0)
+    assert (result.verdict, result.outcomes[1].verdict, result.outcomes[1].shown) == ("pass", None, "3")
+
+
+def test_a_reading_from_a_setup_that_cannot_be_judged_is_not_given_as_the_value():
+    head = 'illuminant = "D65"\nobserver = 10\n[measurement]\nspecular = "SCI"'
+    found = judged("name,Specular,L,a,b,Gloss 60\nA,SCE,50,20,10,85\n", COLOR, GLOSS, head=head)
+    assert found.result(0).outcomes[1].text is None
+
+
+def test_the_cell_is_named_in_inches_and_noted_only_where_it_is_assumed():
+    assumed = "No cell was given for the Lovibond readings: they are taken as read in 5¼ in."
+    assert assumed in judged("name,R,Y\nA,2.5,25\n", RED).notes
+    assert assumed not in judged("name,R,Y,Cell\nA,2.5,25,5.25 in\n", RED).notes
+    assert "cell of 1 in, the limit is for 5¼ in" in judged("name,R,Y,Cell\nA,2.5,25,1 in\n", RED).summaries[0]
+
+
+@pytest.mark.parametrize(
+    ("unit", "others", "verdict"),
+    [
+        ("", {"Haze": "3 to 9"}, "cannot_judge"),
+        ("", {"Haze": "3%"}, "pass"),
+        ("", {"Haze (NTU)": "3"}, "pass"),
+        ("", {"Haze (max)": "3"}, "cannot_judge"),
+        ("", {"Haze": "3", "Haze (NTU)": "9"}, "cannot_judge"),
+        ("", {"Haze": "3", "Haze (NTU)": "n/a"}, "pass"),
+        ("NTU", {"Haze (EBC)": "9", "Haze (NTU)": "3"}, "pass"),
+        ("NTU", {"Haze (EBC)": "3", "Haze (NTU)": "9"}, "fail"),
+    ],
+)
+def test_the_result_in_the_limits_unit_is_judged(unit, others, verdict):
+    standard = spec(f'metric = "test"; name = "Haze"; unit = "{unit}"; max = 4')
+    sample = triples([50, 20, 10]).with_others([tuple(others.items())])
+    assert judge(standard, Readings.of([sample])).verdict == verdict
+
+
+def test_a_grade_that_says_nothing_was_read_is_not_given():
+    sample = triples([50, 20, 10]).with_others([(("lovibond_red", "2.5"), ("lovibond_red", "n/a"))])
+    assert judge(spec(RED), Readings.of([sample])).verdict == "pass"

@@ -15,7 +15,7 @@ from huegate.core.scales.glasses import GRID as GLASS_GRID
 from huegate.core.scales.glasses import built_in
 from huegate.core.scales.series import Series
 from huegate.core.tolerance.rules import DecisionRule
-from huegate.core.tolerance.verdict import CONDITIONAL, Verdict
+from huegate.core.tolerance.verdict import CONDITIONAL, Marks, Verdict, mark_of
 from support import GRID, evaluate, judged, spec, spectra, triples, xy
 
 
@@ -114,8 +114,8 @@ def test_a_bound_heeds_the_guard_band():
 def test_a_bound_gives_no_verdict_that_a_value_past_it_would_not_get(low, span, side, rule, guard):
     for limits in (f"min = {low}", f"max = {low}", f"min = {low}; max = {low + span}"):
         (criterion,) = spec(f'metric = "saybolt"; {limits}', reference=None).criteria
-        past = set(criterion.ranks(side * np.arange(1.0, 60), rule, guard) % CONDITIONAL)
-        rank = criterion.bound_rank(Bound(0, side), rule, guard) % CONDITIONAL
+        past = set(Marks(criterion.ranks(side * np.arange(1.0, 60), rule, guard)).verdict)
+        rank = mark_of(criterion.bound_rank(Bound(0, side), rule, guard)).verdict.rank
         assert rank == Verdict.CANNOT_JUDGE.rank or past == {rank}
 
 
@@ -154,3 +154,15 @@ def test_a_labs_own_series_and_solutions_have_ends_too(huegate, write):
     )
     said = huegate("measure", lot, *reading, "--metric", metrics[0], "--metric", metrics[1], "--format", "csv").stdout
     assert said.splitlines()[1:] == ["Water,< 50,< 50", "Deep,> 200,> 200"]
+
+
+def test_a_bound_at_the_floor_of_its_scale_is_that_very_value():
+    (criterion,) = spec('metric = "gardner"; min = 0.2', reference=None).criteria
+    assert criterion.bound_rank(Bound(0, Side.UNDER), DecisionRule.FOUR_WAY, 0.2) == Verdict.FAIL.rank + CONDITIONAL
+    assert criterion.bound_rank(Bound(0.3, Side.OVER), DecisionRule.FOUR_WAY, 0.2) == Verdict.PASS.rank + CONDITIONAL
+
+
+def test_a_bound_that_was_computed_is_rounded_like_any_computed_value():
+    stout = spectra(np.full(31, 4.0), kind=Kind.ABSORBANCE, path_length=5)  # Over 76.96 / 1.3546, which is 56.8.
+    found = outcome('metric = "brewers_lovibond"; min = 57; decimals = 0', stout)
+    assert (found.verdict, found.shown) == ("pass", "> 57")

@@ -11,6 +11,7 @@ from huegate.core.readings.grades import grade
 from huegate.core.tolerance.judging.judge import judge
 from huegate.core.tolerance.reporting.documents import result_document
 from huegate.core.tolerance.rules import DecisionRule
+from huegate.core.tolerance.verdict import mark_of
 from support import read, spec
 
 HEADINGS = {"astm_color": "ASTM color", "gardner": "Gardner"}
@@ -120,8 +121,9 @@ def test_an_interval_gets_the_verdict_of_the_numbers_in_it(rule, text, steps):
     for low in (4, 4.7, 5, 5.3, 6, 6.2):
         for high in (low, low + 0.4, low + 1, low + 2):
             (criterion,) = spec(f'metric = "gardner"; min = {low}; max = {high:.1f}', reference=None).criteria
-            verdicts = {rank % 8 for rank in criterion.as_read.ranks(numbers, rule, 0.3).tolist()}
-            assert criterion.bound_rank(interval, rule, 0.3) % 8 == (verdicts.pop() if len(verdicts) == 1 else 2)
+            verdicts = {mark_of(rank).verdict for rank in criterion.as_read.ranks(numbers, rule, 0.3).tolist()}
+            expected = verdicts.pop() if len(verdicts) == 1 else "cannot_judge"
+            assert mark_of(criterion.bound_rank(interval, rule, 0.3)).verdict == expected
 
 
 @pytest.mark.parametrize(
@@ -156,6 +158,12 @@ def test_the_words_name_the_guard_band_and_the_right_limit():
         "ASTM color is L3.0, so not clear of its limit of 3.0 by the guard band (too dark)."
     ]
     assert "1.0 to 3.0 by the guard band of 0.2" in judged("astm_color", ["L3.0"], limits(0.2), "guarded").summaries[0]
+
+
+@pytest.mark.parametrize(("text", "end", "side"), [("6-7", 7, "under"), ("6+", 6, "over"), ("6-", 6, "under")])
+def test_json_gives_one_end_of_the_interval(text, end, side):
+    (document,) = result_document("", judged("gardner", [text], "max = 9").result(0), "")["criteria"]
+    assert (document["value"], document["bound"], document["as_read"]) == (end, side, text)
 
 
 def test_tables_give_the_grade_as_it_was_written_and_json_as_a_bound():
