@@ -1,0 +1,150 @@
+"""The small wrong changes that `mutate.py` tries on a source file. They are made in memory only."""
+
+import ast
+import copy
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from types import CodeType
+
+_OTHER_COMPARISON: dict[type[ast.cmpop], type[ast.cmpop]] = {
+    ast.Lt: ast.LtE,
+    ast.LtE: ast.Lt,
+    ast.Gt: ast.GtE,
+    ast.GtE: ast.Gt,
+    ast.Eq: ast.NotEq,
+    ast.NotEq: ast.Eq,
+    ast.Is: ast.IsNot,
+    ast.IsNot: ast.Is,
+    ast.In: ast.NotIn,
+    ast.NotIn: ast.In,
+}
+_OTHER_OPERATOR: dict[type[ast.operator], type[ast.operator]] = {
+    ast.Add: ast.Sub,
+    ast.Sub: ast.Add,
+    ast.BitAnd: ast.BitOr,
+    ast.BitOr: ast.BitAnd,
+}
+_OPPOSITE = {"min": "max", "max": "min", "any": "all", "all": "any", "minimum": "maximum", "maximum": "minimum"}
+_WORDING = ("message", "counted")  # Calls whose parameters change only a sentence.
+
+Change = tuple[str, ast.AST]  # What a node becomes, in words and as a node.
+
+
+@dataclass
+class Mutant:
+    """`name` has no line number, so that it outlives edits elsewhere. A test can kill it only if it runs `lines`."""
+
+    name: str
+    lines: range
+    tree: ast.Module
+    parent: ast.AST
+    node: ast.AST
+    replacement: ast.AST
+
+    @contextmanager
+    def _in_tree(self) -> Iterator[None]:
+        _replace_child(self.parent, self.node, self.replacement)
+        try:
+            yield
+        finally:
+            _replace_child(self.parent, self.replacement, self.node)
+
+    def compiled(self, path: str) -> CodeType:
+        """Return the code of the whole file with this change."""
+        with self._in_tree():
+            return compile(ast.fix_missing_locations(self.tree), path, "exec")
+
+
+def _replace_child(parent: ast.AST, old: ast.AST, new: ast.AST) -> None:
+    for field, value in ast.iter_fields(parent):
+        if value is old:
+            setattr(parent, field, new)
+        elif isinstance(value, list):
+            value[:] = [new if item is old else item for item in value]
+
+
+def _with(node: ast.AST, **fields: object) -> Change:
+    changed = copy.copy(node)
+    vars(changed).update(fields)
+    return ast.unparse(changed), changed
+
+
+def _always(truth: bool, condition: ast.expr) -> Change:
+    """The condition stays in the code, unreached, so that a closure keeps the variables that it uses."""
+    return str(truth), ast.BoolOp(ast.Or() if truth else ast.And(), [ast.Constant(truth), condition])
+
+
+def _changes_of_expression(node: ast.AST) -> Iterator[Change]:
+    match node:
+        case ast.Compare(ops=operators):
+            for place, operator in enumerate(operators):
+                other = _OTHER_COMPARISON[type(operator)]()
+                yield _with(node, ops=[*operators[:place], other, *operators[place + 1 :]])
+        case ast.BoolOp(op=connective, values=operands):
+            for place, operand in enumerate(operands):
+                _, dropped = _always(isinstance(connective, ast.And), operand)
+                _, changed = _with(node, values=[*operands[:place], dropped, *operands[place + 1 :]])
+                yield f"without {ast.unparse(operand)}", changed
+        case ast.BinOp(op=arithmetic) if type(arithmetic) in _OTHER_OPERATOR:
+            yield _with(node, op=_OTHER_OPERATOR[type(arithmetic)]())
+        case ast.UnaryOp(operand=operand):
+            yield ast.unparse(operand), operand
+        case ast.Call(func=ast.Name(id=name)) if name in _OPPOSITE:
+            yield _with(node, func=ast.Name(_OPPOSITE[name], ast.Load()))
+        case ast.Call(func=ast.Attribute(value=owner, attr=name)) if name in _OPPOSITE:
+            yield _with(node, func=ast.Attribute(owner, _OPPOSITE[name], ast.Load()))
+
+
+def _changes(node: ast.AST, parent: ast.AST) -> Iterator[Change]:
+    yield from _changes_of_expression(node)
+    if isinstance(node, ast.expr):
+        if isinstance(parent, ast.If | ast.IfExp) and node is parent.test:
+            yield _always(True, node)
+            yield _always(False, node)
+        if isinstance(parent, ast.comprehension) and node in parent.ifs:
+            yield _always(True, node)
+    match node:
+        case ast.Constant(value=bool(truth)):
+            if not (isinstance(parent, ast.keyword) and parent.arg == "strict"):
+                yield _with(node, value=not truth)
+        case ast.Constant(value=int(number) | float(number)):
+            yield _with(node, value=number + 1)
+        case ast.Expr(value=ast.Call()) | ast.AugAssign() | ast.Assign(targets=[ast.Subscript()]):
+            yield "dropped", ast.If(ast.Constant(False), [node], [])
+
+
+def _children(node: ast.AST) -> Iterator[ast.AST]:
+    """Yield the parts of a node that run when its function is called: no decorators, defaults or annotations."""
+    match node:
+        case ast.FunctionDef(body=body) | ast.ClassDef(body=body):
+            yield from body
+        case ast.AnnAssign(value=value):
+            yield from [value] if value else []
+        case ast.Call(func=ast.Name(id=name)) if name in _WORDING:
+            return
+        case _:
+            yield from ast.iter_child_nodes(node)
+
+
+def _in_words(node: ast.AST, parent: ast.AST, change: str) -> str:
+    if isinstance(node, ast.Constant):
+        return f"{ast.unparse(node)} -> {change} in {ast.unparse(parent)}"
+    return f"{ast.unparse(node)} -> {change}"
+
+
+def mutants_of(source: str) -> list[Mutant]:
+    """Return every mutant of the functions in a source file."""
+    tree, mutants = ast.parse(source), []
+
+    def visit(parent: ast.AST, function: str, statement_line: int) -> None:
+        for node in _children(parent):
+            first_line = node.lineno if isinstance(node, ast.stmt) else statement_line
+            for change, replacement in _changes(node, parent) if function else ():
+                name = f"{function}: {_in_words(node, parent, change)}"
+                lines = range(first_line, getattr(node, "lineno", first_line) + 1)
+                mutants.append(Mutant(name, lines, tree, parent, node, ast.copy_location(replacement, node)))
+            visit(node, node.name if isinstance(node, ast.FunctionDef) else function, first_line)
+
+    visit(tree, "", 0)
+    return mutants

@@ -1,0 +1,242 @@
+"""Try small wrong changes on the code that gives verdicts, and list those that no test notices.
+
+    ./run mutate                       everything in TARGETS
+    ./run mutate limits.py bound_rank  the mutants that have one of these texts in their file's path or their name
+    ./run mutate --again               the survivors of the last run
+
+Kill a survivor with a test, or say in harmless_mutants.toml why it changes nothing.
+
+No file is changed. The tests run once, to see which lines each one reaches. For each mutant the process then forks,
+gives the changed code to the functions that are already loaded, and runs the tests that reach the change, until one
+fails. Only the bodies of functions are changed.
+"""
+
+import argparse
+import gc
+import os
+import signal
+import sys
+import tempfile
+import time
+import tomllib
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from types import CodeType, FrameType, FunctionType
+from typing import Any, NoReturn
+
+import pytest
+from hypothesis import Phase, settings
+from mutants import Mutant, mutants_of
+
+ROOT = Path(__file__).resolve().parent.parent
+# Source files, and the tests that must notice a change in them.
+TARGETS = [
+    (
+        [
+            "core/tolerance/judging/judge.py",
+            "core/tolerance/judging/ranking.py",
+            "core/tolerance/judging/lot_tests.py",
+            "core/tolerance/judging/results.py",
+            "core/tolerance/limits.py",
+            "core/tolerance/criterion.py",
+            "core/tolerance/rules.py",
+            "core/tolerance/verdict.py",
+            "core/metrics/bounds.py",
+            "core/metrics/as_read.py",
+            "core/readings/grades.py",
+            "core/color/grey_scales.py",
+        ],
+        ["tests/core/tolerance", "tests/core/metrics/test_fastness.py"],
+    ),
+    (
+        ["specs/lots/gate/*.py", "specs/decisions/*.py", "specs/lots/views/lot.py"],
+        ["tests/specs/lots/gate", "tests/specs/decisions", "tests/specs/release", "tests/specs/lots/test_rounds.py"],
+    ),
+]
+LAST_SURVIVORS = Path(sys.prefix, "last-mutants.txt")  # In the virtual environment.
+HARMLESS = Path(__file__).with_name("harmless_mutants.toml")
+# The packages whose caches may hold what the unchanged code gave. The others' caches only save time.
+_CACHING = ("huegate.core.tolerance", "huegate.core.metrics", "huegate.core.readings", "huegate.specs")
+
+
+def _code_objects(code: CodeType) -> Iterator[CodeType]:
+    yield code
+    for constant in code.co_consts:
+        if isinstance(constant, CodeType):
+            yield from _code_objects(constant)
+
+
+def _put_in_place(mutant: Mutant, path: str, functions: Sequence[FunctionType]) -> None:
+    """Give the changed code to the file's functions. This reaches every module that imported them."""
+    changed = {(code.co_qualname, code.co_firstlineno): code for code in _code_objects(mutant.compiled(path))}
+    for function in functions:
+        code = function.__code__
+        function.__code__ = changed.get((code.co_qualname, code.co_firstlineno), code)
+
+
+def _caches() -> list[Any]:
+    modules = [module for name, module in sys.modules.items() if name.startswith(_CACHING)]
+    cached = [value for module in modules for value in vars(module).values() if "cache_clear" in dir(type(value))]
+    return [function for function in set(cached) if function.__module__.startswith(_CACHING)]
+
+
+class Trial:
+    """A pytest plugin that takes over the running of the tests, and tries the mutants of some files."""
+
+    def __init__(self, mutants: dict[str, list[Mutant]]) -> None:
+        self.mutants = mutants  # By the file's path from ROOT.
+        self.survivors: list[str] = []
+        self._reached: dict[tuple[str, int], set[pytest.Item]] = defaultdict(set)
+        self._seconds: dict[pytest.Item, float] = {}
+        self._kills = Counter[str]()
+        self._pipe: int | None = None  # In a forked process, where it names the test that failed.
+
+    def pytest_sessionstart(self) -> None:
+        settings.register_profile("no shrinking", settings(), phases=[Phase.explicit, Phase.generate])
+        settings.load_profile("no shrinking")
+
+    def pytest_collectreport(self, report: pytest.CollectReport) -> None:
+        if report.failed:
+            pytest.exit(report.longreprtext)
+
+    @pytest.hookimpl(tryfirst=True)
+    def pytest_runtest_makereport(self, item: pytest.Item, call: pytest.CallInfo[None]) -> None:
+        if call.excinfo is None or call.excinfo.errisinstance(pytest.skip.Exception):
+            return
+        if self._pipe is None:
+            pytest.exit(f"{item.nodeid} fails with no change made: {call.excinfo.exconly()}")
+        os.write(self._pipe, item.nodeid.encode())
+        os._exit(1)
+
+    def _run(self, tests: Sequence[pytest.Item]) -> Iterator[pytest.Item]:
+        """Yield each test just before it is run. The session comes last, so that its fixtures are never torn down."""
+        for test, following in zip(tests, [*tests[1:], tests[0].session], strict=True):
+            yield test
+            test.ihook.pytest_runtest_protocol(item=test, nextitem=following)
+
+    def _see_what_tests_reach(self, tests: Sequence[pytest.Item]) -> None:
+        paths, caches = {str(ROOT / path) for path in self.mutants}, _caches()
+
+        def trace(frame: FrameType, event: str, _: object) -> Any:
+            if frame.f_code.co_filename not in paths:
+                return None
+            self._reached[frame.f_code.co_filename, frame.f_lineno].add(test)
+            return trace
+
+        starts = []
+        for test in self._run(tests):  # noqa: B007 (`trace` reads it.)
+            for cache in caches:
+                cache.cache_clear()
+            starts.append(time.process_time())
+            sys.settrace(trace)
+        sys.settrace(None)
+        ends = [*starts[1:], time.process_time()]
+        self._seconds = {test: end - start for test, start, end in zip(tests, starts, ends, strict=True)}
+        for cache in _caches():
+            cache.cache_clear()
+
+    def _tests_for(self, mutant: Mutant, path: str) -> list[pytest.Item]:
+        """Return the tests that reach a mutant: first those that killed others in its file, and then the quickest."""
+        tests = {test for line in mutant.lines for test in self._reached[path, line]}
+        return sorted(tests, key=lambda test: (-self._kills[test.nodeid], self._seconds[test]))
+
+    def _try(self, mutant: Mutant, path: str, functions: Sequence[FunctionType], tests: list[pytest.Item]) -> NoReturn:
+        """In a forked process: exit with 0 if every test passes. A mutant that hangs is stopped by the alarm."""
+        try:
+            signal.alarm(60 + round(10 * sum(self._seconds[test] for test in tests)))
+            _put_in_place(mutant, path, functions)
+        except Exception as error:
+            print(f"{mutant.name} could not be tried: {error!r}", flush=True)
+            os._exit(0)
+        for stream in (sys.stdout, sys.stderr):
+            os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+        try:
+            list(self._run(tests))
+            os._exit(0)
+        finally:
+            os._exit(1)
+
+    def _is_killed(self, mutant: Mutant, path: str, functions: Sequence[FunctionType]) -> bool:
+        tests = self._tests_for(mutant, path)
+        if not tests:
+            return False
+        reading, writing = os.pipe()
+        child = os.fork()
+        if child == 0:
+            self._pipe = writing
+            self._try(mutant, path, functions, tests)
+        os.close(writing)
+        with open(reading) as pipe:
+            self._kills[pipe.read()] += 1
+        _, status = os.waitpid(child, 0)
+        return status != 0
+
+    def pytest_runtestloop(self, session: pytest.Session) -> bool:
+        self._see_what_tests_reach(session.items)
+        loaded = [thing for thing in gc.get_objects() if type(thing) is FunctionType]
+        gc.freeze()  # A forked process then copies much less memory.
+        for file, mutants in self.mutants.items():
+            path = str(ROOT / file)
+            functions = [function for function in loaded if function.__code__.co_filename == path]
+            self._kills.clear()
+            print(f"{file}: {len(mutants)} mutants", flush=True)
+            for mutant in mutants:
+                if not self._is_killed(mutant, path, functions):
+                    self.survivors.append(f"{file} {mutant.name}")
+                    print(f"  line {mutant.lines[-1]}, {mutant.name}", flush=True)
+        gc.unfreeze()  # Or else the next trial would not find these functions.
+        return True
+
+
+def _chosen_mutants(patterns: Sequence[str], texts: Sequence[str]) -> dict[str, list[Mutant]]:
+    """Return, by file, the mutants that are not known to be harmless. With `texts`, only those that have one."""
+    harmless = tomllib.loads(HARMLESS.read_text())
+    chosen = {}
+    for path in (path for pattern in patterns for path in sorted(ROOT.glob(pattern))):
+        file, mutants = path.relative_to(ROOT).as_posix(), mutants_of(path.read_text())
+        explained = {name for group in harmless.get(file, []) for name in group["mutants"]}
+        for name in explained - {mutant.name for mutant in mutants}:
+            print(f"{HARMLESS.name} has a mutant that {file} no longer has: {name}")
+        mutants = [mutant for mutant in mutants if mutant.name not in explained]
+        if texts:
+            mutants = [mutant for mutant in mutants if any(text in f"{file} {mutant.name}" for text in texts)]
+        if mutants:
+            chosen[file] = mutants
+    return chosen
+
+
+def _survivors(mutants: dict[str, list[Mutant]], tests: Sequence[str]) -> list[str]:
+    trial = Trial(mutants)
+    with tempfile.TemporaryDirectory() as folder:
+        options = ["-p", "no:terminal", "-p", "no:cacheprovider", "--capture=no", "--basetemp", folder]
+        options += ["-o", "addopts=--import-mode=importlib", "-o", "tmp_path_retention_policy=failed"]
+        if pytest.main([*options, "-k", "not postgresql", *(str(ROOT / path) for path in tests)], plugins=[trial]):
+            sys.exit("The tests could not be run.")
+    return trial.survivors
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser("./run mutate", description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("texts", nargs="*", metavar="TEXT")
+    parser.add_argument("--again", action="store_true")
+    arguments = parser.parse_args()
+    texts = arguments.texts
+    if arguments.again:
+        texts = LAST_SURVIVORS.read_text().splitlines() if LAST_SURVIVORS.exists() else []
+        if not texts:
+            sys.exit("No survivor of an earlier run is known.")
+    tried, survivors = 0, []
+    for patterns, tests in TARGETS:
+        if mutants := _chosen_mutants(patterns, texts):
+            tried += sum(map(len, mutants.values()))
+            survivors += _survivors(mutants, tests)
+    if not tried:
+        sys.exit("There is no such mutant to try.")
+    LAST_SURVIVORS.write_text("".join(f"{name}\n" for name in survivors))
+    print(f"{len(survivors)} of {tried} mutants survived.")
+    return 1 if survivors else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())
