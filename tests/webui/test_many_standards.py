@@ -59,7 +59,7 @@ def test_standards_that_cannot_take_it_are_named_and_none_changes(client, lab, t
     standard(lab, code="Cloth", reference=spectrum_reference())
     before, form = row_counts(lab), opened(client, "tolerance", 1, 2, 4, 5, **TYPED | {"c0-illuminant": "F11"})
     answer = client.post("/standards/many", data=form)
-    assert "A, B: ΔE2000 under F11 can never be judged" in words(answer.text)
+    assert "A, B: ΔE2000 under TL84 (F11) can never be judged" in words(answer.text)
     assert "Oil: criterion 1: ΔE2000 compares with a reference" in words(answer.text)
     assert (row_counts(lab), filled(answer.text)["c0-max"]) == (before, "0.8")
     form.setlist("chosen", ["5.1"])
