@@ -8,6 +8,8 @@ from typing import NamedTuple
 _SPREADSHEET_DAY_ZERO = datetime(1899, 12, 30)
 # A date whose day and month are numbers, in either order. Its groups are: number, separator, number, year.
 _NUMERIC = re.compile(r"(\d{1,2})([-/.])\s?(\d{1,2})\2\s?(\d{4}|\d{2})(?!\d)")
+# A workbook's Date and Time columns, of which either may store the whole time stamp. Its groups are the day and time.
+_STAMP_AND_TIME = re.compile(r"^(\d{4}-\d\d-\d\d)(?:T[\d:]{8})? (?:\1T|\1$|(?=\d\d:))([\d:]*)$")
 
 
 class Times(NamedTuple):
@@ -35,6 +37,7 @@ def _parsed_freely(text: str, day_first: bool) -> str | None:
 
 def _parsed(text: str, day_first: bool) -> str | None:
     text = re.sub(r"^(\d{5}) 0([.,]\d+)$", r"\1\2", text)  # The day and the time, from two columns.
+    text = _STAMP_AND_TIME.sub(r"\1 \2", text).rstrip()
     if re.fullmatch(r"[2-7]\d{4}([.,]\d+)?", text):  # A spreadsheet's count of days.
         days = float(text.replace(",", "."))
         return (_SPREADSHEET_DAY_ZERO + timedelta(seconds=round(days * 86400))).isoformat()
