@@ -144,11 +144,18 @@ def _possible_tables(data: bytes, source: str, options: ReadOptions) -> Iterator
             yield Records.of_text(draft, text, separator)
 
 
+def _unit_of(values: Sequence[str]) -> str:
+    """Return the unit that follows every value, as a workbook's number format may add it. Return "" if none does."""
+    units = {value.lstrip("0123456789+-.,") for value in values if value}
+    return units.pop() if len(units) == 1 else ""
+
+
 def _values_under(source: str, headings: Sequence[str], columns: Sequence[int], rows: Sequence[Record]) -> Trials:
     parts, operators, numbers = [], [], []
+    unit = _unit_of([clean(at(cells, columns[2])) for _, cells in rows])
     for line, cells in rows:
         part, operator, value = (clean(at(cells, index)) for index in columns)
-        number = to_number(value)
+        number = to_number(value.removesuffix(unit))
         if cells[0].startswith("#") and number is None:  # The row is a comment.
             continue
         if any(map(str.strip, cells[len(headings) :])):

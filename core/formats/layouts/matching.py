@@ -1,5 +1,6 @@
 """Finding the layout that a person gave for a table's headings."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -12,6 +13,8 @@ from huegate.core.messages.controls import flag
 from huegate.core.names import name_key
 
 _MOST_HEADINGS = 8  # That an error lists.
+
+_PADDED_NUMBER = re.compile(r"\d+\.0+")
 
 
 def layout_called(name: str, known: Sequence[Answers]) -> Answers:
@@ -45,6 +48,11 @@ def _several_fit(layouts: Sequence[Answers]) -> Message:
     return joined([several, at_command.on_page(on_page)])
 
 
+def _without_padding(headings: Sequence[str]) -> list[str]:
+    """Return headings with `400` for `400.00`, so that a workbook's number format does not decide which layout fits."""
+    return [heading.partition(".")[0] if _PADDED_NUMBER.fullmatch(heading) else heading for heading in headings]
+
+
 def layout_for(draft: Draft, headings: Sequence[str], *, down_columns: bool = False) -> Answers | None:
     """Return the layout that has these headings: the one that the user chose, or else one that the lab saved."""
     if isinstance(draft.options.layout, Answers):
@@ -53,12 +61,9 @@ def layout_for(draft: Draft, headings: Sequence[str], *, down_columns: bool = Fa
         known = [layout for layout in draft.options.saved or () if layout.headings]
     if not known:
         return None
-    wanted = signature(headings)
-    fitting = [
-        layout
-        for layout in known
-        if layout.columns and layout.headings == wanted and _runs_down_columns(layout) == down_columns
-    ]
+    wanted = _without_padding(signature(headings))
+    same_way = [layout for layout in known if layout.columns and _runs_down_columns(layout) == down_columns]
+    fitting = [layout for layout in same_way if _without_padding(layout.headings) == wanted]
     if len(fitting) > 1:
         raise InputError(at_place(draft.source, _several_fit(fitting)))
     return fitting[0] if fitting else None
