@@ -21,6 +21,7 @@ from huegate.core.formats.tables import vendors
 from huegate.core.formats.tables.text_tables import read_table
 from huegate.core.formats.tables.vendors import shows
 from huegate.core.formats.workbooks import book
+from huegate.core.formats.workbooks.kinds import format_of
 from huegate.core.messages import message
 from huegate.core.readings.collection import Readings
 
@@ -71,8 +72,8 @@ def load_bytes(path: Path) -> bytes:
 
 def _fill(draft: Draft, data: bytes) -> None:
     """Find the format of a file's content, and let that format's reader fill the draft."""
-    if book.detect(data):
-        draft.layout.format = "workbook"
+    if format_with_sheets := format_of(data):
+        draft.layout.format = format_with_sheets
         book.read(draft, data)
         return
     text, notes = decode(data, draft.source, draft.options.encoding)

@@ -1,9 +1,9 @@
-"""The XML inside a zipped workbook, read as a stream."""
+"""The XML of a workbook, mostly inside a zip archive, read as a stream."""
 
 import io
 import zipfile
-from collections.abc import Container, Iterator
-from typing import Any
+from collections.abc import Container, Iterable, Iterator
+from typing import IO, Any
 from xml.etree.ElementTree import Element, XMLPullParser
 
 from huegate.core.errors import InputError
@@ -25,6 +25,24 @@ def attribute(element: Element, name: str, default: str = "") -> str:
     return next((value for key, value in element.attrib.items() if local(key) == name), default)
 
 
+def is_on(value: str | None) -> bool:
+    """Return whether an attribute's value is XML's true."""
+    return value in ("1", "true")
+
+
+def pieces_of(file: IO[bytes], source: str) -> Iterator[bytes]:
+    """Yield a file's bytes, a piece at a time. Refuse XML that could define entities."""
+    overlap = b""
+    while piece := file.read(_PIECE_BYTES):
+        searched = overlap + piece.replace(b"\0", b"")  # Without its zeros, UTF-16 can be searched too.
+        if b"<!DOCTYPE" in searched or b"<!ENTITY" in searched:
+            raise InputError(
+                message("workbook.doctype", "{file}: XML with a DOCTYPE or entities is not read.", file=source)
+            )
+        overlap = searched[-len(b"<!DOCTYPE") :]
+        yield piece
+
+
 class Archive:
     """A zipped workbook. `names` has each member's name as it is written, by that name in lower case."""
 
@@ -36,53 +54,49 @@ class Archive:
         limits.check(sum(item.file_size for item in self.zip.infolist()), allowed, "unpacked bytes", source)
 
     def pieces(self, name: str) -> Iterator[bytes]:
-        """Yield a member's bytes, a piece at a time. Refuse XML that could define entities."""
+        """Yield a member's bytes, a piece at a time."""
         with self.zip.open(self.names[name.lower()]) as member:
-            overlap = b""
-            while piece := member.read(_PIECE_BYTES):
-                searched = overlap + piece.replace(b"\0", b"")  # Without its zeros, UTF-16 can be searched too.
-                if b"<!DOCTYPE" in searched or b"<!ENTITY" in searched:
-                    raise InputError(
-                        message(
-                            "workbook.doctype", "{file}: XML with a DOCTYPE or entities is not read.", file=self.source
-                        )
-                    )
-                overlap = searched[-len(b"<!DOCTYPE") :]
-                yield piece
+            yield from pieces_of(member, self.source)
+
+    def has(self, name: str) -> bool:
+        return name.lower() in self.names
 
     def elements(self, name: str, whole: Container[str], opened: Container[str] = ()) -> Iterator[Element]:
-        """Yield the elements with a tag in `whole` when they end, and those with a tag in `opened` when they begin.
+        """Return the `elements_in` a member, or none if there is no such member."""
+        return elements_in(self.pieces(name), whole, opened) if self.has(name) else iter(())
 
-        No element is kept after that, so a large member needs little memory.
-        """
-        if name.lower() not in self.names:
-            return
-        parser: Any = XMLPullParser(["start", "end"])
-        path: list[Element] = []  # The elements that are open.
-        whole_depth = 0  # The depth of the open element that is wanted whole, or 0.
-        held = 0  # How many elements that one holds so far.
-        for piece in self.pieces(name):
-            parser.feed(piece)
-            for event, element in parser.read_events():
-                if event == "end":
-                    if whole_depth == len(path):
-                        whole_depth = 0
-                        yield element
-                    path.pop()
-                    if path and not whole_depth:
-                        del path[-1][0]  # Its earlier children are gone, so the first is the one that has just ended.
-                    continue
-                path.append(element)
-                if whole_depth:
-                    held += 1
-                    if held > _MOST_HELD or len(path) > limits.XML_DEPTH:
-                        raise ValueError("an element is far too large")
-                    continue
-                tag = local(element.tag)
-                if tag in whole:
-                    whole_depth, held = len(path), 0
-                elif tag in opened:
+
+def elements_in(pieces: Iterable[bytes], whole: Container[str], opened: Container[str] = ()) -> Iterator[Element]:
+    """Yield the elements with a tag in `whole` when they end, and those with a tag in `opened` when they begin.
+
+    No element is kept after that, so a large member needs little memory.
+    """
+    parser: Any = XMLPullParser(["start", "end"])
+    path: list[Element] = []  # The elements that are open.
+    whole_depth = 0  # The depth of the open element that is wanted whole, or 0.
+    held = 0  # How many elements that one holds so far.
+    for piece in pieces:
+        parser.feed(piece)
+        for event, element in parser.read_events():
+            if event == "end":
+                if whole_depth == len(path):
+                    whole_depth = 0
                     yield element
-                elif len(path) > limits.XML_DEPTH:
-                    raise ValueError("too many levels")
-        parser.close()
+                path.pop()
+                if path and not whole_depth:
+                    del path[-1][0]  # Its earlier children are gone, so the first is the one that has just ended.
+                continue
+            path.append(element)
+            if whole_depth:
+                held += 1
+                if held > _MOST_HELD or len(path) > limits.XML_DEPTH:
+                    raise ValueError("an element is far too large")
+                continue
+            tag = local(element.tag)
+            if tag in whole:
+                whole_depth, held = len(path), 0
+            elif tag in opened:
+                yield element
+            elif len(path) > limits.XML_DEPTH:
+                raise ValueError("too many levels")
+    parser.close()

@@ -1,6 +1,6 @@
 """A workbook's sheets: the one that holds the readings, and what the others say about them."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 
 from huegate.core.errors import InputError, unknown
@@ -14,70 +14,65 @@ from huegate.core.formats.tables.colorless_finder import finds_color
 from huegate.core.formats.tables.records import HEAD_RECORDS, Records
 from huegate.core.formats.tables.unrecognised import no_table, show_unrecognised
 from huegate.core.formats.tables.walk import Walk
-from huegate.core.formats.workbooks.sheets import Budget, Sheet, sheet_records
+from huegate.core.formats.workbooks.kinds import damaged, format_of, sheets_in
+from huegate.core.formats.workbooks.oddities import account_for_oddities, doubt_struck_facts
+from huegate.core.formats.workbooks.sheets import Budget, Sheet
+from huegate.core.formats.workbooks.view import STRUCK, SheetView
 from huegate.core.messages import Message, message
 from huegate.core.messages.controls import flag
 
-_ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"
 _MOST_SHEETS = 500
 _BYTES_A_ROW = 100  # Roughly, for the progress bar.
 
 
 def detect(data: bytes) -> bool:
-    return data.startswith((_ZIP, _OLE))
+    return format_of(data) is not None
 
 
 @contextmanager
-def _refusing_damage(draft: Draft) -> Iterator[None]:
+def _refusing_damage(draft: Draft, data: bytes) -> Iterator[None]:
     try:
         yield
     except InputError:
         raise
-    except Exception:  # A damaged file can fail in any way at all, in any of three libraries.
-        cause = message(
-            "workbook.damaged",
-            "this is not a workbook that can be read: it is damaged, cut off or locked by a password",
-        )
-        raise draft.error(0, cause) from None
+    except Exception:  # A damaged file can fail in any way at all, in any of several libraries.
+        raise draft.error(0, damaged(data)) from None
 
 
-def _sheets_in(draft: Draft, data: bytes, budget: Budget) -> list[Sheet]:
-    """Return the workbook's sheets. The readers are imported here, so that a text file need not wait for them."""
-    if data.startswith(_OLE):
-        from huegate.core.formats.workbooks.xls import xls_sheets
-
-        return xls_sheets(data)
-
-    from huegate.core.formats.workbooks.archive import Archive
-    from huegate.core.formats.workbooks.ods import ods_sheets
-    from huegate.core.formats.workbooks.xlsx import xlsx_sheets
-
-    archive = Archive(data, draft.source)
-    if "xl/workbook.bin" in archive.names:
-        raise draft.error(0, message("workbook.binary", "a binary workbook (xlsb) is not read. Save it as xlsx"))
-    return ods_sheets(archive, budget) if "content.xml" in archive.names else xlsx_sheets(archive)
-
-
-def _records_by_sheet(draft: Draft, data: bytes) -> dict[Sheet, Records]:
+def _views(draft: Draft, data: bytes, is_set_aside: Callable[[str], bool]) -> dict[Sheet, SheetView]:
     budget = Budget(draft.source, len(data))
-
-    def guarded_records(sheet: Sheet) -> Iterator[Record]:
-        with _refusing_damage(draft):
-            yield from sheet_records(sheet, budget)
-
-    with _refusing_damage(draft):
-        sheets = _sheets_in(draft, data, budget)
+    with _refusing_damage(draft, data):
+        sheets = sheets_in(draft, data, budget)
         if not 0 < len(sheets) <= _MOST_SHEETS:
             raise ValueError("no sheets, or far too many")
-    return {sheet: Records(draft, guarded_records(sheet), len(data) // _BYTES_A_ROW) for sheet in sheets}
+    return {sheet: SheetView(sheet, budget, is_set_aside) for sheet in sheets}
+
+
+def _records(draft: Draft, data: bytes, view: SheetView) -> Records:
+    def guarded_records() -> Iterator[Record]:
+        with _refusing_damage(draft, data):
+            yield from view.records()
+
+    return Records(draft, guarded_records(), len(data) // _BYTES_A_ROW)
+
+
+def _sheet_called(name: str, sheets: Collection[Sheet]) -> Sheet | None:
+    """Return the sheet with this name. Letter case and spaces at its ends count only where they tell two apart."""
+    exact = [sheet for sheet in sheets if sheet.name == name]
+    alike = [sheet for sheet in sheets if sheet.name.strip().casefold() == name.strip().casefold()]
+    if exact:
+        return exact[0]
+    return alike[0] if len(alike) == 1 else None
 
 
 def visible_sheets(data: bytes, source: str, options: ReadOptions) -> list[Records]:
-    """Return the rows of the chosen sheet, or else of each sheet that is not hidden."""
-    sheets = _records_by_sheet(Draft(source, options, Expectation(None)), data)
+    """Return the rows of the chosen sheet, or else of each sheet that is not hidden. Struck text is left out."""
+    draft = Draft(source, options, Expectation(None))
+    views = _views(draft, data, is_set_aside=lambda part: part == STRUCK)
     if options.sheet:
-        return [records for sheet, records in sheets.items() if sheet.name == options.sheet]
-    return [records for sheet, records in sheets.items() if not sheet.hidden]
+        chosen = _sheet_called(options.sheet, views)
+        return [_records(draft, data, views[chosen])] if chosen else []
+    return [_records(draft, data, view) for sheet, view in views.items() if not sheet.hidden]
 
 
 def _walks_with_readings(
@@ -126,14 +121,15 @@ def _state_facts_in_name(draft: Draft, name: str) -> None:
     draft.state(statement._replace(strength=Strength.MENTIONED) for statement in said)
 
 
-def _read_as_notes(draft: Draft, margins: Margins, name: str, records: Records, another_was_chosen: bool) -> None:
+def _read_as_notes(draft: Draft, margins: Margins, view: SheetView, records: Records, another_was_chosen: bool) -> None:
     """Take a sheet's keywords as said of the readings. Its numbers are a doubt, unless a person chose another sheet."""
     unused_before, shown_before = len(draft.unused_lines), len(draft.layout.lines)
-    margins.sheet = name
+    name = margins.sheet = view.sheet.name
     while records.peek():
         if another_was_chosen and margins.count >= HEAD_RECORDS * 10:
             break
         margins.line(*records.pop(), readings=not another_was_chosen)
+    doubt_struck_facts(draft, view, draft.unused_lines[unused_before:])
     if len(draft.unused_lines) > unused_before:
         draft.unused(message("workbook.sheet", 'the sheet "{name}"', name=name))
     # The numbers of these lines would be taken for those of the sheet with the readings.
@@ -141,22 +137,25 @@ def _read_as_notes(draft: Draft, margins: Margins, name: str, records: Records, 
     del draft.layout.lines[shown_before:]
 
 
-def _chosen_name(draft: Draft, sheets: Sequence[Sheet]) -> str | None:
-    """Return the name of the sheet that the user or the layout chose, if either did."""
+def _chosen_sheet(draft: Draft, sheets: Collection[Sheet]) -> Sheet | None:
+    """Return the sheet that the user or the layout chose, if either did."""
     followed = draft.layout.followed
-    chosen = draft.options.sheet or (followed.sheet if followed else None)
-    names = [sheet.name for sheet in sheets]
-    if chosen and chosen not in names:
-        raise unknown(message("workbook.sheet_in_file", "sheet in {file}", file=draft.source), chosen, names)
-    return chosen
+    name = draft.options.sheet or (followed.sheet if followed else None)
+    if not name:
+        return None
+    if chosen := _sheet_called(name, sheets):
+        return chosen
+    what = message("workbook.sheet_in_file", "sheet in {file}", file=draft.source)
+    raise unknown(what, name, [sheet.name for sheet in sheets])
 
 
 def read(draft: Draft, data: bytes) -> None:
-    sheets = _records_by_sheet(draft, data)
+    views = _views(draft, data, draft.ignores)
+    sheets = {sheet: _records(draft, data, view) for sheet, view in views.items()}
     margins = Margins(draft)
-    chosen = _chosen_name(draft, list(sheets))
+    chosen = _chosen_sheet(draft, sheets)
     visible = {sheet: records for sheet, records in sheets.items() if not (sheet.hidden or draft.ignores(sheet.name))}
-    wanted = {sheet: records for sheet, records in sheets.items() if sheet.name == chosen} or visible
+    wanted = {chosen: sheets[chosen]} if chosen else visible
     hidden = [sheet for sheet in sheets if sheet.hidden and sheet not in wanted]
     walks = _walks_with_readings(draft, margins, wanted)
     if not walks:
@@ -166,9 +165,10 @@ def read(draft: Draft, data: bytes) -> None:
         raise draft.error(0, _several_with_readings(list(walks)))
 
     [(read_sheet, walk)] = walks.items()
-    draft.layout.sheet = read_sheet.name
+    draft.layout.sheet = read_sheet.name or None
     _state_facts_in_name(draft, read_sheet.name)
     walk.run()
+    account_for_oddities(draft, views[read_sheet])
 
     for sheet in hidden:
         draft.unused(message("workbook.hidden_sheet", 'the hidden sheet "{name}"', name=sheet.name))
@@ -179,4 +179,4 @@ def read(draft: Draft, data: bytes) -> None:
             note = message("workbook.sheet_left_out", 'Left out: the readings on the sheet "{name}".', name=sheet.name)
             draft.notes.append(note)
         else:
-            _read_as_notes(draft, margins, sheet.name, records, another_was_chosen=bool(chosen))
+            _read_as_notes(draft, margins, views[sheet], records, another_was_chosen=bool(chosen))

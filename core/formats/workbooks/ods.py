@@ -1,94 +1,165 @@
 """OpenDocument spreadsheets."""
 
 import re
+from bisect import bisect_right
 from collections.abc import Iterator
 from xml.etree.ElementTree import Element
 
-from huegate.core.formats import limits
 from huegate.core.formats.workbooks.archive import Archive, attribute, local
-from huegate.core.formats.workbooks.number_formats import formatted
-from huegate.core.formats.workbooks.sheets import NO_VALUE, Budget, Merge, Row, Sheet
+from huegate.core.formats.workbooks.cells import NO_VALUE, Marked, Run, formula_result, of_runs, struck
+from huegate.core.formats.workbooks.sheets import Budget, Merge, Row, Sheet
+from huegate.core.formats.workbooks.shown_numbers import as_shown
 
 _DURATION = re.compile(r"PT(\d+)H(\d+)M(\d+)[.\d]*S")
+_MOST_PARENTS = 20  # Of a style.
 
 
-def _words(element: Element) -> Iterator[str]:
-    yield element.text or ""
-    for part in element:
-        if local(part.tag) in ("s", "tab", "line-break"):
-            yield " "
-        else:
-            yield from _words(part)
-        yield part.tail or ""
+def _attributes(element: Element) -> dict[str, str]:
+    """Return the attributes by their names without namespaces. Of two with one name, the first counts."""
+    return {local(key): value for key, value in reversed(element.attrib.items())}
 
 
-def _number_format(kind: str, shown: str) -> str:
-    """Return a number format that gives what the cell shows: a percentage, or leading zeros."""
-    if kind == "percentage":
-        return "0%"
-    return "0" * len(shown) if shown.isdigit() else ""
+def _is_hidden(row_or_column: dict[str, str]) -> bool:
+    return row_or_column.get("visibility", "visible") != "visible"
 
 
-def _text(cell: Element) -> str:
-    # Of two attributes with one name in different namespaces, the first counts.
-    attributes = {local(key): value for key, value in reversed(cell.attrib.items())}
+def _repeats(attributes: dict[str, str], name: str) -> int:
+    return max(int(attributes.get(name, "1")), 1)
+
+
+class _Styles:
+    """The styles that hide a table or strike text through, by name."""
+
+    def __init__(self) -> None:
+        self.hiding_tables: set[str] = set()
+        self._strikes: dict[str, bool] = {}
+        self._parents: dict[str, str] = {}
+
+    def add(self, style: Element) -> None:
+        name = attribute(style, "name")
+        self._parents[name] = attribute(style, "parent-style-name")
+        for part in style:
+            tag = local(part.tag)
+            if tag == "table-properties" and attribute(part, "display") == "false":
+                self.hiding_tables.add(name)
+            elif tag == "text-properties" and (line := attribute(part, "text-line-through-style")):
+                self._strikes[name] = line != "none"
+
+    def strikes(self, name: str) -> bool | None:
+        """Return whether a style strikes text through, or None if neither it nor a parent says."""
+        for _ in range(_MOST_PARENTS):
+            if not name or name in self._strikes:
+                break
+            name = self._parents.get(name, "")
+        return self._strikes.get(name)
+
+    def runs(self, element: Element, is_struck: bool | None = None) -> Iterator[Run]:
+        """Yield the pieces of a paragraph."""
+        yield element.text or "", is_struck
+        for part in element:
+            if local(part.tag) in ("s", "tab", "line-break"):
+                yield " ", is_struck
+            else:
+                own = self.strikes(attribute(part, "style-name"))
+                yield from self.runs(part, is_struck if own is None else own)
+            yield part.tail or "", is_struck
+
+
+def _value(cell: Element, attributes: dict[str, str], shown: str) -> str:
+    """Return a cell's text, from the value that it stores and the text that it shows."""
     kind = attributes.get("value-type")
-    paragraphs = ["".join(_words(part)) for part in cell if local(part.tag) == "p"]
-    shown = "\n".join(paragraphs)[: limits.CELL_TEXT]
-    if shown.startswith("#"):
+    if shown.startswith("#") and not shown[1:2].isdigit():
         return shown
     if "error" in cell.attrib.values() or shown.startswith("Err:"):
         return f"#ERROR! {shown}"
     if kind in ("float", "percentage", "currency") and "value" in attributes:
-        return formatted(float(attributes["value"]), _number_format(kind, shown))
+        return as_shown(float(attributes["value"]), shown, is_percent=kind == "percentage")
     if kind == "time" and (time := _DURATION.fullmatch(attributes.get("time-value", ""))):
         return ":".join(part.zfill(2) for part in time.groups())
-    text = attributes.get("date-value") or shown
-    if not text and not kind and "formula" in attributes:
+    text = attributes.get("date-value") or shown or attributes.get("string-value", "")
+    if not text and kind != "string" and "formula" in attributes:
         return NO_VALUE
     return text
 
 
-def _cells(row: Element, number: int, merges: list[Merge], budget: Budget) -> dict[int, str]:
-    """Return the cells of a row by column, and add those that are merged downwards to `merges`."""
-    cells: dict[int, str] = {}
-    column = 0
-    for cell in row:
-        repeats = int(attribute(cell, "number-columns-repeated", "1"))
-        if local(cell.tag) == "table-cell" and (text := _text(cell)):
-            budget.spend(repeats, 0)
-            cells |= dict.fromkeys(range(column, column + repeats), text)
-            height = int(attribute(cell, "number-rows-spanned", "1"))
-            if height > 1:
-                merges.append(Merge(number, number + height - 1, column))
-        column += repeats
-    return cells
+class _Table:
+    """Collects the columns and rows of one sheet."""
 
+    def __init__(self, element: Element, styles: _Styles, budget: Budget) -> None:
+        self._styles, self._budget = styles, budget
+        self._rows: list[Row] = []
+        self._merges: list[Merge] = []
+        self._next_row = 1
+        self._column_ends: list[int] = [0]  # Where each run of like columns ends,
+        self._column_styles: list[str] = [""]  # and the style of its cells that name none.
+        is_hidden = attribute(element, "style-name") in styles.hiding_tables
+        self.sheet = Sheet(attribute(element, "name"), is_hidden, self._rows.__iter__, self._merges.__iter__)
 
-def _hides_table(style: Element) -> bool:
-    return any(local(part.tag) == "table-properties" and attribute(part, "display") == "false" for part in style)
+    def add_columns(self, element: Element) -> None:
+        attributes = _attributes(element)
+        first, count = self._column_ends[-1], _repeats(attributes, "number-columns-repeated")
+        if _is_hidden(attributes):
+            self.sheet.hidden_columns.add(first, count)
+        self._column_ends.append(first + count)
+        self._column_styles.append(attributes.get("default-cell-style-name", ""))
+
+    def _style_of_column(self, column: int) -> str:
+        index = bisect_right(self._column_ends, column)
+        return self._column_styles[index] if index < len(self._column_styles) else ""
+
+    def _text(self, cell: Element, attributes: dict[str, str], style: str) -> str:
+        runs: list[Run] = []
+        for paragraph in cell:
+            if local(paragraph.tag) == "p":
+                runs += [("\n", False), *self._styles.runs(paragraph)]
+        cell_is_struck = bool(self._styles.strikes(style))
+        shown = of_runs(runs[1:], cell_is_struck)
+        text = _value(cell, attributes, str(shown))
+        if isinstance(shown, Marked):
+            text = struck(text, shown.unstruck or "")
+        elif cell_is_struck and not shown:
+            text = struck(text)
+        if "formula" in attributes and text != NO_VALUE:
+            is_zero = "value" in attributes and float(attributes["value"]) == 0
+            return formula_result(text, is_placeholder=is_zero) if text else text
+        return text
+
+    def add_rows(self, element: Element) -> None:
+        of_row = _attributes(element)
+        number, cells, column = self._next_row, {}, 0
+        for cell in element:
+            attributes = _attributes(cell)
+            width = _repeats(attributes, "number-columns-repeated")
+            style = attributes.get("style-name") or of_row.get("default-cell-style-name")
+            text = self._text(cell, attributes, style or self._style_of_column(column))
+            if text and local(cell.tag) == "table-cell":
+                self._budget.spend(width, 0)
+                cells.update(dict.fromkeys(range(column, column + width), text))
+                height = _repeats(attributes, "number-rows-spanned")
+                if height > 1:
+                    self._merges.append(Merge(number, number + height - 1, column))
+            column += width
+        count = _repeats(of_row, "number-rows-repeated")
+        if cells:
+            self._budget.spend(count, 0)
+            self._rows += [(repeat, cells, _is_hidden(of_row)) for repeat in range(number, number + count)]
+        self._next_row += count
 
 
 def ods_sheets(archive: Archive, budget: Budget) -> list[Sheet]:
     """Return the sheets. All of them are in one member of the archive, so they are read together."""
-    sheets = []
-    hiding_styles = set()
-    rows: list[Row] = []
-    merges: list[Merge] = []
-    number = 1
-    for element in archive.elements("content.xml", whole=["style", "table-row"], opened=["table"]):
+    styles = _Styles()
+    for style in archive.elements("styles.xml", whole=["style"]):
+        styles.add(style)
+    tables: list[_Table] = []
+    for element in archive.elements("content.xml", whole=["style", "table-column", "table-row"], opened=["table"]):
         tag = local(element.tag)
         if tag == "style":
-            if _hides_table(element):
-                hiding_styles.add(attribute(element, "name"))
+            styles.add(element)
         elif tag == "table":
-            rows, merges, number = [], [], 1  # The elements that follow fill these lists.
-            hidden = attribute(element, "style-name") in hiding_styles
-            sheets.append(Sheet(attribute(element, "name"), hidden, rows.__iter__, merges.__iter__))
+            tables.append(_Table(element, styles, budget))
+        elif tag == "table-column":
+            tables[-1].add_columns(element)
         else:
-            repeats = int(attribute(element, "number-rows-repeated", "1"))
-            if cells := _cells(element, number, merges, budget):
-                budget.spend(repeats, 0)
-                rows += [(repeat, cells) for repeat in range(number, number + repeats)]
-            number += repeats
-    return sheets
+            tables[-1].add_rows(element)
+    return [table.sheet for table in tables]

@@ -1,15 +1,15 @@
 """What the readers of the kinds of workbook have in common."""
 
 from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, field
+from enum import Enum, auto
 from typing import NamedTuple
 
 from huegate.core.errors import InputError
 from huegate.core.formats import limits
-from huegate.core.formats.layouts.layout import Record
 from huegate.core.messages import message
 
-NO_VALUE = "#FORMULA? (a formula saved with no value)"  # It stands in the cell, like a spreadsheet's own errors.
-Row = tuple[int, dict[int, str]]  # Its number from 1, and its cells by column from 0.
+Row = tuple[int, dict[int, str], bool]  # Its number from 1, its cells by column from 0, and whether it is hidden.
 
 
 class Merge(NamedTuple):
@@ -20,11 +20,43 @@ class Merge(NamedTuple):
     column: int
 
 
-class Sheet(NamedTuple):
+class Formulas(Enum):
+    """What a workbook says about the stored results of its formulas."""
+
+    CALCULATED = auto()  # A spreadsheet program saved them.
+    UNKNOWN = auto()
+    TO_BE_CALCULATED = auto()  # It asks whoever opens it to calculate them.
+
+
+class HiddenColumns:
+    """A set of columns, to which a wide range can be added at little cost."""
+
+    def __init__(self) -> None:
+        self._flags = bytearray()
+
+    def add(self, first: int, count: int = 1) -> None:
+        first, end = max(first, 0), min(first + count, limits.COLUMNS)
+        if first < end:
+            self._flags = self._flags.ljust(end, b"\0")
+            self._flags[first:end] = b"\1" * (end - first)
+
+    def __bool__(self) -> bool:
+        return bool(self._flags)
+
+    def __contains__(self, column: int) -> bool:
+        return 0 <= column < len(self._flags) and self._flags[column] == 1
+
+
+@dataclass(eq=False)
+class Sheet:
+    """`rows` can be called more than once. `hidden_columns` is complete when the first row comes."""
+
     name: str
     hidden: bool
     rows: Callable[[], Iterator[Row]]
     merges: Callable[[], Iterable[Merge]] = tuple
+    hidden_columns: HiddenColumns = field(default_factory=HiddenColumns)
+    formulas: Formulas = Formulas.UNKNOWN
 
 
 class Budget:
@@ -51,24 +83,3 @@ class Budget:
                     limit=limits.CELLS,
                 )
             )
-
-
-def sheet_records(sheet: Sheet, budget: Budget) -> Iterator[Record]:
-    """Yield the rows that hold anything. A cell that is merged down a column stands in each of its rows."""
-    waiting = sorted(sheet.merges(), reverse=True)
-    carried: dict[int, tuple[int, str]] = {}  # By column, the last row of a merged cell and its text.
-    for number, written in sheet.rows():
-        budget.spend(len(carried) + 1, 0)
-        cells = {column: text for column, text in written.items() if text and not text.isspace()}
-        carried = {column: (last, text) for column, (last, text) in carried.items() if last >= number}
-        if cells and carried:
-            cells = {column: text for column, (_, text) in carried.items()} | cells
-        while waiting and waiting[-1].first <= number:
-            merge = waiting.pop()
-            if merge.first == number and merge.column in cells:
-                carried[merge.column] = merge.last, cells[merge.column]
-        if cells:
-            width = max(cells) + 1
-            limits.check(width, limits.COLUMNS, "columns", budget.source)
-            budget.spend(width, sum(map(len, cells.values())))
-            yield number, [cells.get(column, "") for column in range(width)]
