@@ -243,8 +243,11 @@ ITS_SAMPLES = Sample.id.between(Submission.first_sample_id, Submission.first_sam
 class Result(Base):
     """The result of the sample with the same id.
 
-    `numbers` are L*, a*, b* and then each criterion's value; `ranks` has a byte for each criterion's verdict;
-    `reasons` is JSON, where a criterion could not be judged.
+    `numbers` are L*, a*, b* and then each criterion's value; `ranks` has a byte for each criterion's verdict.
+
+    `reasons` is null unless a criterion could not be judged. It is then a JSON list with an entry for each criterion:
+    null, a message, or the index of an earlier entry that has the same message. Releases 0.1.0 and 0.2.0 stored the
+    English sentence in place of a message.
     """
 
     __tablename__ = "results"
@@ -319,7 +322,7 @@ class Incident(Attributed):
 class Bookmark(Attributed):
     """How far a watched file was read: its first `size` characters, with their digest. The newest of a `place` holds.
 
-    `heading` is those in UTF-8, less their samples: what rows that come later need above them.
+    `heading` is that text without its rows of samples, in UTF-8. Rows that come later are read under it.
     """
 
     __tablename__ = "bookmarks"

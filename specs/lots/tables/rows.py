@@ -9,6 +9,7 @@ from zlib import crc32
 from sqlalchemy import Connection
 
 from huegate.core.arrays import BLOCK_ROWS
+from huegate.core.messages import Message, message
 from huegate.specs.storage.engine import insert_rows
 
 Row = tuple[Any, ...]
@@ -31,13 +32,13 @@ def _result_bytes(rows: Iterable[Row]) -> list[bytes]:
 
 
 class BulkTable(NamedTuple):
-    """`columns` are in the order of a row, which ends with its checksum. `types` are theirs on PostgreSQL."""
+    """`columns` are in the order of a row, which ends with its checksum. `types` are their PostgreSQL types."""
 
     name: str
     columns: str
     types: str
     canonical: Callable[[Iterable[Row]], list[bytes]]
-    part: str
+    part: Message  # What a fault calls a row's content.
 
 
 SAMPLES = BulkTable(
@@ -45,14 +46,14 @@ SAMPLES = BulkTable(
     columns="id, measurement_id, name, measured_at, reading, others, checksum",
     types="int8 int8 text text bytea text int8",
     canonical=_sample_bytes,
-    part="reading or label",
+    part=message("audit.part_sample", "reading or label"),
 )
 RESULTS = BulkTable(
     name="results",
     columns="id, verdict, reasons, ranks, numbers, checksum",
     types="int8 text text bytea bytea int8",
     canonical=_result_bytes,
-    part="result",
+    part=message("audit.part_result", "result"),
 )
 
 
@@ -74,7 +75,8 @@ def seal(table: BulkTable, blocks: Iterable[Block]) -> Seal:
 
 def insert(connection: Connection, table: BulkTable, blocks: Iterable[Block], sealed: Seal) -> None:
     types = dict(zip(table.columns.split(", "), table.types.split(), strict=True))
-    insert_rows(connection, table.name, types, ((*b, sums) for b, sums in zip(blocks, sealed.checksums, strict=True)))
+    with_checksums = ((*block, checksums) for block, checksums in zip(blocks, sealed.checksums, strict=True))
+    insert_rows(connection, table.name, types, with_checksums)
 
 
 def _blocks(connection: Connection, table: BulkTable, first: int, count: int) -> Iterator[tuple[range, Sequence[Any]]]:
@@ -91,27 +93,45 @@ def _intact(table: BulkTable, row: Row) -> bool:
         return False
 
 
-def _sample_name(connection: Connection, number: int) -> str:
-    name = connection.exec_driver_sql(f"SELECT name FROM samples WHERE id = {number:d}").scalar()
-    return f'sample {number} ("{name}")'
+def _deleted(table: BulkTable, sample_id: int) -> Message:
+    if table is SAMPLES:
+        return message("audit.sample_deleted", "sample {number} was deleted", number=sample_id)
+    return message("audit.result_deleted", "the result of sample {number} was deleted", number=sample_id)
 
 
-def altered_row(connection: Connection, submission: Mapping[Any, Any]) -> str | None:
-    """What was altered among the samples and results of a submission, if anything."""
-    for table in (SAMPLES, RESULTS):
-        digest = hashlib.sha256()
-        for ids, rows in _blocks(connection, table, submission["first_sample_id"], submission["sample_count"]):
-            if len(rows) < len(ids):
-                missing = min(set(ids) - {row[0] for row in rows})
-                return f"{'' if table is SAMPLES else 'the result of '}sample {missing} was deleted"
-            try:
-                canonical = table.canonical(row[:-1] for row in rows)
-            except TypeError:
-                canonical = []
-            if list(map(crc32, canonical)) != [row[-1] for row in rows]:
-                number = next(row[0] for row in rows if not _intact(table, row))
-                return f"the {table.part} of {_sample_name(connection, number)} was changed"
-            digest.update(b"".join(canonical))
-        if digest.hexdigest() != submission[f"{table.name}_digest"]:
-            return f"the {table.part} of a sample in submission {submission['id']} was changed"
-    return None
+def _changed(connection: Connection, table: BulkTable, sample_id: int) -> Message:
+    name = connection.exec_driver_sql(f"SELECT name FROM samples WHERE id = {sample_id:d}").scalar()
+    return message(
+        "audit.sample_changed",
+        'the {part} of sample {number} ("{name}") was changed',
+        part=table.part,
+        number=sample_id,
+        name=name,
+    )
+
+
+def _alteration_in(connection: Connection, table: BulkTable, submission: Mapping[Any, Any]) -> Message | None:
+    digest = hashlib.sha256()
+    for ids, rows in _blocks(connection, table, submission["first_sample_id"], submission["sample_count"]):
+        if len(rows) < len(ids):
+            return _deleted(table, min(set(ids) - {row[0] for row in rows}))
+        try:
+            canonical = table.canonical(row[:-1] for row in rows)
+        except TypeError:  # A cell was given a value of another type.
+            canonical = []
+        if list(map(crc32, canonical)) != [row[-1] for row in rows]:
+            return _changed(connection, table, next(row[0] for row in rows if not _intact(table, row)))
+        digest.update(b"".join(canonical))
+    if digest.hexdigest() == submission[f"{table.name}_digest"]:
+        return None
+    return message(
+        "audit.some_sample_changed",
+        "the {part} of a sample in submission {number} was changed",
+        part=table.part,
+        number=submission["id"],
+    )
+
+
+def altered_row(connection: Connection, submission: Mapping[Any, Any]) -> Message | None:
+    """Return what was altered among the samples and results of a submission, or None if nothing was."""
+    return _alteration_in(connection, SAMPLES, submission) or _alteration_in(connection, RESULTS, submission)
