@@ -1,6 +1,6 @@
 """The register of suppliers. A name that only old lots have is in it too."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from difflib import get_close_matches
 
@@ -18,6 +18,7 @@ from huegate.specs.storage.journal import Journal, changes
 from huegate.specs.storage.prepared import Lookup
 from huegate.specs.suppliers.models import SupplierRow
 
+_LONGEST_CONTACT = 600
 _BY_KEY = Lookup(SupplierRow, SupplierRow.key == bindparam("key"), last=True)
 # Lots stand above this folder, so their two columns of suppliers are named here without their models.
 _NAMED_ON_LOTS = [select(table(name, column("supplier"))).distinct() for name in ("lots", "lot_suppliers")]
@@ -34,26 +35,34 @@ class Supplier:
     other_names: tuple[str, ...] = ()
 
 
+def _supplier(key: str, names: list[str], row: SupplierRow | None) -> Supplier:
+    """Return the supplier that has all these names. A supplier that only old lots name has no `row`."""
+    spellings = tuple(dict.fromkeys(names))
+    merged: dict[str, str] = {}
+    for name in spellings:
+        if name_key(name) != key:
+            merged.setdefault(name_key(name), name)
+    other_names = tuple(sorted(merged.values()))
+    if row is None:
+        return Supplier(names[0], spellings=spellings, other_names=other_names)
+    return Supplier(row.name, row.contact, row.in_use, spellings, other_names)
+
+
+def _merged_key(key: str, rows: Mapping[str, SupplierRow]) -> str:
+    while key in rows and (same_as := rows[key].same_as):
+        key = same_as
+    return key
+
+
 def suppliers_in(session: Session) -> list[Supplier]:
-    """By name."""
+    """Return all suppliers, in the order of their names."""
     rows = {row.key: row for row in session.scalars(select(SupplierRow).order_by(SupplierRow.id))}
-    written = [name for query in _NAMED_ON_LOTS for name in session.scalars(query) if name]
-    groups: dict[str, list[str]] = {}
-    for name in [*(row.name for row in rows.values()), *sorted(written)]:
-        key = name_key(name)
-        while key in rows and (same_as := rows[key].same_as):
-            key = same_as
-        groups.setdefault(key, []).append(name)
-    suppliers = []
-    for key, names in sorted(groups.items()):
-        others = {name_key(name): name for name in reversed(names) if name_key(name) != key}
-        entry = rows.get(key) or SupplierRow(name=names[0], contact="", in_use=True)
-        suppliers.append(
-            Supplier(
-                entry.name, entry.contact, entry.in_use, tuple(dict.fromkeys(names)), tuple(sorted(others.values()))
-            )
-        )
-    return suppliers
+    in_register = [row.name for row in rows.values()]
+    on_lots = [name for query in _NAMED_ON_LOTS for name in session.scalars(query) if name]
+    names_by_key: dict[str, list[str]] = {}
+    for name in [*in_register, *sorted(on_lots)]:
+        names_by_key.setdefault(_merged_key(name_key(name), rows), []).append(name)
+    return [_supplier(key, names, rows.get(key)) for key, names in sorted(names_by_key.items())]
 
 
 def list_suppliers(db: Database) -> list[Supplier]:
@@ -62,13 +71,18 @@ def list_suppliers(db: Database) -> list[Supplier]:
 
 
 def supplier_called(session: Session, name: str) -> Supplier | None:
-    return next((each for each in suppliers_in(session) if name_key(name) in map(name_key, each.spellings)), None)
+    key = name_key(name)
+    for supplier in suppliers_in(session):
+        if key in map(name_key, supplier.spellings):
+            return supplier
+    return None
 
 
 def find_supplier(session: Session, name: str) -> Supplier:
-    if found := supplier_called(session, name):
-        return found
-    raise NotFound(str(unknown("supplier", name, [each.name for each in suppliers_in(session)])))
+    if supplier := supplier_called(session, name):
+        return supplier
+    names = [known.name for known in suppliers_in(session)]
+    raise NotFound(unknown(message("supplier.noun", "supplier"), name, names).message)
 
 
 def supplier_key(session: Session, name: str) -> str:
@@ -80,8 +94,9 @@ def supplier_key(session: Session, name: str) -> str:
 
 
 def spellings_of(session: Session, name: str) -> tuple[str, ...]:
-    """Every name under which this supplier's lots stand."""
-    return found.spellings if (found := supplier_called(session, name)) else ()
+    """Return every name that this supplier's lots have."""
+    supplier = supplier_called(session, name)
+    return supplier.spellings if supplier else ()
 
 
 def _near_keys(key: str, known: Collection[str]) -> list[str]:
@@ -101,7 +116,8 @@ def registered(journal: Journal, name: str) -> tuple[str, Message | None]:
     }
     name = known.get(key, name)
     journal.add(SupplierRow(key=key, name=name, contact="", in_use=True, same_as=None))
-    if key in known or not (near := _near_keys(key, known)):
+    near = [] if key in known else _near_keys(key, known)
+    if not near:
         return name, None
     may_be_a_slip = message(
         "supplier.new",
@@ -110,6 +126,17 @@ def registered(journal: Journal, name: str) -> tuple[str, Message | None]:
         other=known[near[0]],
     )
     return name, may_be_a_slip.as_warning()
+
+
+def _key_to_merge_with(session: Session, name: str, same_as: str) -> str | None:
+    if not clean(same_as):
+        return None
+    key = name_key(find_supplier(session, same_as).name)
+    if key == name_key(name):
+        raise InputError(
+            message("supplier.merged_already", "{name} and {other} are one supplier already.", name=name, other=same_as)
+        )
+    return key
 
 
 def save_supplier(
@@ -122,17 +149,19 @@ def save_supplier(
     same_as: str | None = None,
 ) -> None:
     """Enter a supplier, or change what is given. An empty `same_as` makes it a supplier of its own again."""
-    key = new_key(name := checked_name(name, "the supplier's name"), "the supplier's name")
+    what = message("supplier.the_name", "the supplier's name")
+    name = checked_name(name, what)
+    key = new_key(name, what)
     with db.write(actor, Role.MANAGER) as journal:
         row = _BY_KEY.first(journal.session, key=key)
         old = {field: getattr(row, field) for field in ("name", "contact", "in_use", "same_as")} if row else {}
         new = {"contact": "", "in_use": True, "same_as": None} | old | {"name": name}
-        new |= {} if contact is None else {"contact": clean(contact)[:600]}
-        new |= {} if in_use is None else {"in_use": in_use}
+        if contact is not None:
+            new["contact"] = clean(contact)[:_LONGEST_CONTACT]
+        if in_use is not None:
+            new["in_use"] = in_use
         if same_as is not None:
-            new["same_as"] = name_key(find_supplier(journal.session, same_as).name) if clean(same_as) else None
-            if new["same_as"] == key:
-                raise InputError(f"{name} and {same_as} are one supplier already.")
+            new["same_as"] = _key_to_merge_with(journal.session, name, same_as)
         if new != old:
             journal.add(SupplierRow(key=key, **new))
             journal.log("supplier.save", name, changes(old, new))

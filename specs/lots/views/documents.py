@@ -3,7 +3,15 @@
 from huegate.core.fields import Document
 from huegate.core.readings.lot_fields import LOT_FIELDS
 from huegate.core.tolerance.reporting.documents import result_document
-from huegate.specs.lots.record.parts import RoundView
+from huegate.specs.lots.record.parts import (
+    Disposition,
+    Moved,
+    RejectedFile,
+    RoundView,
+    Signature,
+    SubmissionSummary,
+    Voided,
+)
 from huegate.specs.lots.views.lot import LotView
 from huegate.specs.lots.views.lot_status import LotStatus
 from huegate.specs.lots.views.samples import SampleView
@@ -14,7 +22,7 @@ def _round(view: RoundView) -> Document:
         "number": view.number,
         "verdict": view.verdict,
         "counts": view.counts,
-        "adjusted": (view.change and view.change.adjusted) or None,
+        "adjusted": view.change.adjusted if view.change and view.change.adjusted else None,
         "added": view.change.added_document if view.change else [],
         "caution": view.caution,
         "submissions": [submission.id for submission in view.submissions],
@@ -23,8 +31,55 @@ def _round(view: RoundView) -> Document:
     }
 
 
+def _rejected(file: RejectedFile) -> Document:
+    return {"file": file.file_name, "reason": file.reason, "at": file.rejected_at.isoformat()}
+
+
+def _candidates(view: RoundView) -> list[Document] | None:
+    if view.candidates is None:
+        return None
+    return [{"name": candidate.name, "verdict": candidate.verdict} for candidate in view.candidates]
+
+
+def _act(act: Moved | Disposition | Voided) -> Document:
+    """Return why, by whom and when something was done."""
+    return {"reason": act.reason, "by": act.created_by, "at": act.created_at.isoformat()}
+
+
+def _moved(moved: Moved) -> Document:
+    return {"submission": moved.submission.id, "to_lot": moved.to_lot, "to_standard": moved.to_code, **_act(moved)}
+
+
+def _submission(submission: SubmissionSummary, round_number: int) -> Document:
+    return {
+        "id": submission.id,
+        "round": round_number,
+        "file": submission.file_name,
+        "version": submission.version_number,
+        "verdict": submission.verdict,
+        "skipped_rows": submission.skipped_rows,
+        "by": submission.created_by,
+        "at": submission.created_at.isoformat(),
+    }
+
+
+def _disposition(disposition: Disposition | None) -> Document | None:
+    if disposition is None:
+        return None
+    return {"decision": disposition.decision, "sample": disposition.sample, **_act(disposition)}
+
+
+def _signature(signature: Signature) -> Document:
+    return {
+        "name": signature.full_name,
+        "meaning": signature.meaning,
+        "at": signature.created_at.isoformat(),
+        "digest": signature.digest,
+        "exceptions": signature.exceptions,
+    }
+
+
 def lot_document(lot: LotView) -> Document:
-    made = lot.disposition
     return {
         "id": lot.id,
         "name": lot.name,
@@ -37,7 +92,7 @@ def lot_document(lot: LotView) -> Document:
         "flagged": lot.flagged,
         "skipped_rows": lot.skipped_rows,
         "rejected_files": len(lot.rejected),
-        "rejected": [{"file": r.file_name, "reason": r.reason, "at": r.rejected_at.isoformat()} for r in lot.rejected],
+        "rejected": list(map(_rejected, lot.rejected)),
         "failed_tile_checks": [check.id for check in lot.failed_checks],
         "exceptions": [exception.document() for exception in lot.exceptions],
         "releasable": lot.releasable,
@@ -46,56 +101,17 @@ def lot_document(lot: LotView) -> Document:
         **{field.key: lot.facts.text(field) for field in LOT_FIELDS},
         "missing": lot.missing,
         "entered_in_error": lot.in_error,
-        "candidates": lot.final.candidates and [{"name": c.name, "verdict": c.verdict} for c in lot.final.candidates],
+        "candidates": _candidates(lot.final),
         "rounds": list(map(_round, lot.rounds)),
-        "moved": [
-            {
-                "submission": each.submission.id,
-                "to_lot": each.to_lot,
-                "to_standard": each.to_code,
-                "reason": each.reason,
-                "by": each.created_by,
-                "at": each.created_at.isoformat(),
-            }
-            for each in lot.moved
-        ],
-        "submissions": [
-            {
-                "id": s.id,
-                "round": each.number,
-                "file": s.file_name,
-                "version": s.version_number,
-                "verdict": s.verdict,
-                "skipped_rows": s.skipped_rows,
-                "by": s.created_by,
-                "at": s.created_at.isoformat(),
-            }
-            for each in lot.rounds
-            for s in each.submissions
-        ],
-        "disposition": made
-        and {
-            "decision": made.decision,
-            "sample": made.sample,
-            "reason": made.reason,
-            "by": made.created_by,
-            "at": made.created_at.isoformat(),
-        },
-        "signatures": [
-            {
-                "name": s.full_name,
-                "meaning": s.meaning,
-                "at": s.created_at.isoformat(),
-                "digest": s.digest,
-                "exceptions": s.exceptions,
-            }
-            for s in lot.signatures
-        ],
+        "moved": list(map(_moved, lot.moved)),
+        "submissions": [_submission(submission, view.number) for view in lot.rounds for submission in view.submissions],
+        "disposition": _disposition(lot.disposition),
+        "signatures": list(map(_signature, lot.signatures)),
     }
 
 
 def standing_document(standing: LotStatus) -> Document:
-    """What goes beside a submission's own verdict."""
+    """Return the state of the whole lot, which goes beside a submission's own verdict."""
     return {
         "lot_verdict": standing.verdict,
         "lot_releasable": standing.releasable,
@@ -108,16 +124,11 @@ def standing_document(standing: LotStatus) -> Document:
 
 
 def sample_document(sample: SampleView) -> Document:
-    void = sample.void and {
-        "reason": sample.void.reason,
-        "by": sample.void.created_by,
-        "at": sample.void.created_at.isoformat(),
-    }
     record = {
         "id": sample.id,
         "round": sample.round,
         "measured_at": sample.measured_at,
         "lab": sample.result.lab,
-        "void": void,
+        "void": _act(sample.void) if sample.void else None,
     }
     return record | result_document(sample.name, sample.result, sample.words)

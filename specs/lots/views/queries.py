@@ -5,10 +5,10 @@ import json
 from sqlalchemy import bindparam, exists, func, select
 from sqlalchemy.orm import Session
 
-from huegate.core.messages import message
+from huegate.core.messages import Message, message
 from huegate.core.readings.collection import Problem
 from huegate.specs.errors import NotFound
-from huegate.specs.lots.identity import lots_where, meant, namesakes, only_lot
+from huegate.specs.lots.identity import NamedLot, lots_where, meant, namesakes, only_lot
 from huegate.specs.lots.intake.routing import Upload
 from huegate.specs.lots.record.loading import summary_of, voided
 from huegate.specs.lots.record.parts import SubmissionView
@@ -39,26 +39,51 @@ def get_lot(db: Database, lot_id: int) -> LotView:
         return lot_view(session, lot_id)
 
 
+def _no_such_lot(name: str, code: str | None, supplier: str | None) -> Message:
+    if code and supplier:
+        return message(
+            "lot.unknown_of_standard_and_supplier",
+            'there is no lot called "{name}" of {code} from {supplier}.',
+            name=name,
+            code=code,
+            supplier=supplier,
+        )
+    if code:
+        return message("lot.unknown_of_standard", 'there is no lot called "{name}" of {code}.', name=name, code=code)
+    if supplier:
+        return message(
+            "lot.unknown_of_supplier", 'there is no lot called "{name}" from {supplier}.', name=name, supplier=supplier
+        )
+    return message("lot.unknown", 'there is no lot called "{name}".', name=name)
+
+
+def _numbered(session: Session, text: str, standard_id: int | None) -> list[NamedLot]:
+    """Return the lot that a text such as #12 means. The list is empty if it means none."""
+    number = numeric_cursor(text[1:]) if text.startswith("#") else None
+    if not number:
+        return []
+    return [lot for lot in lots_where(session, Lot.id == number) if standard_id in (None, lot.standard_id)]
+
+
 def find_lot(db: Database, name: str, code: str | None = None, supplier: str | None = None) -> LotView:
-    """The lot of this name, or else with a number such as #12. `code` and `supplier` choose among namesakes."""
+    """Return the lot of this name, or else with a number such as #12. `code` and `supplier` choose among namesakes."""
     with db.read() as session:
         standard_id = find_standard(session, code).id if code else None
         lots = namesakes(session, name, standard_id)
-        if not lots and name.startswith("#") and (number := numeric_cursor(name[1:])):
-            lots = [lot for lot in lots_where(session, Lot.id == number) if standard_id in (None, lot.standard_id)]
-            name = lots[0].name if lots else name
-        lots = [lot for lot in meant(session, lots, name, supplier) if lot.supplier or not supplier]
-        if found := only_lot(session, lots, name):
-            return lot_view(session, found.id)
-    raise NotFound(
-        f'there is no lot called "{name}"{f" of {code}" if code else ""}{f" from {supplier}" if supplier else ""}.'
-    )
+        if not lots and (numbered := _numbered(session, name, standard_id)):
+            lots, name = numbered, numbered[0].name
+        lots = meant(session, lots, name, supplier)
+        if supplier:
+            lots = [lot for lot in lots if lot.supplier]
+        if lot := only_lot(session, lots, name):
+            return lot_view(session, lot.id)
+    raise NotFound(_no_such_lot(name, code, supplier))
 
 
 def _submission(session: Session, submission_id: int) -> Submission:
     if row := _SUBMISSION.first(session, id=submission_id):
         return row
-    raise NotFound(f"there is no submission {submission_id}.")
+    raise NotFound(message("submission.unknown", "there is no submission {number}.", number=submission_id))
 
 
 def _round_number(session: Session, row: Submission) -> int:
@@ -68,7 +93,10 @@ def _round_number(session: Session, row: Submission) -> int:
     own_place = session.scalar(select(ROUND_PLACE).where(Round.id == row.round_id))
     earlier = select(func.count()).where(Round.lot_id == row.lot_id, own_place > ROUND_PLACE, ROUND_STANDS)
     has_first_round = exists().where(Submission.lot_id == row.lot_id, Submission.round_id.is_(None), COUNTED)
-    return 1 + session.scalars(earlier).one() + bool(session.scalar(select(has_first_round)))
+    rounds_before = session.scalars(earlier).one()
+    if session.scalar(select(has_first_round)):  # A first round has no row.
+        rounds_before += 1
+    return rounds_before + 1
 
 
 def submission_view(session: Session, submission_id: int) -> SubmissionView:

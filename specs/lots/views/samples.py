@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from math import ceil
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,12 +10,14 @@ from sqlalchemy import Select, bindparam, select
 from sqlalchemy.orm import Session
 
 from huegate.core.arrays import IntArray
+from huegate.core.messages import message
+from huegate.core.messages.words import gettext as _
 from huegate.core.readings.batch import Batch
 from huegate.core.tolerance.criterion import Criterion
 from huegate.core.tolerance.judging.results import SampleResult
 from huegate.core.tolerance.reporting.words import explainer
 from huegate.core.tolerance.specification import Specification
-from huegate.core.tolerance.verdict import CONDITIONAL, Verdict
+from huegate.core.tolerance.verdict import Verdict, mark_of
 from huegate.specs.errors import NotFound
 from huegate.specs.lots.record.parts import SubmissionSummary, SubmissionView, Voided
 from huegate.specs.lots.tables.models import Measurement, Result, Sample, Submission
@@ -27,9 +30,17 @@ from huegate.specs.storage.database import Database
 from huegate.specs.storage.paging import PAGE_SIZE, Page, numeric_cursor, page_of
 from huegate.specs.storage.prepared import Lookup, Prepared
 
+_MOST_POINTS = 10_000  # In a plot.
+_MOST_IN_FULL = 240  # Points that a person can point at.
+_IDS_AT_ONCE = 2000
+_LAB_BYTES = 24  # A result's first three numbers. Versions of a standard differ in how many follow.
+
 
 def _with_readings(results: Select[*tuple[Any, ...]]) -> Select[*tuple[Any, ...]]:
-    """The results are chosen first: with no statistics yet, PostgreSQL would join the whole of a large file."""
+    """Return a query of these results with their samples.
+
+    The results are chosen first: with no statistics yet, PostgreSQL would join the whole of a large file.
+    """
     chosen = results.subquery()
     query = select(chosen, Sample.measurement_id, Sample.name, Sample.measured_at, Sample.reading, Sample.others)
     return query.join_from(chosen, Sample, Sample.id == chosen.c.id).order_by(chosen.c.id)
@@ -60,9 +71,13 @@ class SampleView:
 def _views(session: Session, submission: SubmissionView, rows: Sequence[Any]) -> list[SampleView]:
     if not rows:
         return []
-    spec, used = submission.version.specification, [row.measurement_id for row in rows]
-    measurements = {row.id: row for row in _MEASUREMENTS(session, first=min(used), last=max(used))}
-    explain, views, voids = explainer(spec), [], {void.sample_id: void for void in submission.voids}
+    spec, measurement_ids = submission.version.specification, [row.measurement_id for row in rows]
+    measurements = {
+        row.id: row for row in _MEASUREMENTS(session, first=min(measurement_ids), last=max(measurement_ids))
+    }
+    voids = {void.sample_id: void for void in submission.voids}
+    explain = explainer(spec)
+    views = []
     for row in rows:
         reading = batch_of(measurements[row.measurement_id], [row])
         result = result_of(spec, row, reading)
@@ -85,11 +100,10 @@ def _views(session: Session, submission: SubmissionView, rows: Sequence[Any]) ->
 def sample_views(
     session: Session, submission: SubmissionView, *, limit: int, after: int = 0, only: Verdict | None = None
 ) -> list[SampleView]:
-    """The first so many whose ids come `after` that one."""
+    """Return the first `limit` samples whose ids are above `after`. With `only`, return those of that verdict."""
     span = {"first": max(submission.samples[0], after + 1), "last": submission.samples[-1], "most": limit}
-    return _views(
-        session, submission, (_WITH_VERDICT if only else _IN_SPAN)(session, verdict=only and only.value, **span)
-    )
+    rows = _WITH_VERDICT(session, verdict=only.value, **span) if only else _IN_SPAN(session, **span)
+    return _views(session, submission, rows)
 
 
 def list_samples(
@@ -111,24 +125,31 @@ def samples_across(
     after: str | None,
     size: int = PAGE_SIZE,
 ) -> Page[SampleView]:
-    views, cursor = list[SampleView](), numeric_cursor(after) or 0
-    for listed in sorted(submissions, key=lambda submission: submission.id):
-        if len(views) <= size and listed.samples[-1] > cursor and (only is None or listed.recorded[only]):
-            views += list_samples(db, get_submission(db, listed.id), only, after, size + 1).items
+    """Return a page of the samples of several submissions."""
+    views: list[SampleView] = []
+    cursor = numeric_cursor(after) or 0
+    for summary in sorted(submissions, key=lambda submission: submission.id):
+        if len(views) > size:
+            break
+        may_have_some = summary.samples[-1] > cursor and (only is None or summary.recorded[only])
+        if may_have_some:
+            views += list_samples(db, get_submission(db, summary.id), only, after, size + 1).items
     return page_of(views, [view.id for view in views], size)
 
 
 def all_samples(db: Database, submission: SubmissionView, only: Verdict | None = None) -> Iterator[SampleView]:
-    page, size = Page[SampleView]([], "0"), 64  # Few at first, for the callers that stop early.
+    page = list_samples(db, submission, only, None, 64)  # Few at first, for the callers that stop early.
+    yield from page.items
     while page.after:
-        page, size = list_samples(db, submission, only, page.after, size), 2000
+        page = list_samples(db, submission, only, page.after, 2000)
         yield from page.items
 
 
 def find_sample(session: Session, sample_id: int) -> tuple[SubmissionView, SampleView]:
     owner = select(Measurement.submission_id).join(Sample, Sample.measurement_id == Measurement.id)
-    if (submission_id := session.scalar(owner.where(Sample.id == sample_id))) is None:
-        raise NotFound(f"there is no sample {sample_id}.")
+    submission_id = session.scalar(owner.where(Sample.id == sample_id))
+    if submission_id is None:
+        raise NotFound(message("sample.unknown", "there is no sample {number}.", number=sample_id))
     submission = submission_view(session, submission_id)
     return submission, sample_views(session, submission, limit=1, after=sample_id - 1)[0]
 
@@ -139,66 +160,87 @@ def get_sample(db: Database, sample_id: int) -> tuple[SubmissionView, SampleView
 
 
 class Failure(NamedTuple):
-    """The criteria that a sample failed on when it was recorded, and the version that they are of."""
+    """The criteria that a sample failed on when it was recorded, and the version that has those criteria."""
 
     version_number: int
     specification: Specification
     criteria: list[Criterion]
 
 
+def _failed_criteria(spec: Specification, ranks: bytes) -> list[Criterion]:
+    pairs = zip(spec.criteria, ranks, strict=True)
+    return [criterion for criterion, rank in pairs if criterion.critical and mark_of(rank).verdict is Verdict.FAIL]
+
+
 def failures(session: Session, sample_ids: Sequence[int]) -> dict[int, Failure]:
+    """Return, for each of these samples, the deciding criteria that it failed on."""
     query = (
-        select(Result.id, Result.ranks, Submission.version_id).select_from(Result).join(Sample, Sample.id == Result.id)
+        select(Result.id, Result.ranks, Submission.version_id)
+        .select_from(Result)
+        .join(Sample, Sample.id == Result.id)
+        .join(Measurement, Measurement.id == Sample.measurement_id)
+        .join(Submission, Submission.id == Measurement.submission_id)
     )
-    query = query.join(Measurement, Measurement.id == Sample.measurement_id)
-    query = query.join(Submission, Submission.id == Measurement.submission_id)
-    parts = (sample_ids[start : start + 2000] for start in range(0, len(sample_ids), 2000))
-    rows = [row for part in parts for row in session.execute(query.where(Result.id.in_(part)))]
-    versions = {number: session.get_one(StandardVersion, number) for number in {row.version_id for row in rows}}
-    specs = {number: specification_of(session, version) for number, version in versions.items()}
-    by_sample, fail = {}, Verdict.FAIL.rank
-    for sample_id, ranks, version_id in rows:
-        spec = specs[version_id]
-        failed = [c for c, rank in zip(spec.criteria, ranks, strict=True) if c.critical and rank % CONDITIONAL == fail]
-        by_sample[sample_id] = Failure(versions[version_id].number, spec, failed)
-    return by_sample
-
-
-_MOST_POINTS = 10_000
-_MOST_IN_FULL = 240
+    rows: list[Any] = []
+    for start in range(0, len(sample_ids), _IDS_AT_ONCE):
+        rows += session.execute(query.where(Result.id.in_(sample_ids[start : start + _IDS_AT_ONCE])))
+    version_ids = {row.version_id for row in rows}
+    versions = {version_id: session.get_one(StandardVersion, version_id) for version_id in version_ids}
+    specs = {version_id: specification_of(session, version) for version_id, version in versions.items()}
+    return {
+        sample_id: Failure(versions[version_id].number, specs[version_id], _failed_criteria(specs[version_id], ranks))
+        for sample_id, ranks, version_id in rows
+    }
 
 
 def _named(views: Sequence[SampleView]) -> list[Named]:
-    return [Named(view.name + " (void)" * bool(view.void), view.result, view.reading, view.id) for view in views]
+    named = []
+    for view in views:
+        name = _("{name} (void)").format(name=view.name) if view.void else view.name
+        named.append(Named(name, view.result, view.reading, view.id))
+    return named
 
 
 def _selection(ranks: IntArray, most: int) -> list[int]:
-    """So many rows, spread evenly over the verdicts from the best to the worst."""
+    """Return `most` rows at most, spread evenly over the verdicts from the best to the worst."""
     even = np.linspace(0, len(ranks) - 1, min(len(ranks), most)).round().astype(int)
     return sorted(np.argsort(ranks, kind="stable")[even].tolist())
 
 
 def cloud_of(views: Sequence[SampleView]) -> Cloud:
-    """The samples may be of several submissions. Of very many, an even selection can be pointed at."""
+    """Return the points of these samples. Of very many, only an even selection can be pointed at."""
     cloud = Cloud.of(_named(views))
     return cloud._replace(samples=[cloud.samples[row] for row in _selection(cloud.ranks, _MOST_IN_FULL)])
 
 
+def _views_with_ids(session: Session, submission: SubmissionView, sample_ids: set[int]) -> list[SampleView]:
+    """Return those of these samples that belong to the submission."""
+    own_ids = [sample_id for sample_id in sample_ids if sample_id in submission.samples]
+    if not own_ids:
+        return []
+    rows = session.execute(_with_readings(_RESULTS.where(Result.id.in_(own_ids)))).all()
+    return _views(session, submission, rows)
+
+
 def submissions_cloud(db: Database, submissions: Sequence[SubmissionView], listed: Sequence[SampleView] = ()) -> Cloud:
-    """All their samples, or of very many an even selection. Those `listed` in a table can always be pointed at."""
+    """Return the points of all samples of these submissions, or an even selection of very many.
+
+    The samples that are `listed` in a table can always be pointed at.
+    """
     total = sum(len(submission.samples) for submission in submissions)
     if len(listed) == total:
         return Cloud.of(_named(listed))
-    query = select(Result.id, Result.verdict, Result.numbers).where(Result.id % -(-total // _MOST_POINTS) == 0)
-    views, rank_of = {view.id: view for view in listed}, {verdict.value: verdict.rank for verdict in Verdict}
+    step = ceil(total / _MOST_POINTS)
+    query = select(Result.id, Result.verdict, Result.numbers).where(Result.id % step == 0)
+    rank_of = {verdict.value: verdict.rank for verdict in Verdict}
+    views = {view.id: view for view in listed}
     with db.read() as session:
-        spans = (Result.id.between(each.samples[0], each.samples[-1]) for each in submissions)
-        rows = [row for span in spans for row in session.execute(query.where(span))]
-        ranks = np.array([rank_of[row[1]] for row in rows], dtype=np.intp)
-        wanted = {rows[row][0] for row in _selection(ranks, _MOST_IN_FULL)} - views.keys()
+        rows: list[Any] = []
         for submission in submissions:
-            if ids := [number for number in wanted if submission.samples[0] <= number <= submission.samples[-1]]:
-                stored = session.execute(_with_readings(_RESULTS.where(Result.id.in_(ids)))).all()
-                views |= {view.id: view for view in _views(session, submission, stored)}
-    lab = unpack([row[2][:24] for row in rows])  # The first three numbers; versions differ in how many follow.
-    return Cloud(lab, ranks, _named([views[number] for number in sorted(views)]))
+            rows += session.execute(query.where(Result.id.between(submission.samples[0], submission.samples[-1])))
+        ranks = np.array([rank_of[verdict] for _id, verdict, _numbers in rows], dtype=np.intp)
+        wanted = {rows[position].id for position in _selection(ranks, _MOST_IN_FULL)} - views.keys()
+        for submission in submissions:
+            views |= {view.id: view for view in _views_with_ids(session, submission, wanted)}
+    lab = unpack([numbers[:_LAB_BYTES] for _id, _verdict, numbers in rows])
+    return Cloud(lab, ranks, _named([views[sample_id] for sample_id in sorted(views)]))
