@@ -1,7 +1,7 @@
 """The warning that one of a standard's control charts is drifting."""
 
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -11,6 +11,7 @@ from sqlalchemy.orm import Session
 from huegate.core.arrays import FloatArray, IntArray
 from huegate.core.color.circle import unrolled
 from huegate.core.color.conditions import Conditions
+from huegate.core.messages import Message, joined, message
 from huegate.core.metrics.measure import Measure, parse_measure
 from huegate.core.metrics.parameters import Scope
 from huegate.core.readings.collection import Readings
@@ -44,14 +45,17 @@ def _axis(name: str, conditions: Conditions) -> Criterion:
 
 
 def charted(spec: Specification) -> list[Criterion]:
-    """The standard's criteria; and ΔL*, Δa* and Δb*, which show the direction of a drift, if it has none on them."""
+    """Return what has a chart: the standard's criteria, and then ΔL*, Δa* and Δb* where no criterion is on them.
+
+    Those three show the direction of a drift.
+    """
     asked = {criterion.measure.metric.name for criterion in spec.criteria}
     more = [name for name in _AXES if name not in asked and spec.reference_lab]
     return [*spec.criteria, *(_axis(name, spec.conditions) for name in more)]
 
 
 class Line(NamedTuple):
-    """A measure's values, unrolled if its scale is circular, and the mean of those between each two `edges`."""
+    """One chart. `values` are unrolled if their scale is circular. Each of `means` is of those between two `edges`."""
 
     values: FloatArray
     edges: IntArray
@@ -60,7 +64,10 @@ class Line(NamedTuple):
 
 
 def charted_line(measure: Measure, values: FloatArray, lot_ids: IntArray) -> Line:
-    """Samples of one lot are alike, which would make any run rule fire. So, given enough, lots are the points."""
+    """Return a measure's chart.
+
+    Samples of one lot are alike, which would make any run rule fire. So with enough lots, each lot is one point.
+    """
     if measure.metric.period:
         values = unrolled(values, measure.metric.period)
     starts = (lot_ids[1:] != lot_ids[:-1]).nonzero()[0] + 1
@@ -81,13 +88,24 @@ class _Watched(NamedTuple):
     later: IntArray
 
 
-# What was watched after a specification's last submission, under that submission's row of `_BEFORE`. Another process,
-# a void, a move or a write that was rolled back makes the rows differ, and the samples are then read again.
-_remembered = WeakKeyDictionary[Specification, tuple[tuple[object, ...], _Watched]]()
+class _Stamp(NamedTuple):
+    """A standard's last charted submission, with the lab's last void and move. It is a row of `_BEFORE`."""
+
+    id: int
+    created_at: object
+    lot_id: int
+    samples_digest: str
+    last_void: int | None
+    last_move: int | None
+
+
+# What was watched after each specification's last submission. Another process, a void, a move or a write that was
+# rolled back makes the stamp differ from the database's, and the samples are then read again.
+_remembered = WeakKeyDictionary[Specification, tuple[_Stamp, _Watched]]()
 
 
 def _values(readings: Readings, criteria: list[Criterion], spec: Specification) -> FloatArray:
-    """A bound counts as its end."""
+    """Return a row for each reading, and a column for each chart. A value past a scale's end counts as that end."""
     measured = measure_all(readings, [criterion.measure for criterion in criteria], spec)
     for cell in measured.reasons:
         measured.values[cell] = measured.bounds.get(cell, np.nan)
@@ -95,67 +113,85 @@ def _values(readings: Readings, criteria: list[Criterion], spec: Specification) 
 
 
 def _newest_values(judgement: Judgement, criteria: list[Criterion]) -> FloatArray:
-    """`_values` of the last samples, from what judging them gave."""
+    """Return `_values` for a judgement's last samples, without measuring them again."""
     spec, last = judgement.specification, slice(-_WATCHED, None)
-    gaps = judgement.lab[last] - (spec.reference_lab or np.nan)
+    lab_differences = judgement.lab[last] - (spec.reference_lab or np.nan)
     for number, (_, batch) in enumerate(judgement.readings.batches):
         if spec.objection(batch):
-            gaps[judgement.readings.places[last, 0] == number] = np.nan
-    column_of = {id(criterion): column for column, criterion in enumerate(spec.criteria)}
-    values = np.empty((len(gaps), len(criteria)))
-    for column, each in enumerate(criteria):
-        values[:, column] = (
-            judgement.values[last, column_of[id(each)]]
-            if id(each) in column_of
-            else gaps[:, _AXES.index(each.measure.metric.name)]
-        )
+            lab_differences[judgement.readings.places[last, 0] == number] = np.nan
+    judged_column = {id(criterion): column for column, criterion in enumerate(spec.criteria)}
+    values = np.empty((len(lab_differences), len(criteria)))
+    for column, criterion in enumerate(criteria):
+        if id(criterion) in judged_column:
+            values[:, column] = judgement.values[last, judged_column[id(criterion)]]
+        else:
+            values[:, column] = lab_differences[:, _AXES.index(criterion.measure.metric.name)]
     return values
 
 
+def _no_samples(criteria: list[Criterion]) -> _Watched:
+    return _Watched(criteria, np.empty((0, len(criteria))), np.empty(0, np.intp), np.empty(0, np.intp))
+
+
+def _extended(earlier: _Watched, submission: Submission, judgement: Judgement) -> _Watched:
+    """Return the watched samples with those of a new submission, and without those that it pushes out."""
+    later = earlier.later + submission.sample_count
+    kept = later < _WATCHED
+    new = _newest_values(judgement, earlier.criteria)
+    return _Watched(
+        criteria=earlier.criteria,
+        values=np.concatenate([earlier.values[kept], new]),
+        lot_ids=np.concatenate([earlier.lot_ids[kept], np.full(len(new), submission.lot_id)]),
+        later=np.concatenate([later[kept], np.arange(len(new))[::-1]]),
+    )
+
+
+def _stamp_after(submission: Submission, before: Any) -> _Stamp:
+    return _Stamp(
+        id=submission.id,
+        created_at=submission.created_at,
+        lot_id=submission.lot_id,
+        samples_digest=submission.samples_digest,
+        last_void=before.last_void if before else None,
+        last_move=before.last_move if before else None,
+    )
+
+
 def _watched(session: Session, version: Version, submission: Submission, judgement: Judgement) -> _Watched:
-    spec, count = version.specification, submission.sample_count
+    """Return the standard's latest samples, up to and with those of this submission."""
+    spec = version.specification
     before = next(iter(_BEFORE(session, standard_id=version.standard_id, id=submission.id)), None)
-    row, old = _remembered.get(spec, ((), None))
-    criteria = old.criteria if old else [each for each in charted(spec) if not each.measure.metric.slow]
-    if before is None or count >= _WATCHED:
-        old = _Watched(criteria, np.empty((0, len(criteria))), np.empty(0, np.intp), np.empty(0, np.intp))
-    elif row != tuple(before):
-        old = None
-    if old:
-        kept, new = old.later + count < _WATCHED, _newest_values(judgement, criteria)
-        watched = _Watched(
-            criteria=criteria,
-            values=np.concatenate([old.values[kept], new]),
-            lot_ids=np.concatenate([old.lot_ids[kept], np.full(len(new), submission.lot_id)]),
-            later=np.concatenate([old.later[kept] + count, np.arange(len(new))[::-1]]),
-        )
+    stamp, earlier = _remembered.get(spec, (None, None))
+    if earlier:
+        criteria = earlier.criteria
+    else:
+        criteria = [criterion for criterion in charted(spec) if not criterion.measure.metric.slow]
+    if before is None or submission.sample_count >= _WATCHED:
+        watched = _extended(_no_samples(criteria), submission, judgement)
+    elif earlier and stamp == tuple(before):
+        watched = _extended(earlier, submission, judgement)
     else:
         history = history_in(session, version.standard_id, Window(most=_WATCHED))
         watched = _Watched(criteria, _values(history.readings, criteria, spec), history.lot_ids, history.later)
-    row = (
-        submission.id,
-        submission.created_at,
-        submission.lot_id,
-        submission.samples_digest,
-        before and before.last_void,
-        before and before.last_move,
-    )
-    _remembered[spec] = row, watched
+    _remembered[spec] = _stamp_after(submission, before), watched
     return watched
 
 
-def drift(session: Session, version: Version, submission: Submission, judgement: Judgement) -> str | None:
-    """In words, the rules that the newest point of any chart breaks, now that `submission` is stored.
+def drift(session: Session, version: Version, submission: Submission, judgement: Judgement) -> Message | None:
+    """Return the rules that the newest point of any chart breaks, now that `submission` is stored.
 
     Only first rounds are charted: they show what the process makes.
     """
     if submission.round_id or submission.candidates:
         return None
-    watched, signals = _watched(session, version, submission, judgement), list[str]()
+    watched = _watched(session, version, submission, judgement)
     if len(watched.values) < FEWEST_POINTS:
         return None
+    signals = []
     for criterion, values in zip(watched.criteria, watched.values.T, strict=True):
-        line = charted_line(criterion.measure, values[known := ~np.isnan(values)], watched.lot_ids[known])
-        if words := newest_signal(line.means, only_upward=line.only_upward):
-            signals.append(f"{version.specification.label(criterion)}: {words}")
-    return "; ".join(signals) or None
+        known = ~np.isnan(values)
+        line = charted_line(criterion.measure, values[known], watched.lot_ids[known])
+        if rule := newest_signal(line.means, only_upward=line.only_upward):
+            chart = version.specification.label(criterion)
+            signals.append(message("drift.signal", "{chart}: {rule}", chart=chart, rule=rule))
+    return joined(signals, "; ") if signals else None

@@ -6,8 +6,11 @@ from functools import cache, partial
 
 from sqlalchemy.orm import Session
 
+from huegate.core.errors import at_place
 from huegate.core.fields import clean
 from huegate.core.formats.options import Expectation, Progress, ReadOptions, no_progress
+from huegate.core.messages import Message, counted, message
+from huegate.core.messages.controls import flag
 from huegate.core.names import name_key
 from huegate.core.readings.collection import Readings
 from huegate.core.tolerance.files.library import Defaults, marked_standards, standard_rows, standards_in
@@ -19,11 +22,13 @@ from huegate.specs.lots.intake.incidents import writing_readings
 from huegate.specs.lots.intake.receipts import Receipt
 from huegate.specs.lots.intake.recording import record
 from huegate.specs.lots.intake.routing import Upload, reader_of, route
+from huegate.specs.lots.intake.skipped_rows import skipped_notes
 from huegate.specs.lots.intake.split_by_lot import Destination
 from huegate.specs.standards.links import completed_in
 from huegate.specs.standards.service import Saved, add_version
 from huegate.specs.standards.versions import standard_by_code
 from huegate.specs.storage.database import Database
+from huegate.specs.storage.journal import Journal
 
 
 @dataclass(frozen=True)
@@ -34,8 +39,8 @@ class Planned:
     specifications: list[Specification]
     existing: list[str]
     batches: int
-    notes: list[str]
-    read: Callable[[Expectation], Readings] | None = None  # For its batches.
+    notes: Sequence[str]
+    read: Callable[[Expectation], Readings] | None = None  # Reads the file again, to judge its batches.
 
 
 @dataclass(frozen=True)
@@ -47,6 +52,24 @@ class Imported:
 
 def library_expectation(defaults: Defaults) -> Expectation:
     return Expectation(defaults.conditions, library=True)
+
+
+def _kept_standards_note(count: int) -> Message:
+    at_command = counted(
+        "import.standards_kept",
+        "{count} standard exists already, and is kept as it is. Use {flag} to replace it.",
+        "{count} standards exist already, and are kept as they are. Use {flag} to replace them.",
+        count,
+        flag=flag("revise"),
+    )
+    on_page = counted(
+        "import.standards_kept_on_page",
+        "{count} standard exists already, and is kept as it is. Tick {flag} to replace it.",
+        "{count} standards exist already, and are kept as they are. Tick {flag} to replace them.",
+        count,
+        flag=flag("revise"),
+    )
+    return at_command.on_page(on_page)
 
 
 def _plan(
@@ -61,10 +84,10 @@ def _plan(
     existing = [code for code in standard_rows(readings) if standard_by_code(session, code)]
     kept = set() if revise else set(map(name_key, existing))
     specifications = standards_in(readings, defaults, kept, partial(completed_in, session))
-    notes = [*readings.notes, *(f"Skipped {problem.at(readings.source)}" for problem in readings.skipped)]
-    notes += [f"{spec.code}: {warning}" for spec in specifications for warning in spec.warnings()]
+    notes = [*readings.notes, *skipped_notes(readings.skipped, readings.source)]
+    notes += [at_place(spec.code, warning) for spec in specifications for warning in spec.warnings()]
     if kept:
-        notes.append(f"{len(kept)} standards exist already, and are kept as they are. Use --revise to replace them.")
+        notes.append(_kept_standards_note(len(kept)))
     batches = sum(not label.is_standard for label in readings.labels)
     return Planned(
         upload=upload, specifications=specifications, existing=existing, batches=batches, notes=notes, read=read
@@ -74,9 +97,25 @@ def _plan(
 def plan_import(
     db: Database, uploads: Sequence[Upload], defaults: Defaults, options: ReadOptions, *, revise: bool = False
 ) -> list[Planned]:
-    """What `import_library` would store."""
+    """Return what `import_library` would store."""
     with db.read() as session:
         return [_plan(session, upload, defaults, options, revise, no_progress) for upload in uploads]
+
+
+def _batches_left_out(count: int) -> Message:
+    return counted(
+        "import.batches_left_out",
+        "Left out: {count} reading of a batch. Only standards were imported.",
+        "Left out: {count} readings of batches. Only standards were imported.",
+        count,
+    )
+
+
+def _record_batches(journal: Journal, plan: Planned, options: ReadOptions, progress: Progress) -> list[Receipt]:
+    assert plan.read
+    session, now = journal.session, journal.now
+    parts = route(plan.upload, Destination(lot_from_name=True), options, session, day_of(session, now), plan.read, now)
+    return record(journal, parts, options, progress)
 
 
 def import_library(
@@ -90,29 +129,28 @@ def import_library(
     revise: bool = False,
     progress: Progress = no_progress,
 ) -> Imported:
-    """All of it, or none. A standard that the lab has already keeps its own tolerance, unless `revise` is set."""
-    done = Imported([], [], [])
+    """Import all of the files, or none. A standard that the lab has already keeps its tolerance, unless `revise`."""
+    imported = Imported(standards=[], receipts=[], notes=[])
     with writing_readings(db, actor, Role.MANAGER) as journal:
-        session = journal.session
-        plans = [_plan(session, upload, defaults, options, revise, progress) for upload in uploads]
+        plans = [_plan(journal.session, upload, defaults, options, revise, progress) for upload in uploads]
         for plan in plans:
-            done.notes.extend(plan.notes)
-            done.standards.extend(
-                add_version(journal, spec, f"Imported from {clean(plan.upload.name)}") for spec in plan.specifications
-            )
-        for plan in (plan for plan in plans if plan.batches):
-            assert plan.read
-            if not batches:
-                done.notes.append(f"Left out: {plan.batches} readings of batches, which are no standards.")
-                continue
-            actor.require(Role.OPERATOR)
-            if settings_in(session).second_person and any(saved.changed for saved in done.standards):
-                done.notes.append(
-                    "The batches were not judged: import the file again once a second person has "
-                    "approved its standards."
+            imported.notes.extend(plan.notes)
+            reason = f"Imported from {clean(plan.upload.name)}"  # It is stored in place of a person's own words.
+            imported.standards.extend(add_version(journal, spec, reason) for spec in plan.specifications)
+        with_batches = [plan for plan in plans if plan.batches]
+        if not (batches and with_batches):
+            imported.notes.extend(_batches_left_out(plan.batches) for plan in with_batches)
+            return imported
+        actor.require(Role.OPERATOR)
+        if settings_in(journal.session).second_person and any(saved.changed for saved in imported.standards):
+            imported.notes.append(
+                message(
+                    "import.batches_await_approval",
+                    "The batches were not judged: import the file again once a second person has approved its "
+                    "standards.",
                 )
-                break
-            today = day_of(session, journal.now)
-            parts = route(plan.upload, Destination(lot_from_name=True), options, session, today, plan.read, journal.now)
-            done.receipts.extend(record(journal, parts, options, progress))
-    return done
+            )
+            return imported
+        for plan in with_batches:
+            imported.receipts.extend(_record_batches(journal, plan, options, progress))
+    return imported

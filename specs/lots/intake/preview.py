@@ -13,7 +13,7 @@ from huegate.specs.storage.database import Database
 
 
 def expectation_for(db: Database, code: str | None) -> Expectation:
-    """That of the standard, if there is one by this code."""
+    """Return what the standard of this code expects of a file. Any other code gets `UNKNOWN_STANDARD`."""
     with suppress(InputError):
         return get_version(db, code or "").specification.expectation
     return UNKNOWN_STANDARD
@@ -22,7 +22,7 @@ def expectation_for(db: Database, code: str | None) -> Expectation:
 def layout_of(
     db: Database, uploads: Sequence[Upload], options: ReadOptions, expectation: Expectation
 ) -> tuple[str, Surveyed] | None:
-    """The name and the survey of the first file that is refused or in doubt, or else of the first."""
+    """Return the name and the survey of the first file that is refused or in doubt, or else of the first file."""
     with db.read() as session:
         options = with_layouts(session, options)
     first = None
@@ -30,5 +30,6 @@ def layout_of(
         surveyed = survey_bytes(content, name, options, expectation)
         if surveyed.refusal or surveyed.layout.doubts:
             return name, surveyed
-        first = first or (name, surveyed)
+        if first is None:
+            first = name, surveyed
     return first

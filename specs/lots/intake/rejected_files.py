@@ -11,6 +11,7 @@ from huegate.core.fields import clean
 from huegate.core.formats.options import ReadOptions
 from huegate.core.messages import Message, message
 from huegate.core.names import name_key
+from huegate.core.readings.collection import Problem
 from huegate.specs.lots.facts import Change
 from huegate.specs.lots.identity import NamedLot, may_be_one_supplier, meant, namesakes
 from huegate.specs.lots.intake.addresses import Address, row_addresses
@@ -57,7 +58,8 @@ def _is_noted(session: Session, row: Rejection) -> bool:
         Rejection.lot_id.is_not_distinct_from(row.lot_id),
         Rejection.standard_id.is_not_distinct_from(row.standard_id),
     )
-    if (noted_at := session.scalar(same)) is None:
+    noted_at = session.scalar(same)
+    if noted_at is None:
         return False
     since = (exists().where(model.lot_id == row.lot_id, model.created_at > noted_at) for model in (Round, SignatureRow))
     return not session.scalar(select(or_(*since)))
@@ -101,35 +103,60 @@ def take_over_rejections(journal: Journal, lot: NamedLot) -> None:
         journal.add(Rejection(**columns_of(row) | {"lot_id": lot.id, "standard_id": lot.standard_id}))
 
 
+def _lots_that_rows_went_to(parts: Sequence[Judged]) -> dict[int, str]:
+    """Return, for each line that was read, the key of the lot that it went to."""
+    lot_of_line = {}
+    for part in parts:
+        lines = (label.line for label in part.judgement.readings.labels)
+        lot_of_line.update(dict.fromkeys(lines, name_key(part.lot)))
+    return lot_of_line
+
+
+def _reject_skipped_row(
+    journal: Journal, parts: Sequence[Judged], problem: Problem, lot: str, code: str | None
+) -> None:
+    """Note the file as rejected for the lot of a skipped row. What all parts share holds for that lot too."""
+    codes, suppliers = {part.version.code for part in parts}, {part.supplier for part in parts}
+    if not code:
+        code = codes.pop() if len(codes) == 1 else None
+    address = Address(lot=lot, standard=code, supplier=suppliers.pop() if len(suppliers) == 1 else None)
+    upload = parts[0].upload
+    reason = message(
+        "file.rows_of_lot_skipped", "Its rows for this lot were skipped. {problem}", problem=problem.at(upload.name)
+    )
+    reject(journal, upload, reason, [address])
+
+
+def _without_skipped(part: Judged, lines: set[int]) -> Judged:
+    readings = part.judgement.readings
+    skipped = tuple(problem for problem in readings.skipped if problem.line not in lines)
+    return part._replace(judgement=replace(part.judgement, readings=replace(readings, skipped=skipped)))
+
+
 def place_skipped(journal: Journal, parts: Sequence[Judged], options: ReadOptions) -> list[Judged]:
-    """One file's parts, less the skipped rows that name another part's lot.
+    """Return one file's parts, each without the skipped rows that name another part's lot.
 
     A lot whose rows were all skipped gets no submission to count them in, so the file is noted as rejected for it.
     """
-    upload, problems = parts[0].upload, {p.line: p for part in parts for p in part.judgement.readings.skipped}
-    rows = list(row_addresses(upload, options)) if problems else []
-    lot_of_line = (
-        {label.line: name_key(part.lot) for part in parts for label in part.judgement.readings.labels} if rows else {}
-    )
-    if not rows or any(lot_of_line[line] != name_key(lot) for line, lot, _ in rows if line in lot_of_line):
+    problems = {problem.line: problem for part in parts for problem in part.judgement.readings.skipped}
+    rows = list(row_addresses(parts[0].upload, options)) if problems else []
+    if not rows:
+        return list(parts)
+    lot_of_line = _lots_that_rows_went_to(parts)
+    if any(lot_of_line[line] != name_key(lot) for line, lot, _ in rows if line in lot_of_line):
         return list(parts)  # The column of lots did not decide where the rows went.
-    lots, codes = set(lot_of_line.values()), {part.version.code for part in parts}
-    supplier = parts[0].supplier if len({part.supplier for part in parts}) == 1 else None
-    owners = {line: name_key(lot) for line, lot, _ in rows if line in problems}
-    for line, lot, standard in rows:
-        if line in owners and owners[line] not in lots:
-            address = Address(
-                lot=lot, standard=standard or (min(codes) if len(codes) == 1 else None), supplier=supplier
-            )
-            problem = problems[line].at(upload.name)
-            reason = message(
-                "file.rows_of_lot_skipped", "Its rows for this lot were skipped. {problem}", problem=problem
-            )
-            reject(journal, upload, reason, [address])
-
-    def placed(part: Judged) -> Judged:
-        others, readings = lots - {name_key(part.lot)}, part.judgement.readings
-        skipped = tuple(problem for problem in readings.skipped if owners.get(problem.line) not in others)
-        return part._replace(judgement=replace(part.judgement, readings=replace(readings, skipped=skipped)))
-
-    return list(map(placed, parts))
+    recorded_lots = set(lot_of_line.values())
+    lot_of_skipped_line = {}
+    for line, lot, code in rows:
+        if line not in problems:
+            continue
+        if name_key(lot) in recorded_lots:
+            lot_of_skipped_line[line] = name_key(lot)
+        else:
+            _reject_skipped_row(journal, parts, problems[line], lot, code)
+    placed = []
+    for part in parts:
+        own_lot = name_key(part.lot)
+        of_other_lots = {line for line, lot in lot_of_skipped_line.items() if lot != own_lot}
+        placed.append(_without_skipped(part, of_other_lots))
+    return placed

@@ -1,6 +1,6 @@
 """Which standard and which lot each reading of a file belongs to."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from datetime import date, datetime
@@ -12,8 +12,9 @@ from sqlalchemy.orm import Session
 from huegate.core.color.conditions import Conditions
 from huegate.core.formats.options import Expectation, Progress, ReadOptions
 from huegate.core.formats.read import Rereader
-from huegate.core.messages import Message
-from huegate.core.readings.collection import Problem, Readings
+from huegate.core.messages import Message, counted, joined, message
+from huegate.core.messages.controls import flag
+from huegate.core.readings.collection import Label, Problem, Readings
 from huegate.core.tolerance.files.library import with_angle
 from huegate.core.tolerance.judging.judge import Judgement, judge_parts
 from huegate.core.tolerance.judging.selection import listed, samples_for
@@ -48,62 +49,107 @@ class Judged(NamedTuple):
         return self._replace(judgement=replace(self.judgement, notes=(*self.judgement.notes, *notes)))
 
 
-def _samples(readings: Readings) -> dict[tuple[str | None, str | None], list[int]]:
-    """The rows of each standard that has samples, by its code and their angle."""
-    groups: dict[tuple[str | None, str | None], list[int]] = {}
+class _Target(NamedTuple):
+    """The standard that some rows name, and the angle at which they were read."""
+
+    code: str | None
+    angle: str | None
+
+
+_Part = tuple[Version, Readings]
+
+
+def _rows_by_target(readings: Readings) -> dict[_Target, list[int]]:
+    """Return the rows of each standard that has samples in the file."""
+    groups: dict[_Target, list[int]] = {}
     angles = [batch.setup.angle for _, batch in readings.batches]
     for code, rows in grouped([label.standard for label in readings.labels]).items():
-        for row, number in zip(rows, readings.places[rows, 0].tolist(), strict=True):
-            groups.setdefault((code, angles[number]), []).append(row)
-    return {key: rows for key, rows in groups.items() if not all(readings.labels[row].is_standard for row in rows)}
+        rows_by_angle: dict[str | None, list[int]] = {}
+        for row, batch_number in zip(rows, readings.places[rows, 0].tolist(), strict=True):
+            rows_by_angle.setdefault(angles[batch_number], []).append(row)
+        groups |= {_Target(code, angle): at_angle for angle, at_angle in rows_by_angle.items()}
+    return {
+        target: rows for target, rows in groups.items() if not all(readings.labels[row].is_standard for row in rows)
+    }
 
 
-def _version(find: Callable[[str], Version], code: str | None, angle: str | None) -> Version:
-    """A standard that was read at several angles has a code for each."""
-    if code is None:
-        raise NotFound("no standard is named. Choose one with --standard.")
-    with suppress(NotFound):
-        if angle:
-            return find(with_angle(code, angle))
-    return find(code)
+def _version(find: Callable[[str], Version], target: _Target) -> Version:
+    """Return the version that judges a target. A standard that was read at several angles has a code for each."""
+    if target.code is None:
+        at_command = message("file.no_standard", "no standard is named. Choose one with {flag}.", flag=flag("standard"))
+        on_page = message(
+            "file.no_standard_on_page", "no standard is named. Choose one in the field {flag}.", flag=flag("standard")
+        )
+        raise NotFound(at_command.on_page(on_page))
+    if target.angle:
+        with suppress(NotFound):
+            return find(with_angle(target.code, target.angle))
+    return find(target.code)
+
+
+def _standards_left_out(standards: Sequence[Label]) -> Message:
+    """Return a note that names other standards, and so is for the lab."""
+    return counted(
+        "file.standards_without_samples",
+        "Left out: {count} standard that has no samples in the file ({names}).",
+        "Left out: {count} standards that have no samples in the file ({names}).",
+        len(standards),
+        names=listed(standards),
+    )
 
 
 def _by_standard(
     read: Callable[[Expectation], Readings], find: Callable[[str], Version], options: ReadOptions
-) -> Iterator[tuple[Version, Readings]]:
-    first = read(UNKNOWN_STANDARD)
-    groups, problems = (samples_in := cache(_samples))(first), []
-    versions: dict[int, tuple[Version, list[tuple[str | None, str | None]]]] = {}
-    for key, rows in groups.items():
+) -> Iterator[_Part]:
+    """Yield the readings of each standard that the file names. The samples of an unknown standard are bad rows."""
+    rows_by_target = cache(_rows_by_target)
+    surveyed = read(UNKNOWN_STANDARD)
+    versions: dict[int, Version] = {}
+    targets_by_version: dict[int, list[_Target]] = {}
+    problems: list[Problem] = []
+    for target, rows in rows_by_target(surveyed).items():
         try:
-            version = _version(find, *key)
-            versions.setdefault(version.version_id, (version, []))[1].append(key)
+            version = _version(find, target)
         except NotFound as error:
-            samples = [first.labels[row] for row in rows if not first.labels[row].is_standard]
-            problems += [
-                Problem(each.line, str(error).rstrip(".")) for each in samples[: None if options.skip_bad_rows else 1]
-            ]
+            samples = [surveyed.labels[row] for row in rows if not surveyed.labels[row].is_standard]
+            reported = samples if options.skip_bad_rows else samples[:1]
+            problems += [Problem.of_sentences(sample.line, error.message) for sample in reported]
+            continue
+        versions.setdefault(version.version_id, version)
+        targets_by_version.setdefault(version.version_id, []).append(target)
     if problems and not (versions and options.skip_bad_rows):
-        raise NotFound("\n".join(problem.at(first.source).replace("?.", "?") for problem in problems))
-    routed = {row for rows in groups.values() for row in rows}
-    alone = [label for row, label in enumerate(first.labels) if row not in routed]
-    notes = [f"Left out: {len(alone)} that the file gives as standards with no samples ({listed(alone)})."] * bool(
-        alone
-    )
-    for version, keys in versions.values():
+        raise NotFound(joined((problem.at(surveyed.source) for problem in problems), "\n"))
+    routed = {row for rows in rows_by_target(surveyed).values() for row in rows}
+    without_samples = [label for row, label in enumerate(surveyed.labels) if row not in routed]
+    notes = [_standards_left_out(without_samples)] if without_samples else []
+    for version_id, version in versions.items():
         # Read again as this standard expects: its quantity, its conditions, and whether it is near black.
         whole = read(version.specification.expectation)
-        readings = whole.only(sorted(row for key in keys for row in samples_in(whole).get(key, [])), *notes)
+        rows = [row for target in targets_by_version[version_id] for row in rows_by_target(whole).get(target, [])]
+        readings = whole.only(sorted(rows), *notes)
         if len(readings):
             yield version, replace(readings, skipped=(*readings.skipped, *problems))
 
 
-def _with_samples(parts: list[tuple[Version, Readings]]) -> list[tuple[Version, Readings]]:
-    """Without the parts that turned out to hold their standard alone, unless there is no other."""
-    alone = [label for _, each in parts if each.labels[0].is_standard for label in each.labels]
-    note = f"Left out: {len(alone)} that are their standard itself ({listed(alone)})."
-    kept = [(version, each) for version, each in parts if not each.labels[0].is_standard]
-    return [(version, replace(each, notes=(*each.notes, note))) for version, each in kept] if alone and kept else parts
+def _with_samples(parts: list[_Part]) -> list[_Part]:
+    """Return the parts that have samples. A part that has only its standard is left out, unless all are such."""
+    kept: list[_Part] = []
+    left_out: list[Label] = []
+    for version, readings in parts:
+        if readings.labels[0].is_standard:
+            left_out += readings.labels
+        else:
+            kept.append((version, readings))
+    if not (kept and left_out):
+        return parts
+    note = counted(
+        "file.readings_of_standards",
+        "Left out: {count} reading of a standard itself ({names}).",
+        "Left out: {count} readings of the standards themselves ({names}).",
+        len(left_out),
+        names=listed(left_out),
+    )
+    return [(version, replace(readings, notes=(*readings.notes, note))) for version, readings in kept]
 
 
 def reader_of(upload: Upload, options: ReadOptions, session: Session, progress: Progress) -> Rereader:
@@ -119,25 +165,22 @@ def route(
     read: Callable[[Expectation], Readings],
     now: datetime,
 ) -> list[Judged]:
-    """A file's readings, judged lot by lot. One without a time was taken `now`."""
+    """Return a file's readings, judged lot by lot. A reading without a time counts as taken `now`."""
     find, register = partial(judging_version, session), register_in(session)
-
     if to.standard:
         version = find(to.standard)
         parts = [(version, read(version.specification.expectation))]
     else:
         parts = list(_by_standard(read, find, options))
-    places, judgements = list[tuple[Version, Share]](), list[Judgement]()
-    for version, readings in _with_samples(
-        [(each, samples_for(each.specification, unchecked.sure())) for each, unchecked in parts]
-    ):
-        shares, hours = (
-            shares_of(readings, to, partial(supplier_key, session)),
-            version.specification.policy.checked_within_hours,
-        )
-        readings = with_calibration(readings, register, to.instrument, today, now, hours)
+    parts = [(version, samples_for(version.specification, readings.sure())) for version, readings in parts]
+    places: list[tuple[Version, Share]] = []
+    judgements: list[Judgement] = []
+    for version, readings in _with_samples(parts):
+        spec = version.specification
+        shares = shares_of(readings, to, partial(supplier_key, session))
+        readings = with_calibration(readings, register, to.instrument, today, now, spec.policy.checked_within_hours)
         places += [(version, share) for share in shares]
-        judgements += judge_parts(version.specification, readings, [(share.rows, share.notes) for share in shares])
+        judgements += judge_parts(spec, readings, [(share.rows, share.notes) for share in shares])
     return [
         Judged(
             upload=upload,

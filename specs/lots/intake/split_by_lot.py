@@ -7,9 +7,12 @@ from typing import NamedTuple
 
 from huegate.core.errors import InputError
 from huegate.core.fields import checked_name, clean
+from huegate.core.messages import Message, joined, message
+from huegate.core.messages.controls import flag
 from huegate.core.names import name_key
 from huegate.core.readings.collection import Problem, Readings
 from huegate.specs.lots.facts import LotFacts, with_file_facts
+from huegate.specs.lots.identity import LOT_NAME
 
 
 @dataclass(frozen=True)
@@ -25,58 +28,84 @@ class Destination:
 
 
 def grouped(names: list[str | None], key: Callable[[str], str] = name_key) -> dict[str | None, list[int]]:
-    """The rows of each name, however it is written."""
+    """Return the rows of each name, under its first spelling. Names with the same `key` are one."""
     if len(set(names)) == 1:
         return {names[0]: list(range(len(names)))}
-    spelling: dict[str | None, str | None] = {}
+    first_spelling: dict[str | None, str | None] = {}
     groups: dict[str | None, list[int]] = {}
     for row, name in enumerate(names):
-        groups.setdefault(spelling.setdefault(name and key(name), name), []).append(row)
+        spelling = first_spelling.setdefault(key(name) if name else name, name)
+        groups.setdefault(spelling, []).append(row)
     return groups
 
 
 class Share(NamedTuple):
-    """The rows of one lot, with notes on what was overruled."""
+    """The rows of one lot. `notes` say what was overruled. They name other lots or suppliers, so are for the lab."""
 
     lot: str
     supplier: str | None
     rows: list[int]
-    notes: list[str]
+    notes: list[Message]
     facts: LotFacts = LotFacts()
+
+
+def _all_in_one_lot(readings: Readings, lot: str) -> Share:
+    in_file = {label.lot for label in readings.labels if label.lot and label.lot != label.name}
+    overruled = sorted(name for name in in_file if name_key(name) != name_key(lot))
+    notes = []
+    if overruled:
+        lots = ", ".join(overruled[:5])
+        notes.append(message("file.lots_overruled", "The file's own lots ({lots}) were overruled.", lots=lots))
+    return Share(checked_name(lot, LOT_NAME), None, list(range(len(readings))), notes)
+
+
+def _no_lot(readings: Readings, row: int) -> Message:
+    problem = Problem(readings.labels[row].line, message("file.no_lot", "no lot is named"))
+    way_out = message("file.give_lot", "Give one with {flag}.", flag=flag("lot")).on_page(
+        message("file.give_lot_on_page", "Give one in the field {flag}.", flag=flag("lot"))
+    )
+    return joined([problem.at(readings.source), way_out])
 
 
 def _by_lot(readings: Readings, to: Destination) -> Iterator[Share]:
     if to.lot:
-        named = {label.lot for label in readings.labels if label.lot and label.lot != label.name}
-        others = sorted(lot for lot in named if name_key(lot) != name_key(to.lot))
-        notes = [f"The file's own lots ({', '.join(others[:5])}) were overruled."] * bool(others)
-        yield Share(checked_name(to.lot, "the lot's name"), None, list(range(len(readings))), notes)
+        yield _all_in_one_lot(readings, to.lot)
         return
-    for lot, rows in (lots := grouped([label.lot for label in readings.labels])).items():
-        if lot is None and (len(lots) > 1 or not to.lot_from_name):  # Beside named lots, it may belong to one of them.
-            raise InputError(
-                f"{Problem(readings.labels[rows[0]].line, 'no lot is named').at(readings.source)} Give one with --lot."
-            )
-        name = lot or readings.source.rpartition(".")[0] or readings.source
-        yield Share(checked_name(name, "the lot's name"), None, rows, [])
+    rows_by_lot = grouped([label.lot for label in readings.labels])
+    # Beside named lots, a row without a lot may belong to one of them.
+    may_use_file_name = to.lot_from_name and len(rows_by_lot) == 1
+    for lot, rows in rows_by_lot.items():
+        if lot is None and not may_use_file_name:
+            raise InputError(_no_lot(readings, rows[0]))
+        file_stem = readings.source.rpartition(".")[0] or readings.source
+        yield Share(checked_name(lot or file_stem, LOT_NAME), None, rows, [])
 
 
 def _by_supplier(readings: Readings, share: Share, given: str, key: Callable[[str], str]) -> Iterator[Share]:
-    """Rows that name several suppliers are several lots, whatever the user says."""
+    """Split one lot's rows by supplier. Rows that name several suppliers are several lots, whatever is `given`."""
     groups = grouped([readings.labels[row].supplier for row in share.rows], key)
     named = [name for name in groups if name and name_key(name)]
     if len(named) > 1:
         for supplier, places in groups.items():
             rows = [share.rows[place] for place in places]
             if supplier not in named:
-                cause = "no supplier is named, and the lot's other rows name several"
+                cause = message("file.no_supplier", "no supplier is named, and the lot's other rows name several")
                 raise InputError(Problem(readings.labels[rows[0]].line, cause).at(readings.source))
             yield share._replace(supplier=supplier, rows=rows)
-    elif not name_key(given):
-        yield share._replace(supplier=next(iter(named), None))
+        return
+    in_file = named[0] if named else None
+    if not name_key(given):
+        yield share._replace(supplier=in_file)
+    elif in_file and key(in_file) != key(given):
+        note = message("file.supplier_overruled", "The file's own supplier ({name}) was overruled.", name=in_file)
+        yield share._replace(supplier=given, notes=[*share.notes, note])
     else:
-        notes = [f"The file's own supplier ({stated}) was overruled." for stated in named if key(stated) != key(given)]
-        yield share._replace(supplier=given, notes=share.notes + notes)
+        yield share._replace(supplier=given)
+
+
+def _with_file_facts(readings: Readings, share: Share, given: LotFacts) -> Share:
+    facts, notes = with_file_facts(given, [readings.labels[row] for row in share.rows])
+    return share._replace(facts=facts, notes=share.notes + notes)
 
 
 def shares_of(readings: Readings, to: Destination, supplier_key: Callable[[str], str]) -> list[Share]:
@@ -86,8 +115,4 @@ def shares_of(readings: Readings, to: Destination, supplier_key: Callable[[str],
     shares = [share for of_lot in _by_lot(readings, to) for share in _by_supplier(readings, of_lot, supplier, key)]
     if all(batch.others is None for _, batch in readings.batches):
         return [share._replace(facts=to.facts) for share in shares]
-    completed = (with_file_facts(to.facts, [readings.labels[row] for row in share.rows]) for share in shares)
-    return [
-        share._replace(facts=facts, notes=share.notes + notes)
-        for share, (facts, notes) in zip(shares, completed, strict=True)
-    ]
+    return [_with_file_facts(readings, share, to.facts) for share in shares]

@@ -139,7 +139,9 @@ def write_submission(
     results_seal = rows.seal(rows.RESULTS, results())
     spectra = all(batch.kind.spectral for _, batch in readings.batches)
     copied = add_marks(session, lot_id, marks_of(to_mark), spectra=spectra, moved=bool(facts.origin))
-    notes = [*judgement.notes, *file.notes, *([copied] if copied else [])]
+    notes = [*judgement.notes, *file.notes]
+    if copied:
+        notes.append(copied)
     submission = journal.add(
         Submission(
             lot_id=lot_id,
