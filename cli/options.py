@@ -4,6 +4,7 @@ import functools
 import sys
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from datetime import date, datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -63,6 +64,11 @@ _READING = (
     ),
     click.option("--layout", metavar="NAME|FILE.toml", help="A layout to read by, in place of one found by headings."),
 )
+
+
+def day_of(given: datetime | None) -> date | None:
+    """Return the day that a flag of the type `DAY` gives."""
+    return given.date() if given else None
 
 
 def _columns(pairs: tuple[str, ...]) -> dict[str, str]:

@@ -1,5 +1,6 @@
 """`huegate lot …`."""
 
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -7,7 +8,7 @@ import click
 
 from huegate.cli import options as shared
 from huegate.cli.lots import release
-from huegate.cli.lots.printing import exception_lines, heading, round_lines
+from huegate.cli.lots.printing import disposition_lines, exception_lines, heading, round_lines
 from huegate.cli.lots.submit import report_receipts
 from huegate.cli.output import note, print_json, print_records, print_table, write_file
 from huegate.core.formats.options import ReadOptions
@@ -27,8 +28,9 @@ from huegate.specs.lots.views.documents import lot_document, sample_document
 from huegate.specs.lots.views.listing import DISPOSITIONS, LotFilter, list_lots
 from huegate.specs.lots.views.lot import LotView
 from huegate.specs.lots.views.queries import find_lot, get_lot, get_submission
-from huegate.specs.lots.views.samples import all_samples
+from huegate.specs.lots.views.samples import SampleView, all_samples
 from huegate.specs.standards.queries import get_version
+from huegate.specs.storage.database import Database
 
 _sample = click.argument("sample", type=click.IntRange(1, 10**17))
 
@@ -62,9 +64,9 @@ def list_(code: str | None, most: int, output: Path | None, form: str, **given: 
         standard_id=get_version(db, code).standard_id if code else None,
         unsigned=given["unsigned"],
         held=given["held"],
-        first=given["first"] and given["first"].date(),
-        last=given["last"] and given["last"].date(),
-        verdict=given["verdict"] and Verdict(given["verdict"]),
+        first=shared.day_of(given["first"]),
+        last=shared.day_of(given["last"]),
+        verdict=Verdict(given["verdict"]) if given["verdict"] else None,
         disposition=given["disposition"] or "",
         fields={field.key: given[field.key] for field in FILTER_FIELDS},
         supplier=given["supplier"],
@@ -72,6 +74,32 @@ def list_(code: str | None, most: int, output: Path | None, form: str, **given: 
     if output:
         return write_file(output, export_lot_list(db, only, "xlsx" if output.suffix.lower() == ".xlsx" else "csv"))
     return print_records(form, "lots", LOT_COLUMNS, lot_rows(db, list_lots(db, only, size=most).items))
+
+
+def _every_sample(db: Database, view: LotView) -> Iterator[SampleView]:
+    for summary in view.every_submission:
+        yield from all_samples(db, get_submission(db, summary.id))
+
+
+def _print_record(view: LotView) -> None:
+    lines = [heading(view)]
+    lines += [f"{field.label}: {text}" for field, text in view.facts.stated]
+    lines += [*round_lines(view), *exception_lines(view)]
+    lines += [f"Not recorded: {rejected.file_name}. {rejected.reason}" for rejected in view.rejected]
+    lines += disposition_lines(view)
+    for signature in view.signatures:
+        lines.append(f"{signature.meaning} by {signature.full_name}, {signature.created_at:%F %R} UTC")
+    click.echo("\n".join(lines))
+
+
+def _print_samples(samples: Iterable[SampleView], *, with_rounds: bool) -> None:
+    def row(sample: SampleView) -> list[str]:
+        numbers = [str(sample.id), str(sample.round)] if with_rounds else [str(sample.id)]
+        why = f"VOID: {sample.void.reason}" if sample.void else sample.words
+        return [*numbers, sample.name, sample.result.verdict.word, why]
+
+    numbers = ["Number", "Round"] if with_rounds else ["Number"]
+    print_table([*numbers, "Sample", "Verdict", "Why"], map(row, samples))
 
 
 @lot.command()
@@ -82,32 +110,12 @@ def show(lot: str, code: str | None, supplier: str | None, form: str) -> None:
     """Show a lot's samples with their numbers, and what was decided."""
     db = shared.database()
     view = find_lot(db, lot, code, supplier)
-    samples = (sample for listed in view.every_submission for sample in all_samples(db, get_submission(db, listed.id)))
+    samples = _every_sample(db, view)
     if form == "json":
-        return print_json(lot_document(view), "samples", map(sample_document, samples))
-    click.echo(heading(view))
-    for field, text in view.facts.stated:
-        click.echo(f"{field.label}: {text}")
-    for line in (*round_lines(view), *exception_lines(view)):
-        click.echo(line)
-    for rejected in view.rejected:
-        click.echo(f"Not recorded: {rejected.file_name}. {rejected.reason}")
-    if made := view.disposition:
-        click.echo(f"{made.decision.word} by {made.created_by}. {made.reason}")
-    for signature in view.signatures:
-        click.echo(f"{signature.meaning} by {signature.full_name}, {signature.created_at:%F %R} UTC")
-    several = len(view.rounds) > 1
-    rows = (
-        [
-            str(s.id),
-            *[str(s.round)] * several,
-            s.name,
-            s.result.verdict.word,
-            f"VOID: {s.void.reason}" if s.void else s.words,
-        ]
-        for s in samples
-    )
-    return print_table(["Number", *["Round"] * several, "Sample", "Verdict", "Why"], rows)
+        print_json(lot_document(view), "samples", map(sample_document, samples))
+    else:
+        _print_record(view)
+        _print_samples(samples, with_rounds=len(view.rounds) > 1)
 
 
 @lot.command()
@@ -209,7 +217,8 @@ def move(
     lot: str, code: str | None, supplier: str | None, submission: int | None, reason: str, form: str, **to: Any
 ) -> None:
     """Put right a wrong lot or standard: the readings are judged again where they belong."""
-    db, there = shared.database(), Destination(standard=to["to_standard"], lot=to["to_lot"], supplier=to["to_supplier"])
+    db = shared.database()
+    there = Destination(standard=to["to_standard"], lot=to["to_lot"], supplier=to["to_supplier"])
     view = find_lot(db, lot, code, supplier)
     receipts = moves.move(db, system_user(), view.id, there, reason, submission_id=submission)
     if form == "table":

@@ -1,16 +1,27 @@
 """A lot in a few lines, for the commands that show, sign and release it."""
 
+from huegate.cli.verdicts import in_capitals
 from huegate.specs.lots.views.lot import LotView
 
 
 def heading(lot: LotView) -> str:
     supplier = f" from {lot.supplier}" if lot.supplier else ""
-    return f"Lot {lot.name} of {lot.code}{supplier}: {lot.verdict.word.upper()} ({lot.tally})"
+    return f"Lot {lot.name} of {lot.code}{supplier}: {in_capitals(lot.verdict)} ({lot.tally})"
+
+
+def disposition_lines(lot: LotView) -> list[str]:
+    disposition = lot.disposition
+    if disposition is None:
+        return []
+    return [f"{disposition.decision.word} by {disposition.created_by}. {disposition.reason}"]
 
 
 def round_lines(lot: LotView) -> list[str]:
+    """Return a line for each round, if the lot has several."""
+    if len(lot.rounds) < 2:
+        return []
     lines = []
-    for lot_round in lot.rounds if len(lot.rounds) > 1 else ():
+    for lot_round in lot.rounds:
         verdict = lot_round.verdict.word_in_sentence
         lines.append(f"Round {lot_round.number} ({lot_round.change or 'as made'}): {verdict} ({lot_round.tally})")
     return lines

@@ -8,7 +8,7 @@ from typing import Any
 import click
 
 from huegate.cli import options as shared
-from huegate.cli.lots.printing import exception_lines, heading, round_lines
+from huegate.cli.lots.printing import disposition_lines, exception_lines, heading, round_lines
 from huegate.cli.output import note, print_json, write_file
 from huegate.core.errors import InputError
 from huegate.specs.actor import Actor
@@ -25,9 +25,8 @@ def _show(waiting: Waiting) -> None:
     lot, lines = waiting.lot, []
     if waiting.worst:
         lines.append(f"Worst value, of {waiting.worst.sample}: {waiting.worst.text}")
-    if made := lot.disposition:
-        lines.append(f"{made.decision.word} by {made.created_by}. {made.reason}")
-    note(heading(lot), *(f"  {line}" for line in (*lines, *round_lines(lot), *exception_lines(lot))))
+    lines += [*disposition_lines(lot), *round_lines(lot), *exception_lines(lot)]
+    note(heading(lot), *(f"  {line}" for line in lines))
 
 
 def _require_writable(folder: Path) -> None:
@@ -40,17 +39,16 @@ def _require_writable(folder: Path) -> None:
 
 def _report(done: releasing.Release, unknown: Sequence[tuple[str, str]], form: str) -> None:
     left_out: list[dict[str, Any]] = [{"id": None, "lot": name, "reason": reason} for name, reason in unknown]
-    left_out += [
-        {"id": each.lot_id, "lot": each.lot and each.lot.name, "reason": each.reason} for each in done.left_out
-    ]
-    released = [{"id": lot.id, "lot": lot.name, "certificate": made.number} for lot, made, _ in done.released]
+    for lot_id, lot, reason in done.left_out:
+        left_out.append({"id": lot_id, "lot": lot.name if lot else None, "reason": reason})
+    released = [{"id": lot.id, "lot": lot.name, "certificate": issued.number} for lot, issued, _ in done.released]
     note(*done.warnings)
     if form == "json":
         return print_json({"released": released, "left_out": left_out})
-    for each in released:
-        click.echo(f"Lot {each['lot']} is released, with certificate {each['certificate']}.")
-    for each in left_out:
-        click.echo(f"Lot {each['lot']} is left out: {each['reason']}")
+    for entry in released:
+        click.echo(f"Lot {entry['lot']} is released, with certificate {entry['certificate']}.")
+    for entry in left_out:
+        click.echo(f"Lot {entry['lot']} is left out: {entry['reason']}")
     return None
 
 
@@ -75,7 +73,7 @@ def release(
         try:
             waiting = as_queued(db, Actor(login, "command"), find_lot(db, name, code, supplier).id)
         except InputError as error:
-            unknown.append((name, str(error)))
+            unknown.append((name, error.message))
             continue
         _show(waiting)
         asked.append(SeenLot(waiting.lot.id, waiting.lot.state))
@@ -84,8 +82,8 @@ def release(
         done = releasing.release(db, "command", login, shared.password(f"Password of {login}"), asked)
     _report(done, unknown, form)
     if folder:
-        for lot, made, printed in done.released:
-            write_file(folder / file_name(made, lot.name), printed.pdf)
+        for lot, issued, printed in done.released:
+            write_file(folder / file_name(issued, lot.name), printed.pdf)
     click.get_current_context().exit(1 if unknown or done.left_out else 0)
 
 

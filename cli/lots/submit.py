@@ -24,9 +24,9 @@ from huegate.specs.storage.database import Database
 
 
 def _part(db: Database, receipt: Receipt) -> Part:
-    """What is printed is read back from the database: it is the record itself."""
+    """Note where a file went, and return its results. They are read back from the database, as they are on record."""
     stored, standing = get_submission(db, receipt.submission_id), receipt.standing
-    in_round = f"round {stored.round} of " * (stored.round > 1)
+    in_round = f"round {stored.round} of " if stored.round > 1 else ""
     where = f"{in_round}lot {receipt.lot} of {receipt.code} version {stored.version_number} (submission {stored.id})"
     if receipt.duplicate:
         note(f"{stored.file_name} is already recorded in {where}. Nothing was added; these are its recorded results.")
@@ -34,7 +34,7 @@ def _part(db: Database, receipt: Receipt) -> Part:
         note(f"Recorded {stored.file_name} in {where}.")
     note(*(warning for warning in receipt.warnings if warning not in stored.notes))
     if standing.verdict is not receipt.verdict:
-        note(f"With its other submissions, the lot as a whole is: {standing.verdict.word.lower()}.")
+        note(f"With its other submissions, the lot as a whole is: {standing.verdict.word_in_sentence}.")
     if standing.held:
         note(f"Lot {receipt.lot} is held. To see why, run: huegate lot show")
     record = {
@@ -58,7 +58,7 @@ def _part(db: Database, receipt: Receipt) -> Part:
 
 
 def _ask(warnings: Sequence[str]) -> None:
-    """A person at a terminal can still stop. A script goes on, and gets the warning with the results."""
+    """Ask a person at a terminal whether to go on. A script goes on, and gets the warning with the results."""
     if sys.stdin.isatty() and sys.stderr.isatty():
         note("", *warnings)
         if not click.confirm("Record them all the same?", err=True):
@@ -66,11 +66,11 @@ def _ask(warnings: Sequence[str]) -> None:
 
 
 def report_receipts(db: Database, receipts: Sequence[Receipt], form: str) -> None:
-    once: dict[int, Receipt] = {}
+    by_submission: dict[int, Receipt] = {}
     for receipt in receipts:
-        once.setdefault(receipt.submission_id, receipt)
+        by_submission.setdefault(receipt.submission_id, receipt)
     with db.one_view():
-        report([_part(db, receipt) for receipt in once.values()], form)
+        report([_part(db, receipt) for receipt in by_submission.values()], form)
 
 
 @click.command()

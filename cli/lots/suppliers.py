@@ -14,13 +14,8 @@ _FIGURES = ("lots", "first_time_right", "passed_in_the_end", "rounds_per_lot", "
 
 
 def _cells(figures: Figures) -> tuple[float | None, ...]:
-    return (
-        figures.lots,
-        figures.first_time_right,
-        figures.passed_in_the_end,
-        figures.rounds_per_lot,
-        *(figures.offset or [None] * 3),
-    )
+    offset = figures.offset or (None, None, None)
+    return figures.lots, figures.first_time_right, figures.passed_in_the_end, figures.rounds_per_lot, *offset
 
 
 @click.command()
@@ -30,20 +25,15 @@ def _cells(figures: Figures) -> tuple[float | None, ...]:
 @shared.output_format
 def suppliers(name: str | None, first: datetime | None, last: datetime | None, form: str) -> None:
     """How each supplier is doing; or the one called NAME, by standard and month. Offsets are of first rounds."""
-    records = performances(shared.database(), first and first.date(), last and last.date(), name)
+    records = performances(shared.database(), shared.day_of(first), shared.day_of(last), name)
     if form == "json":
         print_json({}, "suppliers", map(performance_document, records))
     elif name is None:
-        print_records(
-            form, "", ["supplier", *_FIGURES], ((each.supplier.name, *_cells(each.whole)) for each in records)
-        )
+        rows = ((record.supplier.name, *_cells(record.whole)) for record in records)
+        print_records(form, "", ["supplier", *_FIGURES], rows)
     else:
-        print_records(
-            form,
-            "",
-            ["standard", "month", *_FIGURES],
-            ((*key, *_cells(each)) for key, each in records[0].by_month.items()),
-        )
+        months = ((code, month, *_cells(figures)) for (code, month), figures in records[0].by_month.items())
+        print_records(form, "", ["standard", "month", *_FIGURES], months)
 
 
 @click.command()

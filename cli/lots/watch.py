@@ -8,6 +8,7 @@ import click
 
 from huegate.cli import options as shared
 from huegate.cli.output import note
+from huegate.cli.verdicts import in_capitals
 from huegate.core.formats.options import ReadOptions
 from huegate.specs.actor import system_user
 from huegate.specs.errors import StorageError
@@ -18,13 +19,14 @@ from huegate.specs.lots.watch.folder import VIA, Handled, Watcher
 def _print(handled: Handled) -> None:
     name = handled.name
     if handled.reason:
-        click.echo(f"{name}: REJECTED. {handled.reason.splitlines()[0]}")
+        output = f"{name}: REJECTED. {handled.reason}"
+        click.echo(output.splitlines()[0])  # A file gets one line. The whole reason is in rejected/.
     elif not handled.receipts:
         click.echo(f"{name}: no new rows")
     for receipt in handled.receipts:
-        again = " (recorded before)" * receipt.duplicate
+        again = " (recorded before)" if receipt.duplicate else ""
         click.echo(
-            f"{name}: {receipt.verdict.word.upper()} in lot {receipt.lot} of {receipt.code}{again}. "
+            f"{name}: {in_capitals(receipt.verdict)} in lot {receipt.lot} of {receipt.code}{again}. "
             f"The lot as a whole: {receipt.standing.text}"
         )
         note(*(f"{name}: {warning}" for warning in receipt.warnings))

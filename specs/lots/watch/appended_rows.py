@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from huegate.core.formats.parsing.text import to_number
 from huegate.core.readings.collection import Readings
 
-Glance = Callable[[str], Readings | None]  # As much of a text as can be read.
+Glance = Callable[[str], Readings | None]  # Returns as much of a text as can be read.
 _SHORTEST_WAVELENGTH = 150
 
 
@@ -18,7 +18,7 @@ def _digest(text: str) -> str:
 
 @dataclass(frozen=True)
 class Mark:
-    """A text was read up to `size`. `heading` is its lines that are no rows of samples."""
+    """How far a text was read: its first `size` characters. `heading` has those lines that are not rows of samples."""
 
     size: int
     sha256: str
@@ -29,20 +29,26 @@ class Mark:
         return cls(size=len(text), sha256=_digest(text), heading=heading)
 
     def added_in(self, text: str) -> str | None:
-        """The lines that `text` has past the mark. None, if it does not begin with the lines that were read."""
+        """Return the lines that `text` has past the mark, or None if it does not begin with the lines read."""
         read, rest = text[: self.size], text[self.size :]
-        whole_lines = read.endswith("\n") or rest[:1] in ("", "\n")
-        return rest.lstrip("\n") if read and whole_lines and _digest(read) == self.sha256 else None
+        ends_a_line = read.endswith("\n") or not rest or rest.startswith("\n")
+        if read and ends_a_line and _digest(read) == self.sha256:
+            return rest.lstrip("\n")
+        return None
 
 
 def whole_lines(content: bytes) -> bytes:
-    """Without a last line that is still being written."""
+    """Return the content without a last line that is still being written."""
     end = max(content.rfind(b"\n"), content.rfind(b"\r")) + 1
-    return content[: end + (content[end : end + 1] == b"\0" and end % 2 == 1)]  # The other half, in UTF-16.
+    if end % 2 == 1 and content[end : end + 1] == b"\0":  # In UTF-16, the line break has a second byte.
+        end += 1
+    return content[:end]
 
 
 def _sample_lines(readings: Readings | None) -> set[int]:
-    return {label.line for label in readings.labels if not (label.is_standard or label.assigned)} if readings else set()
+    if not readings:
+        return set()
+    return {label.line for label in readings.labels if not (label.is_standard or label.assigned)}
 
 
 def _cells(line: str) -> list[str]:
@@ -50,42 +56,51 @@ def _cells(line: str) -> list[str]:
 
 
 def _could_be_headings(line: str) -> bool:
-    numbers = [number for cell in _cells(line) if (number := to_number(cell)) is not None]
-    return len(set(_cells(line))) > 2 and all(number >= _SHORTEST_WAVELENGTH for number in numbers)
+    """Return whether a line has several different cells, and no number that cannot be a wavelength."""
+    cells = _cells(line)
+    numbers = [number for number in map(to_number, cells) if number is not None]
+    return len(set(cells)) > 2 and all(number >= _SHORTEST_WAVELENGTH for number in numbers)
 
 
 def is_heading(text: str) -> bool:
-    """Whether a text ends with the headings of a table, and has no row yet."""
+    """Return whether a text ends with the headings of a table, and has no row yet."""
     *above, last = text.rstrip().split("\n")
     widest = all(len(_cells(line)) < len(_cells(last)) for line in above)
     return text.endswith("\n") and widest and _could_be_headings(last)
 
 
 def are_rows(text: str, heading: str) -> bool:
-    """Whether each line has the shape of a row under this heading, whatever its values."""
+    """Return whether each line has the shape of a row under this heading, whatever its values."""
     width = max(len(_cells(line)) for line in heading.split("\n"))
     return all(len(_cells(line)) == width and not _could_be_headings(line) for line in text.split("\n") if line)
 
 
 def heading_of(text: str, glance: Glance) -> str | None:
-    """The text without its rows. None, unless each sample is one line and the text ends with one."""
-    if (readings := glance(text)) is None:
+    """Return the text without its rows. Return None unless each sample is one line, and the text ends with one."""
+    readings = glance(text)
+    if readings is None:
         return text if is_heading(text) else None
-    lines, skipped = dict(enumerate(text.rstrip().split("\n"), 1)), {problem.line for problem in readings.skipped}
-    rows = _sample_lines(readings) | {number for number in skipped if not _could_be_headings(lines.get(number, ""))}
+    lines = dict(enumerate(text.rstrip().split("\n"), 1))
+    bad_rows = {problem.line for problem in readings.skipped if not _could_be_headings(lines.get(problem.line, ""))}
+    rows = _sample_lines(readings) | bad_rows
     heading = "".join(f"{line}\n" for number, line in lines.items() if number not in rows and line.strip())
-    return heading if len(lines) in rows and heading and not _sample_lines(glance(heading)) else None
+    ends_with_a_row = len(lines) in rows
+    if ends_with_a_row and heading and not _sample_lines(glance(heading)):
+        return heading
+    return None
 
 
 def new_rows(text: str, mark: Mark, glance: Glance) -> str | None:
-    """The rows of `text` that follow on from the mark; None if it is a file of its own.
+    """Return the rows of `text` that follow on from the mark, or None if the text is a file of its own.
 
-    An instrument writes its whole table again; or, finding that its file has gone, starts one without a heading.
+    An instrument may write its whole table again. Or, if its file has gone, it may start one without a heading.
     """
-    if (added := mark.added_in(text)) is not None:
+    added = mark.added_in(text)
+    if added is not None:
         return added
     rows = text.lstrip("\n")
-    first = rows.partition("\n")[0]
-    if first in mark.heading.split("\n"):
+    first_line = rows.partition("\n")[0]
+    if first_line in mark.heading.split("\n"):
         return None
-    return rows if mark.heading.count("\n") + 1 in _sample_lines(glance(mark.heading + rows)) else None
+    line_under_heading = mark.heading.count("\n") + 1
+    return rows if line_under_heading in _sample_lines(glance(mark.heading + rows)) else None

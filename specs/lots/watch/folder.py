@@ -20,6 +20,8 @@ from huegate.core.errors import InputError
 from huegate.core.fields import clean
 from huegate.core.formats.options import ReadOptions
 from huegate.core.formats.read import load_bytes
+from huegate.core.messages import Message, message
+from huegate.core.messages.words import in_words
 from huegate.specs.actor import Actor
 from huegate.specs.layouts.service import list_layouts
 from huegate.specs.lots.intake.receipts import Receipt
@@ -35,7 +37,20 @@ VIA = "watched folder"
 _REASON = ".reason.txt"
 _LONGEST_NAME = 255 - len(_REASON)  # In bytes.
 _REMEMBERED = 50  # Files in done/ that are looked at in case they grow.
-State = tuple[int, int]
+_PATTERN_OF_FIELD = {
+    "{standard}": "(?P<standard>.+?)",
+    "{lot}": "(?P<lot>.+?)",
+    "{adjusted}": "(?P<adjusted>.*?)",
+    "{added}": "(?P<added>.*?)",
+}
+_EMPTY_FILE_PATIENCE = 30  # Many instruments make an empty file when the scan starts, and fill it when it ends.
+
+
+class State(NamedTuple):
+    """What shows that a file has changed."""
+
+    size: int
+    written_ns: int
 
 
 class Handled(NamedTuple):
@@ -43,8 +58,8 @@ class Handled(NamedTuple):
 
     name: str
     receipts: list[Receipt]
-    reason: str | None = None
-    trouble: str | None = None
+    reason: Message | None = None
+    trouble: Message | None = None
 
 
 @dataclass
@@ -62,31 +77,28 @@ class _Seen:
 
 
 def name_pattern(text: str) -> re.Pattern[str]:
-    """From a pattern such as `{standard}_{lot}_*`, for a file's name without its ending."""
+    """Return the expression for a pattern such as `{standard}_{lot}_*`. It is for a name without its ending."""
     parts = re.split(r"(\{[^}]*\}|\*)", text)
     fields = [part for part in parts if part.startswith("{")]
-    if (
-        not fields
-        or len(set(fields)) < len(fields)
-        or not set(fields) <= {"{standard}", "{lot}", "{adjusted}", "{added}"}
-    ):
+    repeats_a_field = len(set(fields)) < len(fields)
+    if not fields or repeats_a_field or not all(field in _PATTERN_OF_FIELD for field in fields):
         raise InputError(
-            "a name pattern holds {standard} or {lot} or both, once each, and * for anything else. "
-            "It may have {adjusted} or {added} too."
+            message(
+                "watch.bad_pattern",
+                "a name pattern holds {standard} or {lot} or both, once each, and * for anything else. "
+                "It may have {adjusted} or {added} too.",
+                standard="{standard}",
+                lot="{lot}",
+                adjusted="{adjusted}",
+                added="{added}",
+            )
         )
-    pieces = (
-        f"(?P<{part[1:-1]}>.{'*' if part.startswith('{ad') else '+'}?)"
-        if part in fields
-        else ".*"
-        if part == "*"
-        else re.escape(part)
-        for part in parts
-    )
-    return re.compile("".join(pieces), re.IGNORECASE)
+    wildcards = {**_PATTERN_OF_FIELD, "*": ".*"}
+    return re.compile("".join(wildcards.get(part, re.escape(part)) for part in parts), re.IGNORECASE)
 
 
 def _open_for_writing(path: Path) -> bool:
-    """Whether another program is known to hold the file open. Network shares and macOS cannot tell."""
+    """Return whether another program is known to hold the file open. Network shares and macOS cannot tell."""
     try:
         if sys.platform == "win32":
             path.rename(path)
@@ -104,11 +116,11 @@ def _open_for_writing(path: Path) -> bool:
 
 def _state(path: Path) -> State:
     status = path.stat()
-    return status.st_size, status.st_mtime_ns
+    return State(size=status.st_size, written_ns=status.st_mtime_ns)
 
 
 def _name_of(path: Path) -> str:
-    """A name that is not Unicode comes from an old Windows program."""
+    """Return a file's name as text. A name that is not Unicode comes from an old Windows program."""
     try:
         path.name.encode()
     except UnicodeError:
@@ -117,22 +129,25 @@ def _name_of(path: Path) -> str:
 
 
 def _free_name(folder: Path, name: Path) -> Path:
-    """One that is not in use, and is short enough to have a reason beside it."""
+    """Return a path in the folder that is not in use, and is short enough to have a reason beside it."""
     folder.mkdir(exist_ok=True)
     for number in count():
-        stem, ending = name.stem, f" ({number})" * bool(number) + name.suffix[:20]
+        stem, ending = name.stem, name.suffix[:20]
+        if number:
+            ending = f" ({number}){ending}"
         while len(os.fsencode(stem + ending)) > _LONGEST_NAME:
             stem = stem[:-1]
-        if not os.path.lexists(path := folder / (stem + ending)):
+        path = folder / (stem + ending)
+        if not os.path.lexists(path):
             break
     return path
 
 
-def _write_reason(beside: Path, reason: str) -> None:
-    beside.with_name(beside.name + _REASON).write_text(f"{reason}\n", encoding="utf-8", errors="replace")
+def _write_reason(beside: Path, reason: Message) -> None:
+    beside.with_name(beside.name + _REASON).write_text(f"{in_words(reason)}\n", encoding="utf-8", errors="replace")
 
 
-def _each(handle: Callable[[Path], Handled | None], paths: Iterable[Path]) -> Iterator[Handled]:
+def _handle_all(handle: Callable[[Path], Handled | None], paths: Iterable[Path]) -> Iterator[Handled]:
     for path in paths:
         handled = None
         with suppress(OSError, InputError):  # It has gone, or cannot be reached just now.
@@ -158,17 +173,25 @@ class Watcher:
         settle: float,
     ) -> None:
         if not os.path.isdir(folder) or not os.access(folder, os.R_OK):
-            raise InputError(f"{clean(str(folder))} is not a folder that can be read.")
+            raise InputError(
+                message("watch.no_folder", "{folder} is not a folder that can be read.", folder=clean(str(folder)))
+            )
         self.db, self.actor, self.folder, self.to, self.options, self.settle = db, actor, folder, to, options, settle
         self.pattern = name_pattern(pattern) if pattern else None
         self.patience, self.clock = max(3 * settle, 1), time.monotonic
         self._seen: dict[Path, _Seen] = {}
-        self._done: dict[Path, tuple[Path, State]] = {}
+        self._done: dict[Path, tuple[Path, State]] = {}  # By its path in done/: where a file was, and its state.
+
+    def _said_by_name(self, name: str) -> dict[str, str]:
+        """Return what a file's name gives for each field of the folder's pattern."""
+        if self.pattern is None:
+            return {}
+        match = self.pattern.fullmatch(name.rpartition(".")[0]) or self.pattern.fullmatch(name)
+        return match.groupdict() if match else {}
 
     def _intake(self, path: Path, state: State) -> Intake:
         name = _name_of(path)
-        match = self.pattern and (self.pattern.fullmatch(name.rpartition(".")[0]) or self.pattern.fullmatch(name))
-        named = match.groupdict() if match else {}
+        named = self._said_by_name(name)
         to = replace(self.to, standard=self.to.standard or named.get("standard"), lot=self.to.lot or named.get("lot"))
         options = replace(self.options, saved=list_layouts(self.db))  # One may be saved while the folder is watched.
         folder = os.path.abspath(self.folder)
@@ -180,11 +203,17 @@ class Watcher:
             to=to,
             options=options,
             named=named,
-            written_at=datetime.fromtimestamp(state[1] / 1e9, UTC),
+            written_at=datetime.fromtimestamp(state.written_ns / 1e9, UTC),
         )
 
-    def _put_away(self, path: Path, state: State, reason: str | None) -> str | None:
-        """Returns why that could not be done."""
+    def _remember_done(self, target: Path, path: Path, state: State) -> None:
+        self._done[target] = path, state
+        if len(self._done) > _REMEMBERED:
+            oldest = next(iter(self._done))
+            del self._done[oldest]
+
+    def _put_away(self, path: Path, state: State, reason: Message | None) -> Message | None:
+        """Move a file to done/, or with a `reason` to rejected/. If that fails, return why."""
         place = "rejected" if reason else "done"
         try:
             if _state(path) == state:  # Otherwise the instrument has written more under the same name.
@@ -193,9 +222,11 @@ class Watcher:
                 if reason:
                     _write_reason(target, reason)
                 else:
-                    self._done = dict([*self._done.items(), (target, (path, state))][-_REMEMBERED:])
+                    self._remember_done(target, path, state)
         except OSError as error:
-            return f"It could not be put in {place}/ ({error.strerror})."
+            return message(
+                "watch.not_moved", "It could not be put in {folder}/ ({error}).", folder=place, error=error.strerror
+            )
         return None
 
     def _finish(self, path: Path, seen: _Seen) -> Handled | None:
@@ -206,13 +237,14 @@ class Watcher:
             seen.taken = intake.refuse(b"", error.message) if path.exists() else None
         else:
             seen.taken = intake.take(content, finished=True) if _state(path) == seen.state else None
-        if not (taken := seen.taken):
+        taken = seen.taken
+        if taken is None:
             return None
         trouble = self._put_away(path, seen.state, taken.reason)
         return Handled(name=intake.name, receipts=taken.receipts, reason=taken.reason, trouble=trouble)
 
     def _follow(self, path: Path, seen: _Seen) -> Handled | None:
-        """Rows that are rejected are copied to rejected/, since their file cannot go there."""
+        """Take the new rows of an unfinished file. Rejected rows are copied to rejected/, since it cannot go there."""
         intake, taken, trouble = self._intake(path, seen.state), None, None
         with suppress(InputError):  # The instrument may have locked it. It is read when it is finished.
             taken = intake.take(whole_lines(load_bytes(path)), finished=False)
@@ -221,16 +253,20 @@ class Watcher:
             return None
         if taken.reason:
             try:
-                (target := _free_name(self.folder / "rejected", path)).write_bytes(taken.content)
+                target = _free_name(self.folder / "rejected", path)
+                target.write_bytes(taken.content)
                 _write_reason(target, taken.reason)
             except OSError as error:
-                trouble = f"Its rows could not be put in rejected/ ({error.strerror})."
+                trouble = message(
+                    "watch.rows_not_copied", "Its rows could not be put in rejected/ ({error}).", error=error.strerror
+                )
         return Handled(name=intake.name, receipts=taken.receipts, reason=taken.reason, trouble=trouble)
 
     def _observe(self, path: Path, finished: list[Path]) -> Handled | None:
         """Note how the file is now. Add it to `finished` if it is, or else follow it if it has waited long enough."""
         state, now = _state(path), self.clock()
-        if (seen := self._seen.get(path)) is None or (seen.taken and seen.state != state):
+        seen = self._seen.get(path)
+        if seen is None or (seen.taken and seen.state != state):
             self._seen[path] = _Seen(state=state, changed=now, waiting=now)
             return None
         if seen.taken:
@@ -239,21 +275,26 @@ class Watcher:
         resting = seen.state == state
         if not resting:
             seen.state, seen.changed = state, now
-        # Many instruments make an empty file when the scan starts, and fill it when it ends.
-        if resting and now - seen.changed >= self.settle * (1 if state[0] else 30) and not _open_for_writing(path):
+        settle = self.settle if state.size else self.settle * _EMPTY_FILE_PATIENCE
+        if resting and now - seen.changed >= settle and not _open_for_writing(path):
             finished.append(path)
             return None
-        return self._follow(path, seen) if now - seen.waiting >= self.patience and seen.followed != state else None
+        if now - seen.waiting >= self.patience and seen.followed != state:
+            return self._follow(path, seen)
+        return None
 
     def _fetch_back(self, target: Path) -> Handled | None:
-        """Where an open file cannot be told from a finished one, its instrument goes on writing to it in done/."""
+        """Bring a file back from done/ if it has grown.
+
+        Where an open file cannot be told from a finished one, its instrument goes on writing to it there.
+        """
         path, state = self._done[target]
         if _state(target) == state:
             return None
         intake, content = self._intake(path, _state(target)), load_bytes(target)
         taken = None
         if intake.has_grown(content):
-            if path.exists():  # It has begun another file since.
+            if path.exists():  # The instrument has begun another file since.
                 taken = intake.take(content, finished=True)
             else:
                 target.rename(path)
@@ -261,20 +302,20 @@ class Watcher:
         return Handled(name=intake.name, receipts=taken.receipts, reason=taken.reason) if taken else None
 
     def _place_in_line(self, path: Path) -> tuple[datetime, datetime]:
-        """Files that wait together are taken by the times of their readings, or else by their own."""
+        """Return a key that sorts waiting files by the times of their readings, and then by when they were written."""
         intake = self._intake(path, self._seen[path].state)
         with suppress(OSError, InputError):
             return intake.time_read(load_bytes(path)), intake.written_at
         return intake.written_at, intake.written_at
 
     def look(self) -> Iterator[Handled]:
-        """One look at the folder. If the database is away, the error is raised and the file stays."""
-        yield from _each(self._fetch_back, list(self._done))
+        """Look at the folder once. If the database is away, the error is raised and the file stays."""
+        yield from _handle_all(self._fetch_back, list(self._done))
         listed = sorted(self.folder.iterdir())
         paths = [path for path in listed if os.path.isfile(path) and not _UNFINISHED.search(path.name)]
         self._seen = {path: self._seen[path] for path in paths if path in self._seen}
         finished: list[Path] = []
-        yield from _each(lambda path: self._observe(path, finished), paths)
+        yield from _handle_all(lambda path: self._observe(path, finished), paths)
         if len(finished) > 1:
             finished.sort(key=self._place_in_line)
-        yield from _each(lambda path: self._finish(path, self._seen[path]), finished)
+        yield from _handle_all(lambda path: self._finish(path, self._seen[path]), finished)

@@ -47,8 +47,16 @@ class Taken(NamedTuple):
     reason: Message | None = None
 
 
+class _Piece(NamedTuple):
+    """What is to be judged of a file. `reached` marks the file's end, if it is a table that can grow."""
+
+    content: bytes
+    reached: Mark | None
+    continued: bool  # These are rows that were added to the file, under its heading.
+
+
 def _encoded(text: str) -> bytes:
-    return text.encode("utf-8-sig", errors="replace")  # The mark overrules an encoding that was given for the file.
+    return text.encode("utf-8-sig", errors="replace")  # The byte order mark overrules the folder's encoding.
 
 
 @dataclass
@@ -66,6 +74,7 @@ class Intake:
 
     @cached_property
     def _place(self) -> str:
+        """The key of this file's bookmarks."""
         place = to_json([self.folder, self.name, self.to.standard, self.to.lot, self.to.supplier])
         return hashlib.sha256(place.encode(errors="replace")).hexdigest()
 
@@ -110,19 +119,22 @@ class Intake:
         """Return when the file's first reading was taken. Where the file does not say, use the file's own time."""
         readings = self._readable(content)
         stated = {label.measured_at for label in readings.labels if not label.is_standard} if readings else set()
-        if not stated - {None}:
+        if not any(stated):
             return self.written_at
         with self.db.read() as session:
             zone = zone_in(session)
-        first = min(span_of(time, zone, datetime.max.replace(tzinfo=UTC)) for time in stated if time)
-        return min(max(self.written_at, first.first), first.last)  # A date alone leaves the whole day open.
+        span = min(span_of(time, zone, datetime.max.replace(tzinfo=UTC)) for time in stated if time)
+        return min(max(self.written_at, span.first), span.last)  # A date alone leaves the whole day open.
 
     def _named_change(self) -> Change | None:
         return self.to.facts.change or change_in_file(self.named.get("adjusted", ""), self.named.get("added", ""))
 
-    def _record(self, upload: Upload, mark: Mark | None, *, continued: bool, whole: bool) -> list[Receipt]:
+    def _record(self, piece: _Piece, old: Mark | None) -> list[Receipt]:
+        upload, continued = Upload(self.name, piece.content), piece.continued
+        mark = piece.reached if piece.reached != old else None
         # A file that grows is one round, however many pieces it is read in.
-        change = None if continued and not whole else self._named_change()
+        rows_were_read = old is not None and old.size > len(old.heading)
+        change = None if continued and rows_were_read else self._named_change()
         to = replace(self.to, facts=self.to.facts._replace(change=change, file_time=self.written_at))
         parts = plan(self.db, [upload], to, self.options)
         if continued:
@@ -168,8 +180,34 @@ class Intake:
                 journal.log("file.reject", summary, {"reason": clean(reason)[:600]})
         return Taken(content=content, receipts=[], reason=reason)
 
+    def _piece(self, content: bytes, text: str, old: Mark | None, rows: str | None, *, finished: bool) -> _Piece | None:
+        """Return the whole file, or else its new `rows` under their heading. None means that the file must wait."""
+        table = old.heading + rows if old and rows else text
+        heading = heading_of(table, self._glance) if table else None
+        if old and rows and not heading and are_rows(rows, old.heading):
+            heading = old.heading
+        if not finished and (heading is None or is_heading(table) or self.options.average):
+            return None
+        reached = Mark.after(text, heading) if heading else None
+        if not rows:
+            return _Piece(content, reached, continued=False)
+        content = _encoded(table)
+        if rows != text and self._is_stored(content):
+            # This is a further reading, though it equals an earlier one. Blank lines make it a file of its own.
+            content += b"\n" * text.count("\n")
+        return _Piece(content, reached, continued=True)
+
+    def _refuse_piece(self, piece: _Piece, old: Mark | None, reason: Message, *, finished: bool) -> Taken:
+        reached = piece.reached
+        if finished and reached:  # The file may be mended and dropped in again, so its rows are not marked as read.
+            reached = old if old and old.heading == reached.heading else Mark.after("", reached.heading)
+        return self.refuse(piece.content, reason, reached if reached != old else None)
+
     def take(self, content: bytes, *, finished: bool) -> Taken | None:
-        """Of a file that is not `finished`, only rows that each hold a whole sample are taken."""
+        """Record or refuse what is new in the file. Return None if nothing can be taken yet.
+
+        Of a file that is not `finished`, only rows that each hold a whole sample are taken.
+        """
         text, old = self._text(content), self._mark()
         rows = new_rows(text, old, self._glance) if old and text else None
         if rows is not None and not rows.strip():
@@ -177,24 +215,12 @@ class Intake:
                 return None
             if not self._is_stored(content):
                 return Taken(content=content, receipts=[])
-            rows = None  # It was recorded in one piece, and gets the receipts of that.
-        table = old.heading + rows if old and rows else text
-        heading = heading_of(table, self._glance) if table else None
-        if old and rows and not heading and are_rows(rows, old.heading):
-            heading = old.heading
-        if not finished and (heading is None or is_heading(table) or self.options.average):
+            rows = None  # The file was recorded in one piece, and gets the receipts of that.
+        piece = self._piece(content, text, old, rows, finished=finished)
+        if piece is None:
             return None
-        piece, reached = _encoded(table) if rows else content, Mark.after(text, heading) if heading else None
-        if rows and rows != text and self._is_stored(piece):  # A further reading, though it equals an earlier one.
-            piece += b"\n" * text.count("\n")
         try:
-            receipts = self._record(
-                Upload(self.name, piece),
-                reached if reached != old else None,
-                continued=bool(rows),
-                whole=not (old and old.size > len(old.heading)),
-            )
-            return Taken(content=piece, receipts=receipts)
+            return Taken(content=piece.content, receipts=self._record(piece, old))
         except InputError as error:
             reason = error.message
         except StorageError:
@@ -207,7 +233,4 @@ class Intake:
                 file=self.name,
                 error=repr(error),
             )
-        # A finished file may be mended and dropped in again, so its rows are not marked as read.
-        if finished and heading:
-            reached = old if old and old.heading == heading else Mark.after("", heading)
-        return self.refuse(piece, reason, reached if reached != old else None)
+        return self._refuse_piece(piece, old, reason, finished=finished)
