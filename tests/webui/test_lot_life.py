@@ -82,3 +82,10 @@ def test_two_spellings_of_a_supplier_are_counted_as_one(client, lab):
     assert client.post("/suppliers/edit", data={"name": "Mill and Co", "same_as": "Mill & Co"}).status_code == 303
     page = client.get("/suppliers/one", query_string={"name": "Mill & Co"}).text
     assert all(words in page for words in ("B-1", "B-2", "50%"))
+
+
+def test_the_grid_says_that_a_column_without_a_role_is_kept(client, lab):
+    standard(lab)
+    form = {"standard": "T-1", "lot": "L1", "source": "paste", "pasted": "name,L,a,b,Oven\nP,50.2,20,10,North\n"}
+    page = client.post("/check/preview", data=form).text
+    assert '<option value="unused" selected>kept as text</option>' in page

@@ -127,8 +127,8 @@ def get_comments(lot_id: int) -> Response:
 @operation("GET", "/suppliers")
 def list_suppliers(query: SupplierQuery) -> Suppliers:
     """List the suppliers, and how each is doing."""
-    found = performances(db(), query.first, query.last, query.name)
-    return Suppliers.model_validate({"suppliers": list(map(performance_document, found))})
+    records = performances(db(), query.first, query.last, query.name)
+    return Suppliers.model_validate({"suppliers": list(map(performance_document, records))})
 
 
 @operation("POST", "/suppliers", Role.MANAGER)

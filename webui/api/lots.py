@@ -93,7 +93,7 @@ class NewCertificate(Given):
 
 @operation("GET", "/lots")
 def list_lots(query: LotQuery) -> LotPage:
-    """List lots, the one last added to first."""
+    """List lots. The lot with the newest submission comes first."""
     standard_id = get_version(db(), query.standard).standard_id if query.standard else None
     only = listing.LotFilter(
         standard_id=standard_id,
@@ -115,9 +115,8 @@ def get_lot(lot_id: int) -> Lot:
 @operation("GET", "/lots/<id:lot_id>/samples")
 def list_samples(lot_id: int, query: SampleQuery) -> SamplePage:
     """List a lot's samples with their results."""
-    page = samples.samples_across(
-        db(), queries.get_lot(db(), lot_id).every_submission, query.verdict, query.cursor, query.limit
-    )
+    lot = queries.get_lot(db(), lot_id)
+    page = samples.samples_across(db(), lot.every_submission, query.verdict, query.cursor, query.limit)
     return SamplePage.model_validate(
         {"samples": [sample_document(sample) for sample in page.items], "next_cursor": page.after}
     )
@@ -136,7 +135,8 @@ def get_sample(sample_id: int) -> SampleDetail:
 @operation("GET", "/samples/<id:sample_id>/result")
 def get_result(sample_id: int) -> Result:
     """Get a sample's result alone."""
-    return Result.model_validate(sample_document(samples.get_sample(db(), sample_id)[1]))
+    _, sample = samples.get_sample(db(), sample_id)
+    return Result.model_validate(sample_document(sample))
 
 
 @operation("POST", "/samples/<id:sample_id>/void", Role.OPERATOR, Role.REVIEWER)
@@ -163,27 +163,25 @@ def withdraw(lot_id: int, body: Withdrawal) -> Lot:
 @operation("POST", "/lots/<id:lot_id>/signatures", Role.REVIEWER, status=201)
 def sign(lot_id: int, body: NewSignature) -> Lot:
     """Sign a lot, which closes it."""
-    signing.sign(
-        db(), actor().via, actor().name, body.password, queries.get_lot(db(), lot_id).id, body.meaning, body.seen
-    )
+    lot = queries.get_lot(db(), lot_id)
+    signing.sign(db(), actor().via, actor().name, body.password, lot.id, body.meaning, body.seen)
     return get_lot(lot_id)
 
 
 @operation("GET", "/lots/<id:lot_id>/certificates")
 def list_certificates(lot_id: int) -> Certificates:
     """List a lot's certificates. Each replaces the one before."""
-    return Certificates.model_validate(
-        {"certificates": [vars(each) for each in certificates.certificates_of(db(), queries.get_lot(db(), lot_id).id)]}
-    )
+    lot = queries.get_lot(db(), lot_id)
+    issued = certificates.certificates_of(db(), lot.id)
+    return Certificates.model_validate({"certificates": list(map(vars, issued))})
 
 
 @operation("POST", "/lots/<id:lot_id>/certificates", Role.REVIEWER, status=201)
 def issue_certificate(lot_id: int, body: NewCertificate) -> Certificate:
     """Issue the certificate of a signed lot, or amend it."""
-    made, printed = certificates.issue(
-        db(), actor(), lot_id, Details(**body.model_dump() | {"received": str(body.received or "")})
-    )
-    return Certificate.model_validate(vars(made) | {"warnings": printed.warnings})
+    details = Details(**body.model_dump(exclude={"received"}), received=str(body.received or ""))
+    issued, printed = certificates.issue(db(), actor(), lot_id, details)
+    return Certificate.model_validate(vars(issued) | {"warnings": printed.warnings})
 
 
 @operation("GET", "/lots/<id:lot_id>/draft-certificate")
@@ -203,7 +201,6 @@ def get_certificate(certificate_id: int) -> Response:
 @operation("GET", "/audit")
 def list_audit_entries(query: AuditQuery) -> AuditPage:
     """List the audit trail, newest first."""
-    page = trail(
-        db(), Filter(query.first, query.last, query.person, query.standard, query.lot), query.cursor, query.limit
-    )
+    only = Filter(query.first, query.last, query.person, query.standard, query.lot)
+    page = trail(db(), only, query.cursor, query.limit)
     return AuditPage.model_validate({"entries": [vars(entry) for entry in page.items], "next_cursor": page.after})

@@ -129,14 +129,15 @@ def accept_held_lots(body: NewAcceptance) -> Accepted:
 @operation("POST", "/releases", Role.REVIEWER)
 def release_lots(body: NewRelease) -> Release:
     """Accept, sign and certify lots that have passed. Any other is left out, and named."""
-    done = release(db(), actor().via, actor().name, body.password, [SeenLot(each.id, each.seen) for each in body.lots])
-    released = [
-        ReleasedLot(
-            id=lot.id, lot=lot.name, certificate=Certificate.model_validate(vars(made) | {"warnings": printed.warnings})
-        )
-        for lot, made, printed in done.released
+    asked = [SeenLot(lot.id, lot.seen) for lot in body.lots]
+    done = release(db(), actor().via, actor().name, body.password, asked)
+    released = []
+    for lot, issued, printed in done.released:
+        certificate = Certificate.model_validate(vars(issued) | {"warnings": printed.warnings})
+        released.append(ReleasedLot(id=lot.id, lot=lot.name, certificate=certificate))
+    left_out = [
+        LeftOutLot(id=lot_id, lot=lot.name if lot else None, reason=reason) for lot_id, lot, reason in done.left_out
     ]
-    left_out = [LeftOutLot(id=number, lot=lot.name if lot else None, reason=why) for number, lot, why in done.left_out]
     return Release(released=released, left_out=left_out)
 
 

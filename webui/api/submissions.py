@@ -1,5 +1,6 @@
 """Operations that judge samples."""
 
+from collections.abc import Sequence
 from itertools import islice
 from typing import Annotated, Any, Literal
 
@@ -10,6 +11,7 @@ from pydantic import Field, WithJsonSchema
 from huegate.core.errors import InputError
 from huegate.core.fields import Document
 from huegate.core.formats.options import ReadOptions, Scale
+from huegate.core.messages import message
 from huegate.core.readings.batch import Kind
 from huegate.core.readings.lot_fields import LOT_FIELDS, LotField
 from huegate.core.tolerance.judging.lot_tests import Coverage, lacking, missing
@@ -19,7 +21,8 @@ from huegate.specs.actor import Role
 from huegate.specs.lots.facts import LotFacts, additions_in, given_facts
 from huegate.specs.lots.intake import submit as service
 from huegate.specs.lots.intake.receipts import Receipt
-from huegate.specs.lots.intake.routing import Upload
+from huegate.specs.lots.intake.routing import Judged, Upload
+from huegate.specs.lots.intake.skipped_rows import skipped_notes
 from huegate.specs.lots.intake.split_by_lot import Destination
 from huegate.specs.lots.record.parts import SubmissionView
 from huegate.specs.lots.views.documents import sample_document, standing_document
@@ -177,49 +180,65 @@ def _facts(body: Samples) -> LotFacts:
     return given_facts(candidates=body.candidates, adjusted=body.adjusted, added=_additions(body), **typed)
 
 
-def _request(body: JsonSamples | FileSamples, lot: str | None) -> tuple[list[Upload], Destination, ReadOptions]:
-    chosen: dict[str, Any] = body.model_dump(include=set(ReadOptions.__dataclass_fields__))
+def _uploads(body: JsonSamples | FileSamples) -> list[Upload]:
     if isinstance(body, JsonSamples):
-        uploads = [Upload("samples.json", to_json(body.model_dump(include={"samples"}, exclude_none=True)).encode())]
-    elif uploads := uploaded():
-        chosen |= {"quantity": body.quantity and Kind(body.quantity), "scale": body.scale and Scale(body.scale)}
+        samples = body.model_dump(include={"samples"}, exclude_none=True)
+        return [Upload("samples.json", to_json(samples).encode())]
+    uploads = uploaded()
+    if not uploads:
+        raise InputError(message("api.no_file", "file: send at least one, with a file name."))
+    return uploads
+
+
+def _read_options(body: JsonSamples | FileSamples) -> ReadOptions:
+    chosen: dict[str, Any] = body.model_dump(include=set(ReadOptions.__dataclass_fields__))
+    if isinstance(body, FileSamples):
+        chosen["quantity"] = Kind(body.quantity) if body.quantity else None
+        chosen["scale"] = Scale(body.scale) if body.scale else None
         chosen["ignore"] = tuple((body.ignore or "").splitlines())
-    else:
-        raise InputError("file: send at least one, with a file name.")
-    return (
-        uploads,
-        Destination(
-            standard=body.standard, lot=lot, supplier=body.supplier, instrument=body.instrument, facts=_facts(body)
-        ),
-        ReadOptions(**chosen),
+    return ReadOptions(**chosen)
+
+
+def _destination(body: Samples, lot: str | None) -> Destination:
+    return Destination(
+        standard=body.standard, lot=lot, supplier=body.supplier, instrument=body.instrument, facts=_facts(body)
     )
+
+
+def _missing_tests(parts: Sequence[Judged]) -> list[str]:
+    """Return the tests that a standard takes once for the lot, and that none of its samples gives."""
+    by_standard: dict[int, list[Coverage | None]] = {}
+    for part in parts:
+        by_standard.setdefault(part.version.standard_id, []).append(part.judgement.coverage)
+    return [name for coverages in by_standard.values() for name in missing(coverages)]
+
+
+def _skipped_row_count(parts: Sequence[Judged]) -> int:
+    """Return how many rows were skipped. Several parts of one file can list the same row."""
+    return len({(id(part.upload), problem) for part in parts for problem in part.judgement.readings.skipped})
 
 
 @operation("POST", "/check", Role.OPERATOR)
 def check(body: JsonSamples | FileSamples) -> Checked:
     """Judge samples, and store nothing."""
-    planned = service.plan(db(), *_request(body, "check"))
-    parts = [part.judgement for part in planned]
-    if sum(len(part.readings) for part in parts) > _MOST_CHECKED:
-        raise InputError(f"a check takes {_MOST_CHECKED:,} samples at most. Submit them instead.")
-    samples: list[dict[str, object]] = []
-    for part in parts:
-        samples += list(map(result_document, part.readings.names, part.results(), part.summaries))
-    notes = [
-        note
-        for part in parts
-        for note in (*part.notes, *(f"Skipped {p.at(part.readings.source)}" for p in part.readings.skipped))
-    ]
-    skipped = {(id(part.upload), row) for part in planned for row in part.judgement.readings.skipped}
-    by_standard: dict[int, list[Coverage | None]] = {}
-    for judged in planned:
-        by_standard.setdefault(judged.version.standard_id, []).append(judged.judgement.coverage)
-    lacks = [name for own in by_standard.values() for name in missing(own)]
+    parts = service.plan(db(), _uploads(body), _destination(body, "check"), _read_options(body))
+    judgements = [part.judgement for part in parts]
+    if sum(len(judgement.readings) for judgement in judgements) > _MOST_CHECKED:
+        raise InputError(
+            message("api.too_many", "a check takes {most:,} samples at most. Submit them instead.", most=_MOST_CHECKED)
+        )
+    samples: list[Document] = []
+    notes: list[str] = []
+    for judgement in judgements:
+        readings = judgement.readings
+        samples += map(result_document, readings.names, judgement.results(), judgement.summaries)
+        notes += [*judgement.notes, *skipped_notes(readings.skipped, readings.source)]
+    missing_tests = _missing_tests(parts)
     return Checked.model_validate(
         {
-            "verdict": lacking(worst(part.worst_sample for part in parts), lacks),
-            "missing": lacks,
-            "skipped_rows": len(skipped),
+            "verdict": lacking(worst(judgement.worst_sample for judgement in judgements), missing_tests),
+            "missing": missing_tests,
+            "skipped_rows": _skipped_row_count(parts),
             "notes": notes,
             "samples": samples,
         }
@@ -227,7 +246,7 @@ def check(body: JsonSamples | FileSamples) -> Checked:
 
 
 def _recorded(receipt: Receipt, view: SubmissionView) -> Document:
-    skipped = (f"Skipped {problem.at(view.file_name)}" for problem in view.skipped)
+    skipped = skipped_notes(view.skipped, view.file_name)
     return standing_document(receipt.standing) | {
         "id": view.id,
         "lot_id": view.lot_id,
@@ -246,11 +265,13 @@ def _recorded(receipt: Receipt, view: SubmissionView) -> Document:
 @operation("POST", "/submissions", Role.OPERATOR, status=201)
 def submit(body: JsonSamples | FileSamples, headers: Retry) -> Submitted:
     """Judge samples, and record them in their lots: all of them or none."""
-    receipts = service.submit(db(), actor(), *_request(body, body.lot), retry_key=headers.key)
+    receipts = service.submit(
+        db(), actor(), _uploads(body), _destination(body, body.lot), _read_options(body), retry_key=headers.key
+    )
     with db().one_view():
         stored = [get_submission(db(), receipt.submission_id) for receipt in receipts]
-        every = (sample_document(sample) for view in stored for sample in all_samples(db(), view))
-        samples = list(islice(every, _MOST_RETURNED))
+        documents = (sample_document(sample) for view in stored for sample in all_samples(db(), view))
+        samples = list(islice(documents, _MOST_RETURNED))
     return Submitted.model_validate(
         {
             "verdict": worst(receipt.verdict for receipt in receipts),

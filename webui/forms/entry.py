@@ -1,8 +1,7 @@
 """The form that takes a batch's readings: what it offers, and what a bench remembers from one batch to the next."""
 
 import json
-from collections.abc import Sequence
-from contextlib import suppress
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from flask import Response, after_this_request, current_app, request
@@ -46,11 +45,9 @@ def _cookie() -> str:
 
 
 def remember() -> None:
-    """In the browser, since a bench keeps its instrument whoever signs in there."""
-    kept, secure = (
-        json.dumps({key: field(key)[:200] for key in _REMEMBERED}),
-        current_app.config["SESSION_COOKIE_SECURE"],
-    )
+    """Keep the form's choices in the browser, since a bench keeps its instrument whoever signs in there."""
+    kept = json.dumps({key: field(key)[:200] for key in _REMEMBERED})
+    secure = current_app.config["SESSION_COOKIE_SECURE"]
 
     @after_this_request
     def set_cookie(response: Response) -> Response:
@@ -59,41 +56,59 @@ def remember() -> None:
 
 
 def _remembered() -> dict[str, str]:
-    with suppress(ValueError, AttributeError, RecursionError):
+    """Return the choices in the bench's cookie. A damaged cookie has none."""
+    try:
         kept = json.loads(request.cookies.get(_cookie(), "{}"))
-        return {key: text for key in _REMEMBERED if isinstance(text := kept.get(key), str) and text}
-    return {}
+    except (ValueError, RecursionError):
+        return {}
+    if not isinstance(kept, dict):
+        return {}
+    return {key: kept[key] for key in _REMEMBERED if kept.get(key) and isinstance(kept[key], str)}
+
+
+def _values(given: MultiDict[str, str] | None, fixed: Mapping[str, str | None]) -> MultiDict[str, str]:
+    if request.form:
+        return MultiDict(request.form)
+    values = MultiDict(request.args if given is None else given)
+    for key, text in fixed.items():
+        values[key] = text or ""
+    for key, text in _remembered().items():
+        values.setdefault(key, text)
+    return values
 
 
 def entry_form(given: MultiDict[str, str] | None = None, **fixed: str | None) -> EntryForm:
-    """A refused form comes back as it was. A new one starts from the address, and from the last batch."""
-    values = MultiDict(request.form or (request.args if given is None else given))
-    if not request.form:
-        for key, text in fixed.items():
-            values[key] = text or ""
-        for key, text in _remembered().items():
-            values.setdefault(key, text)
-    suppliers = [each.name for each in list_suppliers(db()) if each.in_use]
+    """Return a refused form as it was sent, or else a new form.
+
+    A new form has the `fixed` values, then those that are `given` or in the address, and then the last batch's.
+    """
+    values = _values(given, fixed)
+    suppliers = [supplier.name for supplier in list_suppliers(db()) if supplier.in_use]
+    if values.get("supplier") and values["supplier"] not in suppliers:
+        suppliers.append(values["supplier"])
+    instruments = [
+        instrument
+        for instrument in list_instruments(db())
+        if instrument.in_service or instrument.serial == values.get("instrument")
+    ]
     return EntryForm(
         values=values,
         typed=typed_fields(db(), values.get("standard")),
-        instruments=[
-            each for each in list_instruments(db()) if each.in_service or each.serial == values.get("instrument")
-        ],
-        suppliers=list(dict.fromkeys([*suppliers, *filter(None, [values.get("supplier")])])),
+        instruments=instruments,
+        suppliers=suppliers,
         layouts=list_layouts(db()),
         illuminants=list(illuminant_names()),
     )
 
 
 def as_before(lot: LotView, sample: SampleView) -> EntryForm:
-    """For more readings of a lot, on the instrument that took this one."""
+    """Return the form for more readings of a lot, on the instrument that took this sample."""
     serial = sample.reading.setup.serial if sample.reading.calibration else None
     return entry_form(standard=lot.code, lot=lot.name, supplier=lot.supplier, instrument=serial)
 
 
 def destination() -> Destination:
-    """What the form says of the lot."""
+    """Return what the form says of the lot."""
     pairs = zip(request.form.getlist("added_name"), request.form.getlist("added_amount"), strict=False)
     return Destination(
         standard=field("standard") or None,

@@ -23,24 +23,53 @@ from huegate.core.formats.layouts.layout import Layout, Table
 from huegate.core.formats.read import Surveyed
 from huegate.core.formats.survey.facts import WORDS
 from huegate.core.formats.survey.statements import FACTS, PLACES, Strength
-from huegate.core.readings.collection import Doubtful
+from huegate.core.messages import Message, joined, message, verbatim
+from huegate.core.readings.collection import Doubt, Doubtful
 
 _RUN = 6  # This many neighbours of one role, such as a spectrum, are shown as one.
-_MOST_APART = 150
+_MOST_APART = 150  # In a wider table, a run of any role is shown as one.
+_MOST_LOOKED_AT = 1000  # Samples in which the kept columns are looked for.
 _ALWAYS_OFFERED = ("illuminant", "observer", "lab_scale", "quantity", "scale", "specular", "geometry", "angle")
 _TITLES = WORDS | {
-    "lab_scale": "scale of L, a, b",
-    "dE": "ΔE",
-    "verdict": "pass or fail",
-    "values": "a sample's values",
+    "name": message("role.name", "name"),
+    "lot": message("role.lot", "lot"),
+    "standard": message("role.standard", "standard"),
+    "supplier": message("role.supplier", "supplier"),
+    "date": message("role.date", "date"),
+    "time": message("role.time", "time"),
+    "tolerance": message("role.tolerance", "tolerance"),
+    "spectrum": message("role.spectrum", "spectrum"),
+    "wavelength": message("role.wavelength", "wavelength"),
+    "dE": verbatim("ΔE"),
+    "verdict": message("role.verdict", "pass or fail"),
+    "values": message("role.values", "a sample's values"),
+    "raw": message("role.raw", "raw scan"),
+    "unused": message("role.unused", "not used"),
+    "ignored": message("role.ignored", "ignore it"),
+    "light": message("role.light", "light source"),
+    "filter": message("role.filter", "filter"),
+    "conditions": message("role.conditions", "conditions"),
+    "cell": message("role.cell", "cell"),
+    "type": message("role.type", "standard or sample"),
 }
-_TITLES |= {
-    "raw": "raw scan",
-    "unused": "not used",
-    "ignored": "ignore it",
-    "light": "light source",
-    "type": "standard or sample",
+_FACT_LABELS = {
+    "illuminant": message("grid.illuminant", "Illuminant"),
+    "observer": message("grid.observer", "Observer"),
+    "lab_scale": message("grid.lab_scale", "Scale of L, a, b"),
+    "quantity": message("grid.quantity", "Quantity"),
+    "scale": message("grid.scale", "Scale"),
+    "path_length": message("grid.path_length", "Path length"),
+    "instrument": message("grid.instrument", "Instrument"),
+    "serial": message("grid.serial", "Serial"),
+    "geometry": message("grid.geometry", "Geometry"),
+    "specular": message("grid.specular", "Specular mode"),
+    "aperture": message("grid.aperture", "Aperture"),
+    "uv": message("grid.uv", "UV setting"),
+    "backing": message("grid.backing", "Backing"),
+    "angle": message("grid.angle", "Viewing angle"),
 }
+_KEPT = message("role.kept", "kept as text")
+Choices = list[tuple[Message, list[tuple[str, str]]]]  # The title of each group, with its roles and their titles.
 CHOICES = {
     "lab_scale": ("CIELAB", "Hunter"),
     "observer": ("2", "10"),
@@ -59,7 +88,7 @@ class GridColumn(NamedTuple):
 
 
 class Fact(NamedTuple):
-    """`found` is what the survey made of it, with its source, and `given` is the person's answer."""
+    """A fact of the file. `found` is the survey's value with its source, and `given` is the person's answer."""
 
     name: str
     title: str
@@ -76,7 +105,7 @@ class Grid:
     layout: Layout
     table: Table | None
     columns: list[GridColumn]
-    roles: list[tuple[str, list[tuple[str, str]]]]
+    roles: Choices
     facts: list[Fact]
     aside: dict[str, bool]
     state: str
@@ -84,80 +113,135 @@ class Grid:
     wants_a_look: bool
 
 
-def _roles(table: Table, library: bool) -> list[tuple[str, list[tuple[str, str]]]]:
+def _title(role: str) -> str:
+    """Return a role's title. An axis, or a field of a standard, is called by its key."""
+    whose, _, part = role.partition(" ")
+    if whose == "standard" and part:
+        return message("role.of_standard", "standard {part}", part=_title(part))
+    if whose == "check" and part:
+        return message("role.to_check", "check {part}", part=_title(part))
+    return _TITLES.get(role, role.replace("_", " "))
+
+
+def _role_groups(table: Table, *, library: bool) -> dict[Message, Sequence[str]]:
+    """Return the roles that this table's columns can have, under the title of each group."""
     parts = (*AXES, "spectrum")
-    groups: dict[str, Sequence[str]] = {"Not read": ("unused", "ignored")}
-    if table.down_columns or not any(column.role not in (*LABELS, "unused") for column in table.columns):
-        groups["Wavelengths down a column"] = DOWN_COLUMNS
+    groups: dict[Message, Sequence[str]] = {message("roles.no_role", "Not read"): ("unused", "ignored")}
+    has_only_labels = all(column.role in (*LABELS, "unused") for column in table.columns)
+    if table.down_columns or has_only_labels:
+        groups[message("roles.down_columns", "Wavelengths down a column")] = DOWN_COLUMNS
     if not table.down_columns:
-        groups |= {"The sample's reading": parts, "The standard's, beside it": [f"standard {part}" for part in parts]}
-        groups["To check the reading"] = (*CLAIMS, *(f"check {part}" for part in parts))
-    groups |= {"Labels": LABELS[:3] if table.down_columns else LABELS, "Facts": PLACES}
-    groups |= {"A standard's fields": FIELDS} if library else {}
+        groups[message("roles.sample", "The sample's reading")] = parts
+        groups[message("roles.standard", "The standard's, beside it")] = [f"standard {part}" for part in parts]
+        groups[message("roles.checks", "To check the reading")] = (*CLAIMS, *(f"check {part}" for part in parts))
+    groups[message("roles.labels", "Labels")] = ("name", "lot", "standard") if table.down_columns else LABELS
+    groups[message("roles.facts", "Facts")] = PLACES
+    if library:
+        groups[message("roles.fields", "A standard's fields")] = FIELDS
     offered = {role for roles in groups.values() for role in roles}
-    groups["Others"] = sorted({column.role for column in table.columns} - offered)
+    if not_offered := {column.role for column in table.columns} - offered:
+        groups[message("roles.others", "Others")] = sorted(not_offered)
+    return groups
+
+
+def _choices(table: Table, kept_headings: set[str], *, library: bool) -> Choices:
+    """Return what the list over each column offers. A column without a role may still be kept with its samples."""
+    titles = {}
+    kept = [column.heading.strip() in kept_headings for column in table.columns if column.role == "unused"]
+    if kept and all(kept):
+        titles["unused"] = _KEPT
+    elif any(kept):
+        titles["unused"] = message("role.kept_or_unused", "kept as text, or not used")
     return [
-        (name, [(role, _TITLES.get(role, role.replace("_", " "))) for role in roles])
-        for name, roles in groups.items()
-        if roles
+        (group, [(role, titles.get(role) or _title(role)) for role in roles])
+        for group, roles in _role_groups(table, library=library).items()
     ]
+
+
+def _grid_column(columns: Sequence[Column], first: int, last: int) -> GridColumn:
+    ends = dict.fromkeys([columns[first].heading, columns[last].heading])
+    return GridColumn(range(first, last + 1), " … ".join(ends), columns[first].role)
 
 
 def _grid_columns(columns: Sequence[Column]) -> list[GridColumn]:
     shown = []
     for role, run in groupby(range(len(columns)), lambda index: columns[index].role):
         indexes = list(run)
-        together = len(indexes) >= _RUN and (role.endswith(("spectrum", "values")) or len(columns) > _MOST_APART)
-        for part in [indexes] if together else [[index] for index in indexes]:
-            ends = dict.fromkeys(columns[index].heading for index in (part[0], part[-1]))
-            shown.append(GridColumn(range(part[0], part[-1] + 1), " … ".join(ends), role))
+        may_be_joined = role.endswith(("spectrum", "values")) or len(columns) > _MOST_APART
+        if may_be_joined and len(indexes) >= _RUN:
+            shown.append(_grid_column(columns, indexes[0], indexes[-1]))
+        else:
+            shown += [_grid_column(columns, index, index) for index in indexes]
     return shown
 
 
 def _with_answers(table: Table, given: Answers | None) -> Sequence[Column]:
-    """A role that a person has given stays in view, even while it completes no reading."""
+    """Return the table's columns. A role that a person has given stays in view, even while it completes no reading."""
     if not given or [column.heading for column in given.columns] != [column.heading for column in table.columns]:
         return table.columns
-    return [found if own.role == "unused" else own for own, found in zip(given.columns, table.columns, strict=True)]
+    pairs = zip(given.columns, table.columns, strict=True)
+    return [surveyed if answered.role == "unused" else answered for answered, surveyed in pairs]
+
+
+def _fact(layout: Layout, name: str, given: str | None) -> Fact:
+    findings = [finding for finding in layout.facts.get(name, []) if finding.strength is not Strength.LAYOUT]
+    found = [
+        message("grid.finding", "{value} ({place})", value=finding.value, place=finding.place)
+        for finding in findings[:3]
+    ]
+    choices = CHOICES.get(name, ())
+    if choices and given is not None and given not in choices:
+        choices = (*choices, given)
+    return Fact(name=name, title=_FACT_LABELS[name], found=joined(found, "; "), given=given or "", choices=choices)
 
 
 def _facts(layout: Layout) -> list[Fact]:
-    given, facts = layout.followed.facts if layout.followed else {}, []
-    for name in (name for name in FACTS if name in (*_ALWAYS_OFFERED, *layout.facts, *given)):
-        known = [each for each in layout.facts.get(name, []) if each.strength is not Strength.LAYOUT]
-        found = "; ".join(f"{each.value} ({each.place})" for each in known[:3])
-        choices = CHOICES.get(name, ())
-        choices = (*choices, given[name]) if choices and given.get(name, choices[0]) not in choices else choices
-        facts.append(Fact(name, _TITLES[name][0].upper() + _TITLES[name][1:], found, given.get(name, ""), choices))
-    return facts
+    given = layout.followed.facts if layout.followed else {}
+    offered = {*_ALWAYS_OFFERED, *layout.facts, *given}
+    return [_fact(layout, name, given.get(name)) for name in FACTS if name in offered]
 
 
-def grid_of(source: str, found: Surveyed, refusal: InputError | None) -> Grid:
-    layout, given = found.layout, grid_answers()
+def _parts_to_set_aside(layout: Layout, doubts: Sequence[Doubt]) -> dict[str, bool]:
+    parts = {doubt.part: False for doubt in doubts if doubt.part}
+    by_layout = layout.followed.ignore if layout.followed else ()
+    return parts | dict.fromkeys([*request.form.getlist("ignore"), *by_layout], True)
+
+
+def _kept_headings(surveyed: Surveyed) -> set[str]:
+    """Return the headings of the columns whose cells are kept with the samples."""
+    labels = surveyed.readings.labels[:_MOST_LOOKED_AT] if surveyed.readings else ()
+    return {heading for label in labels for heading, _ in label.others}
+
+
+def grid_of(source: str, surveyed: Surveyed, refusal: InputError | None) -> Grid:
+    layout, given = surveyed.layout, grid_answers()
+    library = request.blueprint == "imports"
     table = layout.tables[0] if layout.tables else None
-    columns = _grid_columns(_with_answers(table, given)) if table else []
-    doubts = [*layout.doubts, *(refusal.doubts if isinstance(refusal, Doubtful) else ())]
-    aside = {doubt.part: False for doubt in doubts if doubt.part}
-    aside |= dict.fromkeys(
-        [*request.form.getlist("ignore"), *(layout.followed.ignore if layout.followed else ())], True
-    )
-    headings = [[table.columns[index].heading for index in each.indexes] for each in columns] if table else []
+    columns, headings, roles = [], [], []
+    if table:
+        columns = _grid_columns(_with_answers(table, given))
+        headings = [[table.columns[index].heading for index in column.indexes] for column in columns]
+        roles = _choices(table, _kept_headings(surveyed), library=library)
+    doubts = list(layout.doubts)
+    if isinstance(refusal, Doubtful):
+        doubts += refusal.doubts
+    grid_may_help = bool(doubts or surveyed.refusal or library)
     return Grid(
         source=source,
         layout=layout,
         table=table,
         columns=columns,
-        roles=_roles(table, request.blueprint == "imports") if table else [],
+        roles=roles,
         facts=_facts(layout),
-        aside=aside,
+        aside=_parts_to_set_aside(layout, doubts),
         state=json.dumps(headings),
         answered=given is not None,
-        wants_a_look=bool(given or (refusal and (doubts or found.refusal or request.blueprint == "imports"))),
+        wants_a_look=given is not None or (refusal is not None and grid_may_help),
     )
 
 
 def grid_answers(*, even_unchanged: bool = False) -> Answers | None:
-    """What the form's grid says, if the person has changed anything in it."""
+    """Return what the form's grid says, if the person has changed anything in it."""
     form = request.form
     if "grid_state" not in form or not (form.get("grid_answered") or even_unchanged):
         return None
@@ -165,7 +249,8 @@ def grid_answers(*, even_unchanged: bool = False) -> Answers | None:
         pairs = list(zip(json.loads(form["grid_state"]), form.getlist("grid_role"), strict=True))
         columns = [{"heading": heading, "role": role} for headings, role in pairs for heading in headings]
     except (ValueError, TypeError, RecursionError):
-        raise InputError("the grid is not that of this file. Choose the file again.") from None
+        stale = message("grid.stale", "the grid does not belong to this file. Choose the file again.")
+        raise InputError(stale) from None
     facts = {name: form.get(f"fact_{name}", "").strip() for name in FACTS}
     return parse_answers(
         {"columns": columns, "facts": facts, "ignore": form.getlist("ignore"), "sheet": form.get("sheet", "").strip()}

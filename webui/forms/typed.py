@@ -11,6 +11,7 @@ from huegate.core.color.conditions import Conditions
 from huegate.core.errors import InputError, located
 from huegate.core.fields import Document, as_choice, as_number
 from huegate.core.formats.files.json_samples import TYPED
+from huegate.core.messages import message
 from huegate.core.readings.batch import COLUMNS, Kind
 from huegate.core.readings.grades import CELL, GLASSES, SCALES, STACK
 from huegate.core.tolerance.criterion import Criterion
@@ -19,12 +20,15 @@ from huegate.specs.lots.intake.routing import Upload
 from huegate.specs.standards.queries import get_judging_version
 from huegate.specs.storage.database import Database
 
-_GRADE, _TEST, _LOT_TEST = "typed_grade:", "typed_test:", "lot_test:"
+_GRADE, _TEST, _LOT_TEST = "typed_grade:", "typed_test:", "lot_test:"  # How the names of the form's fields begin.
+_NAME = "typed_name"
+_COORDINATES = ("typed_1", "typed_2", "typed_3")
+_Row = dict[str, str]  # The texts of one sample, by the names of the form's fields.
 
 
 @dataclass(frozen=True)
 class TypedField:
-    """`words` are those that pass."""
+    """One field of the form. `words` are the results that pass."""
 
     name: str
     label: str
@@ -34,7 +38,10 @@ class TypedField:
 
 @dataclass(frozen=True)
 class TypedFields:
-    """Those of each sample besides its color, and those of the whole lot. `cell` is that of its Lovibond limits."""
+    """The fields that a standard calls for: of each sample besides its color, and of the whole lot.
+
+    `cell` is the cell for which the standard's Lovibond limits hold.
+    """
 
     conditions: Conditions | None = None
     needs_color: bool = True
@@ -45,75 +52,106 @@ class TypedFields:
 
 def _test_field(criterion: Criterion) -> TypedField:
     measure = criterion.measure
-    label = measure.name + f" ({measure.unit})" * bool(measure.unit)
-    return TypedField((_LOT_TEST if measure.per_lot else _TEST) + measure.name, label, words=criterion.accepted)
+    label = f"{measure.name} ({measure.unit})" if measure.unit else measure.name
+    prefix = _LOT_TEST if measure.per_lot else _TEST
+    return TypedField(prefix + measure.name, label, words=criterion.accepted)
 
 
 def _fields_of(spec: Specification) -> TypedFields:
     measures = [criterion.measure for criterion in spec.criteria]
-    cells = [each.cell for each in measures if each.metric.name in GLASSES]
-    fields = [TypedField(_GRADE + STACK, "Lovibond reading", "2.5R 25Y")] * bool(cells)
-    names = (each.metric.name for each in measures)
-    fields += [
-        TypedField(_GRADE + name, SCALES[name].label) for name in names if name in SCALES and name not in GLASSES
-    ]
+    lovibond_cells = [measure.cell for measure in measures if measure.metric.name in GLASSES]
+    fields = []
+    if lovibond_cells:
+        fields.append(TypedField(_GRADE + STACK, message("typed.lovibond", "Lovibond reading"), "2.5R 25Y"))
+    for measure in measures:
+        scale = measure.metric.name
+        if scale in SCALES and scale not in GLASSES:
+            fields.append(TypedField(_GRADE + scale, SCALES[scale].label))
     fields += [_test_field(criterion) for criterion in spec.criteria if criterion.measure.is_test]
-    fields = list({each.name: each for each in fields}.values())
+    by_name = {field.name: field for field in fields}
     return TypedFields(
         conditions=spec.conditions,
         needs_color=not all(criterion.measure.metric.reading for criterion in spec.criteria if criterion.critical),
-        of_sample=tuple(each for each in fields if not each.name.startswith(_LOT_TEST)),
-        of_lot=tuple(each for each in fields if each.name.startswith(_LOT_TEST)),
-        cell=f"{cells[0]:g} mm" if cells else "",
+        of_sample=tuple(field for name, field in by_name.items() if not name.startswith(_LOT_TEST)),
+        of_lot=tuple(field for name, field in by_name.items() if name.startswith(_LOT_TEST)),
+        cell=f"{lovibond_cells[0]:g} mm" if lovibond_cells else "",
     )
 
 
 def typed_fields(db: Database, code: str | None) -> TypedFields:
-    with suppress(InputError):
-        return _fields_of(get_judging_version(db, code).specification) if code else TypedFields()
+    """Return the fields of the standard with this code. Any other code gets those of a color alone."""
+    if code:
+        with suppress(InputError):
+            return _fields_of(get_judging_version(db, code).specification)
     return TypedFields()
 
 
-def _sample(cells: dict[str, str], kind: Kind, form: MultiDict[str, str], conditions: Conditions | None) -> Document:
-    def under(prefix: str) -> Document:
-        return {key.removeprefix(prefix): text for key, text in cells.items() if key.startswith(prefix) and text}
+def _filled(row: _Row, prefix: str) -> Document:
+    """Return the texts of the fields whose names begin with `prefix`, by the rest of their names."""
+    return {key.removeprefix(prefix): text for key, text in row.items() if key.startswith(prefix) and text}
 
-    sample: Document = {"name": cells["typed_name"], **under(_GRADE)}
-    if STACK in sample and (cell := form.get("typed_cell", "").strip()):
+
+def _sample(row: _Row, kind: Kind, form: MultiDict[str, str], conditions: Conditions | None) -> Document:
+    """Return one row as a sample of a JSON file."""
+    grades, tests = _filled(row, _GRADE), _filled(row, _TEST) | _filled(row, _LOT_TEST)
+    sample: Document = {"name": row[_NAME], **grades}
+    cell = form.get("typed_cell", "").strip()
+    if STACK in grades and cell:
         sample[CELL] = cell
-    if tests := under(_TEST) | under(_LOT_TEST):
+    if tests:
         sample["tests"] = tests
-    numbers = [cells[f"typed_{place}"] for place in "123"]
-    # A sample with a name and nothing else lacks its color. One for the lot's tests alone has neither.
-    if kind is not Kind.NONE and (any(numbers) or len(sample) == 1):
-        sample[kind.value] = [as_number(text, axis) for text, axis in zip(numbers, COLUMNS[kind], strict=True)]
-        if conditions and kind is not Kind.AGB:
-            sample["illuminant"] = form.get("typed_illuminant") or conditions.illuminant
-            sample["observer"] = form.get("typed_observer") or conditions.observer
-    elif len(sample) == 1:
-        raise InputError("it has no value.")
+    numbers = [row[key] for key in _COORDINATES]
+    if (grades or tests) and not any(numbers):
+        return sample  # A sample with other results needs no color.
+    if kind is Kind.NONE:
+        raise InputError(message("typed.no_value", "the sample has no value."))
+    sample[kind.value] = [as_number(text, axis) for text, axis in zip(numbers, COLUMNS[kind], strict=True)]
+    if conditions and kind is not Kind.AGB:
+        sample["illuminant"] = form.get("typed_illuminant") or conditions.illuminant
+        sample["observer"] = form.get("typed_observer") or conditions.observer
     return sample
 
 
+def _sample_rows(form: MultiDict[str, str], kind: Kind) -> dict[int, _Row]:
+    """Return the rows in which anything was typed, by their numbers from 1."""
+    keys = [_NAME, *_COORDINATES, *(key for key in form if key.startswith((_GRADE, _TEST)))]
+    columns = {key: form.getlist(key) for key in keys}
+    if kind is Kind.NONE:  # The form hides the color's fields then, but still sends them.
+        columns.update((key, []) for key in _COORDINATES)
+    rows = {}
+    for number, texts in enumerate(zip_longest(*columns.values(), fillvalue=""), 1):
+        row = dict(zip(keys, map(str.strip, texts), strict=True))
+        if any(row.values()):
+            rows[number] = row
+    return rows
+
+
+def _add_lot_tests(rows: dict[int, _Row], form: MultiDict[str, str]) -> None:
+    """Put the tests of the whole lot into the first row that has a value, or else into a row 0 of their own."""
+    lot_tests = {key: text.strip() for key, text in form.items() if key.startswith(_LOT_TEST) and text.strip()}
+    if not lot_tests:
+        return
+    for row in rows.values():
+        if any(text for key, text in row.items() if key != _NAME):
+            row.update(lot_tests)
+            return
+    rows[0] = {_NAME: "The lot", **dict.fromkeys(_COORDINATES, ""), **lot_tests}
+
+
 def typed_upload(db: Database, form: MultiDict[str, str]) -> Upload:
-    """The values with their conditions, which are the standard's unless the form has others."""
-    kind = Kind(as_choice(form.get("typed_kind", Kind.LAB), "the kind of values", [*COLUMNS, Kind.NONE]))
-    keys = ["typed_name", "typed_1", "typed_2", "typed_3", *(key for key in form if key.startswith((_GRADE, _TEST)))]
-    columns = (form.getlist(key) if kind is not Kind.NONE or key not in keys[1:4] else () for key in keys)
-    typed = (dict(zip(keys, map(str.strip, row), strict=True)) for row in zip_longest(*columns, fillvalue=""))
-    rows = {number: cells for number, cells in enumerate(typed, 1) if any(cells.values())}
-    if of_lot := {key: text.strip() for key, text in form.items() if key.startswith(_LOT_TEST) and text.strip()}:
-        colored = [number for number, cells in rows.items() if any(cells[key] for key in keys[1:])]
-        first = rows[colored[0]] if colored else rows.setdefault(0, dict.fromkeys(keys, "") | {"typed_name": "The lot"})
-        first |= of_lot
+    """Return the typed values as a JSON file. Their conditions are the standard's, unless the form has others."""
+    what = message("typed.the_kind", "the kind of values")
+    kind = Kind(as_choice(form.get("typed_kind", Kind.LAB), what, [*COLUMNS, Kind.NONE]))
+    rows = _sample_rows(form, kind)
+    _add_lot_tests(rows, form)
     if not rows:
-        raise InputError("type the values of at least one sample.")
-    conditions, samples = typed_fields(db, form.get("standard")).conditions, []
+        raise InputError(message("typed.no_sample", "type the values of at least one sample."))
+    conditions = typed_fields(db, form.get("standard")).conditions
     if conditions and conditions.lamp is not None:
         conditions = None  # A lab's own lamp has a name that no file can give.
-    for number, cells in rows.items():
-        with located(f"row {number}"):
-            samples.append(_sample(cells, kind, form, conditions))
-    return Upload(
-        "Typed values", json.dumps({TYPED: True, "samples": samples}, ensure_ascii=False).encode(errors="replace")
-    )
+    samples = []
+    for number, row in rows.items():
+        with located(message("typed.row", "row {number}", number=number)):
+            samples.append(_sample(row, kind, form, conditions))
+    content = json.dumps({TYPED: True, "samples": samples}, ensure_ascii=False)
+    return Upload("Typed values", content.encode(errors="replace"))

@@ -1,12 +1,14 @@
 """Readings in a form: files, pasted text or typed values, and the choices for reading them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 
 from flask import request
 
 from huegate.core.errors import InputError
 from huegate.core.fields import as_choice, as_numbers, checked_name
 from huegate.core.formats.options import Expectation, ReadOptions, Scale
+from huegate.core.messages import message
+from huegate.core.messages.controls import FIELD_OF_FLAG
 from huegate.core.readings.batch import QUANTITIES, Kind
 from huegate.core.readings.setup import parse_length
 from huegate.specs.lots.intake.preview import layout_of
@@ -29,42 +31,61 @@ def readings_given() -> list[Upload]:
         return [typed_upload(db(), request.form)]
     if source == "paste":
         if not request.form.get("pasted", "").strip():
-            raise InputError("paste the cells, with their row of headings.")
+            raise InputError(message("form.nothing_pasted", "paste the cells, with their row of headings."))
         return [Upload("pasted text.txt", request.form["pasted"].encode(errors="replace"))]
-    if not (files := uploaded()):
-        raise InputError("choose the file that the instrument exported.")
+    files = uploaded()
+    if not files:
+        raise InputError(message("form.no_file", "choose the file that the instrument exported."))
     return files
+
+
+def _working_standard(given: Mapping[str, str]) -> tuple[str, tuple[float, ...]] | None:
+    """Return the working standard's name and assigned values, if the form gives either."""
+    if "working_name" not in given and "working_assigned" not in given:
+        return None
+    name = checked_name(given.get("working_name", ""), message("form.working_name", "the working standard's name"))
+    what = message("form.working_assigned", "the assigned A, G, B")
+    return name, as_numbers(given.get("working_assigned", ""), what, 3)
+
+
+def _chosen(given: Mapping[str, str], key: str, choices: Sequence[str]) -> str | None:
+    if key not in given:
+        return None
+    return as_choice(given[key], FIELD_OF_FLAG[key.replace("_", "-")], choices)
 
 
 def read_options() -> ReadOptions:
     given = {key: text.strip() for key, text in request.form.items() if key != "pasted" and text.strip()}
-    working = None
-    if "working_name" in given or "working_assigned" in given:
-        name = checked_name(given.get("working_name", ""), "the working standard's name")
-        working = name, as_numbers(given.get("working_assigned", ""), "the assigned A, G, B", 3)
+    source = given.get("source", "file")
+    working_standard = _working_standard(given)
+    quantity, scale = _chosen(given, "quantity", QUANTITIES), _chosen(given, "scale", list(Scale))
     return ReadOptions(
         average="average" in given,
         sheet=given.get("sheet"),
         bandpass="bandpass" in given,
-        working_standard=working,
-        quantity=Kind(as_choice(given["quantity"], "quantity", QUANTITIES)) if "quantity" in given else None,
-        scale=Scale(as_choice(given["scale"], "scale", list(Scale))) if "scale" in given else None,
+        working_standard=working_standard,
+        quantity=Kind(quantity) if quantity else None,
+        scale=Scale(scale) if scale else None,
         path_length=parse_length(given["path_length"]) if "path_length" in given else None,
         skip_bad_rows="skip_bad_rows" in given,
-        encoding=given.get("encoding") if given.get("source", "file") == "file" else None,
-        date_order=as_choice(given["date_order"], "date order", ("dmy", "mdy")) if "date_order" in given else None,
+        encoding=given.get("encoding") if source == "file" else None,
+        date_order=_chosen(given, "date_order", ("dmy", "mdy")),
         ignore=tuple(request.form.getlist("ignore")),
         layout=grid_answers() or given.get("layout"),
-        saved=() if given.get("source") == "typed" else None,
+        saved=() if source == "typed" else None,
         columns={key.removeprefix("column_"): text for key, text in given.items() if key.startswith("column_")},
     )
 
 
 def file_grid(refusal: InputError | None, expectation: Callable[[], Expectation]) -> Grid | None:
-    """The form's file as a grid: the first that is in trouble, or else the first. Typed values have none."""
+    """Return the grid of the form's first file that is in trouble, or else of its first. Typed values have none."""
+    if request.form.get("source") == "typed":
+        return None
     try:
-        uploads = [] if request.form.get("source") == "typed" else readings_given()
-        found = layout_of(db(), uploads, read_options(), expectation())
+        shown = layout_of(db(), readings_given(), read_options(), expectation())
     except InputError:
         return None
-    return found and grid_of(*found, refusal)
+    if shown is None:
+        return None
+    file_name, surveyed = shown
+    return grid_of(file_name, surveyed, refusal)

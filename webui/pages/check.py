@@ -8,10 +8,13 @@ from flask import Blueprint, flash, render_template, request, session, url_for
 from flask.typing import ResponseReturnValue
 
 from huegate.core.errors import InputError
+from huegate.core.messages import counted, joined, message
+from huegate.core.messages.words import in_words
 from huegate.core.tolerance.verdict import worst
 from huegate.specs.decisions import voids
 from huegate.specs.errors import StorageError
 from huegate.specs.lots.intake.preview import expectation_for
+from huegate.specs.lots.intake.receipts import Receipt
 from huegate.specs.lots.intake.routing import Judged
 from huegate.specs.lots.intake.submit import plan, submit
 from huegate.specs.lots.views.queries import get_lot
@@ -45,23 +48,28 @@ def form() -> str:
 
 @pages.get("/suggestions")
 def suggestions() -> ResponseReturnValue:
-    """The approved standards that have every word. One whose code it is comes first."""
+    """List the approved standards that have every word. If the text is a standard's code, that one comes first."""
     text = request.args.get("q", "")
-    found = list(list_standards(db(), text, size=20, status=Status.APPROVED).items)
+    names = {
+        version.code: version.name for version in list_standards(db(), text, size=20, status=Status.APPROVED).items
+    }
     with db().read() as reading:
-        exact = standard_by_code(reading, text)
-    with suppress(InputError):
-        found = [get_judging_version(db(), text), *found] if exact else found
-    return [{"code": code, "name": name} for code, name in {each.code: each.name for each in found}.items()]
+        is_a_code = bool(standard_by_code(reading, text))
+    if is_a_code:
+        with suppress(InputError):  # It may have no approved version.
+            exact = get_judging_version(db(), text)
+            names = {exact.code: exact.name} | names
+    return [{"code": code, "name": name} for code, name in names.items()]
 
 
 @pages.get("/fields")
 def fields() -> str:
-    """Those for typed values, which differ from standard to standard."""
+    """Return the fields for typed values, which differ from standard to standard."""
     return render_template("check_typed.html", entry=entry_form())
 
 
 def _curves(part: Judged) -> list[Figure]:
+    """Return a plot of the first few spectra."""
     first = [
         Named(label.name, part.judgement.result(row), batch.row(place))
         for row, (label, batch, place) in enumerate(islice(part.judgement.readings.each(), 8))
@@ -72,14 +80,15 @@ def _curves(part: Judged) -> list[Figure]:
 
 @pages.post("/preview")
 def preview() -> str:
-    parts, refusal = list[Judged](), None
+    parts: list[Judged] = []
+    refusal = None
     try:
         parts = plan(db(), readings_given(), destination(), read_options())
     except InputError as error:
         refusal = error
     return render_template(
         "preview.html",
-        problem=refusal and str(refusal),
+        problem=refusal.message if refusal else None,
         parts_shown=parts[:5],
         more=len(parts[5:]),
         curves=_curves(parts[0]) if parts else [],
@@ -88,22 +97,38 @@ def preview() -> str:
 
 
 def _heed(warnings: Sequence[str]) -> None:
-    """Only a form that can show the question is asked it."""
+    """Refuse samples that look like another standard's until that is confirmed, if the form can show the question."""
     if "asks" in request.form and request.form.get("confirmed") != field("standard"):
-        raise _Unconfirmed(" ".join([*warnings[:3], "Nothing is recorded yet."]))
+        raise _Unconfirmed(joined([*warnings[:3], message("check.not_recorded_yet", "Nothing is recorded yet.")]))
+
+
+def _tell(text: str) -> None:
+    flash(in_words(text, on_page=True))
+
+
+def _tell_of(receipts: Sequence[Receipt]) -> None:
+    if any(receipt.duplicate for receipt in receipts):
+        _tell(message("check.duplicates", "Readings that were already recorded in their lot were not added again."))
+    warnings = [warning for receipt in receipts for warning in receipt.warnings]
+    for warning in warnings[-3:]:
+        _tell(warning)
 
 
 def _submit() -> str:
+    """Record the form's samples, and return the address of their results."""
     receipts = submit(db(), actor(), readings_given(), destination(), read_options(), heed=_heed)
     remember()
-    if any(receipt.duplicate for receipt in receipts):
-        flash("Readings that were already recorded in their lot were not added again.")
-    for warning in [warning for receipt in receipts for warning in receipt.warnings][-3:]:
-        flash(warning)
-    if (lots := len({receipt.lot_id for receipt in receipts})) > 1:
-        flash(
-            f"The samples belong to {lots} lots. The worst verdict is: "
-            f"{worst(r.standing.verdict for r in receipts).word.lower()}."
+    _tell_of(receipts)
+    lot_count = len({receipt.lot_id for receipt in receipts})
+    if lot_count > 1:
+        _tell(
+            counted(
+                "check.several_lots",
+                "The samples belong to {count} lot. The worst verdict is: {verdict}.",
+                "The samples belong to {count} lots. The worst verdict is: {verdict}.",
+                lot_count,
+                verdict=worst(receipt.standing.verdict for receipt in receipts).word_in_sentence,
+            )
         )
         return url_for("lots.index")
     session["recorded"] = receipts[-1].lot_id
@@ -116,7 +141,7 @@ def record() -> ResponseReturnValue:
         return go(_submit())
     except (InputError, StorageError) as error:
         context = {"entry": entry_form(), "has_standards": True, "unconfirmed": isinstance(error, _Unconfirmed)}
-        return render_template("check.html", problem=str(error), **context), status_of(error)
+        return render_template("check.html", problem=error.message, **context), status_of(error)
 
 
 @pages.route("/again/<id:sample_id>", methods=["GET", "POST"])

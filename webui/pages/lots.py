@@ -5,6 +5,7 @@ from werkzeug.datastructures import MultiDict
 
 from huegate.core.export.write import ENDINGS, WRITERS
 from huegate.core.fields import as_choice
+from huegate.core.messages import message
 from huegate.core.readings.amounts import parse_amount
 from huegate.core.readings.lot_fields import FILTER_FIELDS, SIZE
 from huegate.core.tolerance.verdict import Verdict
@@ -27,6 +28,13 @@ from huegate.webui.presentation.lot_page import round_with, shown_round
 pages = Blueprint("lots", __name__)
 
 
+def _asked_verdict() -> Verdict | None:
+    text = request.args.get("verdict")
+    if not text:
+        return None
+    return Verdict(as_choice(text, message("filter.the_verdict", "the verdict"), list(Verdict)))
+
+
 def _filter() -> LotFilter:
     asked = request.args
     return LotFilter(
@@ -34,7 +42,7 @@ def _filter() -> LotFilter:
         unsigned="unsigned" in asked,
         first=asked_day("from"),
         last=asked_day("to"),
-        verdict=Verdict(as_choice(asked["verdict"], "the verdict", list(Verdict))) if asked.get("verdict") else None,
+        verdict=_asked_verdict(),
         disposition=asked.get("disposition", ""),
         fields={field.key: asked.get(field.key, "").strip() for field in FILTER_FIELDS},
         supplier=asked.get("supplier", ""),
@@ -49,7 +57,7 @@ def index() -> str:
         page=list_lots(db(), only, request.args.get("after")),
         filtered=only != LotFilter(unsigned=only.unsigned),
         filter_fields=FILTER_FIELDS,
-        suppliers=[each.name for each in list_suppliers(db())],
+        suppliers=[supplier.name for supplier in list_suppliers(db())],
     )
 
 
@@ -76,20 +84,23 @@ def show(lot_id: int) -> str:
 
 @pages.get("/lots/<id:lot_id>/adjust")
 def adjust(lot_id: int) -> str:
-    """What to add, and the form for the next round."""
+    """Show what to add, and the form for the next round."""
     lot = get_lot(db(), lot_id)
-    if lot.closed or lot.in_error:
-        raise Conflict(f"lot {lot.name} {'is signed, and so closed' if lot.closed else 'was entered in error'}.")
+    if lot.closed:
+        raise Conflict(message("adjust.lot_closed", "lot {lot} is signed, and so closed.", lot=lot.name))
+    if lot.in_error:
+        raise Conflict(message("adjust.lot_in_error", "lot {lot} was entered in error.", lot=lot.name))
     size = parse_amount(request.args["size"], SIZE.noun) if request.args.get("size") else lot.facts.size
     advice = None if lot.facts.candidates or lot.verdict is Verdict.PASS else advice_for(db(), lot, size)
+    _, latest_sample = get_sample(db(), lot.every_submission[-1].samples[0])
     return render_template(
         "lots/adjust.html",
         lot=lot,
         size=size,
         advice=advice,
-        error_text=advice and error_text(advice),
+        error_text=error_text(advice) if advice else None,
         known_additions=additions_used(db(), lot.standard_id),
-        entry=as_before(lot, get_sample(db(), lot.every_submission[-1].samples[0])[1]),
+        entry=as_before(lot, latest_sample),
     )
 
 
