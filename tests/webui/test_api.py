@@ -18,6 +18,8 @@ WRITERS = {
     "/lots/1/moves": "operator reviewer",
     "/suppliers": "manager",
     "/releases": "reviewer",
+    "/acceptances": "reviewer",
+    "/lots/1/withdrawal": "reviewer",
     "/check": "operator",
     "/submissions": "operator",
     "/standards": "manager",
