@@ -24,8 +24,9 @@ SENT_ATTRIBUTES = {"action", "class", "href", "id", "name", "value"}
 NAMES = re.compile(r"Huegate|Excel|CxF3|SHA-256|UTC|ISCC-NBS|\b(Cp|Cpk|Ppk|Lab)\b|^name\t")
 # Examples of what to type, which the program reads in this form only.
 EXAMPLES = {"10 mm, 5.25 in", "LAV, 8 mm", "included, M1", "daylight 5800K"}
-# The editor offers a metric's choices as a specification file spells them. Templates happen to use these two as keys.
-METRIC_CHOICES = {"sample", "lot"}
+# Keys that pages get from Python, and that templates happen to use too: a metric's choices in the editor, and the
+# audit trail's summary of changed settings.
+KEYS_FROM_PYTHON = {"sample", "lot", "lab_name", "public_page"}
 
 
 class Page(HTMLParser):
@@ -203,7 +204,7 @@ def test_pages_in_another_language_keep_no_english_of_their_templates(lab_with_l
     assert {path: answer.status_code for path, answer in answers.items() if answer.status_code != 200} == {}
 
     strings = {text for tree in trees().values() for text in plain_strings(tree)}
-    own_words = {text for text in strings if re.search(r"[a-z]{3}", NAMES.sub("", text))} - EXAMPLES - METRIC_CHOICES
+    own_words = {text for text in strings if re.search(r"[a-z]{3}", NAMES.sub("", text))} - EXAMPLES - KEYS_FROM_PYTHON
     for path, answer in answers.items():
         page = Page(answer.text)
         assert any("⟦" in text for text in page.texts), path

@@ -47,7 +47,7 @@ def test_a_standard_with_no_reference_shows_the_color_of_samples_that_passed(cli
 def test_swatches_take_as_many_queries_for_many_standards_as_for_one(lab):
     ids = [absolute(lab, code) for code in "ABC"]
     for code in "ABC":
-        enter(lab, lightness(40), code=code)
+        enter(lab, lightness(40), lot=f"Lot of {code}", code=code)  # A lot's namesakes would be loaded too.
     asked, counts = [], []
     event.listen(lab.engine, "before_cursor_execute", lambda *call: asked.append(call[2]))
     for some in (ids[:1], ids):
