@@ -65,7 +65,7 @@ def _cell(outcome: Outcome) -> str:
 
 def print_criteria(spec: Specification) -> None:
     for criterion in spec.criteria:
-        click.echo(f"  {criterion.measure.label} ({criterion.measure.method}): {criterion.terms}")
+        click.echo(f"  {criterion.measure.label} ({criterion.measure.method_shown}): {criterion.terms}")
     if spec.decision_rule != "simple":
         click.echo(f"  {spec.decision_rule.words}")
 

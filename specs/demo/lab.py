@@ -78,7 +78,14 @@ def _furnish(db: Database, today: date) -> None:
     save_instrument(
         db,
         _SIMULATOR,
-        Instrument(_SERIAL, "Simulated spectrophotometer", calibrated, calibrated + timedelta(days=365), {"de": 0.1}),
+        Instrument(
+            _SERIAL,
+            "Simulated spectrophotometer",
+            calibrated,
+            calibrated + timedelta(days=365),
+            {"de": 0.1},
+            coverage_factor=2.0,
+        ),
     )
     specifications = [load_specification(path) for path in sorted(EXAMPLES.glob("*.toml"))]
     standards = []

@@ -8,6 +8,7 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, create_model
 
 from huegate.core.readings.lot_fields import LOT_FIELDS
 from huegate.core.tolerance.verdict import Verdict
+from huegate.specs.errors import Stored
 from huegate.specs.lots.record.parts import Decision
 from huegate.specs.standards.status import Status
 
@@ -43,6 +44,7 @@ class Paged(BaseModel):
 class Cause(BaseModel):
     code: str = Field(description="The status in words, such as not_found.")
     message: str
+    stored: Stored | None = Field(None, description="With status 503: what the request had stored when it stopped.")
 
 
 class Failure(BaseModel):
