@@ -38,7 +38,7 @@ def _checkpoints_in(files: tuple[Path, ...]) -> list[Checkpoint]:
 
 
 @audit.command()
-@click.option("--recompute", "judge_again", is_flag=True, help="Also judge every stored sample again.")
+@click.option("--recompute", "judge_again", is_flag=True, help="Also judge every sample again, and check the lists.")
 @click.option("--checkpoint", "files", multiple=True, type=shared.PATH, help="A file of checkpoints kept elsewhere.")
 @click.option("--key", help="The fingerprint or public key that checkpoints must be signed with.")
 @shared.table_or_json

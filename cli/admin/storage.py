@@ -11,6 +11,7 @@ from huegate.specs.actor import system_user
 from huegate.specs.audit import transfer
 from huegate.specs.storage.database import Database
 from huegate.specs.storage.location import data_folder, database_url
+from huegate.specs.storage.schema import rebuild_summaries
 
 
 @click.command()
@@ -40,7 +41,7 @@ def restore(file: Path, replace: bool) -> None:
 
 @click.group()
 def db() -> None:
-    """Move or upgrade the database."""
+    """Move or upgrade the database, or rebuild its lists."""
 
 
 @db.command()
@@ -63,3 +64,11 @@ def upgrade() -> None:
         if database.kept:
             note(f"The database as it was is kept in {database.kept}.")
         click.echo(f"{database} is up to date.")
+
+
+@db.command("rebuild-lists")
+def rebuild_lists() -> None:
+    """Make the lists of lots and the suppliers' figures anew from the records. No record changes."""
+    with shared.database().transaction(writing=True) as connection:
+        rebuild_summaries(connection)
+    click.echo("The lists were rebuilt from the records.")

@@ -22,6 +22,7 @@ from huegate.core.tolerance.specification import Specification
 from huegate.core.tolerance.verdict import Marks, Verdict
 from huegate.core.version import VERSION
 from huegate.specs.lots.record.parts import SubmissionView
+from huegate.specs.lots.summaries.check import summaries_fault
 from huegate.specs.lots.tables.models import Lot, Measurement, Result, Sample, Submission
 from huegate.specs.lots.tables.packing import batch_of, unpack
 from huegate.specs.lots.views.queries import submission_view
@@ -237,7 +238,7 @@ def _check_submission(session: Session, submission: SubmissionView, lot: str, re
 
 
 def recompute(db: Database, progress: Progress = no_progress) -> Recomputed:
-    """Judge every stored sample again, up to the first submission with a fault."""
+    """Judge every stored sample again, up to the first submission with a fault. Then check the summaries of lots."""
     recomputed = Recomputed()
     with db.read() as session:
         listed = select(Submission.id, Lot.name).join(Lot, Lot.id == Submission.lot_id).order_by(Submission.id)
@@ -247,4 +248,5 @@ def recompute(db: Database, progress: Progress = no_progress) -> Recomputed:
             if recomputed.fault:
                 break
             progress(message("recompute.progress", "Judging again"), submission_id / len(submissions))
+        recomputed.fault = recomputed.fault or summaries_fault(session, progress)
     return recomputed

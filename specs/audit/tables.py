@@ -4,6 +4,7 @@ import huegate.specs.definitions.models
 import huegate.specs.instruments.models
 import huegate.specs.lab.models
 import huegate.specs.layouts.models
+import huegate.specs.lots.summaries.models
 import huegate.specs.lots.tables.models
 import huegate.specs.lots.tables.outcomes
 import huegate.specs.people.models

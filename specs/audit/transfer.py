@@ -25,6 +25,7 @@ from huegate.specs.storage.engine import parse_url, sqlite_path
 from huegate.specs.storage.journal import chain_head
 from huegate.specs.storage.location import sqlite_url
 from huegate.specs.storage.privacy import private_folder
+from huegate.specs.storage.schema import rebuild_summaries
 from huegate.specs.storage.sqlite_files import copy_file, move_file, whole_or_absent
 
 _TABLES_OF_LARGE_ROWS = ("files", "certificates")
@@ -78,6 +79,7 @@ def copy_database(source: Database, target: Database, progress: Progress = no_pr
                     )
                 )
             _copy_tables(source, connection, progress)
+            rebuild_summaries(connection)
     except UnconfirmedCommit as doubt:
         target.confirm(doubt, head)
     verification = verify(target, progress, checkpoints, own_checkpoints=False)
@@ -234,6 +236,9 @@ def restore(
             raise Conflict(
                 message("restore.backup_altered", "{path} does not verify: {fault}.", path=path, fault=fault)
             )
+        if saved.kept is None:  # Else the backup was upgraded, which has made its summaries anew.
+            with saved.transaction(writing=True) as connection:
+                rebuild_summaries(connection)  # No digest covers them.
         job = _Restore(saved, path.name, actor, replace, progress, saved.clock())
         try:
             verification = job.into(url, keys)

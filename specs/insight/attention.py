@@ -1,38 +1,44 @@
 """What needs attention today."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
-from datetime import timedelta
+from datetime import datetime, timedelta
+from itertools import islice
 from typing import NamedTuple
 
-from sqlalchemy import exists, func, select
+from sqlalchemy import exists, select
 from sqlalchemy.orm import Session, aliased
 
-from huegate.core.tolerance.verdict import Verdict
+from huegate.core.messages import Message
+from huegate.core.tolerance.verdict import BY_RANK
 from huegate.specs.instruments.register import Instrument, instruments_in
 from huegate.specs.instruments.tile_checks import Check, failed_checks_in
 from huegate.specs.lab.zone import today_in_lab
-from huegate.specs.lots.tables.models import COUNTED, IN_FINAL_ROUND, NOT_PLAIN, Submission
-from huegate.specs.lots.tables.outcomes import DispositionRow, DriftWarning, Void
-from huegate.specs.lots.views.loading import lot_views
+from huegate.specs.lots.summaries.models import HELD, UNDECIDED, LotSummary
+from huegate.specs.lots.tables.models import COUNTED, Submission
+from huegate.specs.lots.tables.outcomes import DriftWarning
+from huegate.specs.lots.views.listing import lots_by_summary
 from huegate.specs.lots.views.lot import LotView
 from huegate.specs.standards.models import Standard
 from huegate.specs.standards.queries import NOTICE, VersionSummary, reviews_due_in
 from huegate.specs.storage.database import Database
+from huegate.specs.storage.stored_messages import message_in
 
 _MOST = 6
-_STALE = timedelta(days=30)
+_DRIFT_SHOWN_FOR = timedelta(days=30)
 
 
 class Drifting(NamedTuple):
     standard_id: int
     code: str
-    words: str
+    words: Message
 
 
 @dataclass(frozen=True)
 class Attention:
-    """A few of each."""
+    """The first few of each kind of thing that someone should look at. A lot can be both held and undecided."""
 
+    held: list[LotView]
     undecided: list[LotView]
     drifting: list[Drifting]
     reviews: list[VersionSummary]
@@ -40,46 +46,48 @@ class Attention:
     failed_checks: list[Check]
 
 
-def _undecided(session: Session) -> list[LotView]:
-    """Lots that have not passed, or that hold candidates, and have no disposition."""
-    bad, ids = (Verdict.FAIL.value, Verdict.CANNOT_JUDGE.value), list[int]()
-    voided = select(func.count()).where(Void.submission_id == Submission.id, Void.verdict.in_(bad)).scalar_subquery()
-    decided = exists().where(
-        DispositionRow.lot_id == Submission.lot_id, DispositionRow.created_at >= Submission.created_at
+def _held(session: Session) -> Iterator[LotView]:
+    """Yield the held lots. Those that were released come first, since they may have been shipped."""
+    for is_open in (False, True):
+        for lot in lots_by_summary(session, [HELD, LotSummary.is_open.is_(is_open)], _MOST):
+            if lot.awaits_reason:
+                yield lot
+
+
+def _undecided(session: Session) -> Iterator[LotView]:
+    """Yield the lots without a disposition that have not passed, or that have candidates. The worst come first."""
+    for verdict in reversed(BY_RANK):
+        for lot in lots_by_summary(session, [UNDECIDED, LotSummary.verdict == verdict.value], _MOST):
+            needs_decision = lot.facts.candidates or not lot.verdict.acceptable
+            if needs_decision and not lot.disposition and not lot.in_error:
+                yield lot
+
+
+def _drifting(session: Session, now: datetime) -> list[Drifting]:
+    """Return the standards whose latest charted submission has a recent warning of drift."""
+    later = aliased(Submission)
+    is_charted = later.round_id.is_(None), later.candidates.is_(None)
+    has_later = exists().where(later.standard_id == Submission.standard_id, later.id > Submission.id, *is_charted)
+    query = (
+        select(Standard.id, Standard.code, DriftWarning.words, DriftWarning.message)
+        .select_from(DriftWarning)
+        .join(Submission, Submission.id == DriftWarning.submission_id)
+        .join(Standard, Standard.id == Submission.standard_id)
+        .where(DriftWarning.created_at > now - _DRIFT_SHOWN_FOR, COUNTED, ~has_later)
     )
-    for verdict in bad:
-        query = select(Submission.lot_id).where(
-            Submission.verdict == verdict,
-            COUNTED,
-            IN_FINAL_ROUND,
-            ~decided,
-            Submission.failed + Submission.unjudged > voided,
-        )
-        ids += session.scalars(query.order_by(Submission.id.desc()).limit(_MOST))
-    unfinished = select(Submission.lot_id).where(NOT_PLAIN, COUNTED, ~decided)
-    ids += session.scalars(unfinished.order_by(Submission.lot_id.desc()).limit(10 * _MOST))
-    lots = lot_views(session, list(dict.fromkeys(ids)))
-    return [lot for lot in lots if not lot.disposition and (lot.facts.candidates or not lot.verdict.acceptable)][:_MOST]
+    rows = session.execute(query.order_by(DriftWarning.id.desc()).limit(_MOST))
+    return [Drifting(row.id, row.code, message_in(row.message, row.words)) for row in rows]
 
 
 def attention(db: Database) -> Attention:
-    later, soon = aliased(Submission), today_in_lab(db) + NOTICE
-    warned = (
-        select(Standard.id.label("standard_id"), Standard.code, DriftWarning.words)
-        .select_from(DriftWarning)
-        .join(Submission, Submission.id == DriftWarning.submission_id)
-    )
-    warned = warned.join(Standard, Standard.id == Submission.standard_id).where(
-        DriftWarning.created_at > db.clock() - _STALE
-    )
-    charted = (later.standard_id == Submission.standard_id, later.round_id.is_(None), later.candidates.is_(None))
-    warned = warned.where(COUNTED, ~exists().where(*charted, later.id > Submission.id))
-    warned = warned.order_by(DriftWarning.id.desc()).limit(_MOST)
+    soon = today_in_lab(db) + NOTICE
     with db.read() as session:
+        in_service = [instrument for instrument in instruments_in(session) if instrument.in_service]
         return Attention(
-            undecided=_undecided(session),
-            drifting=[Drifting(**row) for row in session.execute(warned).mappings()],
+            held=list(islice(_held(session), _MOST)),
+            undecided=list(islice(_undecided(session), _MOST)),
+            drifting=_drifting(session, db.clock()),
             reviews=reviews_due_in(session, soon, _MOST),
-            calibrations=[each for each in instruments_in(session) if each.in_service and each.due_on <= soon][:_MOST],
+            calibrations=[instrument for instrument in in_service if instrument.due_on <= soon][:_MOST],
             failed_checks=failed_checks_in(session, db.clock())[:_MOST],
         )

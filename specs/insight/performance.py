@@ -1,45 +1,35 @@
-"""How lots are doing: those of a supplier, or of a standard."""
+"""How the lots of a supplier, or of a standard, are doing."""
 
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
-from itertools import groupby
-from operator import itemgetter
-from typing import NamedTuple, TypeVar
 
-import numpy as np
-from sqlalchemy import case, exists, select
+from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from huegate.core.arrays import FloatArray
 from huegate.core.fields import Document
-from huegate.core.tolerance.specification import Lab, finite_lab
+from huegate.core.names import name_key
+from huegate.core.tolerance.specification import Lab
 from huegate.specs.lab.zone import zone_in
 from huegate.specs.lots.record.parts import RoundView
-from huegate.specs.lots.tables.models import Result, Submission
-from huegate.specs.lots.tables.outcomes import Void
-from huegate.specs.lots.tables.packing import unpack
-from huegate.specs.lots.views.listing import LotFilter, list_lots, lots_in
-from huegate.specs.lots.views.lot import LotView
-from huegate.specs.standards.models import StandardVersion
+from huegate.specs.lots.summaries.colors import ColorSum, color_sums, total_of
+from huegate.specs.lots.summaries.figures import Part, Sums, sum_of, supplier_parts
+from huegate.specs.lots.summaries.models import LotSummary
+from huegate.specs.lots.summaries.period import period_of
+from huegate.specs.lots.summaries.totals import SUMS
+from huegate.specs.standards.models import Standard
 from huegate.specs.storage.database import Database
+from huegate.specs.storage.paging import in_batches
 from huegate.specs.suppliers.register import Supplier, find_supplier, suppliers_in
-
-K = TypeVar("K", bound=Hashable)
-_PER_FILE = 200  # Samples that stand for a submission in a mean.
-
-
-class _Seen(NamedTuple):
-    """A lot, the month in which it began, and its first round's mean ΔL*, Δa*, Δb*."""
-
-    lot: LotView
-    month: str
-    offset: Lab | None
 
 
 @dataclass(frozen=True)
 class Figures:
-    """Shares run from 0 to 1, or are None with no lot. `offset` is of first rounds, each lot counting once."""
+    """Shares run from 0 to 1, and are None if there is no lot.
+
+    `offset` is the mean ΔL*, Δa*, Δb* of the lots' first rounds. Each lot counts once in it.
+    """
 
     lots: int
     first_time_right: float | None
@@ -48,12 +38,16 @@ class Figures:
     offset: Lab | None
 
     def document(self) -> Document:
-        return {**vars(self), "offset": self.offset and dict(zip(("dL", "da", "db"), self.offset, strict=True))}
+        offset = dict(zip(("dL", "da", "db"), self.offset, strict=True)) if self.offset else None
+        return {**vars(self), "offset": offset}
 
 
 @dataclass(frozen=True)
 class Performance:
-    """Offsets from different standards are not averaged, so only the figures of one standard have one."""
+    """A supplier's figures: in all, by the standard's code, and by that code and the month in which the lots began.
+
+    Offsets from different standards are not averaged, so only figures of one standard have an offset.
+    """
 
     supplier: Supplier
     whole: Figures
@@ -61,80 +55,79 @@ class Performance:
     by_month: dict[tuple[str, str], Figures]
 
 
-def mean_colors(session: Session, rounds: Sequence[RoundView], *, offsets: bool = False) -> list[Lab | None]:
-    """The mean L*, a*, b* of each round's samples that count; or their `offsets` from the version that judged them."""
-    ids, by_submission = [each.id for view in rounds for each in view.submissions], dict[int, FloatArray]()
-    count = case((Submission.sample_count < _PER_FILE, Submission.sample_count), else_=_PER_FILE)
-    query = (
-        select(Submission.id, Result.numbers)
-        .join(Result, Result.id.between(Submission.first_sample_id, Submission.first_sample_id + count - 1))
-        .where(~exists().where(Void.sample_id == Result.id))
-        .order_by(Submission.id)
-    )
-    references = select(Submission.id, StandardVersion.lab_l, StandardVersion.lab_a, StandardVersion.lab_b).join(
-        StandardVersion, StandardVersion.id == Submission.version_id
-    )
-    for start in range(0, len(ids), 500):
-        some = Submission.id.in_(ids[start : start + 500])
-        origins = {row[0]: np.array(row[1:], dtype=np.float64) for row in session.execute(references.where(some))}
-        for number, rows in groupby(session.connection().execute(query.where(some)).all(), itemgetter(0)):
-            labs = unpack([row[1] for row in rows])[:, :3] - (origins[number] if offsets else 0)
-            by_submission[number] = labs[np.isfinite(labs).all(axis=1)]
-    by_round = ([lab for each in view.submissions if len(lab := by_submission.get(each.id, ()))] for view in rounds)
-    return [finite_lab(np.concatenate(labs).mean(axis=0).tolist()) if labs else None for labs in by_round]
+def mean_colors(session: Session, rounds: Sequence[RoundView]) -> list[Lab | None]:
+    """Return, for each round, the mean L*, a*, b* of its samples that are not void."""
+    sums = color_sums(session, [part.id for lot_round in rounds for part in lot_round.submissions], offsets=False)
+    return [total_of(sums.get(part.id, ColorSum()) for part in lot_round.submissions).mean for lot_round in rounds]
 
 
-def _figures(seen: Sequence[_Seen]) -> Figures:
-    def mean(values: Iterable[float]) -> float | None:
-        return sum(values) / len(seen) if seen else None
-
-    offsets = [each.offset for each in seen if each.offset] if len({each.lot.code for each in seen}) == 1 else []
+def _figures(sums: Sums, *, of_one_standard: bool = True) -> Figures:
+    if not sums.lots:
+        return Figures(0, None, None, None, None)
+    offsets = ColorSum(sums.offset_lots, sums.offset_l, sums.offset_a, sums.offset_b)
     return Figures(
-        lots=len(seen),
-        first_time_right=mean(each.lot.right_first_time for each in seen),
-        passed_in_the_end=mean(each.lot.verdict.acceptable for each in seen),
-        rounds_per_lot=mean(len(each.lot.rounds) for each in seen),
-        offset=finite_lab(np.mean(offsets, axis=0).tolist()) if offsets else None,
+        lots=sums.lots,
+        first_time_right=sums.right_first_time / sums.lots,
+        passed_in_the_end=sums.passed / sums.lots,
+        rounds_per_lot=sums.rounds / sums.lots,
+        offset=offsets.mean if of_one_standard else None,
     )
 
 
-def _by(seen: Sequence[_Seen], key: Callable[[_Seen], K]) -> dict[K, Figures]:
-    groups: dict[K, list[_Seen]] = {}
-    for each in seen:
-        groups.setdefault(key(each), []).append(each)
-    return {name: _figures(group) for name, group in groups.items()}
+def _month_figures(parts: Sequence[Part], codes: Mapping[int, str]) -> dict[tuple[str, str], Figures]:
+    by_month = defaultdict(list)
+    for part in parts:
+        by_month[codes[part.standard_id], part.month].append(part.sums)
+    figures = {key: _figures(sum_of(by_month[key])) for key in sorted(by_month)}
+    return {key: of_month for key, of_month in figures.items() if of_month.lots}
 
 
-def _seen(session: Session, lots: Sequence[LotView]) -> list[_Seen]:
-    zone, offsets = zone_in(session), mean_colors(session, [lot.rounds[0] for lot in lots], offsets=True)
-    return [
-        _Seen(
-            lot,
-            f"{lot.every_submission[0].measured_at.astimezone(zone):%Y-%m}",
-            None if lot.facts.candidates else offset,
-        )
-        for lot, offset in zip(lots, offsets, strict=True)
-    ]
-
-
-def _performance(session: Session, supplier: Supplier, first: date | None, last: date | None) -> Performance:
-    seen = _seen(session, list(lots_in(session, LotFilter(supplier=supplier.name, first=first, last=last))))
-    seen.sort(key=lambda each: (each.lot.code, each.month))
+def _performance(supplier: Supplier, parts: Sequence[Part], codes: Mapping[int, str], *, by_month: bool) -> Performance:
+    by_code = defaultdict(list)
+    for part in parts:
+        by_code[codes[part.standard_id]].append(part.sums)
+    sums = {code: sum_of(by_code[code]) for code in sorted(by_code)}
     return Performance(
         supplier=supplier,
-        whole=_figures(seen),
-        by_standard=_by(seen, lambda each: each.lot.code),
-        by_month=_by(seen, lambda each: (each.lot.code, each.month)),
+        whole=_figures(sum_of(sums.values()), of_one_standard=len(sums) == 1),
+        by_standard={code: _figures(of_standard) for code, of_standard in sums.items()},
+        by_month=_month_figures(parts, codes) if by_month else {},
     )
+
+
+def _keys_of(supplier: Supplier) -> list[str]:
+    return sorted({name_key(spelling) for spelling in supplier.spellings})
+
+
+def _codes_of(session: Session, standard_ids: set[int]) -> dict[int, str]:
+    codes = {}
+    for batch in in_batches(list(standard_ids)):
+        for standard_id, code in session.execute(select(Standard.id, Standard.code).where(Standard.id.in_(batch))):
+            codes[standard_id] = code
+    return codes
 
 
 def performances(
-    db: Database, first: date | None = None, last: date | None = None, name: str | None = None
+    db: Database, first: date | None = None, last: date | None = None, name: str | None = None, *, by_month: bool = True
 ) -> list[Performance]:
-    """Of every supplier, or the one called `name`, in the lots that had a reading on these days."""
+    """Return the figures of every supplier, or of the one called `name`, from the lots with a submission on these days.
+
+    A caller that shows no months saves time by turning `by_month` off.
+    """
     with db.one_view(), db.read() as session:
         suppliers = suppliers_in(session) if name is None else [find_supplier(session, name)]
-        return [_performance(session, supplier, first, last) for supplier in suppliers]
+        keys = None if name is None else _keys_of(suppliers[0])
+        zone = zone_in(session)
+        parts = supplier_parts(session, period_of(first, last, zone), zone, keys, by_month=by_month)
+        codes = _codes_of(session, {part.standard_id for part in parts})
+    parts_by_key = defaultdict(list)
+    for part in parts:
+        parts_by_key[part.supplier_key].append(part)
+    records = []
+    for supplier in suppliers:
+        own_parts = [part for key in _keys_of(supplier) for part in parts_by_key[key]]
+        records.append(_performance(supplier, own_parts, codes, by_month=by_month))
+    return records
 
 
 def performance_document(performance: Performance) -> Document:
@@ -144,16 +137,19 @@ def performance_document(performance: Performance) -> Document:
         "contact": performance.supplier.contact,
         "in_use": performance.supplier.in_use,
         "other_names": performance.supplier.other_names,
-        "by_standard": [{"standard": code, **each.document()} for code, each in performance.by_standard.items()],
+        "by_standard": [{"standard": code, **figures.document()} for code, figures in performance.by_standard.items()],
         "by_month": [
-            {"standard": code, "month": month, **each.document()}
-            for (code, month), each in performance.by_month.items()
+            {"standard": code, "month": month, **figures.document()}
+            for (code, month), figures in performance.by_month.items()
         ],
     }
 
 
 def standard_figures(db: Database, standard_id: int, most: int = 50) -> Figures:
-    """Of its latest lots, candidates apart."""
-    with db.one_view(), db.read() as session:
-        lots = list_lots(db, LotFilter(standard_id), size=most).items
-        return _figures(_seen(session, [lot for lot in lots if not lot.facts.candidates]))
+    """Return the figures of a standard's latest lots. Lots of candidates are left out."""
+    latest = select(LotSummary.id).where(LotSummary.standard_id == standard_id)
+    latest = latest.order_by(LotSummary.last_submission_id.desc()).limit(most).correlate(None)
+    with db.read() as session:
+        return _figures(
+            Sums(*session.execute(select(*SUMS).where(LotSummary.id.in_(latest), ~LotSummary.candidates)).one())
+        )

@@ -1,30 +1,27 @@
 """One search over standards, lots and samples."""
 
-import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from sqlalchemy import ColumnElement, LargeBinary, SQLColumnExpression, cast, exists, func, or_, select
+from sqlalchemy import SQLColumnExpression, exists, func, select
 from sqlalchemy.orm import Session
 
 from huegate.core.names import name_key
-from huegate.core.readings.lot_fields import LOT_FIELDS
 from huegate.core.tolerance.verdict import Verdict
 from huegate.specs.lots.codes import lot_with_code
+from huegate.specs.lots.summaries.models import LotSummary
 from huegate.specs.lots.tables.models import COUNTED, IN_FINAL_ROUND, Lot, Measurement, Result, Sample, Submission
 from huegate.specs.lots.tables.outcomes import Void
 from huegate.specs.lots.views.loading import lot_views
 from huegate.specs.lots.views.lot import LotView
 from huegate.specs.standards.queries import VersionSummary, list_standards
 from huegate.specs.storage.database import Database
-from huegate.specs.storage.names import NameKey, begins, contains
+from huegate.specs.storage.names import NameKey, begins
 from huegate.specs.storage.paging import numeric_cursor
 
 MOST = 20
 _LATEST = 10_000  # Samples that are searched by any part of their names.
-_FIRST_STEP, _LONGEST_STEP = 200, 12_800  # Submissions that one query looks through.
-_SEPARATOR = "\x1f"  # A stored name has no control characters.
 
 
 class FoundSample(NamedTuple):
@@ -60,72 +57,15 @@ def _ids_by_beginning(
     return list(dict.fromkeys(row_id for _, row_id in sorted(rows, reverse=True)))[:MOST]
 
 
-def _may_contain(session: Session, column: SQLColumnExpression[str | None], key: str) -> ColumnElement[bool]:
-    """Return a test that is true for every text that has `key` in its `name_key`, and for some other texts.
-
-    SQL folds the case of ASCII letters alone, so every text with another character passes, for Python to look at.
-    """
-    if session.connection().dialect.name == "sqlite":
-        size_in_bytes = func.length(cast(column, LargeBinary))
-        folded = column  # SQLite's LIKE ignores the case of ASCII letters.
-    else:
-        size_in_bytes = func.octet_length(column)
-        folded = func.lower(column.collate("C"))
-    beyond_ascii = size_in_bytes > func.length(column)
-    if not key.isascii():
-        return beyond_ascii
-    words = [re.sub(r"[/%_]", r"/\g<0>", word) for word in key.split()]
-    return beyond_ascii | folded.like(f"%{'%'.join(words)}%", escape="/")
-
-
-def _steps_back(session: Session) -> Iterator[ColumnElement[bool]]:
-    """Yield ranges of submissions, from the newest back. The first are short, so that a common word is found soon."""
-    last = session.scalar(select(func.max(Submission.id))) or 0
-    step = _FIRST_STEP
-    while last > 0:
-        yield Submission.id.between(last - step + 1, last)
-        last -= step
-        step = min(4 * step, _LONGEST_STEP)
-
-
-def _texts_with(key: str, texts: set[str]) -> list[str]:
-    """Return the texts that have `key` in their `name_key`."""
-    if key not in name_key(" ".join(texts)):  # This is usual, and folding them all at once is much faster.
-        return []
-    return [text for text in texts if key in name_key(text)]
-
-
-def _lot_ids_by_fields(session: Session, key: str) -> Iterator[int]:
-    """Yield the lots that have `key` in a searched field, the newest first. A lot may come more than once."""
-    columns = [getattr(Submission, field.column) for field in LOT_FIELDS if field.searched]
-    # Each column's candidates come as one string, since thousands of rows would be slow to fetch.
-    aggregates = [
-        func.aggregate_strings(column, _SEPARATOR).filter(column.is_not(None), _may_contain(session, column, key))
-        for column in columns
-    ]
-    for in_step in _steps_back(session):
-        candidates = session.execute(select(*aggregates).where(in_step)).one()
-        matches = _texts_with(key, set(_SEPARATOR.join(filter(None, candidates)).split(_SEPARATOR)))
-        if matches:
-            stated = or_(*(column.in_(matches) for column in columns))
-            query = select(Submission.lot_id).where(in_step, stated).order_by(Submission.id.desc())
-            yield from session.scalars(query).all()
-
-
 def _lot_ids(session: Session, key: str) -> list[int]:
     """Return the lots whose names begin with `key`, then those with it in their name or in a searched field."""
     ids = _ids_by_beginning(session, Lot, Lot.key, key)
-    if len(ids) < MOST:
-        by_name = select(Lot.id).where(contains(Lot.key, key)).order_by(Lot.id.desc())
-        ids = list(dict.fromkeys([*ids, *session.scalars(by_name.limit(MOST))]))
-    if len(ids) >= MOST:
-        return ids[:MOST]
-    for lot_id in _lot_ids_by_fields(session, key):
-        if lot_id not in ids:
-            ids.append(lot_id)
-        if len(ids) == MOST:
-            break
-    return ids
+    for keys in (LotSummary.name_key, LotSummary.field_keys):
+        if len(ids) < MOST:
+            query = select(LotSummary.id).where(keys.contains(key, autoescape=True))
+            ids += session.scalars(query.order_by(LotSummary.last_submission_id.desc()).limit(MOST))
+            ids = list(dict.fromkeys(ids))
+    return ids[:MOST]
 
 
 def _latest_sample_ids(session: Session, key: str) -> list[int]:

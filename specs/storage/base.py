@@ -28,9 +28,9 @@ class UtcTime(TypeDecorator[datetime]):
 
 
 class Base(DeclarativeBase):
-    """Every row is a record: it is inserted once, and triggers refuse any change.
+    """A record is inserted once, and triggers refuse any change. Every row is a record, unless it is `Derived`.
 
-    Ids count up from 1 without gaps, and are handed out under the write lock.
+    Records' ids count up from 1 without gaps, and are handed out under the write lock.
     """
 
     metadata = MetaData(

@@ -36,12 +36,14 @@ from huegate.specs.storage.location import data_folder, database_url
 from huegate.specs.storage.prepared import session_on
 from huegate.specs.storage.privacy import close_folder
 from huegate.specs.storage.sqlite_files import copy_file, whole_or_absent
+from huegate.specs.storage.upkeep import upkeep
 from huegate.specs.storage.write_queue import WriteQueue
 
 T = TypeVar("T")
 _ANSWERS = "answers"
 # After a commit that got no answer: the seconds before each attempt to look, and the wait for the lock in each.
 PAUSES_BEFORE_LOOKING, WAIT_WHEN_LOOKING = (0, 0.5, 2), 2.0
+PAUSE_FOR_OTHER_WRITERS = 0.12  # Seconds. A process that waits for SQLite's lock tries again every 0.1 s.
 
 
 def once_in_a_view(query: Callable[[Session, int], T]) -> Callable[[Session, int], T]:
@@ -276,9 +278,10 @@ class Database:
         """Give a transaction in which every record that is added must be covered by an audit entry.
 
         The actor needs one of `roles`. A write that has waited behind a restore is refused: the ids that its caller
-        has read may now be those of other records.
+        has read may now be those of other records. The summaries of lots follow in the same transaction.
         """
         actor.require(*roles)
+        summaries, stale_are_left = upkeep(), False
         with self.read() as session:
             head_before_waiting = chain_head(session)
         try:
@@ -288,8 +291,25 @@ class Database:
                     raise RestoredMeanwhile
                 yield journal
                 journal.finish()
+                stale_are_left = summaries.follow_write(journal)
         except UnconfirmedCommit as doubt:
             if journal.head:
                 self.confirm(doubt, journal.head)
         if journal.head:
             self.add_checkpoint(journal.head, journal.now)
+        if stale_are_left:
+            self._renew_stale_summaries()
+
+    def _renew_stale_summaries(self) -> None:
+        """Work in short transactions, with room for other writers between them.
+
+        Stale summaries only make lists slower, and a later write takes up what is left. So a fault is only logged.
+        """
+        stale_are_left = True
+        try:
+            while stale_are_left:
+                time.sleep(PAUSE_FOR_OTHER_WRITERS)
+                with self.transaction(writing=True) as connection, session_on(connection) as session:
+                    stale_are_left = upkeep().renew_stale(session)
+        except StorageError as error:
+            logging.getLogger("huegate").warning("The lists of lots could not be brought up to date: %s", error)

@@ -51,6 +51,8 @@ class Journal:
     def __init__(self, connection: Connection, session: Session, actor: Actor, now: datetime) -> None:
         self.connection, self.session, self.actor, self.now = connection, session, actor, now
         self.head: tuple[int, str] | None = None  # Of the last entry written here.
+        self.records: list[Base] = []  # Those that were added here.
+        self.lot_actions: list[tuple[str, int]] = []  # The action and the lot of each entry here that names a lot.
         self._unsealed: list[tuple[str, int, str]] = []
         self._next_ids: dict[type[Base], int] = {}
 
@@ -71,6 +73,7 @@ class Journal:
         columns = columns_of(record)
         _insert(type(record))(self.session, **columns)
         self._unsealed.append((record.__tablename__, record.id, record_digest(record.__tablename__, columns)))
+        self.records.append(record)
         return record
 
     def log(
@@ -101,6 +104,8 @@ class Journal:
         entry["hash"] = digest = entry_hash(entry)
         _insert(AuditEntry)(self.session, **entry)
         self._unsealed, self.head = [], (number + 1, digest)
+        if lot_id is not None:
+            self.lot_actions.append((action, lot_id))
 
     def finish(self) -> None:
         if self._unsealed:

@@ -10,13 +10,13 @@ from collections import namedtuple
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, Generic, NamedTuple, TypeVar
 
-from sqlalchemy import ColumnElement, Connection, Dialect, Insert, Select, select
+from sqlalchemy import ColumnElement, Connection, Delete, Dialect, Insert, Select, select
 from sqlalchemy.orm import Session
 
 from huegate.specs.storage.base import Base
 
 R = TypeVar("R", bound=Base)
-Statement = Select[*tuple[Any, ...]] | Insert
+Statement = Select[*tuple[Any, ...]] | Insert | Delete
 Conversion = Callable[[Any], Any]
 Conversions = list[tuple[int, Conversion]]  # For the values that need one: their place, and their conversion.
 
@@ -83,6 +83,14 @@ class Prepared:
         parameters = [value_of[name] for name in compiled.parameter_names]
         rows = driver.execute(compiled.text, _converted(parameters, compiled.parameter_conversions))
         return [compiled.make_row(_converted(row, compiled.column_conversions)) for row in rows]
+
+    def for_each(self, session: Session, rows: Sequence[Mapping[str, object]]) -> None:
+        """Run an INSERT or a DELETE once for each of these sets of values."""
+        if isinstance(session.info.get(_DRIVER), sqlite3.Connection):
+            for values in rows:
+                self(session, **values)
+        elif rows:
+            session.connection().execute(self._statement, rows)
 
 
 class Lookup(Generic[R]):

@@ -8,11 +8,13 @@ from sqlalchemy import Connection, inspect, text
 import huegate.migrations
 from huegate.core.messages import message
 from huegate.specs.errors import StorageError
+from huegate.specs.storage.prepared import session_on
+from huegate.specs.storage.upkeep import upkeep
 
 if TYPE_CHECKING:
     from alembic.config import Config
 
-REVISION = "0004"  # Named here so that opening a current database need not import Alembic.
+REVISION = "0005"  # Named here so that opening a current database need not import Alembic.
 
 
 def revision_of(connection: Connection) -> str | None:
@@ -56,7 +58,17 @@ def refuse_newer(connection: Connection, revision: str | None) -> None:
 
 
 def upgrade(connection: Connection) -> None:
-    """Run the migrations that are due, inside the caller's transaction."""
+    """Run the migrations that are due, inside the caller's transaction.
+
+    The summaries of lots are then made anew. No migration can do that, since it takes today's models and today's gate.
+    """
     from alembic import command
 
     command.upgrade(alembic_config(connection), "head")
+    rebuild_summaries(connection)
+
+
+def rebuild_summaries(connection: Connection) -> None:
+    """Make the summaries of all lots anew from the records, inside the caller's transaction."""
+    with session_on(connection) as session:
+        upkeep().rebuild(session)

@@ -11,6 +11,8 @@ from huegate.specs.storage.database import Database
 from huegate.specs.storage.location import sqlite_url
 from records import row_counts, schema_differences, send, standard, tamper
 
+REPLACED = {"lot_summaries", "supplier_totals"}  # They hold no records, and their rows change.
+
 
 @pytest.mark.filterwarnings("ignore:.*expression-based index")
 def test_the_migrations_make_exactly_the_models(db):
@@ -22,7 +24,7 @@ def test_the_migrations_make_exactly_the_models(db):
 def test_the_database_refuses_to_change_or_delete_a_record(db):
     standard(db)
     send(db)
-    for table in (name for name, count in row_counts(db).items() if count):
+    for table in (name for name, count in row_counts(db).items() if count and name not in REPLACED):
         for statement in (f"UPDATE {table} SET id = id", f"DELETE FROM {table}"):
             with pytest.raises(IntegrityError, match="cannot be changed"), db.transaction(writing=True) as connection:
                 connection.exec_driver_sql(statement)
@@ -50,7 +52,7 @@ def test_every_table_has_its_triggers(lab):
         guarded = (
             connection.exec_driver_sql("SELECT tbl_name FROM sqlite_master WHERE type = 'trigger'").scalars().all()
         )
-    assert sorted(guarded) == sorted([*METADATA.tables] * 2)
+    assert sorted(guarded) == sorted([*(METADATA.tables.keys() - REPLACED)] * 2)
 
 
 def test_sqlite_is_durable_and_checks_foreign_keys(lab):

@@ -15,7 +15,8 @@ from huegate.specs.lots.record.lot import LotRecord
 Finder = Callable[[LotRecord, GateContext], Iterable[LotException]]
 
 # Every table of the database, with the functions that find the exceptions which its rows can cause. A test fails for a
-# table that is missing here. A finder that can hold a lot also needs its place in `screen.py`.
+# table that is missing here. A finder that can hold a lot also needs its place in `screen.py`. If a row can hold
+# a lot that it does not name, `summaries/reach.py` must find that lot.
 FINDERS_BY_TABLE: dict[str, tuple[Finder, ...]] = {
     "release_reviews": (decisions.reviews,),
     "dispositions": (decisions.rejections,),
@@ -45,6 +46,8 @@ FINDERS_BY_TABLE: dict[str, tuple[Finder, ...]] = {
     **dict.fromkeys(("tile_baselines", "gauge_studies"), ()),
     # These follow from the gate.
     **dict.fromkeys(("signatures", "certificates", "signing_certificates"), ()),
+    # These are derived for lists and statistics, partly from the gate. It never reads them.
+    **dict.fromkeys(("lot_summaries", "supplier_totals"), ()),
     # Drift is a warning about the process. The lot's own readings say whether the lot is good.
     "drift_warnings": (),
     # These say nothing of any material. Copied readings leave a warning on their submission.

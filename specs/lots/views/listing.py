@@ -1,36 +1,39 @@
-"""Lists of lots. Those that were entered in error are in none."""
+"""Lists of lots. The summaries say which lots to load, and each lot is then loaded through the gate.
 
-from collections.abc import Iterator, Mapping
+Lots that were entered in error are in no list.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from itertools import islice
+from typing import Any
 
-from sqlalchemy import ColumnElement, exists, select
-from sqlalchemy.orm import Session, aliased
+from sqlalchemy import func, select, tuple_
+from sqlalchemy.orm import Session
 
 from huegate.core.fields import as_choice
 from huegate.core.messages import message
 from huegate.core.names import name_key
-from huegate.core.readings.lot_fields import LOT_FIELD_OF_KEY, LotField
+from huegate.core.readings.lot_fields import CUSTOMER, LOT_FIELD_OF_KEY, LotField
 from huegate.core.tolerance.verdict import Verdict
-from huegate.specs.lab.zone import on_days
+from huegate.specs.lab.zone import zone_in
 from huegate.specs.lots.record.parts import Decision
-from huegate.specs.lots.tables.models import COUNTED, SUPPLIER, Lot, Submission, not_moved
-from huegate.specs.lots.tables.outcomes import DispositionRow, SignatureRow
+from huegate.specs.lots.summaries.models import AWAITING_DECISION, HELD, IS_OPEN, LotSummary
+from huegate.specs.lots.summaries.period import Conditions, period_of
+from huegate.specs.lots.tables.models import COUNTED, Submission
 from huegate.specs.lots.views.loading import lot_views
 from huegate.specs.lots.views.lot import LotView
-from huegate.specs.standards.models import StandardVersion
 from huegate.specs.standards.queries import version_by_id
 from huegate.specs.storage.database import Database
-from huegate.specs.storage.names import contains, spellings
 from huegate.specs.storage.paging import PAGE_SIZE, Page, numeric_cursor, page_of
 from huegate.specs.suppliers.register import spellings_of
 
 AWAITING = "awaiting"
 DISPOSITIONS = (*Decision, AWAITING)
-_OTHER = aliased(Submission)  # Any submission of the same lot.
 _LOTS_AT_ONCE = 500
-_ABOVE_EVERY_ID = 2**62
+_BY_SUBMISSION = (LotSummary.last_submission_id,)
+_BY_TIME = (LotSummary.last_at, LotSummary.last_submission_id)
 
 
 @dataclass(frozen=True)
@@ -58,40 +61,37 @@ class LotFilter:
         object.__setattr__(self, "fields", {key: text for key, text in self.fields.items() if text})
 
 
-def _has(*where: ColumnElement[bool]) -> ColumnElement[bool]:
-    """Return a test that the lot has a submission that counts and meets these conditions on `_OTHER`."""
-    return exists().where(_OTHER.lot_id == Submission.lot_id, not_moved(_OTHER.id), *where)
+def _may_have_value(lot_field: LotField, text: str) -> Conditions:
+    if lot_field is CUSTOMER:
+        return [LotSummary.customer_key == name_key(text)]
+    if lot_field.searched and not lot_field.standard_has_default:
+        return [LotSummary.field_keys.contains(name_key(text), autoescape=True)]
+    return []
 
 
-def _may_have_value(session: Session, lot_field: LotField, text: str) -> ColumnElement[bool]:
-    written_as = spellings(session, getattr(Submission, lot_field.column), text)
-    stated = _has(getattr(_OTHER, lot_field.column).in_(written_as))
-    if not lot_field.standard_has_default:
-        return stated
-    versions = select(StandardVersion.id).where(contains(StandardVersion.search_text, text))
-    return stated | Submission.version_id.in_(versions)
-
-
-def _may_fit(session: Session, only: LotFilter) -> Iterator[ColumnElement[bool]]:
-    """Yield the tests that the database can make on a lot's last submission. `_fits` then checks the rest."""
+def _may_fit(session: Session, only: LotFilter) -> Conditions:
+    """Return the filter's conditions on a lot's summary, except those of its days. `_fits` then checks the lot."""
+    conditions: Conditions = []
     if only.standard_id is not None:
-        yield Submission.standard_id == only.standard_id
+        conditions.append(LotSummary.standard_id == only.standard_id)
     if only.search:
-        yield Submission.lot_id.in_(select(Lot.id).where(contains(Lot.key, only.search)))
+        conditions.append(LotSummary.name_key.contains(name_key(only.search), autoescape=True))
     if only.supplier:
-        yield Submission.lot_id.in_(select(Lot.id).where(SUPPLIER.in_(spellings_of(session, only.supplier))))
-    if only.unsigned or only.disposition == AWAITING:
-        yield ~exists().where(SignatureRow.lot_id == Submission.lot_id)
-    if only.first or only.last:
-        yield _has(*on_days(session, _OTHER.created_at, only.first, only.last))
-    if only.verdict is Verdict.FAIL:
-        yield _has(_OTHER.failed > 0)
-    if only.verdict is Verdict.MARGINAL:
-        yield _has(_OTHER.marginal > 0)
-    if only.disposition not in ("", AWAITING, Decision.REJECT):  # A rejection can come from another lot.
-        yield exists().where(DispositionRow.lot_id == Submission.lot_id, DispositionRow.decision == only.disposition)
+        keys = {name_key(name) for name in spellings_of(session, only.supplier)}
+        conditions.append(LotSummary.supplier_key.in_(keys))
+    if only.verdict is not None:
+        conditions.append(LotSummary.verdict == only.verdict.value)
+    if only.disposition == AWAITING:
+        conditions.append(AWAITING_DECISION)
+    elif only.disposition:
+        conditions.append(LotSummary.decision == only.disposition)
+    if only.unsigned:
+        conditions.append(IS_OPEN)
+    if only.held:
+        conditions.append(HELD)
     for key, text in only.fields.items():
-        yield _may_have_value(session, LOT_FIELD_OF_KEY[key], text)
+        conditions += _may_have_value(LOT_FIELD_OF_KEY[key], text)
+    return conditions
 
 
 def listed_text(session: Session, lot: LotView, lot_field: LotField) -> str:
@@ -104,6 +104,8 @@ def listed_text(session: Session, lot: LotView, lot_field: LotField) -> str:
 
 
 def _fits(session: Session, lot: LotView, only: LotFilter) -> bool:
+    if lot.in_error or (only.unsigned and lot.closed):
+        return False
     if only.verdict is not None and only.verdict != lot.verdict:
         return False
     if only.held and not lot.awaits_reason:
@@ -118,19 +120,49 @@ def _fits(session: Session, lot: LotView, only: LotFilter) -> bool:
     )
 
 
-def _lots(session: Session, only: LotFilter, before: int | None, at_once: int) -> Iterator[LotView]:
-    """Yield the lots that fit, and whose last submission has an id below `before`. `at_once` are loaded first."""
-    is_last_of_its_lot = ~_has(_OTHER.id > Submission.id)
-    query = select(Submission.id, Submission.lot_id).where(COUNTED, is_last_of_its_lot, *_may_fit(session, only))
-    query = query.order_by(Submission.id.desc())
+def lots_by_summary(
+    session: Session, where: Conditions, at_once: int, order: Sequence[Any] = _BY_SUBMISSION, before: Sequence[Any] = ()
+) -> Iterator[LotView]:
+    """Yield the lots whose summaries meet `where`, in the falling order of the columns `order`, from below `before`.
+
+    At first `at_once` lots are loaded, and more only when they are asked for.
+    """
+    query = select(LotSummary.id, *order).where(*where).order_by(*(column.desc() for column in order))
     while True:
-        rows = session.execute(query.where(Submission.id < (before or _ABOVE_EVERY_ID)).limit(at_once)).all()
-        for lot in lot_views(session, [row.lot_id for row in rows]):
-            if _fits(session, lot, only):
-                yield lot
+        remaining = query.where(tuple_(*order) < tuple(before)) if before else query
+        rows = session.execute(remaining.limit(at_once)).all()
+        yield from lot_views(session, [row.id for row in rows])
         if len(rows) < at_once:
             return
-        before, at_once = rows[-1].id, _LOTS_AT_ONCE
+        before, at_once = rows[-1][1:], min(4 * at_once, _LOTS_AT_ONCE)
+
+
+def _place_in_time(session: Session, submission_id: int) -> Sequence[Any]:
+    """Return where a lot stood in the order `_BY_TIME` when this was its last submission."""
+    lot_id = select(Submission.lot_id).where(Submission.id == submission_id).scalar_subquery().correlate(None)
+    until_then = Submission.lot_id == lot_id, Submission.id <= submission_id
+    counted = COUNTED | (Submission.id == submission_id)
+    last_at = session.scalar(select(func.max(Submission.created_at)).where(*until_then, counted))
+    return (last_at, submission_id) if last_at else ()
+
+
+def _candidates(session: Session, only: LotFilter, before: int | None, at_once: int) -> Iterator[LotView]:
+    """With days, lots are taken by the time of their last submission, so that one index serves filter and order.
+
+    That is the order of the submissions' ids too, unless a clock was set back.
+    """
+    where = _may_fit(session, only)
+    if only.first or only.last:
+        place = _place_in_time(session, before) if before else ()
+        for part in period_of(only.first, only.last, zone_in(session)).in_parts():
+            yield from lots_by_summary(session, [*where, *part], at_once, _BY_TIME, place)
+    else:
+        yield from lots_by_summary(session, where, at_once, _BY_SUBMISSION, [before] if before else ())
+
+
+def _lots(session: Session, only: LotFilter, before: int | None, at_once: int) -> Iterator[LotView]:
+    """Yield the lots that fit, after the one whose last submission has the id `before`. `at_once` are loaded first."""
+    return (lot for lot in _candidates(session, only, before, at_once) if _fits(session, lot, only))
 
 
 def lots_in(session: Session, only: LotFilter) -> Iterator[LotView]:

@@ -126,7 +126,6 @@ def test_search_folds_customers_orders_and_samples_beyond_ascii(db):
 
 
 def test_a_lot_with_many_files_hides_no_other_lot_of_its_customer(lab, monkeypatch):
-    monkeypatch.setattr("huegate.specs.insight.search._FIRST_STEP", 1)
     monkeypatch.setattr("huegate.specs.insight.search.MOST", 3)
     standard(lab)
     for number, lot in enumerate("ABCDDDD"):

@@ -12,10 +12,11 @@ from datetime import datetime, timedelta
 
 import pytest
 from gate import drop, prepare, watch
+from sqlalchemy import select
 from tiles import baseline, check, register, tiles
 
 from huegate.core.errors import InputError
-from huegate.core.formats.options import ReadOptions
+from huegate.core.formats.options import ReadOptions, no_progress
 from huegate.specs.audit.recompute import recompute
 from huegate.specs.audit.verify import verify
 from huegate.specs.decisions.acting import SeenLot
@@ -25,7 +26,10 @@ from huegate.specs.decisions.signing import MEANINGS, sign
 from huegate.specs.decisions.voids import remeasure, void
 from huegate.specs.lots.intake.routing import Upload
 from huegate.specs.lots.intake.split_by_lot import Destination
-from huegate.specs.lots.views.listing import list_lots
+from huegate.specs.lots.summaries.check import summaries_fault
+from huegate.specs.lots.tables.models import Lot
+from huegate.specs.lots.views.listing import LotFilter, list_lots
+from huegate.specs.lots.views.loading import lot_views
 from huegate.specs.lots.views.lot_status import lot_status, status_of_view
 from huegate.specs.lots.views.queries import find_lot
 from huegate.specs.lots.views.samples import get_sample
@@ -275,7 +279,12 @@ class Lab:
             self.story[-1] += f" (refused: {refusal})"
 
     def check_every_lot(self):
-        for lot in list_lots(self.db).items:
+        with self.db.read() as session:
+            lots = [lot for lot in lot_views(session, session.scalars(select(Lot.id)).all()) if not lot.in_error]
+            assert summaries_fault(session, no_progress) is None, self.story
+        held = list_lots(self.db, LotFilter(held=True)).items
+        assert {lot.id for lot in held} == {lot.id for lot in lots if lot.awaits_reason}, self.story
+        for lot in lots:
             with self.db.read() as session:
                 assert lot_status(session, lot.id) == status_of_view(lot), self.story
             if lot.releasable:

@@ -1,0 +1,135 @@
+"""Sums over the suppliers' lots of a period, by standard and by the lab's month.
+
+Whole months come from the totals. Only the lots at the period's edges, and at the turn of a month, are read one by one.
+"""
+
+from collections.abc import Collection, Iterable, Iterator
+from datetime import UTC, datetime, tzinfo
+from typing import NamedTuple
+
+from sqlalchemy import cast, func, or_, select
+from sqlalchemy.orm import Session
+
+from huegate.specs.lots.summaries.models import LotSummary, SupplierTotal
+from huegate.specs.lots.summaries.period import Conditions, Period, month_of, start_of_month
+from huegate.specs.lots.summaries.totals import SUMS
+from huegate.specs.storage.paging import in_batches
+
+
+class Sums(NamedTuple):
+    """Sums over some lots. See `SupplierTotal`."""
+
+    lots: int = 0
+    right_first_time: int = 0
+    passed: int = 0
+    rounds: int = 0
+    offset_lots: int = 0
+    offset_l: float = 0.0
+    offset_a: float = 0.0
+    offset_b: float = 0.0
+
+
+class Part(NamedTuple):
+    """Some lots of one supplier and standard. `month` is when they began, and is empty unless it was asked for.
+
+    Parts are for adding up. One with negative sums takes lots out of a month.
+    """
+
+    supplier_key: str
+    standard_id: int
+    month: str
+    sums: Sums
+
+
+def sum_of(parts: Iterable[Sums]) -> Sums:
+    return Sums(*map(sum, zip(*parts, strict=True)))
+
+
+def _whole_months(period: Period) -> Period | None:
+    """Return the part of a period that is made of whole months in UTC, or None if no month lies within the period."""
+    start, end = period
+    if start and start != start_of_month(month_of(start)):
+        start = start_of_month(month_of(start), months_later=1)
+    if end:
+        end = start_of_month(month_of(end))
+    if start and end and start >= end:
+        return None
+    return Period(start, end)
+
+
+def _edges(period: Period, months: Period | None) -> list[Conditions]:
+    """Return conditions for the period's lots whose last submission is not in these months. No lot meets two."""
+    if months is None:
+        return period.in_parts()
+    edges: list[Conditions] = []
+    if period.start and months.start:
+        edges.append([LotSummary.last_at >= period.start, LotSummary.last_at < months.start])
+    if period.end and months.end:
+        edges += period.in_parts(last_from=months.end)
+    return edges
+
+
+def _of_totals(session: Session, months: Period, keys: Collection[str] | None, *, by_month: bool) -> Iterator[Part]:
+    where = [] if keys is None else [SupplierTotal.supplier_key.in_(keys)]
+    if months.start:
+        where.append(SupplierTotal.last_month >= month_of(months.start))
+    if months.end:
+        where.append(SupplierTotal.last_month < month_of(months.end))
+    columns = [SupplierTotal.__table__.c[name] for name in Sums._fields]
+    group = SupplierTotal.supplier_key, SupplierTotal.standard_id
+    if by_month:
+        query = select(*group, SupplierTotal.began_month, *columns).where(*where)
+        for key, standard_id, month, *sums in session.connection().execute(query):
+            yield Part(key, standard_id, month, Sums(*sums))
+    else:
+        added = [cast(func.sum(column), column.type) for column in columns]
+        for key, standard_id, *sums in session.connection().execute(
+            select(*group, *added).where(*where).group_by(*group)
+        ):
+            yield Part(key, standard_id, "", Sums(*sums))
+
+
+def _of_lots(session: Session, where: Conditions) -> Iterator[Part]:
+    group = LotSummary.supplier_key, LotSummary.standard_id, LotSummary.began_month
+    for key, standard_id, month, *sums in session.connection().execute(
+        select(*group, *SUMS).where(*where).group_by(*group)
+    ):
+        yield Part(key, standard_id, month, Sums(*sums))
+
+
+def _turns_of_months(months: Iterable[str], zone: tzinfo | None) -> list[tuple[datetime, datetime]]:
+    """Return the hours around these months in which the zone is in one month, and UTC in another."""
+    turns = []
+    for in_utc in sorted({start_of_month(month, later) for month in months for later in (0, 1)}):
+        local = datetime(in_utc.year, in_utc.month, 1, tzinfo=zone)
+        # Where clocks are changed at midnight, the zone's month can begin at either of two moments.
+        moments = [in_utc, local.astimezone(UTC), local.replace(fold=1).astimezone(UTC)]
+        if min(moments) < max(moments):
+            turns.append((min(moments), max(moments)))
+    return turns
+
+
+def _into_local_months(session: Session, months: set[str], zone: tzinfo | None, where: Conditions) -> Iterator[Part]:
+    """Yield parts that move each lot which began at the turn of a month from its month in UTC to the zone's month."""
+    group = LotSummary.supplier_key, LotSummary.standard_id, LotSummary.began_at
+    for turns in in_batches(_turns_of_months(months, zone)):
+        at_a_turn = or_(*(LotSummary.began_at.between(first, last) for first, last in turns))
+        query = select(*group, *SUMS).where(at_a_turn, *where).group_by(*group)
+        for key, standard_id, began_at, *sums in session.connection().execute(query):
+            yield Part(key, standard_id, month_of(began_at), Sums(*(-value for value in sums)))
+            yield Part(key, standard_id, f"{began_at.astimezone(zone):%Y-%m}", Sums(*sums))
+
+
+def supplier_parts(
+    session: Session, period: Period, zone: tzinfo | None, keys: Collection[str] | None, *, by_month: bool
+) -> list[Part]:
+    """Return parts that add up to the lots with a submission in the period. `keys` chooses some suppliers' lots."""
+    of_suppliers = LotSummary.supplier_key.is_not(None) if keys is None else LotSummary.supplier_key.in_(keys)
+    months = _whole_months(period)
+    parts = list(_of_totals(session, months, keys, by_month=by_month)) if months else []
+    for edge in _edges(period, months):
+        parts += _of_lots(session, [of_suppliers, *edge])
+    if by_month:
+        where = [of_suppliers, *period.has_submission()]
+        parts += _into_local_months(session, {part.month for part in parts}, zone, where)
+    return parts

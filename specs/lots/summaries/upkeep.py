@@ -1,0 +1,138 @@
+"""Keeping the summaries true. `Database` calls these functions for every write, so no writer has to think of them."""
+
+import logging
+from collections import defaultdict
+from collections.abc import Sequence
+
+from sqlalchemy import delete, select
+from sqlalchemy.orm import Session
+
+from huegate.core.errors import InputError
+from huegate.specs.lots.gate.screen import may_be_held
+from huegate.specs.lots.summaries.colors import ColorSum, offset_sums_between
+from huegate.specs.lots.summaries.models import STALE, LotSummary
+from huegate.specs.lots.summaries.reach import REACH_BY_TABLE, related_lots
+from huegate.specs.lots.summaries.store import (
+    SUMMARIES,
+    mark_stale,
+    replace_summaries,
+    stored_summaries,
+    stored_summary,
+)
+from huegate.specs.lots.summaries.summarize import (
+    StandardCustomers,
+    Summary,
+    is_additive,
+    summaries_of,
+    summary_before,
+    with_submission,
+)
+from huegate.specs.lots.summaries.totals import rebuild_totals, renew_totals
+from huegate.specs.lots.tables.models import Lot, Submission
+from huegate.specs.lots.views.loading import lot_views
+from huegate.specs.lots.views.lot import LotView
+from huegate.specs.storage.journal import Journal
+from huegate.specs.storage.paging import in_batches
+
+STALE_AT_ONCE = 500  # Stale summaries that one transaction renews.
+_UNREADABLE = (InputError, LookupError, ValueError, TypeError, AttributeError)  # What altered records can raise.
+
+
+def _named_lots(journal: Journal) -> tuple[dict[int, list[Submission]], set[int]]:
+    """Return the lots that only got submissions, each with those; and the other lots that the write names."""
+    submissions, changed = defaultdict(list), set()
+    for record in journal.records:
+        if isinstance(record, Submission):
+            submissions[record.lot_id].append(record)
+        elif lot_id := getattr(record, "lot_id", None):
+            changed.add(lot_id)
+    for action, lot_id in journal.lot_actions:
+        if action != "lot.submit":
+            changed.add(lot_id)
+    return {lot_id: new for lot_id, new in submissions.items() if lot_id not in changed}, changed
+
+
+def _add_submissions(journal: Journal, by_lot: dict[int, list[Submission]]) -> set[int]:
+    """Add submissions to summaries at a cost that does not grow with the lot. Return the lots that need more."""
+    session, customers = journal.session, StandardCustomers(journal.session)
+    new_lots = {record.id: record for record in journal.records if isinstance(record, Lot)}
+    ids = [submission.id for submissions in by_lot.values() for submission in submissions]
+    offsets = offset_sums_between(session, min(ids), max(ids))
+    old, new, left_over = [], [], set()
+    for lot_id, submissions in by_lot.items():
+        lot = new_lots.get(lot_id)
+        summary = summary_before(lot, submissions[0]) if lot else stored_summary(session, lot_id)
+        if summary is None or not _can_add(session, summary, submissions):
+            left_over.add(lot_id)
+            continue
+        if lot is None:
+            old.append(summary)
+        for submission in submissions:
+            summary = with_submission(summary, submission, offsets.get(submission.id, ColorSum()), customers)
+        new.append(summary)
+    replace_summaries(session, old, new)
+    renew_totals(session, [*old, *new])
+    return left_over
+
+
+def _can_add(session: Session, summary: Summary, submissions: Sequence[Submission]) -> bool:
+    if summary["held"] or not summary["additive"] or not all(map(is_additive, submissions)):
+        return False
+    return not may_be_held(session, summary["id"])
+
+
+def _renew(session: Session, lot_ids: Sequence[int]) -> list[LotView]:
+    """Make the summaries of these lots anew, and return the lots."""
+    lots = lot_views(session, lot_ids)
+    old, new = stored_summaries(session, lot_ids), summaries_of(session, lots)
+    replace_summaries(session, old, new)
+    renew_totals(session, [*old, *new])
+    return lots
+
+
+def renew_stale(session: Session) -> bool:
+    """Renew the newest of the stale summaries. Return whether more are left."""
+    query = select(LotSummary.id).where(STALE).order_by(LotSummary.last_submission_id.desc())
+    lot_ids = session.scalars(query.limit(STALE_AT_ONCE + 1)).all()
+    if lot_ids:
+        _renew(session, lot_ids[:STALE_AT_ONCE])
+    return len(lot_ids) > STALE_AT_ONCE
+
+
+def follow_write(journal: Journal) -> bool:
+    """Renew the summaries of the lots that a write names, and mark as stale those of the others that it may hold.
+
+    Return whether stale summaries are left, for `renew_stale` to renew in later transactions.
+    """
+    session, reached = journal.session, set[int]()
+    only_submitted, changed = _named_lots(journal)
+    if only_submitted:
+        changed |= _add_submissions(journal, only_submitted)
+    for batch in in_batches(sorted(changed)):
+        reached |= related_lots(session, _renew(session, batch)) - changed
+    for record in journal.records:
+        if reach := REACH_BY_TABLE.get(record.__tablename__):
+            reached |= reach(session, record)
+    if not changed and not reached:
+        return False
+    mark_stale(session, sorted(reached))
+    return renew_stale(session)
+
+
+def _readable_summaries(session: Session, lot_ids: Sequence[int]) -> list[Summary]:
+    """An altered record must not stop an upgrade, after which `audit verify` can name it."""
+    try:
+        return summaries_of(session, lot_views(session, lot_ids))
+    except _UNREADABLE:
+        if len(lot_ids) > 1:
+            return [summary for lot_id in lot_ids for summary in _readable_summaries(session, [lot_id])]
+        logging.getLogger("huegate").warning("Lot #%d cannot be read. Run: huegate audit verify", lot_ids[0])
+        return []
+
+
+def rebuild(session: Session) -> None:
+    """Make every summary and every total anew from the records."""
+    session.connection().execute(delete(SUMMARIES))
+    for batch in in_batches(session.scalars(select(Lot.id).order_by(Lot.id)).all()):
+        replace_summaries(session, [], _readable_summaries(session, batch))
+    rebuild_totals(session)
