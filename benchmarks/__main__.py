@@ -4,7 +4,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks import arrays, browser, commands, lots, pages, postgres, posting
+from benchmarks import arrays, browser, commands, lots, pages, postgres, posting, years
 
 WORK = {
     "spectra": arrays.spectra,
@@ -18,6 +18,7 @@ WORK = {
     "lots": lots.small_lots,
     "import": lots.library,
     "pages": pages.pages,
+    "years": years.years,
     "browser": browser.lot_page,
 }
 

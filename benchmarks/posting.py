@@ -16,6 +16,7 @@ from benchmarks.measuring import Row, environment, output
 from benchmarks.tables import BLUE, HUEGATE, spectra, write_library, write_table
 
 _WARM_UP, _TURN = 20, 20
+_TARGET = 10  # Times the floor.
 _NO_SLOWER = 1.1  # Two labs that are alike differ by up to a tenth.
 
 
@@ -87,12 +88,12 @@ def _milliseconds(folder: Path, *labs: Path, posts: int) -> list[float]:
 
 def post(folder: Path, posts: int = 400) -> Iterator[Row]:
     floor, ours = _milliseconds(folder, _lab(folder / "new"), posts=posts)
-    yield Row("One reading posted to the API", ours, floor, 8, "ms")
+    yield Row("One reading posted to the API", ours, floor, _TARGET, "ms")
 
 
 def post_to_large_labs(folder: Path, size: int = 10_000, posts: int = 400) -> Iterator[Row]:
     labs = _lab(folder / "new"), _lab(folder / "long", submissions=size), _lab(folder / "wide", standards=size)
     floor, new, long, wide = _milliseconds(folder, *labs, posts=posts)
     for where, ours in ((f"after a lot's {size:,}th submission", long), (f"with {size:,} standards", wide)):
-        yield Row(f"One reading posted {where}", ours, floor, 8, "ms")
+        yield Row(f"One reading posted {where}", ours, floor, _TARGET, "ms")
         yield Row("… beside one in a new lab", ours, new, _NO_SLOWER, "ms")

@@ -67,7 +67,7 @@ def color_sums(session: Session, submission_ids: Sequence[int], *, offsets: bool
 
     With `offsets`, each color is taken relative to the reference of the version that judged it.
     """
-    sums = {}
+    sums: dict[int, ColorSum] = {}
     for batch in in_batches(submission_ids):
         rows = session.connection().execute(_COLORS.where(Submission.id.in_(batch)))
         sums |= _by_submission(rows, offsets=offsets)

@@ -3,9 +3,9 @@
 Whole months come from the totals. Only the lots at the period's edges, and at the turn of a month, are read one by one.
 """
 
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from datetime import UTC, datetime, tzinfo
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from sqlalchemy import cast, func, or_, select
 from sqlalchemy.orm import Session
@@ -69,32 +69,29 @@ def _edges(period: Period, months: Period | None) -> list[Conditions]:
     return edges
 
 
-def _of_totals(session: Session, months: Period, keys: Collection[str] | None, *, by_month: bool) -> Iterator[Part]:
-    where = [] if keys is None else [SupplierTotal.supplier_key.in_(keys)]
+def _grouped(session: Session, group: Sequence[Any], sums: Sequence[Any], where: Conditions) -> Sequence[Any]:
+    return session.connection().execute(select(*group, *sums).where(*where).group_by(*group)).all()
+
+
+def _of_totals(session: Session, months: Period, keys: Collection[str] | None, *, by_month: bool) -> list[Part]:
+    where: Conditions = [] if keys is None else [SupplierTotal.supplier_key.in_(keys)]
     if months.start:
         where.append(SupplierTotal.last_month >= month_of(months.start))
     if months.end:
         where.append(SupplierTotal.last_month < month_of(months.end))
     columns = [SupplierTotal.__table__.c[name] for name in Sums._fields]
-    group = SupplierTotal.supplier_key, SupplierTotal.standard_id
+    sums = [cast(func.sum(column), column.type) for column in columns]
+    group = [SupplierTotal.supplier_key, SupplierTotal.standard_id]
     if by_month:
-        query = select(*group, SupplierTotal.began_month, *columns).where(*where)
-        for key, standard_id, month, *sums in session.connection().execute(query):
-            yield Part(key, standard_id, month, Sums(*sums))
-    else:
-        added = [cast(func.sum(column), column.type) for column in columns]
-        for key, standard_id, *sums in session.connection().execute(
-            select(*group, *added).where(*where).group_by(*group)
-        ):
-            yield Part(key, standard_id, "", Sums(*sums))
+        rows = _grouped(session, [*group, SupplierTotal.began_month], sums, where)
+        return [Part(key, standard_id, month, Sums(*sums)) for key, standard_id, month, *sums in rows]
+    rows = _grouped(session, group, sums, where)
+    return [Part(key, standard_id, "", Sums(*sums)) for key, standard_id, *sums in rows]
 
 
-def _of_lots(session: Session, where: Conditions) -> Iterator[Part]:
-    group = LotSummary.supplier_key, LotSummary.standard_id, LotSummary.began_month
-    for key, standard_id, month, *sums in session.connection().execute(
-        select(*group, *SUMS).where(*where).group_by(*group)
-    ):
-        yield Part(key, standard_id, month, Sums(*sums))
+def _of_lots(session: Session, where: Conditions) -> list[Part]:
+    rows = _grouped(session, [LotSummary.began_month, LotSummary.standard_id, LotSummary.supplier_key], SUMS, where)
+    return [Part(key, standard_id, month, Sums(*sums)) for month, standard_id, key, *sums in rows]
 
 
 def _turns_of_months(months: Iterable[str], zone: tzinfo | None) -> list[tuple[datetime, datetime]]:
@@ -111,11 +108,10 @@ def _turns_of_months(months: Iterable[str], zone: tzinfo | None) -> list[tuple[d
 
 def _into_local_months(session: Session, months: set[str], zone: tzinfo | None, where: Conditions) -> Iterator[Part]:
     """Yield parts that move each lot which began at the turn of a month from its month in UTC to the zone's month."""
-    group = LotSummary.supplier_key, LotSummary.standard_id, LotSummary.began_at
+    group = LotSummary.began_at, LotSummary.standard_id, LotSummary.supplier_key
     for turns in in_batches(_turns_of_months(months, zone)):
         at_a_turn = or_(*(LotSummary.began_at.between(first, last) for first, last in turns))
-        query = select(*group, *SUMS).where(at_a_turn, *where).group_by(*group)
-        for key, standard_id, began_at, *sums in session.connection().execute(query):
+        for began_at, standard_id, key, *sums in _grouped(session, group, SUMS, [at_a_turn, *where]):
             yield Part(key, standard_id, month_of(began_at), Sums(*(-value for value in sums)))
             yield Part(key, standard_id, f"{began_at.astimezone(zone):%Y-%m}", Sums(*sums))
 
@@ -126,7 +122,7 @@ def supplier_parts(
     """Return parts that add up to the lots with a submission in the period. `keys` chooses some suppliers' lots."""
     of_suppliers = LotSummary.supplier_key.is_not(None) if keys is None else LotSummary.supplier_key.in_(keys)
     months = _whole_months(period)
-    parts = list(_of_totals(session, months, keys, by_month=by_month)) if months else []
+    parts = _of_totals(session, months, keys, by_month=by_month) if months else []
     for edge in _edges(period, months):
         parts += _of_lots(session, [of_suppliers, *edge])
     if by_month:
