@@ -13,7 +13,17 @@ from cryptography.hazmat.primitives.serialization import Encoding, PrivateFormat
 from PIL import Image
 from pypdf import PdfReader
 
+from huegate.core.formats.options import ReadOptions
+from huegate.specs.lots.intake.split_by_lot import Destination
+from huegate.specs.lots.watch.watched_file import Intake
+from records import ME
 from support import missing
+
+
+def drop(db, name, content, lot="L1", **said_by_name):
+    """Hand over a file as a watched folder does, and return the reason if it is rejected."""
+    intake = Intake(db, ME, "drop", name, Destination("T-1", lot), ReadOptions(), said_by_name, db.clock())
+    return intake.take(content.encode(), finished=True).reason
 
 
 def pages_of(pdf):
@@ -22,6 +32,12 @@ def pages_of(pdf):
 
 def text_of(pdf):
     return " ".join(pages_of(pdf))
+
+
+def everything_in(pdf):
+    """The text of the pages, and of every attachment."""
+    attachments = PdfReader(io.BytesIO(pdf)).attachments
+    return " ".join([text_of(pdf), *(content.decode() for name in attachments for content in attachments[name])])
 
 
 def _poppler(*command, pdf=None):

@@ -11,6 +11,8 @@ from huegate.core.errors import InputError
 from huegate.core.messages import Audience, Message, message
 from huegate.core.messages.released import is_released, note_on_certificate
 from huegate.core.names import name_key
+from huegate.core.tolerance.specification import Specification
+from huegate.specs.certificates.omissions import Uncertainty
 from huegate.specs.errors import Conflict
 from huegate.specs.lab.settings import Settings
 from huegate.specs.lots.record.parts import SubmissionView
@@ -19,7 +21,7 @@ from huegate.specs.lots.views.queries import submission_view
 from huegate.specs.lots.views.samples import SampleView, sample_views
 
 MOST_SAMPLES = 50_000
-DRAFT_TITLE = "Certificate"  # An issued one has its number in its title too.
+DRAFT_TITLE = "Certificate"  # In the file's metadata, in every language: `verify` knows a draft by this title.
 
 
 class Details(NamedTuple):
@@ -33,6 +35,11 @@ class Details(NamedTuple):
     order: str = ""
 
 
+def is_for_customer(text: str) -> bool:
+    """Return whether a text is a message that states that the customer may read it."""
+    return isinstance(text, Message) and text.audience >= Audience.CUSTOMER
+
+
 class Part(NamedTuple):
     """A submission of the final round, with those of its samples that are certified."""
 
@@ -40,25 +47,29 @@ class Part(NamedTuple):
     samples: Sequence[SampleView]
 
     @property
+    def spec(self) -> Specification:
+        return self.submission.version.specification
+
+    @property
+    def has_history(self) -> bool:
+        """Whether the readings are of adjusted material, or were moved here from another lot."""
+        return bool(self.submission.round_id or self.submission.facts.origin)
+
+    @property
     def file_name(self) -> str:
-        """It is withheld where it may say what was added, or name the lot that the file was moved from."""
-        return "the file" if self.submission.round_id or self.submission.facts.origin else self.submission.file_name
+        """The file's name, unless it may say what was added, or name the lot that the file was moved from."""
+        return message("certificate.the_file", "the file") if self.has_history else self.submission.file_name
 
     @property
     def notes(self) -> list[Message]:
-        """The notes on reading its file that are meant for the customer."""
+        """The notes on reading the file that are meant for the customer."""
         submission, notes = self.submission, []
         moved = submission.facts.origin is not None
-        for note in submission.notes:
-            if note.audience < Audience.CUSTOMER:
-                continue
-            printed = (
-                note_on_certificate(note, submission.file_name, self.file_name, moved=moved)
-                if is_released(note)
-                else note
-            )
-            if printed:
-                notes.append(printed)
+        for note in filter(is_for_customer, submission.notes):
+            if not is_released(note):
+                notes.append(note)
+            elif as_printed := note_on_certificate(note, submission.file_name, self.file_name, moved=moved):
+                notes.append(as_printed)
         return notes
 
 
@@ -78,10 +89,15 @@ class Content:
     manifest: dict[str, Any]
     chain: tuple[int, str]
     address: str | None
+    uncertainties: Sequence[Uncertainty]
+
+    @property
+    def samples(self) -> list[SampleView]:
+        return [sample for part in self.parts for sample in part.samples]
 
 
 def sample_count(lot: LotView) -> int:
-    """Of the final round, with those that are void."""
+    """Return the number of samples in the final round, with those that are void."""
     return sum(sum(submission.recorded.values()) for submission in lot.submissions)
 
 
@@ -89,17 +105,22 @@ def too_many_samples() -> Message:
     return message("certificate.too_many_samples", "a certificate holds {most:,} samples at most.", most=MOST_SAMPLES)
 
 
-def refuse_in_error(lot: LotView, paper: str) -> None:
+def refuse_in_error(lot: LotView) -> None:
     if lot.in_error:
         raise Conflict(
-            f"lot {lot.name} was entered in error, so it has no {paper}. "
-            f"Its readings are in lot {lot.moved[-1].to_lot} of {lot.moved[-1].to_code}."
+            message(
+                "certificate.lot_in_error",
+                "lot {lot} was entered in error, so it has no certificate. Its readings are in lot {to_lot} of {code}.",
+                lot=lot.name,
+                to_lot=lot.moved[-1].to_lot,
+                code=lot.moved[-1].to_code,
+            )
         )
 
 
 def parts_of(session: Session, lot: LotView) -> list[Part]:
-    """Where one of a lot's candidates is approved, it alone is certified."""
-    refuse_in_error(lot, "certificate")
+    """Return what the lot's certificate covers. Where one of its candidates is approved, that alone is certified."""
+    refuse_in_error(lot)
     if sample_count(lot) > MOST_SAMPLES:
         raise InputError(too_many_samples())
     if not lot.submissions:

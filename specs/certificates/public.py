@@ -36,13 +36,16 @@ class Issued(NamedTuple):
 
 
 def address_of(settings: Settings, token: str) -> str | None:
-    """The secret is in the query, which the server's log leaves out."""
-    return f"{settings.public_address}{PATH}?c={token}" if settings.public_page and settings.public_address else None
+    """Return a certificate's address on the public page. The token is in the query, which the server does not log."""
+    if not (settings.public_page and settings.public_address):
+        return None
+    return f"{settings.public_address}{PATH}?c={token}"
 
 
 def _issued(session: Session, *where: ColumnElement[bool]) -> Issued | None:
     query = select(CertificateRow.id, CertificateRow.lot_id, CertificateRow.number, CertificateRow.created_at)
-    if not (row := session.execute(query.where(*where)).first()):
+    row = session.execute(query.where(*where)).first()
+    if row is None:
         return None
     lot = lot_view(session, row.lot_id)
     return Issued(
@@ -61,13 +64,18 @@ def _issued(session: Session, *where: ColumnElement[bool]) -> Issued | None:
 
 
 def issued_under(db: Database, token: str) -> Issued | None:
+    """Return the certificate whose address has this token."""
+    if not _TOKEN.fullmatch(token):
+        return None
     with db.read() as session:
-        return _issued(session, CertificateRow.token == token) if _TOKEN.fullmatch(token) else None
+        return _issued(session, CertificateRow.token == token)
 
 
 def issued_as(db: Database, file: bytes) -> Issued | None:
-    """The file is compared with those that were issued, and never opened."""
-    same, digest = CertificateRow.pdf == file, hashlib.sha256(file).hexdigest()
-    of_first_release = CertificateRow.sha256.is_(None), func.length(CertificateRow.pdf) == len(file)
+    """Return the certificate that was issued as this very file. The file is only compared, and never opened."""
+    same_bytes = CertificateRow.pdf == file
+    same_digest = CertificateRow.sha256 == hashlib.sha256(file).hexdigest()
+    # Release 0.1.0 stored no digest, so its certificates are narrowed down by their length.
+    same_length = CertificateRow.sha256.is_(None) & (func.length(CertificateRow.pdf) == len(file))
     with db.read() as session:
-        return _issued(session, CertificateRow.sha256 == digest, same) or _issued(session, *of_first_release, same)
+        return _issued(session, same_digest, same_bytes) or _issued(session, same_length, same_bytes)

@@ -18,19 +18,22 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session, defer
 
 from huegate.core.fields import as_date, clean
-from huegate.core.messages import message
+from huegate.core.messages import Message, joined, message
+from huegate.core.messages.words import gettext as _
+from huegate.core.tolerance.specification import Specification
 from huegate.specs.actor import Actor, Role
 from huegate.specs.certificates.content import Content, Details, parts_of, refuse_in_error
+from huegate.specs.certificates.omissions import omissions, uncertainties_of
 from huegate.specs.certificates.public import address_of
 from huegate.specs.certificates.signing import expiry_warnings, identity_in_force
 from huegate.specs.decisions.manifest import manifest, manifest_digest
-from huegate.specs.decisions.seals import checked_digest
+from huegate.specs.decisions.seals import checked_digest, not_as_signed
 from huegate.specs.errors import Conflict, NotFound
 from huegate.specs.lab.settings import logo_in, named_lab, settings_in, store_settings
 from huegate.specs.lab.zone import zone_in
 from huegate.specs.lots.tables.models import Lot
 from huegate.specs.lots.tables.outcomes import CertificateRow
-from huegate.specs.lots.views.loading import lot_view
+from huegate.specs.lots.views.loading import lot_view, lot_views
 from huegate.specs.lots.views.lot import LotView
 from huegate.specs.storage.base import to_json
 from huegate.specs.storage.database import Database
@@ -39,6 +42,7 @@ from huegate.specs.storage.keys import fingerprint, lab_key, public_bytes
 from huegate.specs.storage.pdf_keys import Identity
 
 _NUMBER_SIGNS = "23456789BCDFGHJKMNPQRSTVWXZ"  # None looks like another, and without vowels they spell no word.
+_LONGEST_DETAIL = 600
 
 
 @dataclass(frozen=True)
@@ -57,7 +61,7 @@ class Printed(NamedTuple):
 
     name: str
     pdf: bytes
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Message, ...] = ()
 
 
 def _view(row: CertificateRow) -> Certificate:
@@ -78,14 +82,15 @@ def _of_lot(session: Session, lot_id: int) -> list[Certificate]:
 
 
 def certificates_of(db: Database, lot_id: int) -> list[Certificate]:
-    """Oldest first. Each replaces the one before."""
+    """Return a lot's certificates, oldest first. Each replaces the one before."""
     with db.read() as session:
         return _of_lot(session, lot_id)
 
 
 def _stored(session: Session, certificate_id: int) -> CertificateRow:
-    if not (row := session.get(CertificateRow, certificate_id)):
-        raise NotFound(f"there is no certificate {certificate_id}.")
+    row = session.get(CertificateRow, certificate_id)
+    if row is None:
+        raise NotFound(message("certificate.not_found", "there is no certificate {id}.", id=certificate_id))
     return row
 
 
@@ -96,35 +101,42 @@ def stored_pdf(db: Database, certificate_id: int) -> Printed:
 
 
 def file_name(certificate: Certificate, lot_name: str) -> str:
-    """Among others, in a folder or an archive. Any file system takes it."""
+    """Return a name for the certificate's file in a folder or an archive. Any file system accepts the name."""
     return "-".join([certificate.number, *re.findall(r"\w+", lot_name[:50])]) + ".pdf"
 
 
 def archive(db: Database, certificate_ids: Sequence[int]) -> bytes:
-    """A zip file of these certificates, as they were issued."""
-    with db.read() as session, ZipFile(file := io.BytesIO(), "w") as packed:
-        for number in dict.fromkeys(certificate_ids):
-            row = _stored(session, number)
+    """Return a zip file of these certificates, as they were issued."""
+    file = io.BytesIO()
+    with db.read() as session, ZipFile(file, "w") as packed:
+        for certificate_id in dict.fromkeys(certificate_ids):
+            row = _stored(session, certificate_id)
             packed.writestr(file_name(_view(row), session.get_one(Lot, row.lot_id).name), row.pdf)
     return file.getvalue()
 
 
-def _content(session: Session, lot: LotView, details: Details, now: datetime, by: str) -> Content:
-    """That of a draft."""
-    parts = parts_of(session, lot)
-    spec, given = parts[-1].submission.version.specification, Details(*(clean(text)[:600] for text in details))
-    details = given._replace(
+def _completed(details: Details, lot: LotView, spec: Specification) -> Details:
+    """Return the issuer's details, cleaned. What the issuer left empty comes from the lot or from its standard."""
+    given = Details(*(clean(text)[:_LONGEST_DETAIL] for text in details))
+    received = ""
+    if given.received:
+        received = str(as_date(given.received, message("certificate.date_of_receipt", "the date of receipt")))
+    return given._replace(
         customer=given.customer or lot.facts.customer or spec.customer,
         order=given.order or lot.facts.order or "",
         item=given.item or spec.product or spec.name,
-        received=given.received and str(as_date(given.received, "the date of receipt")),
+        received=received,
     )
+
+
+def _draft_content(session: Session, lot: LotView, details: Details, now: datetime, by: str) -> Content:
+    parts = parts_of(session, lot)
     return Content(
         number=None,
         replaces=None,
         issued_at=now,
         issued_by=by,
-        details=details,
+        details=_completed(details, lot, parts[-1].spec),
         settings=settings_in(session),
         logo=logo_in(session),
         lot=lot,
@@ -132,50 +144,78 @@ def _content(session: Session, lot: LotView, details: Details, now: datetime, by
         manifest=manifest(session, lot),
         chain=chain_head(session),
         address=None,
+        uncertainties=uncertainties_of(session, lot),
     )
 
 
+def warnings_before_issue(db: Database, lot_ids: Sequence[int]) -> list[Message]:
+    """Return what the certificates of these lots would lack, so that the signer can be told before the password."""
+    with db.read() as session:
+        lots = lot_views(session, lot_ids)
+        uncertainties = [uncertainty for lot in lots for uncertainty in uncertainties_of(session, lot)]
+        return omissions(settings_in(session), uncertainties) if lots else []
+
+
 def draft(db: Database, actor: Actor, lot_id: int, details: Details) -> Printed:
-    """Marked as a draft on every page. It has no seal, and is not stored."""
+    """Return a certificate that is marked as a draft on every page. It has no seal, and is not stored."""
     from huegate.specs.certificates.page.layout import lay_out
 
     with db.read() as session:
-        content = _content(session, lot_view(session, lot_id), details, db.clock(), actor.name)
+        content = _draft_content(session, lot_view(session, lot_id), details, db.clock(), actor.name)
     document = lay_out(content)
-    return Printed(f"{content.lot.name} draft.pdf", bytes(document.output()), document.warnings)
+    warnings = (*document.warnings, *omissions(content.settings, content.uncertainties))
+    return Printed(f"{content.lot.name} draft.pdf", bytes(document.output()), warnings)
 
 
 def _check_key(journal: Journal, on_this_computer: str) -> None:
-    """Customers know the lab by its key, so certificates are not issued with another one by accident."""
-    if known := settings_in(journal.session).key_fingerprint:
-        if known != on_this_computer:
-            raise Conflict(
-                f"the lab's key is {known}, and this computer has {on_this_computer}. Copy the lab's signing.key here, "
-                "or change the setting key_fingerprint."
-            )
-    else:
+    """Refuse any key but the lab's, by which customers know the lab. The first key that is used becomes the lab's."""
+    known = settings_in(journal.session).key_fingerprint
+    if not known:
         store_settings(journal, {"key_fingerprint": on_this_computer})
+    elif known != on_this_computer:
+        fault = message(
+            "certificate.other_key",
+            "the lab's key is {known}, and this computer has {other}.",
+            known=known,
+            other=on_this_computer,
+        )
+        remedy = message(
+            "certificate.copy_key", "Copy the lab's signing.key here, or change the setting key_fingerprint."
+        )
+        on_page = message("certificate.copy_key_on_page", "Ask whoever runs the server to put the lab's key back.")
+        raise Conflict(joined([fault, remedy.on_page(on_page)]))
 
 
 def _check_signed(content: Content, checked: str) -> None:
-    """`checked` is the digest of the records whose seals were checked."""
-    if {checked} != {manifest_digest(content.manifest), *(signature.digest for signature in content.lot.signatures)}:
-        raise Conflict(f"lot {content.lot.name} is not as it was signed. Run huegate audit verify.")
+    """Refuse a manifest that is not the one that was signed, and whose records were checked under that digest."""
+    digests = [manifest_digest(content.manifest), *(signature.digest for signature in content.lot.signatures)]
+    if any(digest != checked for digest in digests):
+        raise Conflict(not_as_signed(content.lot.name))
 
 
 def _amended(earlier: Certificate | None, details: Details) -> Details:
-    """What an amendment leaves open stays as it was."""
-    if bool(earlier) != bool(clean(details.reason)):
+    """Return the details for a certificate that replaces `earlier`. What an amendment leaves empty stays as it was."""
+    has_reason = bool(clean(details.reason))
+    if earlier is None:
+        if has_reason:
+            raise Conflict(message("certificate.none_to_amend", "there is no certificate to amend."))
+        return details
+    if not has_reason:
         raise Conflict(
-            f"certificate {earlier.number} is issued already. An amendment needs a reason."
-            if earlier
-            else "there is no certificate to amend."
+            message(
+                "certificate.issued_already",
+                "certificate {number} is issued already. An amendment needs a reason.",
+                number=earlier.number,
+            )
         )
-    return Details(*(new or old for new, old in zip(details, earlier.details, strict=True))) if earlier else details
+    return Details(*(new or old for new, old in zip(details, earlier.details, strict=True)))
 
 
 def _printed(content: Content, key: Ed25519PrivateKey, identity: Identity) -> Printed:
-    """The seal goes over the file with the PDF signature's place still empty, and that signature over the seal."""
+    """Return the PDF with its evidence, its seal and its PDF signature.
+
+    The seal is made while the place of the PDF signature is still empty. That signature then covers the seal.
+    """
     from huegate.specs.certificates.page.layout import lay_out
     from huegate.specs.certificates.proof.evidence import evidence
     from huegate.specs.certificates.proof.pades import Pades
@@ -185,8 +225,13 @@ def _printed(content: Content, key: Ed25519PrivateKey, identity: Identity) -> Pr
     proof = to_json(evidence(content, pades.signer)).encode()
     document.embed_file(bytes=proof, basename=EVIDENCE_FILE, compress=True)
     document.embed_file(bytes=blank_seal(key, proof), basename=SEAL_FILE, compress=False)
-    prepared = pades.prepared(bytes(document.output()), content.issued_at, f"Issued as certificate {content.number}")
-    warnings = (*document.warnings, *expiry_warnings(identity, content.issued_at))
+    reason = _("Issued as certificate {number}").format(number=content.number)
+    prepared = pades.prepared(bytes(document.output()), content.issued_at, reason)
+    warnings = (
+        *document.warnings,
+        *omissions(content.settings, content.uncertainties),
+        *expiry_warnings(identity, content.issued_at),
+    )
     return Printed(f"{content.number}.pdf", pades.signed(sealed(prepared, key)), warnings)
 
 
@@ -196,7 +241,7 @@ def _new_number(journal: Journal) -> str:
     After a restore, or on a copy of the database, the running number comes again. The random part keeps the two apart.
     """
     year = journal.now.astimezone(zone_in(journal.session)).year
-    random_part = "".join(secrets.choice(_NUMBER_SIGNS) for _ in range(6))
+    random_part = "".join(secrets.choice(_NUMBER_SIGNS) for _place in range(6))
     return f"{year}-{journal.next_id(CertificateRow):05}-{random_part}"
 
 
@@ -218,25 +263,47 @@ def _check_gate(lot: LotView, earlier: Certificate | None) -> None:
 
 
 def load_tools() -> None:
-    """They are slow to import, so this is done before the write lock is taken."""
+    """Import the PDF libraries. That is slow, so it is done before the write lock is taken."""
     for name in ("page.layout", "proof.pades"):
         import_module(f"huegate.specs.certificates.{name}")
+
+
+def _log_issue(journal: Journal, content: Content, earlier: Certificate | None) -> None:
+    lot = content.lot
+    if earlier:
+        action, before = "certificate.amend", earlier.details._asdict()
+        summary = message(
+            "audit.certificate_amended",
+            "Certificate {number} for lot {lot}, replacing {earlier}",
+            number=content.number,
+            lot=lot.name,
+            earlier=earlier.number,
+        )
+    else:
+        action, before = "certificate.issue", {}
+        summary = message(
+            "audit.certificate_issued", "Certificate {number} for lot {lot}", number=content.number, lot=lot.name
+        )
+    journal.log(action, summary, changes(before, content.details._asdict()), standard_id=lot.standard_id, lot_id=lot.id)
 
 
 def record_certificate(
     journal: Journal, keys: Path, lot_id: int, details: Details, checked: str
 ) -> tuple[Certificate, Printed]:
-    """`checked` is the digest of the lot's records, whose seals were checked."""
+    """Make and store a signed lot's certificate. `checked` is the digest that `checked_digest` gave for the lot."""
     session, key, token = journal.session, lab_key(keys), secrets.token_urlsafe(16)
-    refuse_in_error(lot := lot_view(session, lot_id), "certificate")
+    lot = lot_view(session, lot_id)
+    refuse_in_error(lot)
     if not lot.closed:
-        raise Conflict(f"lot {lot.name} is not signed, so it can have only a draft.")
+        raise Conflict(
+            message("certificate.not_signed", "lot {lot} is not signed, so it can have only a draft.", lot=lot.name)
+        )
     named_lab(session)
     earlier = next(reversed(_of_lot(session, lot_id)), None)
     details = _amended(earlier, details)
     _check_gate(lot, earlier)
     _check_key(journal, fingerprint(public_bytes(key)))
-    content = _content(session, lot, details, journal.now, journal.actor.name)
+    content = _draft_content(session, lot, details, journal.now, journal.actor.name)
     _check_signed(content, checked)
     number = _new_number(journal)
     content = replace(
@@ -245,24 +312,18 @@ def record_certificate(
         replaces=earlier.number if earlier else None,
         address=address_of(content.settings, token),
     )
-    printed, stated = _printed(content, key, identity_in_force(journal, keys)), content.details._asdict()
+    printed = _printed(content, key, identity_in_force(journal, keys))
     row = CertificateRow(
         lot_id=lot_id,
         number=number,
         replaces_id=earlier.id if earlier else None,
-        details=to_json(stated),
+        details=to_json(content.details._asdict()),
         pdf=printed.pdf,
         token=token,
         sha256=hashlib.sha256(printed.pdf).hexdigest(),
     )
     journal.add(row)
-    journal.log(
-        "certificate.amend" if earlier else "certificate.issue",
-        f"Certificate {number} for lot {lot.name}" + (f", replacing {earlier.number}" if earlier else ""),
-        changes(earlier.details._asdict() if earlier else {}, stated),
-        standard_id=lot.standard_id,
-        lot_id=lot_id,
-    )
+    _log_issue(journal, content, earlier)
     return _view(row), printed
 
 

@@ -7,6 +7,7 @@ from sqlalchemy import Select, select
 from sqlalchemy.orm import Session
 
 from huegate.specs.lots.record.lot import LotRecord
+from huegate.specs.lots.record.parts import Disposition, Voided
 from huegate.specs.lots.tables.models import Measurement, Move, Round, Submission
 from huegate.specs.lots.tables.outcomes import Void
 from huegate.specs.standards.models import StandardVersion
@@ -15,66 +16,82 @@ from huegate.specs.storage.base import to_json
 from huegate.specs.storage.digest import columns_of, record_digest
 
 
+def _digest_of(row: Any) -> str:
+    return record_digest(row.__tablename__, columns_of(row))
+
+
 def _submission(session: Session, row: Submission) -> dict[str, Any]:
     measurements = session.scalars(
         select(Measurement).where(Measurement.submission_id == row.id).order_by(Measurement.id)
     )
     version = session.get_one(StandardVersion, row.version_id)
-    return {
+    document = {
         "id": row.id,
-        # The name of an adjusted lot's file may say what was added, and that of a moved one, the other lot.
-        **({} if row.round_id or row.first_at else {"file": row.file_name}),
         "recorded_at": row.created_at.isoformat(),
         "recorded_by": row.created_by,
         "software": row.software,
         "version": version.number,
         "specification": stored_document(session, version),
         "samples": row.sample_count,
-        "digests": [record_digest(each.__tablename__, columns_of(each)) for each in (row, *measurements)],
+        "digests": [_digest_of(record) for record in (row, *measurements)],
     }
+    # The name of an adjusted lot's file may say what was added. The name of a moved file may name the other lot.
+    if not row.round_id and not row.first_at:
+        document["file"] = row.file_name
+    return document
 
 
-def _other_records(session: Session, lot: LotRecord) -> dict[str, str]:
-    """One digest for all that stays in the lab: earlier rounds, what was changed, and what was moved away."""
-    if len(lot.rounds) < 2 and not lot.moved and not lot.final.change:
-        return {}
+def _other_records(session: Session, lot: LotRecord) -> str:
+    """Return one digest for all that stays in the lab: earlier rounds, what was changed, and what was moved away."""
     final = [submission.id for submission in lot.submissions]
     earlier = select(Submission.id).where(Submission.lot_id == lot.id, Submission.id.not_in(final))
     queries: list[Select[Any]] = [
         select(Submission).where(Submission.id.in_(earlier)),
-        *(select(model).where(model.submission_id.in_(earlier)) for model in (Measurement, Void)),
-        *(select(model).where(model.lot_id == lot.id) for model in (Round, Move)),
+        select(Measurement).where(Measurement.submission_id.in_(earlier)),
+        select(Void).where(Void.submission_id.in_(earlier)),
+        select(Round).where(Round.lot_id == lot.id),
+        select(Move).where(Move.lot_id == lot.id),
     ]
-    rows = (row for query in queries for row in session.scalars(query.order_by("id")))
-    return {"other_records": manifest_digest([record_digest(row.__tablename__, columns_of(row)) for row in rows])}
+    return manifest_digest([_digest_of(row) for query in queries for row in session.scalars(query.order_by("id"))])
+
+
+def _void(void: Voided) -> dict[str, Any]:
+    return {"sample": void.sample_id, "reason": void.reason, "by": void.created_by, "at": void.created_at.isoformat()}
+
+
+def _disposition(disposition: Disposition) -> dict[str, str]:
+    document = {
+        "decision": disposition.decision.value,
+        "reason": disposition.reason,
+        "by": disposition.created_by,
+        "at": disposition.created_at.isoformat(),
+    }
+    if disposition.sample:
+        document["sample"] = disposition.sample
+    return document
 
 
 def manifest(session: Session, lot: LotRecord) -> dict[str, Any]:
-    """It is built from the stored rows alone, so that a later release gives the same one.
+    """Return the lot's manifest. It is built from the stored rows alone, so that a later release gives the same one.
 
-    It goes to customers in a certificate, so it spells out only the final round.
+    It goes to customers in a certificate, so it spells out only the final round. Signatures hold its digest, so no key
+    may be added, dropped or renamed.
     """
-    made = lot.decided
-    return _other_records(session, lot) | {
+    document = {
         "lot": lot.name,
         "standard": lot.code,
         "supplier": lot.supplier,
         "verdict": lot.verdict.value,
-        **({"candidates": True} if lot.facts.candidates else {}),
         "submissions": [_submission(session, session.get_one(Submission, listed.id)) for listed in lot.submissions],
-        "voids": [
-            {"sample": v.sample_id, "reason": v.reason, "by": v.created_by, "at": v.created_at.isoformat()}
-            for v in lot.voids
-        ],
-        "disposition": made
-        and {
-            "decision": made.decision.value,
-            "reason": made.reason,
-            "by": made.created_by,
-            "at": made.created_at.isoformat(),
-            **({"sample": made.sample} if made.sample else {}),
-        },
+        "voids": [_void(void) for void in lot.voids],
+        "disposition": _disposition(lot.decided) if lot.decided else None,
     }
+    optional: dict[str, Any] = {}
+    if lot.facts.candidates:
+        optional["candidates"] = True
+    if len(lot.rounds) > 1 or lot.moved or lot.final.change:
+        optional["other_records"] = _other_records(session, lot)
+    return document | optional
 
 
 def manifest_digest(document: object) -> str:

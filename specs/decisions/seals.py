@@ -6,7 +6,9 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from sqlalchemy import Connection, Select, func, select
+from sqlalchemy.orm import Session
 
+from huegate.core.messages import Message, joined, message
 from huegate.specs.audit.sealed import ENTRIES, UNREADABLE, Altered, Row, check_link, entries_after, sealed_row, thing
 from huegate.specs.decisions.manifest import manifest, manifest_digest
 from huegate.specs.errors import Conflict, NotFound
@@ -42,11 +44,21 @@ _RECORDS_OF_A_LOT = (
 )
 
 
-def _lot_entries(connection: Connection, lot_id: int, first: int, held: Sequence[Checkpoint]) -> Iterator[Row]:
-    """The whole chain from the lot's first entry on is followed, since an entry may have been taken from the lot."""
-    for checkpoint in held:
+def _lot_entries(connection: Connection, lot_id: int, first: int, checkpoints: Sequence[Checkpoint]) -> Iterator[Row]:
+    """Yield the lot's audit entries, and check the chain and its checkpoints on the way.
+
+    The whole chain is followed from the lot's `first` entry on, because an entry may have been taken from the lot.
+    """
+    for checkpoint in checkpoints:
         if connection.scalar(select(ENTRIES.c.hash).where(ENTRIES.c.id == checkpoint.entry)) != checkpoint.head:
-            raise Altered(f"audit entry {checkpoint.entry} is gone, or is not the one signed at {checkpoint.at}")
+            raise Altered(
+                message(
+                    "seals.checkpoint_differs",
+                    "audit entry {entry} is gone, or is not the one signed at {time}",
+                    entry=checkpoint.entry,
+                    time=str(checkpoint.at),
+                )
+            )
     previous = connection.scalar(select(ENTRIES.c.hash).where(ENTRIES.c.id == first - 1))
     for number, entry in enumerate(entries_after(connection, first - 1), first):
         check_link(entry, number, previous or "")
@@ -56,7 +68,7 @@ def _lot_entries(connection: Connection, lot_id: int, first: int, held: Sequence
 
 
 def _standard_entries(connection: Connection, lot_id: int) -> Iterator[Row]:
-    """Those that stored the lot's standard, and the versions that judged it."""
+    """Yield the audit entries that stored the lot's standard and the versions that judged the lot."""
     used = select(Submission.version_id).where(Submission.lot_id == lot_id)
     standard_id = select(Lot.standard_id).where(Lot.id == lot_id).scalar_subquery()
     versions = StandardVersion.id.in_(used) | (StandardVersion.number == 1)
@@ -65,54 +77,88 @@ def _standard_entries(connection: Connection, lot_id: int) -> Iterator[Row]:
     query = select(ENTRIES).where(ENTRIES.c.at.in_(times), ENTRIES.c.standard_id == standard_id, stored)
     for entry in connection.execute(query).mappings().all():
         check_link(entry, entry["id"], entry["previous"])
-        if following := connection.execute(select(ENTRIES).where(ENTRIES.c.id == entry["id"] + 1)).mappings().first():
+        following = connection.execute(select(ENTRIES).where(ENTRIES.c.id == entry["id"] + 1)).mappings().first()
+        if following:
             check_link(following, entry["id"] + 1, entry["hash"])
         yield entry
 
 
 def _records(lot_id: int) -> dict[str, Select[Any]]:
-    """For each table, the ids of the rows that bear on the lot."""
+    """Return, for each table, a query for the ids of the rows that bear on the lot."""
     submissions = select(Submission.id).where(Submission.lot_id == lot_id)
     versions = select(Submission.version_id).where(Submission.lot_id == lot_id)
-    return {
+    queries: dict[str, Select[Any]] = {
         Lot.__tablename__: select(Lot.id).where(Lot.id == lot_id),
         Standard.__tablename__: select(Lot.standard_id).where(Lot.id == lot_id),
         StandardVersion.__tablename__: versions,
         Tolerance.__tablename__: select(Tolerance.id).where(Tolerance.version_id.in_(versions)),
-        **{m.__tablename__: select(m.id).where(m.submission_id.in_(submissions)) for m in (Measurement, Void)},
-        **{model.__tablename__: select(model.id).where(model.lot_id == lot_id) for model in _RECORDS_OF_A_LOT},
+        Measurement.__tablename__: select(Measurement.id).where(Measurement.submission_id.in_(submissions)),
+        Void.__tablename__: select(Void.id).where(Void.submission_id.in_(submissions)),
     }
+    for model in _RECORDS_OF_A_LOT:
+        queries[model.__tablename__] = select(model.id).where(model.lot_id == lot_id)
+    return queries
 
 
-def _check(connection: Connection, lot_id: int, first: int, held: Sequence[Checkpoint]) -> None:
+def _check(connection: Connection, lot_id: int, first: int | None, checkpoints: Sequence[Checkpoint]) -> None:
+    """Raise `Altered` unless an audit entry seals every record of the lot, and each record is as it was sealed."""
+    if first is None:
+        raise Altered(message("seals.lot_without_entry", "it has no audit entry"))
     sealed: defaultdict[str, set[int]] = defaultdict(set)
-    for entry in [*_lot_entries(connection, lot_id, first, held), *_standard_entries(connection, lot_id)]:
+    for entry in [*_lot_entries(connection, lot_id, first, checkpoints), *_standard_entries(connection, lot_id)]:
         for table, row_id, digest in json.loads(entry["seals"]):
             row = sealed_row(connection, table, row_id, digest)
-            if table == Submission.__tablename__ and (fault := altered_row(connection, row)):
+            fault = altered_row(connection, row) if table == Submission.__tablename__ else None
+            if fault:
                 raise Altered(fault)
             sealed[table].add(row_id)
     for table, ids in _records(lot_id).items():
-        if strays := set(connection.scalars(ids)) - sealed[table]:
-            raise Altered(f"{thing(table)} {min(strays)} has no audit entry")
+        if unsealed := set(connection.scalars(ids)) - sealed[table]:
+            raise Altered(
+                message(
+                    "seals.record_without_entry",
+                    "{table} {id} has no audit entry",
+                    table=thing(table),
+                    id=min(unsealed),
+                )
+            )
+
+
+def _with_advice(fault: Message) -> Message:
+    advice = message("seals.run_verify", "Run huegate audit verify.")
+    on_page = message("seals.run_verify_on_page", "Verify the records on the page “Audit”.")
+    return joined([fault, advice.on_page(on_page)])
+
+
+def not_as_signed(lot: str) -> Message:
+    """Return the refusal for a lot whose manifest does not have the digest that was signed."""
+    return _with_advice(message("seals.other_digest", "lot {lot} is not as it was signed.", lot=lot))
+
+
+def _refusal(session: Session, lot_id: int, name: str, fault: Message) -> Conflict:
+    if session.scalar(select(SignatureRow.id).where(SignatureRow.lot_id == lot_id).limit(1)):
+        said = message("seals.not_as_signed", "lot {lot} is not as it was signed: {fault}.", lot=name, fault=fault)
+    else:
+        said = message("seals.not_as_recorded", "lot {lot} is not as it was recorded: {fault}.", lot=name, fault=fault)
+    return Conflict(_with_advice(said))
 
 
 def checked_digest(db: Database, lot_id: int) -> str:
-    """The digest of the lot's manifest, if all its records are as they were written. It holds up no writer."""
+    """Return the digest of the lot's manifest, if all its records are as they were written. No writer has to wait."""
     with db.read() as session:
-        if (name := session.scalar(select(Lot.name).where(Lot.id == lot_id))) is None:
-            raise NotFound(f"there is no lot {lot_id}.")
+        name = session.scalar(select(Lot.name).where(Lot.id == lot_id))
+        if name is None:
+            raise NotFound(message("seals.no_such_lot", "there is no lot {id}.", id=lot_id))
         first = session.scalar(select(func.min(ENTRIES.c.id)).where(ENTRIES.c.lot_id == lot_id))
-    # Read before the records are: a write in between then adds entries, not checkpoints of unseen ones.
-    held = checkpoints_since(db.checkpoints, first) if first else []
+    # The checkpoints are read before the records. The other way round, a write in between could add a checkpoint of
+    # an entry that this reader cannot see.
+    checkpoints = checkpoints_since(db.checkpoints, first) if first else []
     with db.read() as session:
         try:
-            if first is None:
-                raise Altered("it has no audit entry")
-            _check(session.connection(), lot_id, first, held)
-        except (Altered, *UNREADABLE) as error:
-            fault = str(error) if isinstance(error, Altered) else "an audit entry cannot be read"
-            signed = session.scalar(select(SignatureRow.id).where(SignatureRow.lot_id == lot_id).limit(1))
-            then = "signed" if signed else "recorded"
-            raise Conflict(f"lot {name} is not as it was {then}: {fault}. Run huegate audit verify.") from None
+            _check(session.connection(), lot_id, first, checkpoints)
+        except Altered as error:
+            raise _refusal(session, lot_id, name, error.message) from None
+        except UNREADABLE:
+            fault = message("seals.unreadable_entry", "an audit entry cannot be read")
+            raise _refusal(session, lot_id, name, fault) from None
         return manifest_digest(manifest(session, lot_view(session, lot_id)))

@@ -3,17 +3,18 @@
 from typing import NamedTuple
 
 from huegate.core.fields import as_choice
-from huegate.specs.certificates.content import refuse_in_error
+from huegate.core.messages import message
 from huegate.specs.certificates.service import Printed
-from huegate.specs.decisions.seals import checked_digest
+from huegate.specs.decisions.seals import checked_digest, not_as_signed
 from huegate.specs.errors import Conflict
 from huegate.specs.lab.settings import get_settings
+from huegate.specs.lots.views.lot import LotView
 from huegate.specs.lots.views.queries import get_lot
 from huegate.specs.storage.database import Database
 
 
 class LabelSize(NamedTuple):
-    """`key` is asked for, and `title` is for a menu. Lengths are in millimetres."""
+    """A command or an address names a size by its `key`, and a menu by its `title`. Lengths are in millimetres."""
 
     key: str
     title: str
@@ -31,16 +32,37 @@ LABEL_SIZES = (
 )
 
 
+def _size_called(key: str | None) -> LabelSize:
+    if key is None:
+        return LABEL_SIZES[0]
+    by_key = {size.key: size for size in LABEL_SIZES}
+    return by_key[as_choice(key, message("label.size", "the label's size"), list(by_key))]
+
+
+def _check_lot(db: Database, lot: LotView) -> None:
+    """Refuse a lot that was entered in error, and a released lot whose records were altered."""
+    if lot.in_error:
+        raise Conflict(
+            message(
+                "label.lot_in_error",
+                "lot {lot} was entered in error, so it has no label. Its readings are in lot {to_lot} of {code}.",
+                lot=lot.name,
+                to_lot=lot.moved[-1].to_lot,
+                code=lot.moved[-1].to_code,
+            )
+        )
+    if lot.released:
+        digest = checked_digest(db, lot.id)
+        if any(signature.digest != digest for signature in lot.signatures):
+            raise Conflict(not_as_signed(lot.name))
+
+
 def label(db: Database, lot_id: int, size: str | None = None) -> Printed:
-    """A lot whose records were altered gets none that says it is released."""
     from huegate.specs.pdf.label import draw_label
     from huegate.specs.release.label_text import label_text
 
-    by_key = {each.key: each for each in LABEL_SIZES}
-    chosen = by_key[as_choice(size, "the label's size", list(by_key))] if size is not None else LABEL_SIZES[0]
-    refuse_in_error(lot := get_lot(db, lot_id), "label")
-    if lot.released and {checked_digest(db, lot_id)} != {signature.digest for signature in lot.signatures}:
-        raise Conflict(f"lot {lot.name} is not as it was signed. Run huegate audit verify.")
+    chosen, lot = _size_called(size), get_lot(db, lot_id)
+    _check_lot(db, lot)
     text = label_text(lot, db.clock().astimezone(get_settings(db).zone))
     document = draw_label(text, chosen.width, chosen.height)
     return Printed(f"{lot.name} label.pdf", bytes(document.output()), document.warnings)

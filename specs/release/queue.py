@@ -1,18 +1,18 @@
 """The lots that wait for a signature, with what a signer must see of each."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from huegate.core.messages import Message
-from huegate.core.tolerance.judging.judge import sides_of
+from huegate.core.messages import Message, joined, message
 from huegate.core.tolerance.judging.results import Outcome
-from huegate.core.tolerance.verdict import CONDITIONAL, NO_LIMIT
+from huegate.core.tolerance.verdict import Marks
 from huegate.specs.actor import Actor
 from huegate.specs.certificates.content import MOST_SAMPLES, sample_count
+from huegate.specs.certificates.page.criterion_label import with_own_light
 from huegate.specs.certificates.page.ranking import overshoot
 from huegate.specs.lab.settings import settings_in
 from huegate.specs.lots.record.parts import SubmissionView
@@ -28,6 +28,7 @@ from huegate.specs.storage.database import Database
 from huegate.specs.storage.paging import Page
 
 AT_ONCE = 100
+_NO_VERDICT = -1  # It ranks below a pass.
 
 
 class Worst(NamedTuple):
@@ -38,14 +39,17 @@ class Worst(NamedTuple):
     outcome: Outcome
 
     @property
-    def text(self) -> str:
-        criterion = self.outcome.criterion
-        unit = f" {criterion.measure.unit}" * bool(criterion.measure.unit and self.outcome.text is None)
-        return f"{self.label}: {self.outcome.shown}{unit} ({criterion.limit_text})"
+    def text(self) -> Message:
+        criterion, value = self.outcome.criterion, self.outcome.shown
+        if criterion.measure.unit and self.outcome.text is None:
+            value = joined([value, criterion.measure.unit])
+        return message(
+            "queue.worst_value", "{label}: {value} ({limit})", label=self.label, value=value, limit=criterion.limit_text
+        )
 
 
 class Waiting(NamedTuple):
-    """With an `obstacle`, this person cannot release the lot."""
+    """A lot in the queue. With an `obstacle`, this person cannot release the lot."""
 
     lot: LotView
     worst: Worst | None
@@ -59,58 +63,71 @@ class Waiting(NamedTuple):
 
 
 class _Place(NamedTuple):
+    """Where a value is stored, with the rank of its verdict and its overshoot."""
+
     rank: int
-    share: float
+    overshoot: float
     sample_id: int
     column: int
     submission: SubmissionView
 
 
+def _counting_results(session: Session, lot: LotView, submission: SubmissionView) -> list[Any]:
+    """Return the stored results of the submission's samples that count towards the lot's verdict."""
+    in_submission = Result.id.between(submission.samples[0], submission.samples[-1])
+    query = select(Result.id, Result.ranks, Result.numbers).where(in_submission).order_by(Result.id)
+    voided = {void.sample_id for void in submission.voids}
+    rows = [row for row in session.execute(query) if row.id not in voided]
+    if approved := lot.approved:
+        return [row for row in rows if row.id in approved.sample_ids]
+    return rows
+
+
 def _worst_places(session: Session, lot: LotView, submission: SubmissionView) -> Iterator[_Place]:
-    """One for each deciding criterion, among the samples that count."""
-    span = Result.id.between(submission.samples[0], submission.samples[-1])
-    voided, approved = {void.sample_id for void in submission.voids}, lot.approved
-    found = session.execute(select(Result.id, Result.ranks, Result.numbers).where(span).order_by(Result.id))
-    if not (rows := [r for r in found if r.id not in voided and (not approved or r.id in approved.sample_ids)]):
+    """Yield the place of each deciding criterion's worst value."""
+    rows = _counting_results(session, lot, submission)
+    if not rows:
         return
-    marked = np.frombuffer(b"".join(row.ranks for row in rows), "u1").reshape(len(rows), -1).astype(np.intp)
-    numbers, sides = unpack([row.numbers for row in rows])[:, 3:], sides_of(marked)
-    ranks = np.where(marked % CONDITIONAL == NO_LIMIT, -1, marked % CONDITIONAL)
+    marks = Marks(np.frombuffer(b"".join(row.ranks for row in rows), "u1").reshape(len(rows), -1).astype(np.intp))
+    numbers = unpack([row.numbers for row in rows])[:, 3:]  # L*, a* and b* come before the criteria's values.
+    ranks, sides = np.where(marks.has_verdict, marks.verdict, _NO_VERDICT), marks.side
     for column, criterion in enumerate(submission.version.specification.criteria):
-        if criterion.critical:
-            shares = overshoot(criterion, numbers[:, column], sides[:, column])
-            if ranks[row := np.lexsort((shares, ranks[:, column]))[-1], column] >= 0:
-                yield _Place(int(ranks[row, column]), float(shares[row]), rows[row].id, column, submission)
+        if not criterion.critical:
+            continue
+        overshoots = overshoot(criterion, numbers[:, column], sides[:, column])
+        worst = np.lexsort((overshoots, ranks[:, column]))[-1]  # By rank, and then by overshoot.
+        if ranks[worst, column] != _NO_VERDICT:
+            yield _Place(int(ranks[worst, column]), float(overshoots[worst]), rows[worst].id, column, submission)
 
 
-def _worst(session: Session, lot: LotView, submissions: list[SubmissionView]) -> Worst | None:
-    places = [place for submission in submissions for place in _worst_places(session, lot, submission)]
+def _worst(session: Session, lot: LotView) -> Worst | None:
+    if sample_count(lot) > MOST_SAMPLES:
+        return None
+    places: list[_Place] = []
+    for listed in lot.submissions:
+        places += _worst_places(session, lot, submission_view(session, listed.id))
     if not places:
         return None
-    place = max(places, key=lambda each: (each.rank, each.share))
+    place = max(places, key=lambda place: (place.rank, place.overshoot))
     (sample,) = sample_views(session, place.submission, limit=1, after=place.sample_id - 1)
     outcome, spec = sample.result.outcomes[place.column], place.submission.version.specification
     measure = outcome.criterion.measure
-    light = spec.label(outcome.criterion).removeprefix(measure.label)
-    return Worst(sample.name, f"{measure.name}{' (estimate)' * outcome.estimate}{light}", outcome)
+    label = measure.label if outcome.estimate else measure.name  # A value that was read is no estimate.
+    return Worst(sample.name, with_own_light(label, spec, outcome.criterion), outcome)
 
 
 def _waiting(session: Session, lot: LotView, signer: Actor) -> Waiting:
-    listed = lot.submissions if sample_count(lot) <= MOST_SAMPLES else ()
-    submissions = [submission_view(session, submission.id) for submission in listed]
-    return Waiting(
-        lot=lot, worst=_worst(session, lot, submissions), obstacle=obstacle(lot, settings_in(session), signer)
-    )
+    return Waiting(lot=lot, worst=_worst(session, lot), obstacle=obstacle(lot, settings_in(session), signer))
 
 
 def queue(db: Database, signer: Actor, after: str | None = None, size: int = AT_ONCE) -> Page[Waiting]:
-    """Every lot that is not signed, the one last added to first."""
+    """Return the lots that are not signed. The lot that got readings last comes first."""
     with db.one_view(), db.read() as session:
         page = list_lots(db, LotFilter(unsigned=True), after, size)
         return Page([_waiting(session, lot, signer) for lot in page.items], page.after)
 
 
 def as_queued(db: Database, signer: Actor, lot_id: int) -> Waiting:
-    """Any lot, whether it waits or not."""
+    """Return any lot as the queue would show it, whether it waits or not."""
     with db.one_view(), db.read() as session:
         return _waiting(session, lot_view(session, lot_id), signer)

@@ -12,31 +12,39 @@ from huegate.specs.lots.views.samples import SampleView
 
 
 def overshoot(criterion: Criterion, numbers: FloatArray, sides: IntArray) -> FloatArray:
-    """How far each value is past its limits, as a share of what they allow. A bound lies just past its number.
+    """Return how far each value is past its limits, as a share of what the limits allow.
 
-    A word that passes is near no limit.
+    A bound lies just past its number. A missing value, and a word that passes, are near no limit: they give -inf.
     """
     limits = [criterion.line[key] for key in ("min", "max") if key in criterion.line]
     allowed = (limits[1] - limits[0]) / 2 if len(limits) == 2 else abs(limits[0])
-    shares = criterion.excess(numbers + sides * 10.0 ** -(criterion.decimals + 1)) / (allowed or 1)
-    return np.where(np.isnan(numbers) | (bool(criterion.accepted) & (shares <= 0)), -np.inf, shares)
+    just_past = sides * 10.0 ** -(criterion.decimals + 1)
+    shares = criterion.excess(numbers + just_past) / (allowed or 1)
+    near_no_limit = np.isnan(numbers)
+    if criterion.accepted:
+        near_no_limit |= shares <= 0
+    return np.where(near_no_limit, -np.inf, shares)
 
 
-def _furthest(samples: Sequence[SampleView]) -> FloatArray:
-    """Of samples that one version judged."""
-    shares = []
+def _largest_overshoots(samples: Sequence[SampleView]) -> FloatArray:
+    """Return each sample's largest overshoot on a deciding criterion. One version must have judged them all."""
+    by_criterion = []
     for outcomes in zip(*(sample.result.outcomes for sample in samples), strict=True):
-        if (criterion := outcomes[0].criterion).critical:
+        criterion = outcomes[0].criterion
+        if criterion.critical:
             values = [outcome.value for outcome in outcomes]
             sides = np.array([value.side if isinstance(value, Bound) else 0 for value in values])
-            shares.append(overshoot(criterion, np.array(values, float), sides))
-    return np.asarray(np.max(shares, axis=0))
+            by_criterion.append(overshoot(criterion, np.array(values, float), sides))
+    return np.asarray(np.max(by_criterion, axis=0))
 
 
 def worst_first(parts: Sequence[Part]) -> list[SampleView]:
-    """By verdict, and then by the deciding value that is furthest out. Void samples come last."""
-    shares = [
-        pair for _, samples in parts if samples for pair in zip(samples, _furthest(samples).tolist(), strict=True)
-    ]
-    shares.sort(key=lambda pair: (bool(pair[0].void), -pair[0].result.verdict.rank, -pair[1]))
-    return [sample for sample, _ in shares]
+    """Return the samples by verdict, and then by the deciding value that is furthest out. Void samples come last."""
+    samples: list[SampleView] = []
+    overshoots: dict[int, float] = {}
+    for part in parts:
+        if part.samples:
+            samples += part.samples
+            ids = (sample.id for sample in part.samples)
+            overshoots.update(zip(ids, _largest_overshoots(part.samples).tolist(), strict=True))
+    return sorted(samples, key=lambda sample: (bool(sample.void), -sample.result.verdict.rank, -overshoots[sample.id]))

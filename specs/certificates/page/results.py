@@ -5,9 +5,12 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from huegate.core.color.srgb import swatch
+from huegate.core.messages.words import gettext as _
+from huegate.core.messages.words import in_words
 from huegate.core.tolerance.criterion import value_text
 from huegate.core.tolerance.reporting import table as values
 from huegate.core.tolerance.specification import Lab, Specification
+from huegate.specs.certificates.page.criterion_label import with_own_light
 from huegate.specs.certificates.page.wording import SIGNS, verdict_text
 from huegate.specs.lots.views.samples import SampleView
 from huegate.specs.pdf.direction import isolated
@@ -15,8 +18,9 @@ from huegate.specs.pdf.document import GREY, Color, Document, rgb
 from huegate.specs.pdf.table import Cell, Column, draw_table, fitting, least_width
 from huegate.specs.plots.drawing.marks import MARKS
 
-_COLOR, _IF_ROOM = ("L", "a", "b"), ("dC", "dH")
-_AIR = 12  # Millimetres that must be left over for those.
+_COLOR = ("L", "a", "b")
+_OPTIONAL = ("dC", "dH")
+_SPARE_FOR_OPTIONAL = 12  # The optional columns are shown only if so many millimetres are still left over.
 
 
 class Row(NamedTuple):
@@ -25,27 +29,39 @@ class Row(NamedTuple):
     sample: SampleView
 
 
-def _patches(*labs: Lab | None) -> tuple[Color, ...]:
+class _Columns(NamedTuple):
+    """The table's columns, from left to right. Each has cells for the standards first, and then for the samples."""
+
+    names: list[Column]
+    for_information: list[tuple[str, Column]]  # Each with the name of its metric.
+    judged: list[Column]
+    verdict: Column
+    standard_rows: int
+
+
+def _swatches(*labs: Lab | None) -> tuple[Color, ...]:
     return tuple(rgb(swatch(lab).hex) for lab in labs if lab)
 
 
+def _heading(column: values.Column, spec: Specification) -> str:
+    heading = isolated(column.label)
+    if column.criterion:
+        heading = in_words(with_own_light(heading, spec, column.criterion))
+    if column.measure and column.measure.unit:
+        heading = f"{heading} ({column.measure.unit})"
+    return heading
+
+
 def _headings(columns: Sequence[values.Column], spec: Specification) -> list[str]:
-    """Columns that would be headed alike get their method too."""
-    plain = []
-    for column in columns:
-        assert column.measure
-        light = spec.label(column.criterion).removeprefix(column.measure.label) if column.criterion else ""
-        plain.append(f"{isolated(column.label)}{light}{f' ({column.measure.unit})' * bool(column.measure.unit)}")
-    count = Counter(plain)
-    methods = [column.measure.method if column.measure else "" for column in columns]
-    alike = Counter(zip(plain, methods, strict=True))
-    return [
-        f"{text}, {method}" if count[text] > alike[text, method] else text
-        for text, method in zip(plain, methods, strict=True)
-    ]
+    """Return the columns' headings. Columns that differ only in their method get the method too."""
+    headings = [_heading(column, spec) for column in columns]
+    methods = [in_words(column.measure.method_shown, on_page=True) if column.measure else "" for column in columns]
+    pairs = list(zip(headings, methods, strict=True))
+    methods_under = Counter(heading for heading, _method in set(pairs))
+    return [f"{heading}, {method}" if methods_under[heading] > 1 else heading for heading, method in pairs]
 
 
-def _cell(value: values.Cell, sample: SampleView) -> Cell:
+def _value_cell(value: values.Cell, sample: SampleView) -> Cell:
     text = isolated(value.text) or "–"
     if sample.void:
         return Cell(text, color=GREY)
@@ -54,14 +70,15 @@ def _cell(value: values.Cell, sample: SampleView) -> Cell:
     return Cell(text)
 
 
-def _verdict(sample: SampleView) -> Cell:
+def _verdict_cell(sample: SampleView) -> Cell:
     verdict = sample.result.verdict
     if sample.void:
-        return Cell(f"Void ({verdict.word.lower()})", color=GREY)
+        return Cell(_("Void ({verdict})").format(verdict=in_words(verdict.word_in_sentence)), color=GREY)
     return Cell(verdict_text(verdict, sample.result.conditional), bold=True, color=rgb(MARKS[verdict].color))
 
 
-def _of_standard(column: values.Column, spec: Specification) -> Cell:
+def _standard_cell(column: values.Column, spec: Specification) -> Cell:
+    """Return the standard's own L*, a* or b*. Its other cells are empty."""
     measure, lab = column.measure, spec.reference_lab
     if not (measure and lab and measure.metric.name in _COLOR and measure.conditions == spec.conditions):
         return Cell()
@@ -69,59 +86,90 @@ def _of_standard(column: values.Column, spec: Specification) -> Cell:
 
 
 def _limit(column: values.Column) -> str:
-    if not column.criterion:
+    criterion = column.criterion
+    if not criterion:
         return ""
     if not column.deciding:
-        return "for information"
-    text = column.criterion.limit_text
-    return text if column.criterion.accepted else text.replace("at most ", "≤\xa0").replace("at least ", "≥\xa0")
+        return _("for information")
+    if criterion.accepted or (criterion.min is None) == (criterion.max is None):
+        return criterion.limit_text
+    if criterion.min is None:
+        return f"≤\xa0{criterion.show(criterion.max)}"
+    return f"≥\xa0{criterion.show(criterion.min)}"
+
+
+def _name_columns(standards: Sequence[Row], rows: Sequence[Row]) -> list[Column]:
+    """Return the column of names, and a column of swatches if any row has a color."""
+    several_versions = len({row.version for row in rows}) > 1
+
+    def named(name: str, row: Row) -> str:
+        return _("{name} (v{version})").format(name=name, version=row.version) if several_versions else name
+
+    names = [Cell(named(_("Standard"), row), color=GREY) for row in standards]
+    swatches = [Cell(swatches=_swatches(row.spec.reference_lab)) for row in standards]
+    for row in rows:
+        lab = row.sample.result.lab
+        names.append(Cell(named(isolated(row.sample.name), row)))
+        swatches.append(Cell(swatches=_swatches(row.spec.reference_lab, lab)) if lab else Cell())
+    columns = [Column(_("Sample"), names, _("Limit"), align="L", widest=36)]
+    if any(cell.swatches for cell in swatches):
+        columns.append(Column("", swatches))
+    return columns
+
+
+def _columns(table: values.ResultTable, rows: Sequence[Row]) -> _Columns:
+    by_reference = {row.spec.reference_lab: row for row in rows if row.spec.reference_lab and row.sample.result.lab}
+    standards = list(by_reference.values())
+    judged, for_information = [], []
+    for heading, source in zip(_headings(table.columns, rows[-1].spec), table.columns, strict=True):
+        cells = [_standard_cell(source, row.spec) for row in standards]
+        cells += [_value_cell(source.cell(number), row.sample) for number, row in enumerate(rows)]
+        column = Column(heading, cells, _limit(source))
+        if source.criterion:
+            judged.append(column)
+        elif source.measure:
+            for_information.append((source.measure.metric.name, column))
+    verdicts = [Cell() for _standard in standards] + [_verdict_cell(row.sample) for row in rows]
+    return _Columns(
+        names=_name_columns(standards, rows),
+        for_information=for_information,
+        judged=judged,
+        verdict=Column(_("Verdict"), verdicts, widest=24),
+        standard_rows=len(standards),
+    )
+
+
+def _as_one_table(pdf: Document, columns: _Columns) -> list[Column] | None:
+    """Return the columns if they fit across the page, with the optional ones or else without them."""
+    for spare, left_out in ((_SPARE_FOR_OPTIONAL, ()), (0, _OPTIONAL)):
+        for_information = [column for metric, column in columns.for_information if metric not in left_out]
+        table = [*columns.names, *for_information, *columns.judged, columns.verdict]
+        if sum(least_width(pdf, column) for column in table) + spare <= pdf.epw:
+            return table
+    return None
+
+
+def _draw_in_parts(pdf: Document, columns: _Columns) -> None:
+    """Draw tables of the criteria, which need no rows for the standards, and then tables of the other values."""
+    for group in fitting(pdf, [*columns.names, columns.verdict], columns.judged):
+        table = [*columns.names, *group, columns.verdict]
+        draw_table(pdf, [column._replace(cells=column.cells[columns.standard_rows :]) for column in table])
+        pdf.ln(2)
+    if columns.for_information:
+        without_limit = [column._replace(limit="") for column in columns.names]
+        for group in fitting(pdf, columns.names, [column for _metric, column in columns.for_information]):
+            draw_table(pdf, [*without_limit, *group])
 
 
 def draw_results(pdf: Document, rows: Sequence[Row]) -> tuple[str, ...]:
-    """One table, unless it is too wide for the page. Returns what was assumed for the readings and differences."""
-    spec, samples = rows[-1].spec, [row.sample for row in rows]
-    companions = [*_COLOR, *values.DELTAS * any(row.spec.reference for row in rows)]
+    """Draw one table, unless it is too wide for the page. Return notes on what was assumed for its values."""
+    companions = list(_COLOR)
+    if any(row.spec.reference for row in rows):
+        companions += values.DELTAS
     table = values.result_table([(row.spec, row.sample.result) for row in rows], companions)
-    standards = {row.spec.reference_lab: row for row in rows if row.spec.reference_lab and row.sample.result.lab}
-    heads, several = list(standards.values()), len({row.version for row in rows}) > 1
-    columns = [
-        Column(
-            heading,
-            [
-                *(_of_standard(each, row.spec) for row in heads),
-                *(_cell(each.cell(n), s) for n, s in enumerate(samples)),
-            ],
-            _limit(each),
-        )
-        for heading, each in zip(_headings(table.columns, spec), table.columns, strict=True)
-    ]
-    judged = [column for column, each in zip(columns, table.columns, strict=True) if each.criterion]
-    read = {
-        place: each.measure.metric.name
-        for place, each in enumerate(table.columns)
-        if each.measure and not each.criterion
-    }
-    names = [
-        *(Cell("Standard" + f" (v{row.version})" * several, color=GREY) for row in heads),
-        *(Cell(isolated(row.sample.name) + f" (v{row.version})" * several) for row in rows),
-    ]
-    patches = [
-        *(Cell(swatches=_patches(row.spec.reference_lab)) for row in heads),
-        *(
-            Cell(swatches=_patches(row.sample.result.lab and row.spec.reference_lab, row.sample.result.lab))
-            for row in rows
-        ),
-    ]
-    first = [Column("Sample", names, "Limit", "L", 36), *[Column("", patches)] * any(c.swatches for c in patches)]
-    last = Column("Verdict", [*[Cell()] * len(heads), *map(_verdict, samples)], widest=24)
-    for spare, dropped in ((_AIR, ()), (0, _IF_ROOM)):
-        whole = [*first, *(columns[place] for place, name in read.items() if name not in dropped), *judged, last]
-        if sum(least_width(pdf, column) for column in whole) + spare <= pdf.epw:
-            draw_table(pdf, whole)
-            return table.notes
-    for part in fitting(pdf, [*first, last], judged):
-        draw_table(pdf, [column._replace(cells=column.cells[len(heads) :]) for column in (*first, *part, last)])
-        pdf.ln(2)
-    for part in fitting(pdf, first, [columns[place] for place in read]) if read else ():
-        draw_table(pdf, [first[0]._replace(limit=""), *first[1:], *part])
+    columns = _columns(table, rows)
+    if one_table := _as_one_table(pdf, columns):
+        draw_table(pdf, one_table)
+    else:
+        _draw_in_parts(pdf, columns)
     return table.notes

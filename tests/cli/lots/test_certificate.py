@@ -12,12 +12,9 @@ from huegate.specs.certificates import service
 from huegate.specs.certificates.proof.verify import verify_certificate
 from huegate.specs.errors import Conflict
 from huegate.specs.pdf import fonts
+from papers import pages_of
 from records import PASSWORD, certify, release, send, standard, tamper
 from support import EXAMPLES, curve, table
-
-
-def pages(pdf):
-    return [" ".join(page.extract_text().split()) for page in PdfReader(io.BytesIO(pdf)).pages]
 
 
 @pytest.fixture
@@ -34,7 +31,7 @@ def test_from_a_draft_to_an_amendment(huegate, write, lab, tmp_path):
 
     huegate("standard", "import", EXAMPLES / "blue.toml")
     send(lab, table({f"Panel {n}": curve() for n in range(60)}), code="BLUE-204")
-    drafted = pages(certificate())
+    drafted = pages_of(certificate())
     assert len(drafted) > 1
     assert all("DRAFT" in page for page in drafted)
     assert "it is a draft" in huegate("verify", tmp_path / "c.pdf", status=1).stdout
@@ -46,7 +43,7 @@ def test_from_a_draft_to_an_amendment(huegate, write, lab, tmp_path):
     huegate("lot", "sign", "L1", "--as", "rita", input=PASSWORD + "\n")
     first = certificate("--customer", "Acme {nb} **Ltd**", "--received", "2026-01-02")
     number = json.loads(huegate("verify", tmp_path / "c.pdf", "--format", "json").stdout)["number"]
-    text = pages(first)
+    text = pages_of(first)
     assert all(f"Certificate {number}" in page and "DRAFT" not in page for page in text)
     listed = (
         "Test lab",
@@ -68,7 +65,7 @@ def test_from_a_draft_to_an_amendment(huegate, write, lab, tmp_path):
     certificate("--customer", "Another", status=2)
     assert (
         f"replaces certificate {number}. Reason: Wrong name"
-        in pages(certificate("--customer", "Another", "--amend", "Wrong name"))[0]
+        in pages_of(certificate("--customer", "Another", "--amend", "Wrong name"))[0]
     )
     assert service.stored_pdf(lab, 1).pdf == first
 
@@ -99,7 +96,7 @@ def test_one_changed_figure_on_the_page_fails(issued):
     )
     page.replace_contents(contents)
     writer.write(edited := io.BytesIO())
-    assert ("✗ 3.00" in pages(issued)[0], "✗ 0.30" in pages(edited.getvalue())[0]) == (True, True)
+    assert ("✗ 3.00" in pages_of(issued)[0], "✗ 0.30" in pages_of(edited.getvalue())[0]) == (True, True)
     assert "its pages" in verify_certificate(edited.getvalue()).fault
 
 
@@ -143,7 +140,8 @@ def test_a_script_with_no_font_is_reported(lab, monkeypatch):
     standard(lab)
     release(lab, send(lab, lot="青 مختبر").lot_id)
     printed = certify(lab, 1)
-    assert ("青" in printed.warnings[0], "[U+9752]" in pages(printed.pdf)[0]) == (True, True)
+    assert ("青" in printed.warnings[0], "[U+9752]" in pages_of(printed.pdf)[0]) == (True, True)
+    assert "HUEGATE_FONTS" not in pages_of(printed.pdf)[0]
 
 
 def test_the_audit_report_in_each_form(huegate, lab, tmp_path):
@@ -161,7 +159,7 @@ def test_the_audit_report_in_each_form(huegate, lab, tmp_path):
     assert json.loads(huegate("audit", "report", "--to", "2020-06-01").stdout)["lots"] == []
     for name in ("r.pdf", "r.xlsx"):
         huegate("audit", "report", "-o", tmp_path / name)
-    assert "The customer agrees" in pages((tmp_path / "r.pdf").read_bytes())[0]
+    assert "The customer agrees" in pages_of((tmp_path / "r.pdf").read_bytes())[0]
     assert (tmp_path / "r.xlsx").read_bytes()[:2] == b"PK"
     huegate("audit", "checkpoint", "-o", tmp_path / "kept.txt")
     huegate("audit", "verify", "--checkpoint", tmp_path / "kept.txt")

@@ -99,7 +99,7 @@ def test_grades_are_judged_again_with_their_cell(lab):
     evidence = certified(lab, 1)[2]
     assert "its reading gives fail" in fault_with(evidence.replace('"2.5"', '"3.5"'))
     cell = dict(json.loads(evidence)["samples"][0]["reading"]["others"])["lovibond_cell"]
-    assert "its reading gives cannot_judge" in fault_with(evidence.replace(f'"{cell}"', '"10 mm"'))
+    assert "its reading gives cannot judge" in fault_with(evidence.replace(f'"{cell}"', '"10 mm"'))
 
 
 @pytest.mark.parametrize(("voided", "verdict", "forged"), [(False, "pass", "fail"), (True, "cannot_judge", "pass")])

@@ -8,20 +8,17 @@ import pytest
 from fpdf.bidi import BidiParagraph
 from pypdf import PdfReader
 
-from huegate.core.formats.options import ReadOptions
 from huegate.specs.certificates.content import Details, Part
 from huegate.specs.certificates.page.ranking import worst_first
-from huegate.specs.certificates.service import draft
+from huegate.specs.certificates.service import draft, warnings_before_issue
 from huegate.specs.decisions.voids import void
 from huegate.specs.instruments.register import parse_instrument, save_instrument
 from huegate.specs.lab.settings import change_settings
-from huegate.specs.lots.intake.split_by_lot import Destination
 from huegate.specs.lots.views.queries import get_submission
 from huegate.specs.lots.views.samples import all_samples
-from huegate.specs.lots.watch.watched_file import Intake
 from huegate.specs.pdf.direction import arranged, isolated
 from huegate.specs.standards.service import save_standards
-from papers import pages_of, text_of
+from papers import drop, pages_of, text_of
 from records import GOOD, ME, certify, enter, lightness, release, send, standard
 from support import GRID, spec, table
 
@@ -56,6 +53,28 @@ def test_an_ordinary_lot_is_one_table_on_one_page(lab, paper, size):
     assert (text.count("Verdict"), "Not stated" in text) == (1, False)
 
 
+def test_the_issuer_is_warned_of_a_missing_coverage_factor_and_address_and_the_customer_is_not(lab):
+    def codes(warnings):
+        return [warning.code for warning in warnings]
+
+    standard(lab)
+    bench = "A1", "Bench", "2020-01-02", "2999-01-01", "0.15; lovibond_red=0.1", True
+    save_instrument(lab, ME, parse_instrument(*bench))
+    release(lab, enter(lab, "name,Serial,L,a,b\nP,A1,50.2,20,10\n").id, "accept")
+    enter(lab, lightness(50.3), lot="L2")
+    both = ["certificate.no_coverage_factor", "certificate.no_address"]
+    assert (codes(warnings_before_issue(lab, [1, 2])), codes(warnings_before_issue(lab, [2]))) == (both, both[1:])
+    for printed in (draft(lab, ME, 1, Details()), certify(lab, 1)):
+        assert (codes(printed.warnings), "Bench" in printed.warnings[0]) == (both, True)
+        assert re.findall("coverage factor|address|Warning", text_of(printed.pdf)) == []
+
+    save_instrument(lab, ME, parse_instrument(*bench, coverage_factor="2"))
+    change_settings(lab, ME, {"lab_address": "1 Test Street"})
+    amended = certify(lab, 1, reason="With the factor")
+    assert (amended.warnings, warnings_before_issue(lab, [1, 2])) == ((), [])
+    assert "ΔE ±0.15, Lovibond red ±0.1 (coverage factor k = 2)" in text_of(amended.pdf)
+
+
 def test_only_what_a_clause_asks_for_is_not_stated(lab):
     standard(lab)
     text = text_of(draft(lab, ME, send(lab).lot_id, Details()).pdf)
@@ -86,7 +105,7 @@ def test_a_tintometer_lot_says_that_it_was_read_and_an_estimate_that_it_was_not(
     save_standards(lab, ME, [spec(*glasses, reference="", head=head)])
     enter(lab, "name,R,Y,Cell\nTank,2.5,25,5.25 in\n")
     read = text_of(draft(lab, ME, 1, Details()).pdf)
-    wanted = ("Tank 2.5 25 ✓", "read, not computed. They are given as read in a cell of 133.35 mm", "yellow, 133.35 mm")
+    wanted = ("Tank 2.5 25 ✓", "read, not computed. They are given as read in a cell of 5¼ in", "yellow, 5¼ in")
     assert ([words for words in wanted if words not in read], "estimate" in read) == ([], False)
     enter(lab, table({"Oil": np.linspace(0.6, 0.9, len(GRID))}), lot="L2")
     estimated = text_of(draft(lab, ME, 2, Details()).pdf)
@@ -97,7 +116,7 @@ def test_the_figures_after_a_name_in_another_font_are_drawn_in_their_own(lab):
     standard(lab)
     send(lab, "name,L,a,b\nBad,53,20,10\n青色,50.25,20.37,9.68\n")
     printed = draft(lab, ME, 1, Details())
-    if printed.warnings:
+    if "[U+9752]" in text_of(printed.pdf):
         pytest.skip("no font on this computer has Chinese characters")
     assert "50.25 20.37 9.68 +0.25" in text_of(printed.pdf)
 
@@ -122,8 +141,7 @@ def test_the_worst_is_furthest_out_for_the_width_of_its_limits(lab):
 def test_a_rejected_file_is_declared_without_a_name_or_reason_that_speaks_of_rounds(lab):
     standard(lab)
     send(lab, GOOD)
-    intake = Intake(lab, ME, "drop", "late.csv", Destination("T-1", "L1"), ReadOptions(), {"adjusted": "?"})
-    assert "round" in intake.take(b"L,a,b\n50,20,10\n", finished=True).reason
+    assert "round" in drop(lab, "late.csv", "L,a,b\n50,20,10\n", adjusted="?")
     text = text_of(draft(lab, ME, 1, Details()).pdf)
     assert ("Rejected and not judged" in text, "late.csv" in text, "round" in text) == (True, False, False)
 
@@ -131,13 +149,12 @@ def test_a_rejected_file_is_declared_without_a_name_or_reason_that_speaks_of_rou
 def test_what_was_not_judged_stands_beside_the_verdict(lab):
     standard(lab)
     send(lab, GOOD + "Torn,1\nTorn,2\n", skip_bad_rows=True)
-    Intake(lab, ME, "drop", "late.csv", Destination("T-1", "L1"), ReadOptions(), {}).take(
-        b"L,a,b\n58,x,0\n", finished=True
-    )
+    drop(lab, "late.csv", "L,a,b\n58,x,0\n")
     release(lab, 1, "accept")
     text = text_of(certify(lab, 1).pdf)
     assert "Pass Samples: 1 pass; 2 rows skipped; 1 file rejected." in text
-    assert "late.csv, line 2" in text
+    assert re.search(r"Rejected and not judged, [^:]+:\d\d \S+: late\.csv\.", text)
+    assert "Skipped and not judged: lot.csv, line 3" in text
 
 
 def seen(text):

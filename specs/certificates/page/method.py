@@ -1,0 +1,110 @@
+"""What a certificate says of how the lot was measured and judged."""
+
+from collections.abc import Iterator, Sequence
+
+from huegate.core.messages import message
+from huegate.core.messages.words import gettext as _
+from huegate.core.messages.words import in_words
+from huegate.core.metrics.registry import METRICS
+from huegate.core.readings.batch import Batch
+from huegate.core.readings.setup import ANY_DELTA_E
+from huegate.core.tolerance.criterion import Criterion
+from huegate.core.tolerance.judging.results import Outcome
+from huegate.core.tolerance.rules import DecisionRule
+from huegate.core.tolerance.specification import Specification
+from huegate.specs.certificates.content import Content, Part
+from huegate.specs.certificates.omissions import Uncertainty
+from huegate.specs.certificates.page.wording import Facts, each_once, span_text
+from huegate.specs.lab.zone import time_text
+from huegate.specs.pdf.direction import isolated
+
+
+def _how_found(criterion: Criterion, outcomes: Sequence[Outcome]) -> str:
+    """Return the ways in which a criterion's values were found. The words are a page's, which have no keys."""
+    measure = criterion.measure
+    computed = in_words(measure.method_shown, on_page=True)
+    with_value = [outcome for outcome in outcomes if outcome.value is not None]
+    ways = []
+    if any(outcome.text for outcome in with_value):
+        ways.append(in_words(measure.reading_method))
+    if any(not outcome.text for outcome in with_value):
+        ways.append(_("{method}, estimate").format(method=computed) if measure.estimate else computed)
+    if len(set(ways)) == 2:
+        return _("{first} or {second}").format(first=ways[0], second=ways[1])
+    return ways[0] if ways else computed
+
+
+def _criteria(parts: Sequence[Part]) -> Iterator[str]:
+    """Yield a line for each criterion, with its method and its limits."""
+    several_versions = len({part.submission.version.number for part in parts}) > 1
+    for submission, samples in parts:
+        for column, criterion in enumerate(submission.version.specification.criteria):
+            name = each_once([isolated(criterion.measure.name), isolated(criterion.measure.unit)], ", ")
+            method = _how_found(criterion, [sample.result.outcomes[column] for sample in samples])
+            line = f"{name} ({method}): {in_words(criterion.terms)}"
+            if several_versions:
+                line = _("Version {number}: {criterion}").format(number=submission.version.number, criterion=line)
+            yield line
+
+
+def _method(spec: Specification, reading: Batch) -> str:
+    if not reading.kind.spectral:
+        return f"{in_words(reading.summary)}."
+    return _("{readings}; tristimulus values by the weights of ASTM E308, {conditions}.").format(
+        readings=in_words(reading.summary), conditions=spec.conditions
+    )
+
+
+def _instrument(reading: Batch) -> str:
+    templates = {
+        "serial": _("serial {value}"),
+        "aperture": _("aperture {value}"),
+        "uv": _("UV {value}"),
+        "backing": _("backing {value}"),
+    }
+    settings = reading.setup.stated().items()
+    return ", ".join(templates.get(field, "{value}").format(value=isolated(value)) for field, value in settings)
+
+
+def _metric_label(name: str) -> str:
+    if name == ANY_DELTA_E:
+        return "ΔE"
+    return in_words(METRICS[name].label) if name in METRICS else name
+
+
+def _uncertainty(uncertainty: Uncertainty) -> str:
+    values = ", ".join(f"{_metric_label(name)} ±{value:g}" for name, value in uncertainty.by_metric.items())
+    if uncertainty.coverage_factor is None:
+        return values
+    return _("{values} (coverage factor k = {factor:g})").format(values=values, factor=uncertainty.coverage_factor)
+
+
+def _rule(rule: DecisionRule) -> str:
+    if rule is DecisionRule.SIMPLE:
+        return rule.words
+    return message("certificate.guard_band", "{rule} Its width is U, unless a criterion states it.", rule=rule.words)
+
+
+def _recorded(content: Content, parts: Sequence[Part]) -> str:
+    submissions = [part.submission for part in parts]
+    return _("{time} by {people}, with Huegate {releases}").format(
+        time=span_text([time_text(submission.measured_at, content.settings.zone) for submission in submissions]),
+        people=each_once((isolated(submission.measured_by) for submission in submissions), ", "),
+        releases=each_once((submission.software for submission in submissions), ", "),
+    )
+
+
+def method_facts(content: Content) -> Facts:
+    parts = [part for part in content.parts if part.samples]
+    readings = [sample.reading for sample in content.samples]
+    methods = (_method(part.spec, sample.reading) for part in parts for sample in part.samples)
+    calibration_lines = (line for reading in readings if reading.calibration for line in reading.calibration.lines)
+    return [
+        (_("Method"), each_once(methods, " ")),
+        (_("Instrument"), each_once(map(_instrument, readings), "; ")),
+        (_("Calibration"), each_once(calibration_lines, " ")),
+        (_("Uncertainty U"), each_once(map(_uncertainty, content.uncertainties), "; ")),
+        (_("Criteria"), each_once(_criteria(parts), "\n")),
+        (_("Decision rule"), each_once((_rule(part.spec.decision_rule) for part in parts), " ")),
+        (_("Recorded"), _recorded(content, parts)),
+    ]
