@@ -1,6 +1,7 @@
 """`huegate certificate`, `verify` and `key`."""
 
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import click
 
@@ -8,6 +9,7 @@ from huegate.cli import options as shared
 from huegate.cli.output import note, print_json, print_lists, write_file
 from huegate.core.errors import located
 from huegate.core.formats.read import load_bytes
+from huegate.core.messages import message
 from huegate.specs.actor import system_user
 from huegate.specs.certificates import service
 from huegate.specs.certificates import signing as signer
@@ -17,6 +19,20 @@ from huegate.specs.lots.views.queries import find_lot
 from huegate.specs.storage.keys import FILE_NAME, expected_fingerprint, fingerprint, lab_key, public_bytes, public_pem
 from huegate.specs.storage.location import data_folder
 from huegate.specs.storage.pdf_keys import Locked
+
+if TYPE_CHECKING:
+    from huegate.specs.certificates.proof.verify import Checked
+
+
+def _refuse_new_details(issued: service.Certificate, given: Details) -> None:
+    if any(new and new != old for new, old in zip(given, issued.details, strict=True)):
+        raise Conflict(
+            message(
+                "certificate.never_changes",
+                "certificate {number} is issued, and never changes. Use --amend REASON to replace it.",
+                number=issued.number,
+            )
+        )
 
 
 @click.command()
@@ -37,12 +53,9 @@ def certificate(lot: str, code: str | None, supplier: str | None, output: Path, 
     issued = service.certificates_of(db, view.id)
     if draft or not (view.closed or given.reason):
         printed = service.draft(db, system_user(), view.id, given)
-        note("This is a draft." + " It can be issued once the lot is signed." * (not view.closed))
+        note("This is a draft." if view.closed else "This is a draft. It can be issued once the lot is signed.")
     elif issued and not given.reason:
-        if any(new and new != old for new, old in zip(given, issued[-1].details, strict=True)):
-            raise Conflict(
-                f"certificate {issued[-1].number} is issued, and never changes. Use --amend REASON to replace it."
-            )
+        _refuse_new_details(issued[-1], given)
         printed = service.stored_pdf(db, issued[-1].id)
         note(f"Certificate {issued[-1].number}, as it was issued.")
     else:
@@ -50,6 +63,19 @@ def certificate(lot: str, code: str | None, supplier: str | None, output: Path, 
         note(f"Issued certificate {made.number}.")
     note(*printed.warnings)
     write_file(output, printed.pdf)
+
+
+def _print_valid(checked: "Checked", *, key_checked: bool) -> None:
+    click.echo("VALID: the file is as it was issued, and every verdict follows from its readings.")
+    for field, value in (checked.said or {}).items():
+        if value:
+            click.echo(f"  {field.replace('_', ' ')}: {value}")
+    if key_checked:
+        click.echo(f"  key: {checked.fingerprint}, as expected")
+    else:
+        click.echo(f"  key: {checked.fingerprint}")
+        click.echo("Anyone can make a key: compare this fingerprint with the lab's, or use --key.")
+    print_lists(checked.recomputed.reports)
 
 
 @click.command()
@@ -60,7 +86,8 @@ def verify(file: Path, key: str | None, form: str) -> None:
     """Check a certificate's seal and signature, and judge its samples again. No database is needed."""
     from huegate.specs.certificates.proof.verify import verify_certificate
 
-    pdf, expected = load_bytes(file), None if key is None else expected_fingerprint(key)
+    pdf = load_bytes(file)
+    expected = None if key is None else expected_fingerprint(key)
     with located(file.name):
         checked = verify_certificate(pdf, expected)
     if form == "json":
@@ -78,19 +105,7 @@ def verify(file: Path, key: str | None, form: str) -> None:
     elif checked.fault:
         click.echo(f"NOT VALID: {checked.fault}.")
     else:
-        click.echo("VALID: the file is as it was issued, and every verdict follows from its readings.")
-        for field, value in (checked.said or {}).items():
-            if value:
-                click.echo(f"  {field.replace('_', ' ')}: {value}")
-        click.echo(
-            f"  key: {checked.fingerprint}"
-            + (
-                ", as expected"
-                if key
-                else "\nAnyone can make a key: compare this fingerprint with the lab's, or use --key."
-            )
-        )
-        print_lists(checked.recomputed.reports)
+        _print_valid(checked, key_checked=bool(key))
     click.get_current_context().exit(1 if checked.fault else 0)
 
 
@@ -107,11 +122,11 @@ def key(output: Path | None) -> None:
 
 def _print_signer(certificate: signer.SigningCertificate, form: str) -> None:
     if form == "json":
-        return print_json(certificate._asdict() | {"expires_at": certificate.expires_at.isoformat()})
-    click.echo(
-        f"PDFs are signed as {certificate.name}, with a certificate from {certificate.authority or 'the lab itself'}."
-    )
-    return click.echo(f"  expires: {certificate.expires_at:%Y-%m-%d}\n  SHA-256: {certificate.fingerprint}")
+        print_json(certificate._asdict() | {"expires_at": certificate.expires_at.isoformat()})
+        return
+    authority = certificate.authority or "the lab itself"
+    click.echo(f"PDFs are signed as {certificate.name}, with a certificate from {authority}.")
+    click.echo(f"  expires: {certificate.expires_at:%Y-%m-%d}\n  SHA-256: {certificate.fingerprint}")
 
 
 @click.group()
@@ -125,9 +140,10 @@ def signing() -> None:
 def show(output: Path | None, form: str) -> None:
     """Show the one in force. It is made on first use."""
     db = shared.database()
-    _print_signer(found := signer.signing_certificate(db) or signer.make_signing_certificate(db, system_user()), form)
+    in_force = signer.signing_certificate(db) or signer.make_signing_certificate(db, system_user())
+    _print_signer(in_force, form)
     if output:
-        write_file(output, found.pem.encode())
+        write_file(output, in_force.pem.encode())
 
 
 @signing.command()

@@ -1,222 +1,185 @@
 """Everything about one lot, as one PDF for an auditor. The original files are attached to it."""
 
-import re
-from collections.abc import Sequence
-from datetime import tzinfo
-from typing import Any
-
 from sqlalchemy import select
-from sqlalchemy.orm import Session
 
-from huegate.core.tolerance.reporting.documents import count_text
-from huegate.core.tolerance.reporting.table import DELTAS
-from huegate.core.tolerance.verdict import Verdict
+from huegate.core.messages import Message, joined, message
+from huegate.core.messages.words import gettext as _
 from huegate.specs.audit.trail import Filter, trail
 from huegate.specs.decisions.seals import checked_digest
 from huegate.specs.errors import Conflict
 from huegate.specs.lab.settings import settings_in
-from huegate.specs.lab.zone import time_text
-from huegate.specs.lots.record.parts import IncidentView, SubmissionSummary, SubmissionView
-from huegate.specs.lots.tables.models import Incident, OriginalFile, Submission
+from huegate.specs.lots.record.parts import Disposition, IncidentView
+from huegate.specs.lots.tables.models import Incident, OriginalFile
 from huegate.specs.lots.tables.outcomes import CertificateRow
 from huegate.specs.lots.views.loading import lot_view
 from huegate.specs.lots.views.lot import LotView
-from huegate.specs.lots.views.queries import submission_view
-from huegate.specs.lots.views.samples import sample_views
-from huegate.specs.papers.parts import lot_facts, sample_grid
+from huegate.specs.papers.parts import lot_facts
+from huegate.specs.papers.record_rounds import write_moves, write_rounds
+from huegate.specs.papers.record_writer import RecordWriter
+from huegate.specs.papers.sentences import meaning_in_words, on_missing_fonts
 from huegate.specs.pdf.direction import isolated
-from huegate.specs.pdf.document import GREY, Document
+from huegate.specs.pdf.document import Document
 from huegate.specs.standards.queries import version_by_id
 from huegate.specs.storage.database import Database
 
-_MOST_SAMPLES, _MOST_FILES, _MOST_ENTRIES = 100, 60, 500  # Samples of each file; files of each round.
-_MOST_ATTACHED = 50 * 2**20  # Bytes.
+_MOST_ENTRIES = 500
 
 
-class _Writer:
-    def __init__(self, pdf: Document, session: Session, zone: tzinfo | None) -> None:
-        self.pdf, self.session, self.zone = pdf, session, zone
-        self.attached = 0
-
-    def _by(self, record: Any) -> str:
-        return f"{time_text(record.created_at, self.zone)} by {isolated(record.created_by)}"
-
-    def _small(self, text: str) -> None:
-        self.pdf.paragraph(text, 7.5, color=GREY)
-
-    def _attach(self, name: str, content: bytes) -> str:
-        if self.attached + len(content) > _MOST_ATTACHED:
-            return "It is too large to attach."
-        self.attached += len(content)
-        self.pdf.embed_file(bytes=content, basename=name, compress=True)
-        return f"Attached as {name}."
-
-    def _file(self, submission: SubmissionView) -> str:
-        file = self.session.get_one(OriginalFile, self.session.get_one(Submission, submission.id).file_id)
-        name = re.sub(r"[^A-Za-z0-9._-]+", "_", f"{submission.id}-{submission.file_name}")
-        return f"{submission.format}; SHA-256 {file.sha256}. {self._attach(name, file.content)}"
-
-    def _kept_file(self, incident: IncidentView) -> str:
-        file_id = self.session.get_one(Incident, incident.id).file_id
-        if file_id is None:
-            return ""
-        name = re.sub(r"[^A-Za-z0-9._-]+", "_", f"refused-{incident.id}-{incident.file_name}")
-        return self._attach(name, self.session.get_one(OriginalFile, file_id).content)
-
-    def submission(self, summary: SubmissionSummary) -> None:
-        submission = submission_view(self.session, summary.id)
-        spec, samples = submission.version.specification, sample_views(self.session, submission, limit=_MOST_SAMPLES)
-        readings, origin = [sample.reading for sample in samples], submission.facts.origin
-        self.pdf.facts(
-            [
-                (f"Submission {submission.id}", f"{isolated(submission.file_name)}: {count_text(submission.recorded)}"),
-                ("Recorded", f"{self._by(submission)}, with Huegate {submission.software}"),
-                ("Judged by", f"Version {submission.version_number}"),
-                ("First recorded", origin and f"{time_text(origin.at, self.zone)} by {isolated(origin.by)}"),
-                ("Original", self._file(submission)),
-                (
-                    "Readings",
-                    "; ".join(dict.fromkeys(", ".join([r.summary, *r.setup.stated().values()]) for r in readings)),
-                ),
-                (
-                    "Instrument",
-                    " ".join(dict.fromkeys(line for r in readings if r.calibration for line in r.calibration.lines)),
-                ),
-                ("Reading options", "; ".join(f"{key} {value}" for key, value in submission.options.items())),
-            ]
-        )
-        sample_grid(self.pdf, [(spec, sample) for sample in samples], ("L", "a", "b", *DELTAS[:3]), kept=True)
-        if len(samples) < len(submission.samples):
-            self._small(f"These are the first {len(samples)} of {len(submission.samples):,}. The lot's export has all.")
-        for sample in samples:
-            if sample.result.verdict is not Verdict.PASS or sample.result.flags:
-                self._small(f"{isolated(sample.name)}: {sample.words}")
-        names = {sample.id: sample.name for sample in samples}
-        for void in submission.voids:
-            name = isolated(names.get(void.sample_id, f"Sample {void.sample_id}"))
-            self._small(f"{name} ({void.verdict.word.lower()}) was voided {self._by(void)}: {isolated(void.reason)}")
-        for note in (
-            *submission.notes,
-            *(f"Skipped: {each.at(submission.file_name)}" for each in submission.skipped[:50]),
-        ):
-            self._small(note)
-        self.pdf.ln(3)
-
-    def rounds(self, lot: LotView) -> None:
-        for each in lot.rounds:
-            self.pdf.heading(
-                f"Round {each.number}{', which decides' * (each is lot.final)}: {each.verdict.word.lower()}", 50
-            )
-            self.pdf.facts(
-                [
-                    ("Change", isolated(str(each.change or "As made"))),
-                    ("Samples", each.tally),
-                    ("Caution", each.caution),
-                ]
-            )
-            self.pdf.ln(2)
-            for summary in each.submissions[:_MOST_FILES]:
-                self.submission(summary)
-            if len(each.submissions) > _MOST_FILES:
-                self._small(f"These are the first {_MOST_FILES} of the round's {len(each.submissions):,} submissions.")
-        for moved in lot.moved[:_MOST_FILES]:
-            self.pdf.heading(
-                f"Entered in error, and moved to lot {isolated(moved.to_lot)} of {isolated(moved.to_code)}", 50
-            )
-            self.pdf.facts([("Moved", f"{self._by(moved)}: {isolated(moved.reason)}")])
-            self.submission(moved.submission)
-
-    def table(
-        self, title: str, headings: Sequence[str], rows: Sequence[Sequence[str]], widths: Sequence[float]
-    ) -> None:
-        self.pdf.heading(title)
-        if rows:
-            self.pdf.grid(headings, ([isolated(cell) for cell in row] for row in rows), widths)
-        else:
-            self._small("None.")
-
-    def standards(self, lot: LotView) -> None:
-        for version in (
-            version_by_id(self.session, n) for n in dict.fromkeys(s.version_id for s in lot.every_submission)
-        ):
-            spec = version.specification
-            rows = [[f"{c.measure.label} {c.measure.unit}", c.measure.method, c.terms] for c in spec.criteria]
-            self.table(
-                f"{isolated(spec.code)} version {version.number}", ["Criterion", "Method", "Limit"], rows, [3, 4, 4]
-            )
-            reference = "Reference L* {:.2f}, a* {:.2f}, b* {:.2f}. ".format(*version.lab) if version.lab else ""
-            self._small(f"Stored {self._by(version)}. {reference}{spec.decision_rule.words}")
-
-    def outcomes(self, lot: LotView) -> None:
-        rejected = [[each.file_name, time_text(each.rejected_at, self.zone), each.reason] for each in lot.rejected]
-        self.table("Files that were rejected", ["File", "When", "Reason"], rejected, [3, 3, 6])
-        made = [
-            [
-                f"{each.decision.word} {each.sample or ''}",
-                each.reason,
-                self._by(each),
-                "Yes" if each is lot.decided and not lot.withdrawal else "No",
-            ]
-            for each in lot.dispositions
-        ]
-        self.table("Dispositions", ["Decision", "Reason", "Made", "In force"], made, [3, 5, 4, 1.5])
-        exceptions = [[exception.message, "Yes" if exception.holds else "No"] for exception in lot.exceptions]
-        self.table("Exceptions", ["Exception", "Holds the lot"], exceptions, [10, 2])
-        kept = [[incident.message, self._by(incident), self._kept_file(incident)] for incident in lot.incidents]
-        self.table("Readings that were refused, and other incidents", ["What", "When", "File"], kept, [6, 3, 3])
-        signed = [[each.full_name, each.meaning, self._by(each), each.digest] for each in lot.signatures]
-        self.table("Signatures", ["Name", "Meaning", "Signed", "Digest signed"], signed, [2.5, 2.5, 3, 5])
-        seen = [[signature.full_name, said] for signature in lot.signatures for said in signature.exceptions]
-        self.table("Exceptions that each signer was shown", ["Name", "Exception"], seen, [2.5, 10])
-        issued = self.session.scalars(
-            select(CertificateRow).where(CertificateRow.lot_id == lot.id).order_by(CertificateRow.id)
-        )
-        rows = [[each.number, self._by(each), self._attach(f"{each.number}.pdf", each.pdf)] for each in issued]
-        self.table("Certificates, each replacing the one before", ["Number", "Issued", "File"], rows, [2, 4, 4])
+def _yes_or_no(answer: bool) -> str:
+    return _("Yes") if answer else _("No")
 
 
-def _integrity(db: Database, lot_id: int) -> str:
+def _integrity(db: Database, lot_id: int) -> Message:
     try:
-        return f"Its records agree with the audit chain. Their digest is {checked_digest(db, lot_id)}."
+        digest = checked_digest(db, lot_id)
     except Conflict as fault:
-        return f"ALTERED: {fault}"
+        return message("lot_record.altered", "ALTERED: {fault}", fault=fault.message)
+    return message(
+        "lot_record.intact", "Its records agree with the audit chain. Their digest is {digest}.", digest=digest
+    )
+
+
+def _release(lot: LotView) -> str:
+    if lot.withdrawal:
+        return _("Withdrawn")
+    if lot.released:
+        return _("Released")
+    if lot.released_at:
+        return _("Held after its release")
+    return _("Not released")
+
+
+def _write_head(writer: RecordWriter, lot: LotView, lab_name: str, integrity: Message, made: str) -> None:
+    writer.pdf.paragraph(_("Record of lot {lot}").format(lot=isolated(lot.name)), 18, bold=True)
+    writer.pdf.ln(2)
+    verdict = message("lot_record.verdict", "{verdict}: {tally}.", verdict=lot.verdict.word, tally=lot.tally)
+    writer.pdf.facts(
+        [
+            (_("Lab"), isolated(lab_name)),
+            *lot_facts(lot),
+            (_("Size"), str(lot.facts.size) if lot.facts.size else None),
+            (_("Verdict"), joined([verdict, *lot.cautions])),
+            (_("Disposition"), lot.disposition.decision.word if lot.disposition else _("None")),
+            (_("Release"), _release(lot)),
+            (_("Integrity"), integrity),
+            (_("Made"), made),
+        ]
+    )
+
+
+def _write_standards(writer: RecordWriter, lot: LotView) -> None:
+    for version_id in dict.fromkeys(submission.version_id for submission in lot.every_submission):
+        version = version_by_id(writer.session, version_id)
+        spec = version.specification
+        rows = [
+            [joined([criterion.measure.label, criterion.measure.unit]), criterion.measure.method_shown, criterion.terms]
+            for criterion in spec.criteria
+        ]
+        title = _("{code} version {number}").format(code=isolated(spec.code), number=version.number)
+        writer.table(title, [_("Criterion"), _("Method"), _("Limit")], rows, [3, 4, 4])
+        sentences = [_("Stored {when}.").format(when=writer.made(version))]
+        if version.lab:
+            lightness, a, b = version.lab
+            sentences.append(_("Reference L* {L:.2f}, a* {a:.2f}, b* {b:.2f}.").format(L=lightness, a=a, b=b))
+        writer.remark(joined([*sentences, spec.decision_rule.words]))
+
+
+def _attach_incident(writer: RecordWriter, incident: IncidentView) -> str:
+    file_id = writer.session.get_one(Incident, incident.id).file_id
+    if file_id is None:
+        return ""
+    content = writer.session.get_one(OriginalFile, file_id).content
+    return writer.attach(f"refused-{incident.id}-{incident.file_name}", content)
+
+
+def _write_exceptions(writer: RecordWriter, lot: LotView) -> None:
+    """Write what makes the lot other than plain. A plain lot has none of these tables."""
+    if lot.rejected:
+        rows = [[file.file_name, writer.time(file.rejected_at), file.reason] for file in lot.rejected]
+        writer.table(_("Files that were rejected"), [_("File"), _("When"), _("Reason")], rows, [3, 3, 6])
+    if lot.incidents:
+        rows = [
+            [incident.message, writer.made(incident), _attach_incident(writer, incident)] for incident in lot.incidents
+        ]
+        title = _("Readings that were refused, and other incidents")
+        writer.table(title, [_("What"), _("When"), _("File")], rows, [6, 3, 3])
+    if lot.exceptions:
+        rows = [[exception.message, _yes_or_no(exception.holds)] for exception in lot.exceptions]
+        writer.table(_("Exceptions"), [_("Exception"), _("Holds the lot")], rows, [10, 2])
+
+
+def _disposition_row(writer: RecordWriter, lot: LotView, disposition: Disposition) -> list[str]:
+    in_force = disposition is lot.decided and not lot.withdrawal
+    decision = joined([disposition.decision.word, disposition.sample or ""])
+    return [decision, disposition.reason, writer.made(disposition), _yes_or_no(in_force)]
+
+
+def _write_dispositions(writer: RecordWriter, lot: LotView) -> None:
+    rows = [_disposition_row(writer, lot, disposition) for disposition in lot.dispositions]
+    writer.table(_("Dispositions"), [_("Decision"), _("Reason"), _("Made"), _("In force")], rows, [3, 5, 4, 1.5])
+
+
+def _write_signatures(writer: RecordWriter, lot: LotView) -> None:
+    rows = [
+        [signature.full_name, meaning_in_words(signature), writer.made(signature), signature.digest]
+        for signature in lot.signatures
+    ]
+    writer.table(_("Signatures"), [_("Name"), _("Meaning"), _("Signed"), _("Digest signed")], rows, [2.5, 2.5, 3, 5])
+    shown = [[signature.full_name, exception] for signature in lot.signatures for exception in signature.exceptions]
+    if shown:
+        writer.table(_("Exceptions that each signer was shown"), [_("Name"), _("Exception")], shown, [2.5, 10])
+
+
+def _write_reviews(writer: RecordWriter, lot: LotView) -> None:
+    rows = [
+        [_("Withdrawn") if review.withdrawn else _("Accepted again"), review.reason, writer.made(review)]
+        for review in lot.reviews
+    ]
+    if rows:
+        writer.table(_("Reviews after the release"), [_("Decision"), _("Reason"), _("Made")], rows, [3, 6.5, 4])
+
+
+def _write_certificates(writer: RecordWriter, lot: LotView) -> None:
+    issued = select(CertificateRow).where(CertificateRow.lot_id == lot.id).order_by(CertificateRow.id)
+    rows = [
+        [row.number, writer.made(row), writer.attach(f"{row.number}.pdf", row.pdf)]
+        for row in writer.session.scalars(issued)
+    ]
+    title = _("Certificates, each replacing the one before")
+    writer.table(title, [_("Number"), _("Issued"), _("File")], rows, [3, 4, 5])
+
+
+def _write_trail(writer: RecordWriter, db: Database, lot: LotView) -> None:
+    entries = trail(db, Filter(lot_id=lot.id), size=_MOST_ENTRIES)
+    rows = []
+    for entry in reversed(entries.items):
+        reason = entry.details.get("reason")
+        what = joined([entry.summary, reason], "\n") if reason else entry.summary
+        rows.append([str(entry.number), writer.time(entry.at), f"{entry.actor} ({entry.via})", what])
+    title = _("Audit trail")
+    if entries.after:
+        title = _("Audit trail, the last {count} entries").format(count=_MOST_ENTRIES)
+    writer.table(title, [_("Entry"), _("When"), _("Who"), _("What")], rows, [1.2, 3.4, 2.5, 8])
 
 
 def lot_record(db: Database, lot_id: int) -> bytes:
     integrity = _integrity(db, lot_id)
     with db.one_view(), db.read() as session:
         lot, settings = lot_view(session, lot_id), settings_in(session)
-        pdf = Document(f"Record of lot #{lot.id}", paper=settings.paper)
-        pdf.paragraph(f"Record of lot {isolated(lot.name)}", 18, bold=True)
-        pdf.ln(2)
-        pdf.facts(
-            [
-                ("Lab", isolated(settings.lab_name)),
-                *lot_facts(lot),
-                ("Size", lot.facts.size and str(lot.facts.size)),
-                ("Verdict", f"{lot.verdict.word}: {lot.tally}. {' '.join(lot.cautions)}"),
-                ("Disposition", lot.disposition.decision.word if lot.disposition else "None"),
-                ("Integrity", integrity),
-                ("Made", time_text(db.clock(), settings.zone)),
-            ]
-        )
-        writer = _Writer(pdf, session, settings.zone)
-        writer.standards(lot)
-        writer.rounds(lot)
-        writer.outcomes(lot)
-        entries = trail(db, Filter(lot_id=lot.id), size=_MOST_ENTRIES)
-        rows = [
-            [
-                str(e.number),
-                time_text(e.at, settings.zone),
-                f"{e.actor} ({e.via})",
-                f"{e.summary}. {e.details.get('reason', '')}",
-            ]
-            for e in reversed(entries.items)
-        ]
-        title = "Audit trail" + f", the last {_MOST_ENTRIES} entries" * bool(entries.after)
-        writer.table(title, ["Entry", "When", "Who", "What"], rows, [1.2, 3.2, 2.5, 8])
+        pdf = Document(_("Record of lot #{id}").format(id=lot.id), paper=settings.paper)
+        writer = RecordWriter(pdf, session, settings.zone)
+        _write_head(writer, lot, settings.lab_name, integrity, writer.time(db.clock()))
+        _write_standards(writer, lot)
+        write_rounds(writer, lot)
+        write_moves(writer, lot)
+        _write_exceptions(writer, lot)
+        _write_dispositions(writer, lot)
+        _write_signatures(writer, lot)
+        _write_reviews(writer, lot)
+        _write_certificates(writer, lot)
+        _write_trail(writer, db, lot)
     pdf.ln(4)
-    for sentence in ("* marks a value that is no plain pass. This is no certificate.", *pdf.warnings, "End of record"):
+    legend = _("* marks a value that is no plain pass. This is no certificate.")
+    for sentence in (legend, *on_missing_fonts(pdf), _("End of record")):
         pdf.paragraph(sentence, 8, align="C")
     return bytes(pdf.output())

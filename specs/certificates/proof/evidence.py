@@ -6,6 +6,7 @@ import numpy as np
 
 from huegate.core.color.conditions import Conditions
 from huegate.core.metrics.bounds import bound_word
+from huegate.core.metrics.measure import Measure
 from huegate.core.readings.batch import Batch, Kind, Repeats
 from huegate.core.readings.grades import CELL, GLASSES, SCALES, title
 from huegate.core.readings.others import Others, others_from, unit_under
@@ -23,19 +24,25 @@ def _listed(array: np.ndarray | None) -> Any:
     return None if array is None else array.tolist()
 
 
+def _takes_value(measure: Measure, heading: str) -> bool:
+    """Return whether a measure uses the value that a sample came with under this heading."""
+    if measure.is_test:
+        return unit_under(title(heading), measure.name, measure.unit) is not None
+    if heading == CELL:
+        return measure.metric.name in GLASSES
+    return heading in SCALES and heading == measure.metric.name
+
+
 def _bears_on_verdict(spec: Specification, kind: Kind, heading: str) -> bool:
-    """Of a sample with no color, any grade does: it shows that a color instrument took part."""
-    return (kind is Kind.NONE and heading in SCALES) or any(
-        unit_under(title(heading), measure.name, measure.unit) is not None
-        if measure.is_test
-        else (heading in SCALES and heading == measure.metric.name)
-        or (heading == CELL and measure.metric.name in GLASSES)
-        for measure in (criterion.measure for criterion in spec.criteria)
-    )
+    if kind is Kind.NONE and heading in SCALES:  # With no color, any grade shows that a color instrument took part.
+        return True
+    return any(_takes_value(criterion.measure, heading) for criterion in spec.criteria)
 
 
 def _judged_others(spec: Specification, reading: Batch) -> Others:
-    return tuple(pair for pair in reading.others_of() if _bears_on_verdict(spec, reading.kind, pair[0]))
+    """Return those of a reading's other columns that bear on its verdict. The rest stay in the lab."""
+    others = reading.others_of()
+    return tuple((heading, text) for heading, text in others if _bears_on_verdict(spec, reading.kind, heading))
 
 
 def _reading(spec: Specification, reading: Batch) -> dict[str, Any]:
@@ -56,13 +63,14 @@ def _reading(spec: Specification, reading: Batch) -> dict[str, Any]:
     return {key: value for key, value in document.items() if value}
 
 
+def _array_or_none(document: dict[str, Any], key: str) -> np.ndarray | None:
+    return np.array(document[key], dtype=np.float64) if key in document else None
+
+
 def reading_from(document: dict[str, Any]) -> Batch:
-    """The batch of one that `_reading` wrote."""
+    """Return the reading that `_reading` wrote, as a batch of one."""
     values = np.array(document["values"], dtype=np.float64)
     repeats = Repeats(values, np.array([len(values)])) if document.get("averaged") else None
-    over_black, correction = (
-        np.array(document[key], dtype=np.float64) if key in document else None for key in ("over_black", "correction")
-    )
     return Batch(
         kind=Kind(document["kind"]),
         values=repeats.means() if repeats else values,
@@ -71,8 +79,8 @@ def reading_from(document: dict[str, Any]) -> Batch:
         path_length=document.get("path_length"),
         setup=Setup(**document.get("setup", {})),
         repeats=repeats,
-        over_black=over_black,
-        correction=correction,
+        over_black=_array_or_none(document, "over_black"),
+        correction=_array_or_none(document, "correction"),
         bandpass=document.get("bandpass", False),
         calibration=Calibration.parse(document["calibration"]) if "calibration" in document else None,
     ).with_others([others_from(document.get("others", ()))])
@@ -103,12 +111,13 @@ def _signature(signature: Signature) -> dict[str, str]:
 
 
 def _moved(moved: Moved) -> dict[str, Any]:
-    """Its reason and its file's name are left out, since they may name the other lot."""
+    """A move's reason and its file's name may name the other lot, so they are left out."""
     verdicts = {verdict.value: count for verdict, count in moved.submission.recorded.items() if count}
     return {"verdicts": verdicts, "by": moved.created_by, "at": moved.created_at.isoformat()}
 
 
 def evidence(content: Content, signer: Signer) -> dict[str, Any]:
+    """Return the document that is embedded in the certificate. It holds no notes."""
     lot = content.lot
     samples = [_sample(submission, sample) for submission, views in content.parts for sample in views]
     return {

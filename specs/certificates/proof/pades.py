@@ -12,6 +12,7 @@ from cryptography.hazmat.primitives.serialization import Encoding, NoEncryption,
 from cryptography.utils import CryptographyDeprecationWarning
 
 from huegate.core.errors import InputError
+from huegate.core.messages import message
 from huegate.specs.certificates.proof.pdf_signature import Signer, frame_digest, signed_bytes, with_signature
 from huegate.specs.storage.pdf_keys import Identity, certificate_fingerprint
 
@@ -37,20 +38,21 @@ class Pades:
         self._room = len(trial) + _SPARE
         self.signer = Signer(certificate=certificate_fingerprint(identity.chain[0]), frame=frame_digest(trial))
 
-    def _cms(self, message: bytes) -> bytes:
-        signing = self._hanko.async_sign(hashlib.sha256(message).digest(), "sha256", use_pades=True)
+    def _cms(self, content: bytes) -> bytes:
+        """Return the CMS message that signs this content."""
+        signing = self._hanko.async_sign(hashlib.sha256(content).digest(), "sha256", use_pades=True)
         with ThreadPoolExecutor(1) as apart:  # The caller's thread may have an event loop of its own, as in a notebook.
             return bytes(apart.submit(asyncio.run, signing).result().dump())
 
     def prepared(self, pdf: bytes, now: datetime, reason: str) -> bytes:
-        """The file in its final length, with zeros in the signature's place."""
+        """Return the file in its final length, with zeros in the signature's place."""
         facts = PdfSignatureMetadata("Lab", md_algorithm="sha256", reason=reason, subfilter=SigSeedSubFilter.PADES)
         session = PdfSigner(facts, self._hanko).init_signing_session(IncrementalPdfFileWriter(io.BytesIO(pdf)))
         session.system_time = now
-        session.prepare_tbs_document(None, bytes_reserved=2 * self._room).digest_tbs_document(
-            output=(out := io.BytesIO())
-        )
-        return out.getvalue()
+        file = io.BytesIO()
+        to_be_signed = session.prepare_tbs_document(None, bytes_reserved=2 * self._room)  # Two digits a byte.
+        to_be_signed.digest_tbs_document(output=file)
+        return file.getvalue()
 
     def signed(self, prepared: bytes) -> bytes:
         return with_signature(prepared, self._cms(signed_bytes(prepared)))
@@ -60,4 +62,6 @@ def try_signing(identity: Identity) -> None:
     try:
         Pades(identity)
     except (SigningError, ValueError, TypeError, KeyError, NotImplementedError) as error:
-        raise InputError(f"that certificate cannot sign PDFs: {error}.") from None
+        raise InputError(
+            message("signing.cannot_sign", "that certificate cannot sign PDFs: {cause}.", cause=str(error))
+        ) from None

@@ -5,7 +5,7 @@ A signature is a CMS message in hexadecimal, padded with zeros, in a gap that it
 
 import hashlib
 import re
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 # `tsp` adds names that signing needs to a table that `cms` freezes on first use.
 from asn1crypto import cms, tsp  # noqa: F401
@@ -28,15 +28,17 @@ class Signer(NamedTuple):
 
 
 def gap_in(pdf: bytes) -> slice | None:
-    """Where the signature's digits are, if there is one signature, and it covers all the rest of the file."""
-    if len(ranges := _BYTE_RANGE.findall(pdf)) != 1:
+    """Return where the signature's digits are, if the file has one signature that covers all the rest of it."""
+    ranges = _BYTE_RANGE.findall(pdf)
+    if len(ranges) != 1:
         return None
     start, end, rest = map(int, ranges[0])
     return slice(start + 1, end - 1) if start + 2 < end and end + rest == len(pdf) else None
 
 
 def _gap(pdf: bytes) -> slice:
-    if not (gap := gap_in(pdf)):
+    gap = gap_in(pdf)
+    if gap is None:
         raise ValueError("the file has no signature over the whole of it")
     return gap
 
@@ -47,7 +49,7 @@ def signed_bytes(pdf: bytes) -> bytes:
 
 
 def with_signature(pdf: bytes, message: bytes) -> bytes:
-    """An empty `message` leaves zeros."""
+    """Return the file with this CMS message in its gap. An empty message leaves zeros."""
     gap, digits = _gap(pdf), message.hex().upper().encode()
     if len(digits) > gap.stop - gap.start:
         raise ValueError("the signature is longer than its place")
@@ -55,7 +57,7 @@ def with_signature(pdf: bytes, message: bytes) -> bytes:
 
 
 def frame_digest(message: bytes) -> str:
-    """Of all that a message does not sign itself, such as its certificates and the names of its algorithms."""
+    """Return the digest of all that a CMS message does not itself sign, such as its certificates and algorithms."""
     parsed = cms.ContentInfo.load(message)
     (info,) = parsed["content"]["signer_infos"]
     info["signature"] = info["signature"].native  # The parts around it are then encoded again.
@@ -65,33 +67,44 @@ def frame_digest(message: bytes) -> str:
     return hashlib.sha256(parsed.dump()).hexdigest()
 
 
-def _checked_certificate(pdf: bytes, signer: Signer) -> x509.Certificate:
+def _signed_data(pdf: bytes, signer: Signer) -> Any:
+    """Return the content of the file's CMS message, if the gap holds nothing else and its frame is the signer's."""
     digits = pdf[_gap(pdf)]
     message = cms.ContentInfo.load(bytes.fromhex(digits.decode())).dump()
-    if (
-        not _HEXADECIMAL.fullmatch(digits)
-        or with_signature(pdf, message) != pdf
-        or frame_digest(message) != signer.frame
-    ):
+    holds_only_message = _HEXADECIMAL.fullmatch(digits) and with_signature(pdf, message) == pdf
+    if not holds_only_message or frame_digest(message) != signer.frame:
         raise InvalidSignature
-    data = cms.ContentInfo.load(message)["content"]
-    by_digest = {hashlib.sha256(each.dump()).hexdigest(): each.dump() for each in data["certificates"]}
-    certificate, info = x509.load_der_x509_certificate(by_digest[signer.certificate]), data["signer_infos"][0]
+    return cms.ContentInfo.load(message)["content"]
+
+
+def _check_attributes_signed(certificate: x509.Certificate, info: Any) -> None:
     attributes = b"\x31" + info["signed_attrs"].dump()[1:]  # They are signed under the tag of a SET (RFC 5652, 5.4).
-    if isinstance(key := certificate.public_key(), rsa.RSAPublicKey):
-        key.verify(info["signature"].native, attributes, padding.PKCS1v15(), SHA256())
+    key, signature = certificate.public_key(), info["signature"].native
+    if isinstance(key, rsa.RSAPublicKey):
+        key.verify(signature, attributes, padding.PKCS1v15(), SHA256())
     elif isinstance(key, ec.EllipticCurvePublicKey):
-        key.verify(info["signature"].native, attributes, ec.ECDSA(SHA256()))
+        key.verify(signature, attributes, ec.ECDSA(SHA256()))
     else:
         raise InvalidSignature
-    digests = [each["values"].native for each in info["signed_attrs"] if each["type"].native == "message_digest"]
+
+
+def _checked_certificate(pdf: bytes, signer: Signer) -> x509.Certificate:
+    """Return the signer's certificate. Raise an error unless its key signed the digest of this file."""
+    data = _signed_data(pdf, signer)
+    encoded = [certificate.dump() for certificate in data["certificates"]]
+    by_digest = {hashlib.sha256(der).hexdigest(): der for der in encoded}
+    certificate, info = x509.load_der_x509_certificate(by_digest[signer.certificate]), data["signer_infos"][0]
+    _check_attributes_signed(certificate, info)
+    digests = [
+        attribute["values"].native for attribute in info["signed_attrs"] if attribute["type"].native == "message_digest"
+    ]
     if digests != [[hashlib.sha256(signed_bytes(pdf)).digest()]]:
         raise InvalidSignature
     return certificate
 
 
 def signed_as(pdf: bytes, signer: Signer) -> str | None:
-    """The name on the signer's certificate, if that very one signed the total file."""
+    """Return the name on the signer's certificate, if that very certificate signed the whole file."""
     try:
         return common_name(_checked_certificate(pdf, signer).subject)
     except Exception:  # Damaged ASN.1 can fail in any way at all.

@@ -26,12 +26,13 @@ class _Counted(NamedTuple):
 
 
 def _needs(spec: Specification) -> Coverage | None:
-    """The coverage of no samples, which names all that must be given."""
+    """Return the coverage of no samples. It names the tests that are taken once for the lot."""
     return coverage(spec, np.empty((0, len(spec.criteria)), np.intp))
 
 
 def _coverage(spec: Specification, reading: Batch) -> Coverage | None:
-    return _needs(spec) and judge(spec, Readings.of([reading])).coverage
+    needs = _needs(spec)
+    return judge(spec, Readings.of([reading])).coverage if needs else needs
 
 
 def _verdict_of(samples: Sequence[_Counted], needed: Sequence[Coverage] = ()) -> Verdict:
@@ -40,7 +41,7 @@ def _verdict_of(samples: Sequence[_Counted], needed: Sequence[Coverage] = ()) ->
 
 
 def _lot_verdict(manifest: dict[str, Any], samples: Sequence[_Counted], specs: Sequence[Specification]) -> Verdict:
-    """Of candidates, the evidence holds the approved one alone; with none approved, the best counts."""
+    """Return the lot's verdict. The evidence holds only the approved candidate; with none, the best counts."""
     if not manifest.get("candidates"):
         return _verdict_of(samples, list(filter(None, map(_needs, specs))))
     by_name: dict[str, list[_Counted]] = {}
@@ -63,12 +64,15 @@ def _recorded(sample: dict[str, Any], lot: str, software: str) -> Recorded:
 
 
 def _holdings_fault(evidence: dict[str, Any]) -> str | None:
+    """Return the fault if the evidence does not hold exactly what was signed."""
     manifest, samples = evidence["manifest"], evidence["samples"]
-    if not evidence["signatures"] or any(s["digest"] != manifest_digest(manifest) for s in evidence["signatures"]):
+    if {signature["digest"] for signature in evidence["signatures"]} != {manifest_digest(manifest)}:
         return "the signatures on it are not for these records"
     approved = manifest["disposition"].get("sample")
-    held = len({sample["id"] for sample in samples}) + (evidence["samples_of_other_candidates"] if approved else 0)
-    if held != sum(submission["samples"] for submission in manifest["submissions"]):
+    accounted_for = len({sample["id"] for sample in samples})
+    if approved:
+        accounted_for += evidence["samples_of_other_candidates"]
+    if accounted_for != sum(submission["samples"] for submission in manifest["submissions"]):
         return "it does not hold all the samples that were signed"
     if approved and {name_key(sample["name"]) for sample in samples} != {name_key(approved)}:
         return f'its samples are not those of the approved candidate, "{approved}"'
@@ -76,12 +80,12 @@ def _holdings_fault(evidence: dict[str, Any]) -> str | None:
 
 
 def evidence_fault(evidence: dict[str, Any], again: Recomputed) -> str | None:
-    """What does not add up. `again` collects the corrections since the samples were judged."""
+    """Return what does not add up. `again` collects the corrections since the samples were judged."""
     if fault := _holdings_fault(evidence):
         return fault
     manifest, counted = evidence["manifest"], []
     submissions = {submission["id"]: submission for submission in manifest["submissions"]}
-    specs = {number: parse_specification(each["specification"]) for number, each in submissions.items()}
+    specs = {number: parse_specification(listed["specification"]) for number, listed in submissions.items()}
     voided = {void["sample"] for void in manifest["voids"]}
     for sample in evidence["samples"]:
         spec, reading = specs[sample["submission"]], reading_from(sample["reading"])
@@ -90,7 +94,8 @@ def evidence_fault(evidence: dict[str, Any], again: Recomputed) -> str | None:
             return again.fault
         if sample["id"] not in voided:
             counted.append(_Counted(sample["name"], Verdict(sample["verdict"]), _coverage(spec, reading)))
-    if (verdict := _lot_verdict(manifest, counted, list(specs.values()))) != manifest["verdict"]:
+    verdict = _lot_verdict(manifest, counted, list(specs.values()))
+    if verdict != manifest["verdict"]:
         return f"the lot is recorded as {manifest['verdict']}, but its samples give {verdict}"
     if manifest["disposition"]["decision"] == "accept" and not verdict.acceptable:
         return "the lot is accepted with no concession, but it has not passed"

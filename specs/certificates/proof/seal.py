@@ -39,21 +39,23 @@ def _with_digits(pdf: bytes, seal: re.Match[bytes], digits: bytes) -> bytes:
 
 
 def sealed(pdf: bytes, key: Ed25519PrivateKey) -> bytes:
-    """A PDF that holds a blank seal, signed."""
+    """Return the PDF with its blank seal signed."""
     (seal,) = _SEAL.finditer(pdf)
     return _with_digits(pdf, seal, key.sign(pdf).hex().encode())
 
 
 def seal_of(pdf: bytes) -> Seal | None:
-    if not (seal := _SEAL.search(pdf)):
+    seal = _SEAL.search(pdf)
+    if seal is None:
         return None
     key, signature = bytes.fromhex(seal["key"].decode()), bytes.fromhex(seal["signature"].decode())
-    covered, second = _with_digits(pdf, seal, _BLANK), seal["kind"] == b"2"
-    if second and gap_in(covered):
+    covered = _with_digits(pdf, seal, _BLANK)
+    needs_pdf_signature = seal["kind"] == b"2"
+    if needs_pdf_signature and gap_in(covered):
         covered = with_signature(covered, b"")
     return Seal(
         key=key,
         evidence_sha256=seal["evidence"].decode(),
         holds=is_signed(key, signature, covered),
-        needs_pdf_signature=second,
+        needs_pdf_signature=needs_pdf_signature,
     )

@@ -10,6 +10,7 @@ from typing import Any
 from pypdf import PdfReader
 
 from huegate.core.errors import InputError
+from huegate.core.messages import message
 from huegate.specs.audit.recompute import Recomputed
 from huegate.specs.certificates.content import DRAFT_TITLE
 from huegate.specs.certificates.proof.evidence import FORMAT
@@ -23,7 +24,10 @@ logging.getLogger("pypdf").setLevel(logging.CRITICAL)
 
 @dataclass(frozen=True)
 class Checked:
-    """`fault` is None for a sound certificate, and `said` is then what it certifies."""
+    """`fault` is None for a sound certificate, and `said` is then what it certifies.
+
+    Only the command checks a file in this way, so a fault is plain English.
+    """
 
     fault: str | None
     fingerprint: str | None = None
@@ -72,23 +76,35 @@ def _said(evidence: dict[str, Any]) -> dict[str, object]:
 
 
 def _check_evidence(pdf: bytes, seal: Seal, evidence: dict[str, Any]) -> Checked:
-    """Of a file whose seal holds."""
-    key, name, signer = fingerprint(seal.key), None, None
+    """Check the PDF signature and the evidence of a file whose seal holds."""
     if evidence["format"] not in range(1, FORMAT + 1):
-        raise InputError(f"its evidence is in format {evidence['format']}. Upgrade Huegate to check it.")
-    if seal.needs_pdf_signature and (name := signed_as(pdf, signer := Signer(**evidence["pdf_signer"]))) is None:
-        return Checked("its PDF signature was changed, replaced or removed after it was issued", key)
-    if fault := evidence_fault(evidence, again := Recomputed()):
+        raise InputError(
+            message(
+                "certificate.later_format",
+                "its evidence is in format {format}. Upgrade Huegate to check it.",
+                format=evidence["format"],
+            )
+        )
+    key = fingerprint(seal.key)
+    name = signing_certificate = None
+    if seal.needs_pdf_signature:
+        signer = Signer(**evidence["pdf_signer"])
+        name, signing_certificate = signed_as(pdf, signer), signer.certificate
+        if name is None:
+            return Checked("its PDF signature was changed, replaced or removed after it was issued", key)
+    recomputed = Recomputed()
+    if fault := evidence_fault(evidence, recomputed):
         return Checked(fault, key)
-    signature = {"pdf_signed_as": name, "signing_certificate": signer and signer.certificate}
-    return Checked(None, key, _said(evidence) | signature, again)
+    said = _said(evidence) | {"pdf_signed_as": name, "signing_certificate": signing_certificate}
+    return Checked(None, key, said, recomputed)
 
 
 def verify_certificate(pdf: bytes, expected: str | None = None) -> Checked:
-    """`expected` is the fingerprint of the lab's key. Without it, a sound file may be anybody's."""
+    """Check a file. `expected` is the fingerprint of the lab's key. Without it, a sound file may be anybody's."""
     if b"%PDF-" not in pdf[:1024]:
-        raise InputError("this is not a PDF.")
-    if (seal := seal_of(pdf)) is None:
+        raise InputError(message("certificate.not_a_pdf", "this is not a PDF."))
+    seal = seal_of(pdf)
+    if seal is None:
         return _unsealed(pdf)
     key, embedded = fingerprint(seal.key), _embedded(pdf)
     if hashlib.sha256(embedded).hexdigest() != seal.evidence_sha256:

@@ -141,9 +141,10 @@ def test_the_worst_is_furthest_out_for_the_width_of_its_limits(lab):
 def test_a_rejected_file_is_declared_without_a_name_or_reason_that_speaks_of_rounds(lab):
     standard(lab)
     send(lab, GOOD)
-    assert "round" in drop(lab, "late.csv", "L,a,b\n50,20,10\n", adjusted="?")
+    assert drop(lab, "late.csv", "L,a,b\n50,x,10\n", adjusted="Tinted")
     text = text_of(draft(lab, ME, 1, Details()).pdf)
-    assert ("Rejected and not judged" in text, "late.csv" in text, "round" in text) == (True, False, False)
+    assert ("Rejected and not judged" in text, "late.csv" in text, "Tinted" in text) == (True, False, False)
+    assert "round" not in text
 
 
 def test_what_was_not_judged_stands_beside_the_verdict(lab):
