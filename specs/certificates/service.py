@@ -229,8 +229,8 @@ def _printed(content: Content, key: Ed25519PrivateKey, identity: Identity) -> Pr
     prepared = pades.prepared(bytes(document.output()), content.issued_at, reason)
     warnings = (
         *document.warnings,
-        *omissions(content.settings, content.uncertainties),
         *expiry_warnings(identity, content.issued_at),
+        *omissions(content.settings, content.uncertainties),
     )
     return Printed(f"{content.number}.pdf", pades.signed(sealed(prepared, key)), warnings)
 
