@@ -5,7 +5,6 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from huegate.core.messages import Message, counted, joined, message, verbatim
-from huegate.core.tolerance.judging.lot_tests import missing_text
 from huegate.core.tolerance.verdict import Verdict
 from huegate.specs.lots.record.parts import Decision, SubmissionSummary, SubmissionView
 from huegate.specs.lots.views.lot import LotView
@@ -29,25 +28,20 @@ def of_verdict(verdict: Verdict, conditional: bool = False) -> Headline:
     return Headline(verdict.word, verdict, conditional)
 
 
-def commonest_reason(samples: Iterable[SampleView]) -> Message | None:
-    """Return the stored reason that most of these samples have for a deciding criterion that cannot be judged."""
-    counts = Counter[str]()
-    for sample in samples:
-        deciding = [outcome for outcome in sample.result.outcomes if outcome.criterion.critical]
-        reasons = [outcome.reason for outcome in deciding if outcome.reason]
-        counts.update(dict.fromkeys(reasons, 1))
+def commonest_reason(unjudged: Iterable[SampleView]) -> Message | None:
+    """Return the words that most of these samples have for why they cannot be judged."""
+    counts = Counter(sample.words for sample in unjudged)
     if not counts:
         return None
-    reason, _count = counts.most_common(1)[0]
-    return verbatim(reason)
-
-
-def _with_full_stop(phrase: Message) -> Message:
-    return message("headline.why", "{reason}.", reason=phrase)
+    words, _count = counts.most_common(1)[0]
+    return verbatim(words)
 
 
 def _count_unjudged(count: int) -> Message:
-    return counted("headline.unjudged", "{count} sample cannot be judged", "{count:,} samples cannot be judged", count)
+    phrase = counted(
+        "headline.unjudged", "{count} sample cannot be judged", "{count:,} samples cannot be judged", count
+    )
+    return joined([phrase, "."], "")
 
 
 def _why_unjudged(lot: LotView, samples_reason: Message | None) -> Message:
@@ -55,10 +49,12 @@ def _why_unjudged(lot: LotView, samples_reason: Message | None) -> Message:
         return message("headline.no_readings", "Round {number} has no readings.", number=lot.final.number)
     if not any(lot.counts.values()):
         return message("headline.all_void", "No sample counts, because all samples are void.")
-    causes = []
+    sentences = []
     if unjudged := lot.counts[Verdict.CANNOT_JUDGE]:
-        causes.append(samples_reason or _count_unjudged(unjudged))
-    return _with_full_stop(joined([*causes, *missing_text(lot.missing)], "; "))
+        sentences.append(samples_reason or _count_unjudged(unjudged))
+    if lot.missing:
+        sentences.append(message("headline.missing", "The lot still needs {names}.", names=joined(lot.missing, ", ")))
+    return joined(sentences)
 
 
 def of_lot(lot: LotView, samples_reason: Message | None = None) -> Headline:
