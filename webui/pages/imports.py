@@ -7,7 +7,7 @@ from flask import Blueprint, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from huegate.core.color.conditions import Conditions, illuminant_names, parse_illuminant, parse_observer, trade_name
-from huegate.core.errors import InputError, at_place, located
+from huegate.core.errors import InputError, at_place
 from huegate.core.formats.parsing.text import parse_toml
 from huegate.core.messages import Message, message, verbatim
 from huegate.core.tolerance.files.library import Defaults
@@ -25,6 +25,7 @@ from huegate.webui.context import actor, db, go, tell
 from huegate.webui.failures import status_of
 from huegate.webui.forms.uploads import file_grid, read_options, readings_given, uploaded
 from huegate.webui.presentation.downloads import download
+from huegate.webui.presentation.file_keys import with_file_keys
 from huegate.webui.presentation.wording import sentence
 
 pages = Blueprint("imports", __name__, url_prefix="/standards/import")
@@ -46,8 +47,10 @@ def _specifications(uploads: list[Upload]) -> list[Specification]:
     specifications = []
     for name, content in (upload for upload in uploads if is_specification(*upload)):
         document = parse_toml(content, name)
-        with located(name):
+        try:
             specifications.append(parse_specification(completed(db(), document), load, lookup(db())))
+        except InputError as error:
+            raise InputError(at_place(name, with_file_keys(error.message))) from None
     return specifications
 
 
