@@ -1,5 +1,8 @@
 """Messages and the templates' own text become words on a page."""
 
+import html
+import json
+import re
 from gettext import NullTranslations
 
 import pytest
@@ -11,6 +14,7 @@ from huegate.core.messages.controls import flag
 from huegate.core.messages.released import released_sentence
 from huegate.core.messages.words import language
 from huegate.webui.presentation import wording
+from support import ROOT
 
 UNNAMED = message("test.unnamed", "give {name} a {flag}.", name="<b>", flag=flag("lot"))
 UNNAMED_SHOWN = "give &lt;b&gt; a “Lot”."
@@ -71,3 +75,9 @@ def test_a_message_of_several_lines_is_a_list():
     two = joined([UNNAMED, UNNAMED], "\n")
     assert [line.code for line in wording.lines(joined([two, UNNAMED], "\n"))] == ["test.unnamed"] * 3
     assert wording.lines(at_place("a.csv", two)) == ["a.csv: give <b> a “Lot”.", "give <b> a “Lot”."]
+
+
+def test_the_scripts_get_exactly_the_words_that_they_use(client):
+    scripts = "".join(path.read_text(encoding="utf-8") for path in (ROOT / "webui/static").glob("*.js"))
+    sent = json.loads(html.unescape(re.search(r'data-words="([^"]*)"', client.get("/").text)[1]))
+    assert set(sent) == set(re.findall(r'\bwords\("(\w+)"', scripts))

@@ -6,6 +6,7 @@ from typing import Any
 from flask import Flask, g, request, url_for
 from markupsafe import Markup
 
+from huegate.core.color.conditions import ALIASES, Conditions, illuminant_label
 from huegate.core.color.srgb import swatch
 from huegate.core.messages.words import gettext as _
 from huegate.core.tolerance.criterion import shown
@@ -18,7 +19,8 @@ from huegate.specs.lab.zone import time_text
 from huegate.specs.plots.drawing.scene import Scene
 from huegate.specs.plots.drawing.svg import inline
 from huegate.webui.presentation import headlines, wording
-from huegate.webui.presentation.form_terms import lights
+from huegate.webui.presentation.reading_options import names_reading_option
+from huegate.webui.presentation.script_words import script_words
 
 
 def when(moment: datetime) -> str:
@@ -53,6 +55,15 @@ def shortened(name: str) -> str:
     return name if len(name) <= 48 else f"{name[:24]}…{name[-20:]}"
 
 
+def conditions_label(written: str) -> str:
+    """Return conditions that a list holds as text, such as `F11/10°`, under the light's trade name."""
+    for illuminant in ALIASES.values():
+        for conditions in (Conditions(illuminant, 2), Conditions(illuminant, 10)):
+            if written == str(conditions):
+                return conditions.label
+    return written
+
+
 def here(**changes: Any) -> str:
     """Return this page's address with some arguments changed. None removes an argument."""
     # `url_for` would take `endpoint`, `_external` and their like as its own options.
@@ -76,12 +87,21 @@ def install(app: Flask) -> None:
         swatch=swatch,
         plain=plain,
         svg=svg,
-        lights=lights,
+        conditions_label=conditions_label,
+        illuminant_label=illuminant_label,
         settings=settings_of,
         method=method_in_words,
+        names_reading_option=names_reading_option,
         share=share,
         shortened=shortened,
     )
     app.jinja_env.globals.update(
-        here=here, headlines=headlines, Verdict=Verdict, Role=Role, request=request, VERSION=VERSION, zip=zip
+        here=here,
+        script_words=script_words,
+        headlines=headlines,
+        Verdict=Verdict,
+        Role=Role,
+        request=request,
+        VERSION=VERSION,
+        zip=zip,
     )

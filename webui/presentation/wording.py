@@ -96,4 +96,4 @@ def install(templates: Environment) -> None:
         templates.globals[name] = _with_messages_in_words(templates.globals[name])  # type: ignore[arg-type]
     templates.globals["language_code"] = LANGUAGE_CODE
     templates.finalize = page_words
-    templates.filters.update(sentence=sentence, in_form_terms=sentence, lines=lines, join=_join)
+    templates.filters.update(sentence=sentence, lines=lines, join=_join)

@@ -1,20 +1,21 @@
 // Keeps the bench screen up to date. A screen that cannot be updated says so, since an old pass must not look new.
 "use strict";
 
-const bench = document.getElementById("bench"), lost = document.getElementById("bench-lost");
-let shown;
+const bench = document.getElementById("bench");
+const lostNotice = document.getElementById("bench-lost");
+let shownHtml;
 
-async function look() {
+async function update() {
   try {
     const answer = await fetch(location.href, { headers: { "X-Requested-With": "huegate" }, signal: AbortSignal.timeout(8000) });
-    lost.hidden = answer.ok;
-    const html = answer.ok ? await answer.text() : shown;
-    if (html !== shown) bench.replaceChildren(...new DOMParser().parseFromString(html, "text/html").body.childNodes);
-    shown = html;
+    lostNotice.hidden = answer.ok;
+    const html = answer.ok ? await answer.text() : shownHtml;
+    if (html !== shownHtml) bench.replaceChildren(...new DOMParser().parseFromString(html, "text/html").body.childNodes);
+    shownHtml = html;
   } catch {
-    lost.hidden = false;
+    lostNotice.hidden = false;
   }
-  setTimeout(look, 2000);
+  setTimeout(update, 2000);
 }
 
-setTimeout(look, 1000);
+setTimeout(update, 1000);

@@ -10,10 +10,11 @@
   const isSet = (field) => !["", field.dataset.usual].includes(controlOf(field).value.trim());
 
   function changed() {
-    [...criteria.children].forEach((row, index) => row.setAttribute("aria-label", `Criterion ${index + 1}`));
+    [...criteria.children].forEach((row, index) => row.setAttribute("aria-label", words("criterion", { number: index + 1 })));
     form.dispatchEvent(new Event("change"));
   }
 
+  // A row's fields are named after the row: c3-max.
   function rename(row) {
     for (const control of row.querySelectorAll("[name]")) control.name = control.name.replace(/^c\d+/, row.dataset.row);
   }

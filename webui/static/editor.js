@@ -16,7 +16,7 @@
       drawing.replaceChildren(...new DOMParser().parseFromString(await answer.text(), "text/html").body.childNodes);
     } catch {
       if (signal.aborted) return;
-      drawing.textContent = "The drawing could not be fetched.";
+      drawing.textContent = words("noDrawing");
     }
     drawing.ariaBusy = "false";
   }
@@ -36,7 +36,7 @@
     }
   }
 
-  // A standard that is based on another takes that one's conditions, so its own fields for them are put away.
+  // A standard that is based on another takes the conditions of its base, so its own fields for them are hidden.
   function followBase() {
     for (const part of form.querySelectorAll("[data-of-base]")) part.hidden = part.disabled = reference.value === "base";
   }

@@ -5,16 +5,16 @@ function quickEntry(form) {
   const fields = form.elements, typed = form.querySelector("[data-typed]");
   const stops = () => [...form.querySelectorAll("[data-next], .drop input")].filter((field) => field.offsetParent);
   const answers = new Map();  // What was said of the typed values: their kind, light and cell.
-  let fieldsFor = fields.standard.value, fetching = Promise.resolve();
+  let shownStandard = fields.standard.value, fetching = Promise.resolve();
 
   // A standard has its own tests and scales. What was typed for the same field stays.
   async function fetchFields(standard) {
     const answer = await fetch(`${form.dataset.fields}?${new URLSearchParams({ standard })}`, { headers: { "X-Requested-With": "huegate" } }).catch(() => null);
-    const html = answer?.ok && await answer.text();
-    if (!html || standard !== fieldsFor) return;
+    const html = answer?.ok ? await answer.text() : "";
+    if (!html || standard !== shownStandard) return;
     const inputs = (parent) => [...parent.querySelectorAll("[name=typed_name], [data-next]")];
     const old = inputs(typed), count = typed.querySelector("#typed-rows").children.length;
-    const focused = old.includes(document.activeElement) && document.activeElement.name;
+    const focused = old.includes(document.activeElement) ? document.activeElement.name : null;
     typed.replaceChildren(...new DOMParser().parseFromString(html, "text/html").body.childNodes);
     const rows = typed.querySelector("#typed-rows");
     while (rows.children.length < count) rows.append(rows.firstElementChild.cloneNode(true));
@@ -40,7 +40,10 @@ function quickEntry(form) {
 
   form.addEventListener("change", ({ target }) => {
     if (/^typed_(kind|illuminant|observer|cell)$/.test(target.name)) answers.set(target.name, target.value);
-    if (target === fields.standard && target.value !== fieldsFor) fetching = fetchFields(fieldsFor = target.value);
+    if (target === fields.standard && target.value !== shownStandard) {
+      shownStandard = target.value;
+      fetching = fetchFields(shownStandard);
+    }
   });
   form.addEventListener("chosen", async ({ target }) => { await fetching; goOn(target); });
   form.addEventListener("keydown", (event) => {
@@ -48,7 +51,10 @@ function quickEntry(form) {
     event.preventDefault();
     goOn(event.target);
   });
-  if ("focus" in form.dataset && !form.querySelector(".problem")) (stops().find((field) => !field.value) ?? stops()[0]).focus();
+  if ("focus" in form.dataset && !form.querySelector(".problem")) {
+    const firstEmpty = stops().find((field) => !field.value);
+    (firstEmpty ?? stops()[0]).focus();
+  }
 }
 
 document.querySelectorAll("form.entry").forEach(quickEntry);
@@ -70,6 +76,7 @@ function openNextBatch() {
 nextBatch?.addEventListener("click", (event) => { event.preventDefault(); openNextBatch(); });
 if (nextBatch) {
   document.addEventListener("keydown", ({ key, ctrlKey, metaKey, altKey, target }) => {
-    if (/^\S$/u.test(key) && !ctrlKey && !metaKey && !altKey && (target === nextBatch || target === document.body)) openNextBatch();
+    const typesCharacter = /^\S$/u.test(key) && !ctrlKey && !metaKey && !altKey;
+    if (typesCharacter && (target === nextBatch || target === document.body)) openNextBatch();
   });
 }

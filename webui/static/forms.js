@@ -6,28 +6,35 @@ const AXES = { lab: ["L*", "a*", "b*"], xyz: ["X", "Y", "Z"], xyY: ["x", "y", "Y
 function refresh(form) {
   for (const panel of form.querySelectorAll("[data-panel]")) {
     // "name:a,b" shows while that field is a or b, and "name:!a,b" while it is neither.
-    const [, name, not, values] = panel.dataset.panel.match(/^(.*?):(!?)(.*)$/);
-    panel.hidden = values.split(",").includes(form.elements[name].value) === Boolean(not);
+    const [, name, negated, values] = panel.dataset.panel.match(/^(.*?):(!?)(.*)$/);
+    const isListed = values.split(",").includes(form.elements[name].value);
+    panel.hidden = negated ? isListed : !isListed;
   }
   AXES[form.elements.typed_kind?.value]?.forEach((axis, index) => {
     for (const input of form.querySelectorAll(`[name=typed_${index + 1}]`)) input.previousElementSibling.textContent = axis;
   });
 }
 
+// The server marks a problem that tells the user to set a reading option.
+function openOptionsIfNamed(form, problemBox) {
+  if (problemBox.querySelector("[data-names-option]")) form.querySelector("#reading-options")?.setAttribute("open", "");
+}
+
 function showProblem(form, html) {
   const box = form.querySelector("#problem");
-  const found = new DOMParser().parseFromString(html, "text/html");
-  box.replaceChildren(...(found.querySelector("#problem")?.childNodes ?? []));
+  const page = new DOMParser().parseFromString(html, "text/html");
+  box.replaceChildren(...(page.querySelector("#problem")?.childNodes ?? []));
   if (!box.textContent.trim()) {
-    box.innerHTML = '<div class="problem"><p>The server did not answer as expected. Reload the page to see what was stored.</p></div>';
+    box.innerHTML = '<div class="problem"><p></p></div>';
+    box.querySelector("p").textContent = words("noAnswer");
   }
-  if (found.querySelector("#reading-options[open]")) form.querySelector("#reading-options")?.setAttribute("open", "");
+  if (page.querySelector("#reading-options[open]")) form.querySelector("#reading-options")?.setAttribute("open", "");
   box.focus();
 }
 
-function sending(form, is) {
-  form.toggleAttribute("data-sending", is);
-  for (const bar of form.querySelectorAll("progress")) bar.hidden = !is;
+function markSending(form, isSending) {
+  form.toggleAttribute("data-sending", isSending);
+  for (const bar of form.querySelectorAll("progress")) bar.hidden = !isSending;
 }
 
 // A second click or Enter would record the same thing twice, or hide the answer to the first.
@@ -35,7 +42,7 @@ function sendOnce(event) {
   const form = event.target, again = form.hasAttribute("data-sending");
   if (again || form.hasAttribute("enctype")) event.preventDefault();
   if (again) return;
-  sending(form, true);
+  markSending(form, true);
   if (form.hasAttribute("enctype")) upload(form);
 }
 
@@ -44,11 +51,14 @@ function upload(form) {
   const bar = form.querySelector("progress"), request = new XMLHttpRequest();
   request.open("POST", form.getAttribute("action") || location.href);
   request.setRequestHeader("X-Requested-With", "huegate");
-  request.upload.onprogress = (sent) => sent.loaded < sent.total ? (bar.value = sent.loaded / sent.total) : bar.removeAttribute("value");
+  request.upload.onprogress = ({ loaded, total }) => {
+    if (loaded < total) bar.value = loaded / total;
+    else bar.removeAttribute("value");  // The server is now at work, for a time that is not known.
+  };
   request.onloadend = () => {
     const next = request.getResponseHeader("X-Location");
     if (next) return location.assign(next);
-    sending(form, false);
+    markSending(form, false);
     showProblem(form, request.responseText);
     if (request.status === 422) form.dispatchEvent(new Event("refused"));
   };
@@ -81,7 +91,7 @@ function findStandards(box) {
   const marked = () => list.querySelector("[aria-selected=true]");
 
   function mark(option) {
-    for (const each of list.children) each.ariaSelected = String(each === option);
+    for (const item of list.children) item.ariaSelected = String(item === option);
     input.setAttribute("aria-activedescendant", option?.id ?? "");
     option?.scrollIntoView({ block: "nearest" });
   }
@@ -93,17 +103,18 @@ function findStandards(box) {
 
   async function look(text) {
     const answer = await fetch(`${box.dataset.finder}?${new URLSearchParams({ q: text })}`, { headers: { "X-Requested-With": "huegate" } }).catch(() => null);
-    const found = answer?.ok ? await answer.json() : [];
+    const standards = answer?.ok ? await answer.json() : [];
     if (typed && text !== input.value) return;
-    list.replaceChildren(...found.map(({ code, name }, number) => {
+    list.replaceChildren(...standards.map(({ code, name }, number) => {
       const option = Object.assign(document.createElement("li"), { id: `${list.id}-${number}`, role: "option", textContent: `${code} · ${name}` });
       Object.assign(option.dataset, { code, name });
       return option;
     }));
-    hint.textContent = found.length || !text ? hint.dataset.hint : "No approved standard has these words.";
-    open(found.length > 0 && document.activeElement === input);
-    // Of several, none is taken unasked, unless its very code was typed.
-    mark(text && (found.length === 1 || found[0]?.code.toLowerCase() === text.trim().toLowerCase()) ? list.firstChild : null);
+    hint.textContent = standards.length || !text ? hint.dataset.hint : words("noStandard");
+    open(standards.length > 0 && document.activeElement === input);
+    // The first is marked only if it is the only one, or if its whole code was typed.
+    const isCertain = standards.length === 1 || standards[0]?.code.toLowerCase() === text.trim().toLowerCase();
+    mark(text && isCertain ? list.firstChild : null);
   }
 
   function take(option) {
@@ -123,7 +134,8 @@ function findStandards(box) {
     if (!["ArrowDown", "ArrowUp", "Enter"].includes(event.key)) return;
     event.preventDefault();
     event.stopPropagation();
-    await (list.hidden && !typed && event.key !== "Enter" ? look("") : looking);
+    const opensList = list.hidden && !typed && event.key !== "Enter";
+    await (opensList ? look("") : looking);
     if (event.key === "ArrowDown") mark(marked()?.nextElementSibling ?? list.firstChild);
     else if (event.key === "ArrowUp") mark(marked()?.previousElementSibling ?? list.lastChild);
     else if (marked() || !typed || !input.value) {
@@ -145,7 +157,11 @@ function prepare(form) {
 }
 
 document.querySelectorAll("form").forEach(prepare);
-addEventListener("pageshow", ({ persisted }) => persisted && document.querySelectorAll("[data-sending]").forEach((form) => sending(form, false)));
+// After Back, the browser may show the page as it was left. Its forms must work again.
+addEventListener("pageshow", ({ persisted }) => {
+  if (!persisted) return;
+  for (const form of document.querySelectorAll("[data-sending]")) markSending(form, false);
+});
 
 document.addEventListener("click", ({ target }) => {
   for (const menu of document.querySelectorAll(".menu[open]")) menu.open = menu.contains(target);

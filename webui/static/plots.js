@@ -17,37 +17,43 @@
   }
 
   function light(target, pointer) {
-    for (const each of document.querySelectorAll(".lit")) each.classList.remove("lit");
+    for (const element of document.querySelectorAll(".lit")) element.classList.remove("lit");
     label.remove();
     const source = target?.closest?.(`${DRAWN}, tr[data-sample]`);
     if (!source) return;
     const id = source.dataset.sample;
     const lit = id ? [...document.querySelectorAll(`[data-sample="${CSS.escape(id)}"]`)] : [source];
-    for (const each of lit) each.classList.add("lit");
-    const mark = source.matches(DRAWN) ? source : lit.find((each) => each.matches(".point[aria-label]") && each.getBoundingClientRect().width);
-    if (mark) showLabel(mark, mark === source && pointer);
+    for (const element of lit) element.classList.add("lit");
+    if (source.matches(DRAWN)) return showLabel(source, pointer);
+    const visiblePoint = lit.find((element) => element.matches(".point[aria-label]") && element.getBoundingClientRect().width);
+    if (visiblePoint) showLabel(visiblePoint);
   }
 
-  function choose(tab) {
-    const tabs = [...tab.parentElement.children], views = tab.closest(".figure").querySelectorAll("[role=tabpanel]");
-    tabs.forEach((each, index) => {
-      each.setAttribute("aria-selected", each === tab);
-      each.tabIndex = each === tab ? 0 : -1;
-      views[index].hidden = each !== tab;
+  function choose(chosen) {
+    const tabs = [...chosen.parentElement.children], views = chosen.closest(".figure").querySelectorAll("[role=tabpanel]");
+    tabs.forEach((tab, index) => {
+      tab.setAttribute("aria-selected", tab === chosen);
+      tab.tabIndex = tab === chosen ? 0 : -1;
+      views[index].hidden = tab !== chosen;
     });
   }
 
   function neighbour(all, current, key) {
-    return key === "Home" ? all[0] : key === "End" ? all.at(-1) : all.at((all.indexOf(current) + STEPS[key]) % all.length);
+    if (key === "Home") return all[0];
+    if (key === "End") return all.at(-1);
+    return all.at((all.indexOf(current) + STEPS[key]) % all.length);
   }
 
   document.addEventListener("pointerover", (event) => {
     const over = event.target.closest(`${DRAWN}, tr[data-sample]`);
-    light(over ?? document.querySelector(":focus-visible"), over && event);
+    if (over) light(over, event);
+    else light(document.querySelector(":focus-visible"));
   });
   document.addEventListener("focusin", ({ target }) => light(target));
   document.addEventListener("focusout", () => light(null));
-  document.addEventListener("click", ({ target }) => target.matches(".figure [role=tab]") && choose(target));
+  document.addEventListener("click", ({ target }) => {
+    if (target.matches(".figure [role=tab]")) choose(target);
+  });
   document.addEventListener("keydown", (event) => {
     const { target, key } = event;
     if (key === "Escape") return light(null);

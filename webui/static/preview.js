@@ -1,7 +1,7 @@
 // Shows what was understood of the readings, whenever the form changes and before anything is recorded.
 "use strict";
 
-const LARGEST_UNASKED = 20e6;
+const LARGEST_UNASKED = 20e6;  // Bytes. A larger file is previewed only when the user asks, or after it was refused.
 const BY_SCRIPT = { "X-Requested-With": "huegate" };
 
 function previewIn(box) {
@@ -10,7 +10,7 @@ function previewIn(box) {
 
   // The new grid takes the old one's place without losing the cursor or the scroll.
   function replace(nodes) {
-    const focused = box.contains(document.activeElement) && document.activeElement.id;
+    const focused = box.contains(document.activeElement) ? document.activeElement.id : null;
     const wasOpen = box.querySelector("[data-grid]")?.open, scrolled = box.querySelector("[data-grid] .scroll")?.scrollLeft;
     box.replaceChildren(...nodes);
     if (wasOpen) box.querySelector("[data-grid]")?.setAttribute("open", "");
@@ -18,22 +18,28 @@ function previewIn(box) {
     if (focused) document.getElementById(focused)?.focus();
   }
 
+  function hasReadings() {
+    const source = fields.source?.value ?? "file";
+    if (source === "file") return fields.file.files.length > 0;
+    return source === "paste" && Boolean(fields.pasted?.value.trim());
+  }
+
   async function show({ asked = false, refused = false } = {}) {
     pending.abort();
-    const files = [...fields.file.files];
-    const given = { file: files.length, paste: fields.pasted?.value.trim() }[fields.source?.value ?? "file"];
-    const large = files.some((file) => file.size > LARGEST_UNASKED) && !fields.grid_state;
-    if (!asked && (!given || (large && !refused))) return box.replaceChildren();
+    const isLarge = [...fields.file.files].some((file) => file.size > LARGEST_UNASKED) && !fields.grid_state;
+    const isWanted = asked || (hasReadings() && (refused || !isLarge));
+    if (!isWanted) return box.replaceChildren();
     pending = new AbortController();
     try {
       const answer = await fetch(box.dataset.preview, { method: "POST", body: new FormData(form), signal: pending.signal, headers: BY_SCRIPT });
       const page = new DOMParser().parseFromString(await answer.text(), "text/html");
-      replace((answer.ok ? page.body : page.querySelector("#problem") ?? page.body).childNodes);
-      if (/“(?!Set aside)/.test(box.querySelector(".problem")?.textContent)) form.querySelector("#reading-options")?.setAttribute("open", "");
+      const problem = answer.ok ? null : page.querySelector("#problem");
+      replace((problem ?? page.body).childNodes);
+      openOptionsIfNamed(form, box);
       if (refused) box.querySelector(".problem")?.remove();
       else form.querySelector("#problem").replaceChildren();
     } catch (error) {
-      if (error.name !== "AbortError") box.textContent = "The preview could not be fetched.";
+      if (error.name !== "AbortError") box.textContent = words("noPreview");
     }
   }
 
@@ -43,7 +49,7 @@ function previewIn(box) {
     const answer = await fetch(saver.dataset.saveLayout, { method: "POST", body, headers: BY_SCRIPT }).catch(() => null);
     const text = answer ? await answer.text() : "";
     const refusal = new DOMParser().parseFromString(text, "text/html").querySelector("#problem")?.textContent;
-    const message = answer?.ok ? JSON.parse(text).message : refusal ?? "The layout could not be saved.";
+    const message = answer?.ok ? JSON.parse(text).message : refusal ?? words("layoutNotSaved");
     if (answer?.ok && JSON.parse(fields.grid_state.value).flat().some(Boolean)) {
       fields.grid_answered.value = "";  // From now on it is found by its headings.
       await show({ asked: true });
@@ -57,7 +63,9 @@ function previewIn(box) {
     else if (["file", "pasted", "source", "sheet", "layout"].includes(target.name)) box.replaceChildren();  // Answers were for another table.
     show();
   });
-  box.addEventListener("click", ({ target }) => target.matches("[data-save-layout] button") && saveLayout(target.parentElement));
+  box.addEventListener("click", ({ target }) => {
+    if (target.matches("[data-save-layout] button")) saveLayout(target.parentElement);
+  });
   box.addEventListener("keydown", (event) => {
     if (event.key !== "Enter" || !event.target.matches("[data-grid] input")) return;
     event.preventDefault();  // It would record the lot.

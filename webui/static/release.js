@@ -7,7 +7,7 @@ function countTicks(form) {
   const button = form.querySelector("button.primary");
   function show() {
     const count = ticks.filter((tick) => tick.checked).length;
-    button.textContent = count ? `Release ${count} lot${count > 1 ? "s" : ""}` : "Release";
+    button.textContent = count ? words("releaseLots", { count }) : words("release");
     const plainCount = plain.filter((tick) => tick.checked).length;
     if (all) Object.assign(all, { checked: plainCount === plain.length, indeterminate: plainCount > 0 && plainCount < plain.length });
   }
@@ -26,7 +26,7 @@ for (const done of document.querySelectorAll("[data-address]")) history.replaceS
 
 for (const input of document.querySelectorAll("[data-most]")) {
   input.addEventListener("change", () => {
-    const large = input.files[0]?.size > input.dataset.most - 2000;
-    input.setCustomValidity(large ? "This file is too large to be checked here. Ask the lab." : "");
+    const large = input.files[0]?.size > input.dataset.most - 2000;  // The rest of the form takes some bytes too.
+    input.setCustomValidity(large ? words("fileTooLarge") : "");
   });
 }

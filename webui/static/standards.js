@@ -10,7 +10,7 @@
     const ticked = boxes.filter((box) => box.checked).length;
     all.checked = ticked === boxes.length;
     all.indeterminate = ticked > 0 && !all.checked;
-    document.getElementById("tick-count").textContent = `${ticked} ticked`;
+    document.getElementById("tick-count").textContent = words("ticked", { count: ticked });
     for (const button of form.querySelectorAll("[name=task]")) button.disabled = !ticked;
   }
 
