@@ -76,6 +76,8 @@ def _fill(draft: Draft, data: bytes) -> None:
         draft.layout.format = format_with_sheets
         book.read(draft, data)
         return
+    if data.startswith(b"%PDF-"):
+        raise draft.error(0, message("file.pdf", "a PDF is not read. Export the readings as text, CSV or xlsx"))
     text, notes = decode(data, draft.source, draft.options.encoding)
     draft.notes += notes
     head = text[:_HEAD]

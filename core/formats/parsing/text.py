@@ -107,6 +107,8 @@ def _decoded_as(data: bytes, source: str, encoding: str) -> str:
     except LookupError:
         raise InputError(_unknown_encoding(encoding)) from None
     except UnicodeError as error:
+        if not data.startswith(tuple(mark for mark, _ in _MARKS)):  # A binary file can begin like UTF-16.
+            _check_is_text(data[:4096].replace(b"\0", b"").decode("latin-1"), source)
         line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
         cause = message(
             "text.not_in_encoding", "this is not valid {encoding} text; it may be cut off", encoding=encoding
@@ -118,7 +120,10 @@ def _check_is_text(text: str, source: str) -> None:
     if not text or text.isspace():
         raise InputError(Problem(1, message("text.empty", "the file is empty")).at(source))
     if len(_CONTROL.findall(text, 0, 4096)) > min(len(text), 4096) / 50:
-        cause = message("text.binary", "this is a binary file. Export the readings as text, CSV or CGATS")
+        cause = message(
+            "text.binary",
+            "this is a binary file, perhaps an instrument's own. Export the readings as text, CSV or CGATS",
+        )
         raise InputError(Problem(1, cause).at(source))
 
 

@@ -11,12 +11,13 @@ from huegate.core.messages import Message, message
 
 _ZIP, _COMPOUND = b"PK\x03\x04", b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"
 _BARE_XLS = re.compile(rb"\x09[\x00\x02\x04\x08][\x04\x06\x08\x10]\x00..[\x05\x10]\x00", re.DOTALL)  # Its first record.
-_HEAD = 4096  # Bytes in which a text must show that it is a workbook or a web page.
+_HEAD = 200_000  # Bytes in which a text must show that it is a workbook or a web page.
 _FIRST_TAG = re.compile(rb"<([a-z][\w:]*|!doctype html)")
 _HTML_TAG = re.compile(
     rb"!doctype html|html|head|body|meta|link|title|style|script|table|div|span|center|font|h\d|br?|p"
 )
-_TABLE_AFTER_TITLE = re.compile(rb"<table[^<>]{0,500}>\s*<(tr|thead|tbody)")
+_LONGEST_TITLE = 2000  # Bytes of plain text before a table.
+_TABLE = re.compile(rb"<table[^<>]{0,500}>\s*<(tr|thead|tbody)")
 _CHARSET = re.compile(rb"""<meta[^<>]{0,200}charset=["']?([\w-]+)""")
 
 
@@ -38,10 +39,10 @@ def _is_xml_2003(head: bytes) -> bool:
 
 def _is_web_page(head: bytes) -> bool:
     if not head.startswith(b"<"):
-        return bool(_TABLE_AFTER_TITLE.search(head))
+        return bool(_TABLE.search(head, 0, _LONGEST_TITLE))
     first_tag = _FIRST_TAG.search(head)
     if not first_tag or not _HTML_TAG.fullmatch(first_tag[1]):
-        return False
+        return b"xmlns" not in head and bool(_TABLE.search(head))
     return bool(re.search(rb"<(html|table|head|style|!doctype html)[\s>]", head))  # A heading may be written as <P>.
 
 
@@ -146,5 +147,8 @@ def sheets_in(draft: Draft, data: bytes, budget: Budget) -> list[Sheet]:
     if _is_web_archive(head):
         return archive_sheets(data, budget)
     if _is_web_page(head):
+        if b"<frameset" in head:
+            cause = message("web_page.frames", "this web page only links to its sheets. Save the workbook as xlsx")
+            raise draft.error(0, cause)
         return [page_sheet(_decoded(draft, data), "", budget)]
     return xml_2003_sheets(_decoded(draft, data), draft.source, budget)

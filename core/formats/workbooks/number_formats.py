@@ -38,6 +38,7 @@ _ELAPSED = re.compile(r"\[(h+|m+|s+)\]", re.IGNORECASE)
 _WHOLE_NUMBER = re.compile(r"general|standard|g/\w+|@", re.IGNORECASE)  # It stands for all the digits.
 _DIGITS = ("0", "#", "?")
 _DECORATION = dict.fromkeys(map(ord, "$€£¥￥▲△▼▽"))  # These say nothing about a result.
+_COORDINATE = re.compile(r"\s*[Δd]?[LabCH]\*[\s=:]*")  # As in `L* 61.24`, which only repeats its heading.
 _FOR_MINUS = dict.fromkeys(map(ord, "-−–()"))
 _DAY_ZERO, _DAY_ZERO_OF_1904 = datetime(1899, 12, 30), datetime(1904, 1, 1)
 _FALSE_LEAP_DAY = 60  # Spreadsheets count a 29 February 1900.
@@ -122,6 +123,10 @@ def _number_section(tokens: list[str], is_for_negatives: bool) -> _Section:
     after = _literals(tokens[end:]).translate(_DECORATION)
     if is_for_negatives:
         before, after = before.translate(_FOR_MINUS), after.translate(_FOR_MINUS)
+    if before.strip() == "+":
+        before = "+"
+    if _COORDINATE.fullmatch(before):
+        before = ""
     if after.strip() == "°":  # A hue angle must stay a number.
         after = ""
     section = _Section(before=before.lstrip(), after=after.rstrip(), power=power)
@@ -232,7 +237,7 @@ def formatted(number: float, code: str, from_1904: bool = False) -> str:
         return _duration(number, section.elapsed) if section.elapsed else _date_or_time(number, from_1904)
     if not section.has_digits:  # A word stands for the number. A dash or a blank is only a way to write it.
         return section.before if any(map(str.isalnum, section.before)) else plain
-    if number == 0 and section.before.rstrip() == "-":  # The dash of an accountant's format.
+    if number == 0 and section.before.rstrip() in ("-", "±"):  # These are ways to write a zero.
         return "0"
     sign = "-" if number < 0 else ""
     return f"{section.before}{sign}{_digits(plain.removeprefix('-'), section)}{section.after}"

@@ -147,6 +147,13 @@ def account_for_oddities(draft: Draft, view: SheetView) -> None:
     """Add the doubts and notes about the sheet with the readings, once it has been read."""
     oddities = view.oddities
     _account_for_hidden(draft, view)
+    if view.sheet.may_strike:
+        draft.notes.append(
+            message(
+                "workbook.may_strike",
+                "The workbook has a rule that may strike rows through. Such rows were read like the other rows.",
+            )
+        )
     if oddities.struck or oddities.unsure_zeros or oddities.unsure_results:
         use = _Use(draft, view)
         _account_for_struck(draft, oddities.struck, use)

@@ -49,7 +49,10 @@ class HiddenColumns:
 
 @dataclass(eq=False)
 class Sheet:
-    """`rows` can be called more than once. `hidden_columns` is complete when the first row comes."""
+    """`rows` can be called more than once. `hidden_columns` is complete when the first row comes.
+
+    With `may_strike`, a conditional format may strike cells through. Its rule is not worked out.
+    """
 
     name: str
     hidden: bool
@@ -57,6 +60,7 @@ class Sheet:
     merges: Callable[[], Iterable[Merge]] = tuple
     hidden_columns: HiddenColumns = field(default_factory=HiddenColumns)
     formulas: Formulas = Formulas.UNKNOWN
+    may_strike: bool = False
 
 
 class Budget:

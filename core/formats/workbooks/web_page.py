@@ -19,7 +19,8 @@ from huegate.core.messages import message
 
 _WITHOUT_END = {"area", "base", "br", "col", "embed", "hr", "img", "input", "link", "meta", "source", "wbr"}
 _NOT_SHOWN = {"script", "style", "template", "title", "xml"}
-_BEGIN_A_LINE = {"br", "caption", "dd", "div", "dt", "h1", "h2", "h3", "h4", "h5", "h6", "hr", "li", "p", "pre"}
+_HEADINGS = {"h1", "h2", "h3", "h4", "h5", "h6"}
+_BEGIN_A_LINE = {"br", "caption", "dd", "div", "dt", "hr", "li", "option", "p", "pre", *_HEADINGS}
 _STRIKING = {"s", "strike", "del"}
 _CELLS, _ROW_GROUPS = {"td", "th"}, {"thead", "tbody", "tfoot"}
 _HIDES = re.compile(r"display\s*:\s*none|visibility\s*:\s*(hidden|collapse)", re.IGNORECASE)
@@ -138,6 +139,8 @@ class _Page(HTMLParser):
 
     def _look_of(self, tag: str, attributes: dict[str, str]) -> _Look:
         _, outer = self._open[-1]
+        if tag == "option":
+            return outer._replace(is_hidden=outer.is_hidden or "selected" not in attributes)
         if not attributes and tag not in _STRIKING:
             return outer
         selectors = [f"#{attributes.get('id')}", *(f".{name}" for name in attributes.get("class", "").split())]
@@ -180,6 +183,8 @@ class _Page(HTMLParser):
             self.tables.append(_Table())
         elif tag in _BEGIN_A_LINE:
             self._break_line()
+            if tag == "option":
+                self._close({"option"})
         elif tag == "input" and attributes.get("type", "text") in ("text", "number"):
             self._pieces.append(_Piece(attributes.get("value", ""), self._look_of(tag, attributes)))
         elif tag == "sup" and self._pieces and self._pieces[-1].text[-1:].isdigit():

@@ -88,8 +88,9 @@ def _string(element: Element) -> str | list[Run]:
     return "".join(text for text, _ in runs)[: limits.CELL_TEXT]
 
 
-def _styles(archive: Archive, member: str) -> dict[str, Style]:
-    """Return each cell style, by its number as a cell writes it."""
+def _styles(archive: Archive, member: str) -> tuple[dict[str, Style], bool]:
+    """Return each cell style, by its number as a cell writes it; and whether a conditional format strikes text."""
+    may_strike = False
     codes = dict(BUILT_IN)
     font_strikes: dict[int, bool] = {}
     styles: dict[str, Style] = {}
@@ -103,11 +104,13 @@ def _styles(archive: Archive, member: str) -> dict[str, Style]:
             codes[int(element.get("numFmtId", "0"))] = element.get("formatCode", "")
         elif (section, tag) == ("fonts", "font"):
             font_strikes[len(font_strikes)] = _strikes(element)
+        elif (section, tag) == ("dxfs", "font"):
+            may_strike |= _strikes(element)
         elif (section, tag) == ("cellXfs", "xf"):
             code = codes.get(int(element.get("numFmtId", "0")), "")
             style = Style(code, font_strikes.get(int(element.get("fontId", "0")), False))
             styles[str(len(styles))] = _PLAIN if style == _PLAIN else style
-    return styles
+    return styles, may_strike
 
 
 def _is_hidden(row_or_column: Element, size: str) -> bool:
@@ -121,7 +124,7 @@ class _Book:
         self.links = _links_from(archive, part)
         strings = _linked(self.links, "sharedStrings", "xl/sharedStrings.xml")
         self.strings = [_string(item) for item in archive.elements(strings, whole=["si"])]
-        self.styles = _styles(archive, _linked(self.links, "styles", "xl/styles.xml"))
+        self.styles, self.may_strike = _styles(archive, _linked(self.links, "styles", "xl/styles.xml"))
         self.from_1904 = False
         has_order_of_calculation = any(link.kind == "calcChain" for link in self.links)
         self.formulas = Formulas.CALCULATED if has_order_of_calculation else Formulas.UNKNOWN
@@ -216,6 +219,7 @@ def xlsx_sheets(archive: Archive, part: str) -> list[Sheet]:
                 merges=partial(book.merges, member),
                 hidden_columns=hidden_columns,
                 formulas=book.formulas,
+                may_strike=book.may_strike,
             )
         )
     return sheets

@@ -62,6 +62,16 @@ def test_a_struck_remark_is_only_a_note(write):
     assert "Text is struck through in E2, which is not judged." in read(write(struck=[(1, 4)])).notes
 
 
+def test_a_rule_that_strikes_rows_is_named():
+    with Workbook(file := io.BytesIO()) as book:
+        sheet = book.add_worksheet()
+        sheet.write_row(0, 0, "Lab")
+        sheet.write_row(1, 0, [50, 0, 0])
+        strike = book.add_format({"font_strikeout": True})
+        sheet.conditional_format("A2:C2", {"type": "formula", "criteria": "=$A2>49", "format": strike})
+    assert "a rule that may strike rows through" in " ".join(read(file.getvalue()).notes)
+
+
 def edited(content, *changes):
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         members = {name: archive.read(name).decode() for name in archive.namelist()}
@@ -173,6 +183,9 @@ TABLE = "<table><tr><th>name<th>L*<th>a*<th>b*<tr><td>P1<td>{}<td>0<td>0</table>
         ("<html><script>let a = '<td>58</td>'</script>" + TABLE.format('<input value="50">'), "pass"),
         (TABLE.format("<span hidden>0</span>50"), "pass"),
         ("<html><p>Illuminant: A<br>Observer: 10</p>" + TABLE.format(50), "cannot_judge"),
+        ("<form>" + "<p></p>" * 900 + TABLE.format(50), "pass"),
+        (TABLE.format("<select><option>5<option selected>50<option>8</select>"), "pass"),
+        ('<html><frameset><frame src="sheet001.htm"></frameset></html>', "only links to its sheets"),
         (TABLE.format(50) + TABLE.format(58), "fail"),
         (TABLE.format("5<sup>0</sup>"), '"5^0" under L'),
         (TABLE.format(50).removesuffix("</table>"), "cut off"),
@@ -221,6 +234,8 @@ def compound_file(stream):
         (zipped({"scan.xml": "<a/>"}), "an instrument's own binary file"),
         (compound_file("EncryptedPackage"), "Save a copy without the password"),
         (compound_file("WordDocument"), "a document"),
+        ("Scan of lot 7".encode("utf-16-le") * 20 + bytes(range(256)) * 4 + b"\1", "perhaps an instrument's own"),
+        (b"%PDF-1.4\n", "a PDF is not read"),
         (zipped({"lot.csv": "L,a,b"}), "Unpack it"),
         (xls("L,a,b")[:-2000] + xls("L,a,b")[-512:], "save it there as xlsx"),
     ],
