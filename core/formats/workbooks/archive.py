@@ -3,6 +3,7 @@
 import io
 import zipfile
 from collections.abc import Container, Iterable, Iterator
+from functools import lru_cache
 from typing import IO, Any
 from xml.etree.ElementTree import Element, XMLPullParser
 
@@ -15,6 +16,7 @@ _ALWAYS_UNPACKED_BYTES = 20_000_000  # However small the archive is.
 _MOST_HELD = 200_000  # Elements within one row, string or style.
 
 
+@lru_cache(maxsize=1024)
 def local(name: str) -> str:
     """Return the name of a tag or an attribute without its namespace."""
     return name.rpartition("}")[2]

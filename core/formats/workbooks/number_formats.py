@@ -175,6 +175,20 @@ def _sections_for_numbers(code: str) -> tuple[_Section, ...]:
     return tuple(sections)
 
 
+@lru_cache(maxsize=512)
+def _only_decimals(code: str) -> int | None:
+    """Return the decimals of a format that adds nothing else, as most formats do."""
+    sections = _sections_for_numbers(code)
+    padding = _Section(whole_digits=min(sections[0].whole_digits, 1), decimals=sections[0].decimals)
+    return padding.decimals if sections == (padding,) else None
+
+
+def padded(plain: str, decimals: int) -> str:
+    """Return a number's digits with zeros added, so that it has at least this many decimals."""
+    whole, _, written = plain.partition(".")
+    return plain if len(written) >= decimals else f"{whole}.{written.ljust(decimals, '0')}"
+
+
 def _section_for(number: float, code: str) -> _Section:
     for section in _sections_for_numbers(code):
         if section.condition is None:
@@ -230,6 +244,9 @@ def formatted(number: float, code: str, from_1904: bool = False) -> str:
     plain = repr(number).removesuffix(".0")
     if not code or code == "General" or not math.isfinite(number):
         return plain
+    decimals = _only_decimals(code)
+    if decimals is not None and "e" not in plain:
+        return padded(plain, decimals)
     section = _section_for(number, code)
     if section.is_date_or_time or section.elapsed:
         if not 0 <= number < _LARGEST_DAYS:

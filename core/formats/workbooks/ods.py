@@ -5,6 +5,7 @@ from bisect import bisect_right
 from collections.abc import Iterator
 from xml.etree.ElementTree import Element
 
+from huegate.core.formats import limits
 from huegate.core.formats.workbooks.archive import Archive, attribute, local
 from huegate.core.formats.workbooks.cells import NO_VALUE, Marked, Run, formula_result, of_runs, struck
 from huegate.core.formats.workbooks.sheets import Budget, Merge, Row, Sheet
@@ -24,7 +25,7 @@ def _is_hidden(row_or_column: dict[str, str]) -> bool:
 
 
 def _repeats(attributes: dict[str, str], name: str) -> int:
-    return max(int(attributes.get(name, "1")), 1)
+    return max(int(attributes[name]), 1) if name in attributes else 1
 
 
 class _Styles:
@@ -32,6 +33,7 @@ class _Styles:
 
     def __init__(self) -> None:
         self.hiding_tables: set[str] = set()
+        self.any_strikes = False
         self._strikes: dict[str, bool] = {}
         self._parents: dict[str, str] = {}
 
@@ -44,6 +46,7 @@ class _Styles:
                 self.hiding_tables.add(name)
             elif tag == "text-properties" and (line := attribute(part, "text-line-through-style")):
                 self._strikes[name] = line != "none"
+                self.any_strikes |= line != "none"
 
     def strikes(self, name: str) -> bool | None:
         """Return whether a style strikes text through, or None if neither it nor a parent says."""
@@ -107,13 +110,21 @@ class _Table:
         index = bisect_right(self._column_ends, column)
         return self._column_styles[index] if index < len(self._column_styles) else ""
 
-    def _text(self, cell: Element, attributes: dict[str, str], style: str) -> str:
+    def _is_struck(self, of_cell: dict[str, str], of_row: dict[str, str], column: int) -> bool:
+        style = of_cell.get("style-name") or of_row.get("default-cell-style-name") or self._style_of_column(column)
+        return bool(self._styles.strikes(style))
+
+    def _shown(self, cell: Element, cell_is_struck: bool) -> str:
+        if len(cell) == 1 and len(cell[0]) == 0 and not cell_is_struck and local(cell[0].tag) == "p":
+            return (cell[0].text or "")[: limits.CELL_TEXT]  # Most cells take this quick way.
         runs: list[Run] = []
         for paragraph in cell:
             if local(paragraph.tag) == "p":
                 runs += [("\n", False), *self._styles.runs(paragraph)]
-        cell_is_struck = bool(self._styles.strikes(style))
-        shown = of_runs(runs[1:], cell_is_struck)
+        return of_runs(runs[1:], cell_is_struck)
+
+    def _text(self, cell: Element, attributes: dict[str, str], cell_is_struck: bool) -> str:
+        shown = self._shown(cell, cell_is_struck)
         text = _value(cell, attributes, str(shown))
         if isinstance(shown, Marked):
             text = struck(text, shown.unstruck or "")
@@ -126,15 +137,17 @@ class _Table:
 
     def add_rows(self, element: Element) -> None:
         of_row = _attributes(element)
+        any_strikes = self._styles.any_strikes
         number, cells, column = self._next_row, {}, 0
         for cell in element:
             attributes = _attributes(cell)
             width = _repeats(attributes, "number-columns-repeated")
-            style = attributes.get("style-name") or of_row.get("default-cell-style-name")
-            text = self._text(cell, attributes, style or self._style_of_column(column))
+            text = self._text(cell, attributes, any_strikes and self._is_struck(attributes, of_row, column))
             if text and local(cell.tag) == "table-cell":
-                self._budget.spend(width, 0)
-                cells.update(dict.fromkeys(range(column, column + width), text))
+                cells[column] = text
+                if width > 1:
+                    self._budget.spend(width, 0)
+                    cells.update(dict.fromkeys(range(column, column + width), text))
                 height = _repeats(attributes, "number-rows-spanned")
                 if height > 1:
                     self._merges.append(Merge(number, number + height - 1, column))

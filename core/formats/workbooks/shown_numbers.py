@@ -2,9 +2,10 @@
 
 import re
 
-from huegate.core.formats.workbooks.number_formats import formatted
+from huegate.core.formats.workbooks.number_formats import formatted, padded
 
 _SHOWN_NUMBER = re.compile(r"\d+(?:[.,'’ \xa0\u202f]\d+)*(?:[eE][-+]?\d{1,3})?", re.ASCII)
+_SIMPLE = re.compile(r"-?(0|[1-9][0-9]{0,11})(?:[.,]([0-9]+))?")
 _ONLY_NUMBER = re.compile(r"[-+−]?[\d\s.,]*")
 _ONLY_FRACTION = re.compile(r"[-−]?(\d+ +)?[1-9]\d?/[1-9]\d?")
 _LONGEST = 100  # Characters of a shown number with its words.
@@ -27,6 +28,8 @@ def _code_of_digits(digits: str, number: float) -> str | None:
 
 def as_shown(number: float, shown: str, is_percent: bool = False) -> str:
     """Return what `formatted` would, for a file that stores a cell's shown text beside its number."""
+    if not is_percent and (simple := _SIMPLE.fullmatch(shown)) and 1e-4 < abs(number) < int(simple[1]) + 1:
+        return padded(repr(number).removesuffix(".0"), len(simple[2] or ""))  # Most cells take this quick way.
     size = abs(number) * 100 if is_percent else abs(number)
     shown = shown[:_LONGEST].strip()
     if _ONLY_FRACTION.fullmatch(shown) and not number.is_integer():

@@ -17,6 +17,7 @@ from huegate.core.formats.workbooks.sheets import Formulas, HiddenColumns, Merge
 
 # The records of [MS-XLS] 2.3 that tell of formulas, and those that tell whose they are.
 _FORMULA, _UNCALCED, _RECALC_ID, _BOUND_SHEET, _BEGIN, _END = 0x06, 0x5E, 0x1C1, 0x85, 0x809, 0x0A
+_NUMBERS = (xlrd.XL_CELL_NUMBER, xlrd.XL_CELL_DATE)
 _RECORD_HEAD = struct.Struct("<HH")
 
 
@@ -78,6 +79,7 @@ class _Book:
         self.book = xlrd.open_workbook(
             file_contents=stream, formatting_info=True, ragged_rows=True, on_demand=True, logfile=io.StringIO()
         )
+        self.from_1904 = self.book.datemode == 1
         self.styles: dict[int, Style] = {}
 
     def _strikes(self, font_index: int) -> bool:
@@ -85,14 +87,11 @@ class _Book:
         return font_index < len(fonts) and bool(fonts[font_index].struck_out)
 
     def _style(self, index: int) -> Style:
-        if index not in self.styles:
-            self.styles[index] = Style()
-            if index < len(self.book.xf_list):  # The programs of some instruments write no styles.
-                style = self.book.xf_list[index]
-                code = getattr(self.book.format_map.get(style.format_key), "format_str", None)
-                code = code or BUILT_IN.get(style.format_key, "")
-                self.styles[index] = Style(code, self._strikes(style.font_index))
-        return self.styles[index]
+        if index >= len(self.book.xf_list):  # The programs of some instruments write no styles.
+            return Style()
+        style = self.book.xf_list[index]
+        code = getattr(self.book.format_map.get(style.format_key), "format_str", None)
+        return Style(code or BUILT_IN.get(style.format_key, ""), self._strikes(style.font_index))
 
     def _runs(self, text: str, fonts: list[tuple[int, int]]) -> list[Run]:
         """Return the runs of a text. `fonts` has the place at which each font begins, with that font's index."""
@@ -100,15 +99,27 @@ class _Book:
         strikes = [None, *(self._strikes(font) for _, font in fonts)]
         return [(text[start:end], is_struck) for (start, end), is_struck in zip(pairwise(starts), strikes, strict=True)]
 
-    def _text(self, cell: Any, fonts: list[tuple[int, int]] | None) -> str:
-        style = self._style(cell.xf_index)
-        if cell.ctype in (xlrd.XL_CELL_NUMBER, xlrd.XL_CELL_DATE):
-            return style.marks(formatted(float(cell.value), style.code, from_1904=self.book.datemode == 1))
-        if cell.ctype == xlrd.XL_CELL_ERROR:
-            return style.marks(xlrd.error_text_from_code.get(cell.value, "#ERROR!"))
-        if cell.ctype == xlrd.XL_CELL_BOOLEAN:
-            return style.marks(str(bool(cell.value)))
-        return style.shows(self._runs(cell.value, fonts) if fonts else str(cell.value))
+    def _text(self, kind: int, value: Any, style: Style, fonts: list[tuple[int, int]] | None) -> str:
+        if kind in _NUMBERS:
+            return style.marks(formatted(float(value), style.code, self.from_1904))
+        if kind == xlrd.XL_CELL_ERROR:
+            return style.marks(xlrd.error_text_from_code.get(value, "#ERROR!"))
+        if kind == xlrd.XL_CELL_BOOLEAN:
+            return style.marks(str(bool(value)))
+        return style.shows(self._runs(value, fonts) if fonts else str(value))
+
+    def _cells(self, sheet: Any, row: int, formula_places: set[tuple[int, int]]) -> dict[int, str]:
+        cells = {}
+        for column, (kind, value) in enumerate(zip(sheet.row_types(row), sheet.row_values(row), strict=True)):
+            if value != "":
+                index = sheet.cell_xf_index(row, column)
+                if index not in self.styles:
+                    self.styles[index] = self._style(index)
+                fonts = sheet.rich_text_runlist_map.get((row, column)) if kind == xlrd.XL_CELL_TEXT else None
+                cells[column] = self._text(kind, value, self.styles[index], fonts)
+            if formula_places and (row, column) in formula_places:
+                cells[column] = formula_result(cells.get(column, ""), is_placeholder=not value)
+        return cells
 
     def rows(self, index: int, hidden_columns: HiddenColumns, formulas: _SheetFormulas) -> Iterator[Row]:
         sheet = self.book.sheet_by_index(index)
@@ -116,14 +127,7 @@ class _Book:
             if info.hidden or info.width == 0:
                 hidden_columns.add(column)
         for row in range(sheet.nrows):
-            cells = {}
-            for column, cell in enumerate(sheet.row(row)):
-                place = row, column
-                if cell.value != "":
-                    cells[column] = self._text(cell, sheet.rich_text_runlist_map.get(place))
-                if place in formulas.places:
-                    cells[column] = formula_result(cells.get(column, ""), is_placeholder=not cell.value)
-            if cells:
+            if cells := self._cells(sheet, row, formulas.places):
                 info = sheet.rowinfo_map.get(row)
                 yield row + 1, cells, bool(info and (info.hidden or (info.height == 0 and info.height_mismatch)))
 
