@@ -76,11 +76,14 @@ def unpacked(workbook: bytes) -> bytes:
 
 
 def read_zipped(data: bytes) -> None:
-    members = dict(member.partition(b"\n")[::2] for member in data.split(BETWEEN_MEMBERS))
+    members = {}
+    for member in data.split(BETWEEN_MEMBERS):
+        name, _, content = member.partition(b"\n")
+        members[name[:100].replace(b"\0", b"?").decode("latin-1") or "?"] = content
     file = io.BytesIO()
     with zipfile.ZipFile(file, "w") as archive:
-        for name, content in members.items():
-            archive.writestr(name[:100].replace(b"\0", b"?").decode("latin-1") or "?", content)
+        for path, content in members.items():
+            archive.writestr(path, content)
     read_file(file.getvalue())
 
 
