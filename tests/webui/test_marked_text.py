@@ -1,5 +1,6 @@
 """Every word of a template can be translated. The templates are read as source, and as pages in a made-up language."""
 
+import io
 import re
 import runpy
 from functools import cache
@@ -10,9 +11,11 @@ from pathlib import Path
 import pytest
 from babel.messages.pofile import read_po, write_po
 from jinja2 import Environment, nodes
+from tiles import NEW, profile, register, study_table, tiles
 
 from huegate.core.messages.words import language
 from huegate.specs.lab.settings import change_settings
+from huegate.webui.forms.grid import CHOICES as GRID_CHOICES
 from records import GOOD, ME, certify, enter, release, send, standard
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -24,9 +27,14 @@ SENT_ATTRIBUTES = {"action", "class", "href", "id", "name", "value"}
 NAMES = re.compile(r"Huegate|Excel|CxF3|SHA-256|UTC|ISCC-NBS|\b(Cp|Cpk|Ppk|Lab)\b|^name\t")
 # Examples of what to type, which the program reads in this form only.
 EXAMPLES = {"10 mm, 5.25 in", "LAV, 8 mm", "included, M1", "daylight 5800K"}
-# Keys that pages get from Python, and that templates happen to use too: a metric's choices in the editor, and the
-# audit trail's summary of changed settings.
-KEYS_FROM_PYTHON = {"sample", "lot", "lab_name", "public_page"}
+# Keys that pages get from Python, and that templates happen to use too: a metric's choices in the editor, the roles and
+# facts of a file's grid, and the audit trail's summary of changed settings.
+KEYS_FROM_PYTHON = {
+    "/standards/new": {"sample", "lot"},
+    "/standards/1/revise": {"sample", "lot"},
+    "POST /check/preview": {"name", *GRID_CHOICES["quantity"], *GRID_CHOICES["scale"]},
+    "/audit": {"lab_name", "public_page"},
+}
 
 
 class Page(HTMLParser):
@@ -175,8 +183,18 @@ PAGES = """
     /standards /standards/1 /standards/new /standards/1/revise /standards/1/trend /standards/1/retire
     /standards/1/share /standards/1/proposals /standards/1/changes?version=2 /standards/import /definitions /layouts
     /suppliers /suppliers/one?name=Acme /suppliers/edit /instruments /people /people/ada /settings /settings/signing
-    /audit /account /account/tokens
+    /audit /account /account/tokens /instruments/edit /instruments/show?serial=S1 /instruments/baseline?serial=S1
+    /instruments/check?serial=S1 /instruments/profiles/new?serial=S1 /instruments/profiles/1
+    /instruments/profiles/1/retire /instruments/profiles/1/retire?alone=1 /instruments/studies/new
 """.split()  # noqa: SIM905
+# Pages that answer a form: the file that it sends, and its other fields.
+FORMS = {
+    "/check/preview": (GOOD, {"standard": "T-1"}),
+    "/instruments/baseline?serial=S1": (NEW, {"limit": "0.5", "formula": "de76"}),
+    "/instruments/check?serial=S1": (tiles(1), {}),
+    "/instruments/studies/new": (study_table(colors=True), {"serial": "S1"}),
+    "/audit/verify": ("", {}),
+}
 
 
 @pytest.fixture
@@ -189,6 +207,8 @@ def lab_with_lots(lab):
     release(lab, 2, "accept")
     certify(lab, 2)
     send(lab, GOOD, lot="L3")
+    register(lab)
+    profile(lab)
 
 
 @pytest.fixture(scope="module")
@@ -199,16 +219,20 @@ def catalog():
 def test_pages_in_another_language_keep_no_english_of_their_templates(lab_with_lots, app, client, catalog):
     stranger, made_up = app.test_client(), Bracketed()
     with language(made_up):
-        answers = {path: client.get(path) for path in PAGES}
+        answers = {}
+        for path, (content, fields) in FORMS.items():
+            form = fields | {"file": (io.BytesIO(content.encode()), "readings.csv")}
+            answers[f"POST {path}"] = client.post(path, data=form, follow_redirects=True)
+        answers |= {path: client.get(path) for path in PAGES}
         answers |= {path: stranger.get(path) for path in ("/sign-in", "/verify")}
     assert {path: answer.status_code for path, answer in answers.items() if answer.status_code != 200} == {}
 
     strings = {text for tree in trees().values() for text in plain_strings(tree)}
-    own_words = {text for text in strings if re.search(r"[a-z]{3}", NAMES.sub("", text))} - EXAMPLES - KEYS_FROM_PYTHON
+    own_words = {text for text in strings if re.search(r"[a-z]{3}", NAMES.sub("", text))} - EXAMPLES
     for path, answer in answers.items():
         page = Page(answer.text)
         assert any("⟦" in text for text in page.texts), path
-        assert [text for text in page.texts if text in own_words] == [], path
+        assert own_words.intersection(page.texts) <= KEYS_FROM_PYTHON.get(path, set()), path
         assert [value for value in page.values if "⟦" in value] == [], f"{path} would send translated words back"
 
     assert [(context, text) for context, text in made_up.asked if not catalog.get(text, context)] == []

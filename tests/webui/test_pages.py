@@ -185,3 +185,11 @@ def test_the_nearest_form_shows_the_conditions_that_were_used(client, lab):
     standard(lab)
     page = client.get("/nearest?L=50&a=20&b=10").text
     assert ("T-1" in page, re.findall(r'value="(\w+)" selected', page)) == (True, ["D65", "10"])
+
+
+def test_a_banner_that_says_cannot_judge_says_why(client, lab):
+    standard(lab)
+    send(lab, "name,L,a,b,illuminant,observer\nLamp,50,20,10,A,2\n")
+    for path in ("/lots/1", "/samples/1"):
+        banner = client.get(path).text.partition('class="banner cannot_judge"')[2].partition("</section>")[0]
+        assert banner.count("it needs D65/10°") + banner.count("It needs D65/10°") == 1, banner
