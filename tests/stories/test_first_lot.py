@@ -12,7 +12,7 @@ def test_from_an_empty_database_to_a_verdict(server, page, huegate):
     page.get_by_label("Metric", exact=False).select_option("cmc")
     page.get_by_label("Maximum").fill("1.0")
     page.get_by_role("button", name="Save standard").click()
-    expect(page.get_by_role("alert")).to_contain_text("no default for l")
+    expect(page.get_by_role("alert")).to_contain_text("no default for “Lightness weight l”")
 
     # The refused form still has its file.
     page.get_by_label("Lightness weight").fill("2")

@@ -27,12 +27,12 @@ SENT_ATTRIBUTES = {"action", "class", "href", "id", "name", "value"}
 NAMES = re.compile(r"Huegate|Excel|CxF3|SHA-256|UTC|ISCC-NBS|\b(Cp|Cpk|Ppk|Lab)\b|^name\t")
 # Examples of what to type, which the program reads in this form only.
 EXAMPLES = {"10 mm, 5.25 in", "LAV, 8 mm", "included, M1", "daylight 5800K"}
-# Keys that pages get from Python, and that templates happen to use too: a metric's choices in the editor, the roles and
-# facts of a file's grid, and the audit trail's summary of changed settings.
+# Keys that pages get from Python, and that templates happen to use too: the choices of a metric in the editor and of
+# a fact in a file's grid, and the audit trail's summary of changed settings.
 KEYS_FROM_PYTHON = {
     "/standards/new": {"sample", "lot"},
     "/standards/1/revise": {"sample", "lot"},
-    "POST /check/preview": {"name", *GRID_CHOICES["quantity"], *GRID_CHOICES["scale"]},
+    "POST /check/preview": {*GRID_CHOICES["quantity"], *GRID_CHOICES["scale"]},
     "/audit": {"lab_name", "public_page"},
 }
 
