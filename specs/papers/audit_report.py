@@ -93,7 +93,7 @@ _ACTIONS = {
     "sample.remeasure": Term("remeasure", message("report.remeasured", "Measured again")),
     **_CHANGES_TO_STANDARDS,
 }
-_YES, _NO = Term("yes", message("report.yes", "Yes")), Term("no", message("report.no", "No"))
+_YES, _NO = message("report.yes", "yes"), message("report.no", "no")  # JSON and xlsx have these English words.
 
 
 class _Table(NamedTuple):

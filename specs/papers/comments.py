@@ -15,10 +15,11 @@ from huegate.specs.lots.views.loading import lot_view
 from huegate.specs.lots.views.lot import LotView
 from huegate.specs.lots.views.queries import submission_view
 from huegate.specs.lots.views.samples import SampleView, cloud_of, sample_views
+from huegate.specs.papers.made_by import time_and_person
 from huegate.specs.papers.parts import lot_facts, sample_grid
-from huegate.specs.papers.sentences import on_missing_fonts, time_and_person
 from huegate.specs.pdf.direction import isolated
 from huegate.specs.pdf.document import GREY, Document
+from huegate.specs.pdf.missing_fonts import on_missing_fonts
 from huegate.specs.plots.catalogue import figures
 from huegate.specs.plots.drawing.pdf import place, size_for
 from huegate.specs.storage.database import Database

@@ -5,6 +5,7 @@ from sqlalchemy import select
 from huegate.core.messages import Message, joined, message
 from huegate.core.messages.words import gettext as _
 from huegate.specs.audit.trail import Filter, trail
+from huegate.specs.decisions.meaning_words import meaning_in_words
 from huegate.specs.decisions.seals import checked_digest
 from huegate.specs.errors import Conflict
 from huegate.specs.lab.settings import settings_in
@@ -16,9 +17,9 @@ from huegate.specs.lots.views.lot import LotView
 from huegate.specs.papers.parts import lot_facts
 from huegate.specs.papers.record_rounds import write_moves, write_rounds
 from huegate.specs.papers.record_writer import RecordWriter
-from huegate.specs.papers.sentences import meaning_in_words, on_missing_fonts
 from huegate.specs.pdf.direction import isolated
 from huegate.specs.pdf.document import Document
+from huegate.specs.pdf.missing_fonts import on_missing_fonts
 from huegate.specs.standards.queries import version_by_id
 from huegate.specs.storage.database import Database
 

@@ -9,7 +9,7 @@ from sqlalchemy.orm import Session
 from huegate.core.messages.words import gettext as _
 from huegate.core.messages.words import in_words
 from huegate.specs.lab.zone import time_text
-from huegate.specs.papers.sentences import Record, time_and_person
+from huegate.specs.papers.made_by import Record, time_and_person
 from huegate.specs.pdf.direction import isolated
 from huegate.specs.pdf.document import GREY, Document
 

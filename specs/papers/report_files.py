@@ -120,8 +120,8 @@ def _draw_section(pdf: "Document", section: Section, zone: tzinfo | None) -> Non
 
 def as_pdf(report: Report) -> bytes:
     """Return the report for reading. Its empty sections are listed together at its end."""
-    from huegate.specs.papers.sentences import on_missing_fonts
     from huegate.specs.pdf.document import Document
+    from huegate.specs.pdf.missing_fonts import on_missing_fonts
 
     settings = report.settings
     reference = _("Audit report, {first} to {last}").format(first=report.first, last=report.last)

@@ -15,13 +15,14 @@ from huegate.specs.certificates.page.method import method_facts
 from huegate.specs.certificates.page.ranking import worst_first
 from huegate.specs.certificates.page.results import Row, draw_results
 from huegate.specs.certificates.page.wording import Facts
+from huegate.specs.decisions.meaning_words import meaning_in_words
 from huegate.specs.lab.zone import time_text
 from huegate.specs.lots.views.lot import LotView
 from huegate.specs.lots.views.samples import SampleView, cloud_of
-from huegate.specs.papers.sentences import meaning_in_words, on_missing_fonts
 from huegate.specs.pdf.codes import qr_code
 from huegate.specs.pdf.direction import isolated
 from huegate.specs.pdf.document import GREY, INK, Document, rgb
+from huegate.specs.pdf.missing_fonts import on_missing_fonts
 from huegate.specs.plots.catalogue import figures, plots_for
 from huegate.specs.plots.drawing.figure import Figure
 from huegate.specs.plots.drawing.marks import MARKS

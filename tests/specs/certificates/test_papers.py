@@ -72,7 +72,7 @@ def test_the_audit_reports_json_keeps_its_keys_and_utc(busy):
         "2031-03-04 20:30 UTC",
     )
     assert (rates["cannot_judge"], rates["first_round_percent"]) == (2, 0)
-    assert {exception["holds"] for exception in document["exceptions"]} <= {"yes", "no"}
+    assert {exception["holds"] for exception in document["exceptions"]} == {"yes", "no"}  # A rejection holds.
 
 
 def test_a_record_has_the_reviews_after_release_and_no_empty_tables_of_exceptions(lab):
