@@ -28,6 +28,10 @@ def is_call_of(node, *names):
     return isinstance(node, ast.Call) and getattr(node.func, "id", getattr(node.func, "attr", None)) in names
 
 
+def is_log_call(node):
+    return is_call_of(node, "warning", "error", "exception") and "log" in ast.unparse(node.func).lower()
+
+
 def only_for_the_command(scope):
     """Return the nodes that a page replaces: what stands before `.on_page(...)`, directly or through a variable."""
     replaced = [node.func.value for node in ast.walk(scope) if is_call_of(node, "on_page")]
@@ -46,7 +50,8 @@ def faults(source):
         nodes = list(ast.walk(scope))
         docstrings = {node.value for node in nodes if isinstance(node, ast.Expr)}
         templates = {text for node in nodes if is_call_of(node, "message", "counted") for text in node.args[1:]}
-        exempt = docstrings | only_for_the_command(scope)
+        logged = {text for node in nodes if is_log_call(node) for text in node.args}
+        exempt = docstrings | logged | only_for_the_command(scope)
         for node in nodes:
             if isinstance(node, ast.Constant) and isinstance(node.value, str) and node not in exempt:
                 text = PLACEHOLDER.sub("7", node.value)
