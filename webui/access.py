@@ -12,7 +12,7 @@ from huegate.specs.actor import Role
 from huegate.specs.errors import Forbidden
 from huegate.specs.people.accounts import Person
 from huegate.specs.people.sign_in import SignedIn, standing
-from huegate.webui.context import db, go, sent_by_script
+from huegate.webui.context import VIA_WEB, db, go, sent_by_script
 
 PUBLIC = frozenset(
     {
@@ -112,7 +112,7 @@ def guard() -> ResponseReturnValue | None:
     if account is None:
         return _ask_to_sign_in()
     g.person, g.settings, g.must_change = account.person, account.settings, account.must_change
-    g.actor = account.person.actor("web")
+    g.actor = account.person.actor(VIA_WEB)
     if request.endpoint != _WALL_SCREEN:
         session["seen"] = int(time.time())
     if account.must_change and request.endpoint not in _WHILE_PASSWORD_EXPIRED:

@@ -19,6 +19,8 @@ from huegate.webui.presentation.wording import sentence
 
 _DAY_LABELS = {"from": control("from", message("field.from", "From")), "to": control("to", message("field.to", "To"))}
 
+VIA_WEB = "web"  # How the audit trail names the pages, as the way by which a person came in.
+
 
 def db() -> Database:
     database: Database = current_app.extensions["huegate"]

@@ -19,14 +19,14 @@ from huegate.core.readings.others import Others, Written, is_no_value, same_unit
 from huegate.core.readings.setup import cell_label
 
 NOT_GIVEN = message("as_read.not_given", "no value was given for it")
-_ONE_CELL = 0.005  # 5¼ in is written as 133, 133.35 and 133.4 mm.
-_MOST_NAMED = 4
+_SAME_CELL_TOLERANCE = 0.005  # Relative: 5¼ in is written as 133, 133.35 and 133.4 mm.
+_MOST_VALUES_IN_MESSAGE = 4
 _LONGEST_UNIT = 30
 _NAMES_A_LIMIT = re.compile(r"(?i)\b(max|min|limit|spec|target|std)")
 
 
 def grade_value(grade: grades.Grade) -> float:
-    """Return a grade's number, or its `Bound` if it has a side."""
+    """Return a grade's number, or its `Bound` if it is written as less or more than that number."""
     return Bound(grade.number, Side(grade.side), grade.interval) if grade.side else grade.number
 
 
@@ -34,7 +34,7 @@ def _only(texts: Sequence[str]) -> str:
     """Return the one text that was given, perhaps several times."""
     different = list(dict.fromkeys(texts))
     if len(different) > 1:
-        *first, last = different[:_MOST_NAMED]
+        *first, last = different[:_MOST_VALUES_IN_MESSAGE]
         raise Unavailable(
             message(
                 "as_read.given_twice",
@@ -55,7 +55,7 @@ def grade_reading(name: str, parse: Callable[[str, str], grades.Grade] = grades.
             return None
         text = _only(texts)
         grade = parse(name, text)
-        if name in grades.GLASSES:
+        if name in grades.GLASSES:  # Lovibond grades mean something only in their own cell.
             _check_cell([cell for heading, cell in others if heading == grades.CELL], parameters["cell"], sample)
         return text, grade_value(grade)
 
@@ -81,7 +81,7 @@ def _check_cell(stated: Sequence[str], wanted: float, sample: Colors | None) -> 
                     text=text,
                 )
             )
-        if abs(length / wanted - 1) > _ONE_CELL:
+        if abs(length / wanted - 1) > _SAME_CELL_TOLERANCE:
             raise Unavailable(
                 message(
                     "as_read.other_cell",
@@ -125,7 +125,7 @@ def _check_unit(result: _Result, number: Written, unit: str) -> None:
     if not unit and number.unit not in ("", "%"):
         raise grades.not_one_number(result.text)
     for stated in (number.unit, result.heading_unit):
-        # Limits with no unit take any unit. But in "Gloss (max)", the brackets hold no unit.
+        # Limits with no unit take whatever unit a heading names. But "Gloss (max)" heads a limit, and not a result.
         if stated and not same_unit(stated, unit) and (unit or _NAMES_A_LIMIT.search(stated)):
             raise Unavailable(
                 message(

@@ -34,17 +34,19 @@ metric = Group(
     ),
 )
 def _macadam(standard: Colors, sample: Colors) -> FloatArray:
-    if not observed().surround(standard.xy).all():
+    ellipses = observed()  # The 25 that MacAdam's observer gave.
+    if not ellipses.surround(standard.xy).all():
         sample.note(
             message(
                 "macadam.extrapolated",
                 "MacAdam steps are extrapolated: the standard lies outside the 25 colors that MacAdam measured.",
             ).shown_to(Audience.CUSTOMER)
         )
-    return observed().steps(standard.xy, sample.xy)
+    return ellipses.steps(standard.xy, sample.xy)
 
 
-def _remaining(kind: str, standard: Colors, sample: Colors) -> FloatArray:
+def _dichromat_difference(kind: str, standard: Colors, sample: Colors) -> FloatArray:
+    """Return the difference that a dichromat of this kind still sees. The standard is scaled to the sample's white."""
     return dichromats.remaining_difference(
         standard.xyz * (sample.white / standard.white), sample.xyz, sample.white, kind
     )
@@ -63,7 +65,7 @@ for _kind, _label in _DICHROMAT_LABELS.items():
         valid=message(
             "metric.dichromat_valid", "ΔE*ab without the red-green axis. A screening aid, not a safety test."
         ),
-    )(partial(_remaining, _kind))
+    )(partial(_dichromat_difference, _kind))
 
 
 @metric(
@@ -87,13 +89,17 @@ def _protan_steps(standard: Colors, sample: Colors) -> FloatArray:
     source="Judd and Eastman 1971, Illum. Eng. 66, 256",
     valid=message(
         "metric.small_target_valid",
-        "The sample is the target, on the standard as its surround. Blur is for 10 minutes on a light surround.",
+        "The sample is the target, on the standard as its surround. Blur is for 10′ of arc on a light surround.",
     ),
 )
 def _small_target(standard: Colors, sample: Colors, *, minutes: str, blur: bool) -> Values:
     if blur:
         if minutes != "10":
-            raise Unavailable(message("reason.blur_unknown", "the blur is known for a target of 10 minutes only"))
-        kept = small_targets.in_focus(sample.batch.wavelengths)
-        sample = sample.with_factors(kept * sample.factors + (1 - kept) * standard.factors_at(sample.batch.wavelengths))
+            raise Unavailable(
+                message("reason.blur_unknown", "the blur is known for a target of 10 minutes of arc only")
+            )
+        # At each wavelength, the eye sees the share of the target that is in focus, and the surround for the rest.
+        in_focus = small_targets.in_focus(sample.batch.wavelengths)
+        surround_spectrum = standard.factors_at(sample.batch.wavelengths)
+        sample = sample.with_factors(in_focus * sample.factors + (1 - in_focus) * surround_spectrum)
     return uvw_difference(standard, sample, small_targets.WEIGHTS[minutes])

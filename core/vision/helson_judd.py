@@ -9,8 +9,9 @@ from huegate.core.messages import Message
 from huegate.core.vision import hue_words as hues
 
 _DAYLIGHT = np.array([0.44, 0.47, 0.09])
-# The values of Δr / Δg that divide the hues; and the hues between them, where Δr is positive and where it is not.
+# The values of Δr / Δg that divide the hues.
 _SLOPES = (-2.3, -0.98, -0.38, 0.0, 2.0)
+# The hue below, between and above those values: first where Δr is positive, and then where it is not.
 _REDDER = (hues.YELLOW, hues.YELLOW_RED, hues.RED, hues.RED_BLUE, hues.GREEN_YELLOW, hues.YELLOW)
 _GREENER = (hues.BLUE, hues.BLUE_GREEN, hues.GREEN, hues.GREEN_YELLOW, hues.RED_BLUE, hues.BLUE)
 
@@ -28,7 +29,8 @@ def appearance(
 ) -> Appearance:
     """Return how a sample looks in a field of colored light.
 
-    `sample` and `field` are Judd's r, g, b; `adapting` is the reflectance that the eye is adapted to, on 0–1.
+    `sample` is the sample's chromaticity, and `field` that of the light and the background around it, both as Judd's
+    r, g, b. `adapting` is the reflectance that the eye is adapted to, on 0–1.
     """
     rf, gf, bf = field
     contrast = 10 * reflectance / (reflectance + adapting) - 3

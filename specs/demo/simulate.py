@@ -14,7 +14,7 @@ _GLOSS = 0.03  # The share of light that a surface reflects before any colorant 
 
 
 def simulated_file(unit: str, rows: Sequence[Mapping[str, str]], spectra: FloatArray) -> bytes:
-    """Return a CSV file that says it is simulated. Each row has its cells, by heading, and then a spectrum."""
+    """Return a CSV file that says it is simulated. `rows` gives the text columns, and `spectra` follow them."""
     text = io.StringIO()
     text.write(f"# Simulated data\n# Quantity: {unit}\n")
     writer = csv.writer(text, lineterminator="\n")
@@ -33,7 +33,7 @@ class Recipe:
 
     def spectra(self, doses: FloatArray) -> FloatArray:
         """Return percent reflectance or transmittance for each row of `doses`. A dose of 1 is a band's own strength."""
-        centre, width, strength = np.array(self.bands).T[..., None]
+        centre, width, strength = np.array(self.bands).T[..., None]  # Each is a column, with a row for each band.
         absorption: FloatArray = doses @ (strength * np.exp(-0.5 * ((GRID - centre) / width) ** 2))
         if self.liquid:
             return 100 * 10**-absorption

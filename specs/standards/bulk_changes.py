@@ -54,10 +54,11 @@ def _refusal(codes_by_cause: Mapping[Message, list[str]]) -> Message:
     return joined([*lines, way_out], "\n")
 
 
-def _prepared(journal: Journal, shown: Shown, prepare: Callable[[Version], T]) -> list[tuple[Version, T]]:
+def _checked_in_order(journal: Journal, shown: Shown, prepare: Callable[[Version], T]) -> list[tuple[Version, T]]:
     """Return each standard with what `prepare` makes of it, or raise one error that names every refused standard.
 
-    Standards that are based on another come first: a change to their base may give them a version that nobody saw.
+    Standards that are based on another come first in the list. Changing a base gives them a new version, so after
+    that they would no longer be at the version that the person saw, and would be refused.
     """
     if not shown:
         raise InputError(message("many.none_ticked", "tick at least one standard."))
@@ -85,7 +86,7 @@ def _revise(journal: Journal, shown: Shown, change: Callable[[Specification], Sp
     A draft stays a draft and keeps its authors, because its other changes have not been approved.
     """
     saved = []
-    for version, spec in _prepared(journal, shown, lambda version: change(version.specification)):
+    for version, spec in _checked_in_order(journal, shown, lambda version: change(version.specification)):
         draft = version.status is Status.DRAFT
         drafted_by = authors_of(journal.session, _row(journal, version)) if draft else ()
         with located(version.code):
@@ -104,7 +105,7 @@ def _usable(spec: Specification) -> Specification:
     return spec
 
 
-def _give_set(journal: Journal, shown: Shown, name: str, reason: str) -> list[Saved]:
+def _assign_set(journal: Journal, shown: Shown, name: str, reason: str) -> list[Saved]:
     def with_set(spec: Specification) -> Specification:
         document = specification_document(spec) | {"criteria": [], "tolerance_set": name}
         return _usable(parse_specification(links.completed_in(journal.session, document)))
@@ -112,17 +113,21 @@ def _give_set(journal: Journal, shown: Shown, name: str, reason: str) -> list[Sa
     return _revise(journal, shown, with_set, set_as_reason(name, reason))
 
 
-def give_set(db: Database, actor: Actor, shown: Shown, name: str, set_id: int | None, reason: str) -> list[Saved]:
-    """Replace the standards' criteria with those of a shared set. `set_id` is the set's version that was shown."""
+def assign_tolerance_set(
+    db: Database, actor: Actor, shown: Shown, name: str, set_id: int | None, reason: str
+) -> list[Saved]:
+    """Replace the standards' criteria with those of a shared set. `set_id` is the id of its version that was shown."""
     with db.write(actor, Role.MANAGER) as journal:
         tolerance_set = links.newest_set(journal.session, name)
         if not tolerance_set or tolerance_set.id != set_id:
             raise Conflict(set_changed_meanwhile(name))
-        return _give_set(journal, shown, tolerance_set.name, required_reason(reason))
+        return _assign_set(journal, shown, tolerance_set.name, required_reason(reason))
 
 
-def give_new_set(db: Database, actor: Actor, shown: Shown, name: str, tables: Document, reason: str) -> list[Saved]:
-    """Store a new shared set, and replace the standards' criteria with those of the set."""
+def assign_new_tolerance_set(
+    db: Database, actor: Actor, shown: Shown, name: str, tables: Document, reason: str
+) -> list[Saved]:
+    """Store a new shared set, and give it to the standards. `tables` has it as a specification file would."""
     with db.write(actor, Role.MANAGER) as journal:
         if taken := links.newest_set(journal.session, name):
             raise Conflict(
@@ -133,15 +138,16 @@ def give_new_set(db: Database, actor: Actor, shown: Shown, name: str, tables: Do
                 )
             )
         reason = required_reason(reason)
-        return _give_set(journal, shown, links.store_set_tables(journal, name, tables, reason), reason)
+        return _assign_set(journal, shown, links.store_set_tables(journal, name, tables, reason), reason)
 
 
-def set_review(db: Database, actor: Actor, shown: Shown, day: date, reason: str) -> list[Saved]:
+def set_review_date(db: Database, actor: Actor, shown: Shown, day: date, reason: str) -> list[Saved]:
     with db.write(actor, Role.MANAGER) as journal:
         return _revise(journal, shown, lambda spec: replace(spec, review_by=day), required_reason(reason))
 
 
 def approve_all(db: Database, actor: Actor, shown: Shown, followers_shown: Collection[int]) -> list[VersionSummary]:
+    """Approve drafts. `followers_shown` has the ids of the standards based on them that the person was told of."""
     with db.write(actor, Role.MANAGER) as journal:
 
         def check(version: Version) -> None:
@@ -151,5 +157,5 @@ def approve_all(db: Database, actor: Actor, shown: Shown, followers_shown: Colle
             _usable(version.specification)
             check_followers_shown(journal.session, version.standard_id, followers_shown)
 
-        drafts = [version for version, _ in _prepared(journal, shown, check)]
+        drafts = [version for version, _ in _checked_in_order(journal, shown, check)]
         return [approve_in(journal, draft.standard_id, draft.number) for draft in drafts]

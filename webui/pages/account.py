@@ -1,4 +1,4 @@
-"""Signing in and out, the first administrator, and one's own password."""
+"""Signing in and out, the first administrator, and one's own password and API tokens."""
 
 import hmac
 
@@ -15,18 +15,18 @@ from huegate.specs.people.accounts import create_first_administrator, has_accoun
 from huegate.specs.people.sign_in import authenticate, change_password, end_session
 from huegate.specs.people.tokens import create_token, list_tokens, revoke_token
 from huegate.webui.access import begin_session, safe_next
-from huegate.webui.context import actor, db, field, form_page, tell
+from huegate.webui.context import VIA_WEB, actor, db, field, form_page, tell
 
 pages = Blueprint("account", __name__)
 
 
 def setup_code(app: Flask) -> str:
-    """Return the code for the first account. The server prints it, so only who started it can claim the lab."""
+    """Return the code for the first account. The server prints it, so only the person who started it has it."""
     assert isinstance(app.secret_key, bytes)
     return hmac.new(app.secret_key, b"first administrator", "sha256").hexdigest()[:24]
 
 
-def new_password() -> str:
+def confirmed_new_password() -> str:
     if request.form.get("new_password") != request.form.get("again"):
         raise InputError(message("account_page.passwords_differ", "the two new passwords differ."))
     return request.form.get("new_password", "")
@@ -46,8 +46,8 @@ def setup() -> ResponseReturnValue:
 
     def claim() -> str:
         zone = parse_zone(field("time_zone"))
-        person = create_first_administrator(db(), "web", field("login"), field("full_name"), new_password())
-        change_settings(db(), person.actor("web"), {"lab_name": field("lab_name"), "time_zone": zone})
+        person = create_first_administrator(db(), VIA_WEB, field("login"), field("full_name"), confirmed_new_password())
+        change_settings(db(), person.actor(VIA_WEB), {"lab_name": field("lab_name"), "time_zone": zone})
         begin_session(person)
         return url_for("home.index")
 
@@ -60,7 +60,7 @@ def sign_in() -> ResponseReturnValue:
         return redirect(url_for("account.setup"))
 
     def enter() -> str:
-        begin_session(authenticate(db(), "web", field("login"), request.form.get("password", "")))
+        begin_session(authenticate(db(), VIA_WEB, field("login"), request.form.get("password", "")))
         return safe_next()
 
     return form_page("account/sign_in.html", enter, demo_accounts=DEMO_ACCOUNTS)
@@ -70,13 +70,13 @@ def sign_in() -> ResponseReturnValue:
 def enter_demo() -> ResponseReturnValue:
     if not current_app.config["DEMO"] or field("login") not in DEMO_ACCOUNTS:
         abort(404)
-    begin_session(authenticate(db(), "web", field("login"), demo_password(db().keys)))
+    begin_session(authenticate(db(), VIA_WEB, field("login"), demo_password(db().keys)))
     return redirect(safe_next())
 
 
 @pages.post("/sign-out")
 def sign_out() -> ResponseReturnValue:
-    end_session(db(), actor(), session["name"])
+    end_session(db(), actor(), session["name"])  # That is the session's random name, and not the person's.
     session.clear()
     return redirect(url_for("account.sign_in"))
 
@@ -84,7 +84,9 @@ def sign_out() -> ResponseReturnValue:
 @pages.route("/account", methods=["GET", "POST"])
 def password() -> ResponseReturnValue:
     def change() -> str:
-        begin_session(change_password(db(), "web", g.person.login, request.form.get("password", ""), new_password()))
+        begin_session(
+            change_password(db(), VIA_WEB, g.person.login, request.form.get("password", ""), confirmed_new_password())
+        )
         tell(message("account_page.password_changed", "Your password is changed."))
         return url_for("home.index")
 

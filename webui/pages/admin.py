@@ -12,7 +12,7 @@ from huegate.specs.people.accounts import change_account, create_account, get_pe
 from huegate.specs.storage.keys import fingerprint, lab_key, public_bytes
 from huegate.webui.context import actor, db, field, form_page
 from huegate.webui.forms.uploads import uploaded
-from huegate.webui.pages.account import new_password
+from huegate.webui.pages.account import confirmed_new_password
 
 pages = Blueprint("admin", __name__)
 
@@ -21,7 +21,7 @@ pages = Blueprint("admin", __name__)
 def people() -> ResponseReturnValue:
     def add() -> str:
         added = create_account(
-            db(), actor(), field("login"), field("full_name"), request.form.getlist("role"), new_password()
+            db(), actor(), field("login"), field("full_name"), request.form.getlist("role"), confirmed_new_password()
         )
         flash(
             message(
@@ -39,7 +39,7 @@ def people() -> ResponseReturnValue:
 def person(login: str) -> ResponseReturnValue:
     def change() -> str:
         if "new_password" in request.form:
-            reset_password(db(), actor(), login, new_password())
+            reset_password(db(), actor(), login, confirmed_new_password())
         else:
             change_account(db(), actor(), login, request.form.getlist("role"), "active" in request.form)
         flash(message("admin.account_saved", "The account {login} is saved.", login=login))

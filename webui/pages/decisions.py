@@ -13,7 +13,7 @@ from huegate.specs.lots.views.queries import get_lot
 from huegate.specs.lots.views.samples import get_sample
 from huegate.specs.storage.paging import numeric_cursor
 from huegate.specs.suppliers.register import list_suppliers
-from huegate.webui.context import actor, db, field, form_page, tell
+from huegate.webui.context import VIA_WEB, actor, db, field, form_page, tell
 from huegate.webui.forms.ticked_lots import ticked_lots
 
 pages = Blueprint("decisions", __name__)
@@ -76,7 +76,7 @@ def held() -> ResponseReturnValue:
 def sign(lot_id: int) -> ResponseReturnValue:
     def store() -> str:
         signing.sign(
-            db(), "web", g.person.login, request.form.get("password", ""), lot_id, field("meaning"), field("seen")
+            db(), VIA_WEB, g.person.login, request.form.get("password", ""), lot_id, field("meaning"), field("seen")
         )
         tell(message("decision_page.signed", "The lot is signed, and closed."))
         return url_for("lots.show", lot_id=lot_id)

@@ -51,12 +51,12 @@ def _shown(name: str) -> dict[int, int]:
 def _give_tolerance(shown: many.Shown) -> list[Saved]:
     if field("tolerance") == "set":
         name = field("tolerance_set")
-        return many.give_set(db(), actor(), shown, name, shown_set_id(name), field("reason"))
+        return many.assign_tolerance_set(db(), actor(), shown, name, shown_set_id(name), field("reason"))
     name = checked_name(field("set_name"), message("many.set_name", "“Name of the set”"))
     rule_label = message("many.decision_rule", "“Decision rule”")
     rule = DecisionRule(as_choice(field("decision_rule") or "simple", rule_label, list(DecisionRule)))
     tables = set_tables(criteria_from(request.form), rule, "accept_estimates" in request.form, lookup(db()))
-    return many.give_new_set(db(), actor(), shown, name, tables, field("reason"))
+    return many.assign_new_tolerance_set(db(), actor(), shown, name, tables, field("reason"))
 
 
 def _report(results: Sequence[Saved]) -> Message:
@@ -83,7 +83,7 @@ def _store(task: str) -> Message:
         return message("many.approved", "Standards approved: {count}.", count=len(approved))
     if task == "review":
         day = as_date(field("review_by"), message("many.review_by", "“Review by”"))
-        return _report(many.set_review(db(), actor(), shown, day, field("reason")))
+        return _report(many.set_review_date(db(), actor(), shown, day, field("reason")))
     return _report(_give_tolerance(shown))
 
 

@@ -12,9 +12,9 @@ from huegate.specs.lots.views.queries import get_lot
 from huegate.specs.release import queue as waiting
 from huegate.specs.release.service import release
 from huegate.specs.storage.paging import Page
-from huegate.webui.context import actor, db
+from huegate.webui.context import VIA_WEB, actor, db
 from huegate.webui.failures import status_of
-from huegate.webui.forms.ticked_lots import record_id, ticked_lots
+from huegate.webui.forms.ticked_lots import parse_id, ticked_lots
 from huegate.webui.presentation import downloads
 
 pages = Blueprint("release", __name__)
@@ -23,7 +23,7 @@ pages = Blueprint("release", __name__)
 def _queue_page(problem: Message | None = None) -> str:
     """Return the queue, or the one lot that was asked for. After a refusal, only unchanged lots keep their ticks."""
     if alone := request.args.get("lot"):
-        page = Page([waiting.as_queued(db(), actor(), record_id(alone))], None)
+        page = Page([waiting.as_queued(db(), actor(), parse_id(alone))], None)
     else:
         page = waiting.queue(db(), actor(), request.args.get("after"))
     releasable = [queued.lot for queued in page.items if not queued.obstacle]
@@ -37,7 +37,7 @@ def queue() -> ResponseReturnValue:
     if request.method != "POST":
         return _queue_page()
     try:
-        done = release(db(), "web", g.person.login, request.form.get("password", ""), ticked_lots())
+        done = release(db(), VIA_WEB, g.person.login, request.form.get("password", ""), ticked_lots())
     except (InputError, StorageError) as error:
         return _queue_page(error.message), status_of(error)
     released = [(item.lot, item.certificate) for item in done.released]
@@ -50,7 +50,7 @@ def _asked_ids() -> list[int]:
         raise InputError(
             message("release_page.too_many", "up to {most} certificates can be fetched together.", most=MOST_LOTS)
         )
-    return list(map(record_id, ids))
+    return list(map(parse_id, ids))
 
 
 @pages.get("/release/done")

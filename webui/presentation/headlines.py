@@ -1,4 +1,4 @@
-"""The large word over a lot or a sample. People act on it alone, so it says pass only where that pass still counts."""
+"""The large word over a lot or a sample. People act on it alone, so it says Pass only if nothing overrides that."""
 
 from collections import Counter
 from collections.abc import Iterable
@@ -12,7 +12,10 @@ from huegate.specs.lots.views.samples import SampleView
 
 
 class Headline(NamedTuple):
-    """A word with the color and the shape of the verdict `tone`. Only "Cannot judge" has a `why`."""
+    """A word that is styled like the verdict in `tone`. Only "Cannot judge" has a `why`.
+
+    A `conditional` verdict lies within the guard band of a limit.
+    """
 
     word: Message
     tone: Verdict = Verdict.CANNOT_JUDGE
@@ -73,7 +76,7 @@ def of_lot(lot: LotView, samples_reason: Message | None = None) -> Headline:
             return Headline(Decision.REJECT.word, Verdict.FAIL)
         if lot.holds:
             return Headline(message("headline.held", "Held"))
-        if lot.awaits_choice:
+        if lot.awaits_choice:  # Some candidates pass, and a reviewer has still to choose one.
             return Headline(message("headline.to_choose", "To choose"))
     return of_verdict(lot.verdict, lot.conditional)
 
@@ -85,9 +88,9 @@ def _is_among(submission: SubmissionView, submissions: Iterable[SubmissionSummar
 def of_sample(lot: LotView, submission: SubmissionView, sample: SampleView) -> Headline:
     if sample.void:
         return Headline(message("headline.void", "Void"))
-    if not _is_among(submission, lot.every_submission):
+    if not _is_among(submission, lot.every_submission):  # It was moved to another lot.
         return _IN_ERROR
-    if not _is_among(submission, lot.submissions):
+    if not _is_among(submission, lot.final.submissions):
         return Headline(message("headline.earlier_round", "Round {number}", number=submission.round))
     headline = of_verdict(sample.result.verdict, sample.result.conditional)
     if sample.result.verdict is Verdict.CANNOT_JUDGE:

@@ -20,11 +20,6 @@ from huegate.core.tolerance.specification import Specification, finite_lab
 from huegate.core.tolerance.verdict import BY_RANK, Marks, Verdict, worst
 
 
-def sides_of(ranks: IntArray) -> IntArray:
-    """Return the `Side` of each value that these packed ranks mark as a bound, or else 0."""
-    return Marks(ranks).side
-
-
 @dataclass(frozen=True, eq=False)
 class Judgement:
     """`values` and `ranks` have one row for each sample of `readings`, and one column for each criterion.

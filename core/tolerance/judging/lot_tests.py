@@ -23,6 +23,10 @@ def _has_lot_tests(spec: Specification) -> bool:
     return any(criterion.measure.per_lot for criterion in spec.criteria)
 
 
+def _was_not_given(reason: str | None) -> bool:
+    return isinstance(reason, Message) and reason.code == NOT_GIVEN.code
+
+
 def excuse(spec: Specification, readings: Readings, ranks: IntArray, reasons: dict[tuple[int, int], str]) -> None:
     """Take the verdict off the criteria that a row need not meet.
 
@@ -35,7 +39,7 @@ def excuse(spec: Specification, readings: Readings, ranks: IntArray, reasons: di
     deciding = np.array([criterion.critical for criterion in spec.criteria])
     for row, (_, batch, place) in enumerate(readings.each()):
         read = Marks(ranks[row]).read
-        not_given = [reasons.get((row, column)) is NOT_GIVEN for column in range(len(per_lot))]
+        not_given = [_was_not_given(reasons.get((row, column))) for column in range(len(per_lot))]
         excused = per_lot & not_given
         is_sample = batch.kind is not Kind.NONE or read[~per_lot].any() or has_grades(batch.others_of(place))
         if not is_sample:

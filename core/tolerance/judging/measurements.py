@@ -7,6 +7,7 @@ import numpy as np
 
 from huegate.core.arrays import FloatArray
 from huegate.core.errors import Unavailable
+from huegate.core.messages import Audience, verbatim
 from huegate.core.metrics.bounds import Bound
 from huegate.core.metrics.measure import Measure, unavailable
 from huegate.core.metrics.registry import Values
@@ -19,8 +20,9 @@ from huegate.core.tolerance.specification import Specification
 class Measurements(NamedTuple):
     """`values` has one row for each sample, and one column for each measure. The mappings are by row and column.
 
-    `reasons` explain each NaN. Where the reason is the end of a scale, `bounds` has that end. `read` has each value
-    that was taken as it was read, with what the sample's color gives in its place, or NaN.
+    `reasons` explain each NaN. Where the reason is the end of a scale, `bounds` has that end. `lab` has each sample's
+    L*, a*, b*. `read` has an entry for each value that a person or an instrument gave as a grade: the grade that is
+    computed from the sample's color, to compare it with, or NaN.
     """
 
     measures: Sequence[Measure]
@@ -32,7 +34,7 @@ class Measurements(NamedTuple):
     read: dict[tuple[int, int], float]
 
     def value(self, row: int, column: int) -> float | None:
-        """Return the number, or else its bound, or else None."""
+        """Return the number. Past the end of a scale, return that end as a `Bound`, a kind of float; else None."""
         if (row, column) in self.reasons:
             return self.bounds.get((row, column))
         return float(self.values[row, column])
@@ -56,6 +58,14 @@ class Measurements(NamedTuple):
         return split
 
 
+def _for_supplier(values: Values) -> Values:
+    """A metric's reasons are about the sample alone, so the sample's supplier may read them."""
+    if not values.reasons:
+        return values
+    public = {reason: verbatim(reason).shown_to(Audience.SUPPLIER) for reason in set(values.reasons.values())}
+    return values._replace(reasons={row: public[reason] for row, reason in values.reasons.items()})
+
+
 def _measure_batch(
     batch: Batch, measures: Sequence[Measure], spec: Specification | None, standard: Colors | None, notes: Notes
 ) -> tuple[FloatArray | float, list[Values]]:
@@ -66,13 +76,13 @@ def _measure_batch(
         lab = sample.lab_or_nan()
         if spec and (objection := spec.objection(batch)):
             raise Unavailable(objection)
-        return lab, [measure.evaluate(sample, standard) for measure in measures]
+        return lab, [_for_supplier(measure.evaluate(sample, standard)) for measure in measures]
     except Unavailable as error:
         return lab, [unavailable(len(batch), error.message)] * len(measures)
 
 
 def measure_all(readings: Readings, measures: Sequence[Measure], spec: Specification | None = None) -> Measurements:
-    """With a specification, samples are compared with its reference, and must have been read in its way."""
+    """With a specification, samples are compared with its reference, and must meet its measuring conditions."""
     values, lab = np.empty((len(readings), len(measures))), np.empty((len(readings), 3), order="F")
     reasons: dict[tuple[int, int], str] = {}
     bounds: dict[tuple[int, int], Bound] = {}
