@@ -27,7 +27,7 @@ from huegate.specs.lots.tables.outcomes import DispositionRow, ReleaseReview, Si
 from huegate.specs.lots.tables.rows import altered_row
 from huegate.specs.lots.views.loading import lot_view
 from huegate.specs.standards.models import Standard, StandardVersion, Tolerance
-from huegate.specs.storage.checkpoints import Checkpoint, checkpoints_since
+from huegate.specs.storage.checkpoints import Checkpoint
 from huegate.specs.storage.database import Database
 
 _RECORDS_OF_A_LOT = (
@@ -152,7 +152,7 @@ def checked_digest(db: Database, lot_id: int) -> str:
         first = session.scalar(select(func.min(ENTRIES.c.id)).where(ENTRIES.c.lot_id == lot_id))
     # The checkpoints are read before the records. The other way round, a write in between could add a checkpoint of
     # an entry that this reader cannot see.
-    checkpoints = checkpoints_since(db.checkpoints, first) if first else []
+    checkpoints = db.checkpoints_since(first) if first else []
     with db.read() as session:
         try:
             _check(session.connection(), lot_id, first, checkpoints)

@@ -1,7 +1,7 @@
 """Signing a lot, which closes it."""
 
 from huegate.core.fields import as_choice
-from huegate.core.messages import Message, message
+from huegate.core.messages import message
 from huegate.specs.actor import Actor, Role
 from huegate.specs.decisions.acting import has_changed, lot_to_act_on
 from huegate.specs.decisions.manifest import manifest, manifest_digest
@@ -22,10 +22,6 @@ MEANINGS = (
     message("signature.reviewed", "Reviewed"),
     message("signature.witnessed", "Witnessed"),
 )
-
-
-def meaning_words(stored: str) -> Message:
-    return next(meaning for meaning in MEANINGS if meaning == stored)
 
 
 def needs_another_signer(settings: Settings, actor: Actor, lot: LotView) -> bool:
