@@ -21,7 +21,7 @@ from huegate.specs.storage.location import data_folder
 from huegate.specs.storage.pdf_keys import Locked
 
 if TYPE_CHECKING:
-    from huegate.specs.certificates.proof.verify import Checked
+    from huegate.specs.certificates.proof.verify import CertificateCheck
 
 
 def _refuse_new_details(issued: service.Certificate, given: Details) -> None:
@@ -65,7 +65,7 @@ def certificate(lot: str, code: str | None, supplier: str | None, output: Path, 
     write_file(output, printed.pdf)
 
 
-def _print_valid(checked: "Checked", *, key_checked: bool) -> None:
+def _print_valid(checked: "CertificateCheck", *, key_checked: bool) -> None:
     click.echo("VALID: the file is as it was issued, and every verdict follows from its readings.")
     for field, value in (checked.said or {}).items():
         if value:

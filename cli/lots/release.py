@@ -12,7 +12,7 @@ from huegate.cli.lots.printing import disposition_lines, exception_lines, headin
 from huegate.cli.output import note, print_json, write_file
 from huegate.core.errors import InputError
 from huegate.specs.actor import Actor
-from huegate.specs.certificates.service import file_name
+from huegate.specs.certificates.service import file_name, warnings_before_issue
 from huegate.specs.decisions.acting import SeenLot
 from huegate.specs.lots.views.queries import find_lot
 from huegate.specs.release import labels
@@ -79,6 +79,7 @@ def release(
         asked.append(SeenLot(waiting.lot.id, waiting.lot.state))
     done = releasing.Release([], [])
     if asked:
+        note(*warnings_before_issue(db, [chosen.lot_id for chosen in asked]))
         done = releasing.release(db, "command", login, shared.password(f"Password of {login}"), asked)
     _report(done, unknown, form)
     if folder:

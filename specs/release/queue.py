@@ -31,7 +31,7 @@ AT_ONCE = 100
 _NO_VERDICT = -1  # It ranks below a pass.
 
 
-class Worst(NamedTuple):
+class WorstResult(NamedTuple):
     """The deciding value with the worst verdict, and of those the one furthest towards or past its limit."""
 
     sample: str
@@ -52,7 +52,7 @@ class Waiting(NamedTuple):
     """A lot in the queue. With an `obstacle`, this person cannot release the lot."""
 
     lot: LotView
-    worst: Worst | None
+    worst: WorstResult | None
     obstacle: Message | None
 
     @property
@@ -100,7 +100,7 @@ def _worst_places(session: Session, lot: LotView, submission: SubmissionView) ->
             yield _Place(int(ranks[worst, column]), float(overshoots[worst]), rows[worst].id, column, submission)
 
 
-def _worst(session: Session, lot: LotView) -> Worst | None:
+def _worst(session: Session, lot: LotView) -> WorstResult | None:
     if sample_count(lot) > MOST_SAMPLES:
         return None
     places: list[_Place] = []
@@ -113,7 +113,7 @@ def _worst(session: Session, lot: LotView) -> Worst | None:
     outcome, spec = sample.result.outcomes[place.column], place.submission.version.specification
     measure = outcome.criterion.measure
     label = measure.label if outcome.estimate else measure.name  # A value that was read is no estimate.
-    return Worst(sample.name, with_own_light(label, spec, outcome.criterion), outcome)
+    return WorstResult(sample.name, with_own_light(label, spec, outcome.criterion), outcome)
 
 
 def _waiting(session: Session, lot: LotView, signer: Actor) -> Waiting:

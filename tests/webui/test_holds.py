@@ -85,3 +85,10 @@ def test_a_lot_with_a_round_that_has_no_readings_has_its_pages(lab, client):
     for path in ("", "/adjust", "/decide", "/sign", "/move", "/record.pdf", "/export/csv", "/shades"):
         assert client.get(f"/lots/1{path}").status_code < 500, path
     assert "Measure it again" in client.get("/lots/1").text
+
+
+def test_the_signer_is_warned_before_the_password_that_the_lab_has_no_address(lab, client, huegate):
+    enter(prepare(lab), lightness(50.1))
+    assert "does not have the lab" in client.get("/release").text
+    said = huegate("lot", "release", "L1", "--as", "rita", input=PASSWORD).stderr
+    assert "does not have the lab" in said.partition("Password")[0]

@@ -13,7 +13,7 @@ from huegate.specs.decisions.dispositions import MOST_LOTS, accept_lots
 from huegate.specs.lots.views.documents import lot_document
 from huegate.specs.lots.views.queries import get_lot
 from huegate.specs.release import labels
-from huegate.specs.release.queue import Waiting, Worst, queue
+from huegate.specs.release.queue import Waiting, WorstResult, queue
 from huegate.specs.release.service import release
 from huegate.webui.api.operation import operation
 from huegate.webui.api.schemas import Certificate, Given, Lot, Paged, Paging
@@ -90,7 +90,7 @@ class SigningCertificate(BaseModel):
     pem: str
 
 
-def _worst_value(worst: Worst) -> WorstValue:
+def _worst_value(worst: WorstResult) -> WorstValue:
     outcome = worst.outcome
     return WorstValue(
         sample=worst.sample,

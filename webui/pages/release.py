@@ -5,7 +5,7 @@ from flask.typing import ResponseReturnValue
 
 from huegate.core.errors import InputError
 from huegate.core.messages import Message, message
-from huegate.specs.certificates.service import archive, certificates_of
+from huegate.specs.certificates.service import archive, certificates_of, warnings_before_issue
 from huegate.specs.decisions.dispositions import MOST_LOTS
 from huegate.specs.errors import StorageError
 from huegate.specs.lots.views.queries import get_lot
@@ -29,7 +29,10 @@ def _queue_page(problem: Message | None = None) -> str:
     releasable = [queued.lot for queued in page.items if not queued.obstacle]
     ticks = {lot.id: f"{lot.id}:{lot.state}" for lot in releasable}
     ticked = list(ticks.values()) if alone and not problem else request.form.getlist("lot")
-    return render_template("release/queue.html", page=page, alone=alone, ticks=ticks, ticked=ticked, problem=problem)
+    warnings = warnings_before_issue(db(), list(ticks))
+    return render_template(
+        "release/queue.html", warnings=warnings, page=page, alone=alone, ticks=ticks, ticked=ticked, problem=problem
+    )
 
 
 @pages.route("/release", methods=["GET", "POST"])

@@ -88,6 +88,12 @@ def _rejected_files(content: Content) -> Iterator[str]:
         yield _("In all, {count:,} files were rejected.").format(count=len(rejected))
 
 
+def _parts_set_aside(content: Content) -> Iterator[str]:
+    """The parts are not named, since a heading or a row of the file may name another lot."""
+    if any(exception.code == "set_aside" for exception in content.lot.exceptions):
+        yield _("A part of a file was set aside by the lab, and was not judged.")
+
+
 def declarations(content: Content) -> Iterator[str]:
-    for sentences in (_failed_check, _voids, _moves, _skipped_rows, _rejected_files):
+    for sentences in (_failed_check, _voids, _moves, _skipped_rows, _rejected_files, _parts_set_aside):
         yield from sentences(content)

@@ -23,7 +23,7 @@ logging.getLogger("pypdf").setLevel(logging.CRITICAL)
 
 
 @dataclass(frozen=True)
-class Checked:
+class CertificateCheck:
     """`fault` is None for a sound certificate, and `said` is then what it certifies.
 
     Only the command checks a file in this way, so a fault is plain English.
@@ -51,10 +51,10 @@ def _is_draft(pdf: bytes) -> bool:
         return False
 
 
-def _unsealed(pdf: bytes) -> Checked:
+def _unsealed(pdf: bytes) -> CertificateCheck:
     if _is_draft(pdf):
-        return Checked("it is a draft, which has no seal and certifies nothing", draft=True)
-    return Checked("it has no seal: it was saved again by another program, or is no certificate from Huegate")
+        return CertificateCheck("it is a draft, which has no seal and certifies nothing", draft=True)
+    return CertificateCheck("it has no seal: it was saved again by another program, or is no certificate from Huegate")
 
 
 def _said(evidence: dict[str, Any]) -> dict[str, object]:
@@ -75,7 +75,7 @@ def _said(evidence: dict[str, Any]) -> dict[str, object]:
     }
 
 
-def _check_evidence(pdf: bytes, seal: Seal, evidence: dict[str, Any]) -> Checked:
+def _check_evidence(pdf: bytes, seal: Seal, evidence: dict[str, Any]) -> CertificateCheck:
     """Check the PDF signature and the evidence of a file whose seal holds."""
     if evidence["format"] not in range(1, FORMAT + 1):
         raise InputError(
@@ -91,15 +91,15 @@ def _check_evidence(pdf: bytes, seal: Seal, evidence: dict[str, Any]) -> Checked
         signer = Signer(**evidence["pdf_signer"])
         name, signing_certificate = signed_as(pdf, signer), signer.certificate
         if name is None:
-            return Checked("its PDF signature was changed, replaced or removed after it was issued", key)
+            return CertificateCheck("its PDF signature was changed, replaced or removed after it was issued", key)
     recomputed = Recomputed()
     if fault := evidence_fault(evidence, recomputed):
-        return Checked(fault, key)
+        return CertificateCheck(fault, key)
     said = _said(evidence) | {"pdf_signed_as": name, "signing_certificate": signing_certificate}
-    return Checked(None, key, said, recomputed)
+    return CertificateCheck(None, key, said, recomputed)
 
 
-def verify_certificate(pdf: bytes, expected: str | None = None) -> Checked:
+def verify_certificate(pdf: bytes, expected: str | None = None) -> CertificateCheck:
     """Check a file. `expected` is the fingerprint of the lab's key. Without it, a sound file may be anybody's."""
     if b"%PDF-" not in pdf[:1024]:
         raise InputError(message("certificate.not_a_pdf", "this is not a PDF."))
@@ -108,12 +108,12 @@ def verify_certificate(pdf: bytes, expected: str | None = None) -> Checked:
         return _unsealed(pdf)
     key, embedded = fingerprint(seal.key), _embedded(pdf)
     if hashlib.sha256(embedded).hexdigest() != seal.evidence_sha256:
-        return Checked("its evidence was changed or damaged after it was issued", key)
+        return CertificateCheck("its evidence was changed or damaged after it was issued", key)
     if not seal.holds:
-        return Checked("its pages, or something else in the file, were changed after it was issued", key)
+        return CertificateCheck("its pages, or something else in the file, were changed after it was issued", key)
     if expected not in (None, key):
-        return Checked(f"it was sealed with the key {key}, not with {expected}", key)
+        return CertificateCheck(f"it was sealed with the key {key}, not with {expected}", key)
     try:
         return _check_evidence(pdf, seal, json.loads(embedded))
     except (KeyError, TypeError, ValueError, IndexError, AttributeError):
-        return Checked("its evidence is not in Huegate's format", key)
+        return CertificateCheck("its evidence is not in Huegate's format", key)

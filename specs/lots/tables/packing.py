@@ -10,7 +10,7 @@ from sqlalchemy import Row as SqlRow
 
 from huegate.core.arrays import BLOCK_ROWS, FloatArray
 from huegate.core.color.conditions import Conditions
-from huegate.core.messages import Message, verbatim
+from huegate.core.messages import Audience, Message, verbatim
 from huegate.core.messages.released import released_sentence
 from huegate.core.messages.stored import message_document, message_from
 from huegate.core.readings.batch import Batch, Kind, Repeats
@@ -143,7 +143,7 @@ def _reasons_in(column: str) -> tuple[Message | None, ...]:
         elif isinstance(entry, int):
             reasons.append(reasons[entry])
         elif isinstance(entry, str):
-            reasons.append(released_sentence(entry))
+            reasons.append(released_sentence(entry).shown_to(Audience.CUSTOMER))  # As those releases showed it.
         else:
             reasons.append(message_from(entry))
     return tuple(reasons)
