@@ -11,7 +11,7 @@ from huegate.core.messages import message
 from huegate.specs.actor import Role
 from huegate.specs.errors import Forbidden
 from huegate.specs.people.accounts import Person
-from huegate.specs.people.sign_in import SignedIn, standing
+from huegate.specs.people.sign_in import SignedIn, signed_in_account
 from huegate.webui.context import VIA_WEB, db, go, sent_by_script
 
 PUBLIC = frozenset(
@@ -85,7 +85,7 @@ def _signed_in() -> SignedIn | None:
     """Return the account of the browser's session, or None if there is no session or it has ended."""
     if "login" not in session or "name" not in session:
         return None
-    account = standing(db(), session["login"], session["name"])
+    account = signed_in_account(db(), session["login"], session["name"])
     if account is None or not account.person.active or account.person.epoch != session["epoch"]:
         return None
     idle_seconds = time.time() - session["seen"]

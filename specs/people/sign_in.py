@@ -101,7 +101,7 @@ def _has_ended(session: Session, session_name: str) -> bool:
     return session.scalar(select(EndedSession.id).where(EndedSession.name == session_name)) is not None
 
 
-def standing(db: Database, login: str, session_name: str) -> SignedIn | None:
+def signed_in_account(db: Database, login: str, session_name: str) -> SignedIn | None:
     """Return the account behind a browser's session; None once that session was signed out of."""
     with db.read() as session:
         account_and_state = find_account(session, login)

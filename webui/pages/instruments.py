@@ -1,10 +1,9 @@
 """The register of instruments, and their tile checks."""
 
-from flask import Blueprint, flash, render_template, request, url_for
+from flask import Blueprint, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from huegate.core.messages import message
-from huegate.core.messages.words import in_words
 from huegate.core.statistics.tiles import FORMULA_LABELS
 from huegate.specs.insight.suspects import suspects_of
 from huegate.specs.instruments import tile_checks as checks
@@ -19,7 +18,7 @@ from huegate.specs.instruments.register import (
     save_instrument,
 )
 from huegate.specs.lab.zone import today_in_lab
-from huegate.webui.context import actor, db, field, form_page
+from huegate.webui.context import actor, db, field, form_page, tell
 from huegate.webui.forms.tile_forms import one_file, tiles_in, upload_page
 from huegate.webui.presentation.tile_charts import tile_figures
 
@@ -50,9 +49,9 @@ def save() -> ResponseReturnValue:
             coverage_factor=field("coverage_factor"),
         )
         save_instrument(db(), actor(), entry)
-        flash(message("instrument.saved", "{name} is saved.", name=entry.name))
+        tell(message("instrument.saved", "{name} is saved.", name=entry.name))
         if entry.coverage_warning:
-            flash(in_words(entry.coverage_warning, on_page=True))
+            tell(entry.coverage_warning)
         return url_for("instruments.index")
 
     known = find_instrument(list_instruments(db()), request.args.get("serial"))
@@ -93,7 +92,7 @@ def baseline() -> ResponseReturnValue:
         file = tiles_in(one_file())
         checks.save_baseline(db(), actor(), instrument.serial, file, limits, field("formula"), field("reason"))
         for sentence in (message("baseline.saved", "The baseline is on record."), *file.readings.notes):
-            flash(sentence)
+            tell(sentence)
         return url_for("instruments.show", serial=instrument.serial)
 
     instrument = _asked_instrument()
@@ -115,7 +114,7 @@ def check() -> ResponseReturnValue:
         degrees = checks.parse_temperature(field("temperature")) if field("temperature") else None
         recorded = checks.record_check(db(), actor(), instrument.serial, tiles_in(one_file()), degrees)
         for sentence in recorded.notes:
-            flash(sentence)
+            tell(sentence)
         return url_for("instruments.show_check", check_id=recorded.id)
 
     instrument = _asked_instrument()

@@ -1,13 +1,13 @@
 """Matching an instrument to a master."""
 
-from flask import Blueprint, flash, render_template, request, url_for
+from flask import Blueprint, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from huegate.core.errors import InputError
 from huegate.core.messages import joined, message
 from huegate.specs.instruments import profiles
 from huegate.specs.instruments.register import get_instrument
-from huegate.webui.context import actor, db, field, form_page, go
+from huegate.webui.context import actor, db, field, form_page, go, tell
 from huegate.webui.forms.tile_forms import one_file, tiles_in, upload_page
 
 pages = Blueprint("profiles", __name__, url_prefix="/instruments/profiles")
@@ -63,7 +63,7 @@ def retire(profile_id: int) -> ResponseReturnValue:
         faulty = alone or "faulty" in request.form
         version = profile.number if alone else None
         retired = profiles.retire_profiles(db(), actor(), serial, field("reason"), faulty=faulty, version=version)
-        flash(retired.sentence)
+        tell(retired.sentence)
         return url_for("instruments.show", serial=serial)
 
     return form_page("instruments/faulty.html" if alone else "instruments/retire.html", store, profile=profile)
