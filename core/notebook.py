@@ -21,7 +21,7 @@ from huegate.core.metrics.measure import parse_measure
 from huegate.core.metrics.parameters import Scope
 from huegate.core.readings.batch import COLUMNS, QUANTITIES, Batch, Kind
 from huegate.core.readings.collection import Readings
-from huegate.core.readings.document import impossible_value
+from huegate.core.readings.possible import Source, first_objection, source_of
 from huegate.core.readings.setup import parse_length
 from huegate.core.tolerance.judging.measurements import measure_all
 from huegate.core.tolerance.judging.selection import samples_for
@@ -79,9 +79,13 @@ def _checked(batch: Batch, columns: int) -> Readings:
                 shape=str(batch.values.shape),
             )
         )
-    if place := batch.first_impossible():
-        row, column = place
-        raise InputError(at_place(message("python.row", "row {row}", row=row), impossible_value(batch, row, column)))
+    # An array cannot state a viewing angle, so it may hold metallics.
+    source = source_of(batch.kind, batch.setup)
+    if batch.first_impossible() is None and source is Source.MATERIAL:
+        source = Source.AT_ANGLE
+    if objection := first_objection(batch, source):
+        row, sentence = objection
+        raise InputError(at_place(message("python.row", "row {row}", row=row), sentence))
     return Readings.of([batch])
 
 

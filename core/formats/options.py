@@ -83,3 +83,5 @@ class Expectation(NamedTuple):
     library: bool = False
     tests: tuple[tuple[str, str], ...] | None = ()
     glasses: bool = False
+    bright: bool = False  # The standard names a viewing angle, or is itself brighter than a matt material.
+    quantity_known: bool = False  # The standard states its quantity, or has a spectrum.

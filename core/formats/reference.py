@@ -55,7 +55,9 @@ def parse_reference(
             )
         )
     options = _read_options(fields)
-    expectation = Expectation(conditions, quantity or Kind.REFLECTANCE)
+    expectation = Expectation(
+        conditions, quantity or Kind.REFLECTANCE, bright=bool(setup.angle), quantity_known=bool(quantity)
+    )
     readings = read_bytes(load(name), name, options, expectation)
     picked = readings.pick(fields.text("sample") or None, setup.specular, setup.angle)
     notes.update(dict.fromkeys(at_place(name, note) for note in readings.notes))

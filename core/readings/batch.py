@@ -74,9 +74,10 @@ _TITLES = {
     Kind.EMISSION: message("kind.emission_title", "Emission"),
 }
 
+_Bound = float | list[float]  # For all columns, or for each.
 # The lowest and highest possible values.
 # Wide enough for fluorescence and noise; narrow enough to catch raw counts and a wrong scale.
-_POSSIBLE: dict[Kind, tuple[float | list[float], float | list[float]]] = {
+_POSSIBLE: dict[Kind, tuple[_Bound, _Bound]] = {
     Kind.REFLECTANCE: (-0.2, 3.5),
     Kind.TRANSMITTANCE: (-0.2, 3.5),
     Kind.ABSORBANCE: (-0.55, 12),
@@ -86,6 +87,14 @@ _POSSIBLE: dict[Kind, tuple[float | list[float], float | list[float]]] = {
     Kind.XYY: ([0, 1e-6, 0], [1, 1, 400]),
     Kind.AGB: (0, 3.5),
     Kind.NONE: (0, 0),
+}
+# The same for a metallic near the specular angle, and for a light, whose Y is in cd/m² or lux.
+_POSSIBLE_IF_BRIGHT: dict[Kind, tuple[_Bound, _Bound]] = {
+    **_POSSIBLE,
+    Kind.REFLECTANCE: (-0.2, 10),
+    Kind.LAB: ([-1, -300, -300], [200, 300, 300]),
+    Kind.XYZ: (-1, 1e9),
+    Kind.XYY: ([0, 1e-6, 0], [1, 1, 1e9]),
 }
 
 
@@ -197,23 +206,27 @@ class Batch:
     def column_name(self, index: int) -> str:
         return f"{self.wavelengths[index]:g} nm" if self.kind.spectral else COLUMNS[self.kind][index]
 
-    def first_impossible(self) -> tuple[int, int] | None:
+    def first_impossible(self, bright: bool = False) -> tuple[int, int] | None:
         """Return the row and column of the first value that no real sample gives, or None."""
-        low, high = _POSSIBLE[self.kind]
+        low, high = (_POSSIBLE_IF_BRIGHT if bright else _POSSIBLE)[self.kind]
         for start in range(0, len(self), BLOCK_ROWS):
             block = self.take(slice(start, start + BLOCK_ROWS))
             if self.kind.spectral and np.max(low) <= block.values.min() and block.values.max() <= np.min(high):
                 continue  # The usual case, which needs no mask.
-            places = np.argwhere(block.impossible())
+            places = np.argwhere(block.impossible(bright))
             if places.size:
                 row, column = places[0]
                 return start + int(row), int(column)
         return None
 
-    def impossible(self) -> BoolArray:
+    def out_of_range(self, bright: bool = False) -> BoolArray:
+        """Return a mask of the values that are too low or too high. `bright` leaves room for metallics and lights."""
+        low, high = (_POSSIBLE_IF_BRIGHT if bright else _POSSIBLE)[self.kind]
+        return (self.values < np.asarray(low)) | (self.values > np.asarray(high))
+
+    def impossible(self, bright: bool = False) -> BoolArray:
         """Return a mask of the values that no real sample gives. Spectra are judged in the visible range only."""
-        low, high = _POSSIBLE[self.kind]
-        wrong: BoolArray = (self.values < np.asarray(low)) | (self.values > np.asarray(high))
+        wrong = self.out_of_range(bright)
         if self.kind.spectral:
             wrong &= visible(self.wavelengths)
         elif self.kind is Kind.XYY:

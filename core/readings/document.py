@@ -10,8 +10,9 @@ from huegate.core.color.conditions import C2, Conditions, parse_illuminant, pars
 from huegate.core.color.weights import check_coverage, even_step
 from huegate.core.errors import InputError
 from huegate.core.fields import Document, Fields, as_choice, as_number, as_numbers, every_entry
-from huegate.core.messages import Message, message
+from huegate.core.messages import Message, joined, message
 from huegate.core.readings.batch import COLUMNS, QUANTITIES, Batch, Kind, from_percent
+from huegate.core.readings.possible import impossible_value
 from huegate.core.readings.setup import parse_length
 
 FORMS = (*COLUMNS, "spectrum")
@@ -70,19 +71,12 @@ def _coordinates(fields: Fields, form: str, conditions: Conditions) -> Batch:
     return Batch(Kind(form), numbers, conditions=C2 if form == Kind.AGB else conditions)
 
 
-def impossible_value(batch: Batch, row: int, column: int) -> Message:
-    """Return the sentence for a value that no real sample gives."""
-    return message(
-        "reading.impossible_value",
-        "{value:g} at {column} is not a possible value of {kind}.",
-        value=batch.values[row, column],
-        column=batch.column_name(column),
-        kind=batch.kind.label,
-    )
-
-
 def parse_reading(fields: Fields, conditions: Conditions) -> Batch:
-    """Return a batch of one reading. Tristimulus values are under `conditions` unless the table has its own."""
+    """Return a batch of one reading. Tristimulus values are under `conditions` unless the table has its own.
+
+    The table may be a stored one, and does not say how it was measured, so only the widest limits are applied.
+    For a new reading, also call `possible.first_objection`.
+    """
     form = fields.one_of(FORMS)
     if form != "spectrum":
         batch = _coordinates(fields, form, conditions)
@@ -92,8 +86,8 @@ def parse_reading(fields: Fields, conditions: Conditions) -> Batch:
         )
     else:
         batch = _spectrum(fields[form])
-    if place := batch.first_impossible():
-        raise InputError(impossible_value(batch, *place))
+    if place := batch.first_impossible(bright=True):
+        raise InputError(joined([impossible_value(batch, *place), "."], ""))
     return replace(batch, path_length=parse_length(fields["path_length"]) if "path_length" in fields else None)
 
 

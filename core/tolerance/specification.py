@@ -15,6 +15,7 @@ from huegate.core.metrics.measure import quantity_for
 from huegate.core.readings.batch import Batch, Kind
 from huegate.core.readings.colors import SAMPLE, STANDARD, Colors, Notes, assume_path_length
 from huegate.core.readings.grades import GLASSES, has_grades
+from huegate.core.readings.possible import first_objection, source_of
 from huegate.core.readings.setup import Setup, cell_label
 from huegate.core.tolerance.criterion import Criterion
 from huegate.core.tolerance.rules import DecisionRule, Policy
@@ -192,7 +193,20 @@ class Specification:
             near_black=near_black,
             tests=tuple((measure.name, measure.unit) for measure in measures if measure.is_test),
             glasses=any(measure.metric.name in GLASSES for measure in measures),
+            bright=bool(self.setup.angle or self.impossible_reference),
+            quantity_known=bool(self.quantity or (self.reference and self.reference.kind.spectral)),
         )
+
+    @cached_property
+    def impossible_reference(self) -> Message | None:
+        """Why no material can have the reference's color, or None. Earlier releases stored some such references."""
+        if self.reference is None:
+            return None
+        objection = first_objection(self.reference, source_of(self.reference.kind, self.setup, self.quantity))
+        if objection is None:
+            return None
+        _, reason = objection
+        return message("specification.impossible_reference", "The reference is wrong: {reason}", reason=reason)
 
     def _never_judged(self) -> list[Message]:
         """Return a warning for each criterion that not even the reference itself could meet, for lack of a value."""
@@ -214,4 +228,5 @@ class Specification:
     def warnings(self) -> list[str]:
         """Return what the author should know: the assumptions, wide hue limits, and what can never be judged."""
         wide_arcs = [criterion.wide_arc for criterion in self.criteria if criterion.wide_arc]
-        return [*self.assumptions, *wide_arcs, *self._never_judged()]
+        impossible = [self.impossible_reference] if self.impossible_reference else []
+        return [*self.assumptions, *impossible, *wide_arcs, *self._never_judged()]

@@ -18,7 +18,7 @@ from huegate.specs.standards.followers import check_followers_shown
 from huegate.specs.standards.models import Standard, StandardEvent, StandardVersion
 from huegate.specs.standards.queries import VersionSummary, find_standard, find_version, summary
 from huegate.specs.standards.status import Status, last_event, status_of
-from huegate.specs.standards.usable import never_judges
+from huegate.specs.standards.usable import check_reference, never_judges
 from huegate.specs.standards.versions import specification_of, standard_by_code, store_version
 from huegate.specs.standards.wording import all_of, set_as_reason, version_title
 from huegate.specs.storage.database import Database
@@ -129,7 +129,9 @@ def add_version(
         key = new_key(spec.code, message("standard.its_code", "the code"))
         standard = journal.add(Standard(code=spec.code, key=key))
     spec = links.without_broken_links(session, replace(spec, code=standard.code))
-    before = specification_document(specification_of(session, newest)) if newest else {}
+    earlier = specification_of(session, newest) if newest else None
+    check_reference(spec, earlier)
+    before = specification_document(earlier) if earlier else {}
     changed = changes(before, specification_document(spec))
     if newest and not changed["changes"]:
         status = _status(journal, newest)

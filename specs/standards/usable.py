@@ -4,10 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from huegate.core.errors import Unavailable
+from huegate.core.errors import InputError, Unavailable, at_place
 from huegate.core.messages import Message, message
 from huegate.core.metrics.measure import Measure
 from huegate.core.readings.batch import QUANTITIES, Batch, Kind, Repeats
+from huegate.core.readings.document import reading_document
 from huegate.core.tolerance.specification import Specification
 
 _NANOMETRES = np.arange(360.0, 831, 5)
@@ -46,6 +47,16 @@ def _obstacle(spec: Specification, measure: Measure) -> str | None:
         else:
             return None
     return reason
+
+
+def check_reference(spec: Specification, earlier: Specification | None) -> None:
+    """Refuse a reference that no material can have, unless the `earlier` version of the standard had it already."""
+    if not spec.reference or not spec.impossible_reference:
+        return
+    stored = earlier.reference if earlier and earlier.impossible_reference else None
+    if stored and reading_document(stored) == reading_document(spec.reference):
+        return
+    raise InputError(at_place(spec.code, spec.impossible_reference))
 
 
 def never_judges(spec: Specification) -> Message | None:

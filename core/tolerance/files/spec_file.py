@@ -316,9 +316,12 @@ def load_specification(
     path = Path(path)
     document = parse_toml(load_bytes(path), clean(path.name))
     with located(clean(path.name)):
-        return parse_specification(
+        spec = parse_specification(
             complete(document), lambda name: load_bytes(path.parent / name.replace("\\", "/")), find
         )
+        if spec.impossible_reference:
+            raise InputError(spec.impossible_reference)
+    return spec
 
 
 def toml_text(document: Document) -> str:

@@ -27,7 +27,8 @@ from huegate.specs.standards.nearest import with_mix_up_warnings
 from huegate.specs.standards.queries import Version, judging_version
 from huegate.specs.suppliers.register import supplier_key
 
-UNKNOWN_STANDARD = Expectation(Conditions("D65", 10), tests=None)  # Only to find out which standards a file names.
+# Only to find out which standards a file names.
+UNKNOWN_STANDARD = Expectation(Conditions("D65", 10), tests=None, bright=True)
 
 
 class Upload(NamedTuple):
