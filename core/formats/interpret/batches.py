@@ -7,18 +7,22 @@ from huegate.core.color.weights import coverage_problem, white_point
 from huegate.core.formats.interpret.block_facts import conditions_of, facts_for
 from huegate.core.formats.interpret.check_numbers import facts_of_check
 from huegate.core.formats.interpret.cross_checks import cross_check
+from huegate.core.formats.interpret.impossible_rows import without_impossible_rows
 from huegate.core.formats.interpret.other_results import add_cells
 from huegate.core.formats.interpret.proofs import proofs
+from huegate.core.formats.interpret.shapes import without_false_hints_of_lamps
 from huegate.core.formats.interpret.statement_scope import statements_by_block
-from huegate.core.formats.interpret.units import SCALE_WORDS, settle_quantities, settle_scales
+from huegate.core.formats.interpret.units import settle_quantities, settle_scales
 from huegate.core.formats.interpret.wording import of_sample
 from huegate.core.formats.options import Scale
 from huegate.core.formats.survey.color_spaces import Space, converted
 from huegate.core.formats.survey.draft import Block, Draft
 from huegate.core.formats.survey.facts import Facts
 from huegate.core.formats.survey.statements import CONDITIONS, Statement
-from huegate.core.messages import Audience, Message, message
-from huegate.core.readings.batch import Batch, Kind, from_percent
+from huegate.core.messages import Audience, Message, joined, message
+from huegate.core.readings.batch import Batch, Kind, from_percent, visible
+
+_FEWEST_BANDS = 13  # 400–700 nm at the widest step that is read.
 
 
 def _fall_back_on_check(draft: Draft, block: Block, statements: list[Statement], problem: str) -> bool:
@@ -48,12 +52,25 @@ def _fall_back_on_check(draft: Draft, block: Block, statements: list[Statement],
     return False
 
 
+def _if_no_wavelengths() -> Message:
+    return message(
+        "reading.no_wavelengths", "If these numbers are not wavelengths, name the columns of the color with --column"
+    ).on_page(
+        message(
+            "reading.no_wavelengths_on_page",
+            "If these numbers are not wavelengths, name the columns of the color in the grid",
+        )
+    )
+
+
 def _make_readable(draft: Draft, block: Block, statements: list[Statement]) -> bool:
     """Return whether a block gives a color. If it gives none, its rows become bad rows."""
     problem = None if block.space else coverage_problem(block.wavelengths)
     if not problem or _fall_back_on_check(draft, block, statements, problem):
         return True
     if len(draft.blocks) == 1:
+        if draft.layout.format in ("table", "workbook") and visible(block.wavelengths).sum() < _FEWEST_BANDS:
+            problem = joined([problem, _if_no_wavelengths()], ". ")
         raise draft.error(draft.labels[block.rows[0]].line, problem)
     for row in block.rows:
         label = draft.labels[row]
@@ -96,51 +113,12 @@ def _batch(draft: Draft, block: Block, facts: Facts, kind: Kind, scale: Scale | 
     return Batch(kind, np.ascontiguousarray(values), block.wavelengths, conditions, path_length, facts.setup)
 
 
-def _impossible_value(block: Block, batch: Batch, scale: Scale | None, row: int, column: int) -> Message:
-    quantity: str
-    if block.space:
-        quantity = block.space.label
-        column_name = block.space.label.split(", ")[column]
-    else:
-        quantity = batch.kind.label
-        column_name = batch.column_name(column)
-        if scale:
-            quantity = message("reading.on_scale", "{quantity} ({scale})", quantity=quantity, scale=SCALE_WORDS[scale])
-    return message(
-        "bad_rows.impossible_value",
-        "{value:g} at {column} is not a possible value of {quantity}",
-        value=float(block.values[row, column]),
-        column=column_name,
-        quantity=quantity,
-    )
-
-
-def _without_impossible_rows(draft: Draft, block: Block, batch: Batch, scale: Scale | None) -> Batch:
-    """Return the batch without the rows that no real sample gives. Each of those rows becomes a bad row."""
-    if block.space is Space.XYZ and np.allclose(block.values.sum(axis=1), 1, atol=2e-3):
-        cause = message("reading.no_lightness", "x, y and z sum to 1, so they carry no lightness. Give x, y and Y")
-        raise draft.error(draft.labels[block.rows[0]].line, cause)
-    if block.space is not Space.LCH and batch.first_impossible() is None:
-        return batch
-    is_impossible = batch.impossible()
-    if block.space is Space.LCH:  # The batch has L*, a*, b*, which hide a wrong chroma or hue.
-        is_impossible[:, 1] |= block.values[:, 1] < 0
-        is_impossible[:, 2] |= np.abs(block.values[:, 2]) > 360
-    is_good = np.asarray(~is_impossible.any(axis=1))
-    for row in np.flatnonzero(~is_good).tolist():
-        label = draft.labels[block.rows[row]]
-        cause = _impossible_value(block, batch, scale, row, int(is_impossible[row].argmax()))
-        draft.bad_row(label.line, of_sample(label.name, cause))
-    block.keep(is_good)
-    return batch.take(np.flatnonzero(is_good))
-
-
 def batches_of(draft: Draft) -> tuple[dict[Block, Batch], dict[Block, Scale]]:
     """Return the batch of each block that has good rows, and the scale in which each block was written."""
     said = {}
     for block, statements in statements_by_block(draft).items():
         if _make_readable(draft, block, statements):
-            said[block] = statements
+            said[block] = without_false_hints_of_lamps(draft, block, statements)
     for block, statements in said.items():
         if block.checks:
             statements.extend(proofs(draft, block, statements))
@@ -150,7 +128,8 @@ def batches_of(draft: Draft) -> tuple[dict[Block, Batch], dict[Block, Scale]]:
     batches = {}
     for block, facts in known.items():
         scale = scales.get(block)
-        batch = _without_impossible_rows(draft, block, _batch(draft, block, facts, kinds[block], scale), scale)
+        batch = _batch(draft, block, facts, kinds[block], scale)
+        batch = without_impossible_rows(draft, block, batch, facts, scale)
         if len(batch):
             cross_check(draft, block, batch, said[block])
             batches[block] = batch

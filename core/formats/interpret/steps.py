@@ -8,6 +8,8 @@ from huegate.core.arrays import IntArray
 from huegate.core.errors import InputError
 from huegate.core.formats.interpret.account import account_for_file
 from huegate.core.formats.interpret.batches import batches_of
+from huegate.core.formats.interpret.not_measured import as_one_problem, as_skipped_rows, doubt_not_measured
+from huegate.core.formats.interpret.not_samples import leave_out_other_curves
 from huegate.core.formats.interpret.other_results import add_keywords
 from huegate.core.formats.interpret.summary_rows import leave_out_summaries
 from huegate.core.formats.parsing.dates import read_times
@@ -110,13 +112,19 @@ def _in_file_order(draft: Draft, batches: dict[Block, Batch]) -> tuple[list[Labe
 
 
 def interpret(draft: Draft) -> Readings:
+    leave_out_other_curves(draft)
     leave_out_summaries(draft)
     batches, scales = batches_of(draft)
     in_cielab = all(block.space is None or batch.kind in (Kind.LAB, Kind.NONE) for block, batch in batches.items())
     doubt_strays(draft, in_cielab)
     problems = sorted(set(draft.problems))
-    if problems and not (batches and draft.options.skip_bad_rows):
-        raise BadRows(draft.source, problems, any_good=bool(batches))
+    if batches and draft.options.skip_bad_rows:
+        problems = sorted([*problems, *as_skipped_rows(draft)])
+    elif problems or (draft.not_measured and not batches):
+        not_measured = [as_one_problem(draft)] if draft.not_measured else []
+        raise BadRows(draft.source, problems + not_measured, any_good=bool(batches))
+    elif draft.not_measured:
+        doubt_not_measured(draft)
     if not batches:
         raise _no_readings(draft)
     objections = _read_dates(draft)

@@ -10,6 +10,7 @@ from huegate.core.formats.parsing.text import findings, to_numbers
 from huegate.core.formats.survey.color_spaces import Space
 from huegate.core.formats.survey.draft import Block, Draft
 from huegate.core.messages import Message, message
+from huegate.core.readings.collection import Label
 from huegate.core.readings.grades import CELL
 from huegate.core.vocabulary.lookup import fold, meaning_of, meanings_in
 
@@ -30,9 +31,16 @@ def mark_of(text: str) -> str | None:
     return "limit" if qualifiers in (["max"], ["min"]) else None
 
 
+def _code_or_name(label: Label) -> str:
+    codes = (field.text for field in label.fields if field.role == "code")
+    return next(codes, label.name) if label.guessed else label.name
+
+
 def _marks(draft: Draft) -> dict[int, str]:
     """Return the mark of each row that its name, or another of its cells, calls a summary."""
     names = [label.name for label in draft.labels]
+    if any(label.fields for label in draft.labels[:1]):  # In a list of standards, "Total" may stand under "Code".
+        names = list(map(_code_or_name, draft.labels))
     mark_of_name = findings(names, mark_of) if names else {}
     marks = dict(draft.marks)
     if mark_of_name:
@@ -66,7 +74,7 @@ def _blocks_with_same_columns(draft: Draft, marks: dict[int, str]) -> list[list[
     return list(groups.values())
 
 
-def _drop_rows(draft: Draft, rows: list[int]) -> None:
+def drop_rows(draft: Draft, rows: list[int]) -> None:
     for key, block in list(draft.blocks.items()):
         block.keep(~np.isin(block.rows, rows))
         if not block.rows:
@@ -75,7 +83,9 @@ def _drop_rows(draft: Draft, rows: list[int]) -> None:
 
 def _listed(draft: Draft, rows: list[int]) -> Message:
     labels = [draft.labels[row] for row in rows[:_MOST_NAMED]]
-    named = [message("summary.row", '"{name}" (line {line})', name=label.name, line=label.line) for label in labels]
+    named = [
+        message("summary.row", '"{name}" (line {line})', name=_code_or_name(label), line=label.line) for label in labels
+    ]
     return first_few(named, len(rows))
 
 
@@ -86,7 +96,7 @@ def leave_out_summaries(draft: Draft) -> None:
     groups = _blocks_with_same_columns(draft, marks)
     proved = sorted(row for blocks in groups for row in proved_summaries(draft, blocks, marks))
     if proved:
-        _drop_rows(draft, proved)
+        drop_rows(draft, proved)
         draft.notes.append(
             message("summary.left_out", "Left out, as summaries or limits: {rows}.", rows=_listed(draft, proved))
         )

@@ -38,6 +38,8 @@ def _may_be_poorer_form(poorer: Batch, fuller: Batch) -> bool:
         return False
     if poorer.setup != fuller.setup or poorer.path_length != fuller.path_length:
         return False
+    if (poorer.kind, fuller.kind) == (Kind.ABSORBANCE, Kind.REFLECTANCE):  # Some programs add log(1/R).
+        return True
     return not poorer.kind.spectral or poorer.kind.comparable(fuller.kind)
 
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from huegate.core.arrays import FloatArray
 from huegate.core.errors import InputError, at_place
+from huegate.core.formats.interpret.shapes import look_like_absorbance
 from huegate.core.formats.options import Scale
 from huegate.core.formats.survey.color_spaces import Space, kind_of
 from huegate.core.formats.survey.draft import Block, Draft
@@ -20,6 +21,7 @@ SCALE_WORDS = {
 }
 _SURELY_PERCENT = 3.0  # Fluorescent samples reach 2 or a little more as fractions.
 _SURELY_NOT_ABSORBANCE = 8.0
+_FACTS_OF_SURFACES = ("scale", "specular", "geometry", "backing", "angle")  # Absorbance has none of these.
 _BRIGHTER_THAN_WHITE, _FAR_BRIGHTER_THAN_WHITE = 1.1, 1.25
 _USUAL_SCALE = {Space.XYZ: Scale.PERCENT, Space.XYY: Scale.PERCENT, Space.AGB: Scale.FRACTION}
 
@@ -34,8 +36,15 @@ def _ask_for_scale() -> Message:
     )
 
 
-def _unknown_scale(draft: Draft, cause: Message) -> InputError:
-    return InputError(at_place(draft.source, joined([cause, _ask_for_scale()])))
+def _ask_if_absorbance() -> Message:
+    return message("units.may_be_absorbance", "If the spectra are absorbance, use --quantity absorbance.").on_page(
+        message("units.may_be_absorbance_on_page", "If the spectra are absorbance, set “Quantity” to absorbance.")
+    )
+
+
+def _unknown_scale(draft: Draft, cause: Message, *, or_absorbance: bool = False) -> InputError:
+    ways_out = [_ask_for_scale(), _ask_if_absorbance()] if or_absorbance else [_ask_for_scale()]
+    return InputError(at_place(draft.source, joined([cause, *ways_out])))
 
 
 def _values_on_scale(block: Block) -> FloatArray:
@@ -73,6 +82,25 @@ def _unknown_quantity(draft: Draft, peak: float) -> InputError:
     return InputError(at_place(draft.source, joined([cause, way_out])))
 
 
+def _may_be_absorbance(draft: Draft, blocks: Sequence[Block], known: dict[Block, Facts]) -> bool:
+    """Return whether the numbers fit absorbance, and neither the file nor the standard speaks for a surface."""
+    if any(fact in known[block] for block in blocks for fact in _FACTS_OF_SURFACES):
+        return False
+    return _peak(blocks) <= _SURELY_NOT_ABSORBANCE and not draft.expectation.quantity_known
+
+
+def _question_absorbance(draft: Draft, blocks: Sequence[Block]) -> None:
+    """Say that spectra which were taken as reflectance may be absorbance. If that is likelier, make it a doubt."""
+    if look_like_absorbance(blocks):
+        cause = message("units.like_absorbance", "the spectra were read as reflectance, but look like absorbance")
+        way_out = message("units.which_quantity", "Use --quantity absorbance or --quantity reflectance.").on_page(
+            message("units.which_quantity_on_page", "Set “Quantity” to absorbance or reflectance.")
+        )
+        draft.doubt(draft.labels[blocks[0].rows[0]].line, cause, way_out)
+    else:
+        draft.notes.append(_ask_if_absorbance())
+
+
 def _assume_quantity(draft: Draft, blocks: Sequence[Block], known: dict[Block, Facts]) -> Kind:
     """Return the quantity of spectra of which nothing is stated: the expected one, unless that could be wrong."""
     kind = draft.expectation.quantity
@@ -88,6 +116,8 @@ def _assume_quantity(draft: Draft, blocks: Sequence[Block], known: dict[Block, F
     )
     draft.notes.append(note.shown_to(Audience.CUSTOMER))
     draft.layout.found("quantity", assumed(kind))
+    if kind is Kind.REFLECTANCE and _may_be_absorbance(draft, blocks, known):
+        _question_absorbance(draft, blocks)
     return kind
 
 
@@ -145,7 +175,7 @@ def _question_dark_samples(draft: Draft, blocks: Sequence[Block]) -> None:
         draft.notes.append(note.as_warning())
 
 
-def _scale_by_values(draft: Draft, blocks: Sequence[Block]) -> Scale:
+def _scale_by_values(draft: Draft, blocks: Sequence[Block], quantity_stated: bool) -> Scale:
     """Return the scale of spectra in a format that has no custom."""
     peak = _peak(blocks)
     if peak > _SURELY_PERCENT:
@@ -157,7 +187,7 @@ def _scale_by_values(draft: Draft, blocks: Sequence[Block]) -> Scale:
             "or the percentages of a very dark sample.",
             peak=peak,
         )
-        raise _unknown_scale(draft, cause)
+        raise _unknown_scale(draft, cause, or_absorbance=not quantity_stated)
     else:
         scale = Scale.FRACTION
     note = message(
@@ -216,9 +246,9 @@ def _scale_of_usual_percentages(draft: Draft, blocks: Sequence[Block]) -> Scale:
     return Scale.PERCENT
 
 
-def _assume_scale(draft: Draft, blocks: Sequence[Block], custom: str | None) -> Scale:
+def _assume_scale(draft: Draft, blocks: Sequence[Block], custom: str | None, quantity_stated: bool) -> Scale:
     if not custom:
-        return _scale_by_values(draft, blocks)
+        return _scale_by_values(draft, blocks, quantity_stated)
     if Scale(custom) is Scale.FRACTION:
         return _scale_of_usual_fractions(draft, blocks)
     return _scale_of_usual_percentages(draft, blocks)
@@ -238,7 +268,7 @@ def settle_scales(draft: Draft, known: dict[Block, Facts], kinds: dict[Block, Ki
             custom = _USUAL_SCALE[block.space] if block.space else facts.value("scale")
             undecided.setdefault((block.space, custom), []).append(block)
     for (_, custom), blocks in undecided.items():
-        scale = _assume_scale(draft, blocks, custom)
+        scale = _assume_scale(draft, blocks, custom, all("quantity" in known[block] for block in blocks))
         scales |= dict.fromkeys(blocks, scale)
         draft.layout.found("scale", assumed(scale))
     return scales

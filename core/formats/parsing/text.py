@@ -30,6 +30,7 @@ _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.ASCII | re.IGNORECASE)
 _TIDY = str.maketrans({",": ".", "−": "-", "–": "-", "%": None, "\xa0": " ", "\u202f": " "})
 _NUMBER_BYTES = b"0123456789+-.eE \t\x00"
+_NO_VALUE = ("na", "n/a", "n.a.", "nan", "null", "nd", "n.d.", "n/d", "n.m.", "n/m", "not measured")
 _CHUNK = 1 << 22
 _NO_DIGITS = dict.fromkeys(b"0123456789")
 _SERIES = 50  # More texts of one shape than this are a numbered series.
@@ -209,8 +210,13 @@ def is_blank(cell: str) -> bool:
 
 
 def is_missing(cell: str) -> bool:
-    """Whether a cell is blank, or has the NA that statistics programs write beyond an instrument's range."""
-    return is_blank(cell) or cell.strip() in ("NA", "N/A", "n/a", "NaN", "nan")
+    """Whether a cell is blank, or has a sign for no value, such as the NA of R, the dot of SAS, or `---.--`."""
+    return not cell.strip().strip("-–—. ") or cell.strip().casefold() in _NO_VALUE
+
+
+def is_placeholder(cell: str) -> bool:
+    """Whether a cell stands in for a value that an instrument could not give, and is no mistyped number."""
+    return not re.search(r"\d", cell) or bool(re.search("[#<>]", cell))
 
 
 def not_a_number(cell: str, where: str) -> Message:

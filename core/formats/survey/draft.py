@@ -14,6 +14,7 @@ from huegate.core.formats.options import Expectation, Progress, ReadOptions, no_
 from huegate.core.formats.survey.color_spaces import Space
 from huegate.core.formats.survey.statements import Said, Statement
 from huegate.core.messages import Message, message
+from huegate.core.readings.batch import visible
 from huegate.core.readings.collection import Claim, Doubt, Label, Problem
 from huegate.core.readings.others import unit_under
 
@@ -101,6 +102,7 @@ class Draft:
     labels: list[Label] = field(default_factory=list)
     blocks: dict[object, Block] = field(default_factory=dict)
     problems: list[Problem] = field(default_factory=list)
+    not_measured: dict[Label, None] = field(default_factory=dict)  # Samples whose reading is wholly empty.
     notes: list[str] = field(default_factory=list)
     zones: list[list[Statement]] = field(default_factory=lambda: [[]])
     strays: list[Stray] = field(default_factory=list)
@@ -181,8 +183,9 @@ class Draft:
         if (wavelengths[1:] > wavelengths[:-1]).all():
             return wavelengths, values
         wavelengths, order, counts = np.unique(wavelengths, return_index=True, return_counts=True)
-        if counts.max() > 1:
-            raise self.error(line, wavelength_twice(wavelengths[counts.argmax()]))
+        repeated = wavelengths[(counts > 1) & visible(wavelengths)]  # Farther out, two detectors may overlap.
+        if repeated.size:
+            raise self.error(line, wavelength_twice(repeated[0]))
         return wavelengths, values[:, order]
 
     def add(

@@ -24,7 +24,7 @@ _LOOK_ALIKES = str.maketrans("аЬсСХУ", "abcCXY")  # Typed on a Cyrillic ke
 _LENGTHS = frozenset(("mm", "cm", "m", "um", "μm", "px", "pixel", "pixels"))
 _NANOMETRES = re.compile(r"(?<!\d)(?<![\d\s][.,])(?<!^[.,])\d{3,4}(?:[.,]\d+)?(?!\d)")
 _RATIO = re.compile(r"(?i)(ratio )?\(?[Lab]\*? ?/ ?[Lab]\*?\)?( ratio)?")
-_SPACE_NAME = re.compile(r"(?i)L\*? ?(?:a\*? ?b|C\*? ?h)\b[*°]?")
+_SPACE_NAME = re.compile(r"(?i)L\*? ?(?:a\*? ?b|C\*? ?h)\b[*°]?|(?-i:\bxyY|\bYxy)\b")
 
 
 class Side(Enum):

@@ -136,7 +136,8 @@ def under(role: str | None, key: str, value: str, place: str) -> Said:
     if answered := _by_answer(key, value, place):
         return answered
     if role == "photometry":
-        return says(place, Strength.MENTIONED, quantity="emission") if re.match(r"-?\d", value) else ()
+        of_lamp = Statement("quantity", ("emission",), place, Strength.MENTIONED, of_light_level=True)
+        return (of_lamp,) if re.match(r"-?\d", value) else ()
     if role == "filter":
         return _filter(value, place)
     if role in ("path_length", "cell"):

@@ -27,6 +27,7 @@ USUAL = [
 THE_FORMAT = message("statement.the_format", "the format")
 THE_HEADINGS = message("statement.the_headings", "the headings")
 _LONGEST_TEXT = 2000
+_LEVEL_OF_LIGHT = re.compile(r"(?i)irradiance(?: of| level| was)?(?: ?[(\[].{1,20}[)\]])?[ :=,]+\d")
 _OBSERVERS = {"2": "2", "10": "10", "1931": "2", "1964": "10", "two": "2", "ten": "10"}
 
 
@@ -46,6 +47,7 @@ class Statement(NamedTuple):
 
     With no values, it stands for an empty cell in a column where other rows state the fact.
     `place` says where the file states it: a message, or the file's own keyword.
+    `of_light_level` means that the file only gives a level of light, which may be a lamp's or a fading test's.
     """
 
     fact: str
@@ -53,6 +55,7 @@ class Statement(NamedTuple):
     place: str = ""
     strength: Strength = Strength.STATED
     understood: bool = True
+    of_light_level: bool = False
 
 
 Said = tuple[Statement, ...]
@@ -156,6 +159,8 @@ def mentions(text: str, place: str = "") -> Said:
     if not unmistakable:
         return ()
     said, _ = _search(text, ["anywhere", "alone"], place, Strength.MENTIONED)
+    if _LEVEL_OF_LIGHT.search(text[:_LONGEST_TEXT]):
+        return tuple(statement._replace(of_light_level=statement.values == ("emission",)) for statement in said)
     return said
 
 

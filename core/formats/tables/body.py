@@ -15,10 +15,12 @@ from huegate.core.formats.survey.statements import mentions, wholly
 from huegate.core.formats.tables.cells import at, count_numbers, filled_cells
 from huegate.core.formats.tables.finder import TableFinder
 from huegate.core.formats.tables.headings.heading_row import Header
+from huegate.core.formats.tables.wavelength_rows import run_like_wavelengths
 from huegate.core.formats.tables.wording import wrong_cell_count
 from huegate.core.vocabulary.lookup import fold, meaning_of
 
 _ERROR_CELL = re.compile(r"#[A-Z/0]+[!?A]|#{3}")
+_FEWEST_BANDS = 13  # 400–700 nm at the widest step that is read.
 _NO_UNIT = re.compile(r"[(\[]?[-–/°]?[)\]]?")
 
 
@@ -44,10 +46,15 @@ def is_numeric(header: Header, cells: Sequence[str]) -> bool:
     columns = header.value_columns
     first_number = to_number(at(cells, columns[0]))
     if first_number is None or to_number(at(cells, columns[-1])) is None:
-        return False
-    if first_number < SHORTEST:
+        # A spectrum may have placeholders at its ends.
+        if count_numbers([at(cells, index) for index in columns]) < _FEWEST_BANDS:
+            return False
+    elif first_number < SHORTEST:
         return True
-    return sum(meaning(at(cells, index)).nm is not None for index in columns[:4]) < 3
+    if sum(meaning(at(cells, index)).nm is not None for index in columns[:4]) < 3:
+        return True
+    wavelengths = [nm for cell in cells[columns[0] :] if (nm := meaning(cell).nm)]
+    return not run_like_wavelengths(wavelengths)
 
 
 def _needed_width(header: Header) -> int:

@@ -15,6 +15,7 @@ from huegate.core.formats.tables.header import find_header
 from huegate.core.formats.tables.headings.heading_row import Header
 from huegate.core.formats.tables.headings.two_rows import headings_at
 from huegate.core.formats.tables.records import HEAD_RECORDS, Records
+from huegate.core.formats.tables.wavelength_rows import is_row_of_data
 
 _SIDEWAYS_AXES = ({"L", "a", "b"}, {"L", "C", "h"}, {"X", "Y", "Z"})
 
@@ -85,6 +86,11 @@ class TableFinder:
                 return True
         return False
 
+    def _is_data(self, above: list[Record], offset: int, header: Header) -> bool:
+        """Return whether what was taken for some wavelengths is a row of data, such as masses or counts."""
+        neighbours = [cells for _, cells in [*above[-1:], *self.records.ahead(1, offset + 1)]]
+        return is_row_of_data(header.headings, header.value_columns, neighbours)
+
     def _along_rows(self, above: list[Record], offset: int, record: Record) -> TableStart | None:
         line, cells = record
         if sum(bool(cell.strip()) for cell in cells) < 3:
@@ -97,6 +103,8 @@ class TableFinder:
         if not answers and self.strict and not header.covers:
             return None
         if not answers and self._names_samples(record, offset, header):
+            return None
+        if not answers and not header.covers and self._is_data(above, offset, header):
             return None
         heading_rows = 2 if rows.with_row_below else 1
         return TableStart(header, answers=answers, with_row_above=rows.with_row_above, heading_rows=heading_rows)

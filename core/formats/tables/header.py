@@ -19,6 +19,7 @@ from huegate.core.formats.tables.headings.meanings import apply_chosen_columns, 
 from huegate.core.formats.tables.headings.roles import assign_roles, guess_name_column
 from huegate.core.formats.tables.headings.value_sets import value_sets
 from huegate.core.messages import message
+from huegate.core.readings.batch import visible
 
 
 def colorless_header(draft: Draft, line: int, headings: Sequence[str], answers: Answers | None) -> Header:
@@ -68,8 +69,9 @@ def find_header(
 def _refuse_repeated_wavelengths(draft: Draft, header: Header) -> None:
     for reading in header.choice.readings:
         grid, counts = np.unique(reading.values.grid, return_counts=True)
-        if (counts > 1).any():
-            raise draft.error(header.line, wavelength_twice(grid[counts.argmax()]))
+        repeated = grid[(counts > 1) & visible(grid)]
+        if repeated.size:
+            raise draft.error(header.line, wavelength_twice(repeated[0]))
 
 
 def _take_conditions_from_differences(header: Header) -> None:

@@ -9,7 +9,7 @@ import numpy as np
 from huegate.core.arrays import BLOCK_ROWS, FloatArray
 from huegate.core.color.weights import coverage_problem, even_step
 from huegate.core.formats.layouts.layout import Record
-from huegate.core.formats.parsing.text import is_blank, is_missing, to_numbers
+from huegate.core.formats.parsing.text import is_blank, is_missing, is_placeholder, to_numbers
 from huegate.core.formats.survey.color_spaces import Space
 from huegate.core.formats.survey.draft import Check, Draft
 from huegate.core.formats.survey.headings import SHORTEST
@@ -21,6 +21,7 @@ from huegate.core.formats.tables.labels import RowDescriptions, Rows, describe
 from huegate.core.formats.tables.results import TEST
 from huegate.core.formats.tables.wording import IN_THE_CELLS, quoted_cell
 from huegate.core.messages import Message, message
+from huegate.core.readings.batch import visible
 from huegate.core.readings.collection import Label
 from huegate.core.readings.grades import CELL
 from huegate.core.readings.others import is_no_value
@@ -68,14 +69,20 @@ def _rows_by_said(
     return dict(groups)
 
 
+def _may_be_left_out(cell: str, value_set: ValueSet, position: int) -> bool:
+    """Return whether a cell that has no number stands for no value. Outside 400–700 nm, any placeholder does."""
+    if is_missing(cell):
+        return True
+    return value_set.space is None and not visible(value_set.grid[position]) and is_placeholder(cell)
+
+
 def _is_spectrum_on_own_grid(grid: FloatArray, values: FloatArray) -> bool:
-    """Return whether the values that are present cover the range: at even steps, or with gaps only at the ends."""
+    """Return whether the values that are present cover the range: at even steps, or with no gap in 400–700 nm."""
     present = ~np.isnan(values)
-    own_grid = np.sort(grid[present])
+    own_grid = np.unique(grid[present])
     if own_grid.size < 3 or coverage_problem(own_grid):
         return False
-    within = (grid >= own_grid[0]) & (grid <= own_grid[-1])
-    return bool(even_step(own_grid) or present[within].all())
+    return bool(even_step(own_grid) or present[visible(grid)].all())
 
 
 class RowReader:
@@ -210,7 +217,8 @@ class RowReader:
         """Add a row with gaps: as tristimulus values alone, or as a spectrum on its own grid, or else as a bad row."""
         present = ~np.isnan(values)
         gaps = np.flatnonzero(~present).tolist()
-        unreadable = [position for position in gaps if not is_missing(cells[value_set.columns[position]])]
+        texts = [cells[index] for index in value_set.columns]
+        unreadable = [position for position in gaps if not _may_be_left_out(texts[position], value_set, position)]
         if value_set.space is None and not unreadable:
             if not present.any() and checks and np.isfinite(checks[0][1]).all():
                 self._add_first_check(label, said, checks)
@@ -218,5 +226,9 @@ class RowReader:
             if _is_spectrum_on_own_grid(value_set.grid, values):
                 self.draft.add([label], values[present], value_set.grid[present], (*said, *value_set.said), checks)
                 return
-        position = (unreadable or gaps)[0]
-        self.draft.bad_row(label.line, _bad_value(cells[value_set.columns[position]], value_set, position))
+        if not unreadable and not present.any():
+            self.draft.not_measured[label] = None
+            return
+        needed = [position for position in gaps if value_set.space or visible(value_set.grid[position])]
+        position = (unreadable or needed or gaps)[0]
+        self.draft.bad_row(label.line, _bad_value(texts[position], value_set, position))

@@ -29,6 +29,10 @@ def _widen(header: Header, rows: Sequence[Record]) -> None:
     header.meanings = header.meanings + [meaning("")] * extra
 
 
+def _rows_read(draft: Draft) -> int:
+    return len(draft.labels) + len(draft.problems) + len(draft.not_measured)
+
+
 class Walk:
     """Reads every table. A `strict` walk sees only tables that are beyond mistake; the other kind is tried next."""
 
@@ -120,11 +124,11 @@ class Walk:
         self._loose_to_margins()
         body = Body(self.finder, header, self._survey_rows(table, header))
         reader = RowReader(draft, self.margins, header)
-        rows_before = len(draft.labels) + len(draft.problems)
+        rows_before = _rows_read(draft)
         while not body.ended:
             self._read_flawless_lines(reader, body)
             reader.read(body.rows(), self.records.total_lines)
             if not body.ended:
                 self._loose_to_margins()
-        if len(draft.labels) + len(draft.problems) == rows_before and not draft.empty_table:
+        if _rows_read(draft) == rows_before and not draft.empty_table:
             draft.empty_table = header.line

@@ -43,6 +43,13 @@ def runs_steadily(wavelengths: FloatArray) -> bool:
     return bool(((steps > 0).all() or (steps < 0).all()) and np.abs(steps).max() <= _WIDEST_STEP)
 
 
+def has_repeats(axis_cells: Sequence[str]) -> bool:
+    """Return whether wavelengths come again, other than where two detectors overlap outside 400–700 nm."""
+    wavelengths = [nm for nm in map(wavelength_in, axis_cells) if nm is not None]
+    wavelengths = [nm for nm in wavelengths if 400 <= nm <= 700] or wavelengths
+    return len(set(wavelengths)) < len(wavelengths)
+
+
 def _heads_wavelengths(cells: Sequence[str]) -> bool:
     return any(map(is_wavelength_axis, cells))
 
@@ -53,8 +60,9 @@ def _begins_spectra(run: Sequence[Record], axis: Axis) -> bool:
     wavelengths = [wavelength_in(at(cells, axis.column)) or 0 for cells in rows]
     if not all(SHORTEST <= nm <= LONGEST for nm in wavelengths) or _heads_wavelengths(rows[0]):
         return False
-    beside = (cell for cells in rows for index, cell in enumerate(cells) if index != axis.column)
-    if all(to_number(cell) is None for cell in beside):
+    beside = [cell for cells in rows for index, cell in enumerate(cells) if index != axis.column]
+    may_be_placeholders = axis.headed and not any(400 <= nm <= 700 for nm in wavelengths)
+    if all(to_number(cell) is None for cell in beside) and not may_be_placeholders:
         return False
     if any(re.fullmatch(r"\d+\s+-?\d+", cell.strip()) for cell in rows[0]):
         return False  # These are decimal commas, split as if they were separators.
@@ -105,6 +113,8 @@ def _may_be_headings(cells: Sequence[str], axis: Axis, value_columns: list[int])
         return True
     if key and (is_keyword(key) or meaning(key).axis) and role_of(key) != "name":
         return False
+    if over_values[:1] in ([":"], ["="]):
+        return False  # This is a keyword and its value, split at spaces.
     if len(value_columns) == 1 and key and over_values and to_number(over_values[0]) is not None:
         return False  # This is a keyword and its number.
     return axis.headed or len(over_values) >= max(len(value_columns), 1)

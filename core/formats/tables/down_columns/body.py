@@ -10,7 +10,7 @@ from huegate.core.formats.layouts.layout import Record
 from huegate.core.formats.parsing.text import is_blank
 from huegate.core.formats.survey.draft import Draft
 from huegate.core.formats.tables.cells import at, column_cells, count_numbers, filled_cells
-from huegate.core.formats.tables.down_columns.axis import Axis, wavelength_in
+from huegate.core.formats.tables.down_columns.axis import Axis, has_repeats, wavelength_in
 from huegate.core.formats.tables.down_columns.series import SeriesTable
 from huegate.core.formats.tables.headings.value_sets import RESTART_NM
 from huegate.core.formats.tables.records import Records
@@ -82,8 +82,11 @@ def _filled_width(cells: Sequence[str]) -> int:
 def refuse_wide_rows(draft: Draft, body: list[Record], headings: list[Record], axis: Axis) -> None:
     """Refuse a text in which a row is wider than the headings, since its values may have slipped sideways."""
     allowed = max([axis.column + 2, *(len(cells) for _, cells in headings)])
-    if not axis.headed:
-        allowed = max(allowed, _filled_width(body[0][1]))
+    _, first_cells = body[0]
+    names_no_series = all(len(filled_cells(cells)) == 1 for _, cells in headings)
+    has_decimal_points = any("." in cell for cell in first_cells)
+    if not axis.headed or (names_no_series and has_decimal_points):
+        allowed = max(allowed, _filled_width(first_cells))
     for line, cells in body:
         width = _filled_width(cells)
         if width > allowed:
@@ -98,8 +101,7 @@ def refuse_wide_rows(draft: Draft, body: list[Record], headings: list[Record], a
 
 def split_into_parts(body: list[Record], table: SeriesTable, axis: Axis) -> list[list[Record]]:
     """Return the rows of each sample of a long table, in which the wavelengths repeat. Any other table is one part."""
-    wavelengths = [nm for nm in map(wavelength_in, column_cells(body, axis.column)) if nm is not None]
-    if len(set(wavelengths)) == len(wavelengths):
+    if not has_repeats(column_cells(body, axis.column)):
         return [body]
     key_columns = [index for index, role in table.keys.items() if role != "unused"]
     groups: dict[tuple[str, ...], list[Record]] = {}

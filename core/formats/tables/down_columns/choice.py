@@ -13,6 +13,7 @@ from huegate.core.formats.survey.draft import Draft
 from huegate.core.formats.survey.headings import named
 from huegate.core.formats.survey.statements import values_of
 from huegate.core.formats.tables.cells import at, column_cells
+from huegate.core.formats.tables.down_columns.derived import derived_series
 from huegate.core.formats.tables.down_columns.series import Series
 from huegate.core.messages import message
 from huegate.core.vocabulary.lookup import meanings_in
@@ -122,5 +123,6 @@ def sample_series(
     if heading := draft.options.columns.get("values"):
         samples = _headed(draft, all_series, heading_rows, heading)
     else:
-        samples = _without_scans(draft, all_series, line)
+        derived = derived_series(all_series, body)
+        samples = _without_scans(draft, [series for series in all_series if series not in derived], line)
     return set(samples) - _spreads(samples, body)

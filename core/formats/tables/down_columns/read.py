@@ -5,7 +5,7 @@ import numpy as np
 from huegate.core.arrays import FloatArray
 from huegate.core.formats.layouts.answers import Answers
 from huegate.core.formats.layouts.layout import Record
-from huegate.core.formats.parsing.text import is_missing, to_numbers
+from huegate.core.formats.parsing.text import is_missing, is_placeholder, to_numbers
 from huegate.core.formats.survey.draft import Draft
 from huegate.core.formats.survey.headings import meaning
 from huegate.core.formats.survey.margins import Margins, doubt_axis
@@ -18,6 +18,7 @@ from huegate.core.formats.tables.down_columns.descriptions import (
     describe_series,
     describes_each_series,
 )
+from huegate.core.formats.tables.down_columns.folded import unfolded
 from huegate.core.formats.tables.down_columns.series import Series, SeriesTable
 from huegate.core.formats.tables.down_columns.survey import survey_columns
 from huegate.core.formats.tables.finder import TableFinder
@@ -39,22 +40,24 @@ def _bad_value(cell: str, name: str, nm: float) -> Message:
     return message("table.series_value_missing", 'the value of "{name}" at {nm:g} nm is missing', name=name, nm=nm)
 
 
-def _values(draft: Draft, name: str, part: list[Record], column: int, nm: FloatArray) -> FloatArray | None:
-    """Return a column's numbers, with NaN where it has none and needs none. Return None if it has bad rows."""
+def _values(draft: Draft, label: Label, part: list[Record], column: int, nm: FloatArray) -> FloatArray | None:
+    """Return a column's numbers, with NaN where it has none and needs none. Return None if they give no reading."""
     cells = column_cells(part, column)
     values = np.where(np.isnan(nm), np.nan, to_numbers(cells))
     present = ~np.isnan(values)
     if present.all():
         return values
-    low, high = (nm[present].min(), nm[present].max()) if present.any() else (_FIRST_NM, _LAST_NM)
+    if all(map(is_missing, cells)):
+        draft.not_measured[label] = None
+        return None
     gaps = np.flatnonzero(~present & (nm >= _FIRST_NM) & (nm <= _LAST_NM)).tolist()
-    # A spectrum may be shorter than its neighbours, but it may have no hole, and must cover 400–700 nm.
-    bad_rows = [row for row in gaps if not is_missing(cells[row]) or low < nm[row] < high or 400 <= nm[row] <= 700]
+    # A spectrum may have placeholders at its ends, but no hole in 400–700 nm, and no mistyped number.
+    bad_rows = [row for row in gaps if 400 <= nm[row] <= 700 or not is_placeholder(cells[row])]
     if not bad_rows and not present.any():
         bad_rows = [0]
     for row in bad_rows:
         line, _ = part[row]
-        draft.bad_row(line, _bad_value(cells[row], name, float(nm[row])))
+        draft.bad_row(line, _bad_value(cells[row], label.name, float(nm[row])))
     return None if bad_rows else values
 
 
@@ -96,7 +99,9 @@ def _name(table: SeriesTable, series: Series, description: SeriesDescription, pa
 
 
 def _label(draft: Draft, label: Label, name: str, line: int, part_labels: dict[str, str], is_alone: bool) -> Label:
-    default_name = draft.stem if is_alone and not draft.labels else f"Sample {len(draft.labels) + 1}"
+    default_name = (
+        draft.stem if is_alone and not draft.labels else f"Sample {len(draft.labels) + len(draft.not_measured) + 1}"
+    )
     return label._replace(
         name=name or default_name,
         guessed=not name,
@@ -120,7 +125,7 @@ def _add_spectra(
             of_series, grid = descriptions[series], grids[series.axis]
             name = _name(table, series, of_series, of_part.labels)
             label = _label(draft, of_series.label, name, line, of_part.labels, is_alone)
-            values = _values(draft, label.name, part, series.column, grid)
+            values = _values(draft, label, part, series.column, grid)
             if values is None:
                 continue
             present = ~np.isnan(values)
@@ -147,6 +152,7 @@ def read_columns(
         _doubt_other_axis(draft, headings[0] if headings else above[-1], axis)
     if records.separator:
         refuse_wide_rows(draft, body, headings, axis)
+    headings, body = unfolded(headings, body, axis)
     table = survey_columns(draft, margins, headings, body, axis, answers)
     if not table.series:
         raise draft.error(body_line, message("table.no_values", "there are wavelengths, but no values beside them"))

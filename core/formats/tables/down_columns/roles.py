@@ -7,16 +7,24 @@ import numpy as np
 from huegate.core.arrays import FloatArray
 from huegate.core.formats.layouts.answers import Answers
 from huegate.core.formats.layouts.layout import Record
-from huegate.core.formats.parsing.text import is_blank, to_numbers
+from huegate.core.formats.parsing.text import is_missing, to_numbers
 from huegate.core.formats.survey.draft import Draft
 from huegate.core.formats.survey.headings import LONGEST, SHORTEST, is_wavelength_axis, named
 from huegate.core.formats.survey.keywords import role_of
 from huegate.core.formats.survey.statements import PLACES
 from huegate.core.formats.tables.cells import column_cells
-from huegate.core.formats.tables.down_columns.axis import HEADING_JOINT, SURE_RUN, Axis, runs_steadily, wavelength_in
+from huegate.core.formats.tables.down_columns.axis import (
+    HEADING_JOINT,
+    SURE_RUN,
+    Axis,
+    has_repeats,
+    runs_steadily,
+    wavelength_in,
+)
 from huegate.core.vocabulary.lookup import meaning_of, meanings_in
 
 _NM_TIMES_ENERGY = (1239.84, 1e7)  # A wavelength in nm, times the same in eV and in cm⁻¹.
+_ERROR_CELL = re.compile(r"#[A-Z/0]+[!?A]|#{3,}")
 _TWO_NUMBERS = re.compile(r"\d[.,]\d+[,;\s]+-?\d+[.,]\d")
 
 
@@ -42,6 +50,10 @@ def _seldom_changes(values: FloatArray) -> bool:
     return bool((values % 1 == 0).all() and np.count_nonzero(np.diff(values)) * SURE_RUN < len(values))
 
 
+def _has_no_value(cell: str) -> bool:
+    return is_missing(cell) or bool(_ERROR_CELL.fullmatch(cell.strip()))
+
+
 def _may_be_a_name(heading: str) -> bool:
     """Return whether a heading only has a word for a fact in it, as `Light grey` does."""
     return not meaning_of("headings", re.sub(r"[(\[].*?[)\]]", "", heading))
@@ -53,7 +65,7 @@ class _RoleFinder:
         self.body = body
         self.axis = axis
         self.axis_cells = column_cells(body, axis.column)
-        self.is_long = len(set(self.axis_cells)) < len(body)  # The wavelengths repeat, one sample under another.
+        self.is_long = has_repeats(self.axis_cells)  # The wavelengths repeat, one sample under another.
 
     def _is_further_axis(self, heading: str, values: FloatArray) -> bool:
         if any(map(is_wavelength_axis, heading.split(HEADING_JOINT))):
@@ -78,13 +90,13 @@ class _RoleFinder:
     def role(self, index: int, heading: str) -> str:
         cells = column_cells(self.body, index)
         values = to_numbers(cells)
-        is_filled = not all(map(is_blank, cells))
+        is_filled = not all(map(_has_no_value, cells))
         if index == self.axis.column or (is_filled and self._is_further_axis(heading, values)):
             return "wavelength"
         if self.draft.ignores(named(index, heading)):
             return "ignored"
         heading_role = role_of(heading) if heading else None
-        if not is_filled:  # A sample that has a name and no values must become a bad row.
+        if not is_filled:  # A sample that has a name and no values must not vanish.
             return "values" if heading and not heading_role and index > self.axis.column else "unused"
         is_text = np.isnan(values).all()
         if heading_role in PLACES and (is_text or (len(set(cells)) < 4 and not _may_be_a_name(heading))):
