@@ -1,5 +1,6 @@
 """Readings that nothing real can give. Each becomes a bad row, whatever its headings say."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -15,6 +16,8 @@ from huegate.core.readings import possible
 from huegate.core.readings.batch import QUANTITIES, Batch, Kind, visible
 from huegate.core.readings.possible import Source
 
+_NEAR_SPECULAR = re.compile(r"(?i)(?<![\d.])(?:15|20|25) ?(?:°(?! ?[CF]\b)|deg)|as-?[12]5\b")
+_SAMPLED_ROWS = 200
 _WEIGHED_NM = (340.0, 800.0)  # Values farther out have no part in a color, even through interpolation.
 
 
@@ -27,6 +30,11 @@ def _source(draft: Draft, block: Block, batch: Batch, facts: Facts) -> Source:
     if source is Source.UNKNOWN and block.space is Space.LAB:  # These X, Y, Z were made from Hunter's L, a, b.
         return Source.MATERIAL
     return source
+
+
+def _names_give_angle(draft: Draft, block: Block) -> bool:
+    """Return whether a sample's name has an angle near the specular, as `Silver 15°` has."""
+    return any(_NEAR_SPECULAR.search(draft.labels[row].name) for row in block.rows[:_SAMPLED_ROWS])
 
 
 def _without_placeholders(draft: Draft, batch: Batch) -> Batch:
@@ -109,7 +117,7 @@ def without_impossible_rows(draft: Draft, block: Block, batch: Batch, facts: Fac
     source = _source(draft, block, batch, facts)
     if block.space is Space.LCH or not possible.all_possible(batch, source):
         # The standard is asked only now, since each question to a standard may cost another reading of the file.
-        if source is Source.MATERIAL and draft.expectation.bright:
+        if source is Source.MATERIAL and (_names_give_angle(draft, block) or draft.expectation.bright):
             source = Source.AT_ANGLE
         batch = _drop_impossible(draft, block, batch, source, scale)
     if source is Source.UNKNOWN:

@@ -16,7 +16,9 @@ from huegate.core.formats.survey.statements import SPELLED, values_of
 from huegate.core.messages import message
 from huegate.core.readings.batch import Kind, visible
 
-_MOST_SPECTRA = 2000  # A longer file is an instrument's export, and no worksheet.
+_MOST_SPECTRA = 2000  # A longer file is an instrument's export of samples alone.
+_MOST_IN_WORKSHEET = 24  # Columns of a sheet that works out X, Y, Z step by step.
+_FEWEST_BANDS = 13
 _SAME_CURVE = 0.01  # Of the curve's peak. Tables are rounded, and editions differ a little.
 _SAME_RAMP = 0.001
 _FLAT = 0.015  # Of white. A baseline that was corrected by itself has only noise.
@@ -24,6 +26,7 @@ _HIGHEST_FRACTION = 3.0
 _MOST_NAMED = 8
 _BASELINE = re.compile(
     r"(?i)(?:base ?line|blank|blanco|blanc|bianco|branco|Basislinie|Blindwert|Leerwert|ligne de base|l[ií]nea base"
+    r"|white (?:reference|ref|standard)|dark (?:reference|ref|current)|spectralon"
     r"|background|(?:auto ?)?zero|100 ?% ?(?:[TR]|line)?|基线|空白|ベースライン|ブランク)\W*(?:scan|correction)?\W*\d*"
 )
 _CARY_BASELINE = re.compile(r"(?i)baseline \d+ ?%[TR]\d*")
@@ -38,18 +41,27 @@ def _cie_curves(wavelengths: FloatArray) -> FloatArray:
     return np.array([np.interp(wavelengths, NANOMETRES, curve) for curve in [*lights.values(), *functions, *products]])
 
 
-def _are_cie_curves(block: Block) -> BoolArray:
-    """Return a mask of the spectra that are one of the CIE's curves, on any scale."""
-    columns = np.flatnonzero(visible(block.wavelengths))
-    if len(columns) < 13:
-        return np.zeros(len(block.rows), bool)
-    columns = columns[:: max(len(columns) // 30, 1)]
-    spectra, curves = block.values[:, columns], _cie_curves(block.wavelengths[columns])
+def _match(spectra: FloatArray, curves: FloatArray) -> BoolArray:
+    """Return a mask of the spectra that are one of the curves, on any scale."""
     with np.errstate(all="ignore"):
         shapes = spectra / spectra.max(axis=1, keepdims=True)
         gaps = np.abs(shapes[:, None] - curves / curves.max(axis=1, keepdims=True)).max(axis=2)
     is_plain_ramp = (np.diff(curves) > 0).all(axis=1)  # Illuminant A, which a brown material may resemble.
     return np.asarray((gaps <= np.where(is_plain_ramp, _SAME_RAMP, _SAME_CURVE)).any(axis=1))
+
+
+def _are_cie_curves(block: Block) -> BoolArray:
+    """Return a mask of the spectra that are one of the CIE's curves, or another spectrum times such a curve."""
+    columns = np.flatnonzero(visible(block.wavelengths))
+    if len(columns) < _FEWEST_BANDS:
+        return np.zeros(len(block.rows), bool)
+    columns = columns[:: max(len(columns) // 30, 1)]
+    spectra, curves = block.values[:, columns], _cie_curves(block.wavelengths[columns])
+    is_curve = _match(spectra, curves)
+    if len(spectra) <= _MOST_IN_WORKSHEET:
+        for spectrum in spectra[~is_curve & (spectra.min(axis=1) > 0)]:
+            is_curve |= _match(spectra / spectrum, curves)
+    return is_curve
 
 
 def _is_baseline(name: str, spectrum: FloatArray) -> bool:
@@ -109,7 +121,7 @@ def leave_out_other_curves(draft: Draft) -> None:
     draft.notes.append(
         message(
             "reading.curves_left_out",
-            "Left out, as an illuminant, an observer's function or a baseline: {names}.",
+            "Left out, as baselines, or as curves of an illuminant or an observer: {names}.",
             names=first_few(quoted[:_MOST_NAMED], len(quoted)),
         )
     )

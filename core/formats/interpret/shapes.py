@@ -34,7 +34,8 @@ def _like_absorbance(spectra: FloatArray) -> BoolArray:
     only_falls = np.diff(spectra).max(axis=1) <= 0.03 * violet
     decays = only_falls & (green < 0.55 * violet) & (red < 0.25 * violet)
     clear_in_red = (red < 0.015) & (violet > 4 * np.maximum(red, 0.005))
-    return np.asarray(decays | clear_in_red)
+    strong_in_violet = (violet > 0.6) & (red < 0.12 * violet)
+    return np.asarray(decays | clear_in_red | strong_in_violet)
 
 
 def look_like_absorbance(blocks: Sequence[Block]) -> bool:

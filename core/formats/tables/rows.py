@@ -123,7 +123,7 @@ class RowReader:
         """Return the rows that should have this reading. Of several setups, a sample need not have been read in all."""
         if len(self.header.choice.readings) == 1:
             return range(len(rows))
-        is_empty = np.array([all(is_blank(cells[index]) for index in reading.values.columns) for cells in rows])
+        is_empty = np.array([all(is_missing(cells[index]) for index in reading.values.columns) for cells in rows])
         has_no_reading = np.isnan(values).all(axis=1)
         return [int(row) for row in np.flatnonzero(~is_empty | has_no_reading)]
 

@@ -71,6 +71,7 @@ def test_an_impossible_reading_is_refused_with_its_likely_cause(content, cause):
         "name,Angle,L,a,b\nP1,15,178,-2,-3\nP2,15,176,-2,-3\n",
         "name,L* 15°,a* 15°,b* 15°,L* 45°,a* 45°,b* 45°\nP1,160,-2,-3,60,-1,-1\n",
         f"Angle: 15\nname,{BANDS}\nP1,{cells(400 + 50 * RED)}\nP2,{cells(390 + 50 * RED)}\n",
+        "name,L,a,b\nSilver 15°,140,1,1\nSilver 45°,60,1,1\n",
         "name,X,Y,Z\nP1,190,200,215\nP2,192,201,219\n",
         "Quantity: emission\nname,X,Y,Z\nP1,950,1000,1080\nP2,951,1001,1085\n",
         json.dumps({"samples": [{"lab": [170, 0, 0], "angle": 15}, {"lab": [171, 0, 0], "angle": 15}]}),
@@ -88,6 +89,7 @@ def test_a_sample_may_be_as_bright_as_a_standard_with_an_angle():
 
 def test_absorbance_is_asked_about_only_where_it_is_likely():
     assert "look like absorbance" in outcome(columns(cider=CIDER))
+    assert "look like absorbance" in outcome(columns(wine=0.03 + 4 * CIDER + np.exp(-(((GRID - 520) / 40) ** 2)) * 0.9))
     assert outcome(columns(cider=CIDER), quantity=Kind.REFLECTANCE) == "fail"
     assert outcome(columns(cider=CIDER), 'quantity = "reflectance"') == "fail"
     assert "units.may_be_absorbance" in [note.code for note in read(columns(blue=BLUE)).notes]
@@ -105,6 +107,9 @@ def test_absorbance_is_asked_about_only_where_it_is_likely():
         {"y10": np.interp(GRID, NANOMETRES, matching_functions(10)[:, 1])},
         {"Baseline": np.full(31, 100.0)},
         {"Blank": np.full(31, 0.999)},
+        {"S": light("D65"), "R x S": RED * light("D65")},
+        {"1st derivative": np.gradient(RED, GRID)},
+        {"Red normalised": RED / RED.max()},
         {"log(1/R)": -np.log10(RED)},
         {"Red K/S": (1 - RED) ** 2 / (2 * RED)},
         {"Red Abs": -np.log10(RED), "Blue Abs": -np.log10(BLUE)},
@@ -115,6 +120,12 @@ def test_other_curves_are_no_samples_and_set_no_scale(other):
     readings = read(columns(Red=RED, Blue=BLUE, **other))
     assert readings.names == ["Red", "Blue"]
     assert only_batch(readings).values == pytest.approx(np.array([RED, BLUE]), abs=1e-4)
+
+
+def test_a_like_sample_in_another_unit_is_not_taken_for_a_derived_column():
+    darker = 0.9 * RED
+    content = columns(**{"P1 %R": 100 * RED, "P2 K/S": (1 - darker) ** 2 / (2 * darker)})
+    assert "cannot be judged with the others" in outcome(content)
 
 
 def test_an_illuminant_in_a_row_is_no_sample():

@@ -1,5 +1,7 @@
 """Columns that a spreadsheet computed from a spectrum beside them, such as its absorbance or its K/S."""
 
+import re
+
 import numpy as np
 
 from huegate.core.arrays import FloatArray
@@ -11,9 +13,14 @@ from huegate.core.formats.tables.down_columns.axis import wavelength_in
 from huegate.core.formats.tables.down_columns.series import Series
 
 _MOST_SERIES = 400
-_SAMPLED_ROWS = 16
+_FEWEST_ROWS = 13
+_SAMPLED_ROWS = 30
 _ROUNDING = 0.015  # Of each value. Both columns may be rounded to three digits.
 _FAINTEST_SHAPE = 0.1  # Of the peak. Two flat spectra may fit a formula by chance.
+_COPY = re.compile(r"(?i)[ _(-]+(norm(ali[sz]ed|iert)?|smooth(ed)?)\W*")
+_CORRELATED = 0.95
+# A heading such as "Lot 2 K/S" is not among these, since that column may be the only reading of its sample.
+_DERIVATION = re.compile(r"(?i)derivative|\bderiv\b|Ableitung|^\W*F\(R|^1(00)? ?[-/] ?[RT]$")
 
 
 def _computed_from(values: FloatArray) -> FloatArray:
@@ -28,6 +35,22 @@ def _computed_from(values: FloatArray) -> FloatArray:
     return np.array([*results, factors] if is_percent else results)
 
 
+def _follows(result: FloatArray, values: FloatArray) -> bool:
+    """Return whether a column rises and falls with a spectrum, with its slope, or with a formula of the spectrum."""
+    slope = np.gradient(values)
+    with np.errstate(all="ignore"):
+        correlations = np.asarray(np.corrcoef([result, values, slope, np.gradient(slope), *_computed_from(values)]))[
+            0, 1:
+        ]
+    return bool((np.abs(correlations) >= _CORRELATED).any())
+
+
+def _is_named_as_copy(series: Series, source: Series) -> bool:
+    """Return whether a heading is such as `Red normalised` beside `Red`."""
+    rest = series.heading.removeprefix(source.heading)
+    return bool(source.heading and rest != series.heading and _COPY.fullmatch(rest))
+
+
 def _are_two_stated_forms(source: Series, result: Series) -> bool:
     """Return whether one sample is given as transmittance and as absorbance. A later step keeps the better form."""
     quantities = values_of((*source.said, *result.said), "quantity")
@@ -35,19 +58,23 @@ def _are_two_stated_forms(source: Series, result: Series) -> bool:
 
 
 def derived_series(all_series: list[Series], body: list[Record]) -> set[Series]:
-    """Return the series whose numbers are a formula of another series' numbers."""
+    """Return the series that are computed from another: by a known formula, or as their heading says."""
     if not 1 < len(all_series) <= _MOST_SERIES:
         return set()
     axis_cells = column_cells(body, all_series[0].axis)
     rows = [record for record, cell in zip(body, axis_cells, strict=True) if 400 <= (wavelength_in(cell) or 0) <= 700]
-    if len(rows) < _SAMPLED_ROWS:
+    if len(rows) < _FEWEST_ROWS:
         return set()
-    rows = rows[:: len(rows) // _SAMPLED_ROWS]
+    rows = rows[:: max(len(rows) // _SAMPLED_ROWS, 1)]
     columns = np.array([to_numbers(column_cells(rows, series.column)) for series in all_series])
+    called_derived = [index for index, series in enumerate(all_series) if _DERIVATION.search(series.heading)]
     derived = set()
     for source, values in zip(all_series, columns, strict=True):
         if source.is_raw or not np.ptp(values) > _FAINTEST_SHAPE * values.max():
             continue
+        if not _DERIVATION.search(source.heading):
+            derived |= {all_series[index] for index in called_derived if _follows(columns[index], values)}
+        derived |= {series for series in all_series if _is_named_as_copy(series, source)}
         for expected in _computed_from(values):
             allowed = _ROUNDING * np.abs(expected) + _ROUNDING / 5 * np.abs(expected).max()
             fits = np.isfinite(allowed).all() & (np.abs(columns - expected) <= allowed).all(axis=1)
