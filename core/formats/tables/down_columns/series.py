@@ -9,7 +9,7 @@ from huegate.core.formats.tables.labels import facts_in_name
 from huegate.core.messages import message
 
 _NAME_AND_UNIT = re.compile(
-    r"(.*?)\s*(?:[(\[]([^()\[\]]{2,}|%)[)\]]|[ _]((?:% ?[RT]?|[RT] ?%|Abs\w*|Refl\w*|Trans\w*)\.?))"
+    r"(.*?)\s*(?:[(\[]([^()\[\]]{2,}|%)[)\]]|[ _]((?:% ?[RT]?|[RT] ?%|Abs\w*|Refl\w*|Trans\w*|K/S)\.?))"
 )
 _IN_THE_HEADING = message("table_place.heading", "the column's heading")
 
