@@ -28,7 +28,9 @@ def _demo(folder: Path) -> Iterator[str]:
         command, env=environment(folder), stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True
     ) as server:
         try:
-            if not (server.stdout and (address := re.search(r"http://[\d.:]+", server.stdout.readline()))):
+            first_line = server.stdout.readline() if server.stdout else ""
+            address = re.search(r"http://[\d.:]+", first_line)
+            if not address:
                 raise RuntimeError("The demo did not start.")
             yield address[0]
         finally:
@@ -36,9 +38,10 @@ def _demo(folder: Path) -> Iterator[str]:
 
 
 def lot_page(folder: Path) -> Iterator[Row]:
-    """Medians. The pages take turns, so that a busy moment cannot favour one."""
+    """Yield median times. The pages take turns, so that a busy moment cannot favour one."""
     names = (os.environ.get("CHROMIUM", "chromium"), "chromium-browser", "google-chrome")
-    if not (chromium := next(filter(None, map(shutil.which, names)), None)) or not find_spec("playwright"):
+    chromium = next(filter(None, map(shutil.which, names)), None)
+    if not chromium or not find_spec("playwright"):
         print("The browser benchmark is skipped: it needs Chromium and Playwright.", file=sys.stderr)
         return
     from playwright.sync_api import sync_playwright

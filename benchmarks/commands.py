@@ -17,7 +17,7 @@ def startup(folder: Path) -> Iterator[Row]:
 
 
 def _submitted(folder: Path, count: int, rounds: int) -> tuple[Cost, Cost, Cost]:
-    """The best costs of `submit`, of the floor, and of `audit verify`."""
+    """Return the best costs of `submit`, of the floor, and of `audit verify`."""
     table, lab, turns = write_table(folder / "lot.csv", spectra(count)), folder / "lab", []
     for _ in range(rounds):
         cost(lab, HUEGATE, "standard", "import", BLUE)

@@ -13,7 +13,7 @@ _LISTED = 5000  # The most that `lot list` gives.
 
 
 def _seconds(folder: Path, *arguments: str | Path, lots: int, status: int) -> float:
-    """Of a command in a new lab, where it must record so many lots."""
+    """Return the time of a command in a new lab. The command must record so many lots."""
     lab = folder / "lab"
     output(lab, HUEGATE, "standard", "import", BLUE)
     seconds = cost(lab, HUEGATE, *arguments, status=status).seconds

@@ -1,5 +1,6 @@
 """Timing, peak memory, and a row of the table."""
 
+import math
 import os
 import subprocess
 import sys
@@ -39,27 +40,37 @@ class Row:
 
     @property
     def met(self) -> bool:
-        own = self.ratio >= self.target if self.faster else self.ratio <= self.target
-        return own and (self.beside is None or self.beside.met)
+        if self.beside and not self.beside.met:
+            return False
+        return self.ratio >= self.target if self.faster else self.ratio <= self.target
+
+    def _figure(self, value: float) -> str:
+        digits = f"{value:,.0f}" if value >= 100 else f"{value:.3g}"
+        return f"{digits} {self.unit}"
 
     def __str__(self) -> str:
-        figures = (f"{value:,.0f}" if value >= 100 else f"{value:.3g}" for value in (self.ours, self.baseline))
-        ratio, target = (f"{self.ratio:.3g}× as fast", "≥") if self.faster else (f"{self.ratio:.2f}", "≤")
-        cells = [self.work, *(f"{figure} {self.unit}" for figure in figures), ratio, f"{target} {self.target:g}"]
-        more = self.beside
-        cells.append(f"{more.ours:,.0f} {more.unit}, ≤ {more.baseline * more.target:,.0f}" if more else "")
-        return f"| {' | '.join(cells)} | {'yes' if self.met else '**no**'} |"
+        cells = [self.work, self._figure(self.ours), self._figure(self.baseline)]
+        if self.faster:
+            cells += [f"{self.ratio:.3g}× as fast", f"≥ {self.target:g}"]
+        else:
+            cells += [f"{self.ratio:.2f}", f"≤ {self.target:g}"]
+        if beside := self.beside:
+            cells.append(f"{beside.ours:,.0f} {beside.unit}, ≤ {beside.baseline * beside.target:,.0f}")
+        else:
+            cells.append("")
+        cells.append("yes" if self.met else "**no**")
+        return f"| {' | '.join(cells)} |"
 
 
 def best_seconds(*works: Callable[[], object], rounds: int) -> list[float]:
-    """The least time of each. They take turns, so that a busy moment cannot favour one."""
-
-    def seconds(work: Callable[[], object]) -> float:
-        started = time.perf_counter()
-        work()
-        return time.perf_counter() - started
-
-    return list(map(min, zip(*([seconds(work) for work in works] for _ in range(rounds)), strict=True)))
+    """Return the least time that each work took. The works take turns, so that a busy moment cannot favour one."""
+    best = [math.inf] * len(works)
+    for _ in range(rounds):
+        for place, work in enumerate(works):
+            started = time.perf_counter()
+            work()
+            best[place] = min(best[place], time.perf_counter() - started)
+    return best
 
 
 class Cost(NamedTuple):
@@ -68,14 +79,14 @@ class Cost(NamedTuple):
 
 
 def environment(folder: Path, url: str = "") -> dict[str, str]:
-    """For a process whose lab is in `folder`, with its database there or at `url`."""
+    """Return the environment for a process whose lab is in `folder`, with its database there or at `url`."""
     outside = {name: value for name, value in os.environ.items() if not name.startswith("HUEGATE_")}
     env = outside | {"HUEGATE_DATA_DIR": str(folder), "PYTHONDONTWRITEBYTECODE": ""}  # Compiled, as when installed.
     return env | ({"HUEGATE_DATABASE_URL": url} if url else {})
 
 
 def output(folder: Path, *command: str | Path, typed: str = "") -> str:
-    """What a command prints. It has no terminal, so it reads any password from `typed`."""
+    """Return what a command prints. The command has no terminal, so it reads any password from `typed`."""
     done = subprocess.run(
         command, env=environment(folder), input=typed, capture_output=True, text=True, start_new_session=True
     )
@@ -85,7 +96,7 @@ def output(folder: Path, *command: str | Path, typed: str = "") -> str:
 
 
 def cost(folder: Path, *command: str | Path, status: int = 0, url: str = "") -> Cost:
-    """Of a whole process, with its lab in `folder`."""
+    """Return the time and peak memory of a whole process, whose lab is in `folder`."""
     env = environment(folder, url)
     done = subprocess.run([sys.executable, "-S", "-c", _LAUNCHER, *command], env=env, capture_output=True, text=True)
     code, seconds, peak = map(float, done.stdout.split())

@@ -55,7 +55,7 @@ class Lab:
         event.listen(db.engine, "checkout", lambda driver, *_: driver.set_trace_callback(self.statements.append))
 
     def open(self, path: str) -> int:
-        """The number of queries that the page took."""
+        """Open a page, and return the number of queries that it took."""
         self.statements.clear()
         if (status := self.client.get(path).status_code) != 200:
             raise RuntimeError(f"{path} answered {status}")

@@ -26,7 +26,7 @@ class Sensor:
         self._headers = {"Authorization": f"Bearer {token}", "Content-Type": "application/json"}
 
     def post(self, number: int, percent: list[float]) -> float:
-        """The seconds until the whole answer is in."""
+        """Post one spectrum, and return the seconds until the whole answer is in."""
         spectrum = {"quantity": "reflectance", "start": 400, "step": 10, "percent": percent}
         samples: list[dict[str, Any]] = [{"name": f"Posted {number}", "spectrum": spectrum}]
         body = json.dumps({"standard": "BLUE-204", "lot": "L1", "samples": samples}).encode()
@@ -47,7 +47,9 @@ def _served(folder: Path, *command: str | Path, token: str = "") -> Iterator[Sen
         subprocess.Popen(command, env=environment(folder), stdout=subprocess.PIPE, stderr=errors, text=True) as server,
     ):
         try:
-            if not (server.stdout and (port := re.search(r"127\.0\.0\.1:(\d+)", server.stdout.readline()))):
+            first_line = server.stdout.readline() if server.stdout else ""
+            port = re.search(r"127\.0\.0\.1:(\d+)", first_line)
+            if not port:
                 raise RuntimeError(f"{command} did not start: {log.read_text()}")
             with closing(HTTPConnection("127.0.0.1", int(port[1]), timeout=60)) as connection:
                 yield Sensor(connection, token)
@@ -56,7 +58,7 @@ def _served(folder: Path, *command: str | Path, token: str = "") -> Iterator[Sen
 
 
 def _lab(folder: Path, submissions: int = 0, standards: int = 0) -> Path:
-    """With so many earlier submissions in the lot, each a file of one reading, and so many other standards."""
+    """Make a lab with so many submissions of one reading in its lot, and so many other standards."""
     output(folder, HUEGATE, "standard", "import", BLUE)
     if standards:
         output(folder, HUEGATE, "standard", "import", write_library(folder / "all.qtx", standards, 0), "--limit", "1")
@@ -70,7 +72,7 @@ def _lab(folder: Path, submissions: int = 0, standards: int = 0) -> Path:
 
 
 def _milliseconds(folder: Path, *labs: Path, posts: int) -> list[float]:
-    """The median time of a post to the floor, and to each lab. They take turns."""
+    """Return the median time of a post to the floor, and to each lab. The servers take turns."""
     with ExitStack() as stack:
         floor = Path(__file__).with_name("floor_server.py")
         sensors = [stack.enter_context(_served(folder, sys.executable, floor, folder / "floor.db"))]

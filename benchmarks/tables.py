@@ -15,12 +15,12 @@ BLUE = Path(str(files("huegate.examples") / "blue.toml"))
 
 
 def spectra(count: int, spread: float = 0.08, seed: int = 3) -> FloatArray:
-    """Of the standard `BLUE`, in percent. At the usual spread, some fail."""
+    """Return simulated spectra of the standard `BLUE`, in percent. At the usual spread, some fail."""
     return BLUE_PAINT.lot(np.random.default_rng(seed), count, spread)
 
 
 def write_table(path: Path, values: FloatArray, columns: Mapping[str, Sequence[str]] | None = None) -> Path:
-    """A CSV with a name for each spectrum, and any other `columns`."""
+    """Write a CSV with a name for each spectrum, and any other `columns`."""
     columns = {"name": [f"Reading {number}" for number in range(len(values))], **(columns or {})}
     lines = ["# Simulated data", "# Quantity: %R", ",".join([*columns, *(f"{nm:g}" for nm in GRID)])]
     for *labels, row in zip(*columns.values(), values, strict=True):
@@ -30,7 +30,7 @@ def write_table(path: Path, values: FloatArray, columns: Mapping[str, Sequence[s
 
 
 def write_library(path: Path, standards: int, readings: int) -> Path:
-    """A QTX file of standards that differ in color, each with a lot of so many readings."""
+    """Write a QTX file of standards that differ in color, each with a lot of so many readings."""
     random = np.random.default_rng(5)
 
     def record(own: str, names: str, row: FloatArray) -> str:

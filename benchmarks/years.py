@@ -34,6 +34,7 @@ PAGES = {
     "Lots of a merged supplier": "/lots?supplier=Mill+0",
     "Lots of a supplier that fail": "/lots?supplier=Mill+0&verdict=fail",
     "Lots of a month long ago": f"/lots?{_A_MONTH}",
+    "Lots of that month that pass": f"/lots?{_A_MONTH}&verdict=pass",
     "Lots until a day long ago": f"/lots?to={_LONG_AGO}",
     "Lots since a day long ago": f"/lots?from={_LONG_AGO}",
     "Lots by a common part of the name": "/lots?q=77",

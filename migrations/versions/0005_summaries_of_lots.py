@@ -12,7 +12,7 @@ WHOLE = sa.BigInteger().with_variant(sa.Integer(), "sqlite")
 _HAS_SUPPLIER = "supplier_key IS NOT NULL"
 # The end of each index's name, its columns, and the condition of a partial index.
 _INDEXES_OF_SUMMARIES = (
-    ("last_submission_id", ["last_submission_id"], None),
+    ("last_submission_id_name_key", ["last_submission_id", "name_key"], None),
     ("last_at_last_submission_id", ["last_at", "last_submission_id"], None),
     ("standard_id_last_submission_id", ["standard_id", "last_submission_id"], None),
     ("verdict_last_submission_id", ["verdict", "last_submission_id"], None),
@@ -25,7 +25,7 @@ _INDEXES_OF_SUMMARIES = (
     ("held", ["last_submission_id"], "held"),
     ("stale", ["last_submission_id"], "stale"),
     ("long_lived", ["last_at"], "long_lived"),
-    ("began", ["began_at"], _HAS_SUPPLIER),
+    ("from_turn", ["from_turn"], "from_turn IS NOT NULL"),
     ("total", ["supplier_key", "standard_id", "began_month"], _HAS_SUPPLIER),
 )
 
@@ -45,6 +45,7 @@ def upgrade() -> None:
         *_columns(sa.Text(), "name_key", "field_keys", "began_month", "last_month", "verdict"),
         *_columns(sa.Text(), "supplier_key", "customer_key", "decision", nullable=True),
         *_columns(WHOLE, "standard_id", "last_submission_id", "rounds", "offset_samples"),
+        *_columns(WHOLE, "from_turn", nullable=True),
         *_columns(sa.DateTime(), "first_at", "last_at", "began_at"),
         *_columns(sa.Double(), "offset_l", "offset_a", "offset_b", nullable=True),
         *_columns(sa.Boolean(), "names_customer", "long_lived", "passed", "candidates", "additive"),

@@ -7,13 +7,12 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from datetime import UTC, datetime, tzinfo
 from typing import Any, NamedTuple
 
-from sqlalchemy import cast, func, or_, select
+from sqlalchemy import cast, func, select
 from sqlalchemy.orm import Session
 
 from huegate.specs.lots.summaries.models import LotSummary, SupplierTotal
 from huegate.specs.lots.summaries.period import Conditions, Period, month_of, start_of_month
 from huegate.specs.lots.summaries.totals import SUMS
-from huegate.specs.storage.paging import in_batches
 
 
 class Sums(NamedTuple):
@@ -94,33 +93,33 @@ def _of_lots(session: Session, where: Conditions) -> list[Part]:
     return [Part(key, standard_id, month, Sums(*sums)) for month, standard_id, key, *sums in rows]
 
 
-def _turns_of_months(months: Iterable[str], zone: tzinfo | None) -> list[tuple[datetime, datetime]]:
-    """Return the hours around these months in which the zone is in one month, and UTC in another."""
-    turns = []
-    for in_utc in sorted({start_of_month(month, later) for month in months for later in (0, 1)}):
-        local = datetime(in_utc.year, in_utc.month, 1, tzinfo=zone)
-        # Where clocks are changed at midnight, the zone's month can begin at either of two moments.
-        moments = [in_utc, local.astimezone(UTC), local.replace(fold=1).astimezone(UTC)]
-        if min(moments) < max(moments):
-            turns.append((min(moments), max(moments)))
-    return turns
+def _local_turns(months: Iterable[str], zone: tzinfo | None) -> set[int]:
+    """Return the seconds from UTC's turn of a month to the zone's, for the starts and the ends of these months."""
+    seconds = set()
+    for in_utc in {start_of_month(month, later) for month in months for later in (0, 1)}:
+        for fold in (0, 1):  # Where clocks are changed at midnight, the turn can be at either of two moments.
+            local = datetime(in_utc.year, in_utc.month, 1, tzinfo=zone, fold=fold).astimezone(UTC)
+            seconds.add(int((local - in_utc).total_seconds()))
+    return seconds
 
 
 def _into_local_months(session: Session, months: set[str], zone: tzinfo | None, where: Conditions) -> Iterator[Part]:
     """Yield parts that move each lot which began at the turn of a month from its month in UTC to the zone's month."""
+    turns = {0, *_local_turns(months, zone)}
+    at_a_turn = [LotSummary.from_turn >= min(turns), LotSummary.from_turn < max(turns)]
     group = LotSummary.began_at, LotSummary.standard_id, LotSummary.supplier_key
-    for turns in in_batches(_turns_of_months(months, zone)):
-        at_a_turn = or_(*(LotSummary.began_at.between(first, last) for first, last in turns))
-        for began_at, standard_id, key, *sums in _grouped(session, group, SUMS, [at_a_turn, *where]):
-            yield Part(key, standard_id, month_of(began_at), Sums(*(-value for value in sums)))
-            yield Part(key, standard_id, f"{began_at.astimezone(zone):%Y-%m}", Sums(*sums))
+    for began_at, standard_id, key, *sums in _grouped(session, group, SUMS, [*at_a_turn, *where]):
+        yield Part(key, standard_id, month_of(began_at), Sums(*(-value for value in sums)))
+        yield Part(key, standard_id, f"{began_at.astimezone(zone):%Y-%m}", Sums(*sums))
 
 
 def supplier_parts(
     session: Session, period: Period, zone: tzinfo | None, keys: Collection[str] | None, *, by_month: bool
 ) -> list[Part]:
     """Return parts that add up to the lots with a submission in the period. `keys` chooses some suppliers' lots."""
-    of_suppliers = LotSummary.supplier_key.is_not(None) if keys is None else LotSummary.supplier_key.in_(keys)
+    # No index serves this expression, so SQLite cannot prefer a supplier's ten years to the period's few weeks.
+    supplier_key = func.coalesce(LotSummary.supplier_key, "")
+    of_suppliers = supplier_key != "" if keys is None else supplier_key.in_(keys)
     months = _whole_months(period)
     parts = _of_totals(session, months, keys, by_month=by_month) if months else []
     for edge in _edges(period, months):

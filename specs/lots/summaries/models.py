@@ -27,7 +27,7 @@ class LotSummary(Derived):
     __tablename__ = "lot_summaries"
     # On PostgreSQL the same indexes are partial. To say so here would load that dialect for every command.
     __table_args__ = (
-        Index(None, "last_submission_id"),
+        Index(None, "last_submission_id", "name_key"),
         Index(None, "last_at", "last_submission_id"),
         Index(None, "standard_id", "last_submission_id"),
         Index(None, "verdict", "last_submission_id"),
@@ -40,7 +40,7 @@ class LotSummary(Derived):
         Index("ix_lot_summaries_held", "last_submission_id", sqlite_where=HELD),
         Index("ix_lot_summaries_stale", "last_submission_id", sqlite_where=STALE),
         Index("ix_lot_summaries_long_lived", "last_at", sqlite_where=LONG_LIVED),
-        Index("ix_lot_summaries_began", "began_at", sqlite_where=_HAS_SUPPLIER),
+        Index(None, "from_turn", sqlite_where=text("from_turn IS NOT NULL")),
         Index("ix_lot_summaries_total", "supplier_key", "standard_id", "began_month", sqlite_where=_HAS_SUPPLIER),
     )
 
@@ -57,6 +57,7 @@ class LotSummary(Derived):
     long_lived: Mapped[bool]  # Whether these two times are more than `LONG_LIFE` apart.
     began_at: Mapped[datetime]  # When the first readings were first recorded, in this lot or in another.
     began_month: Mapped[str]
+    from_turn: Mapped[int | None]  # What `seconds_from_turn` gives for `began_at`.
     last_month: Mapped[str]
 
     verdict: Mapped[str]

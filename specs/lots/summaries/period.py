@@ -3,13 +3,14 @@
 from datetime import UTC, date, datetime, time, timedelta, tzinfo
 from typing import NamedTuple
 
-from sqlalchemy import ColumnElement, TextClause, exists
+from sqlalchemy import ColumnElement, TextClause, exists, select
 
 from huegate.specs.lots.summaries.models import LONG_LIVED, LotSummary
 from huegate.specs.lots.tables.models import COUNTED, Submission
 
 Conditions = list[ColumnElement[bool] | TextClause]
 LONG_LIFE = timedelta(days=31)  # Few lots get submissions for longer than this. Summaries depend on the value.
+_WIDEST_OFFSET = timedelta(hours=15)  # Of any zone from UTC.
 _EARLIEST_DAY, _LATEST_DAY = date(1971, 1, 1), date(2999, 1, 1)  # Every system can convert times between these days.
 
 
@@ -23,6 +24,18 @@ def start_of_month(month: str, months_later: int = 0) -> datetime:
     year, number = map(int, month.split("-"))
     years_later, index = divmod(number - 1 + months_later, 12)
     return datetime(year + years_later, index + 1, 1, tzinfo=UTC)
+
+
+def seconds_from_turn(moment: datetime) -> int | None:
+    """Return how long after the turn of a month in UTC a moment is; negative if it is before the turn.
+
+    Return None if the moment is so far from a turn that it has the same month in every zone.
+    """
+    for months_later in (0, 1):
+        from_turn = moment - start_of_month(month_of(moment), months_later)
+        if abs(from_turn) <= _WIDEST_OFFSET:
+            return from_turn // timedelta(seconds=1)
+    return None
 
 
 class Period(NamedTuple):
@@ -59,8 +72,10 @@ class Period(NamedTuple):
         if self.end is None:
             return [usual]
         long_after = self.end + LONG_LIFE
+        # As a query of its own, this is sure to use its index, although SQLite has no statistics.
+        long_lived = LotSummary.id.in_(select(LotSummary.id).where(LONG_LIVED).correlate(None))
         return [
-            [LONG_LIVED, LotSummary.last_at >= long_after, *self._not_after()],
+            [long_lived, LotSummary.last_at >= long_after, *self._not_after()],
             [*usual, LotSummary.last_at < long_after, *self._not_after()],
         ]
 

@@ -12,7 +12,7 @@ from huegate.core.names import name_key
 from huegate.core.readings.lot_fields import LOT_FIELDS
 from huegate.core.tolerance.verdict import Verdict, worst
 from huegate.specs.lots.summaries.colors import ColorSum, color_sums, total_of
-from huegate.specs.lots.summaries.period import LONG_LIFE, month_of
+from huegate.specs.lots.summaries.period import LONG_LIFE, month_of, seconds_from_turn
 from huegate.specs.lots.tables.models import Lot, Submission
 from huegate.specs.lots.views.lot import LotView
 from huegate.specs.standards.models import StandardVersion
@@ -57,6 +57,7 @@ def _time_columns(began_at: datetime, times: Sequence[datetime]) -> Summary:
         "long_lived": last_at - first_at > LONG_LIFE,
         "began_at": began_at,
         "began_month": month_of(began_at),
+        "from_turn": seconds_from_turn(began_at),
         "last_month": month_of(last_at),
     }
 

@@ -9,7 +9,7 @@ from datetime import date
 from itertools import islice
 from typing import Any
 
-from sqlalchemy import func, select, tuple_
+from sqlalchemy import and_, case, func, select, tuple_
 from sqlalchemy.orm import Session
 
 from huegate.core.fields import as_choice
@@ -153,6 +153,8 @@ def _candidates(session: Session, only: LotFilter, before: int | None, at_once: 
     """
     where = _may_fit(session, only)
     if only.first or only.last:
+        if where:  # No index serves a CASE. Without it, SQLite would sort ten years of lots that pass.
+            where = [case((and_(*where), 1)) == 1]
         place = _place_in_time(session, before) if before else ()
         for part in period_of(only.first, only.last, zone_in(session)).in_parts():
             yield from lots_by_summary(session, [*where, *part], at_once, _BY_TIME, place)

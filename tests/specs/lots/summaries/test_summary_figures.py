@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 from sqlalchemy import select
 
+from huegate.core.tolerance.verdict import Verdict
 from huegate.specs.decisions.moves import move
 from huegate.specs.decisions.voids import void
 from huegate.specs.insight.performance import performances, standard_figures
@@ -108,7 +109,7 @@ def assert_performance(performance, lots, zone, offset_of):
 def paged_ids(db, only):
     ids, after = [], None
     while True:
-        page = list_lots(db, only, after, size=9)
+        page = list_lots(db, only, after, size=16)
         ids += [lot.id for lot in page.items]
         if not (after := page.after):
             return ids
@@ -125,6 +126,8 @@ def test_figures_and_lists_are_those_of_the_lots_in_any_period_and_zone(db):
         for first, last in PERIODS:
             in_period = [lot for lot in lots if is_in_period(lot, first, last, zone)]
             assert paged_ids(db, LotFilter(first=first, last=last)) == [lot.id for lot in in_period]
+            passing = LotFilter(first=first, last=last, verdict=Verdict.PASS, unsigned=True, disposition="awaiting")
+            assert paged_ids(db, passing) == [lot.id for lot in in_period if lot.verdict is Verdict.PASS]
             records = performances(db, first, last)
             assert [record.supplier for record in records] == list_suppliers(db)
             for record, short in zip(records, performances(db, first, last, by_month=False), strict=True):
