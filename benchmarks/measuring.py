@@ -62,14 +62,16 @@ class Row:
         return f"| {' | '.join(cells)} |"
 
 
-def best_seconds(*works: Callable[[], object], rounds: int) -> list[float]:
+def best_seconds(
+    *works: Callable[[], object], rounds: int, clock: Callable[[], float] = time.perf_counter
+) -> list[float]:
     """Return the least time that each work took. The works take turns, so that a busy moment cannot favour one."""
     best = [math.inf] * len(works)
     for _ in range(rounds):
         for place, work in enumerate(works):
-            started = time.perf_counter()
+            started = clock()
             work()
-            best[place] = min(best[place], time.perf_counter() - started)
+            best[place] = min(best[place], clock() - started)
     return best
 
 

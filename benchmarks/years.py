@@ -1,5 +1,6 @@
 """Every list, filter and summary of a lab with 100,000 lots, beside one with 10,000."""
 
+import time
 from collections.abc import Iterator, Sequence
 from contextlib import closing
 from datetime import date, timedelta
@@ -72,8 +73,9 @@ class _Lab:
 
 def compare(engine: str, large: Database, small: Database) -> Iterator[Row]:
     labs = _Lab(large), _Lab(small)
+    clock = time.process_time if large.path else time.perf_counter  # PostgreSQL works in other processes.
     for name, path in PAGES.items():
-        ours, baseline = best_seconds(*(partial(lab.open, path) for lab in labs), rounds=9)
+        ours, baseline = best_seconds(*(partial(lab.open, path) for lab in labs), rounds=7, clock=clock)
         yield Row(f"{name}, {engine}", 1000 * ours, 1000 * baseline, 2, "ms")
     for arguments in COMMANDS:
         ours, baseline = best_seconds(*(partial(lab.run, arguments) for lab in labs), rounds=3)

@@ -42,7 +42,7 @@ def _table(name: str, *columns: sa.Column[Any]) -> None:
 def upgrade() -> None:
     _table(
         "lot_summaries",
-        *_columns(sa.Text(), "name_key", "field_keys", "began_month", "last_month", "verdict"),
+        *_columns(sa.Text(), "name_key", "search_keys", "began_month", "last_month", "verdict"),
         *_columns(sa.Text(), "supplier_key", "customer_key", "decision", nullable=True),
         *_columns(WHOLE, "standard_id", "last_submission_id", "rounds", "offset_samples"),
         *_columns(WHOLE, "from_turn", nullable=True),

@@ -57,15 +57,26 @@ def _ids_by_beginning(
     return list(dict.fromkeys(row_id for _, row_id in sorted(rows, reverse=True)))[:MOST]
 
 
+def _lot_ids_by_any_part(session: Session, key: str) -> list[int]:
+    """Return the newest lots with `key` in their name, then the newest with it in a searched field.
+
+    No index finds a part of a text, so a rare text means reading every summary. That is done only once.
+    """
+    anywhere = select(LotSummary.id, LotSummary.name_key).where(LotSummary.search_keys.contains(key, autoescape=True))
+    rows = session.execute(anywhere.order_by(LotSummary.id.desc()).limit(MOST)).all()
+    by_name = [row.id for row in rows if key in row.name_key]
+    if len(by_name) < len(rows) == MOST:  # Older lots may have it in their names.
+        in_name = select(LotSummary.id).where(LotSummary.name_key.contains(key, autoescape=True))
+        by_name += session.scalars(in_name.order_by(LotSummary.last_submission_id.desc()).limit(MOST))
+    return [*by_name, *(row.id for row in rows)]
+
+
 def _lot_ids(session: Session, key: str) -> list[int]:
     """Return the lots whose names begin with `key`, then those with it in their name or in a searched field."""
     ids = _ids_by_beginning(session, Lot, Lot.key, key)
-    for keys in (LotSummary.name_key, LotSummary.field_keys):
-        if len(ids) < MOST:
-            query = select(LotSummary.id).where(keys.contains(key, autoescape=True))
-            ids += session.scalars(query.order_by(LotSummary.last_submission_id.desc()).limit(MOST))
-            ids = list(dict.fromkeys(ids))
-    return ids[:MOST]
+    if len(ids) < MOST:
+        ids += _lot_ids_by_any_part(session, key)
+    return list(dict.fromkeys(ids))[:MOST]
 
 
 def _latest_sample_ids(session: Session, key: str) -> list[int]:

@@ -42,9 +42,9 @@ def _key_or_none(name: str | None) -> str | None:
     return name_key(name) if name else None
 
 
-def _field_keys(texts: Iterable[str | None], known: str = "") -> str:
+def _search_keys(texts: Iterable[str | None], known: str) -> str:
     """Return the lines of `known`, and then a line for each new key of these texts."""
-    keys = known.split("\n") if known else []
+    keys = known.split("\n")
     keys += [name_key(text) for text in texts if text]
     return "\n".join(dict.fromkeys(keys))
 
@@ -99,6 +99,7 @@ def _summary_of(lot: LotView, offsets: dict[int, ColorSum], customers: StandardC
     if not customer and lot.submissions:
         customer = customers.of(lot.submissions[-1].version_id)
     first_round = [] if lot.facts.candidates else lot.rounds[0].submissions
+    texts = [part.facts.text(field) for part in submissions for field in _SEARCHED_FIELDS]
     decided = lot.disposition or lot.decided
     return {
         "id": lot.id,
@@ -107,7 +108,7 @@ def _summary_of(lot: LotView, offsets: dict[int, ColorSum], customers: StandardC
         "supplier_key": _key_or_none(lot.supplier),
         "customer_key": _key_or_none(customer),
         "names_customer": bool(lot.facts.customer),
-        "field_keys": _field_keys(part.facts.text(field) for part in submissions for field in _SEARCHED_FIELDS),
+        "search_keys": _search_keys(texts, name_key(lot.name)),
         "last_submission_id": submissions[-1].id,
         **_time_columns(submissions[0].measured_at, [part.created_at for part in submissions]),
         **_verdict_columns(lot.verdict, candidates=lot.facts.candidates),
@@ -138,7 +139,7 @@ def summary_before(lot: Lot, first: Submission) -> Summary:
         "name_key": name_key(lot.name),
         "supplier_key": _key_or_none(lot.supplier),
         "names_customer": False,
-        "field_keys": "",
+        "search_keys": name_key(lot.name),
         **_time_columns(first.first_at or first.created_at, [first.created_at]),
         "verdict": first.verdict,
         "rounds": 1,
@@ -157,7 +158,7 @@ def with_submission(old: Summary, submission: Submission, offsets: ColorSum, cus
     texts = [getattr(submission, field.column) for field in _SEARCHED_FIELDS]
     new = {
         **old,
-        "field_keys": _field_keys(texts, old["field_keys"]),
+        "search_keys": _search_keys(texts, old["search_keys"]),
         "last_submission_id": submission.id,
         **_time_columns(old["began_at"], [old["first_at"], old["last_at"], submission.created_at]),
         **_verdict_columns(worst([Verdict(old["verdict"]), Verdict(submission.verdict)]), candidates=False),

@@ -65,7 +65,7 @@ def _may_have_value(lot_field: LotField, text: str) -> Conditions:
     if lot_field is CUSTOMER:
         return [LotSummary.customer_key == name_key(text)]
     if lot_field.searched and not lot_field.standard_has_default:
-        return [LotSummary.field_keys.contains(name_key(text), autoescape=True)]
+        return [LotSummary.search_keys.contains(name_key(text), autoescape=True)]
     return []
 
 
