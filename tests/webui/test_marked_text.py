@@ -189,7 +189,7 @@ PAGES = """
 """.split()  # noqa: SIM905
 # Pages that answer a form: the file that it sends, and its other fields.
 FORMS = {
-    "/check/preview": (GOOD, {"standard": "T-1"}),
+    "/check/preview": ("Sample,L,a,b\nGood,50.2,20,10\n", {"standard": "T-1"}),
     "/instruments/baseline?serial=S1": (NEW, {"limit": "0.5", "formula": "de76"}),
     "/instruments/check?serial=S1": (tiles(1), {}),
     "/instruments/studies/new": (study_table(colors=True), {"serial": "S1"}),
