@@ -50,8 +50,21 @@ TARGETS = [
         ["tests/core/tolerance", "tests/core/metrics/test_fastness.py"],
     ),
     (
-        ["specs/lots/gate/*.py", "specs/decisions/*.py", "specs/lots/views/lot.py"],
-        ["tests/specs/lots/gate", "tests/specs/decisions", "tests/specs/release", "tests/specs/lots/test_rounds.py"],
+        [
+            "specs/lots/gate/*.py",
+            "specs/decisions/*.py",
+            "specs/lots/record/lot.py",
+            "specs/lots/views/lot.py",
+            "specs/lots/views/lot_status.py",
+            "specs/lots/intake/recording.py",
+            "specs/lots/intake/round_order.py",
+        ],
+        [
+            "tests/specs/lots/gate/test_holds.py",
+            "tests/specs/lots/gate/test_history.py",
+            "tests/specs/decisions",
+            "tests/specs/lots/test_rounds.py",
+        ],
     ),
 ]
 LAST_SURVIVORS = Path(sys.prefix, "last-mutants.txt")  # In the virtual environment.
