@@ -3,6 +3,7 @@
     ./run mutate                       everything in TARGETS
     ./run mutate limits.py bound_rank  the mutants that have one of these texts in their file's path or their name
     ./run mutate --again               the survivors of the last run
+    ./run mutate gate/ --most-tests 5  a quick first look: its survivors may yet die with --again
 
 Kill a survivor with a test, or say in harmless_mutants.toml why it changes nothing.
 
@@ -51,9 +52,11 @@ TARGETS = [
     ),
     (
         [
-            "specs/lots/gate/*.py",
-            "specs/decisions/*.py",
             "specs/lots/record/lot.py",
+            "specs/decisions/signing.py",  # A file is tried where it is first named.
+            "specs/lots/gate/*.py",
+            "specs/decisions/dispositions.py",
+            "specs/decisions/*.py",
             "specs/lots/views/lot.py",
             "specs/lots/views/lot_status.py",
             "specs/lots/intake/recording.py",
@@ -62,11 +65,13 @@ TARGETS = [
         [
             "tests/specs/lots/gate/test_holds.py",
             "tests/specs/lots/gate/test_history.py",
+            "tests/specs/lots/gate/test_same_material.py",
             "tests/specs/decisions",
             "tests/specs/lots/test_rounds.py",
         ],
     ),
 ]
+_NEARBY = 8  # Lines.
 LAST_SURVIVORS = Path(sys.prefix, "last-mutants.txt")  # In the virtual environment.
 HARMLESS = Path(__file__).with_name("harmless_mutants.toml")
 # The packages whose caches may hold what the unchanged code gave. The others' caches only save time.
@@ -94,15 +99,25 @@ def _caches() -> list[Any]:
     return [function for function in set(cached) if function.__module__.startswith(_CACHING)]
 
 
+def _function_of(mutant: Mutant) -> str:
+    return mutant.name.partition(":")[0]
+
+
+def _stop(reason: str) -> NoReturn:
+    print(reason, file=sys.stderr, flush=True)  # Pytest's own output is turned off.
+    pytest.exit(reason)
+
+
 class Trial:
     """A pytest plugin that takes over the running of the tests, and tries the mutants of some files."""
 
-    def __init__(self, mutants: dict[str, list[Mutant]]) -> None:
+    def __init__(self, mutants: dict[str, list[Mutant]], most_tests: int | None) -> None:
+        self.most_tests = most_tests  # For each mutant.
         self.mutants = mutants  # By the file's path from ROOT.
         self.survivors: list[str] = []
         self._reached: dict[tuple[str, int], set[pytest.Item]] = defaultdict(set)
         self._seconds: dict[pytest.Item, float] = {}
-        self._kills = Counter[str]()
+        self._kills = Counter[tuple[str, str]]()  # By the function and the test.
         self._pipe: int | None = None  # In a forked process, where it names the test that failed.
 
     def pytest_sessionstart(self) -> None:
@@ -111,14 +126,14 @@ class Trial:
 
     def pytest_collectreport(self, report: pytest.CollectReport) -> None:
         if report.failed:
-            pytest.exit(report.longreprtext)
+            _stop(report.longreprtext)
 
     @pytest.hookimpl(tryfirst=True)
     def pytest_runtest_makereport(self, item: pytest.Item, call: pytest.CallInfo[None]) -> None:
         if call.excinfo is None or call.excinfo.errisinstance(pytest.skip.Exception):
             return
         if self._pipe is None:
-            pytest.exit(f"{item.nodeid} fails with no change made: {call.excinfo.exconly()}")
+            _stop(f"{item.nodeid} fails with no change made: {call.excinfo.exconly()}")
         os.write(self._pipe, item.nodeid.encode())
         os._exit(1)
 
@@ -150,9 +165,18 @@ class Trial:
             cache.cache_clear()
 
     def _tests_for(self, mutant: Mutant, path: str) -> list[pytest.Item]:
-        """Return the tests that reach a mutant: first those that killed others in its file, and then the quickest."""
+        """Return the tests that reach a mutant, the likeliest to kill it first.
+
+        A test is likely if it killed other mutants of the function, or runs lines nearby that few other tests run.
+        """
         tests = {test for line in mutant.lines for test in self._reached[path, line]}
-        return sorted(tests, key=lambda test: (-self._kills[test.nodeid], self._seconds[test]))
+        nearby = [self._reached[path, line] for line in range(mutant.lines[0] - _NEARBY, mutant.lines[-1] + _NEARBY)]
+
+        def promise(test: pytest.Item) -> tuple[float, float]:
+            rare_lines = sum(1 / len(reaching) for reaching in nearby if test in reaching)
+            return self._kills[_function_of(mutant), test.nodeid] / 10 + rare_lines, -self._seconds[test]
+
+        return sorted(tests, key=promise, reverse=True)[: self.most_tests]
 
     def _try(self, mutant: Mutant, path: str, functions: Sequence[FunctionType], tests: list[pytest.Item]) -> NoReturn:
         """In a forked process: exit with 0 if every test passes. A mutant that hangs is stopped by the alarm."""
@@ -181,7 +205,7 @@ class Trial:
             self._try(mutant, path, functions, tests)
         os.close(writing)
         with open(reading) as pipe:
-            self._kills[pipe.read()] += 1
+            self._kills[_function_of(mutant), pipe.read()] += 1
         _, status = os.waitpid(child, 0)
         return status != 0
 
@@ -219,8 +243,8 @@ def _chosen_mutants(patterns: Sequence[str], texts: Sequence[str]) -> dict[str, 
     return chosen
 
 
-def _survivors(mutants: dict[str, list[Mutant]], tests: Sequence[str]) -> list[str]:
-    trial = Trial(mutants)
+def _survivors(mutants: dict[str, list[Mutant]], tests: Sequence[str], most_tests: int | None) -> list[str]:
+    trial = Trial(mutants, most_tests)
     with tempfile.TemporaryDirectory() as folder:
         options = ["-p", "no:terminal", "-p", "no:cacheprovider", "--capture=no", "--basetemp", folder]
         options += ["-o", "addopts=--import-mode=importlib", "-o", "tmp_path_retention_policy=failed"]
@@ -233,6 +257,7 @@ def main() -> int:
     parser = argparse.ArgumentParser("./run mutate", description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("texts", nargs="*", metavar="TEXT")
     parser.add_argument("--again", action="store_true")
+    parser.add_argument("--most-tests", type=int, metavar="N", help="run at most N tests for each mutant")
     arguments = parser.parse_args()
     texts = arguments.texts
     if arguments.again:
@@ -243,7 +268,7 @@ def main() -> int:
     for patterns, tests in TARGETS:
         if mutants := _chosen_mutants(patterns, texts):
             tried += sum(map(len, mutants.values()))
-            survivors += _survivors(mutants, tests)
+            survivors += _survivors(mutants, tests, arguments.most_tests)
     if not tried:
         sys.exit("There is no such mutant to try.")
     LAST_SURVIVORS.write_text("".join(f"{name}\n" for name in survivors))
