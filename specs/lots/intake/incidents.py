@@ -7,6 +7,7 @@ from typing import NamedTuple
 from sqlalchemy import select
 
 from huegate.core.formats.options import ReadOptions
+from huegate.core.formats.read import TYPED_VALUES
 from huegate.core.messages import Message
 from huegate.specs.actor import Actor, Role
 from huegate.specs.errors import Conflict
@@ -49,7 +50,7 @@ def add_incident(journal: Journal, lot: NamedLot, row: Incident, summary: Messag
 
 
 def record_incident(journal: Journal, incident: NewIncident) -> None:
-    """Store an incident, unless the same file has caused the same one before."""
+    """Store an incident, unless the same file has caused the same one before. Typed values are new each time."""
     row = Incident(
         lot_id=incident.lot.id,
         message=message_column(incident.message),
@@ -59,8 +60,9 @@ def record_incident(journal: Journal, incident: NewIncident) -> None:
     if incident.readings:
         file = store_file(journal, incident.readings, incident.options)
         of_file = select(Incident.message, Incident.until_round_after).where(Incident.sha256 == file.sha256)
-        known = journal.session.execute(of_file.where(Incident.lot_id == row.lot_id)).tuples()
-        if (row.message, row.until_round_after) in known.all():
+        known = journal.session.execute(of_file.where(Incident.lot_id == row.lot_id)).all()
+        typed = incident.readings.judgement.readings.format == TYPED_VALUES
+        if (row.message, row.until_round_after) in known and not typed:
             return
         row.file_id, row.file_name, row.sha256 = file.id, incident.readings.judgement.readings.source, file.sha256
     add_incident(journal, incident.lot, row, incident.message)

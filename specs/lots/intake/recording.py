@@ -25,6 +25,7 @@ from huegate.specs.lots.intake.rounds import LotSoFar, add_round, check_purpose,
 from huegate.specs.lots.intake.routing import Judged
 from huegate.specs.lots.intake.writing import StoredFile, same_readings, store_file, stored_file_id
 from huegate.specs.lots.tables.models import COUNTED, Submission
+from huegate.specs.lots.tables.outcomes import Void
 from huegate.specs.lots.views.lot_status import lot_status
 from huegate.specs.standards.queries import judging_id
 from huegate.specs.storage.base import to_json
@@ -34,6 +35,7 @@ from huegate.specs.storage.prepared import Lookup
 _WITH_FILE = Lookup(
     Submission, Submission.lot_id == bindparam("lot_id"), Submission.file_id == bindparam("file_id"), COUNTED
 )
+_VOIDS = Lookup(Void, Void.submission_id == bindparam("submission_id"))
 
 
 class _LotIsClosed(Exception):
@@ -104,6 +106,8 @@ class _Recorder:
                     lot=lot.name,
                 )
             )
+        if readings.format == TYPED_VALUES and _VOIDS(session, submission_id=earlier.id):
+            return None  # The material was measured again, and gave the values that were voided.
         its_change = next((start.change for start in so_far.later_rounds if start.id == earlier.round_id), None)
         brings_change = change is not None and not judged.facts.in_file and not change.same_as(its_change)
         if earlier.round_id == so_far.round_id and not brings_change:
