@@ -31,6 +31,7 @@ from huegate.specs.lots.intake.split_by_lot import Destination
 from huegate.specs.lots.intake.writing import StoredFile, same_readings
 from huegate.specs.lots.record.loading import lot_records
 from huegate.specs.lots.record.parts import RoundStart, RoundView, SubmissionSummary
+from huegate.specs.lots.record.rejected_files import may_be_of_round
 from huegate.specs.lots.tables.models import COUNTED, Incident, Move, MovedRound, OriginalFile, Rejection, Submission
 from huegate.specs.lots.views.loading import lot_view
 from huegate.specs.lots.views.lot import LotView
@@ -194,12 +195,19 @@ class _Mover:
                 row = Incident(**columns_of(self.journal.session.get_one(Incident, incident.id)) | here)
                 add_incident(self.journal, self.target, row, incident.message)
 
-    def carry_rejected_files(self) -> None:
-        """What never reached the source is missing from the lot that the source really was."""
+    def carry_rejected_files(self, *, whole_lot: bool) -> None:
+        """What never reached the source is missing from the lot that the source really was.
+
+        A rejected file that holds the source, since it states a change, goes with any part of the lot.
+        """
         here = {"lot_id": self.target.id, "standard_id": self.target.standard_id, "rejected_at": self.journal.now}
+        (target,) = lot_records(self.journal.session, [self.target.id])
+        there_already = {file.sha256 for file in target.rejected}
         for file in self.source.rejected:
-            row = Rejection(**columns_of(self.journal.session.get_one(Rejection, file.id)) | here)
-            log_rejection(self.journal, row, self.target.name)
+            holds = file.change is not None and not may_be_of_round(file.change, self.source.final)
+            if (whole_lot or holds) and file.sha256 not in there_already:
+                row = Rejection(**columns_of(self.journal.session.get_one(Rejection, file.id)) | here)
+                log_rejection(self.journal, row, self.target.name)
 
 
 def _plan(session: Session, lot: LotView, to: Destination, submission_id: int | None) -> list[_Carried]:
@@ -276,7 +284,6 @@ def move(
             if of_round or whole_lot:
                 mover.move_round(lot_round, of_round)
         mover.carry_holds()
-        if whole_lot:
-            mover.carry_rejected_files()
+        mover.carry_rejected_files(whole_lot=whole_lot)
         status = lot_status(journal.session, mover.target.id)
         return [receipt.with_status(status) for receipt in mover.receipts]
