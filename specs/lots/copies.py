@@ -14,8 +14,9 @@ from huegate.specs.lots.tables.models import Lot, ReadingMark
 from huegate.specs.standards.models import Standard
 from huegate.specs.storage.prepared import Prepared
 
+COPIED_READINGS = "lot.copied_readings"  # The code of the warning.
 _MOST_MARKS = 32
-_MOST_EQUAL_BY_CHANCE = 3
+MOST_EQUAL_BY_CHANCE = 3
 _KNOWN = Prepared(select(ReadingMark.lot_id).where(ReadingMark.id == bindparam("id")))
 _INSERT = Prepared(insert(ReadingMark))
 
@@ -57,6 +58,6 @@ def add_marks(session: Session, lot_id: int, marks: set[int], *, spectra: bool, 
     if moved or not other_lots:
         return None
     ((likeliest_lot, shared),) = other_lots.most_common(1)
-    if spectra or shared > len(marks) / 2 or shared > _MOST_EQUAL_BY_CHANCE:
+    if spectra or shared > len(marks) / 2 or shared > MOST_EQUAL_BY_CHANCE:
         return _copied_warning(session, likeliest_lot, all_of_them=shared == len(marks))
     return None

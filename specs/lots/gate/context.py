@@ -11,6 +11,7 @@ from sqlalchemy.orm import Session, aliased
 from huegate.specs.instruments.calibrations import History, register_in
 from huegate.specs.instruments.models import InstrumentRow, ProfileEvent, ProfileFault, ProfileRow
 from huegate.specs.layouts.models import StoredLayout
+from huegate.specs.lots.gate.copied import originals_of
 from huegate.specs.lots.gate.failed_checks import DoubtedReadings, doubted_readings
 from huegate.specs.lots.record.loading import lot_records
 from huegate.specs.lots.record.lot import LotRecord
@@ -29,10 +30,17 @@ class Taken(NamedTuple):
 
 
 class Arrival(NamedTuple):
-    """Where a submission that was moved came from."""
+    """Where the readings of a submission came from, by a move or as a copy."""
 
     lot_id: int
     submission_id: int
+
+
+class Origins(NamedTuple):
+    """By a submission's id: the submissions that were `moved` to become it, and those that it `copied`."""
+
+    moved: dict[int, list[Arrival]]
+    copied: dict[int, list[Arrival]]
 
 
 class GateContext:
@@ -53,20 +61,31 @@ class GateContext:
         return self._records[lot_id]
 
     @cached_property
-    def arrivals(self) -> dict[int, list[Arrival]]:
-        """For each submission of these lots, and for each that it came from in turn: where it came from."""
-        arrivals, asked, lot_ids = defaultdict(list), set[int](), set(self._ids)
+    def origins(self) -> Origins:
+        """Where the readings of these lots and their namesakes came from, and the readings of those lots in turn."""
+        origins, asked = Origins(moved=defaultdict(list), copied={}), set[int]()
+        lot_ids = self._with_namesakes
         arrived = aliased(Submission)
         query = select(Move.lot_id, Move.submission_id, Move.to_submission_id)
         query = query.join(arrived, arrived.id == Move.to_submission_id).order_by(Move.id)
         while lot_ids:
             asked |= lot_ids
-            rows = self.session.execute(query.where(arrived.lot_id.in_(lot_ids))).all()
-            for row in rows:
-                arrivals[row.to_submission_id].append(Arrival(row.lot_id, row.submission_id))
-            lot_ids = {row.lot_id for row in rows} - asked
-        self._load(asked)
-        return arrivals
+            self._load(lot_ids)
+            sources = set()
+            for row in self.session.execute(query.where(arrived.lot_id.in_(lot_ids))).all():
+                origins.moved[row.to_submission_id].append(Arrival(row.lot_id, row.submission_id))
+                sources.add(row.lot_id)
+            for lot_id in lot_ids:
+                for submission in self._records[lot_id].submissions_ever:
+                    if originals := originals_of(self.session, submission):
+                        origins.copied[submission.id] = [Arrival(*original) for original in originals]
+                        sources.update(source for source, _ in originals)
+            lot_ids = sources - asked
+        return origins
+
+    @property
+    def _with_namesakes(self) -> set[int]:
+        return {*self._ids, *(other.id for others in self.namesakes.values() for other in others)}
 
     @cached_property
     def namesakes(self) -> dict[int, list[LotRecord]]:
@@ -85,7 +104,7 @@ class GateContext:
     @cached_property
     def taken(self) -> dict[int, list[Taken]]:
         """For each lot and each of its namesakes, how the readings of its final round were taken."""
-        lot_ids = {*self._ids, *(other.id for others in self.namesakes.values() for other in others)}
+        lot_ids = self._with_namesakes
         query = select(Submission.lot_id, Submission.id, Measurement.serial, Measurement.angle, Measurement.calibration)
         query = query.join(Measurement, Measurement.submission_id == Submission.id).order_by(Measurement.id)
         taken = defaultdict(list)

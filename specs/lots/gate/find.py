@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 
 from huegate.specs.lots.gate import decisions, instruments, namesakes, readings, rounds, standards
+from huegate.specs.lots.gate.cleared import is_cleared
 from huegate.specs.lots.gate.context import GateContext
 from huegate.specs.lots.gate.exception import LotException, Weight
 from huegate.specs.lots.record.lot import LotRecord
@@ -18,7 +19,7 @@ Finder = Callable[[LotRecord, GateContext], Iterable[LotException]]
 # table that is missing here. A finder that can hold a lot also needs its place in `screen.py`. If a row can hold
 # a lot that it does not name, `summaries/reach.py` must find that lot.
 FINDERS_BY_TABLE: dict[str, tuple[Finder, ...]] = {
-    "release_reviews": (decisions.reviews,),
+    "release_reviews": (decisions.reviews, decisions.rejections),
     "dispositions": (decisions.rejections,),
     "rounds": (rounds.rounds, rounds.order_of_rounds),
     "moves": (rounds.moves, rounds.order_of_rounds, rounds.lost_changes, decisions.rejections),
@@ -50,7 +51,7 @@ FINDERS_BY_TABLE: dict[str, tuple[Finder, ...]] = {
     **dict.fromkeys(("lot_summaries", "supplier_totals"), ()),
     # Drift is a warning about the process. The lot's own readings say whether the lot is good.
     "drift_warnings": (),
-    # These say nothing of any material. Copied readings leave a warning on their submission.
+    # These say nothing of any material. Marks only lead to the lot that first had a copied reading.
     **dict.fromkeys(
         ("audit_entries", "bookmarks", "retry_keys", "reading_marks", "name_keys", "settings", "logos"), ()
     ),
@@ -59,24 +60,11 @@ FINDERS_BY_TABLE: dict[str, tuple[Finder, ...]] = {
 _FINDERS = tuple(dict.fromkeys(finder for finders in FINDERS_BY_TABLE.values() for finder in finders))
 
 
-def _is_cleared(exception: LotException, lot: LotRecord) -> bool:
-    """Return whether a reviewer has accepted the lot, with a reason, in view of this exception."""
-    if any(exception.key in review.cleared for review in lot.reviews):
-        return True
-    if any(exception.key in (made.cleared or ()) for made in lot.dispositions):
-        return True
-    # Earlier releases listed no holds. There, the acceptance in force answers what came before it, if it has a reason.
-    made = lot.decided
-    if made is None or made.cleared is not None or exception.since is None:
-        return False
-    return made.accepts and bool(made.reason) and made.created_at > exception.since
-
-
 def exceptions_of(lot: LotRecord, context: GateContext) -> tuple[LotException, ...]:
     """Return all of a lot's exceptions. Those that hold the lot come first."""
     exceptions = []
     for finder in _FINDERS:
         for exception in finder(lot, context):
-            cleared = exception.weight is Weight.HOLDS and _is_cleared(exception, lot)
+            cleared = exception.weight is Weight.HOLDS and is_cleared(exception, lot)
             exceptions.append(replace(exception, cleared=True) if cleared else exception)
     return tuple(sorted(exceptions, key=lambda exception: not exception.holds))

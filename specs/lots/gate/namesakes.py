@@ -1,9 +1,11 @@
 """Exceptions from other lots of the same name, which may be the same material."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from huegate.core.messages import Message, message
 from huegate.core.tolerance.verdict import Verdict
+from huegate.specs.lots.gate import decisions, readings
+from huegate.specs.lots.gate.cleared import is_cleared
 from huegate.specs.lots.gate.context import GateContext
 from huegate.specs.lots.gate.exception import LotException, a_few_shown, holding_if
 from huegate.specs.lots.identity import may_be_one_supplier
@@ -11,16 +13,25 @@ from huegate.specs.lots.record.lot import LotRecord
 from huegate.specs.standards.queries import version_by_id
 
 
-def _trouble(other: LotRecord) -> Message | None:
+def _holds_on_material(other: LotRecord, context: GateContext) -> list[LotException]:
+    """Return a lot's holds that are about its material, and not about the instrument or layout that read it."""
+    finders = (decisions.rejections, readings.incidents, readings.rejected_files)
+    exceptions = (exception for finder in finders for exception in finder(other, context))
+    return [exception for exception in exceptions if exception.holds and not is_cleared(exception, other)]
+
+
+def _trouble(other: LotRecord, holds: Sequence[LotException]) -> Message | None:
     """Return what is wrong with a lot, if anything is."""
     if other.withdrawal:
         return message("namesake.withdrawn", "was withdrawn")
-    if other.dispositions and not other.dispositions[-1].accepts:
+    if any(hold.rejection for hold in holds):
         return message("namesake.rejected", "was rejected")
     if other.verdict is Verdict.FAIL:
         return message("namesake.fails", "fails")
     if other.verdict is Verdict.CANNOT_JUDGE:
         return message("namesake.not_judged", "cannot be judged")
+    if holds:
+        return message("namesake.held", "is held")
     return None
 
 
@@ -55,12 +66,31 @@ def _of_same_material(lot: LotRecord, other: LotRecord, trouble: Message, contex
     return None
 
 
-def _holding(said: Message, other: LotRecord) -> LotException:
+def _holding(said: Message, other: LotRecord, holds: Sequence[LotException]) -> LotException:
     """The other lot holds this one, unless a reviewer has accepted the other lot as it is."""
-    accepted = other.decided is not None and other.decided.accepts and not other.withdrawal
-    last_rejection = max((made.id for made in other.dispositions if not made.accepts), default=0)
-    event = (other.id, other.basis, last_rejection, bool(other.withdrawal))
-    return LotException(said, holding_if(not accepted), event, other.last_at)
+    accepted = other.decided is not None and other.decided.accepts and not other.withdrawal and not holds
+    event = (other.id, other.basis, bool(other.withdrawal), *(hold.key for hold in holds))
+    times = [other.last_at, *(hold.since for hold in holds if hold.since)]
+    if other.withdrawal:
+        times.append(other.withdrawal.created_at)
+    return LotException(said, holding_if(not accepted), event, max(times))
+
+
+def _change_not_seen(lot: LotRecord, other: LotRecord, context: GateContext) -> Iterator[LotException]:
+    """Yield a hold if the other lot is this very material, and has a change from after this lot's last readings."""
+    start = other.final.start
+    if start is None or len(other.rounds) <= len(lot.rounds):
+        return
+    if any(submission.measured_at >= start.first_at for submission in lot.submissions):
+        return
+    if other.standard_id == lot.standard_id or _is_at_another_angle(lot, other, context):
+        said = message(
+            "exception.changed_elsewhere",
+            "The material was changed after these readings. The change is on record in lot #{number} of {code}.",
+            number=other.id,
+            code=other.code,
+        )
+        yield LotException(said, event=(start.id,), since=start.created_at)
 
 
 def namesakes(lot: LotRecord, context: GateContext) -> Iterator[LotException]:
@@ -68,11 +98,17 @@ def namesakes(lot: LotRecord, context: GateContext) -> Iterator[LotException]:
         return
     only_shown = []
     for other in context.namesakes[lot.id]:
-        trouble = _trouble(other)
-        if trouble is None or not may_be_one_supplier(context.session, lot.supplier, other.supplier):
+        holds = _holds_on_material(other, context)
+        trouble = _trouble(other, holds)
+        if trouble is None and other.final.start is None:
+            continue
+        if not may_be_one_supplier(context.session, lot.supplier, other.supplier):
+            continue
+        yield from _change_not_seen(lot, other, context)
+        if trouble is None:
             continue
         if said := _of_same_material(lot, other, trouble, context):
-            yield _holding(said, other)
+            yield _holding(said, other, holds)
         else:
             only_shown.append(
                 message(

@@ -83,7 +83,7 @@ def moves(lot: LotRecord, context: GateContext) -> Iterator[LotException]:
     yield from a_few_shown(lot.moved, _moved_away)
     arrivals = []
     for submission in lot.every_submission:
-        for arrival in context.arrivals.get(submission.id, ()):
+        for arrival in context.origins.moved.get(submission.id, ()):
             source = context.record(arrival.lot_id)
             moved = next(moved for moved in source.moved if moved.submission.id == arrival.submission_id)
             arrivals.append(

@@ -1,4 +1,4 @@
-"""A quick test that nothing can hold a lot, for the answer to a submission. Its cost does not grow with the lot.
+"""A quick test that nothing can hold a lot, for the answer to a submission. It loads no lot and no sample.
 
 Nothing is signed or released on it. Where it is not sure, the gate itself is asked.
 """
@@ -8,6 +8,7 @@ from sqlalchemy.orm import Session, aliased
 
 from huegate.specs.instruments.models import InstrumentRow, ProfileEvent, ProfileFault
 from huegate.specs.layouts.models import StoredLayout
+from huegate.specs.lots.gate.copied import ANY_LOT_WAS_REJECTED, WARNED_OF_COPY
 from huegate.specs.lots.gate.failed_checks import doubted_readings
 from huegate.specs.lots.tables.models import Incident, Lot, Move, Rejection, Round, Submission
 from huegate.specs.lots.tables.outcomes import DispositionRow
@@ -19,6 +20,7 @@ _SIGNS = (
     *(exists().where(model.lot_id == Lot.id) for model in (DispositionRow, Round, Move, Incident, Rejection)),
     exists().where(*_MOVED_HERE),
     exists().where(_NAMESAKE.key == Lot.key, _NAMESAKE.id != Lot.id),
+    exists().where(Submission.lot_id == Lot.id, WARNED_OF_COPY) & ANY_LOT_WAS_REJECTED,
     # What was in force when the lot began has judged all its readings, unless it has changed since.
     *(
         exists().where(model.created_at >= Lot.created_at)

@@ -12,6 +12,7 @@ from huegate.specs.lots.facts import FieldValue, LotFacts
 from huegate.specs.lots.record.parts import (
     Candidate,
     Counts,
+    Decision,
     Disposition,
     IncidentView,
     Moved,
@@ -121,6 +122,22 @@ class LotRecord:
     @property
     def withdrawal(self) -> Review | None:
         return next((review for review in self.reviews if review.withdrawn), None)
+
+    @property
+    def withdrawal_as_rejection(self) -> Disposition | None:
+        """The withdrawal, as a rejection of the present results. No such disposition is stored, so its id is 0."""
+        if self.withdrawal is None:
+            return None
+        return Disposition(
+            id=0,
+            decision=Decision.REJECT,
+            reason=self.withdrawal.reason,
+            basis=self.basis,
+            sample=None,
+            cleared=(),
+            created_at=self.withdrawal.created_at,
+            created_by=self.withdrawal.created_by,
+        )
 
     @property
     def approved(self) -> Candidate | None:

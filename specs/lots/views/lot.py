@@ -7,7 +7,7 @@ from huegate.core.messages import Message, joined, message
 from huegate.specs.instruments.tile_checks import Check
 from huegate.specs.lots.gate.exception import LotException
 from huegate.specs.lots.record.lot import LotRecord
-from huegate.specs.lots.record.parts import Decision, Disposition
+from huegate.specs.lots.record.parts import Disposition
 from huegate.specs.storage.base import to_json
 
 
@@ -43,17 +43,8 @@ class LotView(LotRecord):
         A withdrawal is a rejection. A rejection that holds does not lapse. An acceptance that is not yet signed lapses
         when a hold arises.
         """
-        if withdrawal := self.withdrawal:
-            return Disposition(
-                id=0,
-                decision=Decision.REJECT,
-                reason=withdrawal.reason,
-                basis=self.basis,
-                sample=None,
-                cleared=(),
-                created_at=withdrawal.created_at,
-                created_by=withdrawal.created_by,
-            )
+        if self.withdrawal:
+            return self.withdrawal_as_rejection
         rejections = [hold.rejection for hold in self.holds if hold.rejection]
         if rejections and not self.in_error:
             return rejections[-1]

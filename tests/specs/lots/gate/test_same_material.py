@@ -1,0 +1,183 @@
+"""One material in several lots: copied files, moves and other angles. The readings are simulated."""
+
+import json
+
+import pytest
+from gate import drop, gate, holds, prepare, releases, watch
+from tiles import paints, spectra_table
+
+from huegate.specs.decisions.dispositions import decide, withdraw
+from huegate.specs.decisions.moves import move
+from huegate.specs.decisions.voids import void
+from huegate.specs.errors import Conflict
+from huegate.specs.lots.gate.copied import lots_that_may_copy
+from huegate.specs.lots.intake.split_by_lot import Destination
+from huegate.specs.lots.views.queries import find_lot
+from records import ME, enter, lightness, send, standard, tamper
+from support import GRID, spectrum_reference
+
+FOUR = lightness(50.1, 50.2, 50.3, 50.4)
+
+
+def typed(value):
+    return json.dumps({"typed": True, "samples": [{"name": "P", "lab": [value, 20, 10]}]})
+
+
+def reject(db, name, code=None):
+    decide(db, ME, find_lot(db, name, code).id, "reject", "Grit")
+
+
+def move_file(db, name, submission_id, to):
+    move(db, ME, find_lot(db, name).id, Destination(lot=to), "Wrong lot", submission_id=submission_id)
+
+
+def test_a_rejected_lot_s_file_is_held_under_a_new_name(db):
+    enter(prepare(db), FOUR, lot="A")
+    enter(db, FOUR, lot="before")
+    reject(db, "A")
+    answer = send(db, FOUR.replace("P", "Q"), lot="after").standing
+    assert (answer.releasable, answer.decision) == (False, "reject")
+    assert holds(db, "before") == holds(db, "after") == ["rejection"]
+    with db.read() as session:
+        assert lots_that_may_copy(session, [1]) == {2, 3}
+    decide(db, ME, 3, "accept", "Sieved")
+    assert (holds(db, "before"), holds(db, "after")) == (["rejection"], [])
+
+
+def test_three_equal_readings_may_be_chance(bench):
+    enter(bench, FOUR, lot="A")
+    reject(bench, "A")
+    for name, values in (("one", [50.1]), ("three", [50.1, 50.2, 50.3, 50.5])):
+        enter(bench, lightness(*values), lot=name)
+        assert gate(bench, name) == ["warning"]
+
+
+def test_one_spectrum_of_a_withdrawn_lot_holds_its_copy(bench):
+    standard(bench, code="T-2", reference=spectrum_reference(paints(GRID)[9]))
+    spectrum = spectra_table(paints(GRID)[9], GRID)
+    enter(bench, spectrum, lot="A", code="T-2")
+    assert releases(bench, "A")
+    withdraw(bench, ME, 1, "Complaint")
+    enter(bench, spectrum, lot="B", code="T-2")
+    assert (holds(bench, "A"), holds(bench, "B")) == (["withdrawn"], ["rejection"])
+
+
+def test_the_rejection_of_a_copy_holds_later_copies_and_not_the_original(bench):
+    for name in "ABC":
+        enter(bench, FOUR, lot=name)
+    reject(bench, "B")
+    assert [holds(bench, name) for name in "AC"] == [[], ["rejection"]]
+    old_note = "Warning: the same readings were already recorded for lot A of T-1."
+    tamper(bench, f"UPDATE submissions SET notes = '{json.dumps([old_note])}' WHERE id = 3")
+    assert holds(bench, "C") == ["rejection"]
+
+
+@pytest.mark.parametrize(
+    ("last", "name", "held"), [(51.5, "L1", []), (51.5, "L2", ["rejection"]), (50.4, "L1", ["rejection"])]
+)
+def test_a_lot_that_failed_may_be_graded_again_under_its_own_name(bench, last, name, held):
+    standard(bench, limit=2, code="T-2")
+    for lot, code in (("L1", "T-1"), (name, "T-2")):
+        enter(bench, lightness(50.1, 50.2, 50.3, last), lot=lot, code=code)
+    reject(bench, "L1", "T-1")
+    assert holds(bench, name, "T-2") == held
+
+
+@pytest.mark.parametrize(
+    ("first", "later", "held"), [(50.1, {}, ["rejection"]), (53, {}, ["rejection"]), (53, {"adjusted": "Tinted"}, [])]
+)
+def test_readings_that_joined_a_renamed_lot_carry_its_rejection(bench, first, later, held):
+    enter(bench, lightness(first), lot="A")
+    reject(bench, "A")
+    move_file(bench, "A", None, "B")
+    enter(bench, lightness(50.2), lot="B", **later)
+    move_file(bench, "B", 3, "C")
+    assert holds(bench, "C") == held
+
+
+def test_readings_that_left_before_a_rejection_or_were_there_before_it_came_are_free(bench):
+    enter(bench, lightness(50.1), lot="B")
+    enter(bench, lightness(50.2), lot="A")
+    enter(bench, lightness(50.3), lot="A")
+    move_file(bench, "A", 3, "left")
+    reject(bench, "A")
+    move_file(bench, "A", None, "B")
+    move_file(bench, "B", 1, "was there")
+    assert [holds(bench, name) for name in ("left", "was there", "B")] == [[], [], ["rejection"]]
+
+
+def test_a_rejected_file_that_states_a_change_holds_each_part_that_is_moved(bench, folder):
+    enter(bench, lightness(50.1))
+    enter(bench, lightness(50.2))
+    drop(folder, "L1_tinted_1.csv", "name,L,a,b\nQ,#N/A,20,10\n")
+    watch(bench, folder)
+    for submission_id in (1, 2):
+        move_file(bench, "L1", submission_id, "L2")
+        assert holds(bench, "L2") == ["rejected_change"]
+
+
+@pytest.fixture
+def at_angle(bench):
+    for angle in (45, 75):
+        standard(bench, code=f"S{angle}", head=f'illuminant = "D65"\nobserver = 10\n[measurement]\nangle = {angle}')
+
+    def measure(angle, value, **facts):
+        return enter(bench, f"name,angle,L,a,b\nP,{angle},{value},20,10\n", code=f"S{angle}", **facts)
+
+    return measure
+
+
+def test_a_lot_that_was_rejected_at_both_angles_and_tinted_is_free(bench, at_angle):
+    for angle in (45, 75):
+        at_angle(angle, 53 + angle / 100)
+        reject(bench, "L1", f"S{angle}")
+    for angle in (45, 75):
+        at_angle(angle, 50 + angle / 100, adjusted="Tinted")
+    assert holds(bench, "L1", "S45") == holds(bench, "L1", "S75") == []
+
+
+def test_a_change_at_one_angle_holds_the_other_until_it_is_measured(bench, at_angle):
+    at_angle(45, 50.1)
+    at_angle(75, 53)
+    at_angle(75, 50.2, adjusted="Tinted")
+    assert (holds(bench, "L1", "S45"), holds(bench, "L1", "S75")) == (["changed_elsewhere"], [])
+    at_angle(45, 50.3)
+    assert holds(bench, "L1", "S45") == []
+
+
+def test_a_late_fail_at_one_angle_holds_the_other(bench, at_angle):
+    at_angle(45, 50.1)
+    other = at_angle(75, 50.2)
+    assert releases(bench, "L1", "S75")
+    with pytest.raises(Conflict, match="closed"):
+        at_angle(75, 53)
+    assert holds(bench, "L1", "S45") == ["other_angle"]
+    decide(bench, ME, other.id, "accept", "That panel was of another lot")
+    assert holds(bench, "L1", "S45") == []
+
+
+def test_an_old_acceptance_does_not_answer_a_later_rejection_at_another_angle(bench, at_angle):
+    lot = at_angle(45, 50.1)
+    at_angle(75, 50.2)
+    decide(bench, ME, lot.id, "accept", "Looks good")
+    tamper(bench, "UPDATE dispositions SET cleared = NULL")
+    reject(bench, "L1", "S75")
+    assert holds(bench, "L1", "S45") == ["other_angle"]
+
+
+def test_a_voided_value_that_is_typed_again_counts(bench):
+    enter(bench, typed(50.1))
+    enter(bench, typed(53))
+    assert send(bench, typed(53)).duplicate
+    void(bench, ME, 2, "Dirt")
+    assert (send(bench, typed(53)).standing.verdict, send(bench, typed(53)).duplicate) == ("fail", True)
+
+
+def test_a_failing_value_that_is_typed_again_holds_a_released_lot_again(bench):
+    enter(bench, typed(50.1))
+    assert releases(bench)
+    for _ in range(2):
+        with pytest.raises(Conflict, match="do not pass"):
+            send(bench, typed(53))
+        assert holds(bench) == ["late_readings"]
+        decide(bench, ME, 1, "accept", "A typing error")
