@@ -4,12 +4,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from sqlalchemy import select
+from sqlalchemy import exists, select
 from sqlalchemy.orm import Session
 
 from huegate.core.errors import InputError
 from huegate.core.fields import checked_name
 from huegate.core.formats.options import ReadOptions, no_progress
+from huegate.core.formats.read import TYPED_VALUES
 from huegate.core.messages import joined, message
 from huegate.core.messages.controls import flag
 from huegate.specs.actor import Actor, Role
@@ -33,6 +34,7 @@ from huegate.specs.lots.record.loading import lot_records
 from huegate.specs.lots.record.parts import RoundStart, RoundView, SubmissionSummary
 from huegate.specs.lots.record.rejected_files import may_be_of_round
 from huegate.specs.lots.tables.models import COUNTED, Incident, Move, MovedRound, OriginalFile, Rejection, Submission
+from huegate.specs.lots.tables.outcomes import Void
 from huegate.specs.lots.views.loading import lot_view
 from huegate.specs.lots.views.lot import LotView
 from huegate.specs.lots.views.lot_status import lot_status
@@ -100,9 +102,15 @@ class _Mover:
         begun = [start.id for start in starts if start.first_at <= old.measured_at]
         return begun[-1] if begun else None
 
-    def _twin(self, carried: _Carried, file_id: int) -> Submission | None:
-        """Return the submission by which the target has these very readings already, with the same verdict."""
+    def _twin(self, carried: _Carried, file_id: int, round_id: int | None) -> Submission | None:
+        """Return the submission by which the target has these very readings already, with the same verdict.
+
+        Typed values can come out the same again, so they have no twin in another round, and none that is void.
+        """
         query = select(Submission).where(Submission.lot_id == self.target.id, Submission.file_id == file_id, COUNTED)
+        if carried.judged.judgement.readings.format == TYPED_VALUES:
+            has_void = exists().where(Void.submission_id == Submission.id)
+            query = query.where(Submission.round_id.is_not_distinct_from(round_id), ~has_void)
         judgement, arrived = carried.judged.judgement, {receipt.submission_id for receipt in self.receipts}
         for twin in self.journal.session.scalars(query):
             alike = twin.verdict == judgement.worst_sample and same_readings(self.journal, twin, judgement)
@@ -129,10 +137,14 @@ class _Mover:
 
     def _store(self, carried: _Carried, round_id: int | None) -> Receipt:
         journal, session, (old, judged) = self.journal, self.journal.session, carried
-        check_purpose(self.target, judged, lot_so_far(session, self.target.id))
+        so_far = lot_so_far(session, self.target.id)
+        check_purpose(self.target, judged, so_far)
         file_id = session.get_one(Submission, old.id).file_id
-        twin = self._twin(carried, file_id)
+        twin = self._twin(carried, file_id, round_id)
         if twin and (twin.round_id == round_id or old.round_id is None):
+            if round_id == so_far.round_id and twin.round_id != round_id and any(old.counts.values()):
+                incident = refusals.came_again(self.target, judged, carried.options, so_far.place, closed=False)
+                record_incident(journal, incident)
             return receipt_of(self.target, twin, lot_status(session, self.target.id), duplicate=True)
         if self._order_is_in_doubt(carried, round_id):
             said = message(
@@ -140,8 +152,7 @@ class _Mover:
                 "The order of the rounds is not known: {file} was moved here, and may belong to another round.",
                 file=old.file_name,
             )
-            place = lot_so_far(session, self.target.id).place
-            record_incident(journal, NewIncident(self.target, said, holds=True, until_round_after=place))
+            record_incident(journal, NewIncident(self.target, said, holds=True, until_round_after=so_far.place))
         if self.joins:  # The target keeps its own fields, such as the customer.
             judged = judged._replace(facts=judged.facts._replace(values={}))
         file = StoredFile(file_id, session.scalars(select(OriginalFile.sha256).where(OriginalFile.id == file_id)).one())

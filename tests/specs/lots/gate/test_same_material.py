@@ -181,3 +181,23 @@ def test_a_failing_value_that_is_typed_again_holds_a_released_lot_again(bench):
             send(bench, typed(53))
         assert holds(bench) == ["late_readings"]
         decide(bench, ME, 1, "accept", "A typing error")
+
+
+@pytest.mark.parametrize(
+    ("failing", "verdict", "held"), [(typed(53), "fail", []), (lightness(53), "pass", ["file_again"])]
+)
+def test_a_fail_that_an_earlier_round_had_too_is_not_lost_in_a_move(bench, failing, verdict, held):
+    enter(bench, failing)
+    enter(bench, lightness(50.1), adjusted="Tinted")
+    enter(bench, failing, lot="typo")
+    move_file(bench, "typo", None, "L1")
+    assert (find_lot(bench, "L1").verdict, holds(bench)) == (verdict, held)
+
+
+def test_a_typed_fail_is_not_lost_in_a_move_to_a_lot_that_voided_the_same_value(bench):
+    enter(bench, typed(53))
+    enter(bench, typed(50.1))
+    void(bench, ME, 1, "Dirt")
+    enter(bench, typed(53), lot="typo")
+    move_file(bench, "typo", None, "L1")
+    assert find_lot(bench, "L1").verdict == "fail"
