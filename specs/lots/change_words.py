@@ -39,9 +39,9 @@ _CHANGES = """
     wash* rewash* rins* scour* mill* remill* grind* regr* ground dispers* mix* remix* stir* blend* reblend* thin* dilut*
     thick* filt* refilt* refin* rerefin* deodor* neutrali* degum* heat* reheat* cool* dry dried cure* bake* rework*
     reprocess* extrud* reextrud* dose* dosi* boost* lighten* darken* top* letdown more extra less reduc* increas*
-    rais* lower* swap* replac* recipe formul* reformul* white black blue red yellow green orange violet purple brown
-    grey gray magenta cyan amber umber ochre pigment* colorant* colourant* paste* masterbatch base resin solvent water
-    oxide carbon zinc titanium tio phthalo earth clay kg g mg l ml lb lbs oz ppm %
+    adj corr rais* lower* swap* replac* recipe formul* reformul* white black blue red yellow green orange violet purple
+    brown grey gray magenta cyan amber umber ochre pigment* colorant* colourant* paste* masterbatch base resin solvent
+    water oxide carbon zinc titanium tio phthalo earth clay kg g mg l ml lb lbs oz ppm %
     nuanc* nachnuanc* geton* nachgeton* abgeton* zugabe* zugegeben verdunn* gemahlen gebleicht weiss schwarz blau rot
     gelb grun ajust* matiz* tenid* anad* dilui* blanque* blanc* negro azul rojo amarillo verde ajout* teint* noir bleu
     rouge jaune vert aggiunt* 加 调 調 染 漂 磨

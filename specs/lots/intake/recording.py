@@ -24,6 +24,7 @@ from huegate.specs.lots.intake.round_order import doubt_about_new_round, earlier
 from huegate.specs.lots.intake.rounds import LotSoFar, add_round, check_purpose, is_present_change, lot_so_far
 from huegate.specs.lots.intake.routing import Judged
 from huegate.specs.lots.intake.writing import StoredFile, same_readings, store_file, stored_file_id
+from huegate.specs.lots.record.loading import lot_records
 from huegate.specs.lots.tables.models import COUNTED, Submission
 from huegate.specs.lots.tables.outcomes import Void
 from huegate.specs.lots.views.lot_status import lot_status
@@ -78,6 +79,17 @@ def _may_recur(judged: Judged) -> bool:
     readings = judged.judgement.readings
     only_grades = all(batch.kind is Kind.NONE for _, batch in readings.batches)
     return readings.format == TYPED_VALUES or (only_grades and judged.facts.change is not None)
+
+
+def _has_something_to_hide(session: Session, lot_id: int, so_far: LotSoFar) -> bool:
+    """Return whether a new round could hide a hold or a fail. A candidate can fail in a lot that passes."""
+    status = lot_status(session, lot_id)
+    if status.held or not status.verdict.acceptable:
+        return True
+    if not so_far.candidates:
+        return False
+    (lot,) = lot_records(session, [lot_id])
+    return any(not candidate.verdict.acceptable for candidate in lot.final.candidates or ())
 
 
 @dataclass
@@ -154,8 +166,8 @@ class _Recorder:
                     "The round states the same change as the round before, whose readings no longer count.",
                 )
             )
-        status, doubt = lot_status(self.journal.session, lot.id), None
-        if status.held or not status.verdict.acceptable:  # Else no fail can be hidden.
+        doubt = None
+        if _has_something_to_hide(self.journal.session, lot.id, so_far):
             doubt = doubt_about_new_round(self.journal.session, lot.id, so_far, judged, change)
         row = add_round(self.journal, lot, change, by_file=judged.facts.by_file, cautions=cautions)
         if doubt:

@@ -48,6 +48,7 @@ def test_no_change_and_its_kin_state_no_change():
         "+0.2% blue",
         "Milled 20 min",
         "TiO2",
+        "Batch 2 corr",
         "nachgetönt",
         "加黑",
         "2 kg XZ-12",
@@ -309,3 +310,10 @@ def test_a_person_who_begins_a_round_with_no_change_wipes_out_no_fail_unseen(ben
     enter(bench, lightness(53))
     enter(bench, lightness(50.1), adjusted=text)
     assert bool(holds(bench)) == held
+
+
+@pytest.mark.parametrize(("second", "held"), [(53, ["change_not_known"]), (50.2, [])])
+def test_a_retest_wipes_out_no_failed_candidate_unseen(bench, second, held):
+    enter(bench, lightness(50.1, second), candidates=True)
+    enter(bench, lightness(50.3, 50.4), candidates=True, adjusted="retest")
+    assert holds(bench) == held
