@@ -9,6 +9,8 @@ import hashlib
 import importlib
 import io
 import json
+import random
+import re
 import subprocess
 import sys
 import traceback
@@ -27,6 +29,9 @@ FOLDER = ROOT / ".fuzz"
 USUAL_SECONDS = 600
 IN_CHILD = "--child"
 BETWEEN_MEMBERS = b"\n=====\n"
+WORD = re.compile(rb"[\w.+-]+|[^\w.+-]+")
+AWKWARD_NUMBERS = ["0", "-1", "1e308", "-1e308", "1e-320", "1e999", "nan", "inf", "9" * 30, "9" * 5000, "²", "٣", "1/0"]
+AWKWARD = [text.encode() for text in [*AWKWARD_NUMBERS, "", ".", '""', "[]", "{}", "true", "\\ud800", "0001-01-01"]]
 sys.path.insert(0, str(ROOT / "tests"))
 
 with (
@@ -188,6 +193,21 @@ def try_input(name: str, data: bytes) -> None:
                 raise AssertionError("a refusal says nothing") from refusal
 
 
+def mutated(data: bytes, most_bytes: int, seed: int) -> bytes:
+    """Return a changed input. Changes to whole words and lines get further into a parser than those to bytes."""
+    chance = random.Random(seed)
+    way = chance.choice(["bytes", "word", "word", "same words", "line"])
+    pieces = data.splitlines(keepends=True) if way == "line" else WORD.findall(data)
+    if way == "bytes" or not pieces:
+        return bytes(atheris.Mutate(data, most_bytes))
+    place = chance.randrange(len(pieces))
+    new = chance.choice([b"", chance.choice(pieces), pieces[place] * 2] if way == "line" else [*AWKWARD, *pieces[:20]])
+    if way == "same words":
+        return data.replace(pieces[place], new)[:most_bytes]
+    pieces[place] = new
+    return b"".join(pieces)[:most_bytes]
+
+
 def fuzz_here(name: str, flags: list[str]) -> None:
     """Fuzz one target until its time is up. The shortest input is kept for each line that raises."""
 
@@ -201,7 +221,7 @@ def fuzz_here(name: str, flags: list[str]) -> None:
             if not path.exists() or len(data) < path.stat().st_size:
                 path.write_bytes(data)
 
-    atheris.Setup([sys.argv[0], *flags], keep_finds)
+    atheris.Setup([sys.argv[0], *flags], keep_finds, custom_mutator=mutated)
     atheris.Fuzz()
 
 
