@@ -83,7 +83,7 @@ def _millimetres(match: re.Match[str]) -> float | None:
 
 def _without_cell(text: str) -> tuple[str, float | None]:
     """Return a text without the cell that it names, and that cell in millimetres."""
-    text = tidy(text.replace("½", " 1/2").replace("¼", " 1/4"))
+    text = " ".join(tidy(text.replace("½", " 1/2").replace("¼", " 1/4")).split())
     for match in _LENGTH.finditer(text):
         if length := _millimetres(match):
             return f"{text[: match.start()]} {text[match.end() :]}".strip(), length

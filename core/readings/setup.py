@@ -300,7 +300,7 @@ def specular(text: str) -> str | None:
 def aperture(text: str) -> str | None:
     """Return the aperture's name, its size, or both: `SAV 3 mm`."""
     name = re.search(r"\b(X?[LM]|[XUV]{0,2}S)AV\b", text, re.IGNORECASE)
-    size = re.search(r"(\d+(?:[.,]\d+)?)\s*mm", text, re.IGNORECASE) or re.fullmatch(r"(\d+(?:\.\d+)?)", text)
+    size = re.search(r"(?<!\d)(\d+(?:[.,]\d+)?)\s*mm", text, re.IGNORECASE) or re.fullmatch(r"(\d+(?:\.\d+)?)", text)
     parts = []
     if name:
         parts.append(name[0].upper())
@@ -357,8 +357,8 @@ _FRACTIONS = {"½": 0.5, "1/2": 0.5, "1/4": 0.25, "1/16": 0.0625}
 
 
 def _millimetres(text: str) -> float | None:
-    text = re.sub(r"\s*(¼|\s1/4)", ".25", text)
-    if match := re.fullmatch(r'(\d+\.?\d*|\.\d+)\s*(mm|cm|in|inch|inches|")?', text):
+    text = re.sub(r"\s*(¼|\s1/4)", ".25", " ".join(text.split()))
+    if match := re.fullmatch(r'(\d+(?:\.\d*)?|\.\d+)\s*(mm|cm|in|inch|inches|")?', text):
         return float(match[1]) * _MILLIMETRES_IN.get(match[2], INCH)
     if match := re.fullmatch(r'(½|1/2|1/4|1/16)\s*(in|inch|")', text):
         return _FRACTIONS[match[1]] * INCH

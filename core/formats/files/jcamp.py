@@ -28,7 +28,7 @@ _LEADS = {
     **{letter: ("step", str(-digit)) for digit, letter in enumerate("jklmnopqr", 1)},
     **{letter: ("repeat", str(digit)) for digit, letter in enumerate("STUVWXYZs", 1)},
 }
-_PLAIN = r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[Ee][+-]\d+)?"
+_PLAIN = r"[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[Ee][+-]\d+)?"
 _TOKEN = re.compile(rf"{_PLAIN}|[@%A-Za-s][\d.]*|[^\s,;]", re.ASCII)
 _TO_NM = {"nm": 1.0, "nanometers": 1.0, "nanometres": 1.0, "wavelengthnm": 1.0, "micrometers": 1000.0, "angstroms": 0.1}
 _WAVENUMBERS = "1cm"  # 1/cm, folded.

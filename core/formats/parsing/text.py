@@ -27,7 +27,7 @@ _MARKS = (
 )
 _CODE_PAGES = ["cp1251", "cp1253", "cp932", "gb18030", "big5", "cp949", "cp1250"]
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
-_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.ASCII | re.IGNORECASE)
+_NUMBER = re.compile(r"[+-]?(\d+(?:\.\d*)?|\.\d+)(e[+-]?\d+)?", re.ASCII | re.IGNORECASE)
 _TIDY = str.maketrans({",": ".", "−": "-", "–": "-", "%": None, "\xa0": " ", "\u202f": " "})
 _NUMBER_BYTES = b"0123456789+-.eE \t\x00"
 _NO_VALUE = ("na", "n/a", "n.a.", "nan", "null", "nd", "n.d.", "n/d", "n.m.", "n/m", "not measured")

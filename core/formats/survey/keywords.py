@@ -42,7 +42,7 @@ def role_of(key: str) -> str | None:
     """Return what a keyword or heading stands for, if not for a number of the reading. `other` is harmless."""
     if role := meaning_of("headings", key):
         return role
-    without_brackets = re.sub(r"[(\[].*?[)\]]", "", key)
+    without_brackets = re.sub(r"[(\[].{0,200}?[)\]]", "", key)
     role = meaning_of("headings", without_brackets)
     if role and role not in ("time", "standard"):
         return role
@@ -172,7 +172,7 @@ def pairs_in(text: str) -> list[tuple[str, str]]:
 
 def _with_later_keywords(key: str, value: str) -> list[tuple[str, str]]:
     """Return a keyword with its value, and the known keywords that follow in that value: `D65, Observer: 10`."""
-    later = re.search(r"(?:[,;|]|\s)\s*((?:[^\W\d]+ )?[^\W\d][\w/.]*)\s*[:：]\s*(\S.*)", value)
+    later = re.search(r"[,;|\s]((?:[^\W\d]+ )?[^\W\d][\w/.]*)\s*[:：]\s*(\S.*)", value)
     if later:
         words, later_value = later.groups()
         for later_key in (words, words.split()[-1]):

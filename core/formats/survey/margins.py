@@ -160,7 +160,7 @@ def _said_by(key: str, value: str, place: str) -> Said:
 
 def _name_of_line(line: int, cells: Sequence[str]) -> str:
     """Return the name by which a person can set a line aside: its text before the first separator or number."""
-    start = re.split(r"[:=\t;,]|\s+(?=[-+]?\d+[.,\s])", cells[0].lstrip("# "))[0]
+    start = re.split(r"[:=\t;,]|\s(?=[-+]?\d+[.,\s])", cells[0].lstrip("# "))[0]
     return clean(start)[:60] or f"line {line}"
 
 

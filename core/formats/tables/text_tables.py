@@ -19,7 +19,9 @@ from huegate.core.messages import message
 HEAD_CHARACTERS = 20_000  # Within which a text must show how it is written.
 _SEPARATORS = ("\t", ";", ",", "|", " ")
 _DECLARED_SEPARATOR = re.compile(r'\s*"?sep=(.)"?[^\w\n]*\n', re.IGNORECASE)
-_PAIRS_BETWEEN_TABS = re.compile(r"^ *\d+\.?\d*, *-?[\d.]+(e[-+]?\d+)? *\t *\d+\.?\d*, *-?\d*\.\d", re.MULTILINE | re.I)
+_PAIRS_BETWEEN_TABS = re.compile(
+    r"^ *\d+(?:\.\d*)?, *-?[\d.]+(e[-+]?\d+)? *\t *\d+(?:\.\d*)?, *-?\d*\.\d", re.MULTILINE | re.I
+)
 _GAP = re.compile(" {2,}")
 _KEPT_AS_TEXT = re.compile(r'(?<![^,;\t\n])=("[^"\n]*")(?![^,;\t\n])')  # So that Excel keeps leading zeros.
 _MICROMETRES = re.compile(r"(?i)((?:wavelength|lambda|wl|x units)\b.{0,20})\b([uµμ]m|microns?|micromet(er|re)s?)\b")
