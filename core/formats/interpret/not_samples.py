@@ -43,11 +43,14 @@ def _cie_curves(wavelengths: FloatArray) -> FloatArray:
 
 def _match(spectra: FloatArray, curves: FloatArray) -> BoolArray:
     """Return a mask of the spectra that are one of the curves, on any scale."""
+    is_plain_ramp = (np.diff(curves) > 0).all(axis=1)  # Illuminant A, which a brown material may resemble.
+    allowed = np.where(is_plain_ramp, _SAME_RAMP, _SAME_CURVE)
     with np.errstate(all="ignore"):
         shapes = spectra / spectra.max(axis=1, keepdims=True)
-        gaps = np.abs(shapes[:, None] - curves / curves.max(axis=1, keepdims=True)).max(axis=2)
-    is_plain_ramp = (np.diff(curves) > 0).all(axis=1)  # Illuminant A, which a brown material may resemble.
-    return np.asarray((gaps <= np.where(is_plain_ramp, _SAME_RAMP, _SAME_CURVE)).any(axis=1))
+        models = curves / curves.max(axis=1, keepdims=True)
+    rows, near = np.nonzero(np.abs(shapes[:, :1] - models[:, 0]) <= allowed)  # One band rules out most pairs quickly.
+    fits = np.abs(shapes[rows] - models[near]).max(axis=1) <= allowed[near]
+    return np.isin(np.arange(len(spectra)), rows[fits])
 
 
 def _are_cie_curves(block: Block) -> BoolArray:
