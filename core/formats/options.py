@@ -28,7 +28,7 @@ class ReadOptions:
     `date_order` is `dmy` or `mdy`. `columns` maps a role (`name`, `lot`, `L`, …) to a table's heading.
     `working_standard` is the name of a reading, and the A, G, B assigned to it. `ignore` names parts of the file.
     `layout` is a layout that the user chose, or the name of one of the lab's `saved` layouts. `saved` is None until
-    those have been looked up.
+    those have been looked up, and so is the lab's `usual_date_order`, which is empty if the lab has none.
     """
 
     quantity: Kind | None = None
@@ -45,10 +45,11 @@ class ReadOptions:
     ignore: tuple[str, ...] = ()
     layout: Answers | str | None = None
     saved: Sequence[Answers] | None = None
+    usual_date_order: str | None = None
 
     def chosen(self) -> dict[str, object]:
         """Return the choices that were made, for the record."""
-        made = {key: value for key, value in vars(self).items() if value and key != "saved"}
+        made = {key: value for key, value in vars(self).items() if value and key not in ("saved", "usual_date_order")}
         if isinstance(self.layout, Answers):
             made["layout"] = self.layout.document()
         return made

@@ -9,13 +9,14 @@ import numpy as np
 
 from huegate.core.arrays import BLOCK_ROWS, IntArray
 from huegate.core.errors import InputError, at_place, unknown
-from huegate.core.messages import Message, joined, message
+from huegate.core.messages import Message, counted, joined, message
 from huegate.core.messages.stored import message_document, message_from
 from huegate.core.readings.batch import Batch
 from huegate.core.readings.others import Others
 
 NOTICEABLE = 0.3  # ΔE that rounding and another program's arithmetic do not explain.
-_MOST_DOUBTS = 20  # That a refusal lists.
+MOST_LINES = 3  # That one question names.
+_MOST_QUESTIONS = 20  # That a refusal lists.
 _MOST_NAMES = 8
 
 
@@ -114,10 +115,13 @@ class Problem(NamedTuple):
         return cls(line, message_from(stored[0]) if stored else english)
 
 
-def _how_to_set_aside(part: str) -> Message:
-    at_command = message("doubt.set_aside", 'If it does not matter, use --ignore "{part}".', part=part)
-    return at_command.on_page(
-        message("doubt.set_aside_on_page", "If it does not matter, tick “Set aside {part}” by the grid.", part=part)
+def how_to_set_aside(parts: Sequence[str]) -> Message:
+    flags = " ".join(f'--ignore "{part}"' for part in parts)
+    ticks = [message("doubt.tick", "“Set aside {part}”", part=part) for part in parts]
+    return message("doubt.set_aside", "If it does not matter, use {flags}.", flags=flags).on_page(
+        message(
+            "doubt.set_aside_on_page", "If it does not matter, tick {ticks} by the grid.", ticks=joined(ticks, ", ")
+        )
     )
 
 
@@ -135,19 +139,43 @@ class Doubt(NamedTuple):
 
     def at(self, source: str) -> Message:
         """Return sentences that name the file, the line, the cause and the ways out."""
-        sentences: list[str] = [Problem(self.line, self.cause).at(source)]
-        if self.way_out:
-            sentences.append(self.way_out)
-        if self.part:
-            sentences.append(_how_to_set_aside(self.part))
-        return joined(sentences)
+        return _question(source, [self])
+
+
+def _question(source: str, alike: Sequence[Doubt]) -> Message:
+    """Return one question for doubts that have the same cause and way out, with their lines and all their parts."""
+    first = alike[0]
+    lines = [str(line) for line in sorted({doubt.line for doubt in alike}) if line]
+    if len(lines) > MOST_LINES:
+        lines[MOST_LINES:] = ["…"]
+    if len(lines) > 1:
+        place = message("problem.file_lines", "{file}, lines {lines}", file=source, lines=", ".join(lines))
+        sentences: list[str] = [Problem(0, first.cause).at(place)]
+    else:
+        sentences = [Problem(first.line, first.cause).at(source)]
+    if first.way_out:
+        sentences.append(first.way_out)
+    if parts := list(dict.fromkeys(doubt.part for doubt in alike if doubt.part)):
+        sentences.append(how_to_set_aside(parts))
+    return joined(sentences)
+
+
+def questions(source: str, doubts: Sequence[Doubt]) -> list[Message]:
+    """Return the doubts as questions for a person, with one question for all the doubts that have one cause."""
+    by_cause: dict[tuple[str, str], list[Doubt]] = {}
+    for doubt in doubts:
+        by_cause.setdefault((doubt.cause, doubt.way_out), []).append(doubt)
+    asked = [_question(source, alike) for alike in list(by_cause.values())[:_MOST_QUESTIONS]]
+    if (left_out := len(by_cause) - len(asked)) > 0:
+        asked.append(counted("doubt.more", "There is {count} more doubt.", "There are {count} more doubts.", left_out))
+    return asked
 
 
 class Doubtful(InputError):
-    """A file that is refused until its doubts are settled."""
+    """A file that is refused until its doubts are settled. `also_open` is whatever else a person must see to."""
 
-    def __init__(self, source: str, doubts: Sequence[Doubt]) -> None:
-        super().__init__(joined((doubt.at(source) for doubt in doubts[:_MOST_DOUBTS]), "\n"))
+    def __init__(self, source: str, doubts: Sequence[Doubt], also_open: Sequence[str] = ()) -> None:
+        super().__init__(joined([*questions(source, doubts), *also_open], "\n"))
         self.doubts = tuple(doubts)
 
 
@@ -220,6 +248,7 @@ class Readings:
     columns: Mapping[str, str] = field(default_factory=dict)  # The heading that served each role.
     doubts: tuple[Doubt, ...] = ()
     claimed: bool = False  # Whether any label has claims.
+    also_open: tuple[str, ...] = ()  # What a refusal says beside the doubts, so that a person answers only once.
 
     @classmethod
     def of(cls, batches: Sequence[Batch]) -> "Readings":
@@ -238,12 +267,12 @@ class Readings:
     @property
     def warnings(self) -> tuple[Message, ...]:
         """The doubts as warnings, for callers that measure and do not judge."""
-        return tuple(doubt.at(self.source).as_warning() for doubt in self.doubts)
+        return tuple(question.as_warning() for question in questions(self.source, self.doubts))
 
     def sure(self) -> "Readings":
         """Return these readings, or raise `Doubtful` if there is a doubt about them."""
         if self.doubts:
-            raise Doubtful(self.source, self.doubts)
+            raise Doubtful(self.source, self.doubts, self.also_open)
         return self
 
     def blocks(self) -> Iterator[Placed]:

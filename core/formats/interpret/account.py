@@ -40,10 +40,26 @@ def _read_by(layout: Answers) -> Message:
     )
 
 
+def unmatched_parts(draft: Draft) -> tuple[Message, ...]:
+    """Return a sentence on the parts that the user set aside and that the file lacks, if there are any."""
+    matched = {part.strip().casefold() for part in draft.layout.ignored}
+    parts = [f'"{part}"' for part in draft.options.ignore if part.strip() and part.strip().casefold() not in matched]
+    if not parts:
+        return ()
+    return (
+        message(
+            "account.nothing_to_ignore",
+            "Nothing was set aside for {parts}: the file has no such column, line, sheet or fact.",
+            parts=_listed(parts),
+        ),
+    )
+
+
 def account_for_file(draft: Draft) -> None:
     _note_unused(draft)
     if draft.layout.ignored:
         parts = _listed([f'"{part}"' for part in draft.layout.ignored])
         draft.notes.append(message("account.ignored", "Ignored, as asked: {parts}.", parts=parts))
+    draft.notes += [sentence.as_warning() for sentence in unmatched_parts(draft)]
     if draft.layout.followed:
         draft.notes.append(_read_by(draft.layout.followed))

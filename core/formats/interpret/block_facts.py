@@ -13,7 +13,7 @@ from huegate.core.formats.survey.statements import Statement, Strength
 from huegate.core.messages import Audience, Message, joined, message
 from huegate.core.messages.controls import flag
 from huegate.core.readings.batch import Kind
-from huegate.core.readings.collection import Doubt, Doubtful
+from huegate.core.readings.collection import Doubt, Doubtful, how_to_set_aside
 from huegate.core.readings.setup import SETTINGS, Setup
 
 _LIGHTING = ("illuminant", "observer")
@@ -46,34 +46,60 @@ def _how_to_state_quantity() -> Message:
     )
     on_page = message(
         "block.state_quantity_on_page",
-        "Only reflectance, transmittance and absorbance can be read: say which in the field “Quantity”. "
-        "If this is the spectrum of a lamp, set “Quantity” to emission.",
+        "Only reflectance, transmittance and absorbance can be read: say which in the field {field}. "
+        "If this is the spectrum of a lamp, set {field} to emission.",
+        field=flag("quantity"),
     )
     return at_command.on_page(on_page)
 
 
-def _how_to_state(fact: str) -> Message:
-    if fact not in _FLAG_OF_FACT:
-        return message("block.state_in_layout", "Correct the file, or state it in a layout.").on_page(
-            message("block.state_in_grid", "Correct the file, or state it in the grid.")
+def _how_to_state(fact: str, finding: Finding) -> Message:
+    if fact in _FLAG_OF_FACT:
+        control = flag(_FLAG_OF_FACT[fact])
+        return message("block.state_with_flag", "Correct the file, or state it with {flag}.", flag=control).on_page(
+            message("block.state_in_field", "Correct the file, or state it in the field {flag}.", flag=control)
         )
-    control = flag(_FLAG_OF_FACT[fact])
-    return message("block.state_with_flag", "Correct the file, or state it with {flag}.", flag=control).on_page(
-        message("block.state_in_field", "Correct the file, or state it in the field {flag}.", flag=control)
+    if not finding.understood:
+        return message(
+            "block.replace_in_layout", "Correct the file, or set these words aside and state the fact in a layout."
+        ).on_page(
+            message(
+                "block.replace_in_grid", "Correct the file, or set these words aside and state the fact in the grid."
+            )
+        )
+    if fact == "lab_scale":
+        return message(
+            "block.state_lab_scale",
+            'Head the columns L*, a*, b* or Hunter L, a, b; or state lab_scale = "CIELAB" or "Hunter" in a layout.',
+        ).on_page(message("block.state_lab_scale_on_page", "Choose CIELAB or Hunter in the grid."))
+    return message("block.state_in_layout", "Correct the file, or state it in a layout.").on_page(
+        message("block.state_in_grid", "Correct the file, or state it in the grid.")
     )
 
 
 def _doubt_needed_fact(draft: Draft, line: int, fact: str, finding: Finding, trouble: str) -> None:
-    """Doubt a fact that the numbers depend on. Unless a person has stated it, the file cannot be read any further."""
+    """Doubt a fact that the numbers depend on. Unless a person has stated it, the numbers have no meaning yet."""
+    part = finding.part or fact
     if finding.strength >= Strength.LAYOUT:
-        draft.doubt(line, trouble, message("block.take_back", "Take back whichever statement is wrong."), fact)
+        draft.doubt(line, trouble, message("block.take_back", "Take back whichever statement is wrong."), part)
         return
     if fact == "quantity" and not finding.understood:  # Raw counts must not be set aside, and read as reflectance.
         doubt = Doubt(line, trouble, _how_to_state_quantity())
     else:
-        doubt = Doubt(line, trouble, _how_to_state(fact), fact)
-    draft.layout.doubts.append(doubt)
-    raise Doubtful(draft.source, [doubt])
+        doubt = Doubt(line, trouble, _how_to_state(fact, finding), part)
+    if doubt not in draft.layout.doubts:
+        draft.layout.doubts.append(doubt)
+    draft.unsettled = True
+
+
+def _doubt_hint(draft: Draft, line: int, fact: str, finding: Finding, trouble: str) -> None:
+    """Doubt a hint at an illuminant or observer, unless the same will be assumed anyway."""
+    expected = draft.expectation.conditions
+    if expected is None or str(getattr(expected, fact)) != finding.value:
+        way_out = message("block.state_hint_in_layout", "If it does, state that in the file or in a layout.").on_page(
+            message("block.state_hint_in_grid", "If it does, state that in the grid.")
+        )
+        draft.doubt(line, trouble, way_out, finding.part)
 
 
 def _note_inferred_lighting(draft: Draft, finding: Finding, facts: Facts) -> None:
@@ -93,6 +119,15 @@ def _note_inferred_lighting(draft: Draft, finding: Finding, facts: Facts) -> Non
     )
 
 
+def _setting_in_trouble(draft: Draft, fact: str, finding: Finding, trouble: str) -> Message:
+    """Return the warning about a setting. Where a layout states that setting, it says how to let the layout hold."""
+    warning = message("block.setting_in_trouble", "{trouble}.", trouble=trouble)
+    if finding.part and draft.layout.followed and fact in draft.layout.followed.facts:
+        draft.layout.offered[finding.part] = None
+        warning = joined([warning, how_to_set_aside([finding.part])])
+    return warning.as_warning()
+
+
 def _settled(draft: Draft, block: Block, statements: Sequence[Statement]) -> Facts:
     facts = settle(statements)
     is_lamp = block.space is None and draft.expectation.quantity is Kind.EMISSION
@@ -109,20 +144,32 @@ def facts_for(draft: Draft, block: Block, statements: Sequence[Statement]) -> Fa
     """
     facts = _settled(draft, block, statements)
     needed = _needed_facts(draft, block, facts)
+    line = draft.labels[block.rows[0]].line
+    cannot_go_on = False
     for fact, finding in list(facts.items()):
+        if finding.is_hint and finding.trouble:
+            if fact in needed:
+                _doubt_hint(draft, line, fact, finding, finding.trouble)
+            del facts[fact]
+            continue
         if fact in needed or fact in Setup._fields:
             draft.layout.found(fact, finding)
         if not finding.trouble:
             if fact in needed and fact in _LIGHTING and finding.strength < Strength.STATED:
                 _note_inferred_lighting(draft, finding, facts)
         elif fact in SETTINGS:
-            draft.notes.append(message("block.setting_in_trouble", "{trouble}.", trouble=finding.trouble).as_warning())
+            draft.notes.append(_setting_in_trouble(draft, fact, finding, finding.trouble))
         elif fact in needed:
-            _doubt_needed_fact(draft, draft.labels[block.rows[0]].line, fact, finding, finding.trouble)
+            _doubt_needed_fact(draft, line, fact, finding, finding.trouble)
+            if finding.strength < Strength.LAYOUT:  # The reading goes on without it, to find what else is open.
+                del facts[fact]
+                cannot_go_on = cannot_go_on or fact in ("quantity", "scale")
         elif fact == "path_length" and block.space is Space.NONE:
             continue  # It is kept as written, and then fits no cell.
         else:
             del facts[fact]
+    if cannot_go_on:
+        raise Doubtful(draft.source, draft.layout.doubts)
     return facts
 
 

@@ -6,7 +6,7 @@ from huegate.core.formats.survey.draft import Block, Draft
 from huegate.core.formats.survey.statements import Said, Statement, Strength, says, values_of
 from huegate.core.messages.controls import flag
 
-# Statements by their fact, and by whether they are more than a custom. So a custom never replaces a statement.
+# Statements by their fact, and by whether they are more than a custom or a hint. So neither replaces a statement.
 _ByFact = dict[tuple[str, bool], list[Statement]]
 _MOST_VALUES = 8
 
@@ -15,8 +15,9 @@ def _by_fact(statements: list[Statement]) -> _ByFact:
     """Group statements by their fact, without repeats."""
     groups: dict[tuple[str, bool], dict[object, Statement]] = {}
     for statement in statements:
-        group = groups.setdefault((statement.fact, statement.strength > Strength.CUSTOM), {})
-        group.setdefault((statement.values, statement.strength), statement)
+        is_plain = statement.strength > Strength.CUSTOM and not statement.is_hint
+        group = groups.setdefault((statement.fact, is_plain), {})
+        group.setdefault((statement.values, statement.strength, statement.is_hint), statement)
     return {key: list(group.values()) for key, group in groups.items()}
 
 
@@ -101,6 +102,10 @@ def _without_scale_of_spectra(statements: list[Statement]) -> list[Statement]:
     ]
 
 
+def _is_set_aside(draft: Draft, statement: Statement) -> bool:
+    return draft.ignores(statement.fact) or draft.ignores(statement.part)
+
+
 def statements_by_block(draft: Draft) -> dict[Block, list[Statement]]:
     """Return all that is said of each block: by the person, by its cells and headings, and by keywords around it."""
     keywords = _keywords_by_zone(draft)
@@ -109,7 +114,7 @@ def statements_by_block(draft: Draft) -> dict[Block, list[Statement]]:
     for block in draft.blocks.values():
         own = _said_by_block(draft, block)
         by_file = own + _keywords_that_apply(draft, keywords[block.zone], own)
-        by_file = [statement for statement in by_file if not draft.ignores(statement.fact)]
+        by_file = [statement for statement in by_file if not _is_set_aside(draft, statement)]
         if block.space:
             by_file = _without_scale_of_spectra(by_file)
         by_block[block] = [*by_person, *by_file]

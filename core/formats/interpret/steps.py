@@ -6,38 +6,19 @@ import numpy as np
 
 from huegate.core.arrays import IntArray
 from huegate.core.errors import InputError
-from huegate.core.formats.interpret.account import account_for_file
+from huegate.core.formats.interpret.account import account_for_file, unmatched_parts
 from huegate.core.formats.interpret.batches import batches_of
 from huegate.core.formats.interpret.not_measured import as_one_problem, as_skipped_rows, doubt_not_measured
 from huegate.core.formats.interpret.not_samples import leave_out_other_curves
 from huegate.core.formats.interpret.other_results import add_keywords
+from huegate.core.formats.interpret.refusal import BadRows, ambiguous_date, with_all_that_is_open
 from huegate.core.formats.interpret.summary_rows import leave_out_summaries
-from huegate.core.formats.parsing.dates import read_times
+from huegate.core.formats.parsing.dates import is_order_open, read_times
 from huegate.core.formats.survey.draft import Block, Draft
 from huegate.core.formats.survey.margins import doubt_strays
-from huegate.core.messages import Message, counted, joined, message
+from huegate.core.messages import Message, message
 from huegate.core.readings.batch import Batch, Kind
-from huegate.core.readings.collection import Label, Placed, Problem, Readings
-
-
-def _how_to_mend(count: int, can_skip: bool) -> Message:
-    if not can_skip:
-        return counted("bad_rows.fix", "Fix it.", "Fix them.", count)
-    at_command = counted(
-        "bad_rows.fix_or_skip", "Fix it, or use --skip-bad-rows.", "Fix them, or use --skip-bad-rows.", count
-    )
-    on_page = counted(
-        "bad_rows.fix_or_skip_on_page", "Fix it, or tick “Skip bad rows”.", "Fix them, or tick “Skip bad rows”.", count
-    )
-    return at_command.on_page(on_page)
-
-
-class BadRows(InputError):
-    """Every row that cannot be read, each on a line of the message."""
-
-    def __init__(self, source: str, problems: list[Problem], any_good: bool) -> None:
-        sentences = [*(problem.at(source) for problem in problems), _how_to_mend(len(problems), any_good)]
-        super().__init__(joined(sentences, " " if len(problems) == 1 else "\n"))
+from huegate.core.readings.collection import Label, Placed, Readings
 
 
 def _no_readings(draft: Draft) -> InputError:
@@ -50,13 +31,17 @@ def _no_readings(draft: Draft) -> InputError:
     return draft.error(1, message("reading.none_in_file", "the file holds no readings"))
 
 
-def _ambiguous_date(draft: Draft, date: str) -> Message:
-    line = next(label.line for label in draft.labels if label.measured_at == date)
-    cause = message("reading.date_ambiguous", 'the date "{date}" may have the day or the month first', date=date)
-    way_out = message("reading.use_date_order", "Use --date-order dmy or --date-order mdy.").on_page(
-        message("reading.use_date_order_on_page", "Set “Date order” to dmy or mdy.")
-    )
-    return joined([Problem(line, cause).at(draft.source), way_out])
+def _note_usual_order(draft: Draft, spelled: list[str]) -> None:
+    """Say so if the lab's usual order of day and month decided a date."""
+    options = draft.options
+    if options.date_order or not options.usual_date_order or not is_order_open(spelled):
+        return
+    if options.usual_date_order == "dmy":
+        draft.notes.append(message("reading.usual_day_first", "Dates were read day first, as the lab's settings say."))
+    else:
+        draft.notes.append(
+            message("reading.usual_month_first", "Dates were read month first, as the lab's settings say.")
+        )
 
 
 def _read_dates(draft: Draft) -> tuple[Message, ...]:
@@ -64,8 +49,9 @@ def _read_dates(draft: Draft) -> tuple[Message, ...]:
     spelled = [label.measured_at for label in draft.labels if label.measured_at]
     if not spelled:
         return ()
-    times = read_times(spelled, draft.options.date_order)
-    objections = (_ambiguous_date(draft, times.ambiguous[0]),) if times.ambiguous else ()
+    times = read_times(spelled, draft.options.date_order, draft.options.usual_date_order)
+    _note_usual_order(draft, spelled)
+    objections = (ambiguous_date(draft, times.ambiguous[0]),) if times.ambiguous else ()
     if times.unreadable:
         draft.notes.append(
             message(
@@ -111,7 +97,7 @@ def _in_file_order(draft: Draft, batches: dict[Block, Batch]) -> tuple[list[Labe
     return [draft.labels[row] for row in order.tolist()], _placed(batches, positions)
 
 
-def interpret(draft: Draft) -> Readings:
+def _readings(draft: Draft) -> Readings:
     leave_out_other_curves(draft)
     leave_out_summaries(draft)
     batches, scales = batches_of(draft)
@@ -127,11 +113,11 @@ def interpret(draft: Draft) -> Readings:
         doubt_not_measured(draft)
     if not batches:
         raise _no_readings(draft)
+    claims_of_file = tuple(claim for claim in draft.claims if not draft.ignores(claim.part))
     objections = _read_dates(draft)
     add_keywords(draft)
     account_for_file(draft)
     labels, placed = _in_file_order(draft, batches)
-    claims_of_file = tuple(claim for claim in draft.claims if not draft.ignores(claim.part))
     if claims_of_file:
         labels = [label._replace(claims=label.claims + claims_of_file) for label in labels]
     return Readings(
@@ -146,4 +132,13 @@ def interpret(draft: Draft) -> Readings:
         columns=draft.layout.headings,
         doubts=tuple(dict.fromkeys(draft.layout.doubts)),
         claimed=draft.claimed or bool(claims_of_file),
+        also_open=(*objections, *unmatched_parts(draft)),
     )
+
+
+def interpret(draft: Draft) -> Readings:
+    try:
+        readings = _readings(draft)
+    except InputError as refusal:
+        raise with_all_that_is_open(draft, refusal) from None
+    return readings.sure() if draft.unsettled else readings

@@ -89,6 +89,10 @@ def _listed(draft: Draft, rows: list[int]) -> Message:
     return first_few(named, len(rows))
 
 
+def _is_word_for_summary(name: str) -> bool:
+    return name.upper() != "N" and bool(meaning_of("rows", name))  # A lone N far more often stands for "no".
+
+
 def leave_out_summaries(draft: Draft) -> None:
     marks = _marks(draft)
     if not marks:
@@ -101,7 +105,7 @@ def leave_out_summaries(draft: Draft) -> None:
             message("summary.left_out", "Left out, as summaries or limits: {rows}.", rows=_listed(draft, proved))
         )
     unproved = sorted(marks.keys() - set(proved))
-    called_summary = [row for row in unproved if marks[row] == "limit" or meaning_of("rows", draft.labels[row].name)]
+    called_summary = [row for row in unproved if marks[row] == "limit" or _is_word_for_summary(draft.labels[row].name)]
     if called_summary:
         draft.notes.append(
             message(

@@ -30,6 +30,7 @@ class Layout:
     A note names the `unused` parts. None is needed for the columns that are `kept` with the samples, nor for
     `harmless` parts such as titles.
     `followed` is the person's answer that the survey went by, and `ignored` are the parts that it set aside.
+    `offered` are parts that raise no doubt, but that a note offers to set aside.
     """
 
     format: str = ""
@@ -43,6 +44,7 @@ class Layout:
     harmless_lines: list[int] = field(default_factory=list)
     doubts: list[Doubt] = field(default_factory=list)
     ignored: dict[str, None] = field(default_factory=dict)
+    offered: dict[str, None] = field(default_factory=dict)
     followed: Answers | None = None
 
     @property

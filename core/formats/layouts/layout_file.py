@@ -12,8 +12,9 @@ from huegate.core.formats.layouts.layout import Layout, line_ranges
 from huegate.core.formats.parsing.text import parse_toml
 from huegate.core.formats.read import load_bytes
 from huegate.core.formats.survey.statements import Strength
+from huegate.core.readings.collection import questions
 
-_MOST_REMARKS = 20  # Of each kind.
+_MOST_REMARKS = 20  # Lines of a refusal.
 
 
 def layout_in(data: bytes, source: str) -> Answers:
@@ -54,8 +55,8 @@ def _remarks_above(layout: Layout, source: str, problem: str | None) -> Iterator
     yield f"The layout of {source} ({layout.format}). Edit it, then: huegate layout save NAME FILE.toml"
     for line in (problem or "").splitlines()[:_MOST_REMARKS]:
         yield f"Refused: {line}"
-    for doubt in layout.doubts[:_MOST_REMARKS]:
-        yield f"Doubt: {doubt.at(source)}"
+    for question in questions(source, layout.doubts):
+        yield f"Doubt: {question}"
     if layout.unused:
         yield f"Not used: {', '.join(layout.unused)}."
     if layout.kept:

@@ -50,8 +50,8 @@ def _parsed(text: str, day_first: bool) -> str | None:
         return _parsed_freely(text, day_first and bool(_NUMERIC.match(text)))
 
 
-def _order_shown(texts: Iterable[str]) -> str | None:
-    """Return the order of day and month, if the dates themselves settle it."""
+def _orders_shown(texts: Iterable[str]) -> set[str]:
+    """Return the orders of day and month that the dates themselves show."""
     orders = set()
     for match in filter(None, map(_NUMERIC.match, texts)):
         first, separator, second, _ = match.groups()
@@ -59,7 +59,7 @@ def _order_shown(texts: Iterable[str]) -> str | None:
             orders.add("mdy")
         elif int(first) > 12 or separator == ".":
             orders.add("dmy")
-    return orders.pop() if len(orders) == 1 else None
+    return orders
 
 
 def _depends_on_order(text: str) -> bool:
@@ -71,10 +71,20 @@ def _depends_on_order(text: str) -> bool:
     return first != second and max(first, second) <= 12
 
 
-def read_times(texts: Iterable[str], order: str | None) -> Times:
-    """Read the dates of one file, which settle each other's order of day and month."""
+def is_order_open(texts: Iterable[str]) -> bool:
+    """Whether some of a file's dates depend on the order of day and month, and none shows that order."""
+    distinct = set(texts)
+    return any(map(_depends_on_order, distinct)) and not _orders_shown(distinct)
+
+
+def read_times(texts: Iterable[str], order: str | None, usual_order: str | None = None) -> Times:
+    """Read the dates of one file, which settle each other's order of day and month. If they do not, the usual holds."""
     distinct = list(dict.fromkeys(texts))
-    order = order or _order_shown(distinct)
+    shown = _orders_shown(distinct)
+    if not order and len(shown) == 1:
+        order = shown.pop()
+    elif not order and not shown:
+        order = usual_order
     times = Times({}, [], [])
     for text in distinct:
         if not order and _depends_on_order(text):
@@ -102,8 +112,8 @@ def year_first(text: str) -> str | None:
         return None
 
 
-def date_above(text: str, order: str | None) -> str | None:
+def date_above(text: str, order: str | None, usual_order: str | None = None) -> str | None:
     """Return the date in a keyword above a table, if it can be read without doubt."""
     if not text or re.fullmatch(r"\d\d/\d\d/\d\d( .*)?", text):
         return None  # Spectrometers write these in three different orders.
-    return read_times([text], order).iso.get(text)
+    return read_times([text], order, usual_order).iso.get(text)

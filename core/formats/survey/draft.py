@@ -1,5 +1,6 @@
 """What a format's reader hands over: every part of the file, with its numbers as written."""
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -15,10 +16,10 @@ from huegate.core.formats.survey.color_spaces import Space
 from huegate.core.formats.survey.statements import Said, Statement
 from huegate.core.messages import Message, message
 from huegate.core.readings.batch import visible
-from huegate.core.readings.collection import Claim, Doubt, Label, Problem
+from huegate.core.readings.collection import MOST_LINES, Claim, Doubt, Label, Problem
 from huegate.core.readings.others import unit_under
 
-_MOST_DOUBTS = 100
+_MOST_DOUBTS = 500
 
 
 def wavelength_twice(nm: float) -> Message:
@@ -111,12 +112,15 @@ class Draft:
     claimed: bool = False  # Whether any label has claims.
     unused_lines: list[int] = field(default_factory=list)  # Those that stated no fact.
     keywords_by_line: dict[int, list[tuple[str, str]]] = field(default_factory=dict)  # Of the unused lines.
+    keywords_of_time: dict[str, list[tuple[str, str]]] = field(default_factory=dict)  # The roles and texts of each.
     said_of_some: dict[tuple[str, str], None] = field(default_factory=dict)  # Facts with values; see `heard`.
     given: list[tuple[str, str]] = field(default_factory=list)  # Other tests and facts of the lot, from keywords.
     separator: str | None = None  # Between the cells of a text.
     empty_table: int = 0  # The line of headings that have nothing under them.
     fitted: bool = False  # Whether a table had the headings of the layout that is followed.
+    unsettled: bool = False  # Whether a doubt leaves the numbers without a meaning, so that none may be given.
     _zone_has_readings: bool = False
+    _times_doubted: Counter[tuple[str, str]] = field(default_factory=Counter)  # By cause and part.
 
     @property
     def stem(self) -> str:
@@ -144,7 +148,10 @@ class Draft:
 
     def doubt(self, line: int, cause: str, way_out: str = "", part: str = "") -> None:
         """Record something that could make a verdict wrong, unless a person has set that part aside."""
-        if not self.ignores(part) and len(self.layout.doubts) < _MOST_DOUBTS:
+        if self.ignores(part) or len(self.layout.doubts) >= _MOST_DOUBTS:
+            return
+        self._times_doubted[cause, part] += 1
+        if self._times_doubted[cause, part] <= MOST_LINES + 1:  # The last shows that there are more than are named.
             self.layout.doubts.append(Doubt(line, cause, way_out, part))
 
     def is_test(self, heading: str) -> bool:
@@ -172,6 +179,8 @@ class Draft:
     def heard(self, said: Iterable[Statement]) -> None:
         """Note what is said of particular readings, whether or not those readings are used."""
         for statement in said:
+            if statement.is_hint:
+                continue
             for value in statement.values:
                 self.said_of_some[statement.fact, value] = None
 

@@ -24,13 +24,18 @@ _BY_THE_STRONGEST = ("quantity", "scale", "lab_scale")  # Titles and logs name t
 
 
 class Finding(NamedTuple):
-    """One fact. `trouble` says why its `value` cannot be relied on. One such reason is that it is not `understood`."""
+    """One fact. `trouble` says why its `value` cannot be relied on. One such reason is that it is not `understood`.
+
+    `part` names the file's words that cause the trouble, if setting those aside would end it.
+    """
 
     value: str
     place: str
     strength: Strength
     trouble: str | None = None
     understood: bool = True
+    is_hint: bool = False
+    part: str = ""
 
 
 class Facts(dict[str, Finding]):
@@ -69,8 +74,13 @@ def _weighty(fact: str, statements: Sequence[Statement]) -> list[Statement]:
     strongest = ranked[0].strength
     if strongest is Strength.CUSTOM:
         return ranked[:1]
-    if strongest >= Strength.LAYOUT:  # A person has answered what the file left unclear.
+    of_file = [statement for statement in ranked if Strength.CUSTOM < statement.strength < Strength.LAYOUT]
+    if not all(statement.is_hint for statement in of_file):
+        ranked = [statement for statement in ranked if not statement.is_hint]
+    if strongest is Strength.USER:  # A person has answered what this very file left unclear.
         ranked = [statement for statement in ranked if statement.understood]
+    elif of_file:  # A layout was made for other files, so it outweighs nothing that this file says.
+        strongest = of_file[0].strength
     floor = Strength.PROVED if fact in _BY_THE_STRONGEST else Strength.MENTIONED
     return [statement for statement in ranked if statement.strength >= min(floor, strongest)]
 
@@ -103,22 +113,46 @@ def _contradiction(first: Statement, second: Statement) -> Message:
     )
 
 
+def _hint(statement: Statement) -> Message:
+    return message(
+        "file_fact.hint",
+        "{place} may mean that the {fact} is {value}",
+        place=statement.place,
+        fact=WORDS[statement.fact],
+        value=_one_of(statement.values),
+    )
+
+
+def _free_text(weighty: Sequence[Statement]) -> Finding:
+    """Return the file's own name or number of its instrument, or else the layout's."""
+    stated_by_file = (statement for statement in weighty if statement.strength is Strength.STATED)
+    first = next(stated_by_file, weighty[0])
+    return Finding(first.values[0], first.place, first.strength)
+
+
 def _finding(fact: str, statements: Sequence[Statement]) -> Finding:
     weighty = _weighty(fact, statements)
     first = weighty[0]
     if fact in FREE_TEXT_FACTS:
-        return Finding(first.values[0], first.place, first.strength)
+        return _free_text(weighty)
+    if first.is_hint:
+        value = EITHER.join(values_of(weighty, fact))
+        return Finding(value, first.place, first.strength, _hint(first), is_hint=True, part=first.part)
     named = values_of(weighty, fact)
-    for statement in weighty:
-        if not statement.understood:
-            trouble = _not_understood(statement)
-            return Finding(EITHER.join(named), statement.place, statement.strength, trouble, understood=False)
+    person_decides = first.strength >= Strength.LAYOUT and fact not in SETTINGS
+    if unclear := next((statement for statement in weighty if not statement.understood), None):
+        source, value = (first, first.values[0]) if person_decides else (unclear, EITHER.join(named))
+        trouble = _not_understood(unclear)
+        return Finding(value, source.place, source.strength, trouble, understood=False, part=unclear.part)
     possible = [value for value in named if all(_admits(statement, value) for statement in weighty)]
     if possible and all(agree(fact, possible[0], value) for value in possible):
         return Finding(_most_telling(fact, possible), first.place, first.strength)
     against = next((statement for statement in weighty if not _admits(statement, first.values[0])), None)
+    part = ""
     if against and not possible:
-        trouble = _contradiction(first, against)
+        trouble = _hint(against) if against.is_hint else _contradiction(first, against)
+        if first.strength is Strength.LAYOUT:
+            part = against.part
     else:
         trouble = message(
             "file_fact.ambiguous",
@@ -127,9 +161,8 @@ def _finding(fact: str, statements: Sequence[Statement]) -> Finding:
             values=_one_of(possible or named),
             place=first.place,
         )
-    person_decides = first.strength >= Strength.LAYOUT and fact not in SETTINGS
     value = first.values[0] if person_decides else EITHER.join(possible or named)
-    return Finding(value, first.place, first.strength, trouble)
+    return Finding(value, first.place, first.strength, trouble, part=part)
 
 
 def settle(statements: Sequence[Statement]) -> Facts:

@@ -8,6 +8,7 @@ import numpy as np
 from huegate.core.color.weights import white_point
 from huegate.core.fields import clean
 from huegate.core.formats.parsing.text import to_number
+from huegate.core.formats.survey.hints import hinted, lamp_hint
 from huegate.core.formats.survey.statements import (
     FACTS,
     PLACES,
@@ -106,10 +107,13 @@ def _path_length(role: str, key: str, value: str, place: str) -> Said:
 
 def _light(value: str, place: str) -> Said:
     """Return the conditions under a keyword such as `Light source`, which may as well name the instrument's lamp."""
-    if said := _white(value, place) or lighting(value, place):
+    said = _white(value, place) or lighting(value, place)
+    if values_of(said, "illuminant"):
         return said
-    is_lamp = to_number(value) is not None or all(meanings_in("lamps", re.sub(r"\d", "", value)))
-    return () if is_lamp else stated("illuminant", value, place)
+    beside_lamp, lamp = qualifiers(value, place)  # Here a bare 2 is the number of a lamp or a booth, and no observer.
+    if all(meanings_in("lamps", re.sub(r"\d", "", lamp))):
+        return (said if to_number(value) is not None else beside_lamp) + lamp_hint(lamp, place)
+    return beside_lamp if beside_lamp and not lamp_hint(lamp, place) else stated("illuminant", value, place)
 
 
 def _settings(key: str, value: str, place: str) -> Said:
@@ -156,11 +160,14 @@ def under(role: str | None, key: str, value: str, place: str) -> Said:
 def keyed(key: str, value: str, place: str) -> Said:
     """Return what a keyword and its value say, such as `Illuminant: D50`."""
     role = role_of(key)
-    if role not in (None, "other", "remark") or _by_answer(key, value, place):
+    if _by_answer(key, value, place):
         return under(role, key, value, place)
+    hints = () if is_unstated(value) else hinted(role, key, value, place)
+    if role not in (None, "other", "remark"):
+        return under(role, key, value, place) + hints
     if role is None and (said := wholly(value, place)):
         return said
-    return mentions(f"{key} {value}", place) + in_text(value, place)
+    return mentions(f"{key} {value}", place) + in_text(value, place) + hints
 
 
 def pairs_in(text: str) -> list[tuple[str, str]]:

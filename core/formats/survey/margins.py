@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from itertools import zip_longest
+from itertools import groupby, zip_longest
 
 import numpy as np
 
@@ -15,9 +15,9 @@ from huegate.core.formats.survey.draft import Draft, Stray
 from huegate.core.formats.survey.facts import WORDS
 from huegate.core.formats.survey.headings import Meaning, meaning
 from huegate.core.formats.survey.keywords import in_text, is_other_test, keyed, keywords_in, pairs_in, role_of
-from huegate.core.formats.survey.statements import PLACES, Said, is_clear, mentions, on_line, wholly
+from huegate.core.formats.survey.statements import PLACES, Said, is_clear, mentions, on_line, values_of, wholly
 from huegate.core.messages import Message, joined, message
-from huegate.core.readings.collection import Claim
+from huegate.core.readings.collection import MOST_LINES, Claim
 from huegate.core.readings.grades import mentions_glasses
 from huegate.core.readings.others import lot_fact
 from huegate.core.vocabulary.lookup import fold, meaning_of, meanings_in
@@ -147,11 +147,14 @@ def _is_label(role: str | None, value: str) -> bool:
 def _said_by(key: str, value: str, place: str) -> Said:
     """Return the facts that a keyword and its value state. The value may hold keywords of its own."""
     if not key:
-        return wholly(value, place) or in_text(value, place)
+        said = wholly(value, place)
+        if values_of(said, "lab_scale"):  # As a title, "Hunter Lab" may be the maker's name.
+            return mentions(value, place) or said
+        return said or in_text(value, place)
     inner_pairs = [] if role_of(key) in PLACES else pairs_in(value)
     if not inner_pairs:
         return keyed(key, value, place)
-    said: Said = ()
+    said = ()
     for inner_key, inner_value in inner_pairs:
         said += keyed(inner_key, inner_value, place)
     first_key, _ = inner_pairs[0]
@@ -200,7 +203,12 @@ class Margins:
         if "date" not in self.labels:
             return None
         text = f"{self.labels['date']} {self.labels.get('time', '')}".strip()
-        return date_above(text, self.draft.options.date_order)
+        options = self.draft.options
+        time = date_above(text, options.date_order, options.usual_date_order)
+        if time:
+            keywords = [(role, self.labels[role]) for role in ("date", "time") if role in self.labels]
+            self.draft.keywords_of_time[time] = keywords
+        return time
 
     def label(self, role: str, text: str) -> None:
         """Give the readings below a lot, a date or the like. Of several in one run of keywords, the first counts."""
@@ -348,15 +356,33 @@ def _outside_tables(sheet: str) -> Message:
     return message("margins.loose_numbers", "the numbers look like a reading, but stand outside any table")
 
 
+def _parts_of_runs(strays: Sequence[Stray]) -> dict[int, str]:
+    """Return one name, such as `lines 5-40`, for each line in a long run, so that one answer sets the run aside."""
+    parts = {}
+    lines = sorted({stray.line for stray in strays if not stray.sheet})
+    for _, numbered in groupby(enumerate(lines), lambda pair: pair[1] - pair[0]):
+        run = [line for _, line in numbered]
+        if len(run) > MOST_LINES:
+            parts |= dict.fromkeys(run, f"lines {run[0]}-{run[-1]}")
+    return parts
+
+
 def doubt_strays(draft: Draft, in_cielab: bool) -> None:
     """Doubt the numbers outside the tables that could be a reading like the others.
 
     A standard's L*, a*, b* above the table become a claim: they are harmless as long as they are the standard's.
     """
     has_coordinates = any(block.space for block in draft.blocks.values())
-    for line, part, numbers, sheet in draft.strays:
-        if in_cielab and len(numbers) == 3 and "standard" in meanings_in("qualifiers", part) and not sheet:
-            draft.claims.append(Claim(part, lab=tuple(numbers.tolist()), of_some=True))
-        elif _looks_like_reading(numbers, has_coordinates):
-            way_out = message("margins.put_under_headings", "Put them under the headings.")
-            draft.doubt(line, _outside_tables(sheet), way_out, part)
+    doubted = []
+    for stray in draft.strays:
+        is_standard = "standard" in meanings_in("qualifiers", stray.part) and not stray.sheet
+        if in_cielab and len(stray.numbers) == 3 and is_standard:
+            draft.claims.append(Claim(stray.part, lab=tuple(stray.numbers.tolist()), of_some=True))
+        elif _looks_like_reading(stray.numbers, has_coordinates):
+            doubted.append(stray)
+    draft.strays.clear()
+    part_of_run = _parts_of_runs(doubted)
+    way_out = message("margins.put_under_headings", "Put them under the headings.")
+    for line, part, _, sheet in doubted:
+        if not draft.ignores(part):
+            draft.doubt(line, _outside_tables(sheet), way_out, part if sheet else part_of_run.get(line, part))

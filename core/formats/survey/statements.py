@@ -48,6 +48,7 @@ class Statement(NamedTuple):
     With no values, it stands for an empty cell in a column where other rows state the fact.
     `place` says where the file states it: a message, or the file's own keyword.
     `of_light_level` means that the file only gives a level of light, which may be a lamp's or a fading test's.
+    A statement that `is_hint` may be about something else, so it counts only where the file says nothing plainer.
     """
 
     fact: str
@@ -56,6 +57,13 @@ class Statement(NamedTuple):
     strength: Strength = Strength.STATED
     understood: bool = True
     of_light_level: bool = False
+    is_hint: bool = False
+
+    @property
+    def part(self) -> str:
+        """The name by which a person sets aside these words, and no others on this fact. It is never translated."""
+        words = f"{self.fact} {' '.join(self.values)}"
+        return f"possible {words}" if self.is_hint else words
 
 
 Said = tuple[Statement, ...]
@@ -123,10 +131,11 @@ SPELLED: dict[str, Callable[[str], str | None]] = setup.SPELLINGS | {
 }
 
 
-def _values_meant(fact: str, written: str) -> dict[str, bool]:
+def _values_meant(fact: str, written: str, strength: Strength) -> dict[str, bool]:
     """Return each value that a pattern's match may mean, and whether that value is understood."""
     if fact == "lab_scale":
-        if written.casefold() == "hunterlab":  # A maker, whose L, a, b may be either.
+        may_be_maker = strength is Strength.MENTIONED and re.fullmatch(r"(?i)hunter([ -]lab)?", written)
+        if may_be_maker or written.casefold() == "hunterlab":  # That maker's L, a, b may be on either scale.
             return {"Hunter": True, "CIELAB": True}
         return {"Hunter": True} if "hunter" in written.casefold() else {"CIELAB": True}
     spelled = SPELLED[fact](written)
@@ -145,7 +154,7 @@ def _search(text: str, levels: Iterable[str], place: str, strength: Strength) ->
             for match in pattern.finditer(text):
                 written = match[1] if pattern.groups else match[0]
                 rest[match.start() : match.end()] = " " * len(match[0])
-                values_by_fact.setdefault(fact, {}).update(_values_meant(fact, written))
+                values_by_fact.setdefault(fact, {}).update(_values_meant(fact, written, strength))
     said = tuple(
         Statement(fact, tuple(values), place, strength, understood=all(values.values()))
         for fact, values in values_by_fact.items()

@@ -25,6 +25,7 @@ _LABEL_WORDS = {
     "supplier": message("file_label.supplier", "supplier"),
     "standard": message("file_label.standard", "standard"),
 }
+_TIME_WORDS = {"date": message("file_label.date", "date"), "time": message("file_label.time", "time")}
 
 
 def _holds_number(text: str) -> bool:
@@ -83,9 +84,18 @@ def _labels_in_use(draft: Draft) -> set[tuple[str | None, str]]:
     return offered & in_use
 
 
+def _times_in_use(draft: Draft) -> set[tuple[str | None, str]]:
+    """Return the role and text of each date and time keyword that gave some sample its time."""
+    if not draft.keywords_of_time:
+        return set()
+    times = set(map(attrgetter("measured_at"), draft.labels))
+    return {keyword for time, keywords in draft.keywords_of_time.items() if time in times for keyword in keywords}
+
+
 def _move_harmless_lines(draft: Draft) -> None:
     """Keep, of the unused lines, those that may matter. A line that gave a label or a claim was used after all."""
     layout, labels_in_use = draft.layout, _labels_in_use(draft)
+    times_in_use = _times_in_use(draft)
     ignored = {part.strip().casefold() for part in layout.ignored}
     claimed = {claim.part for claim in draft.claims}
     noted: list[int] = []
@@ -96,6 +106,8 @@ def _move_harmless_lines(draft: Draft) -> None:
             role = role_of(key)
             if role and (role, clean(value)) in labels_in_use:
                 uses.append(_LABEL_WORDS[role])
+            elif role and (role, clean(value)) in times_in_use:
+                uses.append(_TIME_WORDS[role])
             elif (key or value) in claimed:
                 uses.append(message("file_label.own_result", "the file's own result"))
             elif key.strip().casefold() not in ignored and may_matter(key, value):

@@ -177,9 +177,9 @@ class ColorlessWalk:
         numeric = [index for index in header.watched if to_number(first_row[index]) is not None]
         names = [header.name(index) for index in numeric if header.meanings[index].role is None]
         unknown = [name for name in names if not is_other_test(name)]
-        if len(unknown) > 2:
+        for name in unknown[:-2]:  # Two columns hold no color, so the last two need no answer.
             cause = message("table.may_hold_color", 'the columns from "{name}" on may hold a color', name=unknown[0])
-            self.draft.doubt(header.line, cause, CHOOSE_COLUMNS, unknown[0])
+            self.draft.doubt(header.line, cause, CHOOSE_COLUMNS, name)
 
     def _add(self, header: Header, rows: Sequence[Record]) -> None:
         draft = self.draft

@@ -9,6 +9,7 @@ from huegate.core.formats.layouts.matching import layout_for
 from huegate.core.formats.parsing.text import to_number
 from huegate.core.formats.survey.draft import Draft
 from huegate.core.formats.survey.headings import meaning
+from huegate.core.formats.tables.by_number import header_by_numbers
 from huegate.core.formats.tables.cells import at, count_numbers
 from huegate.core.formats.tables.down_columns.axis import Axis, find_axis, joined_headings
 from huegate.core.formats.tables.header import find_header
@@ -109,6 +110,15 @@ class TableFinder:
         heading_rows = 2 if rows.with_row_below else 1
         return TableStart(header, answers=answers, with_row_above=rows.with_row_above, heading_rows=heading_rows)
 
+    def _by_numbers(self, offset: int, record: Record) -> TableStart | None:
+        if not self.draft.options.columns:
+            return None
+        start = header_by_numbers(self.draft, record, self.records.peek(offset + 1))
+        if start is None:
+            return None
+        header, heading_rows = start
+        return TableStart(header, heading_rows=heading_rows)
+
     def _sideways(self, offset: int) -> TableStart | None:
         if self.strict:
             return None
@@ -127,6 +137,7 @@ class TableFinder:
             self._down_columns(above, offset, cells)
             or self._without_headings(record)
             or self._along_rows(above, offset, record)
+            or self._by_numbers(offset, record)
             or self._sideways(offset)
         )
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from huegate.core.errors import located, unknown
+from huegate.core.errors import InputError, at_place, unknown
 from huegate.core.formats.layouts.answers import AXES, CLAIMS, Answers
 from huegate.core.formats.layouts.layout import Record
 from huegate.core.formats.survey.color_spaces import Space
@@ -18,7 +18,7 @@ from huegate.core.formats.tables.headings.heading_row import Header
 from huegate.core.formats.tables.headings.meanings import apply_chosen_columns, meanings_of, with_ignored_marked
 from huegate.core.formats.tables.headings.roles import assign_roles, guess_name_column
 from huegate.core.formats.tables.headings.value_sets import value_sets
-from huegate.core.messages import message
+from huegate.core.messages import Message, joined, message
 from huegate.core.readings.batch import visible
 
 
@@ -29,18 +29,30 @@ def colorless_header(draft: Draft, line: int, headings: Sequence[str], answers: 
     return Header(line, headings, with_ignored_marked(draft, headings, meanings), [], Choice())
 
 
+def _no_such_heading(draft: Draft, role: str, headings: Sequence[str]) -> Message:
+    what = message("table.heading_for_role", "heading for {role}", role=role)
+    return at_place(draft.source, unknown(what, draft.options.columns[role], headings).message)
+
+
 def find_header(
-    draft: Draft, line: int, headings: Sequence[str], answers: Answers | None = None, given: ValueSet | None = None
+    draft: Draft,
+    line: int,
+    headings: Sequence[str],
+    answers: Answers | None = None,
+    given: ValueSet | None = None,
+    *,
+    by_numbers: bool = False,
 ) -> Header | None:
     """Return the header that a row of headings makes, or None if the row heads no readings.
 
-    `given` is a spectrum that stands elsewhere, and that the columns describe.
+    `given` is a spectrum that stands elsewhere, and that the columns describe. With `by_numbers`, the row is known
+    to be the headings, and `--column` may name any of its columns by number.
     """
     meanings = meanings_of(headings, answers)
     missing_roles = []
     if not given:
         if draft.options.columns:
-            missing_roles = apply_chosen_columns(draft, headings, meanings)
+            missing_roles = apply_chosen_columns(draft, headings, meanings, by_numbers)
         if sum(bool(column.axis or column.nm) for column in meanings) < 3:
             return None
     meanings = with_ignored_marked(draft, headings, meanings)
@@ -56,10 +68,7 @@ def find_header(
 
     header = Header(line, headings, meanings, sets, choice)
     if missing_roles and header.covers:
-        role = missing_roles[0]
-        what = message("table.heading_for_role", "heading for {role}", role=role)
-        with located(draft.source):
-            raise unknown(what, draft.options.columns[role], headings)
+        raise InputError(joined([_no_such_heading(draft, role, headings) for role in missing_roles], "\n"))
     if draft.options.columns.keys() & set(AXES):  # The user has said which set is the sample's, so it has no rival.
         for reading in choice.readings:
             reading.checks = [(check, value_set) for check, value_set in reading.checks if not check.rival]

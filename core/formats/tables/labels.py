@@ -11,6 +11,7 @@ from huegate.core.formats.interpret.summary_rows import mark_of
 from huegate.core.formats.layouts.answers import CLAIMS, FIELDS, LABELS
 from huegate.core.formats.parsing.text import findings, is_blank
 from huegate.core.formats.survey.draft import Draft
+from huegate.core.formats.survey.hints import hints_in_column
 from huegate.core.formats.survey.keywords import in_text, under
 from huegate.core.formats.survey.margins import Margins, reading_in
 from huegate.core.formats.survey.statements import Said, Statement, Strength, mentions, values_of
@@ -73,14 +74,18 @@ def _said_in_column(draft: Draft, header: Header, index: int, texts: list[str]) 
     """Return what each text of a column says, for the texts that say anything."""
     name = header.name(index)
     place = in_column(name)
+    role = header.others.get(index, header.meanings[index].role)
     if index in header.others:
-        return _said_in_column_of_facts(header, index, texts, place)
-    if index in header.labels.values() or header.meanings[index].role in ("name", "elsewhere"):
+        said = _said_in_column_of_facts(header, index, texts, place)
+        for text, hints in hints_in_column(role, name, texts, place).items():
+            said[text] = said.get(text, ()) + hints
+        return said
+    if index in header.labels.values() or role in ("name", "elsewhere"):
         return findings(texts, lambda text: facts_in_name(text, place))
     if findings(texts, reading_in):
         cause = message("table.color_in_text", 'the column "{name}" gives a color in its text', name=name)
         draft.doubt(header.line, cause, GIVE_OWN_ROW, name)
-    return findings(texts, lambda text: in_text(text, place))
+    return hints_in_column(role, name, texts, place) | findings(texts, lambda text: in_text(text, place))
 
 
 def _with_lovibond_remarks(draft: Draft, header: Header, columns: Columns, others: list[Others]) -> list[Others]:

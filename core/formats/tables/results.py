@@ -9,16 +9,19 @@ from huegate.core.formats.parsing.decimals import in_english
 from huegate.core.formats.parsing.spreadsheet_text import unguarded
 from huegate.core.formats.parsing.text import is_blank, to_number
 from huegate.core.formats.survey.draft import Draft
+from huegate.core.formats.survey.keywords import role_of
 from huegate.core.formats.tables.cells import at
 from huegate.core.formats.tables.wording import GIVE_OWN_ROW
 from huegate.core.messages import message
-from huegate.core.readings.grades import CELL, GLASSES, GRADE_ROLES, STACK, cell_in, headed, stack_in, title
-from huegate.core.readings.others import Others, heading_unit, is_no_value
+from huegate.core.readings.grades import CELL, GLASSES, GRADE_ROLES, SCALES, STACK, cell_in, headed, stack_in, title
+from huegate.core.readings.others import Others, heading_unit, is_limit, is_no_value
 from huegate.core.vocabulary.lookup import fold, meaning_of, meanings_in, tokens
 
 TEST, UNIT = "test", "unit"
 MOST_KEPT = 60  # Columns that are kept with a sample, besides its results.
 _BRACKETS = re.compile(r"\s*[(\[][^()\[\]]*[)\]]")
+_NOT_RESULTS = frozenset(("limit", "max", "min", "warn", "standard", "spread", "difference"))
+_LIKE_A_RESULT = re.compile(r"[<>L+-]? ?\d+(?:[.,]\d+)?(?: ?[-+]| ?[^\W\d]\D{0,6}|[-–]\d)?")
 _DIGIT_IN_BRACKETS = re.compile(r"[(\[](\d)[)\]]")
 
 
@@ -136,22 +139,47 @@ def _stem_and_suffix(heading: str) -> tuple[str, str | None]:
     return fold("".join(words)), suffix
 
 
+def _is_numbered_repeat(heading: str, judged: set[str]) -> bool:
+    """Return whether a heading is that of a judged column with a suffix, as `Viscosity 2` is."""
+    stem, suffix = _stem_and_suffix(heading)
+    if suffix != "repeat" or not stem:
+        return False
+    scale, bare_color, _ = headed(stem)
+    return not judged.isdisjoint((stem, scale, bare_color))
+
+
+def _heads_further_result(heading: str, judged: set[str]) -> bool:
+    """Return whether a heading such as `Retest` or `Gardner bottom` may stand over more results of a judged column."""
+    words = tokens(_BRACKETS.sub("", heading))
+    is_of_sampling = [bool(meaning_of("sampling", word)) or meaning_of("suffixes", word) == "repeat" for word in words]
+    rest = " ".join(word for word, of_sampling in zip(words, is_of_sampling, strict=True) if not of_sampling)
+    if any(is_of_sampling) and (not rest or rest.isdigit() or fold(rest) in judged or headed(rest).bare in judged):
+        return True
+    if role_of(heading) or any(map(heads_limits, words)) or _NOT_RESULTS & set(meanings_in("qualifiers", heading)):
+        return False
+    names_grade = not judged.isdisjoint(set(meanings_in("grades", heading)) & (SCALES.keys() - set(GLASSES)))
+    return names_grade or (any(is_of_sampling) and headed(rest).role in judged)
+
+
+def _holds_results(texts: Sequence[str]) -> bool:
+    return any(_LIKE_A_RESULT.fullmatch(text) and not is_limit(text) for text in texts)
+
+
 def doubt_repeats(
-    draft: Draft, line: int, headings: Sequence[str], results: Mapping[int, Result], unused: Sequence[int]
+    draft: Draft, line: int, headings: Sequence[str], results: Mapping[int, Result], unused: Mapping[int, list[str]]
 ) -> None:
-    """Doubt a column such as `Viscosity 2` or `Viscosity retest` beside `Viscosity`: it may hold a failed result."""
+    """Doubt a column such as `Viscosity 2` or `Retest` beside `Viscosity`: it may hold a failed result.
+
+    `unused` has the cells of each column that is not judged.
+    """
     judged = {result.role for result in results.values()}
     for index, result in results.items():
         if result.role != CELL:
             stem, _ = _stem_and_suffix(headings[index])
             judged.add(stem)
-    for index in unused:
+    for index, texts in unused.items():
         heading = headings[index].strip()
-        stem, suffix = _stem_and_suffix(heading)
-        if suffix != "repeat" or not stem:
-            continue
-        scale, bare_color, _ = headed(stem)
-        if not judged.isdisjoint((stem, scale, bare_color)):
+        if _is_numbered_repeat(heading, judged) or (_holds_results(texts) and _heads_further_result(heading, judged)):
             cause = message("table.further_result", 'the column "{name}" looks like a further result', name=heading)
             draft.doubt(line, cause, GIVE_OWN_ROW, heading)
 

@@ -10,7 +10,9 @@ from huegate.core.formats.survey.headings import meaning
 from huegate.core.formats.survey.margins import Margins
 from huegate.core.formats.tables.cells import count_numbers
 from huegate.core.formats.tables.colorless import ColorlessWalk
-from huegate.core.formats.tables.colorless_finder import finds_color
+from huegate.core.formats.tables.colorless_finder import finds_color, first_colorless_table
+from huegate.core.formats.tables.finder import TableFinder
+from huegate.core.formats.tables.logs import is_log_line, log_records
 from huegate.core.formats.tables.records import HEAD_RECORDS, Records
 from huegate.core.formats.tables.unrecognised import no_table, show_unrecognised
 from huegate.core.formats.tables.walk import Walk
@@ -99,10 +101,30 @@ def _read_colors(draft: Draft, margins: Margins, records: Records, strict: bool)
     return True
 
 
+def _has_table(draft: Draft, text: str, separator: str) -> bool:
+    records = Records.of_text(draft, text, separator)
+    if finds_color(TableFinder(draft, records, strict=True)):
+        return True
+    return separator != " " and first_colorless_table(records) is not None
+
+
+def _is_log(draft: Draft, text: str) -> bool:
+    """Return whether a text has lines such as `L=50.1 a=0.2 b=-1.0`, and no table around them."""
+    head = text[:HEAD_CHARACTERS].split("\n")[:HEAD_RECORDS]
+    if not any(map(is_log_line, head)):
+        return False
+    rest = "\n".join("" if is_log_line(line) else line for line in head)
+    return not any(_has_table(draft, rest, separator) for separator in _SEPARATORS if separator in rest)
+
+
 def read_table(draft: Draft, text: str, margins: Margins | None = None) -> None:
     """Read a text by the first separator that gives a table: of colors if there is one, or else of other results."""
-    text, separators = _prepared(text)
     margins = margins or Margins(draft)
+    if _is_log(draft, text):
+        lines = text.split("\n")
+        if _read_colors(draft, margins, Records(draft, log_records(lines), len(lines)), strict=True):
+            return
+    text, separators = _prepared(text)
     first_error: InputError | None = None
     candidates = []
     for separator in separators:
@@ -133,4 +155,4 @@ def read_table(draft: Draft, text: str, margins: Margins | None = None) -> None:
             walk.run()
             return
     show_unrecognised(draft, candidates)
-    raise first_error or draft.error(1, no_table())
+    raise first_error or draft.error(1, no_table(draft.layout))

@@ -1,26 +1,63 @@
 """What the user is shown and told when no table of readings is recognised."""
 
+import re
 from collections.abc import Iterable
 
 from huegate.core.formats.layouts.answers import AXES, LABELS, Column
-from huegate.core.formats.layouts.layout import SHOWN_ROWS, Record, Table
+from huegate.core.formats.layouts.layout import SHOWN_ROWS, Layout, Record, Table
+from huegate.core.formats.parsing.text import to_number
 from huegate.core.formats.survey.draft import Draft
 from huegate.core.formats.survey.headings import meaning
-from huegate.core.formats.tables.cells import count_numbers
+from huegate.core.formats.tables.cells import at, count_numbers
 from huegate.core.formats.tables.records import HEAD_RECORDS, Records
 from huegate.core.messages import Message, joined, message
 
+_MOST_COLUMNS = 12  # In a wider table, no guess at L*, a*, b* is worth giving.
+_ENDS_IN_L = re.compile(r"[a-z_]L\*?$")
 
-def no_table() -> Message:
-    """Return the cause of the refusal, without a full stop at its end."""
+
+def _likely_lab(table: Table) -> int | None:
+    """Return the number of the first of three columns whose cells may be L*, a*, b* in every row that is shown."""
+    if len(table.columns) > _MOST_COLUMNS:
+        return None
+    for first in reversed(range(len(table.columns) - 2)):
+        rows = [[to_number(at(cells, index)) for index in range(first, first + 3)] for _, cells in table.rows]
+        if all(_may_be_lab(numbers) for numbers in rows):
+            by_heading = [index for index, column in enumerate(table.columns) if _ENDS_IN_L.search(column.heading)]
+            return (by_heading[0] if by_heading else first) + 1
+    return None
+
+
+def _may_be_lab(numbers: list[float | None]) -> bool:
+    lightness, *chromatic = numbers
+    if lightness is None or not 0 < lightness <= 100:
+        return False
+    return all(number is not None and abs(number) < 130 for number in chromatic)
+
+
+def _how_to_name_columns(layout: Layout | None) -> Message:
+    first = _likely_lab(layout.tables[0]) if layout and layout.tables else None
+    if first is None:
+        return message("table.name_headings", "If your headings are different, name them with --column or a layout")
+    return message(
+        "table.name_likely_columns",
+        "If your headings are different, name them with --column or a layout. "
+        "If columns {first}-{third} hold L*, a*, b*, use --column L={first} --column a={second} --column b={third}",
+        first=first,
+        second=first + 1,
+        third=first + 2,
+    )
+
+
+def no_table(layout: Layout | None = None) -> Message:
+    """Return the cause of the refusal, without a full stop at its end. `layout` has the table that is shown."""
     cause = message(
         "table.none_found",
         "no readings were found. A table needs wavelengths (400, 410, …) along a row or down a column, "
         "or headings such as L, a, b or X, Y, Z, or Lovibond red, or a test of the standard's.",
     )
-    way_out = message("table.name_headings", "If your headings are different, name them with --column or a layout")
     on_page = message("table.name_headings_on_page", "If your headings are different, name them in the grid")
-    return joined([cause, way_out.on_page(on_page)])
+    return joined([cause, _how_to_name_columns(layout).on_page(on_page)])
 
 
 def _likely_role(heading: str) -> str:

@@ -88,7 +88,9 @@ def read_cary(draft: Draft, text: str) -> None:
     read_table(draft, re.sub(r"(?mi)^\W?Y Mode( {2,}| changed:).*", "", text))
     time_of_name = {clean(name): time for name, time in _CARY_SCAN_TIME.findall(text)}
     for row, label in enumerate(draft.labels):
-        if time := date_above(time_of_name.get(label.name, ""), draft.options.date_order):
+        if time := date_above(
+            time_of_name.get(label.name, ""), draft.options.date_order, draft.options.usual_date_order
+        ):
             draft.labels[row] = label._replace(measured_at=time)
 
 

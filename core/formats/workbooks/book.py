@@ -92,9 +92,9 @@ def _quoted_names(sheets: Sequence[Sheet]) -> str:
     return ", ".join(f'"{sheet.name}"' for sheet in sheets)
 
 
-def _no_readings(hidden: Sequence[Sheet]) -> Message:
+def _no_readings(draft: Draft, hidden: Sequence[Sheet]) -> Message:
     if not hidden:
-        return no_table()
+        return no_table(draft.layout)
     return message(
         "workbook.no_readings_but_hidden",
         "{cause}. Hidden sheets ({names}) are read only when named with {flag}",
@@ -160,7 +160,7 @@ def read(draft: Draft, data: bytes) -> None:
     walks = _walks_with_readings(draft, margins, wanted)
     if not walks:
         show_unrecognised(draft, wanted.values())
-        raise draft.error(1, _no_readings(hidden))
+        raise draft.error(1, _no_readings(draft, hidden))
     if len(walks) > 1:
         raise draft.error(0, _several_with_readings(list(walks)))
 

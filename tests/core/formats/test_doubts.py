@@ -246,7 +246,7 @@ def test_angles_and_filters_are_part_of_the_setup(content, how, expected):
         ("name,L,a,b,Result\nP1,50,0,0,FAIL\n", {}, "Result"),
         ("Name,L,a,b,L,a,b\nP1,50,0,0,58,6,-9\n", {}, "columns 5-7"),
         ("Blank,58,6,-9\n" + LAB, {}, "Blank"),
-        ("Illuminant: shop lights\n" + LAB, {}, "illuminant"),
+        ("Illuminant: shop lights\n" + LAB, {}, "illuminant shop lights"),
     ],
 )
 def test_a_doubt_names_the_part_that_settles_it(content, option, part):

@@ -138,7 +138,9 @@ def test_the_quantity_is_found_in_titles_and_names(content, kind):
     assert {batch.kind for _, batch in found(content).batches} == {kind}
 
 
-@pytest.mark.parametrize(("title", "expected"), [("D50 2°", "cannot_judge"), ("Hunter Lab", "fail"), ("F2", "pass")])
+@pytest.mark.parametrize(
+    ("title", "expected"), [("D50 2°", "cannot_judge"), ("Hunter L, a, b", "fail"), ("F2", "pass")]
+)
 def test_a_sheets_name_speaks_of_its_readings(title, expected):
     assert outcome(xlsx("Name,L,a,b\nP1,50,0,0", title=title)) == expected
 

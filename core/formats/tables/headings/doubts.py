@@ -55,22 +55,48 @@ def _look_like_a_reading(header: Header, body: Sequence[Record], first: int, lab
     return bool(2 * alike.sum() > np.isfinite(triples).all(axis=1).sum())
 
 
+def _doubt_lettered_columns(draft: Draft, header: Header, numeric: Sequence[int]) -> bool:
+    """Doubt unused columns whose headings are those of coordinates. Return whether there are any."""
+    meanings = header.meanings
+    lettered = [index for index in numeric if meanings[index].axis in ("L", "a", "b")]
+    if len({meanings[index].axis for index in lettered}) < 2 and not any(meanings[index].starred for index in lettered):
+        return False
+    cause = message(
+        "table.part_of_reading", 'the column "{name}" looks like part of another reading', name=header.name(lettered[0])
+    )
+    for index in lettered:
+        draft.doubt(header.line, cause, CHOOSE_COLUMNS, header.name(index))
+    return True
+
+
+def _was_answered(draft: Draft, header: Header, first: int) -> bool:
+    """Return whether a person chose the sample's columns with the three from `first` in view.
+
+    A layout was made for other files, which may have had nothing in columns that have no headings.
+    """
+    if {reading.values.side for reading in header.choice.readings} != {Side.CHOSEN}:
+        return False
+    has_headings = all(heading.strip() for heading in header.headings[first : first + 3])
+    layout = draft.layout.followed
+    if layout and layout.columns:
+        return has_headings or (not layout.headings and first + 3 <= len(layout.columns))
+    return True
+
+
 def _doubt_loose_coordinates(draft: Draft, header: Header, body: Sequence[Record]) -> None:
     """Doubt unused columns that look like another reading, by their headings or by their numbers."""
     meanings = header.meanings
     numeric = _unused_numeric_columns(header, body)
-    lettered = [index for index in numeric if meanings[index].axis in ("L", "a", "b")]
-    if len({meanings[index].axis for index in lettered}) > 1 or any(meanings[index].starred for index in lettered):
-        name = header.name(lettered[0])
-        cause = message("table.part_of_reading", 'the column "{name}" looks like part of another reading', name=name)
-        draft.doubt(header.line, cause, CHOOSE_COLUMNS, name)
-        return
+    if _doubt_lettered_columns(draft, header, numeric):
+        numeric = [index for index in numeric if not meanings[index].axis]
 
     lab_sets = [value_set for value_set in header.sets if value_set.space is Space.LAB]
     lab = next((value_set for value_set in lab_sets if value_set.side is not Side.ASIDE), None)
     unknown = [index for index in numeric if meanings[index].role is None and not is_other_test(header.name(index))]
     for first in unknown:
-        if first + 1 in unknown and first + 2 in unknown and _look_like_a_reading(header, body, first, lab):
+        if first + 1 not in unknown or first + 2 not in unknown or _was_answered(draft, header, first):
+            continue
+        if _look_like_a_reading(header, body, first, lab):
             cause = message(
                 "table.columns_like_reading",
                 "columns {first}-{last} look like another reading",
@@ -82,7 +108,8 @@ def _doubt_loose_coordinates(draft: Draft, header: Header, body: Sequence[Record
 
 
 def _doubt_beside_results(draft: Draft, header: Header, body: Sequence[Record]) -> None:
-    unused = [index for index in header.watched if column_texts(body, index)]
+    verdicts = [index for index, role in header.others.items() if role == "verdict"]
+    unused = {index: texts for index in (*header.watched, *verdicts) if (texts := column_texts(body, index))}
     doubt_repeats(draft, header.line, header.headings, header.results, unused)
     for index, heading in enumerate(map(str.strip, header.headings)):
         if meaning_of("grading", heading) and not draft.ignores(heading):

@@ -1,5 +1,6 @@
 """What each heading means, once a layout, `--column` and `--ignore` have had their say."""
 
+import re
 from collections.abc import Mapping, Sequence
 
 from huegate.core.errors import located
@@ -48,6 +49,24 @@ def _column_headed(headings: Sequence[str], wanted: str) -> int | None:
     return folded.index(wanted.casefold()) if wanted.casefold() in folded else None
 
 
+def column_numbered(text: str) -> int | None:
+    """Return the index of the column that a text such as `3` or `column 3` names."""
+    match = re.fullmatch(r"(?i)(?:col(?:umn)? ?|#)?([1-9]\d{0,4})", text.strip())
+    return int(match[1]) - 1 if match else None
+
+
+def is_role_of_reading(role: str) -> bool:
+    """Whether a role gives a column a share in a color, and so decides which lines are a table's headings."""
+    return role.rpartition(" ")[2] in (*AXES, "spectrum") or wavelength_role(role) is not None
+
+
+def _column_meant(headings: Sequence[str], wanted: str, may_be_number: bool) -> int | None:
+    index = _column_headed(headings, wanted)
+    if index is None and may_be_number:
+        index = column_numbered(wanted)
+    return index if index is not None and index < len(headings) else None
+
+
 def _nearest_with_axis(meanings: Sequence[Meaning], axis: str, chosen_axes: Mapping[str, int]) -> int | None:
     """Return the column of `axis` that most likely belongs with the coordinates that a person chose."""
     first = min(chosen_axes.values())
@@ -80,14 +99,21 @@ def _completed_axes(meanings: Sequence[Meaning], chosen_axes: Mapping[str, int])
     return axes
 
 
-def apply_chosen_columns(draft: Draft, headings: Sequence[str], meanings: list[Meaning]) -> list[str]:
-    """Apply `--column` to `meanings`. Return the roles whose heading is not there."""
+def apply_chosen_columns(
+    draft: Draft, headings: Sequence[str], meanings: list[Meaning], by_numbers: bool = False
+) -> list[str]:
+    """Apply `--column` to `meanings`. Return the roles whose heading is not there.
+
+    Every line has a column 2. So a reading's columns go by their numbers only in a line that is known to be headings:
+    because it names coordinates by itself, or because the caller says so with `by_numbers`.
+    """
+    are_headings = by_numbers or len({column.axis for column in meanings if column.axis}) >= 3
     missing = []
     chosen: dict[str, int] = {}
     for role, heading in draft.options.columns.items():
         with located(draft.source):
             checked_role(role)
-        index = _column_headed(headings, heading)
+        index = _column_meant(headings, heading, are_headings or not is_role_of_reading(role))
         if index is None:
             missing.append(role)
         else:
@@ -105,11 +131,15 @@ def apply_chosen_columns(draft: Draft, headings: Sequence[str], meanings: list[M
     return missing
 
 
+def _is_set_aside(draft: Draft, index: int, heading: str) -> bool:
+    return draft.ignores(named(index, heading)) or draft.ignores(named(index, ""))
+
+
 def with_ignored_marked(draft: Draft, headings: Sequence[str], meanings: list[Meaning]) -> list[Meaning]:
     """Return the meanings with the role `ignored` for each column that a person has set aside."""
     if not (draft.options.ignore or draft.layout.followed):
         return meanings
     return [
-        Meaning("ignored") if draft.ignores(named(index, heading)) else meanings[index]
+        Meaning("ignored") if _is_set_aside(draft, index, heading) else meanings[index]
         for index, heading in enumerate(headings)
     ]

@@ -97,17 +97,26 @@ def _may_hold_names(header: Header, index: int, body: Sequence[Record]) -> bool:
     return any(not meaning_of("verdicts", word) for word in words)
 
 
+def _likeliest_names(candidates: Sequence[int], body: Sequence[Record]) -> int:
+    """Return the first column; or, if that has gaps, as a column of groups has, one with a name for every row."""
+    if len(column_texts(body, candidates[0])) == len(body):
+        return candidates[0]
+    complete = (index for index in candidates if len(set(column_texts(body, index))) == len(body))
+    return next(complete, candidates[0])
+
+
 def guess_name_column(header: Header, body: Sequence[Record]) -> None:
     """Find the names where no heading announces them: in the first spare column of text, or else in the lots."""
     if "name" in header.labels:
         return
     first_value = min(header.value_columns or header.results, default=len(header.headings))
-    for index in header.watched:
-        if index < first_value and _may_hold_names(header, index, body):
-            header.labels["name"] = index
-            header.guessed = index > 0 or bool(header.headings[index].strip())  # A bare first column is no guess.
-            header.watched.remove(index)
-            return
+    candidates = [index for index in header.watched if index < first_value and _may_hold_names(header, index, body)]
+    if candidates:
+        index = _likeliest_names(candidates, body)
+        header.labels["name"] = index
+        header.guessed = index > 0 or bool(header.headings[index].strip())  # A bare first column is no guess.
+        header.watched.remove(index)
+        return
     header.guessed = True
     if "lot" in header.labels:
         header.labels["name"] = header.labels["lot"]

@@ -1,0 +1,69 @@
+"""Values that state a condition only because of their heading, such as `Mode: A10` and `Glanz: ohne`."""
+
+import re
+from collections.abc import Iterable
+
+from huegate.core.formats.survey.statements import Said, Statement, Strength, is_unstated, says, wholly
+from huegate.core.vocabulary.lookup import meaning_of, meanings_in, tidy
+
+_LONE_CODE = re.compile(r"(?:(2|10) ?°?[ /-]?)?([AC])(?:[ -]?0?(2|10) ?°?)?")
+_MOST_SETTINGS = 4  # A column with more different texts than this holds labels.
+
+
+def maybe(place: str, **facts: str | None) -> Said:
+    """Return statements of what a text may mean, where it may as well mean something else."""
+    return tuple(statement._replace(is_hint=True) for statement in says(place, Strength.MENTIONED, **facts))
+
+
+def lamp_hint(value: str, place: str) -> Said:
+    """Return the illuminant that the name of a lamp may stand for, as `Tungsten` may stand for A."""
+    lights = set(meanings_in("lights", value)) - {None}
+    if not lights or "instrument" in lights:
+        return ()
+    light = lights.pop() if len(lights) == 1 else "other"
+    return maybe(place, illuminant=value[:40] if light == "other" else light)
+
+
+def _gloss(value: str, place: str) -> Said:
+    """Return the specular mode under a heading for gloss. A single letter there is a grade of gloss."""
+    if len(value) < 2:
+        return ()
+    return says(place, specular=meaning_of("gloss_modes", value) or meaning_of("specular", value))
+
+
+def _lighting(value: str, place: str, *, is_announced: bool) -> Said:
+    """Return what a code such as `A10` may say. A lone letter or a lamp counts only if the heading announces it."""
+    if code := _LONE_CODE.fullmatch(value):
+        observer_before, illuminant, observer_after = code.groups()
+        observer = observer_before or observer_after
+        return maybe(place, illuminant=illuminant, observer=observer) if observer or is_announced else ()
+    return lamp_hint(value, place) if is_announced else ()
+
+
+def hinted(role: str | None, key: str, value: str, place: str) -> Said:
+    """Return what a value says or may say under a heading, beyond the facts that the value names by itself."""
+    value, topics = tidy(value[:80]), meanings_in("topics", key)
+    if "gloss_trap" in topics:  # Makers differ in whether a trap that is "in" or "closed" leaves the gloss out.
+        return wholly(value, place) or (Statement("specular", (f"{key[:40]} {value}",), place, understood=False),)
+    if "gloss" in topics:
+        return _gloss(value, place)
+    if role not in (None, "conditions"):
+        return ()
+    if "field" in topics and value in ("2", "10"):
+        return maybe(place, observer=value)
+    is_announced = "viewing" in topics or (role == "conditions" and "procedure" not in topics)
+    return _lighting(value, place, is_announced=is_announced)
+
+
+def hints_in_column(role: str | None, heading: str, cells: Iterable[str], place: str) -> dict[str, Said]:
+    """Return what each cell of a column hints at. Among labels such as A, B and C, none is an illuminant."""
+    texts = set(cells)
+    is_about_gloss = not {"gloss", "gloss_trap"}.isdisjoint(meanings_in("topics", heading))
+    if len(texts) > _MOST_SETTINGS and not is_about_gloss:
+        return {}
+    if is_about_gloss:
+        texts = {text for text in texts if not text.strip()[:1].isdigit()}
+    said_by_text = {text: hinted(role, heading, text, place) for text in texts if not is_unstated(text)}
+    if not is_about_gloss and not all(said or wholly(text) for text, said in said_by_text.items()):
+        return {}
+    return {text: said for text, said in said_by_text.items() if said}

@@ -1,0 +1,120 @@
+"""Logs with one reading a line, such as `P1 L=50.1 a=0.2 b=-1.0`, turned into the records of a table."""
+
+import re
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from huegate.core.formats.layouts.layout import Record
+from huegate.core.formats.parsing.text import to_number
+from huegate.core.formats.survey.color_spaces import Space
+from huegate.core.formats.survey.headings import meaning
+from huegate.core.formats.survey.margins import tells_of_failure
+from huegate.core.formats.survey.statements import mentions
+from huegate.core.vocabulary.lookup import meaning_of
+
+_LONGEST_LINE = 2000
+_NAME, _DATE, _NOTE, _VERDICT = "Name", "Date", "Note", "Result"
+_KEY = re.compile(r"(?<![\w*'./(-])([^\W\d][\w*°]{0,30}(?:\([\w/°]{1,12}\))?) ?[=:：]\s*")
+_AXIS_WITHOUT_SIGN = re.compile(r"(?<![^\s,;])([LabChXYZxy][*°]?|[dΔ][ELab]\*?\w{0,4})\s+(?=[-+−]? ?\d*[.,]\d)")
+_AXIS_AND_NUMBER = re.compile(r"(?<![^\W_])[LlAaBbChXYZxy][*°]?(?:\([\w/°]{1,12}\))? ?[=:： ]\s*[-+−]? ?\.?\d")
+_TIME_STAMP = re.compile(r"\W*(\d{1,4}[-/.]\d\d?[-/.]\d{1,4}(?:[T ,]+\d\d?:\d\d(?::\d\d)?(?: ?[AP]M)?)?)\]?(?![\w.])")
+_SPACED_SIGN = re.compile(r"^([-+−]) +")
+_AROUND = " \t,;|/:："
+
+
+class _Entry(NamedTuple):
+    """A line's cells, each with its heading. `axes` counts its coordinates."""
+
+    cells: list[tuple[str, str]]
+    axes: int
+
+
+def _keys(text: str) -> list[re.Match[str]]:
+    """Return the keywords of a line. A word with a colon and no value, as in `P1: L=50`, is none."""
+    keys = list(_KEY.finditer(text))
+    if not any(meaning(key[1]).axis for key in keys):
+        keys = sorted([*keys, *_AXIS_WITHOUT_SIGN.finditer(text)], key=re.Match.start)
+    starts = {key.start() for key in keys}
+    return [key for key in keys if key.end() not in starts or _is_axis(key[1])]
+
+
+def _is_axis(key: str) -> bool:
+    return bool(meaning(key).axis) and not re.search(r"^\w\d", key)  # B12 is a name.
+
+
+def _with_word_before(before: str, key: str) -> tuple[str, str]:
+    """Return the text before a keyword, and that keyword, which may have two words, as `Light source` has."""
+    rest, _, word = before.rstrip().rpartition(" ")
+    if word.isalpha() and meaning_of("headings", f"{word} {key}"):
+        return rest, f"{word} {key}"
+    return before, key
+
+
+def _pieces(text: str) -> tuple[str, list[tuple[str, str]]]:
+    """Return the text before a line's first keyword, and each keyword with the text up to the next."""
+    texts, names, end = [], [], 0
+    for key in _keys(text):
+        before, name = _with_word_before(text[end : key.start()], key[1])
+        texts.append(before.strip(_AROUND))
+        names.append(name)
+        end = key.end()
+    start, *values = (*texts, text[end:].strip(_AROUND))
+    return start, list(zip(names, values, strict=True))
+
+
+def _entry(text: str) -> _Entry:
+    pairs = []
+    if stamp := _TIME_STAMP.match(text):
+        pairs.append((_DATE, stamp[1]))
+        text = text[stamp.end() :]
+    name, keyed = _pieces(text)
+    notes = [name] if mentions(name) else []
+    for key, value in keyed:
+        number, *words = re.split(r"[,;]?\s+|[;|]|,(?!\d)", _SPACED_SIGN.sub(r"\1", value), maxsplit=1)
+        if to_number(number) is not None and (_is_axis(key) or meaning(key).role == "dE"):
+            pairs.append((key, number))
+            notes += words
+        else:
+            pairs.append((key, value))
+    note = " ".join(notes)
+    if tells_of_failure(f"{name} {note}"):
+        pairs.append((_VERDICT, "Fail"))
+    cells = [(key, value) for key, value in ((_NAME, name), *pairs, (_NOTE, note)) if value or _is_axis(key)]
+    return _Entry(cells, axes=sum(_is_axis(key) for key, _ in keyed))
+
+
+def is_log_line(text: str) -> bool:
+    """Return whether a line gives a whole color, with the name of each coordinate before its number."""
+    return len(text) <= _LONGEST_LINE and len(_AXIS_AND_NUMBER.findall(text)) >= 3 and _entry(text).axes >= 3
+
+
+def _missing_axes(entry: _Entry) -> list[str] | None:
+    """Return the axes that a line lacks if it was cut short, or None if the line is no reading at all."""
+    if entry.axes >= 3:
+        return []
+    axes = {meaning(key).axis for key, _ in entry.cells if _is_axis(key)}
+    if axes == {"L"} or len(axes) == 2:
+        for space in (Space.LAB, Space.XYZ, Space.LCH, Space.XYY):
+            if axes <= set(space.value):
+                return [axis for axis in space.value if axis not in axes]
+    return None
+
+
+def log_records(lines: Sequence[str]) -> Iterator[Record]:
+    """Yield a log as a table. Headings come before its first reading, and again wherever a line has other keywords.
+
+    A line that is cut short gets empty cells, and so becomes a bad row.
+    """
+    headings_above: list[str] = []
+    for line, text in enumerate(lines, 1):
+        entry = _entry(text[:_LONGEST_LINE])
+        missing = _missing_axes(entry)
+        if missing is None:
+            if text.strip():
+                yield line, [text.strip()]
+            continue
+        headings = [*(key for key, _ in entry.cells), *missing]
+        if headings != headings_above:
+            headings_above = headings
+            yield line, headings
+        yield line, [*(value for _, value in entry.cells), *[""] * len(missing)]
