@@ -116,12 +116,12 @@ class Problem(NamedTuple):
 
 
 def how_to_set_aside(parts: Sequence[str]) -> Message:
+    """Return the sentence that tells how to set parts aside. Its parameter `part` is for a form's text field."""
     flags = " ".join(f'--ignore "{part}"' for part in parts)
-    ticks = [message("doubt.tick", "“Set aside {part}”", part=part) for part in parts]
-    return message("doubt.set_aside", "If it does not matter, use {flags}.", flags=flags).on_page(
-        message(
-            "doubt.set_aside_on_page", "If it does not matter, tick {ticks} by the grid.", ticks=joined(ticks, ", ")
-        )
+    ticks = joined([message("doubt.tick", "“Set aside {part}”", part=part) for part in parts], ", ")
+    at_command = message("doubt.set_aside", "If it does not matter, use {flags}.", flags=flags, part="; ".join(parts))
+    return at_command.on_page(
+        message("doubt.set_aside_on_page", "If it does not matter, tick {ticks} by the grid.", ticks=ticks)
     )
 
 

@@ -25,6 +25,7 @@ from huegate.core.formats.survey.facts import WORDS
 from huegate.core.formats.survey.statements import FACTS, PLACES, Strength
 from huegate.core.messages import Message, joined, message, verbatim
 from huegate.core.readings.collection import Doubt, Doubtful
+from huegate.core.readings.grades import CELL, GRADE_ROLES, SCALES, STACK, title
 
 _RUN = 6  # This many neighbours of one role, such as a spectrum, are shown as one.
 _MOST_APART = 150  # In a wider table, a run of any role is shown as one.
@@ -51,6 +52,8 @@ _TITLES = WORDS | {
     "conditions": message("role.conditions", "conditions"),
     "cell": message("role.cell", "cell"),
     "type": message("role.type", "standard or sample"),
+    STACK: message("role.lovibond", "Lovibond, as in 2.5R 25Y"),
+    **{role: title(role) for role in (*SCALES, CELL)},
 }
 _FACT_LABELS = {
     "illuminant": message("grid.illuminant", "Illuminant"),
@@ -133,6 +136,7 @@ def _role_groups(table: Table, *, library: bool) -> dict[Message, Sequence[str]]
     if not table.down_columns:
         groups[message("roles.sample", "The sample's reading")] = parts
         groups[message("roles.standard", "The standard's, beside it")] = [f"standard {part}" for part in parts]
+        groups[message("roles.grades", "A grade that was read")] = GRADE_ROLES
         groups[message("roles.checks", "To check the reading")] = (*CLAIMS, *(f"check {part}" for part in parts))
     groups[message("roles.labels", "Labels")] = ("name", "lot", "standard") if table.down_columns else LABELS
     groups[message("roles.facts", "Facts")] = PLACES
@@ -202,7 +206,7 @@ def _facts(layout: Layout) -> list[Fact]:
 
 
 def _parts_to_set_aside(layout: Layout, doubts: Sequence[Doubt]) -> dict[str, bool]:
-    parts = {doubt.part: False for doubt in doubts if doubt.part}
+    parts = {doubt.part: False for doubt in doubts if doubt.part} | dict.fromkeys(layout.offered, False)
     by_layout = layout.followed.ignore if layout.followed else ()
     return parts | dict.fromkeys([*request.form.getlist("ignore"), *by_layout], True)
 
@@ -236,7 +240,7 @@ def grid_of(source: str, surveyed: Surveyed, refusal: InputError | None) -> Grid
         aside=_parts_to_set_aside(layout, doubts),
         state=json.dumps(headings),
         answered=given is not None,
-        wants_a_look=given is not None or (refusal is not None and grid_may_help),
+        wants_a_look=given is not None or bool(layout.offered) or (refusal is not None and grid_may_help),
     )
 
 

@@ -18,9 +18,6 @@ _FLAGS = (
 OPTION_LABELS = [FIELD_OF_FLAG[name] for name in _FLAGS]
 # These page forms have an option's label among their own words, not as a parameter.
 CODES_WITH_A_LABEL = {
-    "bad_rows.fix_or_skip_on_page",
-    "block.state_quantity_on_page",
-    "reading.use_date_order_on_page",
     "units.small_percentages_on_page",
     "units.use_percent_on_page",
     "units.use_quantity_on_page",

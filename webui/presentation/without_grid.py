@@ -10,16 +10,22 @@ from huegate.core.messages.stored import message_document, message_from
 from huegate.core.messages.words import in_words
 
 _SAVE_A_LAYOUT = message("no_grid.save_layout", "If the file is right, save a layout for it under “Check samples”.")
+_STATE_IN_LAYOUT = message(
+    "no_grid.state_in_layout", "Correct the file, or state it in a layout that you save under “Check samples”."
+)
+_NAME_HEADINGS = message(  # The sentence that holds this message adds the full stop.
+    "no_grid.name_headings", "If your headings are different, save a layout for them under “Check samples”"
+)
 WAYS_OUT = {
     "average.choose_names": _SAVE_A_LAYOUT,
-    "block.state_in_layout": message(
-        "no_grid.state_in_layout", "Correct the file, or state it in a layout that you save under “Check samples”."
-    ),
+    "block.replace_in_layout": _STATE_IN_LAYOUT,
+    "block.state_hint_in_layout": _STATE_IN_LAYOUT,
+    "block.state_in_layout": _STATE_IN_LAYOUT,
+    "block.state_lab_scale": _STATE_IN_LAYOUT,
     "cgats.name_columns": _SAVE_A_LAYOUT,
     "table.choose_columns": _SAVE_A_LAYOUT,
-    "table.name_headings": message(  # The sentence that holds this message adds the full stop.
-        "no_grid.name_headings", "If your headings are different, save a layout for them under “Check samples”"
-    ),
+    "table.name_headings": _NAME_HEADINGS,
+    "table.name_likely_columns": _NAME_HEADINGS,
 }
 
 

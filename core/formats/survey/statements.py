@@ -134,7 +134,7 @@ SPELLED: dict[str, Callable[[str], str | None]] = setup.SPELLINGS | {
 def _values_meant(fact: str, written: str, strength: Strength) -> dict[str, bool]:
     """Return each value that a pattern's match may mean, and whether that value is understood."""
     if fact == "lab_scale":
-        may_be_maker = strength is Strength.MENTIONED and re.fullmatch(r"(?i)hunter([ -]lab)?", written)
+        may_be_maker = strength is Strength.MENTIONED and re.fullmatch(r"(?i)hunter[ -]lab", written)
         if may_be_maker or written.casefold() == "hunterlab":  # That maker's L, a, b may be on either scale.
             return {"Hunter": True, "CIELAB": True}
         return {"Hunter": True} if "hunter" in written.casefold() else {"CIELAB": True}
