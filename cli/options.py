@@ -58,7 +58,7 @@ _READING = (
     click.option("--sheet", help="Which sheet of a workbook, if several hold readings."),
     click.option("--encoding", help="The code page of a file that is not Unicode, such as cp1250."),
     click.option("--date-order", type=choice("dmy", "mdy"), help="How to read a date such as 03/04/2026."),
-    click.option("--column", "columns", multiple=True, metavar="ROLE=HEADING", help="Such as name=Roll or L=Light."),
+    click.option("--column", "columns", multiple=True, metavar="ROLE=HEADING", help="Such as name=Roll, L=Light or L=2."),
     click.option(
         "--ignore", multiple=True, metavar="PART", help="Set aside a column, line or fact that a doubt names."
     ),
@@ -240,9 +240,9 @@ def find_definition(name: str) -> Definition | None:
 
 def saved_layouts() -> Sequence[Answers]:
     """Return the lab's layouts. This does not create a database."""
-    from huegate.specs.layouts.probe import may_have_layouts
+    from huegate.specs.layouts.probe import probe
 
-    if not may_have_layouts():
+    if not probe().may_have_layouts:
         return ()
     from huegate.specs.layouts.service import list_layouts
 
@@ -250,12 +250,19 @@ def saved_layouts() -> Sequence[Answers]:
 
 
 def with_layouts(options: ReadOptions) -> ReadOptions:
-    """Return the options with the lab's saved layouts.
+    """Return the options with the lab's saved layouts and usual date order. This does not create a database.
 
     A command that stores nothing must work while the database cannot be opened, so that is only a warning.
     """
+    from huegate.specs.layouts.probe import probe
+
+    probed = probe()
+    if not probed.may_have_layouts:
+        return replace(options, saved=(), usual_date_order=probed.date_order)
+    from huegate.specs.layouts.service import as_the_lab_reads
+
     try:
-        return replace(options, saved=saved_layouts())
+        return as_the_lab_reads(database(), options)
     except StorageError as error:
         click.echo(f"Warning: no saved layout was looked for, since {error}", err=True)
         return options

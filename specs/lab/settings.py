@@ -23,6 +23,7 @@ from huegate.specs.storage.database import Database
 from huegate.specs.storage.journal import Journal, changes
 
 PAPERS = ("A4", "Letter")
+_DATE_ORDERS = ("", "dmy", "mdy")
 _ADDRESS = re.compile(r"(https://[a-z0-9][a-z0-9.-]{0,99}|http://(localhost|127\.0\.0\.1))(:[0-9]{1,5})?")
 _RANGES = {"idle_minutes": (1, 1440), "password_days": (0, 3650)}
 _FLAGS = ("second_person", "public_page")
@@ -46,6 +47,7 @@ class Settings:
     With `password_days` of 0, passwords never expire. `key_fingerprint` identifies the key that signs certificates.
     Without a `time_zone`, the lab is in the zone that TZ names, or else in the server's zone.
     With `public_page`, anyone may ask whether the lab issued a certificate, and finds the server at `public_address`.
+    `date_order` is `dmy` or `mdy`. It decides a date such as 03/04/2026 in a file whose other dates do not.
     """
 
     lab_name: str = ""
@@ -58,6 +60,7 @@ class Settings:
     paper: str = "A4"
     public_page: bool = False
     public_address: str = ""
+    date_order: str = ""
 
     @property
     def zone(self) -> tzinfo | None:
@@ -97,6 +100,14 @@ def _parse_paper(text: str) -> str:
         if paper.lower() == text.lower():
             return paper
     raise InputError(message("setting.bad_paper", "the paper must be A4 or Letter."))
+
+
+def _parse_date_order(text: str) -> str:
+    if text.lower() not in _DATE_ORDERS:
+        raise InputError(
+            message("setting.bad_date_order", "the date order must be dmy (day first), mdy (month first), or empty.")
+        )
+    return text.lower()
 
 
 def _parse_public_address(text: str) -> str:
@@ -140,6 +151,8 @@ def _parse_setting(key: str, value: object) -> Any:
         return parse_zone(text)
     if key == "paper":
         return _parse_paper(text)
+    if key == "date_order":
+        return _parse_date_order(text)
     if key == "public_address":
         return _parse_public_address(text)
     return text[:_LONGEST_TEXT]

@@ -15,6 +15,7 @@ from huegate.core.messages import message
 from huegate.core.names import name_key, new_key
 from huegate.specs.actor import Actor, Role
 from huegate.specs.errors import NotFound
+from huegate.specs.lab.zone import stored_settings
 from huegate.specs.layouts.models import StoredLayout
 from huegate.specs.storage.base import to_json
 from huegate.specs.storage.database import Database
@@ -46,8 +47,18 @@ def list_layouts(db: Database) -> list[Answers]:
 
 
 def with_layouts(session: Session, options: ReadOptions) -> ReadOptions:
-    """Return the options with the lab's saved layouts, unless they have layouts already."""
-    return replace(options, saved=layouts_in(session)) if options.saved is None else options
+    """Return the options with the lab's saved layouts and its usual date order, unless they have those already."""
+    if options.saved is None:
+        options = replace(options, saved=layouts_in(session))
+    if options.usual_date_order is None:
+        options = replace(options, usual_date_order=stored_settings(session).get("date_order", ""))
+    return options
+
+
+def as_the_lab_reads(db: Database, options: ReadOptions) -> ReadOptions:
+    """Return `with_layouts`, for a caller that has no session."""
+    with db.read() as session:
+        return with_layouts(session, options)
 
 
 def _add_version(journal: Journal, name: str, answers: Answers | None) -> StoredLayout:

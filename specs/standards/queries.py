@@ -230,9 +230,9 @@ def reviews_due(db: Database, limit: int | None = None) -> list[VersionSummary]:
         return reviews_due_in(session, day_of(session, db.clock()) + NOTICE, limit)
 
 
-def all_standards(db: Database, search: str = "") -> Iterator[VersionSummary]:
+def all_standards(db: Database, search: str = "", status: Status | None = None) -> Iterator[VersionSummary]:
     after: str | None = ""
     while after is not None:
-        page = list_standards(db, search, after, size=2000)
+        page = list_standards(db, search, after, size=2000, status=status)
         yield from page.items
         after = page.after

@@ -17,7 +17,7 @@ from huegate.specs.instruments import register as instruments
 from huegate.specs.instruments import tile_checks as checks
 from huegate.specs.instruments.gauge_analysis import study_of
 from huegate.specs.instruments.tile_files import TileFile, read_tiles
-from huegate.specs.layouts.service import list_layouts
+from huegate.specs.layouts.service import as_the_lab_reads
 from huegate.specs.lots.intake.routing import Upload
 from huegate.specs.standards.queries import get_judging_version
 from huegate.specs.storage.base import to_json
@@ -34,7 +34,7 @@ def _options(body: Given) -> ReadOptions:
         chosen["quantity"] = Kind(body.quantity) if body.quantity else None
         chosen["scale"] = Scale(body.scale) if body.scale else None
         chosen["ignore"] = tuple((body.ignore or "").splitlines())
-    return ReadOptions(**chosen, saved=list_layouts(db()))
+    return as_the_lab_reads(db(), ReadOptions(**chosen))
 
 
 def _file(field: str) -> Upload:

@@ -10,7 +10,7 @@ from huegate.core.errors import InputError
 from huegate.core.formats.options import ReadOptions
 from huegate.core.messages import Message, message
 from huegate.specs.instruments.tile_files import TileFile, read_tiles
-from huegate.specs.layouts.service import list_layouts
+from huegate.specs.layouts.service import as_the_lab_reads, list_layouts
 from huegate.specs.lots.intake.routing import Upload
 from huegate.webui.context import db, field, form_page
 from huegate.webui.forms.uploads import read_options, uploaded
@@ -32,7 +32,7 @@ def one_file(name: str = "file", if_missing: Message = _CHOOSE_FILE) -> Upload:
 def options_given() -> ReadOptions:
     """Return the form's reading options, with the lab's saved layouts."""
     parts = [part.strip() for part in field("set_aside").split(";")]
-    return replace(read_options(), ignore=tuple(part for part in parts if part), saved=list_layouts(db()))
+    return as_the_lab_reads(db(), replace(read_options(), ignore=tuple(part for part in parts if part)))
 
 
 def tiles_in(upload: Upload) -> TileFile:

@@ -35,14 +35,17 @@ def asked_version(standard_id: int) -> Version:
     return get_version(db(), standard_id, numeric_cursor(request.args.get("version")))
 
 
+def _status_shown() -> Status | None:
+    show = request.args.get("show")
+    return Status(show) if show in (Status.DRAFT, Status.RETIRED) else None
+
+
 @pages.get("")
 def index() -> str:
-    show = request.args.get("show")
-    if show == "due":
+    if request.args.get("show") == "due":
         page = Page(reviews_due(db(), 500))
     else:
-        status = Status(show) if show in (Status.DRAFT, Status.RETIRED) else None
-        page = list_standards(db(), request.args.get("q", ""), request.args.get("after"), status=status)
+        page = list_standards(db(), request.args.get("q", ""), request.args.get("after"), status=_status_shown())
     without_reference = [version.standard_id for version in page.items if not version.lab]
     return render_template("standards/list.html", page=page, sample_colors=sample_colors(db(), without_reference))
 
@@ -97,7 +100,12 @@ def export(standard_id: int, form: str) -> Response:
 
 @pages.get(f"/export/<any({', '.join(WRITERS)}):form>")
 def export_all(form: str) -> Response:
-    specifications = [get_version(db(), standard.standard_id).specification for standard in all_standards(db())]
+    """Export what the list shows, on all its pages."""
+    if request.args.get("show") == "due":
+        listed = reviews_due(db())
+    else:
+        listed = list(all_standards(db(), request.args.get("q", ""), _status_shown()))
+    specifications = [get_version(db(), version.standard_id, version.number).specification for version in listed]
     return download(f"standards{ENDINGS[form]}", export_standards(specifications, form).content)
 
 
