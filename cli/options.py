@@ -58,7 +58,9 @@ _READING = (
     click.option("--sheet", help="Which sheet of a workbook, if several hold readings."),
     click.option("--encoding", help="The code page of a file that is not Unicode, such as cp1250."),
     click.option("--date-order", type=choice("dmy", "mdy"), help="How to read a date such as 03/04/2026."),
-    click.option("--column", "columns", multiple=True, metavar="ROLE=HEADING", help="Such as name=Roll, L=Light or L=2."),
+    click.option(
+        "--column", "columns", multiple=True, metavar="ROLE=HEADING", help="Such as name=Roll, L=Light or L=2."
+    ),
     click.option(
         "--ignore", multiple=True, metavar="PART", help="Set aside a column, line or fact that a doubt names."
     ),

@@ -19,10 +19,11 @@ def add_cells(draft: Draft, block: Block, facts: Facts) -> None:
     has_color = block.values.shape[1] > 0
     for row in block.rows:
         label = draft.labels[row]
-        if not label.others:
+        is_standard_without_color = not has_color and bool(label.fields or label.tolerance)
+        if not label.others and not is_standard_without_color:
             continue
         headings = {heading for heading, _ in label.others}
-        if headings.isdisjoint(GLASSES):
+        if headings.isdisjoint(GLASSES) and not is_standard_without_color:
             continue
         if has_color and CELL in headings:  # The path length may then be the spectrum's alone.
             continue

@@ -74,7 +74,7 @@ def _is_row_of_units(header: Header, cells: Sequence[str], cells_below: Sequence
 def _fault(header: Header, label: Label, cells: Sequence[str]) -> Message | None:
     """Return why a row cannot be read, if it cannot."""
     given = [index for index, result in header.results.items() if result.role != CELL and not is_no_value(cells[index])]
-    if header.results and not given:
+    if header.results and not given and not (label.fields or label.tolerance):
         return message("table.no_result", "the row has no value")
     for index in given:
         text = cells[index].strip()

@@ -14,6 +14,7 @@ from huegate.core.formats.tables.cells import column_cells, count_numbers, fille
 from huegate.core.formats.tables.finder import TableFinder
 from huegate.core.formats.tables.header import colorless_header
 from huegate.core.formats.tables.headings.heading_row import Header
+from huegate.core.formats.tables.headings.limit_columns import lists_standards
 from huegate.core.formats.tables.headings.roles import results_in
 from huegate.core.formats.tables.records import HEAD_RECORDS, Records
 from huegate.core.readings.grades import CELL, STACK, stack_in
@@ -57,6 +58,8 @@ def _header_at(records: Records, offset: int) -> Header | None:
     if len(cells) == 1 and not _is_one_column(below):
         return None  # This is a title.
     header = colorless_header(draft, line, cells, layout_for(draft, cells))
+    if draft.expectation.library and lists_standards(header, below):
+        return header
     if any(result.role != CELL for result in results_in(draft, header, below).values()):
         return header
     # While the standard is unknown, so are its tests. A column that names the standard lets the file be routed.

@@ -17,6 +17,7 @@ from huegate.core.formats.survey.margins import Margins
 from huegate.core.formats.survey.number_sets import Reading, ValueSet
 from huegate.core.formats.survey.statements import Said, says
 from huegate.core.formats.tables.headings.heading_row import Header
+from huegate.core.formats.tables.headings.limit_columns import limits_a_result
 from huegate.core.formats.tables.labels import RowDescriptions, Rows, describe
 from huegate.core.formats.tables.results import TEST
 from huegate.core.formats.tables.wording import IN_THE_CELLS, quoted_cell
@@ -193,6 +194,8 @@ class RowReader:
             return False
         if not all(is_missing(cells[index]) for index in (*self.columns, *self.header.check_columns)):
             return False
+        if limits_a_result(self.header, cells):
+            return True
         for index, result in self.header.results.items():
             if result.role == CELL or is_no_value(cells[index]):
                 continue

@@ -11,7 +11,7 @@ from huegate.core.export.shapes import Item
 from huegate.core.fields import Document
 from huegate.core.messages import message
 from huegate.core.names import name_key
-from huegate.core.readings.batch import Batch
+from huegate.core.readings.batch import Batch, Kind
 from huegate.core.readings.collection import Label, Problem, Readings
 from huegate.core.readings.document import reading_document
 from huegate.core.readings.setup import SETTINGS
@@ -37,11 +37,11 @@ def _tolerance_from_json(text: str) -> dict[str, Any]:
         raise InputError(message("library.bad_json", "its tolerance is not valid JSON.")) from None
 
 
-def _tolerance_document(label: Label, defaults: Defaults) -> dict[str, Any]:
+def _tolerance_document(label: Label, defaults: Defaults, has_color: bool) -> dict[str, Any]:
     """Return the tables of a specification, as far as a standard's row gives them."""
     if label.tolerance and label.tolerance.startswith("{"):  # As `standard_item` writes it.
         return _tolerance_from_json(label.tolerance)
-    document = row_document(label.fields, label.tolerance, defaults.metric, defaults.limit)
+    document = row_document(label, defaults.metric, defaults.limit, has_color=has_color)
     modes = {table.pop("specular", None) for table in document["criteria"]}
     if len(modes) > 1:
         raise InputError(
@@ -71,8 +71,9 @@ def _in_specular_mode(items: Sequence[Item], mode: str) -> list[Batch]:
 
 def _specification(code: str, items: Sequence[Item], defaults: Defaults, complete: Complete) -> Specification:
     """Return the standard that these readings are of. The last of them gives its tolerance and its reference."""
-    label, _ = items[-1]
-    document = _tolerance_document(label, defaults)
+    label, last_reading = items[-1]
+    has_color = last_reading.kind is not Kind.NONE
+    document = _tolerance_document(label, defaults, has_color)
     measurement = _stated_measurement(document)
     readings = _in_specular_mode(items, measurement.get("specular", "SCI"))
     reference = readings[-1]
@@ -83,13 +84,16 @@ def _specification(code: str, items: Sequence[Item], defaults: Defaults, complet
         "observer": conditions.observer,
         **document,
         "code": code,
-        "reference": reading_document(reference),
         "measurement": settings | measurement,
     }
+    if has_color:
+        whole["reference"] = reading_document(reference)
     spec = parse_specification(complete(whole))
-    if all(reading_document(reading) == reading_document(reference) for reading in readings):
+    has_one_color = all(reading_document(reading) == reading_document(reference) for reading in readings)
+    has_one_set_of_limits = all((row.fields, row.tolerance) == (label.fields, label.tolerance) for row, _ in items)
+    if has_one_color and (has_color or has_one_set_of_limits):
         return spec
-    if _own_code(label):
+    if _own_code(label) or not has_color:
         raise InputError(
             message("library.rows_differ", "{count} rows have this code, and differ.", count=len(readings))
         )

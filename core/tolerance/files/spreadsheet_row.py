@@ -7,18 +7,29 @@ from typing import Any, NamedTuple
 from huegate.core.errors import InputError
 from huegate.core.formats.parsing.dates import read_times
 from huegate.core.formats.parsing.text import to_number
+from huegate.core.formats.survey.keywords import is_other_test
 from huegate.core.formats.survey.statements import qualifiers, values_of
 from huegate.core.messages import Message, message
 from huegate.core.messages.controls import flag
 from huegate.core.metrics.measure import measure_table
 from huegate.core.metrics.registry import metric_groups
-from huegate.core.readings.collection import Field
+from huegate.core.readings.collection import Field, Label
+from huegate.core.readings.written_limits import sided, subject_of
+from huegate.core.tolerance.files.result_limits import (
+    give_cell,
+    glasses_in_limit,
+    grade_tables,
+    other_side,
+    other_test_table,
+    side_not_said,
+)
 from huegate.core.tolerance.rules import Policy
 from huegate.core.vocabulary.lookup import fold, meaning_of, tokens
 
 Table = dict[str, Any]
 _FORMULAS = {"2000|00": "de2000", "94": "de94", "76|ab": "de76", "99o?": "din99o"}
 _DELTA_E = r"(?:cie)?(?:d|δ|delta)?e?(?:cie)?"
+_LEVELS = frozenset(("min", "max", "warn"))
 _SIGNED = ("dL", "da", "db", "dC", "dH")
 _PLAIN = ("description", "customer", "product", "tags", "tolerance_set", "based_on", "accept_estimates")
 _MORE_IS_BETTER = (
@@ -137,7 +148,8 @@ def _named_metric(text: str) -> str | None:
     return known.get(fold(text))
 
 
-def _limit_heading(heading: str, usual_metric: str) -> _LimitHeading:
+def _limit_heading(heading: str, usual_metric: str) -> _LimitHeading | None:
+    """Return what a heading says, or None if it names no metric."""
     said, rest = qualifiers(heading)
     conditions = {}
     for fact in ("illuminant", "observer"):
@@ -152,61 +164,52 @@ def _limit_heading(heading: str, usual_metric: str) -> _LimitHeading:
     if formula is not None:
         return _LimitHeading(formula or usual_metric, conditions, kind)
     metric = _axis_metric(rest, kind) or _named_metric(rest)
-    if metric is None:
-        raise InputError(_unknown_limit(heading))
-    return _LimitHeading(metric, conditions, kind)
-
-
-def _side_of_sign(text: str) -> str | None:
-    if text.startswith((">", "≥")):
-        return "min"
-    return "max" if text.startswith(("<", "≤")) else None
+    return _LimitHeading(metric, conditions, kind) if metric else None
 
 
 def _limit_key(field: Field, heading: _LimitHeading) -> str:
     """Return which limit a cell gives, by its heading and its sign. With neither, it is max where less is better."""
-    by_sign = _side_of_sign(field.text)
-    if {heading.kind, by_sign} == {"min", "max"}:
-        raise InputError(
-            message(
-                "standard_row.other_side",
-                '"{text}" under "{heading}" is a limit on the other side.',
-                text=field.text,
-                heading=field.heading,
-            )
-        )
+    sides = set(sided(field.text).sides)
+    if {heading.kind, *sides} >= {"min", "max"}:
+        raise other_side(field)
     if heading.kind != "limit":
         return heading.kind
-    if not by_sign and heading.metric in _MORE_IS_BETTER:
-        raise InputError(
-            message(
-                "standard_row.side_not_said",
-                'the column "{heading}" does not say which side its limit is on. Head it with min or max.',
-                heading=field.heading,
-            )
-        )
-    return by_sign or "max"
+    if not sides and heading.metric in _MORE_IS_BETTER:
+        raise side_not_said(field)
+    return sides.pop() if sides else "max"
 
 
-def _limit_tables(fields: Sequence[Field], usual_metric: str) -> list[Table]:
+def _tables_in_cell(field: Field, usual_metric: str, *, has_color: bool, beside_lovibond: bool) -> list[Table]:
+    """Return the limits in one cell. Beside a color, a heading that is no known test may be a misspelt metric."""
+    if field.role == "limit" and (tables := grade_tables(field, beside_lovibond=beside_lovibond)):
+        return tables
+    if heading := _limit_heading(field.heading, usual_metric):
+        number = re.sub(r"^(±|\+/-)\s*", "", sided(field.text).rest)
+        return [measure_table(heading.metric) | heading.conditions | {_limit_key(field, heading): number}]
+    subject = subject_of(field.heading)
+    if field.role == "limit" and (not has_color or subject.unit or is_other_test(subject.name)):
+        return [other_test_table(field)]
+    raise InputError(_unknown_limit(field.heading))
+
+
+def _limit_twice(field: Field) -> Message:
+    return message(
+        "standard_row.limit_twice", 'two columns give the same limit, and "{heading}" is one.', heading=field.heading
+    )
+
+
+def _limit_tables(fields: Sequence[Field], usual_metric: str, has_color: bool) -> list[Table]:
     """Return a table for each metric that has a column of limits or warning levels."""
+    fields = [field for field in fields if field.role in ("limit", "warn")]
+    beside_lovibond = any(subject_of(field.heading).grade == "lovibond_red" for field in fields)
     tables: dict[object, Table] = {}
     for field in fields:
-        if field.role not in ("limit", "warn"):
-            continue
-        heading = _limit_heading(field.heading, usual_metric)
-        identity = heading.metric, *heading.conditions.items()
-        table = tables.setdefault(identity, measure_table(heading.metric) | heading.conditions)
-        key = _limit_key(field, heading)
-        if key in table:
-            raise InputError(
-                message(
-                    "standard_row.limit_twice",
-                    'two columns give the same limit, and "{heading}" is one.',
-                    heading=field.heading,
-                )
-            )
-        table[key] = re.sub(r"^(±|\+/-|<=?|≤|>=?|≥)\s*", "", field.text)
+        for in_cell in _tables_in_cell(field, usual_metric, has_color=has_color, beside_lovibond=beside_lovibond):
+            identity = tuple(str(item) for item in sorted(in_cell.items()) if item[0] not in _LEVELS)
+            table = tables.setdefault(identity, {})
+            if table.keys() & in_cell.keys() & _LEVELS:
+                raise InputError(_limit_twice(field))
+            table |= in_cell
     for table in tables.values():  # A limit on a signed difference holds on both sides, unless both are given.
         if table["metric"] in _SIGNED and "max" in table:
             table.setdefault("min", f"-{table['max']}")
@@ -226,18 +229,22 @@ def _iso_date(text: str) -> str:
     return read_times([text], None).iso.get(text, text)[:10].strip()
 
 
-def row_document(fields: Sequence[Field], tolerance: str | None, metric: str, limit: str | None) -> Table:
+def row_document(label: Label, metric: str, limit: str | None, *, has_color: bool) -> Table:
     """Return the tables of a specification from a row. `metric` and `limit` serve where the row has none of its own."""
+    fields, tolerance = label.fields, label.tolerance
+    if tolerance and glasses_in_limit(tolerance):
+        fields, tolerance = (*fields, Field("limit", "Limit", tolerance)), None
     given = {field.role: field.text for field in fields}
     if "metric" in given:
         metric = _metric_in(given["metric"], given["metric"])
-    tables = _limit_tables(fields, metric)
+    tables = _limit_tables(fields, metric, has_color)
     criteria = [table for table in tables if _has_limit(table)]
     if tolerance or not (criteria or "tolerance_set" in given):
         criteria = criteria_in(tolerance or "", metric, limit) + criteria
     for table in tables:
         if not _has_limit(table):
             _add_warning_level(criteria, table)
+    give_cell(criteria, label.others)
     document: Table = {key: given[key] for key in _PLAIN if key in given}
     document["criteria"] = criteria
     document["measurement"] = {key: given[key].replace(" ", "_") for key in Policy._fields if key in given}

@@ -14,6 +14,7 @@ from huegate.core.formats.survey.keywords import is_other_test
 from huegate.core.formats.survey.number_sets import ValueSet
 from huegate.core.formats.tables.cells import column_texts
 from huegate.core.formats.tables.headings.heading_row import Header
+from huegate.core.formats.tables.headings.limit_columns import doubt_plain_grades
 from huegate.core.formats.tables.results import doubt_grading, doubt_repeats
 from huegate.core.messages import message
 from huegate.core.vocabulary.lookup import fold, meaning_of
@@ -118,6 +119,8 @@ def _doubt_beside_results(draft: Draft, header: Header, body: Sequence[Record]) 
 
 def doubt_unread_columns(draft: Draft, header: Header, body: Sequence[Record]) -> None:
     _doubt_loose_coordinates(draft, header, body)
+    if draft.expectation.library:
+        doubt_plain_grades(draft, header)
     if header.results:
         _doubt_beside_results(draft, header, body)
     for rival in header.choice.rivals:

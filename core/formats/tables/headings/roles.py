@@ -12,6 +12,7 @@ from huegate.core.formats.survey.headings import Meaning
 from huegate.core.formats.survey.statements import PLACES, mentions, on_line, values_of, wholly
 from huegate.core.formats.tables.cells import column_texts
 from huegate.core.formats.tables.headings.heading_row import Header
+from huegate.core.formats.tables.headings.limit_columns import mark_limit_columns
 from huegate.core.formats.tables.results import Result, result_columns
 from huegate.core.readings.others import lot_fact
 from huegate.core.vocabulary.lookup import fold, meaning_of, spellings
@@ -23,7 +24,8 @@ _VERSION_DATE_OR_TIME = re.compile(
 
 def results_in(draft: Draft, header: Header, body: Sequence[Record]) -> dict[int, Result]:
     """Return the columns that hold a grade or another test."""
-    indexes = [index for index in header.columns_without_color if header.meanings[index].role != "ignored"]
+    not_results = ("ignored", "limit") if draft.expectation.library else ("ignored",)
+    indexes = [index for index in header.columns_without_color if header.meanings[index].role not in not_results]
     return result_columns(
         draft,
         headings={index: header.headings[index].strip() for index in indexes},
@@ -78,6 +80,8 @@ def _assign_role(draft: Draft, header: Header, index: int, texts: list[str], ans
 def assign_roles(draft: Draft, header: Header, body: Sequence[Record], answered: bool) -> None:
     """Give a role to each column that holds no reading. `answered` means that a layout gave the roles."""
     indexes = header.columns_without_color
+    if draft.expectation.library:
+        mark_limit_columns(header, body)
     header.results = results_in(draft, header, body) if indexes else {}
     # Of two headings for one label, the one that the vocabulary lists first gets the role.
     rank = {spelling: place for place, spelling in enumerate(spellings("headings"))}

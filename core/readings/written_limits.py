@@ -1,0 +1,79 @@
+"""Limits on grades and other tests, as a list of standards writes them: `3R max`, `≤ 4`, `80-90 KU`."""
+
+import re
+from typing import NamedTuple
+
+from huegate.core.readings.grades import STACK, headed
+from huegate.core.readings.others import heading_unit
+
+_NUMBER = r"[-+]?(?:\d+(?:[.,]\d+)?|\.\d+)"
+_RANGE = re.compile(rf"({_NUMBER}) ?(?:-|–|to|bis|\.\.\.?|…) ?({_NUMBER})\s*(\D*)")
+_NUMBER_AND_UNIT = re.compile(rf"({_NUMBER})\s*((?:[^\W\d]|[%°]).*)?")
+_SIDES = {
+    "max": re.compile(
+        r"(?i)<=?|≤|(?<![a-z])(?:max(?:imum|imal)?|NMT|not more than|up to|upper(?: limit)?|USL)(?![a-z])\.?"
+    ),
+    "min": re.compile(
+        r"(?i)>=?|≥|(?<![a-z])(?:min(?:imum|imal)?|NLT|not less than|at least|lower(?: limit)?|LSL)(?![a-z])\.?"
+    ),
+}
+_LIMIT_WORD = re.compile(r"(?i)\b(?:limits?|tolerance|spec(?:ification)?|Grenzwert)\b")
+_UNIT_IN_BRACKETS = re.compile(r"\s*(?:[(\[][^()\[\]]*[)\]]|%)$")
+
+
+class Sided(NamedTuple):
+    """A text without its words for the side of a limit. `sides` has `max`, `min`, both or neither."""
+
+    rest: str
+    sides: frozenset[str]
+
+
+def sided(text: str) -> Sided:
+    sides = set()
+    for side, pattern in _SIDES.items():
+        text, count = pattern.subn(" ", text)
+        if count:
+            sides.add(side)
+    text = re.sub(r"[(\[]\s*[)\]]", " ", text)
+    return Sided(" ".join(text.split()).strip(" ,:"), frozenset(sides))
+
+
+def range_in(text: str) -> tuple[str, str, str] | None:
+    """Return the two ends and the unit of a text such as `80-90 KU`."""
+    match = _RANGE.fullmatch(text.strip())
+    return (match[1], match[2], match[3]) if match else None
+
+
+def number_and_unit(text: str) -> tuple[str, str] | None:
+    match = _NUMBER_AND_UNIT.fullmatch(text)
+    return (match[1], match[2] or "") if match else None
+
+
+def says_limit(text: str) -> bool:
+    """Return whether a cell has a word or a sign for a limit."""
+    return bool(sided(text).sides)
+
+
+class Subject(NamedTuple):
+    """What a heading over limits is about: a `grade` (its role) with any `cell`, or else a test's `name` and `unit`."""
+
+    grade: str | None
+    cell: float | None
+    name: str
+    unit: str
+
+
+def subject_of(heading: str) -> Subject:
+    """Return the subject of a heading such as `Lovibond red max` or `Viscosity max (KU)`.
+
+    A lone B is left to be the coordinate b*, and a lone Y to be the tristimulus value.
+    """
+    text = " ".join(_LIMIT_WORD.sub(" ", sided(heading.replace("_", " ")).rest).split())
+    role, bare_color, cell = headed(text)
+    if not role and bare_color != "green" and text.upper() not in ("B", "Y", "B*"):
+        role = bare_color
+    return Subject(role, cell, _UNIT_IN_BRACKETS.sub("", text), heading_unit(text))
+
+
+def is_lovibond(subject: Subject) -> bool:
+    return bool(subject.grade and subject.grade.startswith(STACK))

@@ -1,0 +1,82 @@
+"""Standards that have only limits on grades and other tests, from a spreadsheet."""
+
+import pytest
+
+from huegate.core.errors import InputError
+from huegate.core.formats.options import Expectation
+from huegate.core.tolerance.files.library import Defaults, standards_in
+from huegate.core.tolerance.files.spec_file import specification_document
+from support import D65, read
+
+RED, YELLOW = "lovibond_red", "lovibond_yellow"
+
+
+def standards(sheet):
+    return standards_in(read(sheet, Expectation(D65, library=True)), Defaults(D65))
+
+
+def limits(spec):
+    tables = specification_document(spec)["criteria"]
+    return [(table.get("name", table["metric"]), table.get("min"), table.get("max")) for table in tables]
+
+
+@pytest.mark.parametrize(
+    ("headings", "cells", "expected"),
+    [
+        ("Lovibond red max,Lovibond yellow max", "3,30", [(RED, None, 3), (YELLOW, None, 30)]),
+        ("R max,Y max", "3,30", [(RED, None, 3), (YELLOW, None, 30)]),
+        ("Red max,Red min", "3R,1", [(RED, 1, 3)]),
+        ("Lovibond", "3R max", [(RED, None, 3)]),
+        ("Lovibond red", "max. 2.5", [(RED, None, 2.5)]),
+        ("Color", "3R max / 30Y max", [(RED, None, 3), (YELLOW, None, 30)]),
+        ("Color", "3R max", [(RED, None, 3)]),
+        ("Limit", "3.0R 30Y max", [(RED, None, 3), (YELLOW, None, 30)]),
+        ("Gardner,Saybolt", "4 max,+25 min", [("gardner", None, 4), ("saybolt", 25, None)]),
+        ("Viscosity min (KU),Viscosity max (KU)", "80,90", [("Viscosity", 80, 90)]),
+        ("Viscosity (KU),FFA max", "80-90,0.1%", [("Viscosity", 80, 90), ("FFA", None, 0.1)]),
+        ("L,a,b,dE limit,Gloss min", "50,0,0,1 max,80", [("de2000", None, 1), ("Gloss", 80, None)]),
+    ],
+)
+def test_limits_are_read_as_labs_write_them(headings, cells, expected):
+    (spec,) = standards(f"Code,Name,{headings}\nRBD,Olein,{cells}\n")
+    assert (spec.code, spec.name, limits(spec)) == ("RBD", "Olein", expected)
+
+
+@pytest.mark.parametrize(
+    "sheet",
+    [
+        "Code,Lovibond red max,Cell\nCPO,3,1 in\n",
+        "Code,Lovibond red max,Cell (mm)\nCPO,3,25.4\n",
+        'Code,Lovibond red max (1" cell)\nCPO,3\n',
+        "Code,Lovibond\nCPO,3R max (1 inch cell)\n",
+        "Cell: 1 in\nCode,Lovibond red max\nCPO,3\n",
+    ],
+)
+def test_the_cell_belongs_to_the_limit(sheet):
+    (spec,) = standards(sheet)
+    assert spec.criteria[0].measure.parameters["cell"] == pytest.approx(25.4)
+
+
+def test_standards_with_and_without_a_color_share_a_sheet():
+    paint, oil = standards("Code,L,a,b,dE limit,Lovibond red max\nP-1,50,0,0,1,\nRBD,,,,,3\n")
+    assert (limits(paint), limits(oil), oil.reference) == ([("de2000", None, 1)], [(RED, None, 3)], None)
+
+
+@pytest.mark.parametrize(
+    ("sheet", "words"),
+    [
+        ("Code,Lovibond red max\nA,30Y\n", "is not understood"),
+        ("Code,Lovibond max\nA,3\n", "is not understood"),
+        ("Code,Gardner max\nA,4 min\n", "other side"),
+        ("Code,Viscosity limit\nA,90\n", "which side"),
+        ("Code,Viscosity max (KU)\nA,90 cP\n", "is not understood"),
+        ("Code,Gardner max\nA,4\nA,5\n", "2 rows have this code"),
+        ("Code,Gardner max\nA,4\nB,\n", "no limit"),
+        ("Code,Lovibond red max,Gardner\nA,3,4\n", "does not say that it is a limit"),
+        ("Code,dE limit\nA,1\n", "compares with a reference"),
+        ("Code,Lovibond red max,Cell\nA,3,1\n", "is not a length"),
+    ],
+)
+def test_an_unclear_limit_is_refused(sheet, words):
+    with pytest.raises(InputError, match=words):
+        standards(sheet)
