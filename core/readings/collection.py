@@ -115,13 +115,21 @@ class Problem(NamedTuple):
         return cls(line, message_from(stored[0]) if stored else english)
 
 
+def _control_to_set_aside(part: str) -> Message:
+    tick = message("doubt.tick", "“Set aside {part}”", part=part)
+    return message("doubt.ignore_flag", '--ignore "{part}"', part=part).on_page(tick)
+
+
 def how_to_set_aside(parts: Sequence[str]) -> Message:
     """Return the sentence that tells how to set parts aside. Its parameter `part` is for a form's text field."""
-    flags = " ".join(f'--ignore "{part}"' for part in parts)
-    ticks = joined([message("doubt.tick", "“Set aside {part}”", part=part) for part in parts], ", ")
-    at_command = message("doubt.set_aside", "If it does not matter, use {flags}.", flags=flags, part="; ".join(parts))
+    controls = [_control_to_set_aside(part) for part in parts]
+    at_command = message(
+        "doubt.set_aside", "If it does not matter, use {flags}.", flags=joined(controls), part="; ".join(parts)
+    )
     return at_command.on_page(
-        message("doubt.set_aside_on_page", "If it does not matter, tick {ticks} by the grid.", ticks=ticks)
+        message(
+            "doubt.set_aside_on_page", "If it does not matter, tick {ticks} by the grid.", ticks=joined(controls, ", ")
+        )
     )
 
 

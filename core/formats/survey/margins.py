@@ -206,7 +206,7 @@ class Margins:
         options = self.draft.options
         time = date_above(text, options.date_order, options.usual_date_order)
         if time:
-            keywords = [(role, self.labels[role]) for role in ("date", "time") if role in self.labels]
+            keywords = [(role, text) for role, text in self.labels.items() if role in ("date", "time")]
             self.draft.keywords_of_time[time] = keywords
         return time
 
@@ -358,7 +358,7 @@ def _outside_tables(sheet: str) -> Message:
 
 def _parts_of_runs(strays: Sequence[Stray]) -> dict[int, str]:
     """Return one name, such as `lines 5-40`, for each line in a long run, so that one answer sets the run aside."""
-    parts = {}
+    parts: dict[int, str] = {}
     lines = sorted({stray.line for stray in strays if not stray.sheet})
     for _, numbered in groupby(enumerate(lines), lambda pair: pair[1] - pair[0]):
         run = [line for _, line in numbered]

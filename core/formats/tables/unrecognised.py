@@ -37,8 +37,11 @@ def _may_be_lab(numbers: list[float | None]) -> bool:
 
 def _how_to_name_columns(layout: Layout | None) -> Message:
     first = _likely_lab(layout.tables[0]) if layout and layout.tables else None
+    on_page = message("table.name_headings_on_page", "If your headings are different, name them in the grid")
     if first is None:
-        return message("table.name_headings", "If your headings are different, name them with --column or a layout")
+        return message(
+            "table.name_headings", "If your headings are different, name them with --column or a layout"
+        ).on_page(on_page)
     return message(
         "table.name_likely_columns",
         "If your headings are different, name them with --column or a layout. "
@@ -46,7 +49,7 @@ def _how_to_name_columns(layout: Layout | None) -> Message:
         first=first,
         second=first + 1,
         third=first + 2,
-    )
+    ).on_page(on_page)
 
 
 def no_table(layout: Layout | None = None) -> Message:
@@ -56,8 +59,7 @@ def no_table(layout: Layout | None = None) -> Message:
         "no readings were found. A table needs wavelengths (400, 410, …) along a row or down a column, "
         "or headings such as L, a, b or X, Y, Z, or Lovibond red, or a test of the standard's.",
     )
-    on_page = message("table.name_headings_on_page", "If your headings are different, name them in the grid")
-    return joined([cause, _how_to_name_columns(layout).on_page(on_page)])
+    return joined([cause, _how_to_name_columns(layout)])
 
 
 def _likely_role(heading: str) -> str:
