@@ -1,6 +1,7 @@
 """A refusal that lists all that is open in a file, so that a person can answer everything at once."""
 
 from huegate.core.errors import InputError
+from huegate.core.formats.interpret.not_measured import doubt_not_measured
 from huegate.core.formats.parsing.dates import read_times
 from huegate.core.formats.survey.draft import Draft
 from huegate.core.formats.survey.margins import doubt_strays
@@ -48,10 +49,13 @@ def _open_dates(draft: Draft) -> list[Message]:
 def with_all_that_is_open(draft: Draft, refusal: InputError) -> InputError:
     """Return a refusal together with the doubts, the bad rows and the dates that would stop the next attempt."""
     doubt_strays(draft, in_cielab=True)
+    may_list_rows = not isinstance(refusal, BadRows) and not draft.options.skip_bad_rows
+    if draft.not_measured and may_list_rows:
+        doubt_not_measured(draft)
     causes_told = set(refusal.message.parts())
     doubts = [doubt for doubt in draft.layout.doubts if isinstance(refusal, Doubtful) or doubt.cause not in causes_told]
     further = _open_dates(draft)
-    if draft.problems and not isinstance(refusal, BadRows) and not draft.options.skip_bad_rows:
+    if draft.problems and may_list_rows:
         further.append(BadRows(draft.source, sorted(set(draft.problems)), any_good=bool(draft.blocks)).message)
     if isinstance(refusal, Doubtful):
         return Doubtful(draft.source, list(dict.fromkeys([*doubts, *refusal.doubts])), further)

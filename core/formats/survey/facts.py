@@ -68,13 +68,17 @@ def _admits(statement: Statement, value: str) -> bool:
     return any(agree(statement.fact, value, stated_value) for stated_value in statement.values)
 
 
+def _is_word_of_file(statement: Statement) -> bool:
+    return Strength.CUSTOM < statement.strength < Strength.LAYOUT and not statement.of_light_level
+
+
 def _weighty(fact: str, statements: Sequence[Statement]) -> list[Statement]:
     """Return the statements that must all be true, strongest first."""
     ranked = sorted(statements, key=lambda statement: -statement.strength)
     strongest = ranked[0].strength
     if strongest is Strength.CUSTOM:
         return ranked[:1]
-    of_file = [statement for statement in ranked if Strength.CUSTOM < statement.strength < Strength.LAYOUT]
+    of_file = [statement for statement in ranked if _is_word_of_file(statement)]
     if not all(statement.is_hint for statement in of_file):
         ranked = [statement for statement in ranked if not statement.is_hint]
     if strongest is Strength.USER:  # A person has answered what this very file left unclear.
