@@ -11,7 +11,7 @@ from huegate.core.formats.survey.color_spaces import Space
 from huegate.core.formats.survey.draft import Draft, wavelength_twice
 from huegate.core.formats.survey.headings import Side
 from huegate.core.formats.survey.number_sets import Choice, ValueSet, choose
-from huegate.core.formats.survey.statements import THE_HEADINGS, Statement, says, values_of
+from huegate.core.formats.survey.statements import THE_HEADINGS, Statement, Strength, says, values_of
 from huegate.core.formats.tables.headings.account import account_for_columns
 from huegate.core.formats.tables.headings.doubts import doubt_unread_columns
 from huegate.core.formats.tables.headings.heading_row import Header
@@ -114,4 +114,6 @@ def survey(draft: Draft, header: Header, body: Sequence[Record], answered: bool 
     _take_conditions_from_differences(header)
     doubt_unread_columns(draft, header, body)
     _hear_headings(draft, header)
+    if not body and len(header.sets) == 1:  # This may be a title, such as "Hunter L, a, b", split at its commas.
+        draft.state(statement._replace(strength=Strength.MENTIONED) for statement in header.sets[0].said)
     account_for_columns(draft, header, body, shown)
