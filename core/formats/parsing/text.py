@@ -6,7 +6,7 @@ import re
 import tomllib
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from decimal import Decimal
+from decimal import Decimal, InvalidOperation
 from itertools import chain
 from typing import TypeVar
 
@@ -152,6 +152,9 @@ def parse_toml(data: bytes, source: str) -> Mapping[str, object]:
     text, _ = decode(data, source)
     try:
         return tomllib.loads(text, parse_float=Decimal)
+    except InvalidOperation:
+        cause = message("text.exponent_too_long", "a number has an exponent that is far too large")
+        raise InputError(Problem(0, cause).at(source)) from None
     except (ValueError, RecursionError) as error:
         cause = message("text.not_toml", "this is not valid TOML: {error}", error=str(error))
         raise InputError(Problem(0, cause).at(source)) from None

@@ -3,7 +3,7 @@
 import pytest
 
 from huegate.core.errors import InputError
-from huegate.core.formats.parsing.text import to_number
+from huegate.core.formats.parsing.text import parse_toml, to_number
 from huegate.core.formats.survey.keywords import keywords_in, role_of
 from huegate.core.readings.grades import cell_in
 from huegate.core.readings.setup import aperture, parse_length
@@ -27,3 +27,8 @@ def test_a_long_run_of_spaces_changes_nothing():
 
 def test_a_long_run_of_brackets_is_no_keyword():
     assert role_of("(" * 30_000) is None
+
+
+def test_a_number_beyond_any_decimal_is_refused():
+    with pytest.raises(InputError, match="exponent that is far too large"):
+        parse_toml(b"max = 1e" + b"9" * 30, "standard.toml")
