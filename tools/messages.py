@@ -27,7 +27,7 @@ def _may_hold_source(folder: str) -> bool:
 def extract(root: Path = ROOT) -> Catalog:
     """Return the texts of the files under `root` that babel.cfg names, each with its places in the source."""
     with (ROOT / "babel.cfg").open(encoding="utf-8") as settings:
-        methods, options = parse_mapping_cfg(settings)
+        methods, options = parse_mapping_cfg(settings)  # type: ignore[no-untyped-call]
     catalog = Catalog(project="Huegate", version=VERSION, charset="utf-8")
     texts = extract_from_dir(root, methods, options, KEYWORDS, directory_filter=_may_hold_source)
     for file_name, line, text, _comments, context in texts:

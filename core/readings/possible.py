@@ -32,13 +32,14 @@ class Source(Enum):
         return self in (Source.AT_ANGLE, Source.LIGHT)
 
 
+# These limits are Huegate's own choice, and are not published figures. They are wide, to refuse nothing that is real.
 # The highest luminance factor Y, where the perfect diffuser has 100.
 # 144 is L* 115. Only fluorescence takes a matt material past 100. An ideal fluorescent yellow, which reflects all light
 # above 500 nm and gives back every shorter photon of D65 at 520 nm, has Y 157. Real dyes lose much of that gain.
-# 600 is L* 195, and the end of the range of multi-angle instruments (BYK-mac i, Konica Minolta CM-M6: 0–600%).
+# 600 is L* 195, which leaves room for a metallic near the specular angle.
 _HIGHEST_Y = {Source.MATERIAL: 144.0, Source.AT_ANGLE: 600.0}
-# A color must lie in the solid of all spectra from 0 to this factor: MacAdam's limits (1935, JOSA 25, 361), enlarged.
-# Bench instruments read to 200%, so that the peak of a fluorescent color fits.
+# A color must lie in the solid of all spectra from 0 to this factor: that of the optimal colors, enlarged so that
+# the peak of a fluorescent color fits.
 _HIGHEST_FACTOR = {Source.MATERIAL: 2.5, Source.AT_ANGLE: 6.0}
 # No optimal color has both a* and b* this high. On an image's scale of 0–255, nearly every color has.
 _BEYOND_ORANGE = 100.0
