@@ -74,3 +74,25 @@ def test_from_a_spreadsheet_and_an_odd_file_to_a_verdict(server, page, axe, hueg
     page.goto(urljoin(server, "/layouts"))
     page.get_by_role("button", name="Retire").click()
     expect(page.locator("main")).to_contain_text("No layout is saved")
+
+
+def test_every_control_that_a_refusal_names_is_in_view(server, page):
+    set_up(page, server)
+    page.goto(urljoin(server, "/standards/import"))
+    drop(page, "shades.csv", "Code,L,a,b,dE limit\nG-1,50,0,0,0.8\n")
+    page.get_by_role("button", name="Import").click()
+    expect(page.get_by_role("status").first).to_contain_text("Standards stored: 1")
+    page.goto(urljoin(server, "/check"))
+    page.locator("[name=standard]").fill("G-1")
+    page.locator("[name=lot]").fill("L-7")
+    rows = "name,date,L,a,b\nP1,03/04/2020,50,0,0\nP2,03/04/2020,5x,0,0\n"
+    drop(page, "lot.csv", f"Illuminant: shop lights\nBlank,58,6,-9\n{rows}")
+    ticks = ("Set aside illuminant shop lights", "Set aside Blank", "Skip bad rows")
+    for label in (*ticks, "Date order"):
+        expect(page.locator("#preview-problem")).to_contain_text(f"“{label}”")
+        expect(page.get_by_label(label)).to_be_visible()
+    for label in ticks:
+        with page.expect_response("**/preview"):
+            page.get_by_label(label).check()
+        expect(page.locator("#preview-problem")).not_to_contain_text(f"“{label}”")
+    expect(page.locator(".preview")).to_contain_text("1 pass")

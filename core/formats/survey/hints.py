@@ -1,9 +1,9 @@
 """Values that state a condition only because of their heading, such as `Mode: A10` and `Glanz: ohne`."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
-from huegate.core.formats.survey.statements import Said, Statement, Strength, is_unstated, says, wholly
+from huegate.core.formats.survey.statements import Said, Statement, Strength, is_unstated, qualifiers, says, wholly
 from huegate.core.vocabulary.lookup import meaning_of, meanings_in, tidy
 
 _LONE_CODE = re.compile(r"(?:(2|10) ?°?[ /-]?)?([AC])(?:[ -]?0?(2|10) ?°?)?")
@@ -17,7 +17,7 @@ def maybe(place: str, **facts: str | None) -> Said:
 
 def lamp_hint(value: str, place: str) -> Said:
     """Return the illuminant that the name of a lamp may stand for, as `Tungsten` may stand for A."""
-    lights = set(meanings_in("lights", value)) - {None}
+    lights = set(meanings_in("lights", value)) - {None, "filler"}
     if not lights or "instrument" in lights:
         return ()
     light = lights.pop() if len(lights) == 1 else "other"
@@ -33,11 +33,27 @@ def _gloss(value: str, place: str) -> Said:
 
 def _lighting(value: str, place: str, *, is_announced: bool) -> Said:
     """Return what a code such as `A10` may say. A lone letter or a lamp counts only if the heading announces it."""
-    if code := _LONE_CODE.fullmatch(value):
-        observer_before, illuminant, observer_after = code.groups()
-        observer = observer_before or observer_after
-        return maybe(place, illuminant=illuminant, observer=observer) if observer or is_announced else ()
-    return lamp_hint(value, place) if is_announced else ()
+    code = _LONE_CODE.fullmatch(value)
+    if not code:
+        names_only_a_lamp = all(meanings_in("lights", re.sub(r"\d+ ?K?", "", value)))
+        return lamp_hint(value, place) if is_announced and names_only_a_lamp else ()
+    observer_before, illuminant, observer_after = code.groups()
+    observer = observer_before or observer_after
+    if is_announced and observer == "10":  # A2 and C2 are common labels too, but A10 under "Conditions" is plain.
+        return says(place, Strength.MENTIONED, illuminant=illuminant, observer=observer)
+    return maybe(place, illuminant=illuminant, observer=observer) if observer or is_announced else ()
+
+
+def _without_other_settings(value: str) -> str:
+    """Return the `A10` of `SCI A10`, or the `Tungsten` of `Tungsten, SCI`."""
+    if code := re.search(r"(?<!\S)[AC][ -]?(?:2|10)\b", value):
+        return code[0]
+    _, rest = qualifiers(value)
+    return rest.strip(" ,;/()")
+
+
+def _is_announced(role: str | None, topics: Sequence[str | None]) -> bool:
+    return "viewing" in topics or (role == "conditions" and "procedure" not in topics)
 
 
 def hinted(role: str | None, key: str, value: str, place: str) -> Said:
@@ -47,18 +63,21 @@ def hinted(role: str | None, key: str, value: str, place: str) -> Said:
         return wholly(value, place) or (Statement("specular", (f"{key[:40]} {value}",), place, understood=False),)
     if "gloss" in topics:
         return _gloss(value, place)
-    if role not in (None, "conditions"):
+    if role not in (None, "conditions") or (role is None and "label" in topics):
         return ()
     if "field" in topics and value in ("2", "10"):
         return maybe(place, observer=value)
-    is_announced = "viewing" in topics or (role == "conditions" and "procedure" not in topics)
+    is_announced = _is_announced(role, topics)
+    if is_announced:
+        value = _without_other_settings(value)
     return _lighting(value, place, is_announced=is_announced)
 
 
 def hints_in_column(role: str | None, heading: str, cells: Iterable[str], place: str) -> dict[str, Said]:
     """Return what each cell of a column hints at. Among labels such as A, B and C, none is an illuminant."""
     texts = set(cells)
-    is_about_gloss = not {"gloss", "gloss_trap"}.isdisjoint(meanings_in("topics", heading))
+    topics = meanings_in("topics", heading)
+    is_about_gloss = "gloss" in topics or "gloss_trap" in topics
     if len(texts) > _MOST_SETTINGS and not is_about_gloss:
         return {}
     if is_about_gloss:

@@ -113,7 +113,7 @@ def _light(value: str, place: str) -> Said:
     beside_lamp, lamp = qualifiers(value, place)  # Here a bare 2 is the number of a lamp or a booth, and no observer.
     if all(meanings_in("lamps", re.sub(r"\d", "", lamp))):
         return (said if to_number(value) is not None else beside_lamp) + lamp_hint(lamp, place)
-    return beside_lamp if beside_lamp and not lamp_hint(lamp, place) else stated("illuminant", value, place)
+    return stated("illuminant", value, place)
 
 
 def _settings(key: str, value: str, place: str) -> Said:

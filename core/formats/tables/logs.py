@@ -9,17 +9,18 @@ from huegate.core.formats.parsing.text import to_number
 from huegate.core.formats.survey.color_spaces import Space
 from huegate.core.formats.survey.headings import meaning
 from huegate.core.formats.survey.margins import tells_of_failure
-from huegate.core.formats.survey.statements import mentions
+from huegate.core.formats.survey.statements import mentions, wholly
 from huegate.core.vocabulary.lookup import meaning_of
 
 _LONGEST_LINE = 2000
-_NAME, _DATE, _NOTE, _VERDICT = "Name", "Date", "Note", "Result"
+_NAME, _DATE, _NOTE, _VERDICT, _CONDITIONS = "Name", "Date", "Note", "Result", "Conditions"
 _KEY = re.compile(r"(?<![\w*'./(-])([^\W\d][\w*°]{0,30}(?:\([\w/°]{1,12}\))?) ?[=:：]\s*")
 _AXIS_WITHOUT_SIGN = re.compile(r"(?<![^\s,;])([LabChXYZxy][*°]?|[dΔ][ELab]\*?\w{0,4})\s+(?=[-+−]? ?\d*[.,]\d)")
 _AXIS_AND_NUMBER = re.compile(r"(?<![^\W_])[LlAaBbChXYZxy][*°]?(?:\([\w/°]{1,12}\))? ?[=:： ]\s*[-+−]? ?\.?\d")
 _TIME_STAMP = re.compile(r"\W*(\d{1,4}[-/.]\d\d?[-/.]\d{1,4}(?:[T ,]+\d\d?:\d\d(?::\d\d)?(?: ?[AP]M)?)?)\]?(?![\w.])")
 _SPACED_SIGN = re.compile(r"^([-+−]) +")
-_AROUND = " \t,;|/:："
+_AROUND = ' \t,;|/:："'
+_LONE_ILLUMINANT = re.compile(r"\(?[AC] ?(2|10)?\)?")
 
 
 class _Entry(NamedTuple):
@@ -68,7 +69,8 @@ def _entry(text: str) -> _Entry:
         pairs.append((_DATE, stamp[1]))
         text = text[stamp.end() :]
     name, keyed = _pieces(text)
-    notes = [name] if mentions(name) else []
+    names_fact = mentions(name) or (len(name) > 2 and wholly(name))  # F2 and M1 are good names.
+    notes = [name] if names_fact else []
     for key, value in keyed:
         number, *words = re.split(r"[,;]?\s+|[;|]|,(?!\d)", _SPACED_SIGN.sub(r"\1", value), maxsplit=1)
         if to_number(number) is not None and (_is_axis(key) or meaning(key).role == "dE"):
@@ -77,6 +79,8 @@ def _entry(text: str) -> _Entry:
         else:
             pairs.append((key, value))
     note = " ".join(notes)
+    if _LONE_ILLUMINANT.fullmatch(note):
+        pairs.append((_CONDITIONS, note))
     if tells_of_failure(f"{name} {note}"):
         pairs.append((_VERDICT, "Fail"))
     cells = [(key, value) for key, value in ((_NAME, name), *pairs, (_NOTE, note)) if value or _is_axis(key)]

@@ -122,7 +122,7 @@ def read_table(draft: Draft, text: str, margins: Margins | None = None) -> None:
     margins = margins or Margins(draft)
     if _is_log(draft, text):
         lines = text.split("\n")
-        if _read_colors(draft, margins, Records(draft, log_records(lines), len(lines)), strict=True):
+        if _read_colors(draft, margins, Records(draft, log_records(lines), len(lines), "\t"), strict=True):
             return
     text, separators = _prepared(text)
     first_error: InputError | None = None
