@@ -19,6 +19,7 @@ from huegate.specs.instruments.models import CheckRow, InstrumentRow, ProfileEve
 from huegate.specs.instruments.profile_choice import RETIRED
 from huegate.specs.lab.models import SettingsRow
 from huegate.specs.layouts.models import StoredLayout
+from huegate.specs.lots.gate.copied import lots_that_may_copy
 from huegate.specs.lots.gate.failed_checks import doubted_readings
 from huegate.specs.lots.summaries.models import HELD, IS_OPEN, LotSummary
 from huegate.specs.lots.tables.models import Lot, Measurement, Move, Submission
@@ -172,12 +173,17 @@ TABLES_WITHOUT_REACH = (
 )
 
 
+def _carries_a_rejection(lot: LotView) -> bool:
+    """Return whether the lot's material was ever rejected or withdrawn, under this name or another."""
+    return lot.withdrawal is not None or any(exception.rejection for exception in lot.exceptions)
+
+
 def _may_hold_namesakes(lot: LotView) -> bool:
-    was_rejected = any(not disposition.accepts for disposition in lot.dispositions)
-    return was_rejected or lot.withdrawal is not None or not lot.verdict.acceptable
+    """A plain lot that has passed holds no other. Any exception may be one that does."""
+    return not lot.plain or not lot.verdict.acceptable
 
 
-def _namesakes(session: Session, lots: Sequence[LotView]) -> set[int]:
+def namesakes_of(session: Session, lots: Sequence[LotView]) -> set[int]:
     """Return the namesakes that these lots may hold now, and those that they may have held until now."""
     query = select(_NAMESAKE.id).select_from(Lot).join(_NAMESAKE, _SAME_NAME).distinct()
     held = query.join(LotSummary, LotSummary.id == _NAMESAKE.id).where(LotSummary.held)
@@ -187,16 +193,12 @@ def _namesakes(session: Session, lots: Sequence[LotView]) -> set[int]:
     return lot_ids
 
 
-def _heirs(session: Session, lots: Sequence[LotView]) -> set[int]:
-    """Return the lots that readings of these lots went to, by any number of moves. A rejection follows its readings."""
-    query = select(Submission.lot_id).join(Move, Move.to_submission_id == Submission.id)
-    heirs, sources = set[int](), {lot.id for lot in lots if lot.moved}
+def heirs_of(session: Session, lots: Sequence[LotView]) -> set[int]:
+    """Return the lots that a rejection can reach from these lots, by any number of moves and copies of readings."""
+    moved_to = select(Submission.lot_id).join(Move, Move.to_submission_id == Submission.id)
+    heirs, sources = set[int](), {lot.id for lot in lots if lot.moved or _carries_a_rejection(lot)}
     while sources:
-        sources = set(session.scalars(query.where(Move.lot_id.in_(sources)))) - heirs
+        following = {*session.scalars(moved_to.where(Move.lot_id.in_(sources))), *lots_that_may_copy(session, sources)}
+        sources = following - heirs
         heirs |= sources
     return heirs
-
-
-def related_lots(session: Session, lots: Sequence[LotView]) -> set[int]:
-    """Return the other lots whose holds can change when these lots do."""
-    return _namesakes(session, lots) | _heirs(session, lots)

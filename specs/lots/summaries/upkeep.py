@@ -11,7 +11,7 @@ from huegate.core.errors import InputError
 from huegate.specs.lots.gate.screen import may_be_held
 from huegate.specs.lots.summaries.colors import ColorSum, offset_sums_between
 from huegate.specs.lots.summaries.models import STALE, LotSummary
-from huegate.specs.lots.summaries.reach import REACH_BY_TABLE, related_lots
+from huegate.specs.lots.summaries.reach import REACH_BY_TABLE, heirs_of, namesakes_of
 from huegate.specs.lots.summaries.store import (
     SUMMARIES,
     mark_stale,
@@ -90,6 +90,21 @@ def _renew(session: Session, lot_ids: Sequence[int]) -> list[LotView]:
     return lots
 
 
+def _renew_with_heirs(session: Session, changed: set[int]) -> set[int]:
+    """Renew these lots and their heirs. Return the other lots that they may hold, or may have held.
+
+    An heir cannot wait as a stale summary does, since an inherited rejection changes its disposition too.
+    """
+    heirs, namesakes = set[int](), set[int]()
+    for batch in in_batches(sorted(changed)):
+        lots = _renew(session, batch)
+        heirs |= heirs_of(session, lots)
+        namesakes |= namesakes_of(session, lots)
+    for batch in in_batches(sorted(heirs - changed)):
+        namesakes |= namesakes_of(session, _renew(session, batch))
+    return namesakes - changed - heirs
+
+
 def renew_stale(session: Session) -> bool:
     """Renew the newest of the stale summaries. Return whether more are left."""
     query = select(LotSummary.id).where(STALE).order_by(LotSummary.last_submission_id.desc())
@@ -104,12 +119,11 @@ def follow_write(journal: Journal) -> bool:
 
     Return whether stale summaries are left, for `renew_stale` to renew in later transactions.
     """
-    session, reached = journal.session, set[int]()
+    session = journal.session
     only_submitted, changed = _named_lots(journal)
     if only_submitted:
         changed |= _add_submissions(journal, only_submitted)
-    for batch in in_batches(sorted(changed)):
-        reached |= related_lots(session, _renew(session, batch)) - changed
+    reached = _renew_with_heirs(session, changed)
     for record in journal.records:
         if reach := REACH_BY_TABLE.get(record.__tablename__):
             reached |= reach(session, record)

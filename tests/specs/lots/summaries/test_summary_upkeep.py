@@ -171,6 +171,28 @@ def test_a_rejection_follows_a_move_into_the_lists(db):
     assert listed(db) == listed(db, held=True) == listed(db, disposition="reject") == ["L2"]
 
 
+def test_a_rejection_reaches_the_lots_that_copied_its_readings_and_their_namesakes(db):
+    standard(db)
+    readings = lightness(50.1, 50.2, 50.3, 50.4, 50.5)
+    enter(db, readings, lot="first")
+    enter(db, readings, lot="copy", supplier="North")
+    enter(db, lightness(50.6), lot="copy", supplier="South")
+    save_supplier(db, ME, "South", same_as="North")
+    assert listed(db, held=True) == []
+    decide(db, ME, 1, "reject", "Grit")
+    assert listed(db, disposition="reject") == ["copy", "first"]
+    assert listed(db, held=True) == ["copy", "copy"]
+
+
+def test_a_change_to_a_lot_holds_the_same_material_under_another_supplier_s_name(db):
+    standard(db)
+    enter(db, lightness(50.1), supplier="North")
+    enter(db, lightness(50.2), supplier="South")
+    save_supplier(db, ME, "South", same_as="North")
+    enter(db, lightness(50.3), supplier="North", adjusted="Tinted")
+    assert listed(db, held=True) == ["L1"]
+
+
 def test_lots_that_one_transaction_cannot_renew_are_listed_meanwhile_and_renewed_later(bench, monkeypatch):
     monkeypatch.setattr(upkeep, "STALE_AT_ONCE", 1)
     register(bench)
