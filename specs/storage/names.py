@@ -4,7 +4,18 @@ import string
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any, TypeVar
 
-from sqlalchemy import ColumnElement, Index, SQLColumnExpression, func, insert, or_, select, union_all
+from sqlalchemy import (
+    ColumnClause,
+    ColumnElement,
+    Index,
+    Select,
+    SQLColumnExpression,
+    func,
+    insert,
+    or_,
+    select,
+    union_all,
+)
 from sqlalchemy.orm import InstrumentedAttribute, Mapped, Session, mapped_column
 
 from huegate.core.messages import message
@@ -80,6 +91,16 @@ def contains(column: InstrumentedAttribute[str], text: str) -> ColumnElement[boo
         NameKey.kind == model.__tablename__, NameKey.key.contains(name_key(text), autoescape=True)
     )
     return or_(column.contains(name_key(text), autoescape=True), model.id.in_(listed))
+
+
+def distinct_values(column: ColumnClause[Any]) -> Select[Any]:
+    """Return a query for the different values of an indexed column, of which one is None.
+
+    It steps through the index from one value to the next. DISTINCT would read every row, on both engines.
+    """
+    values = select(func.min(column).label("value")).cte(recursive=True)
+    following = select(func.min(column)).where(column > values.c.value).scalar_subquery()
+    return select(values.union_all(select(following).where(values.c.value.is_not(None))))
 
 
 def spellings(session: Session, column: SQLColumnExpression[Any], name: str, *where: ColumnElement[bool]) -> list[str]:

@@ -15,13 +15,17 @@ from huegate.specs.actor import Actor, Role
 from huegate.specs.errors import NotFound
 from huegate.specs.storage.database import Database
 from huegate.specs.storage.journal import Journal, changes
+from huegate.specs.storage.names import distinct_values
 from huegate.specs.storage.prepared import Lookup
 from huegate.specs.suppliers.models import SupplierRow
 
 _LONGEST_CONTACT = 600
 _BY_KEY = Lookup(SupplierRow, SupplierRow.key == bindparam("key"), last=True)
 # Lots stand above this folder, so their two columns of suppliers are named here without their models.
-_NAMED_ON_LOTS = [select(table(name, column("supplier"))).distinct() for name in ("lots", "lot_suppliers")]
+_NAMED_ON_LOTS = [
+    distinct_values(table("lots", column("supplier")).c.supplier),
+    select(table("lot_suppliers", column("supplier"))).distinct(),
+]
 
 
 @dataclass(frozen=True)
