@@ -9,9 +9,11 @@ from huegate.cli import options as shared
 from huegate.cli.colors.compare import COLOR_HELP, named_color
 from huegate.cli.output import note, print_json, print_records
 from huegate.core.color.conditions import Conditions
+from huegate.core.errors import InputError
 from huegate.core.fields import Fields
 from huegate.core.formats.options import ReadOptions
 from huegate.core.readings.document import KEYS, parse_reading
+from huegate.core.readings.possible import Source, first_objection
 from huegate.specs.insight import sorting, tolerance_history, trends
 from huegate.specs.insight.search import search as search_lab
 from huegate.specs.lots.views.history import Rounds, Window
@@ -123,6 +125,8 @@ def nearest(
         reading = named_color(color, options, conditions).reading
     else:
         reading = parse_reading(Fields({"lab": list(lab or ())}, KEYS), conditions)
+        if objection := first_objection(reading, Source.MATERIAL):
+            raise InputError(objection[1])
     if reading.conditions:
         note(f"Without a spectrum, only the standards under {reading.conditions} can be compared.")
     standards = nearest_standards(shared.database(), reading, most)

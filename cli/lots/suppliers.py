@@ -25,7 +25,8 @@ def _cells(figures: Figures) -> tuple[float | None, ...]:
 @shared.output_format
 def suppliers(name: str | None, first: datetime | None, last: datetime | None, form: str) -> None:
     """How each supplier is doing; or the one called NAME, by standard and month. Offsets are of first rounds."""
-    records = performances(shared.database(), shared.day_of(first), shared.day_of(last), name)
+    by_month = form == "json" or name is not None
+    records = performances(shared.database(), shared.day_of(first), shared.day_of(last), name, by_month=by_month)
     if form == "json":
         print_json({}, "suppliers", map(performance_document, records))
     elif name is None:

@@ -17,6 +17,7 @@ _CODE_OF_NOTE = {
     r"Moved here from": "move.moved_here",
 }
 _LAYOUT = re.compile(r'Read by the layout "(.*?)" version (\d+)')
+COPY_WARNING_WORDS = "were already recorded for lot"  # By these, the database finds the warning of copied readings.
 _NAMES_A_CHANGE = "Its name says that the material was adjusted."
 
 # Notes on a lot's history, and on a file's other columns.

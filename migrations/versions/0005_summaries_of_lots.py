@@ -64,3 +64,5 @@ def upgrade() -> None:
     )
     for columns in (["supplier_key", "standard_id", "began_month"], ["last_month"]):
         op.create_index(f"ix_supplier_totals_{'_'.join(columns)}", "supplier_totals", columns)
+    copied = sa.text("(notes LIKE '%lot.copied_readings%' OR notes LIKE '%were already recorded for lot%')")
+    op.create_index("ix_submissions_copied", "submissions", ["lot_id"], sqlite_where=copied, postgresql_where=copied)

@@ -8,8 +8,8 @@ from sqlalchemy import ColumnElement, ScalarSelect, func, select
 from huegate.core.tolerance.specification import Lab
 from huegate.core.tolerance.verdict import Verdict
 from huegate.specs.insight.performance import mean_colors
+from huegate.specs.lots.record.loading import lot_records
 from huegate.specs.lots.tables.models import COUNTED, Submission
-from huegate.specs.lots.views.loading import lot_views
 from huegate.specs.standards.models import Standard
 from huegate.specs.storage.database import Database
 
@@ -35,6 +35,6 @@ def sample_colors(db: Database, standard_ids: Sequence[int]) -> dict[int, Sample
     chosen = func.coalesce(_latest_lot(Submission.verdict == Verdict.PASS.value), _latest_lot())
     with db.read() as session:
         lot_ids = session.scalars(select(chosen).select_from(Standard).where(Standard.id.in_(standard_ids)))
-        lots = lot_views(session, [lot_id for lot_id in lot_ids if lot_id])
+        lots = lot_records(session, [lot_id for lot_id in lot_ids if lot_id])
         labs = mean_colors(session, [lot.final for lot in lots])
     return {lot.standard_id: SampleColor(lab=lab, lot=lot.name) for lot, lab in zip(lots, labs, strict=True) if lab}

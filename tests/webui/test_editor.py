@@ -5,7 +5,7 @@ import pytest
 from forms import filled, under_more, words
 
 from huegate.core.metrics.registry import METRICS
-from huegate.core.readings.collection import Field
+from huegate.core.readings.collection import Field, Label
 from huegate.core.tolerance.files.spec_file import specification_document
 from huegate.core.tolerance.files.spreadsheet_row import row_document
 from huegate.specs.standards.queries import get_version
@@ -248,7 +248,6 @@ def test_a_tile_check_and_other_tests_survive_export_and_import(client, lab):
 
 def test_a_spreadsheets_row_can_ask_for_a_tile_check():
     fields = [Field(key, key, str(value)) for key, value in CHECKED.items()]
-    assert row_document(fields, "1", "de76", None)["measurement"] == {
-        "checked_within_hours": "8",
-        "on_unchecked": "flag",
-    }
+    assert row_document(Label("T-1", tolerance="1", fields=tuple(fields)), "de76", None, has_color=True)[
+        "measurement"
+    ] == {"checked_within_hours": "8", "on_unchecked": "flag"}

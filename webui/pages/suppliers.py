@@ -25,7 +25,9 @@ def _period() -> tuple[date | None, date | None]:
 @pages.get("")
 def index() -> str:
     first, last = _period()
-    return render_template("suppliers/list.html", found=performances(db(), first, last), first=first, last=last)
+    return render_template(
+        "suppliers/list.html", found=performances(db(), first, last, by_month=False), first=first, last=last
+    )
 
 
 @pages.get("/one")

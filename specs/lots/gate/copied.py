@@ -9,16 +9,12 @@ from sqlalchemy.orm import Session, aliased
 from huegate.core.readings.batch import Kind
 from huegate.specs.lots.copies import COPIED_READINGS, MOST_EQUAL_BY_CHANCE, marked, marks_of
 from huegate.specs.lots.record.parts import Decision, SubmissionSummary
-from huegate.specs.lots.tables.models import ITS_SAMPLES, Measurement, ReadingMark, Sample, Submission
+from huegate.specs.lots.tables.models import ITS_SAMPLES, WARNED_OF_COPY, Measurement, ReadingMark, Sample, Submission
 from huegate.specs.lots.tables.outcomes import DispositionRow, ReleaseReview
 
 _REJECTED_LOTS = select(DispositionRow.lot_id).where(DispositionRow.decision == Decision.REJECT.value).correlate(None)
 _WITHDRAWN_LOTS = select(ReleaseReview.lot_id).where(ReleaseReview.withdrawn).correlate(None)
 ANY_LOT_WAS_REJECTED = or_(exists(_REJECTED_LOTS), exists(_WITHDRAWN_LOTS))
-# Releases 0.1.0 and 0.2.0 stored the warning's sentence, and no code.
-WARNED_OF_COPY = or_(
-    Submission.notes.contains(COPIED_READINGS), Submission.notes.contains("were already recorded for lot")
-)
 
 
 def _marked_readings(session: Session, submission: SubmissionSummary) -> dict[bytes, bool]:

@@ -1,4 +1,4 @@
-"""A quick test that nothing can hold a lot, for the answer to a submission. It loads no lot and no sample.
+"""A quick test that nothing can hold a lot, for the answer to a submission. Its cost does not grow with the lot.
 
 Nothing is signed or released on it. Where it is not sure, the gate itself is asked.
 """
@@ -8,17 +8,18 @@ from sqlalchemy.orm import Session, aliased
 
 from huegate.specs.instruments.models import InstrumentRow, ProfileEvent, ProfileFault
 from huegate.specs.layouts.models import StoredLayout
-from huegate.specs.lots.gate.copied import ANY_LOT_WAS_REJECTED, WARNED_OF_COPY
+from huegate.specs.lots.gate.copied import ANY_LOT_WAS_REJECTED
 from huegate.specs.lots.gate.failed_checks import doubted_readings
-from huegate.specs.lots.tables.models import Incident, Lot, Move, Rejection, Round, Submission
+from huegate.specs.lots.tables.models import WARNED_OF_COPY, Incident, Lot, Move, Rejection, Round, Submission
 from huegate.specs.lots.tables.outcomes import DispositionRow
 from huegate.specs.storage.prepared import Prepared
 
 _NAMESAKE = aliased(Lot)
-_MOVED_HERE = Submission.id == Move.to_submission_id, Submission.lot_id == Lot.id
+# This reads the lab's moves, which are few, and not the lot's submissions, which may be thousands.
+_MOVED_TO = select(Submission.lot_id).where(Submission.id == Move.to_submission_id).correlate(Move).scalar_subquery()
 _SIGNS = (
     *(exists().where(model.lot_id == Lot.id) for model in (DispositionRow, Round, Move, Incident, Rejection)),
-    exists().where(*_MOVED_HERE),
+    exists().where(Move.created_at >= Lot.created_at, Lot.id == _MOVED_TO),
     exists().where(_NAMESAKE.key == Lot.key, _NAMESAKE.id != Lot.id),
     exists().where(Submission.lot_id == Lot.id, WARNED_OF_COPY) & ANY_LOT_WAS_REJECTED,
     # What was in force when the lot began has judged all its readings, unless it has changed since.

@@ -6,11 +6,14 @@ from typing import Any
 from sqlalchemy import CheckConstraint, ColumnElement, ForeignKey, Index, UniqueConstraint, exists, func, select, text
 from sqlalchemy.orm import InstrumentedAttribute, Mapped, mapped_column
 
+from huegate.core.messages.released import COPY_WARNING_WORDS
 from huegate.core.tolerance.verdict import Verdict
 from huegate.specs.storage.base import SORTED_TEXT, Attributed, Base, Derived
 
 _VERDICT = "verdict = 'pass' OR verdict = 'marginal' OR verdict = 'fail' OR verdict = 'cannot_judge'"
 SKIPPED_SOME = text("skipped <> '[]'")
+# The notes have the code of the warning of copied readings. Releases 0.1.0 and 0.2.0 stored only its sentence.
+WARNED_OF_COPY = text(f"(notes LIKE '%lot.copied_readings%' OR notes LIKE '%{COPY_WARNING_WORDS}%')")
 NOT_PLAIN = text("(round_id IS NOT NULL OR coverage IS NOT NULL OR candidates IS NOT NULL)")
 
 
@@ -106,6 +109,7 @@ class Submission(Attributed):
         # These are partial on PostgreSQL too. To say so here would load that dialect for every command.
         Index("ix_submissions_skipped", "lot_id", sqlite_where=SKIPPED_SOME),
         Index("ix_submissions_not_plain", "lot_id", sqlite_where=NOT_PLAIN),
+        Index("ix_submissions_copied", "lot_id", sqlite_where=WARNED_OF_COPY),
     )
 
     lot_id: Mapped[int] = mapped_column(ForeignKey("lots.id"))

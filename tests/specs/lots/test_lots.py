@@ -127,7 +127,11 @@ def test_a_lot_takes_the_first_supplier_that_is_named_and_no_other(db):
         (LOT, "L;a;b;name\n53;20;10;x\n50,2;20;10;y\n", "the same readings were already recorded for lot L1 of T-1"),
         (LOT, GOOD, "the same readings"),
         (many(5000), many(5000, "Renamed"), "the same readings"),
-        (table({"A": curve()}), table({"A": curve(), "B": curve() + 1, "C": curve() + 2}), "some of these readings"),
+        (
+            table({"A": curve()}),
+            table({"A": curve(), "B": curve() + 0.1, "C": curve() + 0.2}),
+            "some of these readings",
+        ),
         (LOT, GOOD + "B,50.3,20,10\nC,50.4,20,10\n", None),
     ],
     ids=["rewritten", "the good one", "large", "one spectrum", "chance"],

@@ -67,7 +67,7 @@ def test_a_write_that_failed_leaves_nothing_in_the_chart(db, monkeypatch):
 
 def test_lots_in_one_file_get_what_each_would_get_alone(lab):
     save_standards(lab, ME, [spec(*CRITERIA, head=HEAD)])
-    rows = {"A": ["50,20,10,SCI", "58,20,10,SCI"], "B": ["50,20,10,SCE"], "C": ["0,0,0,SCI", "120,0,0,SCI"]}
+    rows = {"A": ["50,20,10,SCI", "58,20,10,SCI"], "B": ["50,20,10,SCE"], "C": ["0,0,0,SCI", "110,0,0,SCI"]}
     lines = sorted((f"{lot}{n}", lot, row) for lot in rows for n, row in enumerate(rows[lot]))
     together = "".join(f"{name},{lot},{row}\n" for name, lot, row in sorted(lines, key=lambda line: line[0][1]))
     head = "name,lot,L,a,b,specular\n"

@@ -6,6 +6,7 @@ import pytest
 from gate import drop, gate, holds, prepare, releases, watch
 from tiles import paints, spectra_table
 
+from huegate.specs.audit.recompute import recompute
 from huegate.specs.decisions.dispositions import decide, withdraw
 from huegate.specs.decisions.moves import move
 from huegate.specs.decisions.voids import void
@@ -38,6 +39,7 @@ def test_a_rejected_lot_s_file_is_held_under_a_new_name(db):
     answer = send(db, FOUR.replace("P", "Q"), lot="after").standing
     assert (answer.releasable, answer.decision) == (False, "reject")
     assert holds(db, "before") == holds(db, "after") == ["rejection"]
+    assert recompute(db).fault is None  # The lists follow.
     with db.read() as session:
         assert lots_that_may_copy(session, [1]) == {2, 3}
     decide(db, ME, 3, "accept", "Sieved")
@@ -141,6 +143,7 @@ def test_a_change_at_one_angle_holds_the_other_until_it_is_measured(bench, at_an
     at_angle(75, 53)
     at_angle(75, 50.2, adjusted="Tinted")
     assert (holds(bench, "L1", "S45"), holds(bench, "L1", "S75")) == (["changed_elsewhere"], [])
+    assert recompute(bench).fault is None
     at_angle(45, 50.3)
     assert holds(bench, "L1", "S45") == []
 
@@ -151,7 +154,7 @@ def test_a_late_fail_at_one_angle_holds_the_other(bench, at_angle):
     assert releases(bench, "L1", "S75")
     with pytest.raises(Conflict, match="closed"):
         at_angle(75, 53)
-    assert holds(bench, "L1", "S45") == ["other_angle"]
+    assert (holds(bench, "L1", "S45"), recompute(bench).fault) == (["other_angle"], None)
     decide(bench, ME, other.id, "accept", "That panel was of another lot")
     assert holds(bench, "L1", "S45") == []
 
