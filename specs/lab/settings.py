@@ -12,7 +12,7 @@ from sqlalchemy.orm import Session
 
 from huegate.core.errors import InputError, unknown
 from huegate.core.fields import as_flag, as_number, clean
-from huegate.core.messages import Message, message
+from huegate.core.messages import joined, Message, message
 from huegate.core.messages.controls import control
 from huegate.specs.actor import Actor, Role
 from huegate.specs.errors import Conflict
@@ -32,6 +32,12 @@ _MOST_MEGAPIXELS = 40
 _LOGO_PIXELS = (900, 300)
 _LABELS = {
     "lab_name": message("setting.lab_name", "Name of the lab"),
+    "lab_address": message("setting.lab_address", "Address"),
+    "key_fingerprint": message("setting.key_fingerprint", "Fingerprint of the key"),
+    "time_zone": message("setting.time_zone", "Time zone"),
+    "paper": message("setting.paper", "Paper for certificates"),
+    "public_address": message("setting.public_address", "The address at which customers reach this server"),
+    "date_order": message("setting.date_order", "Date order"),
     "idle_minutes": message("setting.idle_minutes", "Sign out when idle for"),
     "password_days": message("setting.password_days", "Passwords last"),
     "second_person": message("setting.second_person", "Require a second person"),
@@ -165,7 +171,7 @@ def store_settings(journal: Journal, given: Mapping[str, object]) -> Settings:
     if new != old:
         journal.add(SettingsRow(document=to_json(vars(new))))
         changed_keys = [key for key in given if getattr(new, key) != getattr(old, key)]
-        journal.log("settings.change", ", ".join(changed_keys), changes(vars(old), vars(new)))
+        journal.log("settings.change", joined(map(_setting, changed_keys), ", "), changes(vars(old), vars(new)))
     return new
 
 

@@ -27,14 +27,6 @@ SENT_ATTRIBUTES = {"action", "class", "href", "id", "name", "value"}
 NAMES = re.compile(r"Huegate|Excel|CxF3|SHA-256|UTC|ISCC-NBS|\b(Cp|Cpk|Ppk|Lab)\b|^name\t")
 # Examples of what to type, which the program reads in this form only.
 EXAMPLES = {"10 mm, 5.25 in", "LAV, 8 mm", "included, M1", "daylight 5800K"}
-# Keys that pages get from Python, and that templates happen to use too: the choices of a metric in the editor and of
-# a fact in a file's grid, and the audit trail's summary of changed settings.
-KEYS_FROM_PYTHON = {
-    "/standards/new": {"sample", "lot"},
-    "/standards/1/revise": {"sample", "lot"},
-    "POST /check/preview": {*GRID_CHOICES["quantity"], *GRID_CHOICES["scale"]},
-    "/audit": {"lab_name", "public_page"},
-}
 
 
 class Page(HTMLParser):
@@ -232,7 +224,7 @@ def test_pages_in_another_language_keep_no_english_of_their_templates(lab_with_l
     for path, answer in answers.items():
         page = Page(answer.text)
         assert any("⟦" in text for text in page.texts), path
-        assert own_words.intersection(page.texts) <= KEYS_FROM_PYTHON.get(path, set()), path
+        assert own_words.intersection(page.texts) == set(), path
         assert [value for value in page.values if "⟦" in value] == [], f"{path} would send translated words back"
 
     assert [(context, text) for context, text in made_up.asked if not catalog.get(text, context)] == []

@@ -19,6 +19,26 @@ _SIZES = {"corners": "wide"} | dict.fromkeys(
     ("name", "accept", "semi_axes", "center", "angles", "limit", "one", "other", "cell", "k1", "temperature", "width"),
     "text",
 )
+_WORDS_OF_CHOICES = {
+    "sample": message("editor.choice_sample", "sample"),
+    "lot": message("editor.choice_lot", "lot"),
+    "modern": message("editor.choice_modern", "modern"),
+    "mgo": message("editor.choice_mgo", "magnesium oxide"),
+    "natural": message("editor.choice_natural", "natural"),
+    "multiplicative": message("editor.choice_multiplicative", "multiplicative"),
+    "additive": message("editor.choice_additive", "additive"),
+    "weighted": message("editor.choice_weighted", "weighted"),
+    "sum": message("editor.choice_sum", "sum"),
+    "peak": message("editor.choice_peak", "peak"),
+    "sphere": message("editor.choice_sphere", "sphere"),
+    "ellipsoid": message("editor.choice_ellipsoid", "ellipsoid"),
+    "segment": message("editor.choice_segment", "segment"),
+}
+
+
+def _words_of(choice: str) -> str:
+    """Return what a list shows for one of a parameter's choices. A name or a number is shown as it is."""
+    return METRICS[choice].label if choice in METRICS else _WORDS_OF_CHOICES.get(choice, choice)
 
 
 @dataclass(frozen=True)
@@ -98,7 +118,7 @@ class Palette:
             return self.lights
         if isinstance(parameter.default, bool):
             return [("false", message("editor.no", "no")), ("true", message("editor.yes", "yes"))]
-        choices = [(choice, METRICS[choice].label if choice in METRICS else choice) for choice in parameter.choices]
+        choices = [(choice, _words_of(choice)) for choice in parameter.choices]
         if choices and parameter.required:
             return [prompt, *choices]
         return choices

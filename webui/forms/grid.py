@@ -23,6 +23,8 @@ from huegate.core.formats.layouts.layout import Layout, Table
 from huegate.core.formats.read import Surveyed
 from huegate.core.formats.survey.facts import WORDS
 from huegate.core.formats.survey.statements import FACTS, PLACES, Strength
+from huegate.core.formats.interpret.units import SCALE_WORDS
+from huegate.core.readings.batch import QUANTITIES
 from huegate.core.messages import Message, joined, message, verbatim
 from huegate.core.readings.collection import Doubt, Doubtful
 from huegate.core.readings.grades import CELL, GRADE_ROLES, SCALES, STACK, title
@@ -73,12 +75,12 @@ _FACT_LABELS = {
 }
 _KEPT = message("role.kept", "kept as text")
 Choices = list[tuple[Message, list[tuple[str, str]]]]  # The title of each group, with its roles and their titles.
-CHOICES = {
-    "lab_scale": ("CIELAB", "Hunter"),
-    "observer": ("2", "10"),
-    "quantity": ("reflectance", "transmittance", "absorbance", "emission"),
-    "scale": ("percent", "fraction"),
-    "specular": ("SCI", "SCE"),
+CHOICES: dict[str, dict[str, str]] = {  # For each fact, its values with their words.
+    "lab_scale": {"CIELAB": "CIELAB", "Hunter": "Hunter"},
+    "observer": {"2": "2", "10": "10"},
+    "quantity": {kind.value: kind.label for kind in QUANTITIES},
+    "scale": {scale.value: words for scale, words in SCALE_WORDS.items()},
+    "specular": {"SCI": "SCI", "SCE": "SCE"},
 }
 
 
@@ -97,7 +99,7 @@ class Fact(NamedTuple):
     title: str
     found: str
     given: str
-    choices: Sequence[str]
+    choices: Sequence[tuple[str, str]]
 
 
 @dataclass(frozen=True)
@@ -193,9 +195,9 @@ def _fact(layout: Layout, name: str, given: str | None) -> Fact:
         message("grid.finding", "{value} ({place})", value=finding.value, place=finding.place)
         for finding in findings[:3]
     ]
-    choices = CHOICES.get(name, ())
-    if choices and given is not None and given not in choices:
-        choices = (*choices, given)
+    choices = list(CHOICES.get(name, {}).items())
+    if choices and given is not None and given not in CHOICES[name]:
+        choices.append((given, given))
     return Fact(name=name, title=_FACT_LABELS[name], found=joined(found, "; "), given=given or "", choices=choices)
 
 

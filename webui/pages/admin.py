@@ -10,7 +10,7 @@ from huegate.specs.lab.settings import PAPERS, change_settings
 from huegate.specs.lab.zone import zone_names
 from huegate.specs.people.accounts import change_account, create_account, get_person, list_people, reset_password
 from huegate.specs.storage.keys import fingerprint, lab_key, public_bytes
-from huegate.webui.context import actor, db, field, form_page
+from huegate.webui.context import tell, actor, db, field, form_page
 from huegate.webui.forms.uploads import uploaded
 from huegate.webui.pages.account import confirmed_new_password
 
@@ -23,7 +23,7 @@ def people() -> ResponseReturnValue:
         added = create_account(
             db(), actor(), field("login"), field("full_name"), request.form.getlist("role"), confirmed_new_password()
         )
-        flash(
+        tell(
             message(
                 "admin.account_added",
                 "{login} can sign in now, and must then choose a password of their own.",
@@ -42,7 +42,7 @@ def person(login: str) -> ResponseReturnValue:
             reset_password(db(), actor(), login, confirmed_new_password())
         else:
             change_account(db(), actor(), login, request.form.getlist("role"), "active" in request.form)
-        flash(message("admin.account_saved", "The account {login} is saved.", login=login))
+        tell(message("admin.account_saved", "The account {login} is saved.", login=login))
         return url_for("admin.people")
 
     return form_page("admin/person.html", change, shown=get_person(db(), login))
@@ -64,7 +64,7 @@ def settings() -> ResponseReturnValue:
         }
         ticks = {key: key in request.form for key in ("second_person", "public_page")}
         change_settings(db(), actor(), {**given, **ticks}, _logo_given())
-        flash(message("admin.settings_saved", "The settings are saved."))
+        tell(message("admin.settings_saved", "The settings are saved."))
         return url_for("admin.settings")
 
     return form_page(
@@ -89,7 +89,7 @@ def signing_certificate() -> ResponseReturnValue:
             raise InputError(
                 message("admin.choose_signing_file", "choose the file that holds the certificate and its key.")
             )
-        flash(
+        tell(
             message(
                 "admin.signer_changed",
                 "Certificates are now signed as {name}. Earlier certificates stay valid.",

@@ -25,7 +25,7 @@ from huegate.specs.plots.drawing.figure import Figure
 from huegate.specs.standards.queries import get_judging_version, list_standards
 from huegate.specs.standards.status import Status
 from huegate.specs.standards.versions import standard_by_code
-from huegate.webui.context import actor, db, field, form_page, go
+from huegate.webui.context import tell, actor, db, field, form_page, go
 from huegate.webui.failures import status_of
 from huegate.webui.forms.entry import as_before, destination, entry_form, remember
 from huegate.webui.forms.uploads import file_grid, read_options, readings_given
@@ -103,7 +103,7 @@ def _heed(warnings: Sequence[str]) -> None:
 
 
 def _tell(text: str) -> None:
-    flash(in_words(text, on_page=True))
+    tell(text)
 
 
 def _tell_of(receipts: Sequence[Receipt]) -> None:
