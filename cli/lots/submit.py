@@ -17,7 +17,7 @@ from huegate.specs.lots.intake import submit as service
 from huegate.specs.lots.intake.receipts import Receipt
 from huegate.specs.lots.intake.routing import Upload
 from huegate.specs.lots.intake.split_by_lot import Destination
-from huegate.specs.lots.views.documents import standing_document
+from huegate.specs.lots.views.documents import status_document
 from huegate.specs.lots.views.queries import get_submission
 from huegate.specs.lots.views.samples import all_samples
 from huegate.specs.storage.database import Database
@@ -25,7 +25,7 @@ from huegate.specs.storage.database import Database
 
 def _part(db: Database, receipt: Receipt) -> Part:
     """Note where a file went, and return its results. They are read back from the database, as they are on record."""
-    stored, standing = get_submission(db, receipt.submission_id), receipt.standing
+    stored, status = get_submission(db, receipt.submission_id), receipt.status
     in_round = f"round {stored.round} of " if stored.round > 1 else ""
     where = f"{in_round}lot {receipt.lot} of {receipt.code} version {stored.version_number} (submission {stored.id})"
     if receipt.duplicate:
@@ -33,9 +33,9 @@ def _part(db: Database, receipt: Receipt) -> Part:
     else:
         note(f"Recorded {stored.file_name} in {where}.")
     note(*(warning for warning in receipt.warnings if warning not in stored.notes))
-    if standing.verdict is not receipt.verdict:
-        note(f"With its other submissions, the lot as a whole is: {standing.verdict.word_in_sentence}.")
-    if standing.held:
+    if status.verdict is not receipt.verdict:
+        note(f"With its other submissions, the lot as a whole is: {status.verdict.word_in_sentence}.")
+    if status.held:
         note(f"Lot {receipt.lot} is held. To see why, run: huegate lot show")
     record = {
         "lot": receipt.lot,
@@ -51,9 +51,9 @@ def _part(db: Database, receipt: Receipt) -> Part:
         notes=stored.notes,
         skipped=stored.skipped,
         samples=lambda only: ((sample.name, sample.result, sample.words) for sample in all_samples(db, stored, only)),
-        record={**record, **standing_document(standing)},
-        missing=standing.missing,
-        lot=LotLine(standing.verdict, f"Lot {receipt.lot} of {receipt.code} as a whole: {standing.text}"),
+        record={**record, **status_document(status)},
+        missing=status.missing,
+        lot=LotLine(status.verdict, f"Lot {receipt.lot} of {receipt.code} as a whole: {status.text}"),
     )
 
 

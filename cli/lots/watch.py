@@ -27,7 +27,7 @@ def _print(handled: Handled) -> None:
         again = " (recorded before)" if receipt.duplicate else ""
         click.echo(
             f"{name}: {in_capitals(receipt.verdict)} in lot {receipt.lot} of {receipt.code}{again}. "
-            f"The lot as a whole: {receipt.standing.text}"
+            f"The lot as a whole: {receipt.status.text}"
         )
         note(*(f"{name}: {warning}" for warning in receipt.warnings))
     if handled.trouble:

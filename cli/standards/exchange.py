@@ -89,7 +89,7 @@ def run_import(files: Sequence[Path], *, batches: bool, **given: Any) -> None:
     note(*done.notes)
     for saved in done.standards:
         click.echo(saved.sentence)
-    verdicts = Counter(receipt.standing.verdict for receipt in done.receipts if not receipt.duplicate)
+    verdicts = Counter(receipt.status.verdict for receipt in done.receipts if not receipt.duplicate)
     if verdicts:
         click.echo(f"Recorded {verdicts.total()} lots: {count_text(verdicts)}.")
 

@@ -12,7 +12,7 @@ from sqlalchemy.orm import Session
 
 from huegate.core.errors import InputError, unknown
 from huegate.core.fields import as_flag, as_number, clean
-from huegate.core.messages import joined, Message, message
+from huegate.core.messages import Message, joined, message
 from huegate.core.messages.controls import control
 from huegate.specs.actor import Actor, Role
 from huegate.specs.errors import Conflict

@@ -15,7 +15,6 @@ from tiles import NEW, profile, register, study_table, tiles
 
 from huegate.core.messages.words import language
 from huegate.specs.lab.settings import change_settings
-from huegate.webui.forms.grid import CHOICES as GRID_CHOICES
 from records import GOOD, ME, certify, enter, release, send, standard
 
 ROOT = Path(__file__).resolve().parents[2]

@@ -25,7 +25,7 @@ from huegate.specs.lots.intake.routing import Judged, Upload
 from huegate.specs.lots.intake.skipped_rows import skipped_notes
 from huegate.specs.lots.intake.split_by_lot import Destination
 from huegate.specs.lots.record.parts import SubmissionView
-from huegate.specs.lots.views.documents import sample_document, standing_document
+from huegate.specs.lots.views.documents import sample_document, status_document
 from huegate.specs.lots.views.queries import get_submission
 from huegate.specs.lots.views.samples import all_samples
 from huegate.specs.storage.base import to_json
@@ -247,7 +247,7 @@ def check(body: JsonSamples | FileSamples) -> Checked:
 
 def _recorded(receipt: Receipt, view: SubmissionView) -> Document:
     skipped = skipped_notes(view.skipped, view.file_name)
-    return standing_document(receipt.standing) | {
+    return status_document(receipt.status) | {
         "id": view.id,
         "lot_id": view.lot_id,
         "lot": receipt.lot,
@@ -275,8 +275,8 @@ def submit(body: JsonSamples | FileSamples, headers: Retry) -> Submitted:
     return Submitted.model_validate(
         {
             "verdict": worst(receipt.verdict for receipt in receipts),
-            "lot_verdict": worst(receipt.standing.verdict for receipt in receipts),
-            "lot_releasable": all(receipt.standing.releasable for receipt in receipts),
+            "lot_verdict": worst(receipt.status.verdict for receipt in receipts),
+            "lot_releasable": all(receipt.status.releasable for receipt in receipts),
             "submissions": list(map(_recorded, receipts, stored)),
             "samples": samples,
         }

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from flask import request
 
 from huegate.core.errors import InputError
+from huegate.core.formats.interpret.units import SCALE_WORDS
 from huegate.core.formats.layouts.answers import (
     AXES,
     CLAIMS,
@@ -23,9 +24,8 @@ from huegate.core.formats.layouts.layout import Layout, Table
 from huegate.core.formats.read import Surveyed
 from huegate.core.formats.survey.facts import WORDS
 from huegate.core.formats.survey.statements import FACTS, PLACES, Strength
-from huegate.core.formats.interpret.units import SCALE_WORDS
-from huegate.core.readings.batch import QUANTITIES
 from huegate.core.messages import Message, joined, message, verbatim
+from huegate.core.readings.batch import QUANTITIES
 from huegate.core.readings.collection import Doubt, Doubtful
 from huegate.core.readings.grades import CELL, GRADE_ROLES, SCALES, STACK, title
 

@@ -1,6 +1,6 @@
 """Accounts and the lab's settings."""
 
-from flask import Blueprint, flash, g, request, url_for
+from flask import Blueprint, g, request, url_for
 from flask.typing import ResponseReturnValue
 
 from huegate.core.errors import InputError
@@ -10,7 +10,7 @@ from huegate.specs.lab.settings import PAPERS, change_settings
 from huegate.specs.lab.zone import zone_names
 from huegate.specs.people.accounts import change_account, create_account, get_person, list_people, reset_password
 from huegate.specs.storage.keys import fingerprint, lab_key, public_bytes
-from huegate.webui.context import tell, actor, db, field, form_page
+from huegate.webui.context import actor, db, field, form_page, tell
 from huegate.webui.forms.uploads import uploaded
 from huegate.webui.pages.account import confirmed_new_password
 

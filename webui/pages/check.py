@@ -4,12 +4,11 @@ from collections.abc import Sequence
 from contextlib import suppress
 from itertools import islice
 
-from flask import Blueprint, flash, render_template, request, session, url_for
+from flask import Blueprint, render_template, request, session, url_for
 from flask.typing import ResponseReturnValue
 
 from huegate.core.errors import InputError
 from huegate.core.messages import counted, joined, message
-from huegate.core.messages.words import in_words
 from huegate.core.tolerance.verdict import worst
 from huegate.specs.decisions import voids
 from huegate.specs.errors import StorageError
@@ -25,7 +24,7 @@ from huegate.specs.plots.drawing.figure import Figure
 from huegate.specs.standards.queries import get_judging_version, list_standards
 from huegate.specs.standards.status import Status
 from huegate.specs.standards.versions import standard_by_code
-from huegate.webui.context import tell, actor, db, field, form_page, go
+from huegate.webui.context import actor, db, field, form_page, go, tell
 from huegate.webui.failures import status_of
 from huegate.webui.forms.entry import as_before, destination, entry_form, remember
 from huegate.webui.forms.uploads import file_grid, read_options, readings_given
@@ -102,16 +101,12 @@ def _heed(warnings: Sequence[str]) -> None:
         raise _Unconfirmed(joined([*warnings[:3], message("check.not_recorded_yet", "Nothing is recorded yet.")]))
 
 
-def _tell(text: str) -> None:
-    tell(text)
-
-
 def _tell_of(receipts: Sequence[Receipt]) -> None:
     if any(receipt.duplicate for receipt in receipts):
-        _tell(message("check.duplicates", "Readings that were already recorded in their lot were not added again."))
+        tell(message("check.duplicates", "Readings that were already recorded in their lot were not added again."))
     warnings = [warning for receipt in receipts for warning in receipt.warnings]
     for warning in warnings[-3:]:
-        _tell(warning)
+        tell(warning)
 
 
 def _submit() -> str:
@@ -121,13 +116,13 @@ def _submit() -> str:
     _tell_of(receipts)
     lot_count = len({receipt.lot_id for receipt in receipts})
     if lot_count > 1:
-        _tell(
+        tell(
             counted(
                 "check.several_lots",
                 "The samples belong to {count} lot. The worst verdict is: {verdict}.",
                 "The samples belong to {count} lots. The worst verdict is: {verdict}.",
                 lot_count,
-                verdict=worst(receipt.standing.verdict for receipt in receipts).word_in_sentence,
+                verdict=worst(receipt.status.verdict for receipt in receipts).word_in_sentence,
             )
         )
         return url_for("lots.index")

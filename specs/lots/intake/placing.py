@@ -72,7 +72,7 @@ def receipt_of(lot: NamedLot, submission: Submission, status: LotStatus, *, dupl
         code=lot.code,
         lot=lot.name,
         verdict=Verdict(submission.verdict),
-        standing=status,
+        status=status,
     )
 
 

@@ -13,7 +13,7 @@ from huegate.specs.lots.views.lot_status import LotStatus
 class Receipt:
     """Where a file is recorded. For a `duplicate`, that is where the file was recorded before.
 
-    `verdict` is the submission's own, but is no pass while its lot lacks a test. `standing` is the whole lot's status.
+    `verdict` is the submission's own, but is no pass while its lot lacks a test. `status` is the whole lot's.
     """
 
     lot_id: int
@@ -22,7 +22,7 @@ class Receipt:
     code: str
     lot: str
     verdict: Verdict
-    standing: LotStatus
+    status: LotStatus
     drift: Message | None = None
     copied: Message | None = None
     namesake: Message | None = None
@@ -34,4 +34,4 @@ class Receipt:
 
     def with_status(self, status: LotStatus) -> "Receipt":
         """Return this receipt as it is once the lot has this status."""
-        return replace(self, standing=status, verdict=lacking(self.verdict, status.missing))
+        return replace(self, status=status, verdict=lacking(self.verdict, status.missing))

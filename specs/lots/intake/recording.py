@@ -301,5 +301,5 @@ def record(
                 count=len(changed),
             )
         )
-    last_status = {receipt.lot_id: receipt.standing for receipt in receipts}
+    last_status = {receipt.lot_id: receipt.status for receipt in receipts}
     return [receipt.with_status(last_status[receipt.lot_id]) for receipt in receipts]

@@ -70,7 +70,8 @@ def _kept_receipt(session: Session, kept: dict[str, Any]) -> Receipt:
     fields: dict[str, Any] = kept | {name: verbatim(kept[name]) for name in _WARNINGS if kept.get(name)}
     fields["remarks"] = [verbatim(remark) for remark in kept.get("remarks", ())]
     fields["verdict"] = Verdict(kept["verdict"])
-    fields["standing"] = lot_status(session, kept["lot_id"])
+    fields.pop("standing", None)  # The name that release 0.2.0 gave to the status.
+    fields["status"] = lot_status(session, kept["lot_id"])
     return Receipt(**fields)
 
 
@@ -114,7 +115,7 @@ def submit(
             return earlier
         receipts = record(journal, parts, options, progress)
         if key:
-            kept = [vars(receipt) | {"standing": None} for receipt in receipts]  # The lot may change before a retry.
+            kept = [vars(receipt) | {"status": None} for receipt in receipts]  # The lot may change before a retry.
             journal.add(RetryKey(key=key, request=request, receipts=to_json(kept)))
             journal.log("lot.retry_key", message("audit.retry_key", "Idempotency key {key}", key=key))
         return receipts

@@ -110,16 +110,16 @@ def lot_document(lot: LotView) -> Document:
     }
 
 
-def standing_document(standing: LotStatus) -> Document:
+def status_document(status: LotStatus) -> Document:
     """Return the state of the whole lot, which goes beside a submission's own verdict."""
     return {
-        "lot_verdict": standing.verdict,
-        "lot_releasable": standing.releasable,
-        "lot_disposition": standing.decision,
-        "lot_skipped_rows": standing.skipped_rows,
-        "lot_rejected_files": standing.rejected_files,
-        "lot_round": standing.round,
-        "lot_missing": standing.missing,
+        "lot_verdict": status.verdict,
+        "lot_releasable": status.releasable,
+        "lot_disposition": status.decision,
+        "lot_skipped_rows": status.skipped_rows,
+        "lot_rejected_files": status.rejected_files,
+        "lot_round": status.round,
+        "lot_missing": status.missing,
     }
 
 

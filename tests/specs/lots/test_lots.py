@@ -83,7 +83,7 @@ def test_two_suppliers_have_a_lot_each(db):
         with pytest.raises(Conflict, match=r"Müller, Mill B each have a lot .* --supplier"):
             without_a_supplier()
     (again,) = remeasure(db, ME, 2, "Dirty port", [Upload("again.csv", GOOD.encode())], ReadOptions())
-    assert (again.lot_id, again.standing.verdict) == (bad.lot_id, "pass")
+    assert (again.lot_id, again.status.verdict) == (bad.lot_id, "pass")
 
 
 def test_a_file_names_its_own_suppliers(db):
@@ -179,4 +179,4 @@ def test_files_sent_together_each_give_the_verdict_of_the_whole(lab):
     standard(lab)
     uploads = [Upload("good.csv", GOOD.encode()), Upload("bad.csv", LOT.encode())]
     receipts = submit(lab, ME, uploads, Destination("T-1", "L1"), ReadOptions())
-    assert [(r.verdict, r.standing.verdict) for r in receipts] == [("pass", "fail"), ("fail", "fail")]
+    assert [(r.verdict, r.status.verdict) for r in receipts] == [("pass", "fail"), ("fail", "fail")]

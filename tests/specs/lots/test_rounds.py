@@ -77,7 +77,7 @@ def test_several_files_make_one_round_and_a_resend_makes_none(lab):
     files = [Upload("a.csv", lightness(52).encode()), Upload("b.csv", lightness(50.1).encode())]
     for duplicate in (False, True):
         receipts = submit(lab, ME, files, Destination("T-1", "L1", facts=given_facts(adjusted="Tinted")), ReadOptions())
-        assert [(r.duplicate, r.standing.round, r.standing.verdict) for r in receipts] == [(duplicate, 2, "fail")] * 2
+        assert [(r.duplicate, r.status.round, r.status.verdict) for r in receipts] == [(duplicate, 2, "fail")] * 2
 
 
 def test_a_round_with_nothing_left_does_not_fall_back_on_the_one_before(lab):
@@ -168,7 +168,7 @@ def test_files_that_state_one_change_are_one_round(lab, tmp_path):
     for drum, value in enumerate((52, 50.2)):
         (folder / f"L1_Milled_{drum}.csv").write_text(lightness(value))
     watcher = Watcher(lab, ME, folder, Destination("T-1"), ReadOptions(), "{lot}_{adjusted}_*", settle=0)
-    assert [each.receipts[0].standing.text for _ in range(2) for each in watcher.look()] == ["FAIL (round 2)"] * 2
+    assert [each.receipts[0].status.text for _ in range(2) for each in watcher.look()] == ["FAIL (round 2)"] * 2
     assert "same change" in enter(lab, lightness(50.3), adjusted="Milled").cautions[0]
 
 
@@ -198,11 +198,11 @@ def test_a_test_for_the_lot_may_come_in_a_file_of_its_own(db):
     viscosity = 'metric = "test"; name = "Viscosity"; max = 100; per = "lot"'
     save_standards(db, ME, [spec('metric = "de76"; max = 1', viscosity)], "Agreed")
     receipt = send(db, lightness(50))
-    assert (receipt.verdict, receipt.standing.text) == ("cannot_judge", "CANNOT JUDGE (Viscosity is missing)")
+    assert (receipt.verdict, receipt.status.text) == ("cannot_judge", "CANNOT JUDGE (Viscosity is missing)")
     with pytest.raises(Conflict, match="has not passed"):
         decide(db, ME, receipt.lot_id, "accept", "")
     assert [lot.id for lot in attention(db).undecided] == [receipt.lot_id]
-    assert send(db, "name,Viscosity\nBatch,95\n").standing.verdict == "pass"
+    assert send(db, "name,Viscosity\nBatch,95\n").status.verdict == "pass"
     void(db, ME, 2, "Wrong spindle")
     assert get_lot(db, 1).missing == ["Viscosity"]
     assert enter(db, "name,Viscosity\nBatch,96\n").verdict == "pass"

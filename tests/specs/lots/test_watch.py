@@ -85,7 +85,7 @@ def test_a_file_that_is_held_open_is_followed(lab, folder, monkeypatch, can_tell
             assert names(lab) == NAMES[:number]
         file.write("0\n" if can_tell else ROWS[2])
     is_open = False
-    assert [r.standing.verdict for handled in settle(watching) for r in handled.receipts] == ["fail"]
+    assert [r.status.verdict for handled in settle(watching) for r in handled.receipts] == ["fail"]
     assert recorded(lab)[-1].reading.values.tolist() == [[58, 20, 10]]
     assert (names(lab), [path.name for path in folder.rglob("*.csv")]) == (NAMES, ["T-1_L1.csv"])
 
@@ -162,16 +162,16 @@ def test_a_rejected_file_is_counted_once_beside_its_lots_verdict(lab, folder, na
     for _ in range(2):
         (folder / name).write_text(content)
         assert settle(watcher(lab, folder))[0].reason
-    assert send(lab, GOOD).standing.text == "PASS (1 file rejected)"
+    assert send(lab, GOOD).status.text == "PASS (1 file rejected)"
     assert (find_lot(lab, "L1").tally, verify(lab).fault) == ("1 pass; 1 file rejected", None)
-    assert send(lab, GOOD, lot="L3").standing.text == "PASS"
+    assert send(lab, GOOD, lot="L3").status.text == "PASS"
 
 
 def test_a_rejection_is_made_good_when_that_file_is_recorded(lab, folder):
     (folder / "T-2_L1.csv").write_text(LOT)
     settle(watcher(lab, folder))
     standard(lab, code="T-2")
-    assert send(lab, code="T-2").standing.text == "FAIL"
+    assert send(lab, code="T-2").status.text == "FAIL"
 
 
 def test_a_rejection_reaches_the_reviewer_who_is_looking_and_a_signed_lot(lab, folder):

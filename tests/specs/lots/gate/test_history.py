@@ -133,7 +133,7 @@ def test_a_file_that_an_earlier_round_had_is_an_exception_when_it_comes_again(be
     enter(bench, lightness(50.1), adjusted="Tinted")
     assert send(bench, lightness(50.4, name="Q")).duplicate
     assert ("file_again" in gate(bench), holds(bench)) == (True, [])
-    assert not send(bench, lightness(53)).standing.releasable
+    assert not send(bench, lightness(53)).status.releasable
     assert holds(bench) == ["file_again"]
 
 

@@ -55,7 +55,7 @@ def test_an_exception_with_no_weight_holds():
 
 def test_a_plain_lot_has_no_exception_before_or_after_its_release(db):
     receipt = send(prepare(db), lightness(50.2))
-    assert (gate(db), receipt.standing.releasable, releases(db)) == ([], True, True)
+    assert (gate(db), receipt.status.releasable, releases(db)) == ([], True, True)
     assert (gate(db), get_lot(db, 1).releasable, releases(db)) == ([], True, False)
 
 
@@ -83,7 +83,7 @@ def test_a_lot_that_passed_and_was_rejected_stays_rejected(db, later):
     decide(db, ME, 1, "reject", "Grit")
     lot = enter(db, lightness(50.3), **later)
     assert (holds(db), lot.disposition.decision, releases(db)) == (["rejection"], "reject", False)
-    assert send(db, lightness(50.4)).standing.decision == "reject"
+    assert send(db, lightness(50.4)).status.decision == "reject"
     assert list_lots(db, LotFilter(disposition="reject")).items == list_lots(db, LotFilter(held=True)).items != []
     for reason in ("", " . "):
         with pytest.raises(Conflict, match=r"only with a reason.*Grit"):

@@ -36,7 +36,7 @@ def test_a_rejected_lot_s_file_is_held_under_a_new_name(db):
     enter(prepare(db), FOUR, lot="A")
     enter(db, FOUR, lot="before")
     reject(db, "A")
-    answer = send(db, FOUR.replace("P", "Q"), lot="after").standing
+    answer = send(db, FOUR.replace("P", "Q"), lot="after").status
     assert (answer.releasable, answer.decision) == (False, "reject")
     assert holds(db, "before") == holds(db, "after") == ["rejection"]
     assert recompute(db).fault is None  # The lists follow.
@@ -173,7 +173,7 @@ def test_a_voided_value_that_is_typed_again_counts(bench):
     enter(bench, typed(53))
     assert send(bench, typed(53)).duplicate
     void(bench, ME, 2, "Dirt")
-    assert (send(bench, typed(53)).standing.verdict, send(bench, typed(53)).duplicate) == ("fail", True)
+    assert (send(bench, typed(53)).status.verdict, send(bench, typed(53)).duplicate) == ("fail", True)
 
 
 def test_a_failing_value_that_is_typed_again_holds_a_released_lot_again(bench):
