@@ -81,18 +81,19 @@ def today_in_lab(db: Database) -> date:
         return day_of(session, db.clock())
 
 
+def start_of_day(day: date, zone: tzinfo | None, days_later: int = 0) -> datetime:
+    """Return the moment, in UTC, at which a day begins in this zone."""
+    day = min(max(day, _EARLIEST_DAY), _LATEST_DAY) + timedelta(days_later)
+    return datetime.combine(day, time.min, zone).astimezone(UTC)
+
+
 def on_days(
     session: Session, column: InstrumentedAttribute[datetime], first: date | None, last: date | None
 ) -> list[ColumnElement[bool]]:
     """Return the conditions that keep a column's times from the lab's day `first` to its day `last`, both included."""
-
-    def start_of(day: date, days_later: int = 0) -> datetime:
-        day = min(max(day, _EARLIEST_DAY), _LATEST_DAY) + timedelta(days_later)
-        return datetime.combine(day, time.min, zone_in(session)).astimezone(UTC)
-
     conditions = []
     if first:
-        conditions.append(column >= start_of(first))
+        conditions.append(column >= start_of_day(first, zone_in(session)))
     if last:
-        conditions.append(column < start_of(last, days_later=1))
+        conditions.append(column < start_of_day(last, zone_in(session), days_later=1))
     return conditions

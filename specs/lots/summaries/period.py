@@ -1,17 +1,17 @@
 """Finding the lots that had a submission in a period, without going through the lots of other years."""
 
-from datetime import UTC, date, datetime, time, timedelta, tzinfo
+from datetime import UTC, date, datetime, timedelta, tzinfo
 from typing import NamedTuple
 
 from sqlalchemy import ColumnElement, TextClause, exists, select
 
+from huegate.specs.lab.zone import start_of_day
 from huegate.specs.lots.summaries.models import LONG_LIVED, LotSummary
 from huegate.specs.lots.tables.models import COUNTED, Submission
 
 Conditions = list[ColumnElement[bool] | TextClause]
 LONG_LIFE = timedelta(days=31)  # Few lots get submissions for longer than this. Summaries depend on the value.
 _WIDEST_OFFSET = timedelta(hours=15)  # Of any zone from UTC.
-_EARLIEST_DAY, _LATEST_DAY = date(1971, 1, 1), date(2999, 1, 1)  # Every system can convert times between these days.
 
 
 def month_of(moment: datetime) -> str:
@@ -80,13 +80,8 @@ class Period(NamedTuple):
         ]
 
 
-def _start_of_day(day: date, zone: tzinfo | None, days_later: int = 0) -> datetime:
-    day = min(max(day, _EARLIEST_DAY), _LATEST_DAY) + timedelta(days_later)
-    return datetime.combine(day, time.min, zone).astimezone(UTC)
-
-
 def period_of(first: date | None, last: date | None, zone: tzinfo | None) -> Period:
     """Return the period from the day `first` to the day `last` in this zone, both included."""
-    start = _start_of_day(first, zone) if first else None
-    end = _start_of_day(last, zone, days_later=1) if last else None
+    start = start_of_day(first, zone) if first else None
+    end = start_of_day(last, zone, days_later=1) if last else None
     return Period(start, end)
