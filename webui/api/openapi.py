@@ -25,7 +25,7 @@ _FAILURES = {
     "413": "The request is too large.",
     "415": "The body is of another type.",
     "422": "The input is refused. Nothing was stored.",
-    "503": "The database is not available. Nothing was stored.",
+    "503": "The database is not available. `error.stored` says what was stored.",
 }
 _DESCRIPTION = (
     "Send a token as “Authorization: Bearer TOKEN”. A list gives “next_cursor”, to send as “cursor” for its next page. "
