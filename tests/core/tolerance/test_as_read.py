@@ -4,7 +4,7 @@ import pytest
 import xlsxwriter
 
 from huegate.core.errors import InputError
-from huegate.core.readings.collection import Field, Readings
+from huegate.core.readings.collection import Field, Label, Readings
 from huegate.core.readings.grades import stack_in
 from huegate.core.tolerance.files.spec_file import parse_specification, specification_document
 from huegate.core.tolerance.files.spreadsheet_row import row_document
@@ -218,7 +218,8 @@ def test_a_further_result_is_not_passed_over(content):
 
 def test_a_limit_in_a_spreadsheet_is_on_the_side_that_its_sign_gives():
     def criteria(heading, text):
-        return row_document([Field("limit", heading, text)], None, "de2000", None)["criteria"]
+        row = Label("Oil", fields=(Field("limit", heading, text),))
+        return row_document(row, "de2000", None, has_color=False)["criteria"]
 
     assert criteria("Saybolt limit", "≥ 25") == [{"metric": "saybolt", "min": "25"}]
     for heading, text in (("Saybolt limit", "25"), ("Gardner min", "< 4")):

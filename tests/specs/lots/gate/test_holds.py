@@ -224,7 +224,7 @@ def test_a_withdrawal_ends_the_release_for_good(db):
     sections = audit_report(db, date.min, date.max).sections
     assert (sections["withdrawals"].rows[0][-1], sections["exceptions"].rows[0][2::2]) == (
         "Complaint",
-        ("withdrawn", ("yes", "Yes")),
+        ("withdrawn", "yes"),
     )
 
 
