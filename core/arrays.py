@@ -1,4 +1,4 @@
-"""Names for the array types that the core passes around."""
+"""The arrays that the core passes around."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,3 +8,8 @@ IntArray = NDArray[np.intp]
 BoolArray = NDArray[np.bool_]
 
 BLOCK_ROWS = 8192  # Rows worked on at a time, so that temporaries stay in the processor's cache.
+
+
+def distinct(values: FloatArray) -> FloatArray:
+    """Return each value once, in rising order."""
+    return np.unique(values, return_counts=True)[0]  # Without the counts, NumPy first loads its masked arrays.

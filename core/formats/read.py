@@ -20,7 +20,6 @@ from huegate.core.formats.survey.unused import keep_what_deserves_a_note
 from huegate.core.formats.tables import vendors
 from huegate.core.formats.tables.text_tables import read_table
 from huegate.core.formats.tables.vendors import shows
-from huegate.core.formats.workbooks import book
 from huegate.core.formats.workbooks.kinds import format_of
 from huegate.core.messages import message
 from huegate.core.readings.collection import Readings
@@ -73,6 +72,8 @@ def load_bytes(path: Path) -> bytes:
 def _fill(draft: Draft, data: bytes) -> None:
     """Find the format of a file's content, and let that format's reader fill the draft."""
     if format_with_sheets := format_of(data):
+        from huegate.core.formats.workbooks import book  # Only here, so that reading a text file starts sooner.
+
         draft.layout.format = format_with_sheets
         book.read(draft, data)
         return

@@ -1,6 +1,5 @@
 """How much was added to a batch, and how large the batch is."""
 
-import re
 from decimal import Decimal
 from typing import NamedTuple
 
@@ -8,6 +7,7 @@ from huegate.core.errors import InputError
 from huegate.core.fields import checked_name, clean, missing
 from huegate.core.messages import message
 from huegate.core.names import name_key, new_key
+from huegate.core.patterns import compiled_on_use
 
 MASS, VOLUME, SHARE = "kg", "L", "%"
 # Each unit's base, its size in that base, and its other spellings. A gallon, a ton and a fluid ounce differ from
@@ -42,9 +42,9 @@ def _spellings() -> dict[str, str]:
 
 
 _SPELLINGS = _spellings()
-_WRITTEN = re.compile(r"([0-9]+(?:[.,][0-9]+)?|[.,][0-9]+)\s*((?:[^\W\d_]|[%‰])[^=,;]*)?")
-_THOUSANDS = re.compile(r"[1-9][0-9]{0,2},[0-9]{3}")
-_SECOND_NUMBER = re.compile(r"(?<![/0-9])[0-9]")
+_WRITTEN = compiled_on_use(r"([0-9]+(?:[.,][0-9]+)?|[.,][0-9]+)\s*((?:[^\W\d_]|[%‰])[^=,;]*)?")
+_THOUSANDS = compiled_on_use(r"[1-9][0-9]{0,2},[0-9]{3}")
+_SECOND_NUMBER = compiled_on_use(r"(?<![/0-9])[0-9]")
 _SMALLEST, _LARGEST, _LONGEST_UNIT = 1e-9, 1e12, 20
 
 

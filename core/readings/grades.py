@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from huegate.core.errors import InputError, Unavailable
 from huegate.core.messages import Message, message
+from huegate.core.patterns import compiled_on_use
 from huegate.core.readings.others import Others, written
 from huegate.core.readings.setup import OIL_CELL, parse_length
 from huegate.core.vocabulary.lookup import meaning_of, meanings_of_all, tidy
@@ -43,27 +44,29 @@ _PAIRS = (  # A glass and its number, in either order: 2.5R, or R2.5.
     re.compile(rf"(?P<number>{_NUMBER}) *(?P<glass>{_GLASS})[\s,;/+&|-]*"),
     re.compile(rf"(?P<glass>{_GLASS})[ =:-]*(?P<number>{_NUMBER})[\s,;/+&|-]*"),
 )
-_AROUND_GLASSES = re.compile(r"(?i)^(?:lovibond)?[\s:]*|\band\b|\.$")
+_AROUND_GLASSES = compiled_on_use(r"(?i)^(?:lovibond)?[\s:]*|\band\b|\.$")
 # Red and yellow together, somewhere in running text.
-_IN_TEXT = re.compile(r"(?i)\d ?(?:R|red)\W{0,3}[\d.,]+ ?(?:Y|yellow)\b|\d ?(?:Y|yellow)\W{0,3}[\d.,]+ ?(?:R|red)\b")
-_LENGTH = re.compile(  # Such as (5 1/4" cell), or: in a 25.4 mm cell.
+_IN_TEXT = compiled_on_use(
+    r"(?i)\d ?(?:R|red)\W{0,3}[\d.,]+ ?(?:Y|yellow)\b|\d ?(?:Y|yellow)\W{0,3}[\d.,]+ ?(?:R|red)\b"
+)
+_LENGTH = compiled_on_use(  # Such as (5 1/4" cell), or: in a 25.4 mm cell.
     r"""(?ix)[(\[@,]? \s* (?:in\s+(?:an?\s+)?)? (?:cell\W*)? (?<![\d./])
     (?P<length> (?:\d+[ -]+)?\d/\d{1,2} | \d+(?:[.,]\d+)? | \.\d+ ) [\s-]* (?P<unit>[^\W\d_]+|"|′′|”|'')
     \.? (?:\s*cell)? \s* [)\]]?"""
 )
 # A usual cell with no unit, at the end of a heading.
-_BARE_CELL = re.compile(r"(?<![\d.,])(5[.,]25|5 +1/4|25[.,]4|133(?:[.,]\d+)?)(?=[)\]]|$)")
+_BARE_CELL = compiled_on_use(r"(?<![\d.,])(5[.,]25|5 +1/4|25[.,]4|133(?:[.,]\d+)?)(?=[)\]]|$)")
 _USUAL_CELLS = (10.0, 12.7, 25.4, 133.35)
 # The name of a test method, whose number is no cell and no grade.
-_METHOD = re.compile(r"(?i)\b(?:ASTM[ -]?D|D|(?:DIN |EN )*ISO|AOCS|BS|DIN|IP)[ -]?(?:Cc ?)?\d\d[\w.:-]*")
+_METHOD = compiled_on_use(r"(?i)\b(?:ASTM[ -]?D|D|(?:DIN |EN )*ISO|AOCS|BS|DIN|IP)[ -]?(?:Cc ?)?\d\d[\w.:-]*")
 _SIDES = {  # How each scale's own method writes "lighter than" and "darker than".
     "astm_color": ((r"(?i)^L ?(\d.*)|^([\d.,]+) ?L$", "<"), (r"(?i)^D ?(\d.*)", ">")),
     "gardner": ((r"^(\d+) ?-$", "<"), (r"^(\d+) ?\+$", ">")),
     "saybolt": ((r"^\+?(30) ?\+$", ">"),),
 }
 _STEPS = {"astm_color": 0.5, "gardner": 1.0}  # From one standard to the next. The lightest standard is one step.
-_RANGE = re.compile(r"(\d+(?:[.,]\d+)?) ?[-‐‑–—−] ?(\d+(?:[.,]\d+)?)")
-_DILUTED = re.compile(r"(?i)(.+?) ?dil\.?")
+_RANGE = compiled_on_use(r"(\d+(?:[.,]\d+)?) ?[-‐‑–—−] ?(\d+(?:[.,]\d+)?)")
+_DILUTED = compiled_on_use(r"(?i)(.+?) ?dil\.?")
 
 
 def _millimetres(match: re.Match[str]) -> float | None:

@@ -8,15 +8,16 @@ from typing import NamedTuple
 from huegate.core.errors import Unavailable
 from huegate.core.messages import message
 from huegate.core.names import name_key
+from huegate.core.patterns import compiled_on_use
 from huegate.core.readings.lot_fields import field_under
 from huegate.core.vocabulary.lookup import fold, meaning_of, tidy, unit_synonyms
 
 Others = tuple[tuple[str, str], ...]  # Headings with their text. A grade has its metric's name for a heading.
-_WRITTEN = re.compile(r"([<>≤≥]=?)?\s*([-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d\d?)?)\s*(.*)", re.ASCII)
+_WRITTEN = compiled_on_use(r"([<>≤≥]=?)?\s*([-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d\d?)?)\s*(.*)", re.ASCII)
 _SIDE_OF_SIGN = {"<": -1, "≤": -1, ">": 1, "≥": 1}
-THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
-_LIMIT = re.compile(r"(?i)\d\s*(-|–|±|to)\s*\d|[≤≥]|\b(min|max)\b")
-_UNIT_AFTER = re.compile(r"(.*?)\s*(?:[(\[]([^()\[\]]*)[)\]]|(%))")
+THOUSANDS = compiled_on_use(r"[-+]?[1-9]\d{0,2},\d{3}")
+_LIMIT = compiled_on_use(r"(?i)\d\s*(-|–|±|to)\s*\d|[≤≥]|\b(min|max)\b")
+_UNIT_AFTER = compiled_on_use(r"(.*?)\s*(?:[(\[]([^()\[\]]*)[)\]]|(%))")
 
 
 class Written(NamedTuple):

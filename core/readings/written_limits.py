@@ -3,22 +3,23 @@
 import re
 from typing import NamedTuple
 
+from huegate.core.patterns import compiled_on_use
 from huegate.core.readings.grades import STACK, headed
 from huegate.core.readings.others import heading_unit
 
 _NUMBER = r"[-+]?(?:\d+(?:[.,]\d+)?|\.\d+)"
-_RANGE = re.compile(rf"({_NUMBER}) ?(?:-|–|to|bis|\.\.\.?|…) ?({_NUMBER})\s*(\D*)")
-_NUMBER_AND_UNIT = re.compile(rf"({_NUMBER})\s*((?:[^\W\d]|[%°]).*)?")
+_RANGE = compiled_on_use(rf"({_NUMBER}) ?(?:-|–|to|bis|\.\.\.?|…) ?({_NUMBER})\s*(\D*)")
+_NUMBER_AND_UNIT = compiled_on_use(rf"({_NUMBER})\s*((?:[^\W\d]|[%°]).*)?")
 _SIDES = {
-    "max": re.compile(
+    "max": compiled_on_use(
         r"(?i)<=?|≤|(?<![a-z])(?:max(?:imum|imal)?|NMT|not more than|up to|upper(?: limit)?|USL)(?![a-z])\.?"
     ),
-    "min": re.compile(
+    "min": compiled_on_use(
         r"(?i)>=?|≥|(?<![a-z])(?:min(?:imum|imal)?|NLT|not less than|at least|lower(?: limit)?|LSL)(?![a-z])\.?"
     ),
 }
-_LIMIT_WORD = re.compile(r"(?i)\b(?:limits?|tolerance|spec(?:ification)?|Grenzwert)\b")
-_UNIT_IN_BRACKETS = re.compile(r"\s*(?:[(\[][^()\[\]]*[)\]]|%)$")
+_LIMIT_WORD = compiled_on_use(r"(?i)\b(?:limits?|tolerance|spec(?:ification)?|Grenzwert)\b")
+_UNIT_IN_BRACKETS = compiled_on_use(r"\s*(?:[(\[][^()\[\]]*[)\]]|%)$")
 
 
 class Sided(NamedTuple):

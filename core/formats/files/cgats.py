@@ -20,16 +20,17 @@ from huegate.core.formats.survey.statements import THE_FORMAT, Said, Strength, s
 from huegate.core.formats.tables.header import find_header, survey
 from huegate.core.formats.tables.rows import RowReader
 from huegate.core.messages import Message, counted, message
+from huegate.core.patterns import compiled_on_use
 
 Lines = Iterator[tuple[int, str]]
 ESCAPED = "PERCENT_ENCODED"  # A keyword of ours. Not every reader takes a doubled quotation mark.
-_COMMENT = re.compile(r'^((?:[^"#]|"[^"]*"|(?<=\S)#)*+)#(.*)')
-_QUOTED_BY_A_SPREADSHEET = re.compile(r'(?m)^"([A-Z_]+(?:[ \t][^"\n]*(?:""[^"\n]*)*)?)"[\t,; ]*$')
-_NO_COLOR = re.compile(
+_COMMENT = compiled_on_use(r'^((?:[^"#]|"[^"]*"|(?<=\S)#)*+)#(.*)')
+_QUOTED_BY_A_SPREADSHEET = compiled_on_use(r'(?m)^"([A-Z_]+(?:[ \t][^"\n]*(?:""[^"\n]*)*)?)"[\t,; ]*$')
+_NO_COLOR = compiled_on_use(
     r"(?i)(RGB|CMYK?|K|W|GRAY|\w+CLR|PC\d|D|DENS\w*|STDEV|MEAN)_\w+|SAMPLE_?(ID|NAME|LOC)\d?|STRING|INDEX"
 )
 _OF_THE_FORMAT = ("KEYWORD", "NUMBER_OF_FIELDS", "NUMBER_OF_SETS", "SPECTRAL_NORM", ESCAPED)
-_IDENTIFIER = re.compile(r"CGATS\.\d+|ISO28178|CTI\d|IT8\.7/\d")
+_IDENTIFIER = compiled_on_use(r"CGATS\.\d+|ISO28178|CTI\d|IT8\.7/\d")
 _SURVEYED_ROWS = 200
 _MOST_REMARKS = 1000
 

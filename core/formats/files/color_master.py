@@ -14,12 +14,13 @@ from huegate.core.formats.survey.draft import Draft
 from huegate.core.formats.survey.margins import Margins
 from huegate.core.formats.survey.statements import THE_FORMAT, Said, Statement, Strength, says, stated, values_of
 from huegate.core.messages import counted, message
+from huegate.core.patterns import compiled_on_use
 from huegate.core.readings.collection import Label
 from huegate.core.readings.setup import specular
 
 _GRID = np.arange(400.0, 701, 10)
 _CONTACTS = ("ADD1", "ADD2", "ADD3", "CITY", "STAT", "ZIPC", "COUN", "PROV", "CONT", "PHON", "FAXN", "EMAIL")
-_CONTACT = re.compile(rf"^((?:{'|'.join(_CONTACTS)})=|CUST=[^`\n]*`).+$", re.M | re.I)
+_CONTACT = compiled_on_use(rf"^((?:{'|'.join(_CONTACTS)})=|CUST=[^`\n]*`).+$", re.M | re.I)
 _READ = (*_CONTACTS, "NAME", "LOTN", "LOT", "TOLR", "ANGL", "ANGLE", "ANGLES", "INST", "REFL", "MEAS", "STD")
 # By the formula's name, and by how many numbers follow it.
 _TOLERANCES = {("CMC", 3): "cmc:l={},c={},max={}", ("DE", 1): "de76:max={}"}

@@ -17,6 +17,7 @@ from huegate.core.formats.survey.margins import Margins
 from huegate.core.formats.survey.statements import Said, stated
 from huegate.core.formats.survey.unused import account_for_keyword
 from huegate.core.messages import Message, counted, message
+from huegate.core.patterns import compiled_on_use
 from huegate.core.readings.collection import Label
 from huegate.core.vocabulary.lookup import fold, meanings_in
 
@@ -29,12 +30,12 @@ _LEADS = {
     **{letter: ("repeat", str(digit)) for digit, letter in enumerate("STUVWXYZs", 1)},
 }
 _PLAIN = r"[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[Ee][+-]\d+)?"
-_TOKEN = re.compile(rf"{_PLAIN}|[@%A-Za-s][\d.]*|[^\s,;]", re.ASCII)
+_TOKEN = compiled_on_use(rf"{_PLAIN}|[@%A-Za-s][\d.]*|[^\s,;]", re.ASCII)
 _TO_NM = {"nm": 1.0, "nanometers": 1.0, "nanometres": 1.0, "wavelengthnm": 1.0, "micrometers": 1000.0, "angstroms": 0.1}
 _WAVENUMBERS = "1cm"  # 1/cm, folded.
 _TABLES = ("xydata", "xypoints")
 _OTHER_TABLES = ("ntuples", "datatable", "peaktable", "radata")
-_OF_THE_FORMAT = re.compile(
+_OF_THE_FORMAT = compiled_on_use(
     r"jcampdx|end|blocks|blockid|[xy]factor|(first|last|delta|min|max)[xy]|npoints|xunits|title"
 )
 

@@ -1,6 +1,5 @@
 """Readings that nothing real can give. Each becomes a bad row, whatever its headings say."""
 
-import re
 from dataclasses import replace
 
 import numpy as np
@@ -12,11 +11,12 @@ from huegate.core.formats.survey.color_spaces import Space
 from huegate.core.formats.survey.draft import Block, Draft
 from huegate.core.formats.survey.facts import Facts
 from huegate.core.messages import Audience, Message, message
+from huegate.core.patterns import compiled_on_use
 from huegate.core.readings import possible
 from huegate.core.readings.batch import QUANTITIES, Batch, Kind, visible
 from huegate.core.readings.possible import Source
 
-_NEAR_SPECULAR = re.compile(r"(?i)(?<![\d.])(?:15|20|25) ?(?:°(?! ?[CF]\b)|deg)|as-?[12]5\b")
+_NEAR_SPECULAR = compiled_on_use(r"(?i)(?<![\d.])(?:15|20|25) ?(?:°(?! ?[CF]\b)|deg)|as-?[12]5\b")
 _SAMPLED_ROWS = 200
 _WEIGHED_NM = (340.0, 800.0)  # Values farther out have no part in a color, even through interpolation.
 

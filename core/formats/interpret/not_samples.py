@@ -3,8 +3,6 @@
 Each is left out before the scale is settled, and only if its numbers bear that out.
 """
 
-import re
-
 import numpy as np
 
 from huegate.core.arrays import BoolArray, FloatArray
@@ -14,6 +12,7 @@ from huegate.core.formats.interpret.wording import first_few
 from huegate.core.formats.survey.draft import Block, Draft
 from huegate.core.formats.survey.statements import SPELLED, values_of
 from huegate.core.messages import message
+from huegate.core.patterns import compiled_on_use
 from huegate.core.readings.batch import Kind, visible
 
 _MOST_SPECTRA = 2000  # A longer file is an instrument's export of samples alone.
@@ -24,13 +23,15 @@ _SAME_RAMP = 0.001
 _FLAT = 0.015  # Of white. A baseline that was corrected by itself has only noise.
 _HIGHEST_FRACTION = 3.0
 _MOST_NAMED = 8
-_BASELINE = re.compile(
+_BASELINE = compiled_on_use(
     r"(?i)(?:base ?line|blank|blanco|blanc|bianco|branco|Basislinie|Blindwert|Leerwert|ligne de base|l[ií]nea base"
     r"|white (?:reference|ref|standard)|dark (?:reference|ref|current)|spectralon"
     r"|background|(?:auto ?)?zero|100 ?% ?(?:[TR]|line)?|基线|空白|ベースライン|ブランク)\W*(?:scan|correction)?\W*\d*"
 )
-_CARY_BASELINE = re.compile(r"(?i)baseline \d+ ?%[TR]\d*")
-_LIGHT = re.compile(r"(?i)(?:cie |std |standard )?(?:illuminant|illum|lichtart|iluminante|light source|SPD)\b.{0,12}")
+_CARY_BASELINE = compiled_on_use(r"(?i)baseline \d+ ?%[TR]\d*")
+_LIGHT = compiled_on_use(
+    r"(?i)(?:cie |std |standard )?(?:illuminant|illum|lichtart|iluminante|light source|SPD)\b.{0,12}"
+)
 
 
 def _cie_curves(wavelengths: FloatArray) -> FloatArray:

@@ -1,6 +1,5 @@
 """A saved layout: a person's answer to what a kind of file holds, found again by the file's headings."""
 
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -10,6 +9,7 @@ from huegate.core.fields import Document, Fields, clean
 from huegate.core.formats.survey.facts import WORDS
 from huegate.core.formats.survey.statements import FACTS, PLACES, Said, Strength, stated
 from huegate.core.messages import Message, message
+from huegate.core.patterns import compiled_on_use
 from huegate.core.readings.grades import GRADE_ROLES
 
 FORMAT = 1
@@ -35,7 +35,7 @@ ALONG_ROWS = (
 DOWN_COLUMNS = ("wavelength", "values", "raw")
 # An unused column is still searched for facts and readings. An ignored one is not looked at.
 ROLES = (*ALONG_ROWS, *DOWN_COLUMNS, "unused", "ignored")
-_NANOMETRES = re.compile(r"(\d{3,4}(?:\.\d+)?) ?nm")
+_NANOMETRES = compiled_on_use(r"(\d{3,4}(?:\.\d+)?) ?nm")
 
 
 class Column(NamedTuple):

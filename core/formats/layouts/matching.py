@@ -1,6 +1,5 @@
 """Finding the layout that a person gave for a table's headings."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -11,10 +10,11 @@ from huegate.core.formats.survey.draft import Draft
 from huegate.core.messages import Message, joined, message
 from huegate.core.messages.controls import flag
 from huegate.core.names import name_key
+from huegate.core.patterns import compiled_on_use
 
 _MOST_HEADINGS = 8  # That an error lists.
 
-_PADDED_NUMBER = re.compile(r"\d+\.0+")
+_PADDED_NUMBER = compiled_on_use(r"\d+\.0+")
 
 
 def layout_called(name: str, known: Sequence[Answers]) -> Answers:

@@ -5,11 +5,13 @@ from collections.abc import Iterable
 from datetime import datetime, timedelta
 from typing import NamedTuple
 
+from huegate.core.patterns import compiled_on_use
+
 _SPREADSHEET_DAY_ZERO = datetime(1899, 12, 30)
 # A date whose day and month are numbers, in either order. Its groups are: number, separator, number, year.
-_NUMERIC = re.compile(r"(\d{1,2})([-/.])\s?(\d{1,2})\2\s?(\d{4}|\d{2})(?!\d)")
+_NUMERIC = compiled_on_use(r"(\d{1,2})([-/.])\s?(\d{1,2})\2\s?(\d{4}|\d{2})(?!\d)")
 # A workbook's Date and Time columns, of which either may store the whole time stamp. Its groups are the day and time.
-_STAMP_AND_TIME = re.compile(r"^(\d{4}-\d\d-\d\d)(?:T[\d:]{8})? (?:\1T|\1$|(?=\d\d:))([\d:]*)$")
+_STAMP_AND_TIME = compiled_on_use(r"^(\d{4}-\d\d-\d\d)(?:T[\d:]{8})? (?:\1T|\1$|(?=\d\d:))([\d:]*)$")
 
 
 class Times(NamedTuple):

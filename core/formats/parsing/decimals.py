@@ -3,9 +3,11 @@
 import re
 from collections.abc import Iterable, Sequence
 
-_COMMA = re.compile(r"[-+]?(\d+,(\d\d?|\d{4,})|0,\d+)")
-_POINT = re.compile(r"[-+]?(\d+\.(\d\d?|\d{4,})|0\.\d+)")
-_THREE_PLACES = re.compile(r"(?<![\d.,])([1-9]\d{0,2})([.,])(\d{3})(?![\d.,])")
+from huegate.core.patterns import compiled_on_use
+
+_COMMA = compiled_on_use(r"[-+]?(\d+,(\d\d?|\d{4,})|0,\d+)")
+_POINT = compiled_on_use(r"[-+]?(\d+\.(\d\d?|\d{4,})|0\.\d+)")
+_THREE_PLACES = compiled_on_use(r"(?<![\d.,])([1-9]\d{0,2})([.,])(\d{3})(?![\d.,])")
 
 
 def decimal_mark(rows: Iterable[Sequence[str]], separator: str | None) -> str | None:

@@ -16,6 +16,7 @@ from huegate.core.arrays import FloatArray
 from huegate.core.errors import InputError
 from huegate.core.messages import Message, message
 from huegate.core.messages.controls import flag
+from huegate.core.patterns import compiled_on_use
 from huegate.core.readings.collection import Problem
 
 _MARKS = (
@@ -26,8 +27,8 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _CODE_PAGES = ["cp1251", "cp1253", "cp932", "gb18030", "big5", "cp949", "cp1250"]
-_CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
-_NUMBER = re.compile(r"[+-]?(\d+(?:\.\d*)?|\.\d+)(e[+-]?\d+)?", re.ASCII | re.IGNORECASE)
+_CONTROL = compiled_on_use(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
+_NUMBER = compiled_on_use(r"[+-]?(\d+(?:\.\d*)?|\.\d+)(e[+-]?\d+)?", re.ASCII | re.IGNORECASE)
 _TIDY = str.maketrans({",": ".", "−": "-", "–": "-", "%": None, "\xa0": " ", "\u202f": " "})
 _NUMBER_BYTES = b"0123456789+-.eE \t\x00"
 _NO_VALUE = ("na", "n/a", "n.a.", "nan", "null", "nd", "n.d.", "n/d", "n.m.", "n/m", "not measured")
@@ -35,7 +36,7 @@ _CHUNK = 1 << 22
 _NO_DIGITS = dict.fromkeys(b"0123456789")
 _SERIES = 50  # More texts of one shape than this are a numbered series.
 T = TypeVar("T")
-QUOTED_OR_BARE = re.compile(r'"((?:[^"]|"")*)"|(\S+)')
+QUOTED_OR_BARE = compiled_on_use(r'"((?:[^"]|"")*)"|(\S+)')
 
 
 def _marked_encoding(data: bytes) -> str | None:

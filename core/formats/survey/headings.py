@@ -8,23 +8,24 @@ from typing import NamedTuple
 from huegate.core.formats.parsing.text import excerpt, to_number
 from huegate.core.formats.survey.keywords import role_of
 from huegate.core.formats.survey.statements import THE_FORMAT, THE_HEADINGS, Said, Strength, qualifiers, says, unit
+from huegate.core.patterns import compiled_on_use
 from huegate.core.vocabulary.lookup import fold, meaning_of, meanings_in, tidy, tokens
 
 SHORTEST, LONGEST = 150.0, 3400.0  # The wavelengths, in nm, that a heading can stand for.
 _LETTERS = frozenset("labchxyzg")
 _DIFFERENCES = {"l": "dL", "a": "da", "b": "db", "c": "dC", "h": "dH"}
-_DELTA_E = re.compile(
+_DELTA_E = compiled_on_use(
     r"(?<![A-Za-z])(?:[dΔδ] ?|D |(?i:delta) *)E|(?<![A-Za-z])DE(?![A-Z])"
     r"|(?i:(?<![a-z])(?:delta ?e|de(?=[*\d]|ab|cmc|$)|e?cmc))|^色差$"
 )
 # The Spanish, French and Portuguese word for "of", in capitals.
-_DE_BETWEEN_WORDS = re.compile(r"[^\W\d_]{2}(?<!CIE)(?<!LAB)\W* DE [^\W\d_]{4}")
+_DE_BETWEEN_WORDS = compiled_on_use(r"[^\W\d_]{2}(?<!CIE)(?<!LAB)\W* DE [^\W\d_]{4}")
 _LIMIT_WORDS = frozenset(("limit", "max", "min"))
 _LOOK_ALIKES = str.maketrans("аЬсСХУ", "abcCXY")  # Typed on a Cyrillic keyboard.
 _LENGTHS = frozenset(("mm", "cm", "m", "um", "μm", "px", "pixel", "pixels"))
-_NANOMETRES = re.compile(r"(?<!\d)(?<![\d\s][.,])(?<!^[.,])\d{3,4}(?:[.,]\d+)?(?!\d)")
-_RATIO = re.compile(r"(?i)(ratio )?\(?[Lab]\*? ?/ ?[Lab]\*?\)?( ratio)?")
-_SPACE_NAME = re.compile(r"(?i)L\*? ?(?:a\*? ?b|C\*? ?h)\b[*°]?|(?-i:\bxyY|\bYxy)\b")
+_NANOMETRES = compiled_on_use(r"(?<!\d)(?<![\d\s][.,])(?<!^[.,])\d{3,4}(?:[.,]\d+)?(?!\d)")
+_RATIO = compiled_on_use(r"(?i)(ratio )?\(?[Lab]\*? ?/ ?[Lab]\*?\)?( ratio)?")
+_SPACE_NAME = compiled_on_use(r"(?i)L\*? ?(?:a\*? ?b|C\*? ?h)\b[*°]?|(?-i:\bxyY|\bYxy)\b")
 
 
 class Side(Enum):

@@ -4,9 +4,10 @@ import re
 from collections.abc import Iterable, Sequence
 
 from huegate.core.formats.survey.statements import Said, Statement, Strength, is_unstated, qualifiers, says, wholly
+from huegate.core.patterns import compiled_on_use
 from huegate.core.vocabulary.lookup import meaning_of, meanings_in, tidy
 
-_LONE_CODE = re.compile(r"(?:(2|10) ?°?[ /-]?)?([AC])(?:[ -]?0?(2|10) ?°?)?")
+_LONE_CODE = compiled_on_use(r"(?:(2|10) ?°?[ /-]?)?([AC])(?:[ -]?0?(2|10) ?°?)?")
 _MOST_SETTINGS = 4  # A column with more different texts than this holds labels.
 
 

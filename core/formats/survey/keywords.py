@@ -28,14 +28,15 @@ from huegate.core.formats.survey.statements import (
     values_of,
     wholly,
 )
+from huegate.core.patterns import compiled_on_use
 from huegate.core.readings import setup
 from huegate.core.vocabulary.lookup import fold, meaning_of, meanings_in, tidy
 
 _SETTINGS = tuple(role for role in PLACES if role not in ("instrument", "serial", "conditions"))
 _ONE_WHITE = 0.12  # Tables of one white, and their roundings, differ by this much in X or Z.
 _OPPOSITE = {"SCI": "SCE", "SCE": "SCI", "included": "excluded", "excluded": "included"}
-_UNIT = re.compile(r"[(\[] ?(%|[mkµμ]?[gLlmN]|ppm|GU|\w+/[\w ]+) ?[)\]]|%$|[Ii]ndex$|^(20|60|85) ?°$")
-_KEYED = re.compile(r"#*\s*((?:[^:=：\d]|\d(?!:\d)){1,60}?)\s*(?:[:=：]|\s{2}(?=\s*\S))\s*(.*)", re.DOTALL)
+_UNIT = compiled_on_use(r"[(\[] ?(%|[mkµμ]?[gLlmN]|ppm|GU|\w+/[\w ]+) ?[)\]]|%$|[Ii]ndex$|^(20|60|85) ?°$")
+_KEYED = compiled_on_use(r"#*\s*((?:[^:=：\d]|\d(?!:\d)){1,60}?)\s*(?:[:=：]|\s{2}(?=\s*\S))\s*(.*)", re.DOTALL)
 
 
 @lru_cache(maxsize=4096)

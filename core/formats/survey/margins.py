@@ -17,13 +17,14 @@ from huegate.core.formats.survey.headings import Meaning, meaning
 from huegate.core.formats.survey.keywords import in_text, is_other_test, keyed, keywords_in, pairs_in, role_of
 from huegate.core.formats.survey.statements import PLACES, Said, is_clear, mentions, on_line, values_of, wholly
 from huegate.core.messages import Message, joined, message
+from huegate.core.patterns import compiled_on_use
 from huegate.core.readings.collection import MOST_LINES, Claim
 from huegate.core.readings.grades import mentions_glasses
 from huegate.core.readings.others import lot_fact
 from huegate.core.vocabulary.lookup import fold, meaning_of, meanings_in
 
 _NUMBER = r"[-+−]?\d+(?:[.,]\d+)?"
-_WRITTEN_OUT = re.compile(
+_WRITTEN_OUT = compiled_on_use(
     rf"\bL\*?[ :=]+{_NUMBER}\W+[aC]\*?[ :=]+{_NUMBER}\W+[bh][*°]?[ :=]+{_NUMBER}"
     rf"|\bX[ :=]+{_NUMBER}\W+Y[ :=]+{_NUMBER}\W+Z[ :=]+{_NUMBER}"
     rf"|\bL\*?a\*?b\*?[ :=(]+{_NUMBER}[ ,;/]+{_NUMBER}[ ,;/]+{_NUMBER}"
@@ -31,7 +32,7 @@ _WRITTEN_OUT = re.compile(
     re.IGNORECASE,
 )
 _FEWEST_BANDS = 13  # 400–700 nm at the widest step that is read.
-_NOT_A_CODE = re.compile(r"(?i)(ISO|ASTM|CIE|DIN|JIS|GB|AATCC|EN)\b")
+_NOT_A_CODE = compiled_on_use(r"(?i)(ISO|ASTM|CIE|DIN|JIS|GB|AATCC|EN)\b")
 _HARMLESS = ("other", "elsewhere", "light", "photometry", "date", "time", "tolerance")
 _SHOWN = 40  # Lines in the layout view, and cells of each line.
 

@@ -6,7 +6,7 @@ from enum import IntEnum
 
 import numpy as np
 
-from huegate.core.arrays import FloatArray
+from huegate.core.arrays import FloatArray, distinct
 from huegate.core.color.conditions import Conditions
 from huegate.core.color.weights import coverage_problem
 from huegate.core.formats.survey.color_spaces import Space
@@ -32,7 +32,7 @@ class ValueSet:
     @property
     def covers(self) -> bool:
         """Whether a color can be computed from this set: it has coordinates, or a spectrum that is wide enough."""
-        return self.space is not None or (len(self.grid) > 2 and not coverage_problem(np.unique(self.grid)))
+        return self.space is not None or (len(self.grid) > 2 and not coverage_problem(distinct(self.grid)))
 
     def says(self, *facts: str) -> tuple[tuple[str, ...], ...]:
         """Return, for each of these facts, the values that are stated for this set."""

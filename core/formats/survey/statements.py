@@ -10,6 +10,7 @@ from huegate.core.errors import InputError
 from huegate.core.fields import clean
 from huegate.core.formats.parsing.text import is_blank
 from huegate.core.messages import Message, message
+from huegate.core.patterns import compiled_on_use
 from huegate.core.readings import setup
 from huegate.core.vocabulary.lookup import fold, meaning_of, meanings_in, patterns, tidy
 
@@ -27,7 +28,7 @@ USUAL = [
 THE_FORMAT = message("statement.the_format", "the format")
 THE_HEADINGS = message("statement.the_headings", "the headings")
 _LONGEST_TEXT = 2000
-_LEVEL_OF_LIGHT = re.compile(r"(?i)irradiance(?: of| level| was)?(?: ?[(\[].{1,20}[)\]])?[ :=,]+\d")
+_LEVEL_OF_LIGHT = compiled_on_use(r"(?i)irradiance(?: of| level| was)?(?: ?[(\[].{1,20}[)\]])?[ :=,]+\d")
 _OBSERVERS = {"2": "2", "10": "10", "1931": "2", "1964": "10", "two": "2", "ten": "10"}
 
 

@@ -13,13 +13,14 @@ from huegate.core.formats.survey.keywords import role_of
 from huegate.core.formats.survey.margins import tells_of_failure
 from huegate.core.formats.survey.statements import FACTS, FREE_TEXT_FACTS, is_unstated
 from huegate.core.messages import joined, message
+from huegate.core.patterns import compiled_on_use
 from huegate.core.vocabulary.lookup import fold, meanings_in
 
 # Keywords that say who made the file, or what it is called. They are folded.
 _ABOUT_THE_FILE = ("title", "descriptor", "filedescriptor", "originator", "origin", "owner", "created", "version")
 _ROLES_OF_TEXT = ("other", "remark", "description")
 _SETTINGS = {*FACTS, "filter"} - set(FREE_TEXT_FACTS)
-_NUMBER_WITH_UNIT = re.compile(r"[-+−<>]?[\d.,:]*\d([eE][-+]?\d+)?\D{0,5}")
+_NUMBER_WITH_UNIT = compiled_on_use(r"[-+−<>]?[\d.,:]*\d([eE][-+]?\d+)?\D{0,5}")
 _LABEL_WORDS = {
     "lot": message("file_label.lot", "lot"),
     "supplier": message("file_label.supplier", "supplier"),

@@ -17,11 +17,12 @@ from huegate.core.formats.tables.finder import TableFinder
 from huegate.core.formats.tables.headings.heading_row import Header
 from huegate.core.formats.tables.wavelength_rows import run_like_wavelengths
 from huegate.core.formats.tables.wording import wrong_cell_count
+from huegate.core.patterns import compiled_on_use
 from huegate.core.vocabulary.lookup import fold, meaning_of
 
-_ERROR_CELL = re.compile(r"#[A-Z/0]+[!?A]|#{3}")
+_ERROR_CELL = compiled_on_use(r"#[A-Z/0]+[!?A]|#{3}")
 _FEWEST_BANDS = 13  # 400–700 nm at the widest step that is read.
-_NO_UNIT = re.compile(r"[(\[]?[-–/°]?[)\]]?")
+_NO_UNIT = compiled_on_use(r"[(\[]?[-–/°]?[)\]]?")
 
 
 def _name_in(header: Header, cells: Sequence[str]) -> str:

@@ -1,6 +1,5 @@
 """What a table itself claims of each row: that it failed, or how far it is from its standard."""
 
-import re
 from collections.abc import Mapping
 from functools import partial
 
@@ -13,10 +12,11 @@ from huegate.core.formats.survey.draft import Draft
 from huegate.core.formats.survey.margins import tells_of_failure
 from huegate.core.formats.survey.statements import Said, values_of
 from huegate.core.formats.tables.headings.heading_row import Header
+from huegate.core.patterns import compiled_on_use
 from huegate.core.readings.collection import NOTICEABLE, Claim
 from huegate.core.vocabulary.lookup import meaning_of
 
-_DIRECTION = re.compile(r"(?<=\d)[^\d.,]+$")
+_DIRECTION = compiled_on_use(r"(?<=\d)[^\d.,]+$")
 _CROSSES = ("✗", "✘", "×", "❌")
 
 

@@ -1,6 +1,5 @@
 """Reading a table with no color in it: Tintometer readings, grades, or other tests alone."""
 
-import re
 from collections.abc import Sequence
 
 import numpy as np
@@ -26,14 +25,15 @@ from huegate.core.formats.tables.results import TEST, has_glasses, heads_limits,
 from huegate.core.formats.tables.walk import SURVEYED_ROWS
 from huegate.core.formats.tables.wording import wrong_cell_count
 from huegate.core.messages import Message, message
+from huegate.core.patterns import compiled_on_use
 from huegate.core.readings.collection import Label
 from huegate.core.readings.grades import CELL, SCALES, STACK, cell_in, cell_mentioned, grade, stack_in
 from huegate.core.readings.others import is_limit, is_no_value
 from huegate.core.vocabulary.lookup import meaning_of
 
-_SIGNED = re.compile(r"(?i)(checked|approved|tested|analy[sz]ed|verified|signed|prepared) by:?")
-_BEGINS_LIKE_RESULT = re.compile(r"[\s<>+L-]*\d")
-_KEYWORD_AND_NUMBER = re.compile(r"(\D+?)[\s:=]+([\d.,]+)")
+_SIGNED = compiled_on_use(r"(?i)(checked|approved|tested|analy[sz]ed|verified|signed|prepared) by:?")
+_BEGINS_LIKE_RESULT = compiled_on_use(r"[\s<>+L-]*\d")
+_KEYWORD_AND_NUMBER = compiled_on_use(r"(\D+?)[\s:=]+([\d.,]+)")
 
 
 def _gives_limits(filled: Sequence[str]) -> bool:

@@ -10,17 +10,20 @@ from huegate.core.formats.survey.color_spaces import Space
 from huegate.core.formats.survey.headings import meaning
 from huegate.core.formats.survey.margins import tells_of_failure
 from huegate.core.formats.survey.statements import mentions, wholly
+from huegate.core.patterns import compiled_on_use
 from huegate.core.vocabulary.lookup import meaning_of
 
 _LONGEST_LINE = 2000
 _NAME, _DATE, _NOTE, _VERDICT, _CONDITIONS = "Name", "Date", "Note", "Result", "Conditions"
-_KEY = re.compile(r"(?<![\w*'./(-])([^\W\d][\w*°]{0,30}(?:\([\w/°]{1,12}\))?) ?[=:：]\s*")
-_AXIS_WITHOUT_SIGN = re.compile(r"(?<![^\s,;])([LabChXYZxy][*°]?|[dΔ][ELab]\*?\w{0,4})\s+(?=[-+−]? ?\d*[.,]\d)")
-_AXIS_AND_NUMBER = re.compile(r"(?<![^\W_])[LlAaBbChXYZxy][*°]?(?:\([\w/°]{1,12}\))? ?[=:： ]\s*[-+−]? ?\.?\d")
-_TIME_STAMP = re.compile(r"\W*(\d{1,4}[-/.]\d\d?[-/.]\d{1,4}(?:[T ,]+\d\d?:\d\d(?::\d\d)?(?: ?[AP]M)?)?)\]?(?![\w.])")
-_SPACED_SIGN = re.compile(r"^([-+−]) +")
+_KEY = compiled_on_use(r"(?<![\w*'./(-])([^\W\d][\w*°]{0,30}(?:\([\w/°]{1,12}\))?) ?[=:：]\s*")
+_AXIS_WITHOUT_SIGN = compiled_on_use(r"(?<![^\s,;])([LabChXYZxy][*°]?|[dΔ][ELab]\*?\w{0,4})\s+(?=[-+−]? ?\d*[.,]\d)")
+_AXIS_AND_NUMBER = compiled_on_use(r"(?<![^\W_])[LlAaBbChXYZxy][*°]?(?:\([\w/°]{1,12}\))? ?[=:： ]\s*[-+−]? ?\.?\d")
+_TIME_STAMP = compiled_on_use(
+    r"\W*(\d{1,4}[-/.]\d\d?[-/.]\d{1,4}(?:[T ,]+\d\d?:\d\d(?::\d\d)?(?: ?[AP]M)?)?)\]?(?![\w.])"
+)
+_SPACED_SIGN = compiled_on_use(r"^([-+−]) +")
 _AROUND = ' \t,;|/:："'
-_LONE_ILLUMINANT = re.compile(r"\(?[AC] ?(2|10)?\)?")
+_LONE_ILLUMINANT = compiled_on_use(r"\(?[AC] ?(2|10)?\)?")
 
 
 class _Entry(NamedTuple):

@@ -1,6 +1,5 @@
 """The columns that hold a grade or another test, and what each row has besides its color."""
 
-import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
@@ -13,16 +12,17 @@ from huegate.core.formats.survey.keywords import role_of
 from huegate.core.formats.tables.cells import at
 from huegate.core.formats.tables.wording import GIVE_OWN_ROW
 from huegate.core.messages import message
+from huegate.core.patterns import compiled_on_use
 from huegate.core.readings.grades import CELL, GLASSES, GRADE_ROLES, SCALES, STACK, cell_in, headed, stack_in, title
 from huegate.core.readings.others import Others, heading_unit, is_limit, is_no_value
 from huegate.core.vocabulary.lookup import fold, meaning_of, meanings_in, tokens
 
 TEST, UNIT = "test", "unit"
 MOST_KEPT = 60  # Columns that are kept with a sample, besides its results.
-_BRACKETS = re.compile(r"\s*[(\[][^()\[\]]*[)\]]")
+_BRACKETS = compiled_on_use(r"\s*[(\[][^()\[\]]*[)\]]")
 _NOT_RESULTS = frozenset(("limit", "max", "min", "warn", "standard", "spread", "difference"))
-_LIKE_A_RESULT = re.compile(r"[<>L+-]? ?\d+(?:[.,]\d+)?(?: ?[-+]| ?[^\W\d]\D{0,6}|[-–]\d)?")
-_DIGIT_IN_BRACKETS = re.compile(r"[(\[](\d)[)\]]")
+_LIKE_A_RESULT = compiled_on_use(r"[<>L+-]? ?\d+(?:[.,]\d+)?(?: ?[-+]| ?[^\W\d]\D{0,6}|[-–]\d)?")
+_DIGIT_IN_BRACKETS = compiled_on_use(r"[(\[](\d)[)\]]")
 
 
 class Result(NamedTuple):

@@ -6,7 +6,7 @@ from operator import itemgetter
 
 import numpy as np
 
-from huegate.core.arrays import BLOCK_ROWS, FloatArray
+from huegate.core.arrays import BLOCK_ROWS, FloatArray, distinct
 from huegate.core.color.weights import coverage_problem, even_step
 from huegate.core.formats.layouts.layout import Record
 from huegate.core.formats.parsing.text import is_blank, is_missing, is_placeholder, to_numbers
@@ -80,7 +80,7 @@ def _may_be_left_out(cell: str, value_set: ValueSet, position: int) -> bool:
 def _is_spectrum_on_own_grid(grid: FloatArray, values: FloatArray) -> bool:
     """Return whether the values that are present cover the range: at even steps, or with no gap in 400–700 nm."""
     present = ~np.isnan(values)
-    own_grid = np.unique(grid[present])
+    own_grid = distinct(grid[present])
     if own_grid.size < 3 or coverage_problem(own_grid):
         return False
     return bool(even_step(own_grid) or present[visible(grid)].all())

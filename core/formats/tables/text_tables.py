@@ -17,17 +17,20 @@ from huegate.core.formats.tables.records import HEAD_RECORDS, Records
 from huegate.core.formats.tables.unrecognised import no_table, show_unrecognised
 from huegate.core.formats.tables.walk import Walk
 from huegate.core.messages import message
+from huegate.core.patterns import compiled_on_use
 
 HEAD_CHARACTERS = 20_000  # Within which a text must show how it is written.
 _SEPARATORS = ("\t", ";", ",", "|", " ")
-_DECLARED_SEPARATOR = re.compile(r'\s*"?sep=(.)"?[^\w\n]*\n', re.IGNORECASE)
-_PAIRS_BETWEEN_TABS = re.compile(
+_DECLARED_SEPARATOR = compiled_on_use(r'\s*"?sep=(.)"?[^\w\n]*\n', re.IGNORECASE)
+_PAIRS_BETWEEN_TABS = compiled_on_use(
     r"^ *\d+(?:\.\d*)?, *-?[\d.]+(e[-+]?\d+)? *\t *\d+(?:\.\d*)?, *-?\d*\.\d", re.MULTILINE | re.I
 )
-_GAP = re.compile(" {2,}")
-_KEPT_AS_TEXT = re.compile(r'(?<![^,;\t\n])=("[^"\n]*")(?![^,;\t\n])')  # So that Excel keeps leading zeros.
-_MICROMETRES = re.compile(r"(?i)((?:wavelength|lambda|wl|x units)\b.{0,20})\b([uµμ]m|microns?|micromet(er|re)s?)\b")
-_LEADING_NUMBER = re.compile(r"(?m)^ *(\d*\.\d+(?:[eE][-+]?\d+)?|\d+)(?=[\t ,;]+[-+.\d])")
+_GAP = compiled_on_use(" {2,}")
+_KEPT_AS_TEXT = compiled_on_use(r'(?<![^,;\t\n])=("[^"\n]*")(?![^,;\t\n])')  # So that Excel keeps leading zeros.
+_MICROMETRES = compiled_on_use(
+    r"(?i)((?:wavelength|lambda|wl|x units)\b.{0,20})\b([uµμ]m|microns?|micromet(er|re)s?)\b"
+)
+_LEADING_NUMBER = compiled_on_use(r"(?m)^ *(\d*\.\d+(?:[eE][-+]?\d+)?|\d+)(?=[\t ,;]+[-+.\d])")
 _FEWEST_BANDS = 13  # 400–700 nm at the widest step that is read.
 
 

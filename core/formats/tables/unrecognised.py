@@ -1,6 +1,5 @@
 """What the user is shown and told when no table of readings is recognised."""
 
-import re
 from collections.abc import Iterable
 
 from huegate.core.formats.layouts.answers import AXES, LABELS, Column
@@ -11,9 +10,10 @@ from huegate.core.formats.survey.headings import meaning
 from huegate.core.formats.tables.cells import at, count_numbers
 from huegate.core.formats.tables.records import HEAD_RECORDS, Records
 from huegate.core.messages import Message, joined, message
+from huegate.core.patterns import compiled_on_use
 
 _MOST_COLUMNS = 12  # In a wider table, no guess at L*, a*, b* is worth giving.
-_ENDS_IN_L = re.compile(r"[a-z_]L\*?$")
+_ENDS_IN_L = compiled_on_use(r"[a-z_]L\*?$")
 
 
 def _likely_lab(table: Table) -> int | None:

@@ -12,10 +12,11 @@ from huegate.core.formats.survey.statements import THE_FORMAT, Statement, Streng
 from huegate.core.formats.tables.cells import at
 from huegate.core.formats.tables.text_tables import HEAD_CHARACTERS, read_table
 from huegate.core.messages import message
+from huegate.core.patterns import compiled_on_use
 
-_CARY_SCAN_TIME = re.compile(r'^"?([^",;\t\n]*).*\n"?Collection Time: *([^";\t\n]+?),*(?:["; \t]*)$', re.MULTILINE)
-_EVOLUTION_RATIO = re.compile(r"(?:Reflect\.|Tgt\./Ref\.) *(%|\[1\.0\])")
-_E_MAIL_ADDRESS = re.compile(r"[^\s;,]+@[^\s;,]+\.[^\s;,]+")
+_CARY_SCAN_TIME = compiled_on_use(r'^"?([^",;\t\n]*).*\n"?Collection Time: *([^";\t\n]+?),*(?:["; \t]*)$', re.MULTILINE)
+_EVOLUTION_RATIO = compiled_on_use(r"(?:Reflect\.|Tgt\./Ref\.) *(%|\[1\.0\])")
+_E_MAIL_ADDRESS = compiled_on_use(r"[^\s;,]+@[^\s;,]+\.[^\s;,]+")
 
 
 def shows(pattern: str) -> Callable[[str], bool]:

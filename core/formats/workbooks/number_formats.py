@@ -12,6 +12,8 @@ from decimal import Decimal
 from functools import lru_cache
 from typing import NamedTuple
 
+from huegate.core.patterns import compiled_on_use
+
 # The formats that a file names only by their number. Each has a code of the same kind here.
 BUILT_IN = {
     **dict.fromkeys((2, 4, 7, 8, 39, 40, 43, 44), "0.00"),
@@ -22,10 +24,10 @@ BUILT_IN = {
     46: "[h]:mm:ss",
 }
 _LONGEST_CODE = 255  # As in Excel.
-_TOKEN = re.compile(
+_TOKEN = compiled_on_use(
     r'"[^"]*"?|\\.|\[[^]]*\]|[_*].|general|standard|g/\w+|am/pm|a/p|e[-+]|h+|m+|s+|.', re.IGNORECASE | re.DOTALL
 )
-_CONDITION = re.compile(r"\[(<=|>=|<>|<|>|=)\s*([-+]?(?:\d+\.?\d*|\.\d+))\]", re.ASCII)
+_CONDITION = compiled_on_use(r"\[(<=|>=|<>|<|>|=)\s*([-+]?(?:\d+\.?\d*|\.\d+))\]", re.ASCII)
 _COMPARISONS: dict[str, Callable[[float, float], bool]] = {
     "<": operator.lt,
     "<=": operator.le,
@@ -34,11 +36,11 @@ _COMPARISONS: dict[str, Callable[[float, float], bool]] = {
     "=": operator.eq,
     "<>": operator.ne,
 }
-_ELAPSED = re.compile(r"\[(h+|m+|s+)\]", re.IGNORECASE)
-_WHOLE_NUMBER = re.compile(r"general|standard|g/\w+|@", re.IGNORECASE)  # It stands for all the digits.
+_ELAPSED = compiled_on_use(r"\[(h+|m+|s+)\]", re.IGNORECASE)
+_WHOLE_NUMBER = compiled_on_use(r"general|standard|g/\w+|@", re.IGNORECASE)  # It stands for all the digits.
 _DIGITS = ("0", "#", "?")
 _DECORATION = dict.fromkeys(map(ord, "$€£¥￥▲△▼▽"))  # These say nothing about a result.
-_COORDINATE = re.compile(r"\s*[Δd]?[LabCH]\*[\s=:]*")  # As in `L* 61.24`, which only repeats its heading.
+_COORDINATE = compiled_on_use(r"\s*[Δd]?[LabCH]\*[\s=:]*")  # As in `L* 61.24`, which only repeats its heading.
 _FOR_MINUS = dict.fromkeys(map(ord, "-−–()"))
 _DAY_ZERO, _DAY_ZERO_OF_1904 = datetime(1899, 12, 30), datetime(1904, 1, 1)
 _FALSE_LEAP_DAY = 60  # Spreadsheets count a 29 February 1900.

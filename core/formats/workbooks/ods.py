@@ -1,6 +1,5 @@
 """OpenDocument spreadsheets."""
 
-import re
 from bisect import bisect_right
 from collections.abc import Iterator
 from xml.etree.ElementTree import Element
@@ -10,8 +9,9 @@ from huegate.core.formats.workbooks.archive import Archive, attribute, local
 from huegate.core.formats.workbooks.cells import NO_VALUE, Marked, Run, formula_result, of_runs, struck
 from huegate.core.formats.workbooks.sheets import Budget, Merge, Row, Sheet
 from huegate.core.formats.workbooks.shown_numbers import as_shown
+from huegate.core.patterns import compiled_on_use
 
-_DURATION = re.compile(r"PT(\d+)H(\d+)M(\d+)[.\d]*S")
+_DURATION = compiled_on_use(r"PT(\d+)H(\d+)M(\d+)[.\d]*S")
 _MOST_PARENTS = 20  # Of a style.
 
 

@@ -3,11 +3,12 @@
 import re
 
 from huegate.core.formats.workbooks.number_formats import formatted, padded
+from huegate.core.patterns import compiled_on_use
 
-_SHOWN_NUMBER = re.compile(r"\d+(?:[.,'’ \xa0\u202f]\d+)*(?:[eE][-+]?\d{1,3})?", re.ASCII)
-_SIMPLE = re.compile(r"-?(0|[1-9][0-9]{0,11})(?:[.,]([0-9]+))?")
-_ONLY_NUMBER = re.compile(r"[-+−]?[\d\s.,]*")
-_ONLY_FRACTION = re.compile(r"[-−]?(\d+ +)?[1-9]\d?/[1-9]\d?")
+_SHOWN_NUMBER = compiled_on_use(r"\d+(?:[.,'’ \xa0\u202f]\d+)*(?:[eE][-+]?\d{1,3})?", re.ASCII)
+_SIMPLE = compiled_on_use(r"-?(0|[1-9][0-9]{0,11})(?:[.,]([0-9]+))?")
+_ONLY_NUMBER = compiled_on_use(r"[-+−]?[\d\s.,]*")
+_ONLY_FRACTION = compiled_on_use(r"[-−]?(\d+ +)?[1-9]\d?/[1-9]\d?")
 _LONGEST = 100  # Characters of a shown number with its words.
 
 

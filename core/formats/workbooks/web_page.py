@@ -16,6 +16,7 @@ from huegate.core.formats.workbooks.cells import NO_VALUE, Marked, hidden, of_ru
 from huegate.core.formats.workbooks.sheets import Budget, Merge, Row, Sheet
 from huegate.core.formats.workbooks.shown_numbers import as_shown
 from huegate.core.messages import message
+from huegate.core.patterns import compiled_on_use
 
 _WITHOUT_END = {"area", "base", "br", "col", "embed", "hr", "img", "input", "link", "meta", "source", "wbr"}
 _NOT_SHOWN = {"script", "style", "template", "title", "xml"}
@@ -23,8 +24,8 @@ _HEADINGS = {"h1", "h2", "h3", "h4", "h5", "h6"}
 _BEGIN_A_LINE = {"br", "caption", "dd", "div", "dt", "hr", "li", "option", "p", "pre", *_HEADINGS}
 _STRIKING = {"s", "strike", "del"}
 _CELLS, _ROW_GROUPS = {"td", "th"}, {"thead", "tbody", "tfoot"}
-_HIDES = re.compile(r"display\s*:\s*none|visibility\s*:\s*(hidden|collapse)", re.IGNORECASE)
-_SIMPLE_SELECTOR = re.compile(r"\w*([.#][\w-]+)(\s+t[dh])?")
+_HIDES = compiled_on_use(r"display\s*:\s*none|visibility\s*:\s*(hidden|collapse)", re.IGNORECASE)
+_SIMPLE_SELECTOR = compiled_on_use(r"\w*([.#][\w-]+)(\s+t[dh])?")
 _MOST_OPEN = 400  # Elements that are open at once. Old pages never close some of theirs.
 _MOST_SPANNED = 65_534  # As in browsers.
 

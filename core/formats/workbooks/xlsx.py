@@ -13,9 +13,10 @@ from huegate.core.formats.workbooks.archive import Archive, attribute, is_on, lo
 from huegate.core.formats.workbooks.cells import NO_VALUE, Run, Style, formula_result
 from huegate.core.formats.workbooks.number_formats import BUILT_IN, formatted
 from huegate.core.formats.workbooks.sheets import Formulas, HiddenColumns, Merge, Row, Sheet
+from huegate.core.patterns import compiled_on_use
 
 _MERGE = re.compile(rb"""mergeCell\s[^<>]*?ref=["']([A-Z]{1,3})(\d{1,7}):[A-Z]{1,3}(\d{1,7})""")
-_ESCAPED_CHARACTER = re.compile(r"_x([0-9A-Fa-f]{4})_")
+_ESCAPED_CHARACTER = compiled_on_use(r"_x([0-9A-Fa-f]{4})_")
 _PLAIN = Style()
 
 

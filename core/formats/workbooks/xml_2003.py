@@ -9,9 +9,10 @@ from huegate.core.formats.workbooks.archive import attribute, elements_in, is_on
 from huegate.core.formats.workbooks.cells import NO_VALUE, Run, Style, formula_result
 from huegate.core.formats.workbooks.number_formats import formatted
 from huegate.core.formats.workbooks.sheets import Budget, Merge, Row, Sheet
+from huegate.core.patterns import compiled_on_use
 
 _NAMED_FORMATS = {"Fixed": "0.00", "Standard": "0.00", "Percent": "0.00%", "Short Time": "h", "Long Time": "h"}
-_OTHER_NAMED_FORMAT = re.compile(r"[A-Z][a-z]+([ /][A-Z][a-z]+)?")  # Such as `General Number` and `Yes/No`.
+_OTHER_NAMED_FORMAT = compiled_on_use(r"[A-Z][a-z]+([ /][A-Z][a-z]+)?")  # Such as `General Number` and `Yes/No`.
 _DAY_ZERO = "1899-12-31T"  # The date of a time of day.
 
 

@@ -1,6 +1,5 @@
 """Which series are samples, where raw scans, baselines or standard deviations stand beside them."""
 
-import re
 from collections.abc import Sequence
 from itertools import pairwise
 
@@ -16,9 +15,10 @@ from huegate.core.formats.tables.cells import at, column_cells
 from huegate.core.formats.tables.down_columns.derived import derived_series
 from huegate.core.formats.tables.down_columns.series import Series
 from huegate.core.messages import message
+from huegate.core.patterns import compiled_on_use
 from huegate.core.vocabulary.lookup import meanings_in
 
-_BASELINE = re.compile(r"(?i)baseline \d+ ?%[TR]\d*\b")
+_BASELINE = compiled_on_use(r"(?i)baseline \d+ ?%[TR]\d*\b")
 
 
 def _scan_words(series: Series) -> set[str | None]:

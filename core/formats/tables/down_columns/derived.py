@@ -1,7 +1,5 @@
 """Columns that a spreadsheet computed from a spectrum beside them, such as its absorbance or its K/S."""
 
-import re
-
 import numpy as np
 
 from huegate.core.arrays import FloatArray
@@ -11,16 +9,17 @@ from huegate.core.formats.survey.statements import values_of
 from huegate.core.formats.tables.cells import column_cells
 from huegate.core.formats.tables.down_columns.axis import wavelength_in
 from huegate.core.formats.tables.down_columns.series import Series
+from huegate.core.patterns import compiled_on_use
 
 _MOST_SERIES = 400
 _FEWEST_ROWS = 13
 _SAMPLED_ROWS = 30
 _ROUNDING = 0.015  # Of each value. Both columns may be rounded to three digits.
 _FAINTEST_SHAPE = 0.1  # Of the peak. Two flat spectra may fit a formula by chance.
-_COPY = re.compile(r"(?i)[ _(-]+(norm(ali[sz]ed|iert)?|smooth(ed)?)\W*")
+_COPY = compiled_on_use(r"(?i)[ _(-]+(norm(ali[sz]ed|iert)?|smooth(ed)?)\W*")
 _CORRELATED = 0.95
 # A heading such as "Lot 2 K/S" is not among these, since that column may be the only reading of its sample.
-_DERIVATION = re.compile(r"(?i)derivative|\bderiv\b|Ableitung|^\W*F\(R|^1(00)? ?[-/] ?[RT]$")
+_DERIVATION = compiled_on_use(r"(?i)derivative|\bderiv\b|Ableitung|^\W*F\(R|^1(00)? ?[-/] ?[RT]$")
 
 
 def _computed_from(values: FloatArray) -> FloatArray:

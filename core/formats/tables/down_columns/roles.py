@@ -21,11 +21,12 @@ from huegate.core.formats.tables.down_columns.axis import (
     runs_steadily,
     wavelength_in,
 )
+from huegate.core.patterns import compiled_on_use
 from huegate.core.vocabulary.lookup import meaning_of, meanings_in
 
 _NM_TIMES_ENERGY = (1239.84, 1e7)  # A wavelength in nm, times the same in eV and in cm⁻¹.
-_ERROR_CELL = re.compile(r"#[A-Z/0]+[!?A]|#{3,}")
-_TWO_NUMBERS = re.compile(r"\d[.,]\d+[,;\s]+-?\d+[.,]\d")
+_ERROR_CELL = compiled_on_use(r"#[A-Z/0]+[!?A]|#{3,}")
+_TWO_NUMBERS = compiled_on_use(r"\d[.,]\d+[,;\s]+-?\d+[.,]\d")
 
 
 def _are_wavelengths(values: FloatArray) -> bool:

@@ -7,8 +7,9 @@ from huegate.core.formats.survey.statements import Said, mentions, unit, values_
 from huegate.core.formats.tables.cells import cell_text
 from huegate.core.formats.tables.labels import facts_in_name
 from huegate.core.messages import message
+from huegate.core.patterns import compiled_on_use
 
-_NAME_AND_UNIT = re.compile(
+_NAME_AND_UNIT = compiled_on_use(
     r"(.*?)\s*(?:[(\[]([^()\[\]]{2,}|%)[)\]]|[ _]((?:% ?[RT]?|[RT] ?%|Abs\w*|Refl\w*|Trans\w*|K/S)\.?))"
 )
 _IN_THE_HEADING = message("table_place.heading", "the column's heading")

@@ -1,6 +1,5 @@
 """The roles of the columns that hold no reading: labels, facts, claims and other results."""
 
-import re
 from collections.abc import Sequence
 
 from huegate.core.formats.layouts.answers import CLAIMS, FIELDS, LABELS
@@ -14,10 +13,11 @@ from huegate.core.formats.tables.cells import column_texts
 from huegate.core.formats.tables.headings.heading_row import Header
 from huegate.core.formats.tables.headings.limit_columns import mark_limit_columns
 from huegate.core.formats.tables.results import Result, result_columns
+from huegate.core.patterns import compiled_on_use
 from huegate.core.readings.others import lot_fact
 from huegate.core.vocabulary.lookup import fold, meaning_of, spellings
 
-_VERSION_DATE_OR_TIME = re.compile(
+_VERSION_DATE_OR_TIME = compiled_on_use(
     r"v?\d+(\.\d+){2,}.*|\d{1,4}([-/.年])\d\d?[-/.月]\d{1,4}.*|\d\d?:\d\d.*|\w{3} \w{3} +\d\d? .*"
 )
 

@@ -1,6 +1,5 @@
 """Which columns belong together, as a spectrum or as three coordinates."""
 
-import re
 from collections import Counter
 from collections.abc import Sequence
 from itertools import pairwise
@@ -11,13 +10,14 @@ from huegate.core.formats.survey.color_spaces import Space
 from huegate.core.formats.survey.headings import Meaning, Side
 from huegate.core.formats.survey.number_sets import ValueSet
 from huegate.core.formats.survey.statements import THE_HEADINGS, Said, says
+from huegate.core.patterns import compiled_on_use
 
 RESTART_NM = 250  # A jump in wavelength that is larger than this begins another spectrum.
 _SPACES_IN_TABLES = tuple(space for space in Space if space not in (Space.LUV, Space.NONE))
 _SHARED_AXIS = {Space.LCH: "L", Space.XYY: "Y"}  # Written once for two spaces.
 _DEVICE_SPACES = ("RGB", "CMYK")
 _RARE_DEVICE_SPACES = ("BGR", "HSL", "HSB", "HLS")
-_LONE_LETTER = re.compile(r"(?<![^\W\d_])[A-Za-z](?![^\W\d_]|\*)")
+_LONE_LETTER = compiled_on_use(r"(?<![^\W\d_])[A-Za-z](?![^\W\d_]|\*)")
 _MOST_COORDINATES = 600
 
 
