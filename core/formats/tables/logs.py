@@ -73,20 +73,20 @@ def _entry(text: str) -> _Entry:
         text = text[stamp.end() :]
     name, keyed = _pieces(text)
     names_fact = mentions(name) or (len(name) > 2 and wholly(name))  # F2 and M1 are good names.
-    remarks = [name] if names_fact else []
+    free_words = [name] if names_fact else []
     for key, value in keyed:
         number, *words = re.split(r"[,;]?\s+|[;|]|,(?!\d)", _SPACED_SIGN.sub(r"\1", value), maxsplit=1)
         if to_number(number) is not None and (_is_axis(key) or meaning(key).role == "dE"):
             pairs.append((key, number))
-            remarks += words
+            free_words += words
         else:
             pairs.append((key, value))
-    remark = " ".join(remarks)
-    if _LONE_ILLUMINANT.fullmatch(remark):
-        pairs.append((_CONDITIONS, remark))
-    if tells_of_failure(f"{name} {remark}"):
+    free_text = " ".join(free_words)
+    if _LONE_ILLUMINANT.fullmatch(free_text):
+        pairs.append((_CONDITIONS, free_text))
+    if tells_of_failure(f"{name} {free_text}"):
         pairs.append((_VERDICT, "Fail"))
-    cells = [(key, value) for key, value in ((_NAME, name), *pairs, (_NOTE, remark)) if value or _is_axis(key)]
+    cells = [(key, value) for key, value in ((_NAME, name), *pairs, (_NOTE, free_text)) if value or _is_axis(key)]
     return _Entry(cells, axes=sum(_is_axis(key) for key, _ in keyed))
 
 
