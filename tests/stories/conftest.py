@@ -29,10 +29,11 @@ def axe():
 
 
 @pytest.fixture
-def server():
+def server(page):
     """The address of a real server on an empty database."""
     with serving("serve") as address:
         yield address
+        page.close()  # Before the server stops, or a fetch that is under way would count as a fault.
 
 
 @pytest.fixture(scope="session")

@@ -55,3 +55,4 @@ def test_fifteen_lots_are_released_in_five_actions_and_fit_a_phone(lab, page, ax
         page.get_by_label("The certificate's PDF").set_input_files(tmp_path / "c.pdf")
         page.get_by_role("button", name="Check the file").click()
         expect(page.get_by_role("heading")).to_have_text("This lab issued this file")
+        page.close()  # Before the server stops, or a fetch that is under way would count as a fault.
