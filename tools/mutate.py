@@ -41,6 +41,8 @@ TARGETS = [
             "core/tolerance/judging/results.py",
             "core/tolerance/limits.py",
             "core/tolerance/criterion.py",
+            "core/tolerance/criterion_table.py",
+            "core/tolerance/rounding.py",
             "core/tolerance/rules.py",
             "core/tolerance/verdict.py",
             "core/metrics/bounds.py",

@@ -20,8 +20,8 @@ from huegate.core.metrics.measure import Measure, parse_measure, quantity_for
 from huegate.core.metrics.parameters import Scope
 from huegate.core.readings.batch import Kind
 from huegate.core.readings.collection import Readings
-from huegate.core.tolerance.criterion import value_text
 from huegate.core.tolerance.judging.measurements import Measurements, measure_all
+from huegate.core.tolerance.rounding import value_text
 from huegate.core.tolerance.specification import Specification
 
 _USUAL = ("L", "a", "b", "C", "h", "X", "Y", "Z", "x", "y")

@@ -9,7 +9,7 @@ from huegate.cli.instruments.tiles import file_argument, number_cell, optional_r
 from huegate.cli.output import note, print_json, print_records, print_table
 from huegate.core.formats.options import ReadOptions
 from huegate.core.statistics import agreement
-from huegate.core.tolerance.criterion import shown
+from huegate.core.tolerance.rounding import shown
 from huegate.specs.actor import system_user
 from huegate.specs.instruments.profiles import Refused, approve_profile, list_profiles, retire_profiles, save_profile
 

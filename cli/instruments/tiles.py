@@ -9,7 +9,7 @@ from huegate.cli.output import note, print_json, print_records, print_table
 from huegate.core.formats.options import ReadOptions
 from huegate.core.formats.read import load_bytes
 from huegate.core.statistics.tiles import DECIMALS, FORMULA_LABELS
-from huegate.core.tolerance.criterion import shown
+from huegate.core.tolerance.rounding import shown
 from huegate.specs.actor import system_user
 from huegate.specs.insight.suspects import Suspects, suspects_of
 from huegate.specs.instruments.tile_checks import Check, list_checks, parse_temperature, record_check, save_baseline

@@ -1,9 +1,7 @@
 """A criterion: a measure and the limits that it is held to."""
 
 import math
-from bisect import bisect_right
 from dataclasses import dataclass, replace
-from decimal import Decimal
 from functools import cached_property
 from typing import cast
 
@@ -11,68 +9,17 @@ import numpy as np
 
 from huegate.core.arrays import BoolArray, FloatArray, IntArray
 from huegate.core.color.circle import turns_towards
-from huegate.core.errors import InputError
-from huegate.core.fields import Document, Fields, as_decimal
 from huegate.core.messages import Message, joined, message, verbatim
 from huegate.core.metrics.bounds import Bound, Side
-from huegate.core.metrics.measure import Measure, build_measure, measure_fields
-from huegate.core.metrics.parameters import Scope
-from huegate.core.metrics.registry import DIFFERENCES, Metric
+from huegate.core.metrics.measure import Measure
+from huegate.core.metrics.registry import DIFFERENCES
 from huegate.core.readings.grades import Interval
 from huegate.core.readings.setup import ANY_DELTA_E, Calibration
 from huegate.core.tolerance.keys import key_name
-from huegate.core.tolerance.limits import LIMITS, Limits, in_line, parse_limits, step_ends
+from huegate.core.tolerance.limits import LIMITS, in_line, step_ends
+from huegate.core.tolerance.rounding import MOST_DECIMALS, inner_ends, rounded, rounded_number, value_text
 from huegate.core.tolerance.rules import DecisionRule
 from huegate.core.tolerance.verdict import CONDITIONAL, NO_LIMIT, Marks, Verdict
-
-_MOST_DECIMALS = 8
-_BEYOND_ANY_GRADE = 1e6
-_HALF = 0.5 + 1e-9
-
-
-def rounded(numbers: FloatArray, decimals: int) -> FloatArray:
-    """Round half away from zero, as a person would: 1.005 gives 1.01 although its binary form is smaller."""
-    scale = 10.0**decimals
-    result: FloatArray = np.copysign(np.floor(np.abs(numbers) * scale + _HALF), numbers) / scale
-    return result + 0.0  # Adding zero turns -0.0 into 0.0.
-
-
-def inner_ends(interval: Interval) -> tuple[float, float]:
-    """Return the lowest and the highest finite value in an interval, to the most decimals that a limit can have."""
-    inset = 0 if interval.closed else 10.0**-_MOST_DECIMALS
-    return interval.low + inset, min(interval.high - inset, _BEYOND_ANY_GRADE)
-
-
-def rounded_number(value: float, decimals: int) -> float:
-    """Round one number as `rounded` does, which would take ten times as long."""
-    scale = 10.0**decimals
-    return math.copysign((abs(value) * scale + _HALF) // 1, value) / scale + 0.0
-
-
-def shown(value: float, decimals: int, *, signed: bool = False) -> str:
-    """Return the text of the very number that limits are applied to. A bound has its sign, as in "< 1.0"."""
-    number = rounded_number(value, decimals)
-    text = f"{number:+.{decimals}f}" if signed and number else f"{number:.{decimals}f}"
-    return f"{value.side.sign} {text}" if isinstance(value, Bound) else text
-
-
-def _half_step_text(value: float, half_steps: tuple[float, ...]) -> str:
-    steps_above_one = bisect_right(half_steps, round(value, _MOST_DECIMALS))
-    grade, has_half = 1 + steps_above_one // 2, steps_above_one % 2 == 1
-    return f"{grade}-{grade + 1}" if has_half else str(grade)
-
-
-def value_text(metric: Metric, value: float | None, decimals: int | None = None, *, plus: bool = True) -> str:
-    """Return a metric's value as it is reported: "+0.25", "< 1.0", "L2.5", "4-5" or "186 grayish blue"."""
-    if value is None:
-        return "–"
-    if isinstance(value, Bound) and value.interval:
-        return value.interval.text
-    if metric.half_steps:
-        return _half_step_text(value, metric.half_steps)
-    if metric.names:
-        return f"{round(value)} {metric.names(round(value))}".strip()
-    return shown(value, metric.decimals if decimals is None else decimals, signed=metric.signed and plus)
 
 
 def _either(choices: list[str]) -> Message:
@@ -189,7 +136,7 @@ class Criterion:
         width = self._uncertainty(calibration) if self.guard is None else self.guard
         if width is None:
             return None
-        scale = 10.0 ** (_MOST_DECIMALS if self.measure.is_test else self.decimals)
+        scale = 10.0 ** (MOST_DECIMALS if self.measure.is_test else self.decimals)
         return math.ceil(width * scale - 1e-9) / scale
 
     @cached_property
@@ -199,7 +146,7 @@ class Criterion:
         limits: dict[str, float] = {key: getattr(self, key) for key in LIMITS if getattr(self, key) is not None}
         if metric.half_steps:
             limits = step_ends(limits, metric.half_steps)
-        return {key: round(limit, _MOST_DECIMALS) for key, limit in in_line(limits, metric.period).items()}
+        return {key: round(limit, MOST_DECIMALS) for key, limit in in_line(limits, metric.period).items()}
 
     @cached_property
     def middle(self) -> float | None:
@@ -269,7 +216,7 @@ class Criterion:
     @property
     def _places(self) -> int:
         """The decimals to which values are compared with `line`."""
-        return _MOST_DECIMALS if self.exact or self.measure.metric.half_steps else self.decimals
+        return MOST_DECIMALS if self.exact or self.measure.metric.half_steps else self.decimals
 
     def _outside(self, values: FloatArray, widened_by: float = 0, *, warning: bool = False) -> BoolArray:
         """Return whether each value is outside the limits, once they are moved outward by `widened_by`."""
@@ -309,7 +256,7 @@ class Criterion:
     def _starts_past_limit(self, bound: Bound, guard_band: float) -> bool:
         """Return whether the bound is on or past the limit that it points to, once that is drawn in by a guard band."""
         limit = self.max if bound.side is Side.OVER else self.min
-        return limit is not None and round(bound.side * (bound - limit) + guard_band, _MOST_DECIMALS) >= 0
+        return limit is not None and round(bound.side * (bound - limit) + guard_band, MOST_DECIMALS) >= 0
 
     def _interval_rank(self, interval: Interval, rule: DecisionRule, width: float) -> int:
         low, high = inner_ends(interval)
@@ -320,118 +267,3 @@ class Criterion:
         if marks.failed.any() and not marks.failed.all():
             return Verdict.CANNOT_JUDGE.rank
         return _worst_rank(marks)
-
-
-def _decimals(fields: Fields, usual: int, limits: Limits) -> int:
-    """Return the decimals that are asked for, or else the usual ones; but never fewer than a limit is written with."""
-    asked = as_decimal(fields.get("decimals", usual), key_name("decimals"))
-    if asked not in range(_MOST_DECIMALS + 1):
-        raise InputError(
-            message(
-                "criterion.bad_decimals",
-                "{decimals} must be a whole number from 0 to {most}.",
-                decimals=key_name("decimals"),
-                most=_MOST_DECIMALS,
-            )
-        )
-    written = max((-int(limit.as_tuple().exponent) for limit in limits.values()), default=0)
-    if written > _MOST_DECIMALS:
-        raise InputError(
-            message("criterion.too_many_decimals", "a limit may have {most} decimals at most.", most=_MOST_DECIMALS)
-        )
-    return max(int(asked), written)
-
-
-def _guard(fields: Fields) -> float | None:
-    if "guard" not in fields:
-        return None
-    width = as_decimal(fields["guard"], key_name("guard"))
-    if width < 0:
-        raise InputError(message("criterion.negative_guard", "{guard} cannot be below zero.", guard=key_name("guard")))
-    return float(width)
-
-
-def _limits(fields: Fields, metric: Metric) -> Limits:
-    """Return the table's limits. A test with words that pass has min = 1, which is the value of such a word."""
-    limits = parse_limits(fields, metric)
-    if "accept" not in fields:
-        return limits
-    if limits not in ({}, {"min": 1}) or "guard" in fields:
-        raise InputError(message("criterion.limits_and_words", "a test has limits or words that pass, but not both."))
-    return {"min": Decimal(1)}
-
-
-def _check_can_decide(criterion: Criterion) -> None:
-    name = criterion.measure.metric.mention
-    if criterion.measure.metric.information_only:
-        raise InputError(
-            message(
-                "criterion.information_only",
-                "{metric} is for information only, and cannot decide a verdict. Set critical = false.",
-                metric=name,
-            ).on_page(
-                message(
-                    "criterion.information_only_on_page",
-                    "{metric} is for information only, and cannot decide a verdict. Untick “Decides the verdict”.",
-                    metric=name,
-                )
-            )
-        )
-    if not criterion.limited:
-        raise InputError(
-            message(
-                "criterion.no_limit",
-                "{metric} has no limit. Give min or max, or set critical = false to report it only.",
-                metric=name,
-            ).on_page(
-                message(
-                    "criterion.no_limit_on_page",
-                    "{metric} has no limit. Fill in {max} or {min}, or untick “Decides the verdict” to report it only.",
-                    metric=name,
-                    max=key_name("max"),
-                    min=key_name("min"),
-                )
-            )
-        )
-
-
-def parse_criterion(table: object, scope: Scope) -> Criterion:
-    """Return the criterion that one [[criteria]] table describes."""
-    metric, fields = measure_fields(table, [*LIMITS, "warn", "guard", "decimals", "critical"])
-    if metric.names:
-        raise InputError(
-            message(
-                "criterion.is_a_name",
-                "{metric} is a name and not an amount, so it cannot be a criterion.",
-                metric=metric.mention,
-            )
-        )
-    limits = _limits(fields, metric)
-    criterion = Criterion(
-        build_measure(metric, fields, scope),
-        _decimals(fields, metric.decimals, limits),
-        fields.flag("critical", default=True),
-        guard=_guard(fields),
-        exact=False,
-        **{key: float(limit) + 0.0 for key, limit in limits.items()},
-    )
-    if criterion.critical:
-        _check_can_decide(criterion)
-    return criterion
-
-
-def criterion_document(criterion: Criterion, scope: Scope) -> Document:
-    """Return the table that parses back to this criterion, with every parameter spelled out."""
-    measure, metric = criterion.measure, criterion.measure.metric
-    document: Document = {"metric": metric.name, **measure.written_parameters()}
-    for key in ("illuminant", "observer"):
-        own = getattr(measure.conditions, key)
-        if getattr(metric, key) is None and own != getattr(scope.conditions, key):
-            document[key] = own
-    for key in LIMITS:
-        limit = getattr(criterion, key)
-        if limit is not None and not criterion.accepted:
-            document[key] = limit if criterion.decimals else int(limit)
-    if criterion.guard is not None:
-        document["guard"] = criterion.guard
-    return document | {"decimals": criterion.decimals, "critical": criterion.critical}

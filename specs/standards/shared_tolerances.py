@@ -12,7 +12,8 @@ from huegate.core.definitions.definition import parse_definition
 from huegate.core.errors import located
 from huegate.core.fields import Document
 from huegate.core.metrics.parameters import Lookup, Scope
-from huegate.core.tolerance.criterion import Criterion, parse_criterion
+from huegate.core.tolerance.criterion import Criterion
+from huegate.core.tolerance.criterion_table import parse_criterion
 from huegate.core.tolerance.rules import DecisionRule
 from huegate.specs.standards.models import ToleranceSet
 from huegate.specs.standards.wording import criterion_place

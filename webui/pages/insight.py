@@ -12,7 +12,7 @@ from huegate.core.messages import message
 from huegate.core.metrics.parameters import Scope
 from huegate.core.readings.batch import Batch
 from huegate.core.readings.document import KEYS, parse_reading
-from huegate.core.tolerance.criterion import parse_criterion
+from huegate.core.tolerance.criterion_table import parse_criterion
 from huegate.specs.colors import find_color
 from huegate.specs.insight import search as searching
 from huegate.specs.insight import sorting, tolerance_history, trends

@@ -9,9 +9,9 @@ from markupsafe import Markup
 from huegate.core.color.conditions import ALIASES, Conditions, illuminant_label
 from huegate.core.color.srgb import swatch
 from huegate.core.messages.words import gettext as _
-from huegate.core.tolerance.criterion import shown
 from huegate.core.tolerance.reporting.changes import method_in_words, settings_of
 from huegate.core.tolerance.reporting.documents import count_text
+from huegate.core.tolerance.rounding import shown
 from huegate.core.tolerance.verdict import Verdict
 from huegate.core.version import VERSION
 from huegate.specs.actor import Role

@@ -19,7 +19,8 @@ from huegate.core.metrics.parameters import Lookup, Scope
 from huegate.core.readings.batch import QUANTITIES, Batch, Kind
 from huegate.core.readings.document import reading_document
 from huegate.core.readings.setup import SETTINGS, Setup, parse_length, setup_from_fields
-from huegate.core.tolerance.criterion import Criterion, criterion_document, parse_criterion
+from huegate.core.tolerance.criterion import Criterion
+from huegate.core.tolerance.criterion_table import criterion_document, parse_criterion
 from huegate.core.tolerance.keys import key_name
 from huegate.core.tolerance.rules import DecisionRule, Policy, parse_decision_rule, parse_policy
 from huegate.core.tolerance.specification import Specification

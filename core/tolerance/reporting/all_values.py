@@ -13,8 +13,8 @@ from huegate.core.metrics.registry import LIQUIDS, LOVIBOND, Metric, Needs, metr
 from huegate.core.readings.batch import Batch
 from huegate.core.readings.collection import Readings
 from huegate.core.readings.colors import assume_path_length
-from huegate.core.tolerance.criterion import value_text
 from huegate.core.tolerance.judging.measurements import measure_all
+from huegate.core.tolerance.rounding import value_text
 from huegate.core.tolerance.specification import Specification
 
 _USUAL_PARAMETERS = {"cmc": "l=2,c=1", "aocs_photometric": "cell=25.4"}

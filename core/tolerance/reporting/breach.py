@@ -7,9 +7,10 @@ import numpy as np
 
 from huegate.core.messages import Message, joined, message
 from huegate.core.metrics.bounds import Bound, Side
-from huegate.core.tolerance.criterion import Criterion, inner_ends, rounded_number, shown, value_text
+from huegate.core.tolerance.criterion import Criterion
 from huegate.core.tolerance.judging.results import Outcome
 from huegate.core.tolerance.reporting.direction import BLUE, DARK, LIGHT, RED, YELLOW, way
+from huegate.core.tolerance.rounding import inner_ends, rounded_number, shown, value_text
 from huegate.core.tolerance.rules import DecisionRule
 from huegate.core.tolerance.specification import Lab, Specification
 from huegate.core.tolerance.verdict import Verdict

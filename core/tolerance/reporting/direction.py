@@ -6,7 +6,7 @@ from math import atan2, copysign, degrees, hypot, sqrt
 from typing import NamedTuple
 
 from huegate.core.messages import Message, joined, message, verbatim
-from huegate.core.tolerance.criterion import shown
+from huegate.core.tolerance.rounding import shown
 from huegate.core.tolerance.specification import Lab
 
 _CHROMATIC = 8.0  # The C* from which a color has a hue to speak of.

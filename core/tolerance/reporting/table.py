@@ -12,9 +12,10 @@ from huegate.core.readings.collection import Readings
 from huegate.core.readings.colors import assume_path_length
 from huegate.core.readings.grades import GLASSES, SCALES, title
 from huegate.core.readings.others import unit_under
-from huegate.core.tolerance.criterion import Criterion, value_text
+from huegate.core.tolerance.criterion import Criterion
 from huegate.core.tolerance.judging.measurements import measure_all
 from huegate.core.tolerance.judging.results import Outcome, SampleResult
+from huegate.core.tolerance.rounding import value_text
 from huegate.core.tolerance.specification import Specification
 from huegate.core.tolerance.verdict import Verdict
 

@@ -7,8 +7,8 @@ from typing import NamedTuple
 from huegate.core.color.srgb import swatch
 from huegate.core.messages.words import gettext as _
 from huegate.core.messages.words import in_words
-from huegate.core.tolerance.criterion import value_text
 from huegate.core.tolerance.reporting import table as values
+from huegate.core.tolerance.rounding import value_text
 from huegate.core.tolerance.specification import Lab, Specification
 from huegate.specs.certificates.page.criterion_label import with_own_light
 from huegate.specs.certificates.page.wording import SIGNS, verdict_text

@@ -8,8 +8,8 @@ import pytest
 from huegate.core.errors import InputError
 from huegate.core.messages.words import in_words
 from huegate.core.metrics.registry import METRICS
-from huegate.core.tolerance.criterion import rounded, shown, value_text
 from huegate.core.tolerance.files.spec_file import specification_document
+from huegate.core.tolerance.rounding import rounded, shown, value_text
 from huegate.core.tolerance.verdict import NO_LIMIT
 from support import spec
 
