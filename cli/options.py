@@ -249,7 +249,8 @@ def database() -> "Database":
     from huegate.specs.storage.database import Database
 
     db = Database()
-    click.get_current_context().call_on_close(db.close)
+    # A command's own context closes as soon as it exits, which may be while a transaction holds a connection.
+    click.get_current_context().find_root().call_on_close(db.close)
     return db
 
 

@@ -1,8 +1,11 @@
 import csv
 import io
 import json
+import shutil
+import sqlite3
 import subprocess
 import sys
+from contextlib import closing
 
 import pytest
 
@@ -100,6 +103,16 @@ def test_long_work_shows_a_progress_bar_on_a_terminal(monkeypatch):
         progress("Reading", 0.5)
     assert "Reading" in terminal.getvalue()
     assert "50%" in terminal.getvalue()
+
+
+def test_after_a_command_the_database_file_alone_holds_the_records(lab, write, tmp_path):
+    standard(lab)
+    lab.close()
+    command = ["submit", write("a.csv", LOT), "--standard", "T-1", "--lot", "L1", "--format", "json"]
+    done = subprocess.run([sys.executable, "-m", "huegate.cli", *command], capture_output=True, text=True)
+    assert (done.returncode, json.loads(done.stdout)["verdict"]) == (1, "fail")
+    with closing(sqlite3.connect(shutil.copy(lab.path, tmp_path / "copy.db"))) as copy:
+        assert copy.execute("SELECT name FROM lots").fetchall() == [("L1",)]
 
 
 def test_check_imports_nothing_heavy():
