@@ -1,9 +1,11 @@
 """The entry point. Commands are imported when they are run, so that `check` starts quickly."""
 
+import atexit
 import gc
 import inspect
 import os
 import sys
+from contextlib import suppress
 from importlib import import_module
 from keyword import iskeyword
 from typing import Any
@@ -145,6 +147,24 @@ def huegate() -> None:
     """
 
 
+class _QuickEnd:
+    """Ends the process after its other exit handlers, without taking every module and object apart first.
+
+    That would take a twentieth of a small command's time. A command closes its own files and its database.
+    """
+
+    def __init__(self) -> None:
+        self.status: object = None  # It stays None after a crash, which ends in the usual way.
+        atexit.register(self._end)  # The handler that is registered first is run last.
+
+    def _end(self) -> None:
+        if isinstance(self.status, int):
+            with suppress(OSError, ValueError, AttributeError):  # Python deals with a stream that is closed or missing.
+                sys.stdout.flush()
+                sys.stderr.flush()
+                os._exit(self.status)
+
+
 def main() -> None:
     # The matrices here are small: starting a pool of threads for them costs more than it saves.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -153,7 +173,9 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(encoding="utf-8", errors="replace")  # Windows pipes default to a code page.
+    quick_end = _QuickEnd()
     try:
         huegate(prog_name="huegate")
-    finally:
-        gc.freeze()  # The process is ending, so a last search for cycles would be time wasted.
+    except SystemExit as end:
+        quick_end.status = end.code
+        raise
