@@ -151,27 +151,30 @@ def begin(connection: Connection, *, writing: bool, wait: float = WAIT_SECONDS) 
 def _insert_block(driver: sqlite3.Connection, table: str, types: Mapping[str, str], block: Columns) -> None:
     # For bytes and None the driver first looks for an adapter, which takes longer than storing them.
     # So bytes go as bytearrays, and an empty column is left out.
+    ids, *other_columns = block
     columns: dict[str, Iterable[Any]] = {}
-    for name, column in zip(types, block, strict=True):
+    for name, column in zip(list(types)[1:], other_columns, strict=True):
         is_empty = column[0] is None and set(column) == {None}
         if not is_empty:
             columns[name] = map(bytearray, column) if types[name] == "bytea" else column
     width = len(columns)
-    cells: list[Any] = [None] * (width * len(block[0]))  # Row after row.
+    cells: list[Any] = [None] * (width * len(ids))  # Row after row.
     for place, column_cells in enumerate(columns.values()):
         cells[place::width] = column_cells
-    most_rows = min(_MOST_VALUES, driver.getlimit(sqlite3.SQLITE_LIMIT_VARIABLE_NUMBER)) // width
-    row_marks = f"({','.join('?' * width)})"
-    for start in range(0, len(cells), most_rows * width):
-        values = cells[start : start + most_rows * width]
-        marks = ",".join([row_marks] * (len(values) // width))
-        driver.execute(f"INSERT INTO {table} ({', '.join(columns)}) VALUES {marks}", values)
+    most_rows = min(_MOST_VALUES, driver.getlimit(sqlite3.SQLITE_LIMIT_VARIABLE_NUMBER) - 1) // width
+    marks = ",?" * width
+    for start in range(0, len(ids), most_rows):
+        values = cells[start * width : (start + most_rows) * width]
+        # A row with NULL for its id gets the next one, which saves SQLite a search for its place.
+        rows = f"(?{marks})" + f",(NULL{marks})" * (len(values) // width - 1)
+        driver.execute(f"INSERT INTO {table} (id, {', '.join(columns)}) VALUES {rows}", [ids[start], *values])
 
 
 def insert_rows(connection: Connection, table: str, types: Mapping[str, str], blocks: Iterable[Columns]) -> None:
     """Insert blocks of columns in each driver's quickest way. PostgreSQL stores one block while the next is made.
 
-    `types` gives each column's name and its type in PostgreSQL.
+    `types` gives each column's name and its type in PostgreSQL. The first column is `id`. Its numbers must count up
+    by one, and be higher than any in the table.
     """
     driver: Any = connection.connection.driver_connection
     if isinstance(driver, sqlite3.Connection):
