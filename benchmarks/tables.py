@@ -15,7 +15,7 @@ BLUE = Path(str(files("huegate.examples") / "blue.toml"))
 
 
 def spectra(count: int, spread: float = 0.08, seed: int = 3) -> FloatArray:
-    """Return simulated spectra of the standard `BLUE`, in percent. At the usual spread, some fail."""
+    """Return simulated spectra of the standard `BLUE`, in percent. At the usual spread, nearly all fail."""
     return BLUE_PAINT.lot(np.random.default_rng(seed), count, spread)
 
 

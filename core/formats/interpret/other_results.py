@@ -1,6 +1,7 @@
 """Completing what each sample has besides its color, from what the file says of all its samples."""
 
 from dataclasses import replace
+from operator import attrgetter
 
 from huegate.core.formats.parsing.decimals import decimal_mark, in_english
 from huegate.core.formats.survey.draft import Block, Draft
@@ -53,7 +54,7 @@ def add_keywords(draft: Draft) -> None:
 def with_others(readings: Readings) -> Readings:
     """Return the readings with their labels' other results in their batches too, where metrics can read them."""
     labels = readings.labels
-    if not any(label.others for label in labels):
+    if not any(map(attrgetter("others"), labels)):
         return readings
     batches = [
         Placed(rows, batch.with_others([labels[row].others for row in rows.tolist()]))

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
+from operator import attrgetter
 
 import numpy as np
 
@@ -90,7 +91,7 @@ def merged(batches: Iterable[Placed]) -> list[Placed]:
 def _in_file_order(draft: Draft, batches: dict[Block, Batch]) -> tuple[list[Label], list[Placed]]:
     """Return the labels and batches of the good rows. Readers add rows block by block, not line by line."""
     kept = np.sort(np.concatenate([block.rows for block in batches]))
-    lines = np.array([label.line for label in draft.labels])
+    lines = np.fromiter(map(attrgetter("line"), draft.labels), np.intp)
     order = kept[np.argsort(lines[kept], kind="stable")]
     positions = np.empty(len(draft.labels), np.intp)
     positions[order] = np.arange(len(order))

@@ -267,15 +267,21 @@ def _shapes(texts: Sequence[str]) -> list[str]:
     return shapes if len(shapes) == len(texts) else list(map(shape, texts))
 
 
+def _is_one_series(texts: Sequence[str]) -> bool:
+    if len(set(texts[: 4 * _SERIES])) <= _SERIES:
+        return False
+    first = shape(texts[0])
+    return "\0" not in first and shape("\0".join(texts)) + "\0" == f"{first}\0" * len(texts)
+
+
 def findings(texts: Sequence[str], look: Callable[[str], T]) -> dict[str, T]:
     """Return what `look` finds in each text, for the texts in which it finds anything.
 
     Many texts of one shape are a numbered series. If `look` finds nothing in one of them, the rest are passed over.
     """
-    shapes = _shapes(texts)
-    is_one_series = shapes.count(shapes[0]) == len(shapes) and len(set(texts[: 4 * _SERIES])) > _SERIES
-    if is_one_series and not look(texts[0]):
+    if _is_one_series(texts) and not look(texts[0]):
         return {}
+    shapes = _shapes(texts)
     shape_of = dict(zip(texts, shapes, strict=True))
     example_of = dict(zip(shapes, texts, strict=True))
     series = [form for form, count in Counter(shape_of.values()).items() if count > _SERIES]

@@ -16,6 +16,7 @@ from huegate.core.messages import message
 
 HEAD_RECORDS = 300  # The first table must begin within this many lines that are not empty.
 _LINES_PER_PEEK = 16
+_SAMPLED_CHARACTERS = 500_000  # From these, the number of a longer text's lines is estimated.
 
 
 class LineBlock(NamedTuple):
@@ -54,7 +55,10 @@ def split_records(draft: Draft, text: Iterable[str], separator: str, first_line:
 
 
 class Records:
-    """A stream of records. `separator` is that of a text. A sheet has none, and its cells cannot slip sideways."""
+    """A stream of records. `separator` is that of a text. A sheet has none, and its cells cannot slip sideways.
+
+    `total_lines` is only for showing progress, and may be an estimate.
+    """
 
     def __init__(self, draft: Draft, records: Iterable[Record], total_lines: int, separator: str | None = None) -> None:
         self.draft = draft
@@ -67,7 +71,8 @@ class Records:
 
     @classmethod
     def of_text(cls, draft: Draft, text: str, separator: str) -> "Records":
-        total_lines = text.count("\n") + 1
+        start = text[:_SAMPLED_CHARACTERS]
+        total_lines = (start.count("\n") + 1) * len(text) // max(len(start), 1)
         if separator == " " or '"' in text:
             return cls(draft, split_records(draft, lines(text), separator), total_lines, separator)
         records = cls(draft, (), total_lines, separator)

@@ -113,7 +113,7 @@ class RowReader:
             rows = [cells for _, cells in block]
             texts = _cells_in(rows, self.columns)
             self._add(lines, rows, to_numbers(texts).reshape(len(rows), -1), has_units=may_have_units(texts))
-            self.draft.progress("Reading", lines[-1] / total_lines)
+            self.draft.progress("Reading", min(lines[-1] / total_lines, 1))
 
     def read_plain(self, first_line: int, texts: Sequence[str], separator: str) -> bool:
         """Add lines that have no quotes, many times faster. If any line has a flaw, add none and return False."""

@@ -79,7 +79,9 @@ def _prepared(text: str) -> tuple[str, Sequence[str]]:
     elif _is_aligned(text):
         text = _GAP.sub("\t", re.sub(r"(?m)^ +| +$", "", text))
     if text.lstrip().startswith(("#", "%", '"')):
-        text = _with_headings_over_columns(text[:HEAD_CHARACTERS]) + text[HEAD_CHARACTERS:]
+        head = _with_headings_over_columns(text[:HEAD_CHARACTERS])
+        if head != text[:HEAD_CHARACTERS]:  # A large text is slow to copy.
+            text = head + text[HEAD_CHARACTERS:]
     if '="' in text[:HEAD_CHARACTERS]:
         text = _KEPT_AS_TEXT.sub(r"\1", text)
     return text, [separator for separator in separators if separator in text[:1_000_000]]

@@ -5,6 +5,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import UTC, datetime, tzinfo
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
@@ -94,7 +95,7 @@ def add_outline(session: Session, submission: Submission, labels: Sequence[Label
     """Store the outline of a new submission, and return when each of its readings was taken."""
     stated = [label.measured_at for label in labels]
     seconds = seconds_taken(stated, zone_in(session) if any(stated) else None, first_recorded(submission))
-    _INSERT(session, **_outline(submission, seconds, (label.others for label in labels)))
+    _INSERT(session, **_outline(submission, seconds, filter(None, map(attrgetter("others"), labels))))
     return seconds
 
 
