@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
-from sqlalchemy import ColumnElement, bindparam, func, select
+from sqlalchemy import ColumnElement, Select, bindparam, func, select
 from sqlalchemy.orm import Session
 
 from huegate.core.messages import Message, message
@@ -29,7 +29,8 @@ _HELD_BACK = message("cause.held_back", "pieces held back although they passed")
 _WITHDRAWN = message("cause.withdrawn", "withdrawn after its release")
 _OF_DECISIONS = {words.code: words for words in (_REJECTED, _HELD_BACK, _WITHDRAWN)}
 _LARGE_FILE = 5000  # Readings. Of more, the database chooses among the failed ones.
-_IS_FAILED = Result.id.between(bindparam("first"), bindparam("last")), Result.verdict == bindparam("verdict")
+_HAS_VERDICT = Result.verdict == bindparam("verdict")
+_IS_FAILED = Result.id.between(bindparam("first"), bindparam("last")), _HAS_VERDICT
 _FAILED = Prepared(select(Result.id, Result.ranks).where(*_IS_FAILED).order_by(Result.id))
 _READINGS = (
     select(Measurement.__table__, Sample.id.label("sample_id"), Sample.reading, Sample.others)
@@ -68,13 +69,25 @@ def has_cause(key: str) -> ColumnElement[bool]:
     return func.replace(LotSummary.causes, f"\n{key}\t", "") != LotSummary.causes
 
 
+def _first_of_each_pattern(stretch_size: int) -> Select[int]:
+    """Return the query of the first failed reading with each pattern of verdicts, in each stretch of so many ids.
+
+    GROUP BY would sort all the readings, which takes longer.
+    """
+    start = (Result.id // stretch_size * stretch_size).label("start")
+    patterns = select(start, Result.ranks).where(*_IS_FAILED).distinct().subquery()
+    in_stretch = Result.id.between(patterns.c.start, patterns.c.start + stretch_size - 1)
+    # The first stretch may begin in an earlier submission. "+ 0" keeps the database from searching by this bound.
+    is_own = Result.id + 0 >= bindparam("first")
+    first = select(func.min(Result.id)).where(in_stretch, is_own, _HAS_VERDICT, Result.ranks == patterns.c.ranks)
+    return select(first.scalar_subquery()).select_from(patterns)
+
+
 def _failed_ids(session: Session, samples: range, left_out: Collection[int] = ()) -> list[int]:
     """Return a submission's failed readings. Of very many, return an even spread of each pattern of verdicts."""
     failed = {"first": samples[0], "last": samples[-1], "verdict": Verdict.FAIL.value}
     if len(samples) > _LARGE_FILE and not left_out:
-        stretch = Result.id // (len(samples) // _PER_FILE)
-        first_of_each = select(func.min(Result.id)).where(*_IS_FAILED).group_by(stretch, Result.ranks)
-        return list(session.connection().scalars(first_of_each, failed))
+        return list(session.connection().scalars(_first_of_each_pattern(len(samples) // _PER_FILE), failed))
     by_ranks = defaultdict(list)
     for sample_id, ranks in _FAILED(session, **failed):
         if sample_id not in left_out:
