@@ -77,3 +77,8 @@ def view_in(fields: Fields) -> View | None:
 
 def not_a_specular_mode(text: str) -> InputError:
     return InputError(message("spec_file.bad_specular", 'specular must be SCI or SCE, not "{value}".', value=text))
+
+
+def with_angle(code: str, angle: str | None) -> str:
+    """Return the code of one angle of a standard that was read at several."""
+    return f"{code} {angle}" if angle else code

@@ -1,6 +1,6 @@
 """Noticing the events of a write, from its audit entries and from the summaries of lots before and after it.
 
-A write that causes no event makes no query here. One that does makes a single query in a lab that has no alerts.
+A write that causes no event makes no query here. One that does makes a single query if every alert is off.
 """
 
 import logging

@@ -9,14 +9,8 @@ from huegate.core.messages import Message, message
 from huegate.specs.actor import Actor, Role
 from huegate.specs.decisions.acting import lot_to_act_on
 from huegate.specs.errors import Conflict, NotFound
-from huegate.specs.lots.intake.linking import (
-    add_link,
-    is_linked,
-    link_to_sources,
-    lots_called,
-    source_names,
-    the_one_source,
-)
+from huegate.specs.lots.intake.linking import add_link, is_linked, link_to_sources, lots_called, the_one_source
+from huegate.specs.lots.intake.source_names import source_names
 from huegate.specs.lots.record.links import SourceLink, descendant_ids, links_where
 from huegate.specs.lots.record.loading import lot_records
 from huegate.specs.lots.record.lot import LotRecord

@@ -23,7 +23,8 @@ from huegate.core.tolerance.specification import Lab, Specification, finite_lab
 from huegate.core.tolerance.verdict import Verdict
 from huegate.specs.errors import Conflict
 from huegate.specs.lots.record.lot import LotRecord
-from huegate.specs.lots.record.notes import Attachment, attachment_of
+from huegate.specs.lots.record.note_queries import attachment_of
+from huegate.specs.lots.record.notes import Attachment
 from huegate.specs.lots.tables.notes import LotNote
 from huegate.specs.lots.views.clouds import cloud_of
 from huegate.specs.lots.views.loading import lot_view

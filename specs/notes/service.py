@@ -18,7 +18,8 @@ from huegate.specs.instruments.register import get_instrument
 from huegate.specs.lots.identity import NamedLot
 from huegate.specs.lots.intake.routing import Upload
 from huegate.specs.lots.record.lot import LotRecord
-from huegate.specs.lots.record.notes import Attachment, Note, attachment_of, notes_by_lot, notes_where
+from huegate.specs.lots.record.note_queries import attachment_of, notes_by_lot, notes_where
+from huegate.specs.lots.record.notes import Attachment, Note
 from huegate.specs.lots.tables.models import OriginalFile
 from huegate.specs.lots.tables.notes import AttachmentRow, LotNote, NoteRow
 from huegate.specs.lots.views.loading import lot_view

@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 from huegate.specs.lots.identity import NamedLot, lots_where
 from huegate.specs.lots.record.links import descendant_ids
-from huegate.specs.lots.record.shipments import Shipment, shipments_by_lot
+from huegate.specs.lots.record.shipment_queries import shipments_by_lot
+from huegate.specs.lots.record.shipments import Shipment
 from huegate.specs.lots.tables.models import Lot
 from huegate.specs.storage.database import Database
 from huegate.specs.storage.paging import in_batches

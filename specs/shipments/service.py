@@ -24,7 +24,8 @@ from huegate.specs.decisions.seals import checked_digest
 from huegate.specs.errors import Conflict, NotFound
 from huegate.specs.jobs.pause import paused_since
 from huegate.specs.lots.intake.retries import earlier_answer, keep_answer
-from huegate.specs.lots.record.shipments import Delivery, Shipment, shipments_by_lot
+from huegate.specs.lots.record.shipment_queries import shipments_by_lot
+from huegate.specs.lots.record.shipments import Delivery, Shipment
 from huegate.specs.lots.tables.shipments import ShipmentCancellation, ShipmentRow
 from huegate.specs.lots.views.loading import lot_view
 from huegate.specs.lots.views.lot import LotView

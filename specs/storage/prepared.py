@@ -10,7 +10,7 @@ from collections import namedtuple
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, Generic, NamedTuple, TypeVar
 
-from sqlalchemy import ColumnElement, Connection, Delete, Dialect, Insert, Select, select
+from sqlalchemy import ColumnElement, Connection, Delete, Dialect, Insert, Select, literal_column, select, table
 from sqlalchemy.orm import Session
 
 from huegate.specs.storage.base import Base
@@ -91,6 +91,14 @@ class Prepared:
                 self(session, **values)
         elif rows:
             session.connection().execute(self._statement, rows)
+
+
+def any_row(table_name: str) -> Prepared:
+    """Return a query that finds something if the table has a row.
+
+    It needs no model. So a command can ask whether the lab uses a part of Huegate, before it imports that part.
+    """
+    return Prepared(select(literal_column("1")).select_from(table(table_name)).limit(1))
 
 
 class Lookup(Generic[R]):

@@ -19,7 +19,7 @@ from huegate.core.readings.by_view import differing_keys, shared_settings, view_
 from huegate.core.readings.collection import Label, Problem, Readings
 from huegate.core.readings.document import reading_document
 from huegate.core.readings.setup import SETTINGS
-from huegate.core.readings.views import View
+from huegate.core.readings.views import View, with_angle
 from huegate.core.tolerance.files.spec_file import parse_specification, specification_document
 from huegate.core.tolerance.files.spreadsheet_row import criteria_in, row_document
 from huegate.core.tolerance.files.view_rows import holds_for, merged_document, named_view
@@ -254,11 +254,6 @@ def marked_standards(readings: Readings) -> Readings:
     all_are_standards = all(map(_is_a_listed_standard, labels)) or not any(label.standard for label in labels)
     marked = [label._replace(is_standard=all_are_standards or label.name == label.standard) for label in labels]
     return replace(readings, labels=marked)
-
-
-def with_angle(code: str, angle: str | None) -> str:
-    """Return the code of one angle of a standard that was read at several."""
-    return f"{code} {angle}" if angle else code
 
 
 def _rows_by_code(readings: Readings) -> dict[str, list[Item]]:

@@ -6,7 +6,6 @@ from datetime import datetime
 from sqlalchemy.orm import Session
 
 from huegate.core.errors import InputError
-from huegate.core.fields import clean
 from huegate.core.messages import Message, joined, message
 from huegate.specs.errors import Conflict
 from huegate.specs.lots.identity import NamedLot, namesakes, not_in_error, numbered
@@ -18,18 +17,7 @@ from huegate.specs.lots.tables.links import LinkRow
 from huegate.specs.lots.views.lot_status import lot_status
 from huegate.specs.storage.journal import Journal
 
-_MOST_SOURCES = 200  # That are named at once.
 _MOST_LISTED = 20
-
-
-def source_names(given: Sequence[str]) -> list[str]:
-    """Return each name once. An empty name is refused, since a script may have lost a source by it."""
-    names = list(dict.fromkeys(map(clean, given)))
-    if "" in names:
-        raise InputError(message("link.no_name", "name the lot that this lot was made from."))
-    if len(names) > _MOST_SOURCES:
-        raise InputError(message("link.too_many", "name at most {most} sources at once.", most=_MOST_SOURCES))
-    return names
 
 
 def lots_called(session: Session, name: str) -> list[NamedLot]:

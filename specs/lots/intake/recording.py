@@ -24,20 +24,20 @@ from huegate.specs.lots.intake.round_order import doubt_about_new_round, earlier
 from huegate.specs.lots.intake.rounds import LotSoFar, add_round, check_purpose, is_present_change, lot_so_far
 from huegate.specs.lots.intake.routing import Judged
 from huegate.specs.lots.intake.writing import StoredFile, same_readings, store_file, stored_file_id
-from huegate.specs.lots.record.loading import lot_records
 from huegate.specs.lots.tables.models import COUNTED, Submission
 from huegate.specs.lots.tables.outcomes import Void
+from huegate.specs.lots.views.loading import lot_view
 from huegate.specs.lots.views.lot_status import lot_status
-from huegate.specs.measuring.open_readings import has_open_readings
 from huegate.specs.standards.queries import judging_id
 from huegate.specs.storage.base import to_json
 from huegate.specs.storage.journal import Journal
-from huegate.specs.storage.prepared import Lookup
+from huegate.specs.storage.prepared import Lookup, any_row
 
 _WITH_FILE = Lookup(
     Submission, Submission.lot_id == bindparam("lot_id"), Submission.file_id == bindparam("file_id"), COUNTED
 )
 _VOIDS = Lookup(Void, Void.submission_id == bindparam("submission_id"))
+_ANY_LOGGED_READING = any_row("logged_readings")
 
 
 class _LotIsClosed(Exception):
@@ -89,8 +89,7 @@ def _has_something_to_hide(session: Session, lot_id: int, so_far: LotSoFar) -> b
         return True
     if not so_far.candidates:
         return False
-    (lot,) = lot_records(session, [lot_id])
-    return any(not candidate.verdict.acceptable for candidate in lot.final.candidates or ())
+    return any(not candidate.verdict.acceptable for candidate in lot_view(session, lot_id).final.candidates or ())
 
 
 @dataclass
@@ -300,7 +299,11 @@ def _concerns_the_log(journal: Journal, parts: Sequence[Judged]) -> bool:
     if any(part.judgement.readings.format == CAPTURED for part in parts):
         return True
     by_a_person = not any(part.facts.by_file for part in parts)
-    return by_a_person and has_open_readings(journal.session, journal.actor.name, journal.now)
+    if not by_a_person or not _ANY_LOGGED_READING(journal.session):
+        return False
+    from huegate.specs.measuring.open_readings import has_open_readings
+
+    return has_open_readings(journal.session, journal.actor.name, journal.now)
 
 
 def record(

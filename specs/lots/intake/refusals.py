@@ -11,7 +11,7 @@ from huegate.specs.lots.intake.incidents import NewIncident, RefusedReadings, wo
 from huegate.specs.lots.intake.routing import Judged
 from huegate.specs.lots.record.counts import verdict_of
 from huegate.specs.lots.record.joined import counts_if_added
-from huegate.specs.lots.record.loading import lot_records
+from huegate.specs.lots.views.loading import lot_view
 
 
 def _kept_and_held() -> Message:
@@ -20,8 +20,7 @@ def _kept_and_held() -> Message:
 
 def late_readings(session: Session, lot: NamedLot, judged: Judged, options: ReadOptions) -> NewIncident:
     """Return the incident of readings that were sent to a closed lot. They hold the lot, unless they would pass."""
-    (record,) = lot_records(session, [lot.id])
-    counts = counts_if_added(session, record.final.submission_ids, judged.judgement)
+    counts = counts_if_added(session, lot_view(session, lot.id).final.submission_ids, judged.judgement)
     said = message(
         "exception.late_readings",
         "{file} came after the lot was signed. Its readings give: {counts}.",

@@ -20,8 +20,8 @@ from huegate.specs.errors import Conflict
 from huegate.specs.lots.facts import Change, change_stated_by
 from huegate.specs.lots.identity import NamedLot
 from huegate.specs.lots.intake.routing import Judged
+from huegate.specs.lots.record.from_rows import round_start
 from huegate.specs.lots.record.joined import MOST_CANDIDATES
-from huegate.specs.lots.record.loading import round_start
 from huegate.specs.lots.record.rounds import FIRST_ROUND, RoundStart
 from huegate.specs.lots.tables.models import COUNTED, ROUND_STANDS, OriginalFile, Round, Sample, Submission
 from huegate.specs.storage.base import to_json

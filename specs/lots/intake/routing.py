@@ -15,7 +15,7 @@ from huegate.core.formats.read import Rereader
 from huegate.core.messages import Message, counted, joined, message
 from huegate.core.messages.controls import flag
 from huegate.core.readings.collection import Label, Problem, Readings
-from huegate.core.tolerance.files.library import with_angle
+from huegate.core.readings.views import with_angle
 from huegate.core.tolerance.judging.judge import Judgement, judge_parts
 from huegate.core.tolerance.judging.selection import listed, samples_for
 from huegate.specs.errors import NotFound
@@ -25,7 +25,6 @@ from huegate.specs.lots.facts import LotFacts
 from huegate.specs.lots.intake.split_by_lot import Destination, Share, grouped, shares_of
 from huegate.specs.standards.nearest import with_mix_up_warnings
 from huegate.specs.standards.queries import Version, judging_version
-from huegate.specs.standards.sharing import shared_version
 from huegate.specs.suppliers.register import supplier_key
 
 # Only to find out which standards a file names.
@@ -161,6 +160,14 @@ def reader_of(upload: Upload, options: ReadOptions, session: Session, progress: 
     return Rereader(upload.content, upload.name, with_layouts(session, options), progress)
 
 
+def _version_finder(session: Session, sender: str | None) -> Callable[[str], Version]:
+    if not sender:
+        return partial(judging_version, session)
+    from huegate.specs.standards.sharing import shared_version  # Only here, since it loads the models of accounts.
+
+    return partial(shared_version, session, sender)
+
+
 def route(
     upload: Upload,
     to: Destination,
@@ -175,7 +182,7 @@ def route(
     A supplier's file finds only the standards that are shared with it, and none of the lab's instruments.
     """
     sender = to.facts.sender
-    find = partial(shared_version, session, sender) if sender else partial(judging_version, session)
+    find = _version_finder(session, sender)
     register = [] if sender else register_in(session)
     if to.standard:
         version = find(to.standard)

@@ -18,11 +18,11 @@ from huegate.specs.actor import Actor, Outsider, Role
 from huegate.specs.lab.zone import day_of
 from huegate.specs.lots.facts import LotFacts
 from huegate.specs.lots.intake.incidents import writing_readings
-from huegate.specs.lots.intake.linking import source_names, with_sources
 from huegate.specs.lots.intake.receipts import Receipt
 from huegate.specs.lots.intake.recording import record
 from huegate.specs.lots.intake.retries import earlier_answer, keep_answer
 from huegate.specs.lots.intake.routing import Judged, Upload, reader_of, route
+from huegate.specs.lots.intake.source_names import source_names
 from huegate.specs.lots.intake.split_by_lot import Destination
 from huegate.specs.lots.views.lot_status import lot_status
 from huegate.specs.standards.nearest import mix_ups
@@ -126,6 +126,8 @@ def submit(
             return earlier
         receipts = record(journal, parts, options, progress)
         if sources:
+            from huegate.specs.lots.intake.linking import with_sources
+
             receipts = with_sources(journal, receipts, sources, with_change=all(part.facts.change for part in parts))
         if key:
             kept = [vars(receipt) | {"status": None} for receipt in receipts]  # The lot may change before a retry.

@@ -9,82 +9,26 @@ from typing import Any, TypeVar
 from sqlalchemy import ColumnElement, select
 from sqlalchemy.orm import Session, defer
 
-from huegate.core.tolerance.verdict import Verdict
-from huegate.specs.lots.facts import LotFacts, Origin, change_of, stored_values
 from huegate.specs.lots.identity import lots_where
 from huegate.specs.lots.record.decisions import Decision, Disposition, Review, Signature
 from huegate.specs.lots.record.division import Division
+from huegate.specs.lots.record.from_rows import round_start, summary_of, voided
 from huegate.specs.lots.record.incidents import IncidentView
 from huegate.specs.lots.record.joined import candidates_in, joined_in
 from huegate.specs.lots.record.links import links_by_lot
 from huegate.specs.lots.record.lot import LotRecord
-from huegate.specs.lots.record.notes import notes_by_lot
+from huegate.specs.lots.record.note_queries import notes_by_lot
 from huegate.specs.lots.record.rejected_files import NOT_MADE_GOOD, of_final_round
 from huegate.specs.lots.record.rounds import FIRST_ROUND, RoundStart, RoundView
-from huegate.specs.lots.record.shipments import shipments_by_lot
+from huegate.specs.lots.record.shipment_queries import shipments_by_lot
 from huegate.specs.lots.record.submissions import Moved, SubmissionSummary, Voided
-from huegate.specs.lots.tables.models import (
-    COUNTS,
-    ROUND_STANDS,
-    Incident,
-    Lot,
-    Move,
-    MovedRound,
-    Rejection,
-    Round,
-    Submission,
-)
+from huegate.specs.lots.tables.models import ROUND_STANDS, Incident, Lot, Move, MovedRound, Rejection, Round, Submission
 from huegate.specs.lots.tables.outcomes import DispositionRow, ReleaseReview, SignatureRow, Void
 from huegate.specs.standards.models import Standard, StandardVersion
 from huegate.specs.standards.versions import lab_of
 from huegate.specs.storage.stored_messages import message_in, messages_in
 
 R = TypeVar("R", DispositionRow, SignatureRow, ReleaseReview, Rejection, Incident, MovedRound)
-
-
-def voided(row: Void) -> Voided:
-    return Voided(
-        sample_id=row.sample_id,
-        verdict=Verdict(row.verdict),
-        sample_verdict=Verdict(row.sample_verdict or row.verdict),
-        conditional=row.conditional,
-        reason=row.reason,
-        remeasured_in=row.remeasured_in,
-        coverage=json.loads(row.coverage) if row.coverage else None,
-        created_at=row.created_at,
-        created_by=row.created_by,
-    )
-
-
-def summary_of(row: Submission, version_number: int, voids: Sequence[Voided]) -> SubmissionSummary:
-    return SubmissionSummary(
-        id=row.id,
-        lot_id=row.lot_id,
-        file_name=row.file_name,
-        version_id=row.version_id,
-        version_number=version_number,
-        reading_counts={verdict: getattr(row, column.key) for verdict, column in COUNTS.items()},
-        conditional_passes=row.conditional_passes,
-        conditional_fails=row.conditional_fails,
-        flagged=row.flagged,
-        skipped_rows=len(json.loads(row.skipped)),
-        voids=tuple(voids),
-        samples=range(row.first_sample_id, row.first_sample_id + row.sample_count),
-        round_id=row.round_id,
-        facts=LotFacts(
-            values=stored_values(row),
-            candidates=bool(row.candidates),
-            sender=row.sender,
-            origin=Origin(by=row.first_by, at=row.first_at) if row.first_by and row.first_at else None,
-        ),
-        coverage=json.loads(row.coverage) if row.coverage else None,
-        stored_notes=row.notes,
-        stored_options=row.options,
-        joins=bool(row.joins),
-        joined=(),
-        created_at=row.created_at,
-        created_by=row.created_by,
-    )
 
 
 def _disposition(row: DispositionRow) -> Disposition:
@@ -131,19 +75,6 @@ def _incident(row: Incident) -> IncidentView:
         file_name=row.file_name,
         sha256=row.sha256,
         sender=row.sender,
-        created_at=row.created_at,
-        created_by=row.created_by,
-    )
-
-
-def round_start(row: Round) -> RoundStart:
-    return RoundStart(
-        id=row.id,
-        place=row.first_id or row.id,
-        change=change_of(row),
-        by_file=row.by_file,
-        caution=message_in(row.message, row.caution) if row.caution else None,
-        first_at=row.first_at or row.created_at,
         created_at=row.created_at,
         created_by=row.created_by,
     )

@@ -7,14 +7,16 @@ from sqlalchemy.orm import Session
 
 from huegate.core.messages import message
 from huegate.specs.errors import NotFound
-from huegate.specs.lots.gate.context import GateContext
-from huegate.specs.lots.gate.find import exceptions_of
-from huegate.specs.lots.record.loading import lot_records
 from huegate.specs.lots.views.lot import LotView
 
 
 def lot_views(session: Session, lot_ids: Sequence[int]) -> list[LotView]:
     """Return the lots with these ids, in this order."""
+    # Only here, because a submission to a plain lot loads no lot.
+    from huegate.specs.lots.gate.context import GateContext
+    from huegate.specs.lots.gate.find import exceptions_of
+    from huegate.specs.lots.record.loading import lot_records
+
     records = lot_records(session, lot_ids)
     context = GateContext(session, records)
     return [

@@ -11,8 +11,8 @@ from huegate.core.readings.collection import Problem
 from huegate.specs.errors import NotFound
 from huegate.specs.lots.identity import meant, namesakes, numbered, only_lot
 from huegate.specs.lots.intake.routing import Upload
+from huegate.specs.lots.record.from_rows import summary_of, voided
 from huegate.specs.lots.record.joined import joined_with
-from huegate.specs.lots.record.loading import summary_of, voided
 from huegate.specs.lots.record.submissions import SubmissionView
 from huegate.specs.lots.tables.models import (
     COUNTED,

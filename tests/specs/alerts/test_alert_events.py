@@ -257,5 +257,5 @@ def test_a_passing_post_does_not_ask_for_the_alerts(bench, monkeypatch):
 
 def test_a_write_loads_no_library_for_mail_or_http():
     heavy = {"smtplib", "http.client", "cryptography.x509"}
-    code = f"import sys, huegate.specs.after_write; print(*{heavy} & sys.modules.keys())"
+    code = f"import sys, huegate.specs.after_write, huegate.specs.alerts.noticing; print(*{heavy} & sys.modules.keys())"
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split() == []

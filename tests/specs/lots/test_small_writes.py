@@ -13,13 +13,15 @@ from huegate.specs.insight.trends import trend
 from huegate.specs.lots.intake import drift, submit
 from huegate.specs.lots.intake.routing import Upload
 from huegate.specs.lots.intake.split_by_lot import Destination
+from huegate.specs.lots.summaries.causes import _failed_ids, causes_in
+from huegate.specs.lots.summaries.models import LotSummary
 from huegate.specs.lots.views.history import Window
 from huegate.specs.lots.views.queries import get_lot, get_submission
 from huegate.specs.lots.views.samples import all_samples
 from huegate.specs.standards.queries import get_version
 from huegate.specs.standards.service import retire, save_standards
 from huegate.specs.storage.database import Database
-from records import GOOD, ME, send, standard
+from records import GOOD, LOT, ME, send, standard
 from support import spec
 
 HEAD = 'illuminant = "D65"\nobserver = 10\n[measurement]\nspecular = "SCI"'
@@ -109,7 +111,30 @@ def test_reads_in_one_view_agree(db, url):
     assert get_lot(db, lot_id).verdict == "fail"
 
 
-def test_submit_starts_without_the_libraries_that_it_does_not_need():
-    unneeded = {"werkzeug", "babel", "alembic", "sqlalchemy.dialects.postgresql"}
-    code = f"import sys, huegate.cli.lots.submit, huegate.specs.after_write; print(*{unneeded} & sys.modules.keys())"
-    assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "\n"
+def test_the_causes_of_a_large_file_come_from_its_own_readings_and_miss_no_rare_one(db):
+    save_standards(db, ME, [spec('metric = "dL"; max = 1', 'metric = "da"; min = -1; max = 1')])
+    send(db, "name,L,a,b\n" + "".join(f"Green {n},52,15,10\n" for n in range(7)), "Before")
+    rows = [f"P {n},52,{25 if n in (3, 5500) else 20},10\n" for n in range(6000)]
+    lot_id = send(db, "name,L,a,b\n" + "".join(rows), "Large").lot_id
+    with db.read() as session:
+        causes = causes_in(session.get_one(LotSummary, lot_id).causes)
+        chosen = _failed_ids(session, range(8, 6008))
+    assert sorted(chosen) == sorted({8, 8 + 3, 8 + 5500, *range(30, 6008, 30)})
+    assert len(causes) == 2
+
+
+def test_submit_starts_without_the_code_that_a_plain_lot_does_not_need(lab, write):
+    standard(lab)
+    libraries = {"werkzeug", "babel", "alembic", "sqlalchemy.dialects.postgresql"}
+    parts = {"alerts.models", "people.models", "measuring.models", "lots.gate.find", "lots.record.loading"}
+    command = ["submit", str(write("a.csv", LOT)), "--standard", "T-1", "--lot", "L1"]
+    code = f"""
+import sys
+from huegate.cli.main import huegate
+status = huegate({command}, standalone_mode=False)
+print(status, *sys.modules)
+"""
+    printed = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout
+    status, *imported = printed.splitlines()[-1].split()
+    assert (status, "huegate.specs.after_write" in imported) == ("1", True)
+    assert not {*libraries, *(f"huegate.specs.{part}" for part in parts)} & set(imported)
