@@ -35,6 +35,12 @@ _DENIAL = compiled_on_use(
     r"(?:(?:read|measured|under|with|in|at|for|the|illuminant|observer|unter|mit|bei|sous|avec) +)*$"
 )
 _LONGEST_DENIAL = 60
+# A denial just after a fact, as in `D65 not used`. In `D65, not D50` and `D65, not calibrated`, D65 stands.
+_LATER_DENIAL = compiled_on_use(
+    r"(?i)[ :,(-]*(?:(?:illuminant|observer|light|lamp|mode|is|was|were|ist|wurde) +)*"
+    r"((?:not|never|no|nicht|non|pas) +(?:used|applied|selected|available|possible|verwendet|benutzt|verfügbar|möglich"
+    r"|usado|utilizado|utilisé|disponible)|unused|unavailable|disabled)\b"
+)
 _OBSERVERS = {"2": "2", "10": "10", "1931": "2", "1964": "10", "two": "2", "ten": "10"}
 
 
@@ -156,6 +162,14 @@ def _values_meant(fact: str, written: str, strength: Strength) -> dict[str, bool
     return {written: False}
 
 
+def _denied(text: str, match: re.Match[str], written: str) -> str | None:
+    """Return a fact with the words that deny it, or None if no words do."""
+    if before := _DENIAL.search(text, max(match.start() - _LONGEST_DENIAL, 0), match.start()):
+        return f"{before[1]} {written}"
+    after = _LATER_DENIAL.match(text, match.end())
+    return f"{written} {after[1]}" if after else None
+
+
 def _search(text: str, levels: Iterable[str], place: str, strength: Strength) -> tuple[Said, str]:
     """Return the facts that the patterns of these levels find in a text, and the text without those facts."""
     text = tidy(text[:_LONGEST_TEXT])
@@ -166,8 +180,8 @@ def _search(text: str, levels: Iterable[str], place: str, strength: Strength) ->
             for match in pattern.finditer(text):
                 written = match[1] if pattern.groups else match[0]
                 rest[match.start() : match.end()] = " " * len(match[0])
-                denial = _DENIAL.search(text, max(match.start() - _LONGEST_DENIAL, 0), match.start())
-                values = {f"{denial[1]} {written}": False} if denial else _values_meant(fact, written, strength)
+                denied = _denied(text, match, written)
+                values = {denied: False} if denied else _values_meant(fact, written, strength)
                 values_by_fact.setdefault(fact, {}).update(values)
     said = tuple(
         Statement(fact, tuple(values), place, strength, understood=all(values.values()))
@@ -284,7 +298,8 @@ def stated(fact: str, text: str, place: str = "") -> Said:
     if fact == "instrument":
         return _instrument(text, place)
     first_word, _, _ = text.partition(" ")
-    said = () if _DENIAL.match(f"{first_word} ") else _said_about(fact, text, place)
+    is_denied = _DENIAL.match(f"{first_word} ") or _LATER_DENIAL.match(text, len(first_word))
+    said = () if is_denied else _said_about(fact, text, place)
     if fact == "lab_scale" and values_of(said, fact) == ("other",):
         return ()
     if _is_understood(fact, text, said):

@@ -17,7 +17,7 @@ from huegate.core.patterns import compiled_on_use
 from huegate.core.readings.collection import NOTICEABLE, Claim, Label
 from huegate.core.vocabulary.lookup import meaning_of
 
-_DIRECTION = compiled_on_use(r"(?<=\d)[^\d.,]+$")
+_BESIDE_THE_NUMBER = compiled_on_use(r"^\s*(?:>=?|[≥≧＞~≈*!]|ca\.?|over|above|approx\.?)\s*|(?<=\d)[^\d.,]+$")
 _LARGEST = 1e9  # A difference beyond this could overflow when it is squared.
 _CROSSES = ("✗", "✘", "×", "❌")
 
@@ -40,11 +40,11 @@ def _failed_rows(texts: list[str], under_verdict_heading: bool) -> list[int]:
 
 
 def _differences(texts: list[str]) -> FloatArray:
-    """Return a column's numbers, with 0 for a cell that has none. A direction may follow, as in `0.31 darker`."""
+    """Return a column's numbers, with 0 for a cell that has none. `>5` counts as 5, and `0.31 darker` as 0.31."""
     numbers = to_numbers(texts)
     worded = [row for row in np.flatnonzero(np.isnan(numbers)).tolist() if texts[row]]
     if worded:
-        numbers[worded] = to_numbers([_DIRECTION.sub("", texts[row]) for row in worded])
+        numbers[worded] = to_numbers([_BESIDE_THE_NUMBER.sub("", texts[row]) for row in worded])
     return np.nan_to_num(numbers).clip(-_LARGEST, _LARGEST)
 
 

@@ -161,6 +161,11 @@ def as_line_and_column(key, value):
         *((key, "not D65") for key in ("Illuminant", "Light source")),
         ("Observer", "not 10"),
         ("Specular", "not SCI"),
+        *(("Comment", words) for words in ("D65 not used", "D65 was not available", "D65 wurde nicht verwendet")),
+        *(("Comment", words) for words in ("D65/10° not used", "SCI mode disabled", "10° observer not used")),
+        *((key, "D65 (not used)") for key in ("Illuminant", "Light source")),
+        ("Observer", "10 not used"),
+        ("Specular", "SCI not available"),
     ],
 )
 def test_a_hint_at_other_conditions_never_passes(key, value):
@@ -172,6 +177,7 @@ def test_a_hint_at_other_conditions_never_passes(key, value):
     ("key", "value"),
     [
         ("Light", "Light booth 2"),
+        ("Comment", "D65 used but not yet approved"),
         ("Light source", "Pulsed xenon lamp"),
         ("Lamp", "Deuterium / tungsten"),
         ("Method", "A"),
@@ -331,3 +337,10 @@ def test_the_grid_shows_that_a_date_and_a_time_were_used():
     content = f"Date: 2026-03-04\nTime: 10:22\nCreated: 2020-01-01\n{LAB}".encode()
     surveyed = survey_bytes(content, "lot.csv", ReadOptions(), Expectation(D65))
     assert [taken for _, taken in surveyed.layout.lines] == ["date", "time", ""]
+
+
+@pytest.mark.parametrize(
+    ("cell", "passes"), [(">5", False), ("≥ 5.0", False), ("*3.2", False), ("ca. 4", False), ("<5", True), ("-", True)]
+)
+def test_a_difference_with_a_sign_before_it_is_compared_with_the_verdict(cell, passes):
+    assert (outcome(f"Specular: SCI\nname,L,a,b,dE\nP,50,0,0,{cell}\n", SCI) == "pass") == passes
