@@ -170,6 +170,7 @@ def read_xtf(draft: Draft, text: str) -> None:
     margins = Margins(draft)
     label = Label(draft.stem, guessed=True)
     angle_count = "1"
+    said_of_label: Said = ()
     for section in sections(draft, margins, text):
         records = [entry for entry in section.entries if "`" in entry.value]
         short_records = [record.key for record in records if record.value.count("`") < FEWEST_BANDS]
@@ -179,6 +180,9 @@ def read_xtf(draft: Draft, text: str) -> None:
             draft.state(said)
         elif section.name != "MEASUREMENT":
             label = _xtf_section_label(draft, section, label.standard)
+            said_of_label = said
+        else:
+            said += said_of_label
         for record in records:
             first_field, *cells = map(str.strip, record.value.rstrip("` ").split("`"))
             if record.key == "REFL":

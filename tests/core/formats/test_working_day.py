@@ -181,3 +181,10 @@ def test_an_xtf_alternate_is_a_standard_and_the_customers_address_is_not_kept():
 def test_a_mif_tolerance_may_be_a_plain_difference():
     content = f"[STANDARD]\nNAME=GREY\nTOLR=45 DE D50/2 3\n[MEASUREMENT]\nANGL=45 {GREY.replace(',', ' ')}\n"
     assert found(content).labels[0].tolerance == "de76:max=3.0,illuminant=D50,observer=2"
+
+
+def test_what_an_xtf_sample_states_holds_for_its_measurements_and_for_no_others():
+    measurement = "[MEASUREMENT]\nREFL=0`" + "`".join(["40"] * 31) + "\n"
+    content = f"[FILE INFO]\nANGLES=1\n[SAMPLE]\nSpecular=SCE\n{measurement}[SAMPLE]\n{measurement}"
+    readings = found(content)
+    assert [batch.setup.specular for _, batch, _ in readings.each()] == ["SCE", None]
