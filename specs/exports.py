@@ -34,7 +34,7 @@ _MOST_NAMED = 12
 _EXPORTED_FIELDS = [field for field in LOT_FIELDS if field.exported]
 _RELEASED_COLUMNS = (
     *("lot", "standard", "verdict", "samples", "disposition", "signed", "supplier", "number"),
-    *("rounds", "first_verdict", "customer", "order", "last_recorded"),
+    *("rounds", "first_verdict", "customer", "order", "last_recorded", "holds"),
 )
 # Scripts count on the places of the released columns, so a newer field comes after them.
 LOT_COLUMNS = (*_RELEASED_COLUMNS, *(field.key for field in _EXPORTED_FIELDS if field.key not in _RELEASED_COLUMNS))
@@ -140,6 +140,7 @@ def _lot_cells(session: Session, lot: LotView, zone: tzinfo | None) -> dict[str,
         "rounds": len(lot.rounds),
         "first_verdict": lot.rounds[0].verdict.value,
         "last_recorded": lot.last_at.astimezone(zone).isoformat(timespec="minutes"),
+        "holds": str(lot.holds_in_words) or None,
         **{field.key: listed_text(session, lot, field) or None for field in _EXPORTED_FIELDS},
     }
 

@@ -34,7 +34,9 @@ def test_the_command_shows_holds_before_the_password_and_clears_them(held, huega
     for command, status in (("release", 1), ("sign", 2)):
         said = huegate("lot", command, "Grit", "--as", "rita", input=PASSWORD, status=status).stderr
         assert "rejected this lot: <b>Grit</b>" in said.partition("Password")[0]
-    assert len(json.loads(huegate("lot", "list", "--held", "--format", "json").stdout)["lots"]) == 2
+    listed = json.loads(huegate("lot", "list", "--held", "--format", "json").stdout)["lots"]
+    holds = {lot["lot"]: lot["holds"] for lot in listed}
+    assert (len(holds), "rejected this lot: <b>Grit</b>" in holds["Grit"], bool(holds["Out"])) == (2, True, True)
     assert "Cleared for lot Out" in huegate("lot", "accept", "Grit", "Out", "--reason", "Looked into").stderr
     huegate("lot", "release", "Grit", "--as", "rita", input=PASSWORD)
     huegate("lot", "withdraw", "Out", "--reason", "Complaint")
