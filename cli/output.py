@@ -81,6 +81,8 @@ def print_table(headings: Sequence[str], rows: Iterable[Sequence[str]], right: r
 def _cell_text(value: object) -> str:
     if value is None:
         return ""
+    if isinstance(value, bool):
+        return "yes" if value else "no"
     return f"{value:.4g}" if isinstance(value, float) else str(value)
 
 

@@ -1,5 +1,6 @@
 """`huegate suppliers` and `huegate supplier`."""
 
+from collections.abc import Sequence
 from datetime import datetime
 
 import click
@@ -10,12 +11,24 @@ from huegate.specs.actor import system_user
 from huegate.specs.insight.performance import Figures, performance_document, performances
 from huegate.specs.suppliers.register import save_supplier
 
-_FIGURES = ("lots", "first_time_right", "passed_in_the_end", "rounds_per_lot", "dL", "da", "db")
+# Each column, with its format in a table.
+_FIGURES = {
+    "lots": "d",
+    "first_time_right": ".0%",
+    "passed_in_the_end": ".0%",
+    "rounds_per_lot": ".1f",
+    **dict.fromkeys(("dL", "da", "db"), "+z.2f"),
+}
 
 
-def _cells(figures: Figures) -> tuple[float | None, ...]:
+def _cells(figures: Figures, form: str) -> Sequence[object]:
+    """Return the `_FIGURES`: rounded for a table, and else as they are."""
     offset = figures.offset or (None, None, None)
-    return figures.lots, figures.first_time_right, figures.passed_in_the_end, figures.rounds_per_lot, *offset
+    numbers = figures.lots, figures.first_time_right, figures.passed_in_the_end, figures.rounds_per_lot, *offset
+    if form != "table":
+        return numbers
+    pairs = zip(numbers, _FIGURES.values(), strict=True)
+    return [None if number is None else format(number, shown_as) for number, shown_as in pairs]
 
 
 @click.command()
@@ -30,10 +43,10 @@ def suppliers(name: str | None, first: datetime | None, last: datetime | None, f
     if form == "json":
         print_json({}, "suppliers", map(performance_document, records))
     elif name is None:
-        rows = ((record.supplier.name, *_cells(record.whole)) for record in records)
+        rows = ((record.supplier.name, *_cells(record.whole, form)) for record in records)
         print_records(form, "", ["supplier", *_FIGURES], rows)
     else:
-        months = ((code, month, *_cells(figures)) for (code, month), figures in records[0].by_month.items())
+        months = ((code, month, *_cells(figures, form)) for (code, month), figures in records[0].by_month.items())
         print_records(form, "", ["standard", "month", *_FIGURES], months)
 
 

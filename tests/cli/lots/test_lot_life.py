@@ -64,6 +64,8 @@ def test_a_moved_lot_leaves_the_queue_and_the_supplier_s_figures(huegate, submit
     assert sorted(row["lot"] for row in waiting) == ["B-1", "B-2"]
     (mill,) = json.loads(huegate("suppliers", "--format", "json").stdout)["suppliers"]
     assert (mill["supplier"], mill["lots"], mill["first_time_right"]) == ("Mill", 2, 0.5)
+    assert huegate("suppliers").stdout.splitlines()[2].split()[:5] == ["Mill", "2", "50%", "50%", "1.0"]
+    assert "False" not in huegate("lot", "list").stdout
 
 
 def test_one_dip_is_approved_and_the_comments_take_a_page(huegate, submit, tmp_path):
