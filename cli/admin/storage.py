@@ -36,7 +36,9 @@ def upgrade() -> None:
     with closing(Database(upgrade=True)) as database:
         if database.kept:
             note(f"The database as it was is kept in {database.kept}.")
-        click.echo(f"{database} is up to date.")
+        click.echo(
+            f"{database} was upgraded, and is up to date." if database.was_upgraded else f"{database} is up to date."
+        )
 
 
 @db.command("rebuild-lists")

@@ -87,6 +87,7 @@ class Database:
         self._name = name or str(self.path or self.url.render_as_string(hide_password=True))
         self.keys = keys or data_folder()
         self.clock: Callable[[], datetime] = lambda: datetime.now(UTC)
+        self.was_upgraded = False
         self.kept: Path | None = None  # The copy of a SQLite file from before its upgrade.
         self.writers = WriteQueue(WAIT_SECONDS)
         self._thread = _ThreadState()
@@ -99,6 +100,7 @@ class Database:
             self.checkpoint_folder.label()
             if revision != schema.REVISION:
                 self._migrate(is_new=revision is None, upgrade=upgrade)
+                self.was_upgraded = revision is not None
         except BaseException:
             self.close()
             raise

@@ -37,7 +37,8 @@ def test_an_upgrade_is_asked_for_and_backs_the_file_up_first(lab, huegate, monke
     monkeypatch.setattr("huegate.migrations.__file__", str(folder / "__init__.py"))
     monkeypatch.setattr(schema, "REVISION", "next")
     assert "huegate db upgrade" in huegate("standard", "list", status=2).stderr
-    huegate("db", "upgrade")
+    assert "was upgraded" in huegate("db", "upgrade").stdout
+    assert "was upgraded" not in huegate("db", "upgrade").stdout
     assert "T-1" in huegate("standard", "list").stdout
     (kept,) = lab.path.parent.glob("*before-upgrade*.db")
     with closing(sqlite3.connect(kept)) as old:
