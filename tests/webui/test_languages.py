@@ -24,6 +24,12 @@ def catalogue(code, english, translation):
     return f'{head}msgid "{english}"\nmsgstr "{translation}"\n'.encode()
 
 
+@pytest.mark.parametrize(("language", "stop"), [("zh", "。"), ("de", ".")])
+def test_a_sentence_made_of_values_ends_as_the_language_ends_it(client, language, stop):
+    client.post("/account/language", data={"language": language})
+    assert re.search(rf"<footer>Huegate [\d.]+\d{re.escape(stop)} ", client.get("/").text)
+
+
 def test_an_account_follows_the_lab_until_it_chooses(lab, client, signed_in):
     browser = {"Accept-Language": "de"}
     assert language_of(client.get("/", headers=browser)) == "en"

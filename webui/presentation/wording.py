@@ -106,11 +106,17 @@ def _with_messages_in_words(translate: Callable[..., str]) -> Callable[..., str]
     return translated
 
 
+def _full_stop() -> str:
+    """Return the end of a sentence that a template puts together from values."""
+    return readers_language().notation.join("", ["", "."])
+
+
 def install(templates: Environment) -> None:
     templates.add_extension("jinja2.ext.i18n")
     templates.policies["ext.i18n.trimmed"] = True
     templates.install_gettext_callables(gettext, ngettext, newstyle=True)  # type: ignore[attr-defined]
     for name in ("gettext", "ngettext"):
         templates.globals[name] = _with_messages_in_words(templates.globals[name])  # type: ignore[arg-type]
+    templates.globals["full_stop"] = _full_stop
     templates.finalize = page_words
     templates.filters.update(sentence=sentence, lines=lines, join=_join, xmlattr=_xmlattr)
