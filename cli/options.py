@@ -20,7 +20,7 @@ from huegate.core.formats.options import ReadOptions, Scale
 from huegate.core.metrics.parameters import Scope
 from huegate.core.readings.batch import QUANTITIES, Kind
 from huegate.core.readings.lot_fields import FILTER_FIELDS, LOT_FIELDS
-from huegate.core.readings.setup import parse_length
+from huegate.core.readings.path_lengths import parse_length
 from huegate.specs.actor import Actor, system_user
 from huegate.specs.errors import StorageError
 

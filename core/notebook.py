@@ -21,8 +21,8 @@ from huegate.core.metrics.measure_table import parse_measure
 from huegate.core.metrics.parameters import Scope
 from huegate.core.readings.batch import COLUMNS, QUANTITIES, Batch, Kind
 from huegate.core.readings.collection import Readings
+from huegate.core.readings.path_lengths import parse_length
 from huegate.core.readings.possible import Source, first_objection, source_of
-from huegate.core.readings.setup import parse_length
 from huegate.core.tolerance.judging.measurements import measure_all
 from huegate.core.tolerance.judging.selection import samples_for
 from huegate.core.tolerance.specification import Specification

@@ -49,7 +49,7 @@ with (
     from huegate.core.formats.workbooks import ods, web_page, xls, xlsx, xml_2003  # noqa: F401 (they load late)
     from huegate.core.formats.workbooks.number_formats import formatted, formatted_text
     from huegate.core.formats.workbooks.shown_numbers import as_shown
-    from huegate.core.readings import amounts, grades, others, setup
+    from huegate.core.readings import amounts, grades, others, path_lengths, setup
     from huegate.core.statistics.gauge_file import read_trials
     from huegate.core.tolerance.files.library import Defaults, marked_standards, standards_in
     from huegate.core.tolerance.files.spec_file import load_specification, parse_specification
@@ -118,7 +118,7 @@ TEXT_PARSERS: list[Callable[[str], object]] = [
     others.written,
     lambda text: amounts.parse_amount(text, "the size"),
     amounts.parse_addition,
-    setup.parse_length,
+    path_lengths.parse_length,
     setup.geometry,
     setup.aperture,
     setup.angle,

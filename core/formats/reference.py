@@ -13,7 +13,8 @@ from huegate.core.readings import document
 from huegate.core.readings.batch import QUANTITIES, Batch, Kind
 from huegate.core.readings.by_view import colors_of_one_name, one_for_each_view, read_as
 from huegate.core.readings.collection import Readings
-from huegate.core.readings.setup import Setup, parse_length
+from huegate.core.readings.path_lengths import parse_length
+from huegate.core.readings.setup import Setup
 from huegate.core.readings.views import View
 
 _FILE_KEYS = ("sample", "quantity", "scale", "average", "ignore")

@@ -16,7 +16,7 @@ from huegate.core.names import name_key
 from huegate.core.readings import grades
 from huegate.core.readings.colors import Colors
 from huegate.core.readings.others import Others, Written, as_read, is_no_value, same_unit, unit_under, written
-from huegate.core.readings.setup import cell_label
+from huegate.core.readings.path_lengths import cell_label
 
 NOT_GIVEN = message("as_read.not_given", "no value was given for it")
 _SAME_CELL_TOLERANCE = 0.005  # Relative: 5¼ in is written as 133, 133.35 and 133.4 mm.

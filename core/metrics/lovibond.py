@@ -14,7 +14,7 @@ from huegate.core.metrics.parameters import cell, definition
 from huegate.core.metrics.registry import LOVIBOND, Group, Needs, Values, values
 from huegate.core.metrics.series import graded, max_offset, water
 from huegate.core.readings.colors import Colors
-from huegate.core.readings.setup import OIL_CELL
+from huegate.core.readings.path_lengths import OIL_CELL
 from huegate.core.scales.glasses import GAMUT, Match, built_in
 from huegate.core.scales.series import published_series
 

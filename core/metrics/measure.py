@@ -20,7 +20,7 @@ from huegate.core.readings.batch import COLUMNS, Batch, Kind
 from huegate.core.readings.colors import Colors
 from huegate.core.readings.grades import GLASSES
 from huegate.core.readings.others import Others
-from huegate.core.readings.setup import cell_label
+from huegate.core.readings.path_lengths import cell_label
 from huegate.core.readings.views import View
 
 REFRACTIVE_INDEX = number("refractive_index", message("parameter.refractive_index", "Refractive index"), within=(1, 3))

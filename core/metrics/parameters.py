@@ -14,7 +14,7 @@ from huegate.core.messages import Message, message, verbatim
 from huegate.core.messages.controls import control
 from huegate.core.readings.batch import Batch
 from huegate.core.readings.document import reading_document
-from huegate.core.readings.setup import parse_length
+from huegate.core.readings.path_lengths import parse_length
 
 REQUIRED: Any = object()
 

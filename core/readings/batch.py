@@ -13,8 +13,10 @@ from huegate.core.color.conditions import Conditions
 from huegate.core.color.surface import bandpass_corrected
 from huegate.core.color.weights import COVERED
 from huegate.core.messages import Message, figures, joined, message, verbatim
+from huegate.core.readings.calibration import Calibration
 from huegate.core.readings.others import Others
-from huegate.core.readings.setup import Calibration, Setup, in_cell_label
+from huegate.core.readings.path_lengths import in_cell_label
+from huegate.core.readings.setup import Setup
 
 
 class Kind(StrEnum):

@@ -16,7 +16,7 @@ from huegate.core.color.weights import interpolation, weights, white_point
 from huegate.core.errors import Unavailable
 from huegate.core.messages import Audience, Message, message
 from huegate.core.readings.batch import Batch, Kind, Repeats
-from huegate.core.readings.setup import cell_label
+from huegate.core.readings.path_lengths import cell_label
 
 T = TypeVar("T")
 Notes = dict[str, None]  # An ordered set of messages.

@@ -12,8 +12,8 @@ from huegate.core.errors import InputError
 from huegate.core.fields import Document, Fields, as_choice, as_number, as_numbers, every_entry
 from huegate.core.messages import Message, joined, message
 from huegate.core.readings.batch import COLUMNS, QUANTITIES, Batch, Kind, from_percent
+from huegate.core.readings.path_lengths import parse_length
 from huegate.core.readings.possible import impossible_value
-from huegate.core.readings.setup import parse_length
 
 FORMS = (*COLUMNS, "spectrum")
 KEYS = (*FORMS, "illuminant", "observer", "path_length")

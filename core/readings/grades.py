@@ -9,7 +9,7 @@ from huegate.core.errors import InputError, Unavailable
 from huegate.core.messages import Message, figures, message
 from huegate.core.patterns import compiled_on_use
 from huegate.core.readings.others import Others, written
-from huegate.core.readings.setup import OIL_CELL, parse_length
+from huegate.core.readings.path_lengths import OIL_CELL, parse_length
 from huegate.core.vocabulary.lookup import meaning_of, meanings_of_all, tidy
 
 

@@ -4,22 +4,11 @@ import re
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
-from huegate.core.errors import InputError
-from huegate.core.messages import Audience, Message, figures, joined, message, verbatim
-from huegate.core.messages.stored import message_document, message_from
-from huegate.core.readings.profile import Profile
+from huegate.core.messages import Audience, Message, joined, message
+from huegate.core.readings.path_lengths import in_cell_label
 from huegate.core.readings.setting_words import setting_words
 from huegate.core.vocabulary.lookup import meaning_of
 
-INCH = 25.4
-OIL_CELL = 133.35  # 5¼ in
-_INCH_CELLS = {
-    OIL_CELL: "5¼",
-    INCH: "1",
-    12.7: "½",
-    6.35: "¼",
-    1.5875: "1/16",
-}  # The trade's cells, by their millimetres.
 EITHER = " or "  # Joins the values of a setting on which a file contradicts itself.
 
 
@@ -144,130 +133,6 @@ class Way(NamedTuple):
         return cls(**{**document, "setup": Setup(**document["setup"])})
 
 
-ANY_DELTA_E = "de"
-
-
-class Cover(NamedTuple):
-    """The last tile check before some readings. `at` is the lab's time, in words.
-
-    `hours` is the longest time from the check to one of the readings. A check with a `doubt` covers no reading.
-    """
-
-    number: int
-    at: str
-    passed: bool
-    hours: float
-    doubt: str | None = None
-
-    def __str__(self) -> str:
-        return str(self.label)
-
-    @property
-    def label(self) -> Message:
-        return message("cover.label", "tile check {number} of {time}", number=self.number, time=figures(self.at))
-
-    def lapse(self, within_hours: float) -> Message | None:
-        """Return why the check does not cover the readings, or None if it covers them."""
-        if not self.passed:
-            return message("cover.failed", "its instrument failed {check}", check=self.label)
-        if self.doubt:
-            return verbatim(self.doubt)
-        if self.hours > within_hours:
-            return message(
-                "cover.too_old",
-                "its instrument's last {check} was more than {hours:g} h before the reading",
-                check=self.label,
-                hours=within_hours,
-            )
-        return None
-
-    def sentence(self, instrument: str | None) -> Message:
-        """Return a sentence that says whether the instrument passed this check, with any doubt."""
-        if self.passed:
-            result = message(
-                "cover.instrument_passed", "{instrument} passed {check}", instrument=instrument, check=self.label
-            )
-        else:
-            result = message(
-                "cover.instrument_failed", "{instrument} failed {check}", instrument=instrument, check=self.label
-            )
-        if self.doubt:
-            return message("cover.result_in_doubt", "{result}, but {doubt}.", result=result, doubt=self.doubt)
-        return joined([result, "."], "")
-
-
-class Calibration(NamedTuple):
-    """What stood behind a reading: its instrument's uncertainty by metric, calibration, tile check and profile.
-
-    `problem` is what was wrong with the calibration, and `uncorrected` why a profile in force could not be applied.
-    Release 0.1.0 recorded the first two fields alone.
-    """
-
-    uncertainty: Mapping[str, float]
-    problem: str | None = None
-    instrument: str | None = None
-    calibrated_on: str | None = None
-    check: Cover | None = None
-    profile: Profile | None = None
-    uncorrected: str | None = None
-
-    @property
-    def lines(self) -> list[Message]:
-        """Short sentences that name the calibration, the check and the profile."""
-        lines = []
-        if self.calibrated_on:
-            lines.append(
-                message(
-                    "calibration.line_date",
-                    "{instrument} was calibrated on {date}.",
-                    instrument=self.instrument,
-                    date=figures(self.calibrated_on),
-                )
-            )
-        if self.check:
-            lines.append(self.check.sentence(self.instrument))
-        if self.profile:
-            lines.append(
-                message(
-                    "calibration.line_corrected",
-                    "Readings of {instrument} are corrected by its {profile}.",
-                    instrument=self.instrument,
-                    profile=self.profile.label,
-                )
-            )
-        if self.uncorrected:
-            lines.append(message("calibration.line_uncorrected", "Not corrected: {reason}.", reason=self.uncorrected))
-        return lines
-
-    def document(self) -> dict[str, Any]:
-        """Return the JSON for a certificate's evidence. It leaves out empty fields, except those of release 0.1.0."""
-        document = self._asdict()
-        if self.check:
-            document["check"] = self.check._asdict()
-        if self.profile:
-            document["profile"] = self.profile._asdict()
-        return {key: value for key, value in document.items() if value or key in ("uncertainty", "problem")}
-
-    def stored_document(self) -> dict[str, Any]:
-        """Return the JSON that is stored and digested: `document`, with the messages of its sentences."""
-        doubt = self.check.doubt if self.check else None
-        sentences = {"problem": self.problem, "uncorrected": self.uncorrected, "doubt": doubt}
-        messages = {key: message_document(said) for key, said in sentences.items() if isinstance(said, Message)}
-        return self.document() | {"messages": messages} if messages else self.document()
-
-    @classmethod
-    def parse(cls, document: Mapping[str, Any]) -> "Calibration":
-        fields = dict(document)
-        messages = {key: message_from(stored) for key, stored in fields.pop("messages", {}).items()}
-        if fields.get("check"):
-            check = Cover(**fields["check"])
-            fields["check"] = check._replace(doubt=messages.pop("doubt", check.doubt))
-        fields |= messages
-        if fields.get("profile"):
-            fields["profile"] = Profile.parse(fields["profile"])
-        return cls(**fields)
-
-
 SETTINGS = {
     "geometry": message("setup.geometry", "geometry"),
     "specular": message("setup.specular", "specular mode"),
@@ -275,6 +140,8 @@ SETTINGS = {
     "uv": message("setup.uv", "UV setting"),
     "angle": message("setup.angle", "viewing angle"),
 }
+
+
 _UV_OF = {"M0": "included", "M1": "included", "M2": "excluded", "M3": "excluded"}
 
 
@@ -367,47 +234,3 @@ def setup_from_fields(fields: dict[str, str]) -> Setup:
     if "specular" not in settings and len(fields.get("geometry", "")) > 2:  # As in "di:8°".
         settings["specular"] = specular(fields["geometry"])
     return Setup(**settings)
-
-
-_MILLIMETRES_IN = {None: 1, "mm": 1, "cm": 10}  # Every other unit is a spelling of the inch.
-_FRACTIONS = {"½": 0.5, "1/2": 0.5, "1/4": 0.25, "1/16": 0.0625}
-
-
-def _millimetres(text: str) -> float | None:
-    text = re.sub(r"\s*(¼|\s1/4)", ".25", " ".join(text.split()))
-    if match := re.fullmatch(r'(\d+(?:\.\d*)?|\.\d+)\s*(mm|cm|in|inch|inches|")?', text):
-        return float(match[1]) * _MILLIMETRES_IN.get(match[2], INCH)
-    if match := re.fullmatch(r'(½|1/2|1/4|1/16)\s*(in|inch|")', text):
-        return _FRACTIONS[match[1]] * INCH
-    return None
-
-
-def parse_length(value: object) -> float:
-    """Return a cell's length in millimetres, from a number or from text such as `10 mm`, `1 in` or `5¼ in`."""
-    length = _millimetres(str(value).strip().lower().replace(",", "."))
-    if length is None or not 0 < length <= 1000:
-        raise InputError(
-            message(
-                "cell.not_a_length",
-                '"{value}" is not a path length. Give millimetres up to 1000, or "1 in" or "5.25 in".',
-                value=str(value),
-            )
-        )
-    return round(length, 6)
-
-
-def cell_label(length: float) -> Message:
-    """Return a cell's length, which is stored in millimetres, as the trade says it: `5¼ in` or `10 mm`.
-
-    `parse_length` reads the English label back.
-    """
-    if inches := _INCH_CELLS.get(round(length, 6)):
-        return message("cell.inches", "{inches} in", inches=inches)
-    return message("cell.millimetres", "{length:g} mm", length=length)
-
-
-def in_cell_label(length: float) -> Message:
-    """Return the words that follow a quantity to name its cell: `in 10 mm`, or `in a cell of 5¼ in`."""
-    if round(length, 6) in _INCH_CELLS:  # "in 1 in" cannot be read.
-        return message("cell.in_inches", "in a cell of {cell}", cell=cell_label(length))
-    return message("cell.in_millimetres", "in {cell}", cell=cell_label(length))

@@ -13,7 +13,7 @@ from huegate.core.messages import Message, counted, joined, message, verbatim
 from huegate.core.metrics.bounds import Bound, Range, Side
 from huegate.core.metrics.measure import Measure
 from huegate.core.metrics.registry import DIFFERENCES
-from huegate.core.readings.setup import ANY_DELTA_E, Calibration
+from huegate.core.readings.calibration import ANY_DELTA_E, Calibration
 from huegate.core.tolerance.keys import key_name
 from huegate.core.tolerance.limits import LIMITS, in_line, step_ends
 from huegate.core.tolerance.rounding import MOST_DECIMALS, inner_ends, rounded, rounded_number, value_text

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from huegate.core.errors import InputError
 from huegate.core.fields import Fields, as_choice, as_number
 from huegate.core.messages import Message, message, verbatim
-from huegate.core.readings.setup import Calibration
+from huegate.core.readings.calibration import Calibration
 from huegate.core.tolerance.keys import key_name
 from huegate.core.tolerance.verdict import Verdict
 

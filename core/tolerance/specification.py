@@ -17,8 +17,9 @@ from huegate.core.metrics.measure import Measure, quantity_for
 from huegate.core.readings.batch import Batch, Kind
 from huegate.core.readings.colors import SAMPLE, STANDARD, Colors, Notes, assume_path_length
 from huegate.core.readings.grades import GLASSES, has_grades
+from huegate.core.readings.path_lengths import cell_label
 from huegate.core.readings.possible import first_objection, source_of
-from huegate.core.readings.setup import SETTINGS, Setup, cell_label
+from huegate.core.readings.setup import SETTINGS, Setup
 from huegate.core.readings.views import View, main_view
 from huegate.core.tolerance.criterion import Criterion
 from huegate.core.tolerance.rules import DecisionRule, Policy

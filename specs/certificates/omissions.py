@@ -8,7 +8,7 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from huegate.core.messages import Message, message
-from huegate.core.readings.setup import Calibration
+from huegate.core.readings.calibration import Calibration
 from huegate.specs.instruments.register import coverage_factor_of
 from huegate.specs.lab.settings import Settings
 from huegate.specs.lots.tables.models import Measurement, Sample

@@ -7,8 +7,8 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from huegate.core.messages import Message
+from huegate.core.readings.calibration import Calibration
 from huegate.core.readings.others import others_from
-from huegate.core.readings.setup import Calibration
 from huegate.core.tolerance.specification import Specification
 from huegate.specs.certificates.content import Details, is_for_customer
 from huegate.specs.lab.settings import settings_in

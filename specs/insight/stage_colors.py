@@ -12,7 +12,7 @@ from huegate.core.messages import Message, figures, joined, message
 from huegate.core.names import name_key
 from huegate.core.readings.grades import GLASSES, grade, stack_text
 from huegate.core.readings.others import Others
-from huegate.core.readings.setup import in_cell_label
+from huegate.core.readings.path_lengths import in_cell_label
 from huegate.specs.insight.lovibond_pairs import tintometer_cell
 from huegate.specs.lots.record.rounds import RoundView
 from huegate.specs.lots.views.queries import submission_view

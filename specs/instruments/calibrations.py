@@ -15,8 +15,9 @@ from huegate.core.errors import InputError
 from huegate.core.messages import Audience, Message, message
 from huegate.core.names import called
 from huegate.core.readings.batch import Batch
+from huegate.core.readings.calibration import Calibration, Cover
 from huegate.core.readings.collection import Placed, Readings
-from huegate.core.readings.setup import Calibration, Cover, Setup
+from huegate.core.readings.setup import Setup
 from huegate.specs.errors import NotFound
 from huegate.specs.instruments.check_timeline import span_of, timeline_in
 from huegate.specs.instruments.models import InstrumentRow

@@ -9,7 +9,7 @@ from sqlalchemy import bindparam, func, select
 from sqlalchemy.orm import Session, aliased
 
 from huegate.core.messages import Message, message
-from huegate.core.readings.setup import Cover
+from huegate.core.readings.calibration import Cover
 from huegate.specs.instruments.models import CheckRow
 from huegate.specs.lab.zone import time_text
 from huegate.specs.storage.base import UtcTime

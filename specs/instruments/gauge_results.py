@@ -7,7 +7,8 @@ from typing import Any
 
 from huegate.core.messages import Message, counted, message, verbatim
 from huegate.core.messages.stored import message_document, message_from
-from huegate.core.readings.setup import ANY_DELTA_E, Setup
+from huegate.core.readings.calibration import ANY_DELTA_E
+from huegate.core.readings.setup import Setup
 from huegate.core.statistics.gauge import COVERAGE, Gauge
 
 AXES = ("dL", "da", "db")

@@ -15,7 +15,7 @@ from huegate.core.messages import Message, joined, message
 from huegate.core.messages.controls import control
 from huegate.core.metrics.registry import METRICS, find_metric
 from huegate.core.names import name_key
-from huegate.core.readings.setup import ANY_DELTA_E
+from huegate.core.readings.calibration import ANY_DELTA_E
 from huegate.specs.actor import Actor, Role
 from huegate.specs.errors import NotFound
 from huegate.specs.instruments.models import InstrumentRow

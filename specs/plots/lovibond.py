@@ -13,7 +13,7 @@ from huegate.core.messages.words import in_words
 from huegate.core.metrics.bounds import Bound
 from huegate.core.metrics.measure import Measure
 from huegate.core.readings.collection import Readings
-from huegate.core.readings.setup import cell_label
+from huegate.core.readings.path_lengths import cell_label
 from huegate.core.tolerance.criterion import Criterion
 from huegate.core.tolerance.judging.measurements import measure_all
 from huegate.core.tolerance.rules import DecisionRule

@@ -12,7 +12,7 @@ from huegate.core.errors import Unavailable
 from huegate.core.messages import message
 from huegate.core.messages.words import filled, in_words
 from huegate.core.messages.words import gettext as _
-from huegate.core.readings.setup import OIL_CELL, in_cell_label
+from huegate.core.readings.path_lengths import OIL_CELL, in_cell_label
 from huegate.core.scales.series import Series, published_series
 from huegate.core.tolerance.criterion import Criterion
 from huegate.core.tolerance.specification import Specification

@@ -11,7 +11,7 @@ from huegate.core.messages import message
 from huegate.core.messages.words import gettext as _
 from huegate.core.messages.words import in_words
 from huegate.core.readings.batch import Batch, Kind
-from huegate.core.readings.setup import cell_label
+from huegate.core.readings.path_lengths import cell_label
 from huegate.core.tolerance.specification import Specification
 from huegate.core.tolerance.verdict import Verdict
 from huegate.specs.plots.cloud import Cloud, Named

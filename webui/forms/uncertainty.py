@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from huegate.core.messages.words import in_words
 from huegate.core.metrics.registry import METRICS
 from huegate.core.names import name_key
-from huegate.core.readings.setup import ANY_DELTA_E
+from huegate.core.readings.calibration import ANY_DELTA_E
 from huegate.webui.forms.numbers import as_typed, small_in_english
 
 

@@ -10,7 +10,7 @@ from huegate.core.formats.options import Expectation, ReadOptions, Scale
 from huegate.core.messages import message
 from huegate.core.messages.controls import FIELD_OF_FLAG
 from huegate.core.readings.batch import QUANTITIES, Kind
-from huegate.core.readings.setup import parse_length
+from huegate.core.readings.path_lengths import parse_length
 from huegate.specs.lots.intake.preview import layout_of
 from huegate.specs.lots.intake.routing import Upload
 from huegate.webui.context import db

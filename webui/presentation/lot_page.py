@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from huegate.core.messages import Message, message
-from huegate.core.readings.setup import cell_label
+from huegate.core.readings.path_lengths import cell_label
 from huegate.core.tolerance.reporting.table import read_key
 from huegate.core.tolerance.specification import Lab, Specification, finite_lab
 from huegate.core.tolerance.verdict import Verdict

@@ -12,6 +12,7 @@ from huegate.core.formats.parsing.text import is_blank
 from huegate.core.messages import Message, message
 from huegate.core.patterns import compiled_on_use
 from huegate.core.readings import setup
+from huegate.core.readings.path_lengths import parse_length
 from huegate.core.vocabulary.lookup import fold, meaning_of, meanings_in, patterns, tidy
 
 CONDITIONS = ("illuminant", "observer", "lab_scale")  # These concern tristimulus values only.
@@ -144,7 +145,7 @@ SPELLED: dict[str, Callable[[str], str | None]] = setup.SPELLINGS | {
     "observer": _observer,
     "lab_scale": lambda text: meaning_of("lab_scale", text),
     "quantity": _quantity,
-    "path_length": _or_none(lambda text: f"{setup.parse_length(text):g}"),
+    "path_length": _or_none(lambda text: f"{parse_length(text):g}"),
     "uv": lambda text: meaning_of("uv", text) or setup.uv(text),
 }
 

@@ -17,7 +17,8 @@ from huegate.core.messages import message
 from huegate.core.metrics.measure import Measure
 from huegate.core.metrics.parameters import Lookup, Scope
 from huegate.core.readings.batch import QUANTITIES, Kind
-from huegate.core.readings.setup import SETTINGS, Setup, parse_length, setup_from_fields
+from huegate.core.readings.path_lengths import parse_length
+from huegate.core.readings.setup import SETTINGS, Setup, setup_from_fields
 from huegate.core.readings.views import not_a_specular_mode
 from huegate.core.tolerance.criterion import Criterion
 from huegate.core.tolerance.criterion_table import criterion_document, parse_criterion

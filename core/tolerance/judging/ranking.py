@@ -8,9 +8,9 @@ import numpy as np
 from huegate.core.arrays import IntArray
 from huegate.core.messages import Message, message
 from huegate.core.metrics.bounds import Bound, Range, Side
+from huegate.core.readings.calibration import Calibration
 from huegate.core.readings.collection import Readings, span
 from huegate.core.readings.grades import Interval
-from huegate.core.readings.setup import Calibration
 from huegate.core.tolerance.criterion import Criterion
 from huegate.core.tolerance.judging.bound_reasons import interval_reason, left_open
 from huegate.core.tolerance.judging.lot_tests import excuse

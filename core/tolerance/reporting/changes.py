@@ -10,8 +10,8 @@ from huegate.core.metrics.measure import Measure
 from huegate.core.metrics.parameters import Parameter, choice_words
 from huegate.core.readings.batch import COLUMNS
 from huegate.core.readings.document import reading_document
+from huegate.core.readings.path_lengths import cell_label
 from huegate.core.readings.setting_words import setting_words
-from huegate.core.readings.setup import cell_label
 from huegate.core.tolerance.files.spec_file import specification_document
 from huegate.core.tolerance.keys import CRITERION_LABELS, STANDARD_LABELS
 from huegate.core.tolerance.keys import POLICY_LABELS as POLICY_LABELS

@@ -7,7 +7,7 @@ from huegate.core.messages.words import filled, in_words
 from huegate.core.messages.words import gettext as _
 from huegate.core.metrics.registry import METRICS
 from huegate.core.readings.batch import Batch
-from huegate.core.readings.setup import ANY_DELTA_E
+from huegate.core.readings.calibration import ANY_DELTA_E
 from huegate.core.readings.views import View
 from huegate.core.tolerance.criterion import Criterion
 from huegate.core.tolerance.judging.results import Outcome

@@ -9,9 +9,10 @@ from huegate.core.color.conditions import Conditions
 from huegate.core.metrics.bounds import bound_word
 from huegate.core.metrics.measure import Measure
 from huegate.core.readings.batch import Batch, Kind, Repeats
+from huegate.core.readings.calibration import Calibration
 from huegate.core.readings.grades import CELL, GLASSES, SCALES, title
 from huegate.core.readings.others import Others, others_from, unit_under
-from huegate.core.readings.setup import Calibration, Setup
+from huegate.core.readings.setup import Setup
 from huegate.core.tolerance.judging.results import SampleResult
 from huegate.core.tolerance.specification import Specification
 from huegate.specs.certificates.content import Content

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from huegate.core.messages import message
 from huegate.core.names import name_key
-from huegate.core.readings.setup import Calibration
+from huegate.core.readings.calibration import Calibration
 from huegate.specs.instruments.calibrations import History
 from huegate.specs.instruments.profile_choice import APPROVED, RETIRED
 from huegate.specs.instruments.register import instrument_of

@@ -13,7 +13,7 @@ from sqlalchemy import ColumnElement, TextClause, exists, func, select
 from sqlalchemy.orm import Session, aliased
 
 from huegate.core.names import name_key
-from huegate.core.readings.setup import Calibration
+from huegate.core.readings.calibration import Calibration
 from huegate.specs.instruments.calibrations import history_of
 from huegate.specs.instruments.models import CheckRow, InstrumentRow, ProfileEvent, ProfileFault, ProfileRow
 from huegate.specs.instruments.profile_choice import RETIRED

@@ -15,9 +15,10 @@ from huegate.core.messages import Audience, Message, verbatim
 from huegate.core.messages.released import released_sentence
 from huegate.core.messages.stored import message_document, message_from
 from huegate.core.readings.batch import Batch, Kind, Repeats
+from huegate.core.readings.calibration import Calibration
 from huegate.core.readings.collection import span
 from huegate.core.readings.others import others_from
-from huegate.core.readings.setup import Calibration, Setup
+from huegate.core.readings.setup import Setup
 from huegate.core.tolerance.judging.judge import Judgement
 from huegate.core.tolerance.judging.results import SampleResult, outcomes
 from huegate.core.tolerance.specification import Specification, finite_lab

@@ -6,7 +6,8 @@ from huegate.core.errors import InputError
 from huegate.core.formats.parsing.text import parse_toml, to_number
 from huegate.core.formats.survey.keywords import keywords_in, role_of
 from huegate.core.readings.grades import cell_in
-from huegate.core.readings.setup import aperture, parse_length
+from huegate.core.readings.path_lengths import parse_length
+from huegate.core.readings.setup import aperture
 from judging import BANDS, GREY, outcome
 
 DIGITS, SPACES = "9" * 300_000, " " * 300_000

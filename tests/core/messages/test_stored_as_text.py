@@ -10,8 +10,8 @@ from huegate.core.color.iscc_nbs import block_name
 from huegate.core.messages import message
 from huegate.core.messages.released import version_reason
 from huegate.core.messages.words import in_words, language
+from huegate.core.readings.calibration import Calibration, Cover
 from huegate.core.readings.others import as_read
-from huegate.core.readings.setup import Calibration, Cover
 
 
 def made_up(said):

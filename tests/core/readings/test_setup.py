@@ -12,7 +12,8 @@ from huegate.core.messages import message
 from huegate.core.messages.controls import control
 from huegate.core.messages.words import in_words
 from huegate.core.readings.batch import Batch, Kind
-from huegate.core.readings.setup import Calibration, cell_label, parse_length
+from huegate.core.readings.calibration import Calibration
+from huegate.core.readings.path_lengths import cell_label, parse_length
 
 
 @pytest.mark.parametrize(

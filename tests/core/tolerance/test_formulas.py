@@ -9,8 +9,9 @@ import pytest
 
 from huegate.core.errors import InputError
 from huegate.core.readings.batch import Batch, Kind
+from huegate.core.readings.calibration import Calibration
 from huegate.core.readings.collection import Label, Readings
-from huegate.core.readings.setup import Calibration, Setup
+from huegate.core.readings.setup import Setup
 from huegate.core.tolerance.files.spec_file import parse_specification, specification_document, specification_toml
 from huegate.core.tolerance.judging import terms
 from huegate.core.tolerance.judging.judge import judge

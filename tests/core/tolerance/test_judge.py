@@ -5,7 +5,8 @@ from hypothesis import strategies as st
 
 from huegate.core.color.conditions import Conditions
 from huegate.core.readings.batch import Kind
-from huegate.core.readings.setup import Calibration, Setup
+from huegate.core.readings.calibration import Calibration
+from huegate.core.readings.setup import Setup
 from huegate.core.tolerance.boundary import Boundary
 from huegate.core.tolerance.reporting.words import explainer
 from huegate.core.tolerance.verdict import worst

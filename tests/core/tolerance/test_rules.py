@@ -6,7 +6,8 @@ import pytest
 from huegate.core.errors import InputError
 from huegate.core.messages.words import in_words
 from huegate.core.readings.batch import Kind
-from huegate.core.readings.setup import Calibration, Cover, Setup
+from huegate.core.readings.calibration import Calibration, Cover
+from huegate.core.readings.setup import Setup
 from huegate.core.tolerance.judging.judge import judge
 from support import GRID, judged, read, spec, spectra, triples
 
