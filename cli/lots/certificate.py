@@ -13,9 +13,11 @@ from huegate.core.errors import located
 from huegate.core.formats.read import load_bytes
 from huegate.core.messages import message
 from huegate.specs.actor import system_user
-from huegate.specs.certificates import service
+from huegate.specs.certificates import drafts, service
 from huegate.specs.certificates import signing as signer
 from huegate.specs.certificates.content import Details
+from huegate.specs.certificates.drafts import unprintable
+from huegate.specs.certificates.issued import Certificate, certificates_of, stored_pdf
 from huegate.specs.certificates.language import check_language
 from huegate.specs.errors import Conflict
 from huegate.specs.lots.views.queries import find_lot
@@ -27,7 +29,7 @@ if TYPE_CHECKING:
     from huegate.specs.certificates.proof.verify import CertificateCheck
 
 
-def _refuse_new_details(issued: service.Certificate, given: Details) -> None:
+def _refuse_new_details(issued: Certificate, given: Details) -> None:
     """Refuse details that differ from the certificate's. The language is compared when the file is fetched."""
     if any(new and new != old for new, old in zip(given._replace(language=""), issued.details, strict=True)):
         raise Conflict(
@@ -64,18 +66,18 @@ def certificate(
             raise click.UsageError("A shipment's certificate never changes. Cancel the shipment, and ship again.")
         shipments.write_certificate(db, view, shipment, output, given.language)
         return
-    issued, told = service.certificates_of(db, view.id), []
+    issued, told = certificates_of(db, view.id), []
     if draft or not (view.closed or given.reason):
-        printed = service.draft(db, system_user(), view.id, given)
+        printed = drafts.draft(db, system_user(), view.id, given)
         note("This is a draft." if view.closed else "This is a draft. It can be issued once the lot is signed.")
     elif issued and not given.reason:
         _refuse_new_details(issued[-1], given)
-        printed = service.stored_pdf(db, issued[-1].id, given.language)
+        printed = stored_pdf(db, issued[-1].id, given.language)
         note(f"Certificate {issued[-1].number}, as it was issued.")
     else:
         if given.language or not issued:
             check_language(db, given.language)
-        told = service.unprintable(db, view.id, given)
+        told = unprintable(db, view.id, given)
         confirm_unprintable(told)
         made, printed = service.issue(db, system_user(), view.id, given)
         note(f"Issued certificate {made.number}.")

@@ -20,8 +20,8 @@ from huegate.core.tolerance.reporting.table import labelled_values
 from huegate.core.tolerance.verdict import Verdict
 from huegate.specs.actor import system_user
 from huegate.specs.advice.service import advice_document, advice_for, basis_text
+from huegate.specs.certificates.drafts import warnings_before_issue
 from huegate.specs.certificates.language import printing_in
-from huegate.specs.certificates.service import warnings_before_issue
 from huegate.specs.decisions import dispositions, moves, signing, voids
 from huegate.specs.decisions.acting import SeenLot
 from huegate.specs.exports import LOT_COLUMNS, export_lot_list, lot_rows

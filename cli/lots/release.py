@@ -12,8 +12,9 @@ from huegate.cli.lots.printing import disposition_lines, exception_lines, headin
 from huegate.cli.output import note, print_json, write_file
 from huegate.core.errors import InputError
 from huegate.specs.actor import Actor
+from huegate.specs.certificates.drafts import warnings_before_issue
+from huegate.specs.certificates.issued import file_name
 from huegate.specs.certificates.language import check_language, printing_in
-from huegate.specs.certificates.service import file_name, warnings_before_issue
 from huegate.specs.decisions.acting import SeenLot
 from huegate.specs.lots.views.queries import find_lot
 from huegate.specs.lots.watch.folder_health import unread_warnings

@@ -10,8 +10,8 @@ from huegate.cli.lots.printing import confirm_unprintable
 from huegate.cli.output import note, print_json, write_file
 from huegate.core.errors import InputError
 from huegate.specs.actor import system_user
+from huegate.specs.certificates.issued import certificates_of, stored_pdf
 from huegate.specs.certificates.language import check_language
-from huegate.specs.certificates.service import certificates_of, stored_pdf
 from huegate.specs.lots.record.shipments import Delivery, Shipment
 from huegate.specs.lots.views.lot import LotView
 from huegate.specs.lots.views.queries import find_lot

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from huegate.core.errors import InputError
 from huegate.core.fields import as_choice
 from huegate.core.messages import Message, message
-from huegate.specs.certificates.service import Printed
+from huegate.specs.certificates.issued import Printed
 from huegate.specs.decisions.seals import checked_digest, not_as_signed
 from huegate.specs.errors import Conflict
 from huegate.specs.lab.settings import get_settings

@@ -7,8 +7,9 @@ from huegate.core.errors import InputError
 from huegate.core.messages import Message, message
 from huegate.specs.actor import Actor, Role
 from huegate.specs.certificates.content import Details, too_many_samples
+from huegate.specs.certificates.issued import Certificate, Printed
 from huegate.specs.certificates.language import paper_language
-from huegate.specs.certificates.service import Certificate, Printed, load_tools, record_certificate
+from huegate.specs.certificates.service import load_tools, record_certificate
 from huegate.specs.decisions.acting import SeenLot, lot_to_act_on
 from huegate.specs.decisions.dispositions import chosen_lots, record_disposition
 from huegate.specs.decisions.seals import checked_digest

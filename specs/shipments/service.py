@@ -15,6 +15,7 @@ from huegate.specs.actor import Actor, Role
 from huegate.specs.certificates import service as certificates
 from huegate.specs.certificates.content import Content, Details
 from huegate.specs.certificates.for_shipment import for_shipment, names_still_given
+from huegate.specs.certificates.issued import Certificate
 from huegate.specs.certificates.language import paper_language
 from huegate.specs.certificates.other_names import OtherNames, names_on_record
 from huegate.specs.certificates.printed_texts import unprintable_on_shipment
@@ -133,7 +134,7 @@ def _prepared(
     return content, warnings
 
 
-def _record(journal: Journal, lot: LotView, delivery: Delivery, certificate: certificates.Certificate) -> Shipment:
+def _record(journal: Journal, lot: LotView, delivery: Delivery, certificate: Certificate) -> Shipment:
     row = ShipmentRow(
         lot_id=lot.id,
         certificate_id=certificate.id,

@@ -17,7 +17,7 @@ from huegate.specs.audit.trail import trail
 from huegate.specs.audit.verify import verify
 from huegate.specs.backups.backup import backup
 from huegate.specs.backups.restore import restore
-from huegate.specs.certificates.service import stored_pdf
+from huegate.specs.certificates.issued import stored_pdf
 from huegate.specs.errors import Conflict, StorageError
 from huegate.specs.insight.search import search
 from huegate.specs.lots.intake.split_by_lot import Destination

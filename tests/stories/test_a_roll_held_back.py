@@ -5,7 +5,7 @@ from playwright.sync_api import expect
 from rolls import REASON, rolls
 
 from browsing import faults_of
-from huegate.specs.certificates.service import stored_pdf
+from huegate.specs.certificates.issued import stored_pdf
 from huegate.specs.lab.settings import change_settings
 from papers import codes_on, pages_of
 from records import ME, PASSWORD, enter

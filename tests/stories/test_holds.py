@@ -5,7 +5,7 @@ from gate import prepare
 from playwright.sync_api import expect
 
 from browsing import faults_of
-from huegate.specs.certificates.service import stored_pdf
+from huegate.specs.certificates.issued import stored_pdf
 from huegate.specs.errors import Conflict
 from huegate.specs.lab.settings import change_settings
 from papers import codes_on

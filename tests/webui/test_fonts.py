@@ -9,7 +9,8 @@ from pypdf import PdfReader
 
 from huegate.specs.actor import Role
 from huegate.specs.certificates.content import Details
-from huegate.specs.certificates.service import certificates_of, draft, unprintable
+from huegate.specs.certificates.drafts import draft, unprintable
+from huegate.specs.certificates.issued import certificates_of
 from huegate.specs.decisions.voids import void
 from huegate.specs.instruments.register import parse_instrument, save_instrument
 from huegate.specs.lab.settings import change_settings

@@ -13,9 +13,10 @@ from huegate.core.messages.words import Language, language
 from huegate.specs.actor import Role
 from huegate.specs.audit.trail import Filter, trail
 from huegate.specs.certificates.content import Details
+from huegate.specs.certificates.drafts import draft
+from huegate.specs.certificates.issued import certificates_of, stored_pdf
 from huegate.specs.certificates.page import layout
 from huegate.specs.certificates.proof.verify import verify_certificate
-from huegate.specs.certificates.service import certificates_of, draft, stored_pdf
 from huegate.specs.lab.models import OwnCatalogue
 from huegate.specs.lab.settings import change_settings
 from huegate.specs.lots.views.queries import get_lot

@@ -9,7 +9,7 @@ from zipfile import ZipFile
 
 import pytest
 
-from huegate.specs.certificates.service import certificates_of, stored_pdf
+from huegate.specs.certificates.issued import certificates_of, stored_pdf
 from huegate.specs.decisions.voids import void
 from huegate.specs.lab.settings import change_settings, get_settings
 from huegate.specs.lots.codes import lot_code

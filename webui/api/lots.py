@@ -10,8 +10,10 @@ from huegate.core.readings.lot_fields import FILTER_FIELDS
 from huegate.core.tolerance.verdict import Verdict
 from huegate.specs.actor import Role
 from huegate.specs.audit.trail import Filter, trail
+from huegate.specs.certificates import drafts
 from huegate.specs.certificates import service as certificates
 from huegate.specs.certificates.content import Details
+from huegate.specs.certificates.issued import certificates_of, stored_pdf
 from huegate.specs.decisions import dispositions, signing, voids
 from huegate.specs.lots.record.decisions import Decision
 from huegate.specs.lots.runs.places import Along
@@ -206,7 +208,7 @@ def sign(lot_id: int, body: NewSignature) -> Lot:
 def list_certificates(lot_id: int) -> Certificates:
     """List a lot's own certificates. Each replaces the one before. A shipment's is listed with its shipment."""
     lot = queries.get_lot(db(), lot_id)
-    issued = certificates.certificates_of(db(), lot.id)
+    issued = certificates_of(db(), lot.id)
     return Certificates.model_validate({"certificates": list(map(vars, issued))})
 
 
@@ -221,14 +223,14 @@ def issue_certificate(lot_id: int, body: NewCertificate) -> Certificate:
 @operation("GET", "/lots/<id:lot_id>/draft-certificate")
 def get_draft(lot_id: int, query: PaperLanguage) -> Response:
     """Get a draft of a lot's certificate."""
-    printed = certificates.draft(db(), actor(), lot_id, Details(language=query.language))
+    printed = drafts.draft(db(), actor(), lot_id, Details(language=query.language))
     return download(printed.name, printed.pdf)
 
 
 @operation("GET", "/certificates/<id:certificate_id>")
 def get_certificate(certificate_id: int, query: IssuedLanguage) -> Response:
     """Get an issued certificate."""
-    printed = certificates.stored_pdf(db(), certificate_id, query.language)
+    printed = stored_pdf(db(), certificate_id, query.language)
     return download(printed.name, printed.pdf)
 
 

@@ -6,8 +6,9 @@ from flask.typing import ResponseReturnValue
 from huegate.core.errors import InputError
 from huegate.core.messages import Message, message
 from huegate.core.messages.words import readers_language
-from huegate.specs.certificates import service, signing
+from huegate.specs.certificates import drafts, service, signing
 from huegate.specs.certificates.content import Details
+from huegate.specs.certificates.issued import certificates_of, stored_pdf
 from huegate.specs.certificates.language import check_language, last_language_for, printing_in
 from huegate.specs.errors import Conflict
 from huegate.specs.lab.languages import language_choices, language_name, locale_of
@@ -52,13 +53,13 @@ def _labels_language() -> str:
 
 @pages.get("/lots/<id:lot_id>/draft.pdf")
 def draft(lot_id: int) -> Response:
-    printed = service.draft(db(), actor(), lot_id, Details(language=request.args.get("language", "")))
+    printed = drafts.draft(db(), actor(), lot_id, Details(language=request.args.get("language", "")))
     return downloads.download(printed.name, printed.pdf)
 
 
 @pages.get("/certificates/<id:certificate_id>.pdf")
 def download(certificate_id: int) -> Response:
-    printed = service.stored_pdf(db(), certificate_id, request.args.get("language", ""))
+    printed = stored_pdf(db(), certificate_id, request.args.get("language", ""))
     return downloads.download(printed.name, printed.pdf)
 
 
@@ -84,7 +85,7 @@ def piece_labels(lot_id: int) -> Response:
 @pages.route("/lots/<id:lot_id>/certificate", methods=["GET", "POST"])
 def issue(lot_id: int) -> ResponseReturnValue:
     details = Details(*map(field, Details._fields))
-    unprintable = service.unprintable(db(), lot_id, details)
+    unprintable = drafts.unprintable(db(), lot_id, details)
 
     def store() -> str:
         if any(warning not in request.form.getlist("warning_seen") for warning in unprintable):
@@ -99,7 +100,7 @@ def issue(lot_id: int) -> ResponseReturnValue:
             tell(warning)
         return url_for("lots.show", lot_id=lot_id)
 
-    issued = service.certificates_of(db(), lot_id)
+    issued = certificates_of(db(), lot_id)
     earlier = issued[-1] if issued else None
     start = earlier.details._replace(reason="")._asdict() if earlier else {}
     lot, values = get_lot(db(), lot_id), request.form or start

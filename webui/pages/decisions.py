@@ -5,7 +5,8 @@ from flask.typing import ResponseReturnValue
 
 from huegate.core.messages import Message, message
 from huegate.specs.actor import Role
-from huegate.specs.certificates.service import certificates_of, warnings_before_issue
+from huegate.specs.certificates.drafts import warnings_before_issue
+from huegate.specs.certificates.issued import certificates_of
 from huegate.specs.decisions import dispositions, moves, signing, voids
 from huegate.specs.decisions.dividing import pieces_to_offer
 from huegate.specs.lots.intake.split_by_lot import Destination

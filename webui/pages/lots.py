@@ -16,7 +16,7 @@ from huegate.core.readings.amounts import parse_amount
 from huegate.core.readings.lot_fields import FILTER_FIELDS, SIZE
 from huegate.core.tolerance.verdict import Verdict
 from huegate.specs.advice.service import additions_used, advice_for, basis_text, offer_for
-from huegate.specs.certificates.service import certificates_of
+from huegate.specs.certificates.issued import certificates_of
 from huegate.specs.decisions.acting import SeenLot
 from huegate.specs.decisions.typed_results import BadResults, TypedResult, record_results
 from huegate.specs.errors import Conflict, StorageError

@@ -5,7 +5,8 @@ from flask.typing import ResponseReturnValue
 
 from huegate.core.errors import InputError
 from huegate.core.messages import Message, message
-from huegate.specs.certificates.service import archive, certificates_of, warnings_before_issue
+from huegate.specs.certificates.drafts import warnings_before_issue
+from huegate.specs.certificates.issued import archive, certificates_of
 from huegate.specs.decisions.dispositions import MOST_LOTS
 from huegate.specs.errors import StorageError
 from huegate.specs.lots.views.queries import get_lot

@@ -8,7 +8,7 @@ from PIL import Image
 from pypdf import PdfReader, PdfWriter
 
 from huegate.core.color import differences
-from huegate.specs.certificates import service
+from huegate.specs.certificates.issued import stored_pdf
 from huegate.specs.certificates.proof.verify import verify_certificate
 from huegate.specs.errors import Conflict
 from papers import pages_of
@@ -66,7 +66,7 @@ def test_from_a_draft_to_an_amendment(huegate, write, lab, tmp_path):
         f"replaces certificate {number}. Reason: Wrong name"
         in pages_of(certificate("--customer", "Another", "--amend", "Wrong name"))[0]
     )
-    assert service.stored_pdf(lab, 1).pdf == first
+    assert stored_pdf(lab, 1).pdf == first
 
     huegate("key", "-o", tmp_path / "lab.pem")
     assert "as expected" in huegate("verify", tmp_path / "c.pdf", "--key", tmp_path / "lab.pem").stdout

@@ -8,7 +8,8 @@ import pytest
 from huegate.core.messages import Audience, message
 from huegate.core.readings.collection import Problem
 from huegate.specs.certificates.content import Details
-from huegate.specs.certificates.service import certificates_of, draft, stored_pdf
+from huegate.specs.certificates.drafts import draft
+from huegate.specs.certificates.issued import certificates_of, stored_pdf
 from huegate.specs.decisions.moves import move
 from huegate.specs.instruments.register import parse_instrument, save_instrument
 from huegate.specs.lots.intake import writing

@@ -7,7 +7,7 @@ from forging import fault_with
 
 from huegate.core.formats.options import ReadOptions
 from huegate.specs.certificates.content import Details
-from huegate.specs.certificates.service import draft
+from huegate.specs.certificates.drafts import draft
 from huegate.specs.decisions.dispositions import decide
 from huegate.specs.decisions.moves import move
 from huegate.specs.decisions.signing import MEANINGS, sign

@@ -9,8 +9,8 @@ from fpdf.bidi import BidiParagraph
 from pypdf import PdfReader
 
 from huegate.specs.certificates.content import Details
+from huegate.specs.certificates.drafts import draft, warnings_before_issue
 from huegate.specs.certificates.page.ranking import worst_first
-from huegate.specs.certificates.service import draft, warnings_before_issue
 from huegate.specs.decisions.voids import void
 from huegate.specs.instruments.register import parse_instrument, save_instrument
 from huegate.specs.lab.settings import change_settings

@@ -7,7 +7,7 @@ import pytest
 from joined_lots import COLOR, GLOSS, VISCOSITY, angles, gloss, metallic, with_criteria
 
 from huegate.specs.certificates.content import Details
-from huegate.specs.certificates.service import draft
+from huegate.specs.certificates.drafts import draft
 from huegate.specs.decisions.voids import void
 from huegate.specs.exports import export_lot
 from huegate.specs.instruments.register import parse_instrument, save_instrument

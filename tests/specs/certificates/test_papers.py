@@ -9,8 +9,8 @@ import pytest
 
 from huegate.core.messages.words import Language, language
 from huegate.specs.certificates.content import Details
+from huegate.specs.certificates.drafts import draft
 from huegate.specs.certificates.proof.verify import verify_certificate
-from huegate.specs.certificates.service import draft
 from huegate.specs.decisions.dispositions import decide, withdraw
 from huegate.specs.decisions.voids import void
 from huegate.specs.errors import Conflict

@@ -11,9 +11,9 @@ from pypdf import PdfReader
 from rolls import REASON, by_the_roll, hold_back
 
 from huegate.core.formats.options import ReadOptions
+from huegate.specs.certificates.issued import stored_pdf
 from huegate.specs.certificates.proof.verify import verify_certificate
 from huegate.specs.certificates.public import issued_as
-from huegate.specs.certificates.service import stored_pdf
 from huegate.specs.decisions.dispositions import withdraw
 from huegate.specs.decisions.voids import void
 from huegate.specs.insight.search import search

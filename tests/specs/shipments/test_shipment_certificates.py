@@ -12,11 +12,11 @@ from pypdf import PdfReader
 
 from huegate.core.formats.options import ReadOptions
 from huegate.specs.audit.recompute import Recomputed
+from huegate.specs.certificates.issued import stored_pdf
 from huegate.specs.certificates.other_names import OtherNames
 from huegate.specs.certificates.proof.rejudge import evidence_fault
 from huegate.specs.certificates.proof.verify import verify_certificate
 from huegate.specs.certificates.public import issued_as
-from huegate.specs.certificates.service import stored_pdf
 from huegate.specs.decisions.dispositions import decide
 from huegate.specs.decisions.signing import MEANINGS, sign
 from huegate.specs.decisions.voids import void

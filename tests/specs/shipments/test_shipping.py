@@ -14,8 +14,8 @@ from huegate.core.readings.amounts import Amount
 from huegate.specs.actor import Role
 from huegate.specs.audit.recompute import recompute
 from huegate.specs.audit.verify import verify
+from huegate.specs.certificates.issued import certificates_of, stored_pdf
 from huegate.specs.certificates.public import issued_as
-from huegate.specs.certificates.service import certificates_of, stored_pdf
 from huegate.specs.decisions.dispositions import decide, withdraw
 from huegate.specs.errors import Conflict, Forbidden, NotFound
 from huegate.specs.insight.search import search

@@ -7,7 +7,7 @@ import pytest
 from lot_model import OPERATIONS, Lab, seeds
 
 from huegate.core.errors import InputError
-from huegate.specs.certificates.service import certificates_of
+from huegate.specs.certificates.issued import certificates_of
 from huegate.specs.lots.record.shipments import Delivery
 from huegate.specs.lots.views.queries import get_lot
 from huegate.specs.shipments.service import cancel, ship

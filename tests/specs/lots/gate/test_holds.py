@@ -14,9 +14,10 @@ from huegate.specs.actor import Role
 from huegate.specs.audit.tables import METADATA
 from huegate.specs.audit.verify import verify
 from huegate.specs.certificates.content import Details
+from huegate.specs.certificates.issued import stored_pdf
 from huegate.specs.certificates.proof.verify import verify_certificate
 from huegate.specs.certificates.public import issued_as
-from huegate.specs.certificates.service import issue, stored_pdf
+from huegate.specs.certificates.service import issue
 from huegate.specs.decisions.acting import SeenLot
 from huegate.specs.decisions.dispositions import accept_lots, decide, withdraw
 from huegate.specs.decisions.signing import MEANINGS, sign
