@@ -140,11 +140,6 @@ def test_a_far_cell_costs_what_one_cell_does():
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        (book(lambda _, sheet: sheet.write_column("XFD3", ["x"] * 2000)), "too many cells"),
-        (
-            book(lambda _, sheet: [sheet.write_row(row, 0, ["x" * 30_000, 1, 50, 0, 0]) for row in range(2, 3000)]),
-            "too many",
-        ),
         (
             edited(
                 ods("L,a,b\n1,2,3"), b'office:value="3"', b'office:value="3" table:number-columns-repeated="999999999"'
@@ -161,6 +156,18 @@ def test_a_far_cell_costs_what_one_cell_does():
 def test_a_small_file_that_stands_for_a_vast_one_is_refused(content, message):
     with pytest.raises(InputError, match=message):
         read(content)
+
+
+@pytest.mark.parametrize(
+    ("fill", "message"),
+    [
+        (lambda _, sheet: sheet.write_column("XFD3", ["x"] * 2000), "too many cells"),
+        (lambda _, sheet: [sheet.write_row(row, 0, ["x" * 30_000, 1, 50, 0, 0]) for row in range(2, 3000)], "too many"),
+    ],
+)
+def test_a_small_workbook_with_very_wide_rows_is_refused(fill, message):
+    with pytest.raises(InputError, match=message):
+        read(book(fill))
 
 
 def test_a_member_that_unpacks_beyond_all_proportion_is_refused():
