@@ -11,7 +11,8 @@ QUIET = ["--disable-background-networking", "--disable-component-update", "--dis
 
 
 def chromium_path():
-    names = (os.environ.get("CHROMIUM", "chromium"), "chromium-browser", "google-chrome")
+    """The headless shell comes first, since it needs half the processor time of the whole browser."""
+    names = (os.environ.get("CHROMIUM", "chromium-headless-shell"), "chromium", "chromium-browser", "google-chrome")
     return next(filter(None, map(shutil.which, names)), None) or missing("Chromium")
 
 
