@@ -1,4 +1,3 @@
-import multiprocessing
 import random
 import time
 
@@ -8,7 +7,7 @@ from huegate.specs.audit.verify import verify
 from huegate.specs.lots.views.listing import list_lots
 from processes import submit_until_killed
 from records import row_counts, standard
-from support import ROOT
+from warm_processes import FORKS, started
 
 KILLS, SIZE = 25, 1500
 
@@ -22,16 +21,13 @@ def heard(pipe):
 
 
 @pytest.mark.slow
-def test_submissions_killed_at_random_moments_are_whole_or_absent(db, url, monkeypatch):
+def test_submissions_killed_at_random_moments_are_whole_or_absent(db, url):
     standard(db)
-    context, chance = multiprocessing.get_context("forkserver"), random.Random(1)
-    monkeypatch.setenv("PYTHONPATH", str(ROOT / "tests"))  # The server that forks does not get sys.path.
-    context.set_forkserver_preload(["processes", "pytest", "psycopg", "sqlalchemy.dialects.postgresql.psycopg"])
+    chance = random.Random(1)
     begun, acknowledged = set(), set()
     for kill in range(KILLS):
-        ours, theirs = context.Pipe(duplex=False)
-        child = context.Process(target=submit_until_killed, args=(url, db.keys, f"K{kill}", SIZE, theirs))
-        child.start()
+        ours, theirs = FORKS.Pipe(duplex=False)
+        child = started(submit_until_killed, url, db.keys, f"K{kill}", SIZE, theirs)
         theirs.close()
         said = [ours.recv() for _ in range(1 if kill % 5 else 3)]  # One in five first gets a lot through.
         time.sleep(chance.uniform(0, 0.15))

@@ -12,9 +12,9 @@ from huegate.specs.demo.lab import open_demo
 from huegate.specs.storage.checkpoints import checkpoint_file
 from huegate.specs.storage.engine import parse_url
 from huegate.specs.storage.location import sqlite_url
-from processes import serving
 from records import PASSWORD, person
 from support import ROOT, missing
+from warm_processes import serving
 
 
 @pytest.fixture(scope="session")

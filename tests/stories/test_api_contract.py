@@ -5,8 +5,9 @@ from openapi_spec_validator import validate
 
 from huegate.specs.actor import Role
 from huegate.webui.api.openapi import OPERATIONS, document
-from processes import HUEGATE, serving
+from processes import HUEGATE
 from records import certify, release, send, standard, token
+from warm_processes import serving
 
 # A body can fit the schema and still name no standard, or give a color that cannot exist.
 UNCHECKED = "positive_data_acceptance"

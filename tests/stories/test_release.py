@@ -9,8 +9,8 @@ from huegate.specs.certificates.proof.verify import verify_certificate
 from huegate.specs.decisions.voids import void
 from huegate.specs.lab.settings import change_settings
 from papers import codes_on
-from processes import serving
 from records import ME, PASSWORD, enter, lightness, person, standard
+from warm_processes import serving
 
 
 def test_fifteen_lots_are_released_in_five_actions_and_fit_a_phone(lab, page, axe, tmp_path):
