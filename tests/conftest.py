@@ -4,7 +4,7 @@ import hashlib
 import os
 import shutil
 import uuid
-from contextlib import closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager
 from functools import cache
 
 import pytest
@@ -147,6 +147,16 @@ def url(request, tmp_path):
     else:
         with postgres_database(request.getfixturevalue("new_postgres") if ready else "template1") as url:
             yield url
+
+
+@pytest.fixture(scope="module", params=["sqlite", "postgresql"])
+def new_url(request, tmp_path_factory):
+    """Give a function that returns the address of an empty database, which lasts as long as the module's tests."""
+    with ExitStack() as stack:
+        if request.param == "sqlite":
+            yield lambda: sqlite_url(tmp_path_factory.mktemp("shared") / "lab.db")
+        else:
+            yield lambda: stack.enter_context(postgres_database())
 
 
 @pytest.fixture

@@ -48,6 +48,15 @@ def upgraded(url, release):
         yield db
 
 
+@pytest.fixture(scope="module", params=RELEASES, ids=lambda folder: folder.name)
+def upgraded_once(request, new_url, tmp_path_factory):
+    """An upgraded lab for the tests that change nothing."""
+    url, folder = new_url(), tmp_path_factory.mktemp("old")
+    load_old_lab(url, copy_of(request.param, folder) / "lab.db")
+    with closing(Database(url, folder, upgrade=True)) as db:
+        yield db
+
+
 def opened(release):
     return closing(sqlite3.connect(f"{(release / 'lab.db').as_uri()}?immutable=1", uri=True))
 
@@ -115,13 +124,13 @@ def test_an_upgrade_that_cannot_write_its_backup_leaves_none(tmp_path):
         assert (verify(db).fault, db.kept.stat().st_size) == (None, (FIRST_RELEASE / "lab.db").stat().st_size)
 
 
-def test_its_standards_are_found_by_the_names_of_their_colors(upgraded):
-    assert [each.code for each in search(upgraded, "moderate blue").standards] == ["BLUE-204"]
+def test_its_standards_are_found_by_the_names_of_their_colors(upgraded_once):
+    assert [each.code for each in search(upgraded_once, "moderate blue").standards] == ["BLUE-204"]
 
 
 @pytest.mark.filterwarnings("ignore:.*expression-based index")
-def test_it_has_the_schema_of_a_new_one(upgraded):
-    assert schema_differences(upgraded) == []
+def test_it_has_the_schema_of_a_new_one(upgraded_once):
+    assert schema_differences(upgraded_once) == []
 
 
 @pytest.mark.parametrize(
@@ -135,8 +144,8 @@ def test_it_has_the_schema_of_a_new_one(upgraded):
         "FROM dispositions WHERE id = 1",
     ],
 )
-def test_its_lots_keep_their_guards(upgraded, statement):
-    with pytest.raises(IntegrityError), upgraded.transaction(writing=True) as connection:
+def test_its_lots_keep_their_guards(upgraded_once, statement):
+    with pytest.raises(IntegrityError), upgraded_once.transaction(writing=True) as connection:
         connection.exec_driver_sql(statement)
 
 

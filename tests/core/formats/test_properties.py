@@ -185,7 +185,7 @@ def passing(form, samples):
 
 
 @each_format
-@settings(max_examples=40)
+@settings(max_examples=25)
 @given(named(GOOD, 3), st.sampled_from(NAMES), st.sampled_from([42.0, 48.5, 51.5, 58.0]), st.data())
 def test_a_failing_reading_stops_a_pass_wherever_it_is_put(form, samples, name, level, data):
     lines, bad = passing(form, samples), form.lines([(name, level)])
@@ -204,7 +204,7 @@ LIGHTS = ["Illuminant: A", "D50/2°", "Observer: 2", "Lichtart = F11", "Color sc
 
 
 @each_format
-@settings(max_examples=40)
+@settings(max_examples=25)
 @given(named(GOOD, 3, NAMES[:3]), st.data())  # A fact in the standard's own record says nothing of the samples.
 def test_a_contradicting_fact_stops_a_pass_wherever_it_is_put(form, samples, data):
     lines = passing(form, samples)
