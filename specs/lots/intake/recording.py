@@ -89,7 +89,8 @@ def _has_something_to_hide(session: Session, lot_id: int, so_far: LotSoFar) -> b
         return True
     if not so_far.candidates:
         return False
-    return any(not candidate.verdict.acceptable for candidate in lot_view(session, lot_id).final.candidates or ())
+    lot = lot_view(session, lot_id)
+    return any(not candidate.verdict.acceptable for candidate in lot.final.candidates or ())
 
 
 @dataclass
