@@ -33,10 +33,18 @@ _OF_THE_FORMAT = ("KEYWORD", "NUMBER_OF_FIELDS", "NUMBER_OF_SETS", "SPECTRAL_NOR
 _IDENTIFIER = compiled_on_use(r"CGATS\.\d+|ISO28178|CTI\d|IT8\.7/\d")
 _SURVEYED_ROWS = 200
 _MOST_REMARKS = 1000
+_LEAST_WAVELENGTH = 150  # A number from here on may be the name of a field.
+_FEWEST_VALUES = 3  # Of a reading.
 
 
 def detect(head: str) -> bool:
     return bool(re.search(r"^\s*BEGIN_DATA_FORMAT\b", head, re.MULTILINE | re.IGNORECASE))
+
+
+def _refuse_values_among_fields(draft: Draft, fields: list[str], line: int) -> None:
+    """A reading there would go unjudged, and would make two rows look like one wrapped record."""
+    if (to_numbers(fields) < _LEAST_WAVELENGTH).sum() >= _FEWEST_VALUES:
+        raise draft.error(line, message("cgats.values_among_fields", "there are values among the names of the fields"))
 
 
 def _uncommented(line: str) -> tuple[str, str]:
@@ -194,6 +202,7 @@ class _File:
     def table(self, fields: list[str], fields_line: int, data_line: int) -> None:
         """Read the table that begins after `data_line`."""
         draft = self.draft
+        _refuse_values_among_fields(draft, fields, fields_line)
         records = self.records(self.until("END_DATA", data_line), fields)
         fields, records = _unpaired(draft, fields, records)
         first_rows = list(islice(records, _SURVEYED_ROWS))

@@ -151,6 +151,7 @@ NAMES = [
     "F2",
     "Note",
 ]
+NAMES_OF_READINGS = [name for name in NAMES if name != "Tolerance"]  # Above a table, that word begins a line of limits.
 GOOD, BAD = st.sampled_from([49.7, 50.0, 50.2, 50.4]), st.sampled_from([25.0, 42.0, 48.5, 51.5, 58.0])
 each_format = pytest.mark.parametrize("form", FORMATS.values(), ids=FORMATS)
 
@@ -186,7 +187,7 @@ def passing(form, samples):
 
 @each_format
 @settings(max_examples=25)
-@given(named(GOOD, 3), st.sampled_from(NAMES), st.sampled_from([42.0, 48.5, 51.5, 58.0]), st.data())
+@given(named(GOOD, 3), st.sampled_from(NAMES_OF_READINGS), st.sampled_from([42.0, 48.5, 51.5, 58.0]), st.data())
 def test_a_failing_reading_stops_a_pass_wherever_it_is_put(form, samples, name, level, data):
     lines, bad = passing(form, samples), form.lines([(name, level)])
     at, among = data.draw(st.integers(0, len(lines))), data.draw(st.integers(0, len(samples)))

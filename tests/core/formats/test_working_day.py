@@ -188,3 +188,11 @@ def test_what_an_xtf_sample_states_holds_for_its_measurements_and_for_no_others(
     content = f"[FILE INFO]\nANGLES=1\n[SAMPLE]\nSpecular=SCE\n{measurement}[SAMPLE]\n{measurement}"
     readings = found(content)
     assert [batch.setup.specular for _, batch, _ in readings.each()] == ["SCE", None]
+
+
+@pytest.mark.parametrize(
+    "fields", ['"P0" 42 0 0 SAMPLE_ID LAB_L LAB_A LAB_B', 'SAMPLE_ID LAB_L LAB_A LAB_B "P0" 42 0 0']
+)
+def test_a_reading_among_the_names_of_cgats_fields_is_refused(fields):
+    content = f"CGATS.17\nBEGIN_DATA_FORMAT\n{fields}\nEND_DATA_FORMAT\nBEGIN_DATA\nP1 50 0 0\nP2 50 0 0\nEND_DATA\n"
+    assert "values among the names of the fields" in outcome(content)
