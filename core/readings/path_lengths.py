@@ -6,23 +6,10 @@ from huegate.core.errors import InputError
 from huegate.core.messages import Message, message
 
 INCH = 25.4
-
-
 OIL_CELL = 133.35  # 5¼ in
-
-
-_INCH_CELLS = {
-    OIL_CELL: "5¼",
-    INCH: "1",
-    12.7: "½",
-    6.35: "¼",
-    1.5875: "1/16",
-}  # The trade's cells, by their millimetres.
-
-
+# The trade's cells, by their millimetres.
+_INCH_CELLS = {OIL_CELL: "5¼", INCH: "1", 12.7: "½", 6.35: "¼", 1.5875: "1/16"}
 _MILLIMETRES_IN = {None: 1, "mm": 1, "cm": 10}  # Every other unit is a spelling of the inch.
-
-
 _FRACTIONS = {"½": 0.5, "1/2": 0.5, "1/4": 0.25, "1/16": 0.0625}
 
 

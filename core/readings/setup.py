@@ -140,8 +140,6 @@ SETTINGS = {
     "uv": message("setup.uv", "UV setting"),
     "angle": message("setup.angle", "viewing angle"),
 }
-
-
 _UV_OF = {"M0": "included", "M1": "included", "M2": "excluded", "M3": "excluded"}
 
 

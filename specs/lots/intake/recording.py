@@ -302,6 +302,7 @@ def _concerns_the_log(journal: Journal, parts: Sequence[Judged]) -> bool:
     by_a_person = not any(part.facts.by_file for part in parts)
     if not by_a_person or not _ANY_LOGGED_READING(journal.session):
         return False
+    # Only here, so that a lab that has never measured over a connection maps no tables for it.
     from huegate.specs.measuring.open_readings import has_open_readings
 
     return has_open_readings(journal.session, journal.actor.name, journal.now)

@@ -126,6 +126,7 @@ def submit(
             return earlier
         receipts = record(journal, parts, options, progress)
         if sources:
+            # Only here, since linking imports the code that loads whole lots.
             from huegate.specs.lots.intake.linking import with_sources
 
             receipts = with_sources(journal, receipts, sources, with_change=all(part.facts.change for part in parts))
